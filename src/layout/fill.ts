@@ -1,0 +1,42 @@
+/** How full a tree's pages are under its cost model. */
+import type { CostModel, SizedLeaves, Tree } from './model.js';
+import { leafSize } from './problem.js';
+
+export interface SizedModel extends CostModel {
+  leaves: SizedLeaves;
+}
+
+export interface LevelFill {
+  /** 0 for the leaves. */
+  level: number;
+  pages: number;
+  /** The share of the pages' room that entries and guides take, from 0 to 1. */
+  fill: number;
+}
+
+/** The bytes of entries or guides in each page of one level. */
+export function usedBytes(model: SizedModel, tree: Tree, level: number): Float64Array {
+  const cuts = tree[level];
+  const used = new Float64Array(cuts.length - 1);
+  const guideEntries = model.guides === 'word' ? 1 : 0;
+  for (let page = 0, child = 1; page < used.length; page++, child++) {
+    if (level === 0) used[page] = leafSize(model.leaves, cuts[page], cuts[page + 1] - guideEntries);
+    else for (const below = tree[level - 1]; below[child] < cuts[page + 1]; child++) used[page] += model.weights[below[child]];
+  }
+  return used;
+}
+
+export function budgetOf(model: SizedModel, level: number): number {
+  return level === 0 ? model.leaves.budget : model.nodeBudget;
+}
+
+/** One row a level, the root first. */
+export function levelFills(model: SizedModel, tree: Tree): LevelFill[] {
+  return tree
+    .map((_, level) => {
+      const used = usedBytes(model, tree, level);
+      const room = used.length * budgetOf(model, level);
+      return { level, pages: used.length, fill: used.reduce((sum, bytes) => sum + bytes, 0) / room || 0 };
+    })
+    .reverse();
+}

@@ -1,0 +1,27 @@
+/** The baseline: fill each page, and promote whichever guide comes next. */
+import { LowtreeError } from '../errors.js';
+import type { Tree } from './model.js';
+import { isOnePage, type Problem, problemAbove, rootOnly, stack } from './problem.js';
+
+function greedyCuts({ end, weights, budget, reach, leastStep }: Problem): Int32Array {
+  const cuts = [0];
+  for (let position = 0; position < end; ) {
+    const farthest = reach(position);
+    let next = farthest < end ? Math.min(farthest, end - leastStep) : end;
+    // A guide that no interior page can hold is not a candidate.
+    while (next < end && next > position && weights[next] > budget) next--;
+    if (next <= position) {
+      const cause = farthest <= position ? 'does not fit in a leaf' : 'is followed by no guide that fits in a node';
+      throw new LowtreeError('impossible-model', `no tree is possible: entry ${position} ${cause}; raise the capacities`);
+    }
+    cuts.push((position = next));
+  }
+  return Int32Array.from(cuts);
+}
+
+/** Fails only if the model has no tree at all. No tree has fewer leaves than this one. */
+export function greedyTree(problem: Problem): Tree {
+  if (isOnePage(problem)) return rootOnly(problem);
+  const cuts = greedyCuts(problem);
+  return stack(cuts, greedyTree(problemAbove(problem, cuts)));
+}

@@ -1,0 +1,42 @@
+/**
+ * The seam between page formats and the planner.
+ *
+ * Boundaries between pages are *positions*, from 0 (before the first entry) to `end` (after the last).
+ * Each position in between is a candidate guide:
+ *  - guide prefixes: position p lies just before entry p, and end = entries;
+ *  - guide words: position p is entry p − 1 itself, which then leaves the leaves, and end = entries + 1.
+ * Either way the leaf that starts at position p starts with entry p.
+ */
+
+export type Guides = 'prefix' | 'word';
+export type Weights = Uint16Array | Float64Array;
+
+/** Leaves that hold as many entries as their sizes allow. */
+export interface SizedLeaves {
+  budget: number;
+  /** `totals[i]` is the summed size of the entries before entry i. */
+  totals: Float64Array;
+  /** An entry's size when it is the first of its leaf, if that differs. Must keep a leaf's reach monotone. */
+  openingSize?: (entry: number) => number;
+}
+
+export interface CostModel {
+  guides: Guides;
+  entries: number;
+  /** What each position costs an interior page, pointer included. Its length is end + 1. */
+  weights: Weights;
+  /** What the guides of one interior page may weigh together. */
+  nodeBudget: number;
+  /** Sizes, or for each entry the end (exclusive) of the longest leaf that starts with it. */
+  leaves: SizedLeaves | Int32Array;
+  /** Forbids empty leaves and interior pages with a single child, which the paper allows. */
+  strict?: boolean;
+  /** How many extra pages it is worth to avoid each position as a guide. Never affects the number of levels. */
+  surcharges?: Float32Array;
+}
+
+/**
+ * For each level, leaves first, the positions at which its pages begin and end, 0 and `end` included.
+ * Each level's positions are among those of the level below, and the last level is the root's `[0, end]`.
+ */
+export type Tree = Int32Array[];

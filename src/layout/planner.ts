@@ -1,0 +1,54 @@
+/** From a cost model to the fewest levels, and to page boundaries that attain them. */
+import type { Algorithm } from '../traveler/names.js';
+import type { Watcher } from '../watcher.js';
+import { fewPages } from './few-pages.js';
+import { greedyTree } from './greedy.js';
+import type { CostModel, Tree } from './model.js';
+import { type Problem, toProblem } from './problem.js';
+import { fewestLevels, fewestLevelsBy, LazyReach } from './reduction.js';
+
+export interface PlannerOptions extends Watcher {
+  algorithm?: Algorithm;
+}
+
+export class Planner {
+  readonly greedy: Tree;
+  /** No tree has fewer levels. Some tree has this many, unless the model is strict. */
+  readonly fewestLevels: number;
+  private readonly problem: Problem;
+  private readonly lazy: LazyReach;
+
+  constructor(
+    model: CostModel,
+    private readonly options: PlannerOptions = {},
+  ) {
+    const { algorithm = 'auto' } = options;
+    options.onProgress?.({ stage: 'Finding the fewest levels' });
+    this.problem = toProblem(model);
+    this.greedy = greedyTree(this.problem);
+    this.lazy = new LazyReach(this.problem, options);
+    this.fewestLevels =
+      algorithm === 'auto'
+        ? fewestLevels(this.problem, this.greedy, this.lazy)
+        : fewestLevelsBy(algorithm, this.problem, this.greedy, options);
+  }
+
+  /** A tree of at most `levels` levels, if one is found. Greedy's own where that is low enough. */
+  treeWithin(levels: number): Tree | undefined {
+    if (this.greedy.length <= levels) return this.greedy;
+    return fewPages(this.problem, levels, this.options) ?? this.lazy.tree(levels);
+  }
+
+  /** A tree of at most `levels` levels that keeps clear of surcharged guides, if one is found. */
+  treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
+    return fewPages({ ...this.problem, surcharges }, levels, this.options);
+  }
+
+  /** The lowest tree found. */
+  lowestTree(): Tree {
+    for (let levels = this.fewestLevels; ; levels++) {
+      const tree = this.treeWithin(levels);
+      if (tree) return tree;
+    }
+  }
+}
