@@ -1,0 +1,70 @@
+/** Little-endian integers, varints and short copies. */
+
+export function u16(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8);
+}
+
+export function u32(bytes: Uint8Array, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
+export function putU16(bytes: Uint8Array, at: number, value: number): void {
+  bytes[at] = value;
+  bytes[at + 1] = value >>> 8;
+}
+
+export function putU32(bytes: Uint8Array, at: number, value: number): void {
+  putU16(bytes, at, value);
+  putU16(bytes, at + 2, value >>> 16);
+}
+
+/** Varints within pages have at most three bytes of seven bits, the lowest first. */
+export function varintSize(value: number): number {
+  return value < 0x80 ? 1 : value < 0x4000 ? 2 : 3;
+}
+
+/** Returns the offset after the varint. */
+export function putVarint(bytes: Uint8Array, at: number, value: number): number {
+  for (; value >= 0x80; value >>>= 7) bytes[at++] = value | 0x80;
+  bytes[at] = value;
+  return at + 1;
+}
+
+/** Its size is `varintSize` of the result, since only the shortest form is ever written. */
+export function varint(bytes: Uint8Array, at: number): number {
+  if (bytes[at] < 0x80) return bytes[at];
+  if (bytes[at + 1] < 0x80) return (bytes[at] & 0x7f) | (bytes[at + 1] << 7);
+  return (bytes[at] & 0x7f) | ((bytes[at + 1] & 0x7f) << 7) | (bytes[at + 2] << 14);
+}
+
+/** Below this many bytes a loop is faster than making a view. */
+const SHORT_COPY = 48;
+
+/** Returns the offset in `target` after the copy. */
+export function copy(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): number {
+  if (end - start >= SHORT_COPY) {
+    target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+    return at + end - start;
+  }
+  while (start < end) target[at++] = source[start++];
+  return at;
+}
+
+/** A plain view, even of a Node Buffer, whose `slice` would not copy. */
+export function plainView(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function toHex(bytes: Uint8Array): string {
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let i = 0; i < digits.length; i++) {
+    digits[i] = '0123456789abcdef'.charCodeAt(i & 1 ? bytes[i >> 1] & 15 : bytes[i >> 1] >> 4);
+  }
+  return new TextDecoder().decode(digits);
+}
+
+/** The bytes that `hex` spells, if it is pairs of hexadecimal digits. */
+export function fromHex(hex: string): Uint8Array | undefined {
+  if (hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex)) return undefined;
+  return Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+}

@@ -1,0 +1,149 @@
+/**
+ * The front of an image, padded to whole pages:
+ *
+ *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum | 64 symbols
+ */
+import { corruptPage, LowtreeError } from '../errors.js';
+import type { Guides } from '../layout/model.js';
+import { putU32, u32 } from './bytes.js';
+import { crc32 } from './checksum.js';
+import {
+  AFFINITIES,
+  type Affinity,
+  type Collation,
+  COLLATIONS,
+  FORMAT_VERSION,
+  GUIDES,
+  KEY_TYPES,
+  type KeyType,
+  MAX_LEVELS,
+  MAX_PAGE_SIZE,
+  MAX_SYMBOL_LENGTH,
+  MIN_PAGE_SIZE,
+  SYMBOL_SIZE,
+} from './spec.js';
+
+export const HEADER_SIZE = 64;
+const MAGIC = Uint8Array.from('lowtree\0', (letter) => letter.charCodeAt(0));
+const VERSION_AT = 8;
+const NUMBERS_AT = 16;
+const CHECKSUM_AT = 60;
+const NUMBERS = [
+  'pageSize',
+  'rootPage',
+  'firstLeaf',
+  'firstOverflow',
+  'pages',
+  'entries',
+  'longestKey',
+  'id',
+  'symbolsChecksum',
+] as const;
+
+export interface Header extends Record<(typeof NUMBERS)[number], number> {
+  guides: Guides;
+  collation: Collation;
+  keyType: KeyType;
+  affinity: Affinity;
+  hasValues: boolean;
+  levels: number;
+  symbolCount: number;
+}
+
+/** The bytes of the header and the symbol table. */
+export function frontSize(symbolCount: number): number {
+  return HEADER_SIZE + symbolCount * SYMBOL_SIZE;
+}
+
+export function frontPages(symbolCount: number, pageSize: number): number {
+  return Math.ceil(frontSize(symbolCount) / pageSize);
+}
+
+export function encodeFront(header: Header, symbols: Uint8Array): Uint8Array {
+  const bytes = new Uint8Array(header.rootPage * header.pageSize);
+  bytes.set(MAGIC);
+  bytes.set(
+    [
+      FORMAT_VERSION,
+      GUIDES.indexOf(header.guides),
+      COLLATIONS.indexOf(header.collation),
+      KEY_TYPES.indexOf(header.keyType),
+      AFFINITIES.indexOf(header.affinity),
+      Number(header.hasValues),
+      header.levels,
+      header.symbolCount,
+    ],
+    VERSION_AT,
+  );
+  NUMBERS.forEach((name, i) => putU32(bytes, NUMBERS_AT + 4 * i, header[name]));
+  putU32(bytes, CHECKSUM_AT, crc32(bytes, CHECKSUM_AT));
+  bytes.set(symbols, HEADER_SIZE);
+  return bytes;
+}
+
+/** True also of an image cut short or with one wrong byte in its magic, so that those are called damaged. */
+export function looksLikeImage(bytes: Uint8Array): boolean {
+  const wrong = MAGIC.filter((byte, i) => i < bytes.length && bytes[i] !== byte).length;
+  return bytes.length >= MAGIC.length ? wrong <= 1 : bytes.length > 0 && wrong === 0;
+}
+
+export function newerVersion(what: string, version: number, known: number): string {
+  return `${what} has format version ${version}, but this lowtree reads up to ${known}; upgrade lowtree`;
+}
+
+export function decodeHeader(bytes: Uint8Array): Header {
+  if (!looksLikeImage(bytes)) throw new LowtreeError('invalid-input', 'this is not a lowtree image');
+  if (bytes.length < HEADER_SIZE) throw corruptPage(0, 'the image is truncated within its header');
+  const [version, guides, collation, keyType, affinity, hasValues, levels, symbolCount] = bytes.subarray(VERSION_AT);
+  const newer = version > FORMAT_VERSION ? newerVersion('the image', version, FORMAT_VERSION) : undefined;
+  if (u32(bytes, CHECKSUM_AT) !== crc32(bytes, CHECKSUM_AT)) {
+    throw corruptPage(0, `the header's checksum is wrong${newer ? `, unless ${newer}` : ''}`);
+  }
+  if (newer) throw new LowtreeError('newer-version', newer);
+
+  const header = {
+    guides: GUIDES[guides],
+    collation: COLLATIONS[collation],
+    keyType: KEY_TYPES[keyType],
+    affinity: AFFINITIES[affinity],
+    hasValues: hasValues === 1,
+    levels,
+    symbolCount,
+    ...Object.fromEntries(NUMBERS.map((name, i) => [name, u32(bytes, NUMBERS_AT + 4 * i)])),
+  } as Header;
+  const { pageSize, rootPage, firstLeaf, firstOverflow, pages } = header;
+  const sound =
+    MAGIC.every((byte, i) => bytes[i] === byte) &&
+    version > 0 &&
+    hasValues <= 1 &&
+    !Object.values(header).includes(undefined) &&
+    pageSize >= MIN_PAGE_SIZE &&
+    pageSize <= MAX_PAGE_SIZE &&
+    header.longestKey < pageSize &&
+    levels >= 1 &&
+    levels <= MAX_LEVELS &&
+    rootPage === frontPages(symbolCount, pageSize) &&
+    (levels === 1 ? firstLeaf === rootPage : firstLeaf > rootPage) &&
+    firstOverflow > firstLeaf &&
+    pages >= firstOverflow;
+  if (!sound) throw corruptPage(0, "the header's fields contradict each other");
+  return header;
+}
+
+/** A copy of the symbol table, from the first bytes of an image. */
+export function decodeSymbols(header: Header, front: Uint8Array): Uint8Array {
+  const symbols = front.slice(HEADER_SIZE, frontSize(header.symbolCount));
+  if (front.length < frontSize(header.symbolCount)) throw corruptPage(0, 'the image is truncated within its symbols');
+  if (crc32(symbols, symbols.length) !== header.symbolsChecksum) throw corruptPage(0, "the symbols' checksum is wrong");
+  for (let at = 0; at < symbols.length; at += SYMBOL_SIZE) {
+    if (symbols[at] < 1 || symbols[at] > MAX_SYMBOL_LENGTH) throw corruptPage(0, 'a symbol has an impossible length');
+  }
+  return symbols;
+}
+
+/** What is wrong with an image of `size` bytes, if anything. A longer one may be a padded flash partition. */
+export function truncation(header: Header, size: number): LowtreeError | undefined {
+  const expected = header.pages * header.pageSize;
+  if (size >= expected) return undefined;
+  return corruptPage(Math.floor(size / header.pageSize), `the image is truncated: ${size} bytes of ${expected}`);
+}

@@ -1,0 +1,63 @@
+/** The numbers of the page format. docs/format.md is the specification. */
+
+export const FORMAT_VERSION = 1;
+export const MIN_PAGE_SIZE = 128;
+/** The checksum ends the page, so every offset within one fits in 16 bits. */
+export const MAX_PAGE_SIZE = 65536;
+export const DEFAULT_PAGE_SIZE = 4096;
+
+export const GUIDES = ['prefix', 'word'] as const;
+export const COLLATIONS = ['binary', 'nocase', 'rtrim'] as const;
+export const KEY_TYPES = ['text', 'blob', 'tagged'] as const;
+export const AFFINITIES = ['none', 'text', 'numeric'] as const;
+export type Collation = (typeof COLLATIONS)[number];
+export type KeyType = (typeof KEY_TYPES)[number];
+export type Affinity = (typeof AFFINITIES)[number];
+
+/** Positions in the planner stay below 2^28. */
+export const MAX_ENTRIES = 250_000_000;
+/** Keys share one arena with 32-bit offsets. */
+export const MAX_KEY_BYTES_IN_ALL = 2 ** 32 - 1;
+/** better-sqlite3 reads nothing longer. */
+export const MAX_VALUE_BYTES = 536_870_888;
+/** Every guide fits in a page, so each level at least halves the one below: MAX_ENTRIES needs fewer than this. */
+export const MAX_LEVELS = 32;
+export const MAX_PAGES = 2 ** 32 - 1;
+
+// A tree page: level, slot count, end of the cells, first child (interior only), cells → ← slots, checksum.
+export const LEVEL_AT = 0;
+export const SLOT_COUNT_AT = 1;
+export const CELLS_END_AT = 3;
+export const FIRST_CHILD_AT = 5;
+export const LEAF_CELLS_AT = 5;
+export const INTERIOR_CELLS_AT = 9;
+export const SLOT_SIZE = 2;
+export const CHECKSUM_SIZE = 4;
+export const LEAF_OVERHEAD = LEAF_CELLS_AT + CHECKSUM_SIZE;
+export const INTERIOR_OVERHEAD = INTERIOR_CELLS_AT + CHECKSUM_SIZE;
+
+/** An entry whose number in the whole set is a multiple of this is stored whole and has a slot. */
+export const RESTART_INTERVAL = 16;
+/** In a leaf cell's first byte, a nibble of this value is continued by a varint. */
+export const NIBBLE_MAX = 15;
+/** Enough for any length within a page, with its flag bits. */
+export const MAX_VARINT_SIZE = 3;
+
+// A value starts with a varint code. Codes 1 to 8 are integers of that many bytes.
+export const NULL_CODE = 0;
+export const REAL_CODE = 9;
+/** Plus a kind: the bytes are in the overflow pages. */
+export const SPILLED_CODE = 12;
+/** Plus a kind, plus KINDS times the length: the bytes follow. */
+export const INLINE_CODE = 16;
+export const KINDS = 4;
+export const BLOB_KIND = 1;
+export const CODED_KIND = 2;
+/** The code, a 32-bit length, a 32-bit page and a 16-bit offset. */
+export const SPILLED_SIZE = 11;
+
+export const MAX_SYMBOL_LENGTH = 8;
+/** A length, then the bytes, padded. */
+export const SYMBOL_SIZE = 1 + MAX_SYMBOL_LENGTH;
+/** The code that introduces a literal byte, and so also the largest number of symbols. */
+export const ESCAPE = 255;
