@@ -70,7 +70,12 @@ export class RangeReader implements AsyncReader {
 
   static async open(source: ByteSource, options: AsyncOptions = {}): Promise<RangeReader> {
     const cacheBytes = requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
-    const largest = requireInteger('the page size', options.pageSize ?? MAX_PAGE_SIZE, MIN_PAGE_SIZE, MAX_PAGE_SIZE);
+    const largest = requireInteger(
+      'the page size',
+      options.pageSize ?? MAX_PAGE_SIZE,
+      MIN_PAGE_SIZE,
+      MAX_PAGE_SIZE,
+    );
     // One request covers the header, the largest symbol table and the root.
     const bytes = plainView(await source.read(0, (frontPages(ESCAPE, largest) + 1) * largest));
     const header = decodeHeader(bytes);
@@ -84,7 +89,8 @@ export class RangeReader implements AsyncReader {
     const { firstLeaf, pageSize } = this.image.header;
     const [start, interior] = this.resident;
     const firstMissing = Math.floor(start.bytes.length / pageSize);
-    if (!interior && firstMissing < firstLeaf) this.resident = [start, await this.fetch(firstMissing, firstLeaf - 1)];
+    if (!interior && firstMissing < firstLeaf)
+      this.resident = [start, await this.fetch(firstMissing, firstLeaf - 1)];
   }
 
   async get(key: Key): Promise<Entry[]> {
@@ -93,7 +99,9 @@ export class RangeReader implements AsyncReader {
     let next = lookup.start(key);
     while (next >= 0) next = lookup.visit(await this.page({ page: next, until: next }, 0, ahead), next);
     const entries: Entry[] = [];
-    for await (const found of next === SPANS_PAGES ? this.find(rangeOfKey(this.image, key), ahead) : lookup.found) {
+    for await (const found of next === SPANS_PAGES
+      ? this.find(rangeOfKey(this.image, key), ahead)
+      : lookup.found) {
       entries.push(await this.entry(found, ahead, 0));
     }
     return entries;
@@ -111,7 +119,7 @@ export class RangeReader implements AsyncReader {
 
   private async *find(range: Range, ahead: Ahead): AsyncIterableIterator<Found> {
     const walk = walkRange(this.image, range);
-    for (let step = walk.next(); !step.done; ) {
+    for (let step = walk.next(); !step.done;) {
       const { value } = step;
       if (Array.isArray(value)) yield* value;
       step = Array.isArray(value) ? walk.next() : walk.next(await this.page(value, value.level, ahead));
@@ -154,7 +162,10 @@ export class RangeReader implements AsyncReader {
     let run = [...this.resident, ahead.get(level)].find(holds);
     if (!run) {
       // Each request of a level is twice the last, up to a bound.
-      const window = Math.min(MOST_AHEAD_BYTES, 2 * (ahead.get(level)?.bytes.length ?? 0) || FIRST_AHEAD_BYTES);
+      const window = Math.min(
+        MOST_AHEAD_BYTES,
+        2 * (ahead.get(level)?.bytes.length ?? 0) || FIRST_AHEAD_BYTES,
+      );
       const more = Math.min(Math.abs(until - page), Math.ceil(Math.max(window, neededBytes) / pageSize) - 1);
       run = await (until < page ? this.fetch(page - more, page) : this.fetch(page, page + more));
       ahead.set(level, run);
@@ -180,7 +191,11 @@ export class RangeReader implements AsyncReader {
     const bytes = plainView(await this.source.read(firstPage * pageSize, length));
     if (bytes.length !== length) {
       const problem = `the source gave ${bytes.length} bytes of ${length} from page ${firstPage}`;
-      throw new LowtreeError('corrupt', `${problem}; the image is truncated or the reply was short`, firstPage);
+      throw new LowtreeError(
+        'corrupt',
+        `${problem}; the image is truncated or the reply was short`,
+        firstPage,
+      );
     }
     return { firstPage, bytes };
   }

@@ -49,8 +49,10 @@ class Checker {
     this.checkSubtree(rootPage, levels - 1, 0);
     this.judgeWaiting(undefined);
     if (!this.complete) return;
-    if (this.pagesMet !== firstOverflow - rootPage) this.report(0, `the tree reaches ${this.pagesMet} of its ${firstOverflow - rootPage} pages`);
-    if (this.entriesMet !== entries) this.report(0, `the header counts ${entries} entries, but the tree has ${this.entriesMet}`);
+    if (this.pagesMet !== firstOverflow - rootPage)
+      this.report(0, `the tree reaches ${this.pagesMet} of its ${firstOverflow - rootPage} pages`);
+    if (this.entriesMet !== entries)
+      this.report(0, `the header counts ${entries} entries, but the tree has ${this.entriesMet}`);
     if (firstOverflow + Math.ceil(this.nextSpill! / (pageSize - CHECKSUM_SIZE)) !== pages) {
       this.report(firstOverflow, 'the overflow pages do not match the values that use them');
     }
@@ -69,11 +71,13 @@ class Checker {
     const front = source.read(0, header.rootPage * header.pageSize);
     this.symbols = collecting(this.violations, () => decodeSymbols(header, front));
     const stray = front.findIndex((byte, at) => at >= frontSize(header.symbolCount) && byte !== 0);
-    if (stray >= 0) this.report(Math.floor(stray / header.pageSize), 'the padding after the header is not zero');
+    if (stray >= 0)
+      this.report(Math.floor(stray / header.pageSize), 'the padding after the header is not zero');
     const truncated = truncation(header, source.size);
     if (truncated) this.violations.push(violationOf(truncated));
     else if (front.length < header.rootPage * header.pageSize) this.report(0, 'the header is cut short');
-    if (source.size > header.pages * header.pageSize) this.report(header.pages, 'there are bytes after the last page');
+    if (source.size > header.pages * header.pageSize)
+      this.report(header.pages, 'there are bytes after the last page');
   }
 
   private get pagesPresent(): number {
@@ -83,7 +87,8 @@ class Checker {
   private checkSeals(): void {
     const { rootPage, pageSize, id } = this.header;
     for (let number = rootPage, total = this.pagesPresent; number < total; number++) {
-      if (number % PAGES_A_REPORT === 0) this.watcher.onProgress?.({ stage: 'Checking checksums', done: number, total });
+      if (number % PAGES_A_REPORT === 0)
+        this.watcher.onProgress?.({ stage: 'Checking checksums', done: number, total });
       const page = this.read(number);
       if (page.length === pageSize && isSealed(page, number, id)) continue;
       this.report(number, page.length === pageSize ? 'its checksum is wrong' : 'it is missing or cut short');
@@ -98,7 +103,8 @@ class Checker {
     if (number < least || number >= end || (expected !== undefined && number < expected)) {
       return void this.report(parent, `its child ${number} cannot be the next page of level ${level}`);
     }
-    if (this.complete && expected !== undefined && number > expected) this.report(parent, `its children skip page ${expected}`);
+    if (this.complete && expected !== undefined && number > expected)
+      this.report(parent, `its children skip page ${expected}`);
     this.nextOnLevel[level] = number + 1;
     if (this.unreadable.has(number) || number >= this.pagesPresent) return undefined;
     try {
@@ -120,7 +126,11 @@ class Checker {
       return;
     }
     if (++this.pagesMet % PAGES_A_REPORT === 0) {
-      this.watcher.onProgress?.({ stage: 'Checking the tree', done: this.entriesMet, total: this.header.entries });
+      this.watcher.onProgress?.({
+        stage: 'Checking the tree',
+        done: this.entriesMet,
+        total: this.header.entries,
+      });
     }
     if (level === 0) return page.cells.forEach((cell) => this.checkEntry(number, cell));
 
@@ -140,7 +150,8 @@ class Checker {
     if (this.header.keyType === 'tagged' && decodeKey('tagged', key, 0, key.length) === undefined) {
       this.report(number, 'a key is malformed');
     }
-    if (this.previousKey && this.order.compareKeys(this.previousKey, key) > 0) this.report(number, 'a key is out of order');
+    if (this.previousKey && this.order.compareKeys(this.previousKey, key) > 0)
+      this.report(number, 'a key is out of order');
     this.judgeWaiting(key);
     this.previousKey = key;
     const coded = cell.spill ? this.checkSpill(number, cell.spill) : cell.coded;
@@ -164,7 +175,10 @@ class Checker {
   }
 
   /** Returns the value's bytes if they are coded, and so need checking too. */
-  private checkSpill(number: number, { kind, length, page, offset }: NonNullable<ParsedCell['spill']>): Uint8Array | undefined {
+  private checkSpill(
+    number: number,
+    { kind, length, page, offset }: NonNullable<ParsedCell['spill']>,
+  ): Uint8Array | undefined {
     const { pageSize, firstOverflow, pages } = this.header;
     const room = pageSize - CHECKSUM_SIZE;
     const start = (page - firstOverflow) * room + offset;
@@ -202,7 +216,10 @@ function collecting<T>(violations: Violation[], step: () => T): T | undefined {
 }
 
 /** Every violation, by page, and the header if it is sound. */
-export function checkImage(source: SyncSource, watcher: Watcher = {}): { header?: Header; violations: Violation[] } {
+export function checkImage(
+  source: SyncSource,
+  watcher: Watcher = {},
+): { header?: Header; violations: Violation[] } {
   const violations: Violation[] = [];
   const header = collecting(violations, () => decodeHeader(source.read(0, HEADER_SIZE)));
   if (header) new Checker(source, header, violations, watcher).run();

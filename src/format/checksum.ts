@@ -17,7 +17,11 @@ export function crc32(bytes: Uint8Array, length: number, seed: number = 0): numb
   let at = 0;
   for (; at + 4 <= length; at += 4) {
     crc ^= bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
-    crc = TABLE[768 + (crc & 255)] ^ TABLE[512 + ((crc >>> 8) & 255)] ^ TABLE[256 + ((crc >>> 16) & 255)] ^ TABLE[crc >>> 24];
+    crc =
+      TABLE[768 + (crc & 255)] ^
+      TABLE[512 + ((crc >>> 8) & 255)] ^
+      TABLE[256 + ((crc >>> 16) & 255)] ^
+      TABLE[crc >>> 24];
   }
   for (; at < length; at++) crc = (crc >>> 8) ^ TABLE[(crc ^ bytes[at]) & 255];
   return ~crc >>> 0;

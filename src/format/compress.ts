@@ -11,7 +11,11 @@ const PIECE_BYTES = 512;
 const ENTRIES_A_REPORT = 1 << 13;
 
 /** Calls `visit` with each value's payload at the start of a buffer that is reused. */
-function eachPayload(codes: Uint32Array, payloads: ByteLog, visit: (entry: number, bytes: Uint8Array) => void): void {
+function eachPayload(
+  codes: Uint32Array,
+  payloads: ByteLog,
+  visit: (entry: number, bytes: Uint8Array) => void,
+): void {
   const read = payloads.replay();
   const buffer = new Uint8Array(longestPayload(codes));
   for (let entry = 0; entry < codes.length; entry++) {
@@ -26,7 +30,8 @@ function longestPayload(codes: Uint32Array): number {
 
 /** Pieces spread evenly over the bytes of all text and blobs. */
 function sample(codes: Uint32Array, payloads: ByteLog): Uint8Array[] {
-  const share = SAMPLE_BYTES / codes.reduce((sum, code) => sum + (code >= INLINE_CODE ? payloadSize(code) : 0), 1);
+  const share =
+    SAMPLE_BYTES / codes.reduce((sum, code) => sum + (code >= INLINE_CODE ? payloadSize(code) : 0), 1);
   const samples: Uint8Array[] = [];
   let owed = 1;
   eachPayload(codes, payloads, (entry, bytes) => {
@@ -59,7 +64,8 @@ export function compressValues(
   let saved = 0;
 
   eachPayload(codes, payloads, (entry, bytes) => {
-    if (entry % ENTRIES_A_REPORT === 0) watcher.onProgress?.({ stage: 'Compressing', done: entry, total: codes.length });
+    if (entry % ENTRIES_A_REPORT === 0)
+      watcher.onProgress?.({ stage: 'Compressing', done: entry, total: codes.length });
     const length = payloadSize(codes[entry]);
     const codedLength = codes[entry] >= INLINE_CODE ? coder.code(bytes, length, coded) : length;
     if (codedLength < length) valueCodes[entry] = inlineCode(kindOf(codes[entry]) + CODED_KIND, codedLength);

@@ -79,7 +79,8 @@ export class PageCosts {
       const width = guideKeySize(length) + Math.min(size, SPILLED_SIZE);
       if (width > widest) [widest, this.widestEntry] = [width, entry];
     }
-    for (let limit = spilledAbove.length - 2; limit >= 0; limit--) spilledAbove[limit] += spilledAbove[limit + 1];
+    for (let limit = spilledAbove.length - 2; limit >= 0; limit--)
+      spilledAbove[limit] += spilledAbove[limit + 1];
     this.leastPageSize = Math.max(MIN_PAGE_SIZE, widest + INTERIOR_OVERHEAD);
   }
 
@@ -109,7 +110,8 @@ export class PageCosts {
 
   /** All the pages of the image: its front, the tree and the overflow. */
   imagePages(guides: Guides, pageSize: number, tree: Tree): number {
-    const others = frontPages(this.symbols.length / SYMBOL_SIZE, pageSize) + this.overflowPages(guides, pageSize);
+    const others =
+      frontPages(this.symbols.length / SYMBOL_SIZE, pageSize) + this.overflowPages(guides, pageSize);
     return tree.reduce((sum, cuts) => sum + cuts.length - 1, others);
   }
 
@@ -149,7 +151,10 @@ export class PageCosts {
     const openingSize = (entry: number): number => {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       if (!valueCodes) return leafKeySize(0, length);
-      return leafKeySize(0, length) + (spills(length, valueCodes[entry], limit) ? SPILLED_SIZE : valueSize(valueCodes[entry]));
+      return (
+        leafKeySize(0, length) +
+        (spills(length, valueCodes[entry], limit) ? SPILLED_SIZE : valueSize(valueCodes[entry]))
+      );
     };
     return { guides, spilledEntries: this.spilledAbove[limit], spilledBytes, weights, totals, openingSize };
   }

@@ -99,7 +99,8 @@ export class ImageEncoder {
     const { entries, symbols } = costs;
     const symbolCount = symbols.length / SYMBOL_SIZE;
     const pages = costs.imagePages(guides, pageSize, tree);
-    if (pages > MAX_PAGES) throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
+    if (pages > MAX_PAGES)
+      throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
 
     let number = frontPages(symbolCount, pageSize);
     for (let level = tree.length - 1; level >= 0; level--) {
@@ -177,7 +178,13 @@ export class ImageEncoder {
     const length = word ? keyOffsets[entry + 1] - start : prefixLength(entry);
     const repeated = word ? repeats[entry] | repeats[entry + 1] : repeats[entry];
     page.addSlot();
-    page.at = copy(keys, start, start + length, page.bytes, putVarint(page.bytes, page.at, 2 * length + repeated));
+    page.at = copy(
+      keys,
+      start,
+      start + length,
+      page.bytes,
+      putVarint(page.bytes, page.at, 2 * length + repeated),
+    );
     if (word && valueCodes) this.putValue(page, length, valueCodes[entry]);
   }
 
@@ -221,7 +228,13 @@ export class ImageEncoder {
     if (level > 0) putU32(bytes, FIRST_CHILD_AT, firstChild);
     const cuts = this.blueprint.tree[level];
     const endEntry = cuts[index + 1] - (this.blueprint.guides === 'word' ? 1 : 0);
-    const node = { level, firstEntry: cuts[index], endEntry, firstChild, children: level > 0 ? page.slots + 1 : 0 };
+    const node = {
+      level,
+      firstEntry: cuts[index],
+      endEntry,
+      firstChild,
+      children: level > 0 ? page.slots + 1 : 0,
+    };
     this.send(page, level > 0 ? 'interior' : 'leaf', node);
     this.begin(level);
   }

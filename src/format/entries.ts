@@ -4,7 +4,15 @@ import { copy } from './bytes.js';
 import { type Key, RawText, type Value } from './datum.js';
 import { decodeKey, putKey, putText, roomForKey } from './keys.js';
 import { BLOB_TAG, TEXT_TAG } from './number-key.js';
-import { BLOB_KIND, type KeyType, MAX_ENTRIES, MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE, NULL_CODE, REAL_CODE } from './spec.js';
+import {
+  BLOB_KIND,
+  type KeyType,
+  MAX_ENTRIES,
+  MAX_KEY_BYTES_IN_ALL,
+  MAX_PAGE_SIZE,
+  NULL_CODE,
+  REAL_CODE,
+} from './spec.js';
 import { inlineCode } from './value-code.js';
 
 /** Bytes that are written once and then read in order, and that need not fit in memory. */
@@ -36,7 +44,10 @@ export function keyExcerpt(key: Key): string {
 }
 
 export function tooManyEntries(): LowtreeError {
-  return new LowtreeError('limit', `a layout holds at most ${MAX_ENTRIES} entries; split the table with views`);
+  return new LowtreeError(
+    'limit',
+    `a layout holds at most ${MAX_ENTRIES} entries; split the table with views`,
+  );
 }
 
 /** Room that is not yet written costs no memory, so growing in large steps is cheap and saves copies. */
@@ -61,7 +72,13 @@ export class EntryCollector {
   }
 
   addKey(key: Key): void {
-    this.admit(typeof key === 'string' || key instanceof RawText ? 'text' : key instanceof Uint8Array ? 'blob' : 'tagged');
+    this.admit(
+      typeof key === 'string' || key instanceof RawText
+        ? 'text'
+        : key instanceof Uint8Array
+          ? 'blob'
+          : 'tagged',
+    );
     const at = this.reserve(roomForKey(key));
     this.close(putKey(key, this.keyType, this.keys, at));
   }
@@ -90,7 +107,12 @@ export class EntryCollector {
       this.addValueBytes(inlineCode(0, length), bytes, 0, length);
     } else {
       const bytes = value instanceof RawText ? value.bytes : value;
-      this.addValueBytes(inlineCode(value instanceof RawText ? 0 : BLOB_KIND, bytes.length), bytes, 0, bytes.length);
+      this.addValueBytes(
+        inlineCode(value instanceof RawText ? 0 : BLOB_KIND, bytes.length),
+        bytes,
+        0,
+        bytes.length,
+      );
     }
   }
 
@@ -144,7 +166,10 @@ export class EntryCollector {
 
   private growKeys(used: number, needed: number): void {
     if (needed > MAX_KEY_BYTES_IN_ALL) {
-      throw new LowtreeError('limit', 'the keys of a layout take at most 4 GiB in all; split the table with views');
+      throw new LowtreeError(
+        'limit',
+        'the keys of a layout take at most 4 GiB in all; split the table with views',
+      );
     }
     const keys = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, Math.max(needed, GROWTH * this.keys.length)));
     keys.set(this.keys.subarray(0, used));
@@ -177,5 +202,8 @@ export function keyTooLong(key: Key, length: number, needed: number, pageSize?: 
     needed <= MAX_PAGE_SIZE
       ? `${pageSize}-byte pages; use --page-size ${needed} or more`
       : `the largest page size, ${MAX_PAGE_SIZE}; use a shorter key, such as a view's substr() of it`;
-  return new LowtreeError('key-too-long', `the key ${keyExcerpt(key)} (${length} bytes) is too long for ${remedy}`);
+  return new LowtreeError(
+    'key-too-long',
+    `the key ${keyExcerpt(key)} (${length} bytes) is too long for ${remedy}`,
+  );
 }

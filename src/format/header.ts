@@ -94,7 +94,8 @@ export function newerVersion(what: string, version: number, known: number): stri
 export function decodeHeader(bytes: Uint8Array): Header {
   if (!looksLikeImage(bytes)) throw new LowtreeError('invalid-input', 'this is not a lowtree image');
   if (bytes.length < HEADER_SIZE) throw corruptPage(0, 'the image is truncated within its header');
-  const [version, guides, collation, keyType, affinity, hasValues, levels, symbolCount] = bytes.subarray(VERSION_AT);
+  const [version, guides, collation, keyType, affinity, hasValues, levels, symbolCount] =
+    bytes.subarray(VERSION_AT);
   const newer = version > FORMAT_VERSION ? newerVersion('the image', version, FORMAT_VERSION) : undefined;
   if (u32(bytes, CHECKSUM_AT) !== crc32(bytes, CHECKSUM_AT)) {
     throw corruptPage(0, `the header's checksum is wrong${newer ? `, unless ${newer}` : ''}`);
@@ -133,10 +134,13 @@ export function decodeHeader(bytes: Uint8Array): Header {
 /** A copy of the symbol table, from the first bytes of an image. */
 export function decodeSymbols(header: Header, front: Uint8Array): Uint8Array {
   const symbols = front.slice(HEADER_SIZE, frontSize(header.symbolCount));
-  if (front.length < frontSize(header.symbolCount)) throw corruptPage(0, 'the image is truncated within its symbols');
-  if (crc32(symbols, symbols.length) !== header.symbolsChecksum) throw corruptPage(0, "the symbols' checksum is wrong");
+  if (front.length < frontSize(header.symbolCount))
+    throw corruptPage(0, 'the image is truncated within its symbols');
+  if (crc32(symbols, symbols.length) !== header.symbolsChecksum)
+    throw corruptPage(0, "the symbols' checksum is wrong");
   for (let at = 0; at < symbols.length; at += SYMBOL_SIZE) {
-    if (symbols[at] < 1 || symbols[at] > MAX_SYMBOL_LENGTH) throw corruptPage(0, 'a symbol has an impossible length');
+    if (symbols[at] < 1 || symbols[at] > MAX_SYMBOL_LENGTH)
+      throw corruptPage(0, 'a symbol has an impossible length');
   }
   return symbols;
 }
@@ -145,5 +149,8 @@ export function decodeSymbols(header: Header, front: Uint8Array): Uint8Array {
 export function truncation(header: Header, size: number): LowtreeError | undefined {
   const expected = header.pages * header.pageSize;
   if (size >= expected) return undefined;
-  return corruptPage(Math.floor(size / header.pageSize), `the image is truncated: ${size} bytes of ${expected}`);
+  return corruptPage(
+    Math.floor(size / header.pageSize),
+    `the image is truncated: ${size} bytes of ${expected}`,
+  );
 }

@@ -57,17 +57,23 @@ export class HttpSource implements ByteSource {
   }
 
   /** Vets a reply's status and headers. Another origin may hide Content-Range, and the length is then unknown. */
-  private promisedLength({ status, statusText, headers }: Response, offset: number, length: number): number | undefined {
+  private promisedLength(
+    { status, statusText, headers }: Response,
+    offset: number,
+    length: number,
+  ): number | undefined {
     if (status === 404) throw new LowtreeError('not-found', `${this.url} was not found (HTTP 404)`);
     if (status === 416 && offset > 0) throw this.changed();
-    if (status === 200) throw this.failure('ignored the Range header; serve the image from a server that supports ranges');
+    if (status === 200)
+      throw this.failure('ignored the Range header; serve the image from a server that supports ranges');
     if (status !== 206) throw this.failure(`answered HTTP ${status} ${statusText}`.trimEnd());
 
     const etag = headers.get('ETag') ?? undefined;
     if (etag !== undefined && etag !== (this.etag ??= etag)) throw this.changed();
     const range = /^bytes (\d+)-\d+\/(\d+|\*)$/.exec(headers.get('Content-Range') ?? '');
     if (!range) return undefined;
-    if (Number(range[1]) !== offset) throw this.failure(`sent the range from ${range[1]}, not from ${offset}`);
+    if (Number(range[1]) !== offset)
+      throw this.failure(`sent the range from ${range[1]}, not from ${offset}`);
     if (range[2] === '*') return undefined;
     if (Number(range[2]) !== (this.size ??= Number(range[2]))) throw this.changed();
     return Math.max(0, Math.min(length, this.size - offset));

@@ -14,6 +14,7 @@ import {
   CODED_KIND,
   type Collation,
   FIRST_CHILD_AT,
+  type KeyType,
   LEVEL_AT,
   MAX_VALUE_BYTES,
   NULL_CODE,
@@ -30,6 +31,8 @@ export interface ImageInfo {
   pageSize: number;
   guides: Guides;
   collation: Collation;
+  /** `tagged` where the keys are numbers, or of several types. */
+  keyType: KeyType;
   /** False for a set. */
   hasValues: boolean;
   compressed: boolean;
@@ -53,8 +56,19 @@ export interface Spill {
 }
 
 export function infoOf(header: Header): ImageInfo {
-  const { entries, levels, pages, pageSize, guides, collation, hasValues, symbolCount } = header;
-  return { entries, levels, pages, bytes: pages * pageSize, pageSize, guides, collation, hasValues, compressed: symbolCount > 0 };
+  const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, symbolCount } = header;
+  return {
+    entries,
+    levels,
+    pages,
+    bytes: pages * pageSize,
+    pageSize,
+    guides,
+    collation,
+    keyType,
+    hasValues,
+    compressed: symbolCount > 0,
+  };
 }
 
 export class Image {
@@ -75,16 +89,20 @@ export class Image {
   verified(page: Uint8Array, number: number): Uint8Array {
     const { header } = this;
     if (page.length !== header.pageSize) throw corruptPage(number, 'it is missing or cut short');
-    if (!isSealed(page, number, header.id)) throw corruptPage(number, 'its checksum is wrong; the image is damaged, or changed while it was open');
+    if (!isSealed(page, number, header.id))
+      throw corruptPage(number, 'its checksum is wrong; the image is damaged, or changed while it was open');
     if (number >= header.firstOverflow) return page;
     const level = page[LEVEL_AT];
-    const levelIsRight = number === header.rootPage ? level === header.levels - 1 : (level === 0) === number >= header.firstLeaf;
+    const levelIsRight =
+      number === header.rootPage ? level === header.levels - 1 : (level === 0) === number >= header.firstLeaf;
     if (!levelIsRight) throw corruptPage(number, 'it is on the wrong level');
     if (!isWellFormed(page, header)) throw corruptPage(number, 'its cells are malformed');
     if (level > 0) {
       const first = u32(page, FIRST_CHILD_AT);
-      const [least, end] = level > 1 ? [number + 1, header.firstLeaf] : [header.firstLeaf, header.firstOverflow];
-      if (first < least || first + slotCount(page) >= end) throw corruptPage(number, 'its children are out of range');
+      const [least, end] =
+        level > 1 ? [number + 1, header.firstLeaf] : [header.firstLeaf, header.firstOverflow];
+      if (first < least || first + slotCount(page) >= end)
+        throw corruptPage(number, 'its children are out of range');
     }
     return page;
   }
@@ -104,10 +122,20 @@ export class Image {
   spillOf({ page, pageNumber, valueAt }: Omit<Found, 'key'>): Spill | undefined {
     const { hasValues, pageSize, firstOverflow, pages } = this.header;
     if (!hasValues || !isSpilledCode(page[valueAt])) return undefined;
-    const [length, firstPage, offset] = [u32(page, valueAt + 1), u32(page, valueAt + 5), u16(page, valueAt + 9)];
+    const [length, firstPage, offset] = [
+      u32(page, valueAt + 1),
+      u32(page, valueAt + 5),
+      u16(page, valueAt + 9),
+    ];
     const room = pageSize - CHECKSUM_SIZE;
     const lastPage = firstPage + Math.floor((offset + length - 1) / room);
-    if (length === 0 || length > MAX_VALUE_BYTES || offset >= room || firstPage < firstOverflow || lastPage >= pages) {
+    if (
+      length === 0 ||
+      length > MAX_VALUE_BYTES ||
+      offset >= room ||
+      firstPage < firstOverflow ||
+      lastPage >= pages
+    ) {
       throw corruptPage(pageNumber, 'a value points outside the overflow pages');
     }
     return { kind: kindOf(page[valueAt]), length, firstPage, lastPage, offset };
@@ -117,7 +145,10 @@ export class Image {
   gather(spill: Spill, page: Uint8Array, number: number, target: Uint8Array): void {
     const room = page.length - CHECKSUM_SIZE;
     const pageStart = (number - spill.firstPage) * room - spill.offset;
-    target.set(page.subarray(Math.max(0, -pageStart), Math.min(room, spill.length - pageStart)), Math.max(0, pageStart));
+    target.set(
+      page.subarray(Math.max(0, -pageStart), Math.min(room, spill.length - pageStart)),
+      Math.max(0, pageStart),
+    );
   }
 
   inlineValue({ page, pageNumber, valueAt }: Found): Value {
@@ -132,7 +163,8 @@ export class Image {
   textOrBlob(kind: number, bytes: Uint8Array, start: number, end: number, pageNumber: number): Value {
     if (kind & CODED_KIND) {
       const length = expandedLength(this.symbols, bytes, start, end);
-      if (length < 0 || length > MAX_VALUE_BYTES) throw corruptPage(pageNumber, 'a compressed value is malformed');
+      if (length < 0 || length > MAX_VALUE_BYTES)
+        throw corruptPage(pageNumber, 'a compressed value is malformed');
       const plain = length <= this.scratch.length ? this.scratch : new Uint8Array(length);
       expand(this.symbols, bytes, start, end, plain);
       return this.textOrBlob(kind - CODED_KIND, plain, 0, length, pageNumber);

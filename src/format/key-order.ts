@@ -53,12 +53,20 @@ export class KeyOrder {
   }
 
   private comparedEnd(bytes: Uint8Array, start: number, end: number): number {
-    if (this.keyType === 'tagged' && bytes[start] < TEXT_TAG && hasMarker(bytes[start], end - start)) return end - 1;
+    if (this.keyType === 'tagged' && bytes[start] < TEXT_TAG && hasMarker(bytes[start], end - start))
+      return end - 1;
     if (this.under('rtrim', bytes, start)) while (end > start && bytes[end - 1] === SPACE) end--;
     return end;
   }
 
-  private collate(a: Uint8Array, aStart: number, aEnd: number, b: Uint8Array, bStart: number, bEnd: number): number {
+  private collate(
+    a: Uint8Array,
+    aStart: number,
+    aEnd: number,
+    b: Uint8Array,
+    bStart: number,
+    bEnd: number,
+  ): number {
     const aLength = this.comparedEnd(a, aStart, aEnd) - aStart;
     const bLength = this.comparedEnd(b, bStart, bEnd) - bStart;
     const folds = this.under('nocase', a, aStart);

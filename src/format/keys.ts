@@ -27,7 +27,10 @@ export function withAffinity(key: Key, affinity: Affinity): Key {
     return affinity !== 'text' ? key : Number.isSafeInteger(key) ? String(key) : realText(key);
   }
   if (key instanceof Uint8Array || key instanceof RawText) return key;
-  throw new LowtreeError('invalid-argument', `a key must be a string, bytes, a bigint or a number, not ${String(key)}`);
+  throw new LowtreeError(
+    'invalid-argument',
+    `a key must be a string, bytes, a bigint or a number, not ${String(key)}`,
+  );
 }
 
 /** The tag under which a key sorts. All numbers count as one kind, 0. */

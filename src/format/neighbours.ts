@@ -28,14 +28,20 @@ export function compareNeighbours(entries: Entries, order: KeyOrder): Neighbours
     const end = keyOffsets[entry + 1];
     const shorter = Math.min(start - previous, end - start);
     let same = 0;
-    while (same + 4 <= shorter && words.getInt32(previous + same, true) === words.getInt32(start + same, true)) same += 4;
+    while (
+      same + 4 <= shorter &&
+      words.getInt32(previous + same, true) === words.getInt32(start + same, true)
+    )
+      same += 4;
     while (same < shorter && keys[previous + same] === keys[start + same]) same++;
     shared[entry] = same;
     if (end - start > longestKey) longestKey = end - start;
 
     let comparison: number;
     if (collated) comparison = order.compare(keys, previous, start, keys, start, end);
-    else comparison = same < shorter ? keys[previous + same] - keys[start + same] : start - previous - (end - start);
+    else
+      comparison =
+        same < shorter ? keys[previous + same] - keys[start + same] : start - previous - (end - start);
     if (comparison > 0) throw outOfOrder(entries, entry);
     if (comparison === 0) repeats[entry] = 1;
     else if (collated) collated[entry] = order.guideLength(keys, previous, start, end);
@@ -50,5 +56,8 @@ export function compareNeighbours(entries: Entries, order: KeyOrder): Neighbours
 
 function outOfOrder(entries: Entries, entry: number): LowtreeError {
   const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyOf(entries, i)));
-  return new LowtreeError('corrupt', `the source gave ${first} before ${second}; if it has an index, REINDEX it`);
+  return new LowtreeError(
+    'corrupt',
+    `the source gave ${first} before ${second}; if it has an index, REINDEX it`,
+  );
 }

@@ -68,7 +68,8 @@ export function decodeNumberKey(bytes: Uint8Array, start: number, end: number): 
   const rest = end - start - 1 - width;
   if (rest === DOUBLE_SIZE) {
     const negative = bytes[end - DOUBLE_SIZE] < 0x80;
-    for (let i = 0; i < DOUBLE_SIZE; i++) scratch[i] = bytes[end - DOUBLE_SIZE + i] ^ (negative ? 0xff : i === 0 ? 0x80 : 0);
+    for (let i = 0; i < DOUBLE_SIZE; i++)
+      scratch[i] = bytes[end - DOUBLE_SIZE + i] ^ (negative ? 0xff : i === 0 ? 0x80 : 0);
     return decodeReal(scratch, 0);
   }
   if (width === 0 || rest < 0 || rest > 1) return undefined;

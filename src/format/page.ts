@@ -70,9 +70,15 @@ export type Ties = 'none' | 'unrepeated' | 'all';
 const probe = new Cell();
 
 /** The number of guides before a key, which is the index of the child to follow. */
-export function guidesBefore(page: Uint8Array, order: KeyOrder, key: Uint8Array, length: number, ties: Ties): number {
+export function guidesBefore(
+  page: Uint8Array,
+  order: KeyOrder,
+  key: Uint8Array,
+  length: number,
+  ties: Ties,
+): number {
   let low = 0;
-  for (let high = slotCount(page); low < high; ) {
+  for (let high = slotCount(page); low < high;) {
     const middle = (low + high) >> 1;
     probe.readGuide(page, slot(page, middle));
     const comparison = order.compare(page, probe.keyStart, probe.keyEnd, key, 0, length);
@@ -86,7 +92,7 @@ export function guidesBefore(page: Uint8Array, order: KeyOrder, key: Uint8Array,
 /** The offset of the last whole key in a leaf that is below `key`, or else of the leaf's first cell. */
 export function restartBefore(page: Uint8Array, order: KeyOrder, key: Uint8Array, length: number): number {
   let low = 0;
-  for (let high = slotCount(page); low < high; ) {
+  for (let high = slotCount(page); low < high;) {
     const middle = (low + high) >> 1;
     probe.readLeaf(page, slot(page, middle));
     if (order.compare(page, probe.keyStart, probe.keyEnd, key, 0, length) < 0) low = middle + 1;

@@ -43,7 +43,8 @@ class Scanner {
 
   fixed(length: number): number {
     let value = 0;
-    for (let start = this.skip(length), i = length - 1; i >= 0; i--) value = value * 256 + this.bytes[start + i];
+    for (let start = this.skip(length), i = length - 1; i >= 0; i--)
+      value = value * 256 + this.bytes[start + i];
     return value;
   }
 
@@ -79,14 +80,15 @@ export function parsePage(bytes: Uint8Array, header: Header): ParsedPage {
   const firstChild = level > 0 ? scanner.fixed(4) : 0;
   const slotsAt = bytes.length - CHECKSUM_SIZE - SLOT_SIZE * slotCount;
   if (end < scanner.at || end > slotsAt) throw new Malformed('its cells and slots overlap');
-  if (bytes.subarray(end, slotsAt).some((byte) => byte !== 0)) throw new Malformed('its free space is not zero');
+  if (bytes.subarray(end, slotsAt).some((byte) => byte !== 0))
+    throw new Malformed('its free space is not zero');
   const slotScanner = new Scanner(bytes, slotsAt, bytes.length);
   // Slots run backwards, so the next one to meet is the last of this list.
   const slots = Array.from({ length: slotCount }, () => slotScanner.fixed(SLOT_SIZE));
 
   const cells: ParsedCell[] = [];
   let previous = new Uint8Array(0);
-  for (scanner.end = end; scanner.at < end; ) {
+  for (scanner.end = end; scanner.at < end;) {
     const slotted = slots.at(-1) === scanner.at;
     if (slotted) slots.pop();
     else if (level > 0) throw new Malformed('a guide has no slot');
@@ -98,7 +100,8 @@ export function parsePage(bytes: Uint8Array, header: Header): ParsedPage {
     if (shared > (slotted ? 0 : previous.length)) throw new Malformed('a key shares bytes that it cannot');
     if (shared + own > header.longestKey) throw new Malformed('a key is longer than the header allows');
     const key = new Uint8Array(shared + own);
-    for (let i = 0, start = scanner.skip(own) - shared; i < key.length; i++) key[i] = i < shared ? previous[i] : bytes[start + i];
+    for (let i = 0, start = scanner.skip(own) - shared; i < key.length; i++)
+      key[i] = i < shared ? previous[i] : bytes[start + i];
 
     const cell: ParsedCell = { key: (previous = key), repeated: level > 0 && head % 2 === 1 };
     if (header.hasValues && (level === 0 || header.guides === 'word')) parseValue(scanner, cell);

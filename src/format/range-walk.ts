@@ -35,7 +35,8 @@ class RangeWalker {
     const { image, step } = this;
     const { from, to, includesTo } = this.range;
     // The pages of a level are consecutive. Insisting on it keeps a damaged tree from repeating any.
-    if (level in this.visited && number !== this.visited[level] + step) throw corruptPage(number, 'it is out of sequence');
+    if (level in this.visited && number !== this.visited[level] + step)
+      throw corruptPage(number, 'it is out of sequence');
     this.visited[level] = number;
     const page = yield { page: number, level, until };
     image.requireLevel(page, number, level);
@@ -43,7 +44,9 @@ class RangeWalker {
 
     const words = image.header.guides === 'word';
     const low = from ? guidesBefore(page, image.order, from, from.length, words ? 'none' : 'unrepeated') : 0;
-    const high = to ? guidesBefore(page, image.order, to, to.length, includesTo ? 'all' : 'none') : slotCount(page);
+    const high = to
+      ? guidesBefore(page, image.order, to, to.length, includesTo ? 'all' : 'none')
+      : slotCount(page);
     const [first, last] = step > 0 ? [low, high] : [high, low];
     const firstChild = u32(page, FIRST_CHILD_AT);
     for (let child = first; child >= low && child <= high; child += step) {
@@ -79,7 +82,12 @@ class RangeWalker {
 
   private collect(found: Found[], page: Uint8Array, pageNumber: number, length: number): void {
     if (this.range.accepts && !this.range.accepts(this.key, length)) return;
-    found.push({ key: this.image.key(this.key, 0, length, pageNumber), page, pageNumber, valueAt: this.cell.keyEnd });
+    found.push({
+      key: this.image.key(this.key, 0, length, pageNumber),
+      page,
+      pageNumber,
+      valueAt: this.cell.keyEnd,
+    });
   }
 }
 

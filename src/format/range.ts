@@ -1,13 +1,13 @@
 /** From the options of a scan to bounds on stored keys. */
 import { LowtreeError, requireInteger } from '../errors.js';
-import type { Key } from './datum.js';
+import { type Key, RawText } from './datum.js';
 import type { Image } from './image.js';
 import { foldCase } from './key-order.js';
 import { encodeKey, typeMismatch, withAffinity } from './keys.js';
 
 export interface ScanOptions {
   /** Only text (or, given bytes, blobs) that starts with this; under NOCASE, in either case. */
-  prefix?: string | Uint8Array;
+  prefix?: string | Uint8Array | RawText;
   /** The least key included. */
   from?: Key;
   /** The least key not included. */
@@ -36,14 +36,17 @@ function afterPrefix({ order }: Image, prefix: Uint8Array): Uint8Array | undefin
   const bound = ordered.subarray(0, last + 1);
   // The next byte may be one that the collation folds or trims away.
   do bound[last]++;
-  while (folds ? foldCase(bound[last]) !== bound[last] : bound[last] === 0x20 && order.under('rtrim', bound, 0));
+  while (
+    folds ? foldCase(bound[last]) !== bound[last] : bound[last] === 0x20 && order.under('rtrim', bound, 0)
+  );
   return bound;
 }
 
 function prefixRange(image: Image, prefix: Uint8Array): Range {
   const folds = image.order.under('nocase', prefix, 0);
   const accepts = (key: Uint8Array, length: number): boolean =>
-    length >= prefix.length && prefix.every((byte, i) => (folds ? foldCase(byte) === foldCase(key[i]) : byte === key[i]));
+    length >= prefix.length &&
+    prefix.every((byte, i) => (folds ? foldCase(byte) === foldCase(key[i]) : byte === key[i]));
   return { from: prefix, to: afterPrefix(image, prefix), accepts };
 }
 
@@ -54,7 +57,7 @@ export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
   if (limit !== undefined && requireInteger('the limit', limit, 0) === 0) return undefined;
   let range: Range = {};
   if (prefix !== undefined) {
-    if (typeof prefix !== 'string' && !(prefix instanceof Uint8Array)) {
+    if (typeof prefix !== 'string' && !(prefix instanceof Uint8Array || prefix instanceof RawText)) {
       throw new LowtreeError('invalid-argument', 'a prefix must be a string or bytes');
     }
     if (typeMismatch(prefix, keyType) !== 0) return undefined;
@@ -62,7 +65,10 @@ export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
   }
 
   // Each bound narrows the range from its side: `inwards` is the sign of the keys that it lets through.
-  for (const [side, inwards] of [['from', 1], ['to', -1]] as const) {
+  for (const [side, inwards] of [
+    ['from', 1],
+    ['to', -1],
+  ] as const) {
     if (options[side] === undefined) continue;
     const key = withAffinity(options[side], affinity);
     const mismatch = typeMismatch(key, keyType);

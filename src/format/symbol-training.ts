@@ -21,7 +21,8 @@ export class SymbolCoder {
     for (const code of codes.sort((a, b) => this.lengthOf(a) - this.lengthOf(b))) {
       const [length, first, second] = symbols.subarray(code * SYMBOL_SIZE);
       if (length === 1) this.byByte[first] = code;
-      else [this.shorter[code], this.byPair[(first << 8) | second]] = [this.byPair[(first << 8) | second], code];
+      else
+        [this.shorter[code], this.byPair[(first << 8) | second]] = [this.byPair[(first << 8) | second], code];
     }
   }
 
@@ -48,7 +49,7 @@ export class SymbolCoder {
   /** Codes `length` bytes into `target`. Returns the coded length, or `length` if coding saves nothing. */
   code(bytes: Uint8Array, length: number, target: Uint8Array): number {
     let to = 0;
-    for (let at = 0; at < length && to < length; ) {
+    for (let at = 0; at < length && to < length;) {
       const code = (target[to++] = this.match(bytes, at, length));
       if (code === ESCAPE) target[to++] = bytes[at];
       at += this.lengthOf(code);
@@ -71,7 +72,7 @@ function nextGeneration(symbols: string[], samples: Uint8Array[], mayJoin: boole
   const singles = new Uint32Array(TOKENS);
   const pairs = new Uint32Array(TOKENS * TOKENS);
   for (const sample of samples) {
-    for (let at = 0, previous = -1; at < sample.length; ) {
+    for (let at = 0, previous = -1; at < sample.length;) {
       const code = coder.match(sample, at, sample.length);
       const token = code === ESCAPE ? LITERALS + sample[at] : code;
       singles[token]++;
@@ -81,11 +82,15 @@ function nextGeneration(symbols: string[], samples: Uint8Array[], mayJoin: boole
     }
   }
 
-  const spelling = (token: number): string => (token < LITERALS ? symbols[token] : String.fromCharCode(token - LITERALS));
+  const spelling = (token: number): string =>
+    token < LITERALS ? symbols[token] : String.fromCharCode(token - LITERALS);
   const gains = new Map<string, number>();
   const credit = (symbol: string, uses: number): void => {
     // A single byte that is left out costs an escape as well, each time.
-    gains.set(symbol, (gains.get(symbol) ?? 0) + uses * (symbol.length === 1 ? SINGLE_BYTE_GAIN : symbol.length));
+    gains.set(
+      symbol,
+      (gains.get(symbol) ?? 0) + uses * (symbol.length === 1 ? SINGLE_BYTE_GAIN : symbol.length),
+    );
   };
   singles.forEach((uses, token) => uses > 0 && credit(spelling(token), uses));
   pairs.forEach((uses, pair) => {

@@ -13,7 +13,13 @@ export function expandedLength(symbols: Uint8Array, coded: Uint8Array, start: nu
 }
 
 /** Decodes a well-formed value into the start of `target`. */
-export function expand(symbols: Uint8Array, coded: Uint8Array, start: number, end: number, target: Uint8Array): void {
+export function expand(
+  symbols: Uint8Array,
+  coded: Uint8Array,
+  start: number,
+  end: number,
+  target: Uint8Array,
+): void {
   for (let at = start, to = 0; at < end; at++) {
     if (coded[at] === ESCAPE) {
       target[to++] = coded[++at];

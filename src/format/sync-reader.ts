@@ -68,7 +68,7 @@ export class SyncReader implements Reader {
   /** The entries of a range, their values unread. */
   *find(range: Range): IterableIterator<Found> {
     const walk = walkRange(this.image, range);
-    for (let step = walk.next(); !step.done; ) {
+    for (let step = walk.next(); !step.done;) {
       if (Array.isArray(step.value)) yield* step.value;
       step = Array.isArray(step.value) ? walk.next() : walk.next(this.page(step.value.page));
     }
@@ -81,7 +81,10 @@ export class SyncReader implements Reader {
   private load(number: number): Uint8Array {
     const { pageSize } = this.info;
     this.onPageRead?.(number);
-    return this.cache.keep(number, this.image.verified(this.source.read(number * pageSize, pageSize), number));
+    return this.cache.keep(
+      number,
+      this.image.verified(this.source.read(number * pageSize, pageSize), number),
+    );
   }
 
   private entry(found: Found): Entry {
@@ -89,7 +92,8 @@ export class SyncReader implements Reader {
     const spill = image.spillOf(found);
     if (!spill) return { key: found.key, value: image.inlineValue(found) };
     const bytes = new Uint8Array(spill.length);
-    for (let number = spill.firstPage; number <= spill.lastPage; number++) image.gather(spill, this.page(number), number, bytes);
+    for (let number = spill.firstPage; number <= spill.lastPage; number++)
+      image.gather(spill, this.page(number), number, bytes);
     return { key: found.key, value: image.textOrBlob(spill.kind, bytes, 0, bytes.length, spill.firstPage) };
   }
 }

@@ -1,0 +1,62 @@
+/** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
+import { type ErrorCode, LowtreeError } from '../errors.js';
+
+const NO_SPACE = 'free some space, also in the temporary folder, and run again';
+
+/** The first row whose prefix the error's code has. */
+const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message: string) => string][] = [
+  [
+    'SQLITE_BUSY',
+    'locked',
+    (path) => `${path} is locked by another connection; try again when it has finished`,
+  ],
+  ['SQLITE_LOCKED', 'locked', (path) => `${path} is locked; try again`],
+  [
+    'SQLITE_READONLY_ROLLBACK',
+    'read-only',
+    (path) =>
+      `${path} has a hot journal from an interrupted write; open it once for writing, as "lowtree list" does`,
+  ],
+  ['SQLITE_READONLY', 'read-only', (path) => `${path} or its folder is read-only; work on a writable copy`],
+  ['SQLITE_NOTADB', 'invalid-input', (path) => `${path} is not a SQLite database, or is encrypted`],
+  ['SQLITE_CORRUPT', 'corrupt', (path, message) => `${path} is corrupt: ${message}`],
+  ['SQLITE_FULL', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
+  [
+    'SQLITE_IOERR',
+    'io',
+    (path, message) => `${message} on ${path}; the disk may be full or the file too large`,
+  ],
+  ['SQLITE_CANTOPEN', 'io', (path) => `cannot open ${path}; it or its folder may be read-only or unreadable`],
+  ['SQLITE_TOOBIG', 'limit', (path) => `${path}: a value or row is over the limit of 536,870,888 bytes`],
+  ['SQLITE_NOMEM', 'limit', (path) => `${path}: SQLite ran out of memory`],
+  ['SQLITE_', 'invalid-input', (path, message) => `${path}: ${message}`],
+  ['ENOSPC', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
+  ['EDQUOT', 'disk-full', (path) => `the disk quota is full while working on ${path}; ${NO_SPACE}`],
+  [
+    'EFBIG',
+    'disk-full',
+    (path) => `a file is too large for the disk or its size limit while working on ${path}`,
+  ],
+  ['EROFS', 'read-only', (_, message) => message],
+  ['ENOENT', 'not-found', (_, message) => message],
+];
+
+/** `path` is the file that was being worked on. An error that is none of these is a bug, and stays as it is. */
+export function explain(error: unknown, path: string): unknown {
+  if (error instanceof LowtreeError || !(error instanceof Error)) return error;
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
+  if (cause) return new LowtreeError(cause[1], cause[2](path, message));
+  if (syscall) return new LowtreeError('io', message);
+  if (/allocation failed/i.test(message))
+    return new LowtreeError('limit', `there is not enough memory for ${path}`);
+  return error;
+}
+
+export function explaining<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw explain(error, path);
+  }
+}

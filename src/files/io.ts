@@ -1,0 +1,98 @@
+/** Whole reads and writes, and descriptors that are safe beside SQLite's. */
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readSync,
+  type Stats,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { LowtreeError } from '../errors.js';
+
+/** Returns how many bytes there were, which is fewer than asked only at the end of the file. */
+export function readAt(fd: number, target: Uint8Array, length: number, position: number): number {
+  let done = 0;
+  while (done < length) {
+    const got = readSync(fd, target, done, length - done, position + done);
+    if (got === 0) break;
+    done += got;
+  }
+  return done;
+}
+
+export function writeAt(fd: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length;)
+    done += writeSync(fd, bytes, done, bytes.length - done, position + done);
+}
+
+export function sameFile(a: Stats, b: Stats): boolean {
+  return a.ino === b.ino && a.dev === b.dev;
+}
+
+export function sizeOf(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+}
+
+export function requireFile(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats) throw new LowtreeError('not-found', `${path} does not exist; check the path`);
+  if (!stats.isFile()) throw new LowtreeError('invalid-argument', `${path} is not a regular file`);
+}
+
+/** Descriptors that are done with but cannot be closed yet. They are reused, so there are few. */
+const parked = new Set<number>();
+
+/** Opens a file that may be a database, for reading. Give the descriptor back through `release`. */
+export function borrow(path: string): number {
+  requireFile(path);
+  const stats = statSync(path);
+  for (const fd of parked) if (sameFile(fstatSync(fd), stats) && parked.delete(fd)) return fd;
+  return openSync(path, 'r');
+}
+
+/**
+ * Closing any descriptor of a file drops all of the process's POSIX locks on it, those of the caller's own SQLite
+ * connections too. So a descriptor stays open for as long as the process has another on the same file.
+ */
+export function release(fd: number): void {
+  parked.add(fd);
+  const others = otherOpenFiles();
+  for (const candidate of parked) {
+    const stats = fstatSync(candidate);
+    if (!others.some((other) => sameFile(other, stats)) && parked.delete(candidate)) closeSync(candidate);
+  }
+}
+
+function otherOpenFiles(): Stats[] {
+  // Windows has neither such a folder nor the problem.
+  const descriptors = attempt(() => readdirSync('/dev/fd').map(Number)) ?? [];
+  return descriptors.flatMap((fd) => (parked.has(fd) ? [] : (attempt(() => fstatSync(fd)) ?? [])));
+}
+
+/** For steps whose failure changes nothing that matters. */
+export function attempt<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The first bytes of a file. */
+export function peek(path: string, length: number): Uint8Array {
+  const fd = borrow(path);
+  try {
+    const bytes = new Uint8Array(length);
+    return bytes.subarray(0, readAt(fd, bytes, length, 0));
+  } finally {
+    release(fd);
+  }
+}
+
+export const SQLITE_MAGIC = 'SQLite format 3\0';
+
+export function startsAsDatabase(bytes: Uint8Array): boolean {
+  return String.fromCharCode(...bytes.subarray(0, SQLITE_MAGIC.length)) === SQLITE_MAGIC;
+}

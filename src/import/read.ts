@@ -1,0 +1,60 @@
+/** From the bytes of a file, as people save it, to rows. */
+import { LowtreeError, requireChoice, requireInteger } from '../errors.js';
+import type { Watcher } from '../watcher.js';
+import { decode } from './decode.js';
+import { readDelimited } from './delimited.js';
+import { detectDialect, detectFormat } from './dialect.js';
+import { jsonLineReader } from './json-lines.js';
+import { IMPORT_FORMATS, type ImportFormat, type ParseOptions } from './options.js';
+import type { RowSink } from './sink.js';
+import { lineBatches, lookAhead, withoutEndMark } from './streams.js';
+
+const SAMPLE_LENGTH = 1 << 16;
+
+function checkOptions({ format, delimiter, quote, skipLines }: ParseOptions): void {
+  requireChoice('the format', format ?? 'lines', IMPORT_FORMATS);
+  requireInteger('the lines to skip', skipLines ?? 0, 0);
+  if (delimiter === '' || quote === '' || delimiter === (quote ?? '"')) {
+    throw new LowtreeError(
+      'invalid-argument',
+      'the delimiter and the quote character must differ, and not be empty',
+    );
+  }
+}
+
+/** Recognises the input, and returns the step that reads it. `name` is the file's, or `-`. */
+export async function openInput(
+  bytes: AsyncIterable<Uint8Array>,
+  name: string,
+  options: ParseOptions & Watcher,
+): Promise<{ format: ImportFormat; read: (sink: RowSink) => Promise<void> }> {
+  checkOptions(options);
+  const {
+    head,
+    whole,
+    all: text,
+  } = await lookAhead(withoutEndMark(decode(bytes, options.encoding)), SAMPLE_LENGTH);
+  const sample = head.join('');
+  const format = detectFormat(name, sample, whole, options);
+
+  if (format === 'csv' || format === 'tsv') {
+    const dialect = detectDialect(format, sample, whole, options);
+    if (dialect.skipLines > 0 && options.skipLines === undefined) {
+      options.onNotice?.(
+        `took line ${dialect.skipLines + 1} as the header, and what is above it as a title; --skip-lines overrides that`,
+      );
+    }
+    return { format, read: (sink) => readDelimited(text, dialect, options.headers !== false, sink) };
+  }
+
+  const read = async (sink: RowSink): Promise<void> => {
+    if (format === 'lines') sink.addColumns(['key']);
+    const take = format === 'lines' ? (word: string): void => sink.addRow([word]) : jsonLineReader(sink);
+    let line = 0;
+    for await (const batch of lineBatches(text)) {
+      for (const content of batch)
+        if (++line > (options.skipLines ?? 0) && content.trim() !== '') take(content, line);
+    }
+  };
+  return { format, read };
+}

@@ -1,0 +1,177 @@
+/** Layouts stored in the `lowtree_*` tables. */
+import { LowtreeError } from '../errors.js';
+import { plainView } from '../format/bytes.js';
+import { RawText, type Value } from '../format/datum.js';
+import type { EncodedPage } from '../format/encoder.js';
+import { type Entries, keyOf } from '../format/entries.js';
+import { newerVersion } from '../format/header.js';
+import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
+import type { SyncSource } from '../format/sync-reader.js';
+import type { Guides } from '../layout/model.js';
+import type { Database } from './database.js';
+import { schemaVersion } from './migrations.js';
+import { foldName, listed } from './source.js';
+
+export interface LayoutInfo {
+  name: string;
+  table: string;
+  key: string;
+  /** Null for a set. */
+  value: string | null;
+  pageSize: number;
+  guides: Guides;
+  collation: Collation;
+  compressed: boolean;
+  entries: number;
+  levels: number;
+  pages: number;
+  bytes: number;
+  greedy: { levels: number; pages: number };
+}
+
+export interface StoredLayout {
+  id: number;
+  digest: string;
+  info: LayoutInfo;
+}
+
+interface LayoutRow extends Pick<
+  LayoutInfo,
+  'name' | 'guides' | 'collation' | 'entries' | 'levels' | 'pages'
+> {
+  id: number;
+  format_version: number;
+  source_table: string;
+  key_column: string;
+  value_column: string | null;
+  source_digest: string;
+  page_size: number;
+  compressed: number;
+  greedy_levels: number;
+  greedy_pages: number;
+}
+
+export function storedLayouts(db: Database): StoredLayout[] {
+  if (schemaVersion(db) === 0) return [];
+  const rows = db.prepare<[], LayoutRow>('SELECT * FROM lowtree_layouts ORDER BY name').all();
+  return rows.map((row) => {
+    const { name, guides, collation, entries, levels, pages } = row;
+    if (row.format_version > FORMAT_VERSION) {
+      throw new LowtreeError(
+        'newer-version',
+        newerVersion(`the layout "${name}"`, row.format_version, FORMAT_VERSION),
+      );
+    }
+    const info = {
+      name,
+      table: row.source_table,
+      key: row.key_column,
+      value: row.value_column,
+      pageSize: row.page_size,
+      compressed: row.compressed === 1,
+      ...{ guides, collation, entries, levels, pages, bytes: pages * row.page_size },
+      greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
+    };
+    return { id: row.id, digest: row.source_digest, info };
+  });
+}
+
+export function layoutNamed(layouts: StoredLayout[], name: string): StoredLayout | undefined {
+  return layouts.find(({ info }) => foldName(info.name) === foldName(name));
+}
+
+/** The layout of that name or, given none, the only one. */
+export function chooseLayout(db: Database, name: string | undefined): StoredLayout {
+  const layouts = storedLayouts(db);
+  const names = listed(layouts.map(({ info }) => info.name));
+  if (name === undefined && layouts.length > 1) {
+    throw new LowtreeError('invalid-argument', `there are several layouts; pick one with --name: ${names}`);
+  }
+  const layout = name === undefined ? layouts[0] : layoutNamed(layouts, name);
+  if (layout) return layout;
+  const known = layouts.length > 0 ? `there are ${names}` : '"lowtree build" makes one';
+  throw new LowtreeError(
+    'not-found',
+    `the database has no layout${name === undefined ? '' : ` "${name}"`}; ${known}`,
+  );
+}
+
+export function deleteLayout(db: Database, { id }: StoredLayout): void {
+  db.prepare('DELETE FROM lowtree_pages WHERE layout_id = ?').run(id);
+  db.prepare('DELETE FROM lowtree_layouts WHERE id = ?').run(id);
+}
+
+/** Adds a layout's row, and returns the function that adds each of its pages. */
+export function insertLayout(
+  db: Database,
+  info: LayoutInfo,
+  digest: string,
+  entries: Entries,
+): (page: EncodedPage) => void {
+  const { greedy, compressed } = info;
+  const id = db
+    .prepare(
+      `INSERT INTO lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,
+         page_size, guides, collation, compressed, entries, levels, pages, greedy_levels, greedy_pages)
+       VALUES (@name, ${FORMAT_VERSION}, @table, @key, @value, @digest,
+         @pageSize, @guides, @collation, @compressed, @entries, @levels, @pages, @greedyLevels, @greedyPages)`,
+    )
+    .run({
+      ...info,
+      digest,
+      compressed: Number(compressed),
+      greedyLevels: greedy.levels,
+      greedyPages: greedy.pages,
+    }).lastInsertRowid;
+
+  const insert = db.prepare(
+    `INSERT INTO lowtree_pages (layout_id, page, kind, level, entries, first_key, last_key, first_child, children, used_bytes, data)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+  );
+  const shownKey = (entry: number): Value => {
+    const key = keyOf(entries, entry);
+    return key instanceof RawText ? key.bytes : key;
+  };
+  return ({ number, kind, bytes, usedBytes, node }) => {
+    const count = node ? node.endEntry - node.firstEntry : null;
+    const [first, last] =
+      node && count ? [shownKey(node.firstEntry), shownKey(node.endEntry - 1)] : [null, null];
+    const firstChild = node?.children ? node.firstChild : null;
+    insert.run(
+      id,
+      number,
+      kind,
+      node?.level ?? null,
+      count,
+      first,
+      last,
+      firstChild,
+      node?.children ?? null,
+      usedBytes,
+      bytes,
+    );
+  };
+}
+
+/** A layout's pages as the bytes of its image. A read stops short at a page that is missing or of the wrong size. */
+export function layoutSource(db: Database, { id, info: { name, pageSize } }: StoredLayout): SyncSource {
+  if (!(pageSize >= MIN_PAGE_SIZE && pageSize <= MAX_PAGE_SIZE)) {
+    throw new LowtreeError('corrupt', `the layout "${name}" has the impossible page size ${pageSize}`);
+  }
+  const select = db.prepare('SELECT data FROM lowtree_pages WHERE layout_id = ? AND page = ?').pluck();
+  const pages = db
+    .prepare('SELECT coalesce(max(page) + 1, 0) FROM lowtree_pages WHERE layout_id = ?')
+    .pluck()
+    .get(id) as number;
+  const read = (offset: number, length: number): Uint8Array => {
+    const pieces: Buffer[] = [];
+    for (let page = Math.floor(offset / pageSize); page * pageSize < offset + length; page++) {
+      const data = select.get(id, page);
+      if (!Buffer.isBuffer(data) || data.length !== pageSize) break;
+      pieces.push(data);
+    }
+    const start = offset % pageSize;
+    return plainView(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces)).subarray(start, start + length);
+  };
+  return { size: pages * pageSize, read };
+}
