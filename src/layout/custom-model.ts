@@ -47,7 +47,8 @@ function weight(name: string, value: number, entry?: number): number {
 function leavesOf({ entries, leaves }: CustomModel): SizedLeaves | Int32Array {
   if ('entryWeight' in leaves) {
     const totals = new Float64Array(entries + 1);
-    for (let i = 0; i < entries; i++) totals[i + 1] = totals[i] + weight('entryWeight', leaves.entryWeight(i), i);
+    for (let i = 0; i < entries; i++)
+      totals[i + 1] = totals[i] + weight('entryWeight', leaves.entryWeight(i), i);
     return { budget: weight('the leaf budget', leaves.budget), totals };
   }
   const ends = new Int32Array(entries);

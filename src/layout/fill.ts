@@ -21,7 +21,9 @@ export function usedBytes(model: SizedModel, tree: Tree, level: number): Float64
   const guideEntries = model.guides === 'word' ? 1 : 0;
   for (let page = 0, child = 1; page < used.length; page++, child++) {
     if (level === 0) used[page] = leafSize(model.leaves, cuts[page], cuts[page + 1] - guideEntries);
-    else for (const below = tree[level - 1]; below[child] < cuts[page + 1]; child++) used[page] += model.weights[below[child]];
+    else
+      for (const below = tree[level - 1]; below[child] < cuts[page + 1]; child++)
+        used[page] += model.weights[below[child]];
   }
   return used;
 }

@@ -5,14 +5,18 @@ import { isOnePage, type Problem, problemAbove, rootOnly, stack } from './proble
 
 function greedyCuts({ end, weights, budget, reach, leastStep }: Problem): Int32Array {
   const cuts = [0];
-  for (let position = 0; position < end; ) {
+  for (let position = 0; position < end;) {
     const farthest = reach(position);
     let next = farthest < end ? Math.min(farthest, end - leastStep) : end;
     // A guide that no interior page can hold is not a candidate.
     while (next < end && next > position && weights[next] > budget) next--;
     if (next <= position) {
-      const cause = farthest <= position ? 'does not fit in a leaf' : 'is followed by no guide that fits in a node';
-      throw new LowtreeError('impossible-model', `no tree is possible: entry ${position} ${cause}; raise the capacities`);
+      const cause =
+        farthest <= position ? 'does not fit in a leaf' : 'is followed by no guide that fits in a node';
+      throw new LowtreeError(
+        'impossible-model',
+        `no tree is possible: entry ${position} ${cause}; raise the capacities`,
+      );
     }
     cuts.push((position = next));
   }

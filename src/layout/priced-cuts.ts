@@ -53,7 +53,7 @@ export class PricedCuts {
     }
 
     const cuts = [end];
-    for (let position = end; position > 0; ) cuts.push((position = cameFrom[position]));
+    for (let position = end; position > 0;) cuts.push((position = cameFrom[position]));
     return Int32Array.from(cuts).reverse();
   }
 }

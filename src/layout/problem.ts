@@ -52,7 +52,15 @@ export function toProblem(model: CostModel): Problem {
   const words = model.guides === 'word';
   const end = weights.length - 1;
   const reach = words ? (position: number): number => leafEnd(position) + 1 : leafEnd;
-  return { end, weights, budget: model.nodeBudget, reach, leastStep: strict && words ? 2 : 1, strict, surcharges };
+  return {
+    end,
+    weights,
+    budget: model.nodeBudget,
+    reach,
+    leastStep: strict && words ? 2 : 1,
+    strict,
+    surcharges,
+  };
 }
 
 /** What is left once the lowest level is cut at `cuts`: a guide-word problem whose entries are those guides. */
@@ -67,7 +75,15 @@ export function problemAbove(problem: Problem, cuts: Int32Array): Problem {
     if (surcharges) surcharges[i] = problem.surcharges![cuts[i]];
   }
   const { budget, strict } = problem;
-  return toProblem({ guides: 'word', entries, weights, nodeBudget: budget, leaves: { budget, totals }, strict, surcharges });
+  return toProblem({
+    guides: 'word',
+    entries,
+    weights,
+    nodeBudget: budget,
+    leaves: { budget, totals },
+    strict,
+    surcharges,
+  });
 }
 
 /** Puts a tree for `problemAbove(problem, cuts)` on top of `cuts`. */

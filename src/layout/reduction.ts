@@ -77,7 +77,8 @@ const MOST_REMEMBERED = 2 ** 23;
 export function countingBound({ end, weights, budget }: Problem, greedy: Tree): number {
   if (greedy.length <= 2) return greedy.length;
   let lightest = Infinity;
-  for (let position = 1; position < end; position++) if (weights[position] < lightest) lightest = weights[position];
+  for (let position = 1; position < end; position++)
+    if (weights[position] < lightest) lightest = weights[position];
   const children = lightest > 0 ? Math.ceil(budget / lightest) + 1 : Infinity;
   let levels = 2;
   for (let leaves = children; leaves < greedy[0].length - 1; leaves *= children) levels++;
@@ -92,10 +93,17 @@ export function fewestLevels(problem: Problem, greedy: Tree, lazy: LazyReach): n
 }
 
 /** The same number as the paper finds it: every start of every level, by one of its algorithms. */
-export function fewestLevelsBy(algorithm: Algorithm, problem: Problem, greedy: Tree, watcher: Watcher): number {
+export function fewestLevelsBy(
+  algorithm: Algorithm,
+  problem: Problem,
+  greedy: Tree,
+  watcher: Watcher,
+): number {
   const { end, weights, budget } = problem;
   const span = (level: number): number => (end + 1) / (greedy[level].length - 1);
-  const outlines = greedy.slice(1).map((_, level) => ({ inns: end + 1, day: span(level), journey: span(level + 1) }));
+  const outlines = greedy
+    .slice(1)
+    .map((_, level) => ({ inns: end + 1, day: span(level), journey: span(level + 1) }));
   const warning = slowWarning(algorithm, outlines);
   if (warning) watcher.onNotice?.(warning);
 

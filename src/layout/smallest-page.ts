@@ -32,7 +32,9 @@ function reaches(model: CostModel, levels: number): boolean {
   const greedy = possibleTree(problem);
   if (!greedy) return false;
   if (greedy.length <= levels) return true;
-  return countingBound(problem, greedy) <= levels && new LazyReach(problem).reach(levels - 1, 0) >= problem.end;
+  return (
+    countingBound(problem, greedy) <= levels && new LazyReach(problem).reach(levels - 1, 0) >= problem.end
+  );
 }
 
 /**
@@ -52,7 +54,12 @@ export function smallestPage(sizes: PageSizes, levels: number, watcher: Watcher)
 }
 
 /** Greedy's levels rise and fall with the guides that it happens to meet, so every size from `from` is tried. */
-export function smallestGreedyPage(sizes: PageSizes, from: number, levels: number, watcher: Watcher): number | undefined {
+export function smallestGreedyPage(
+  sizes: PageSizes,
+  from: number,
+  levels: number,
+  watcher: Watcher,
+): number | undefined {
   for (let size = from; size <= sizes.most; size++) {
     watcher.onProgress?.({ stage: 'Trying page sizes for greedy', done: size });
     const tree = possibleTree(toProblem(sizes.model(size, size)));

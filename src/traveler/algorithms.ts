@@ -26,7 +26,10 @@ export function singleStartBackwards(instance: Instance, end: number): Journey {
  * The Bottleneck Algorithm (§3), in O(n·length). A start whose journey meets no bottleneck of that length
  * gets −1. The default is the least length that covers every start.
  */
-export function bottleneck(instance: Instance, options: { length?: number; counters?: Counters } = {}): Int32Array {
+export function bottleneck(
+  instance: Instance,
+  options: { length?: number; counters?: Counters } = {},
+): Int32Array {
   const road = toRoad(instance, options.counters);
   return throughBottlenecks(road, requireInteger('length', options.length ?? coveringLength(road), 1));
 }
@@ -45,7 +48,10 @@ export function limitedDuration(
 }
 
 /** The Hybrid Algorithm (§5). Any bottleneck length is right; the default gives O(n^(5/3) (log n)^(1/3)). */
-export function hybrid(instance: Instance, options: { length?: number; counters?: Counters } = {}): Int32Array {
+export function hybrid(
+  instance: Instance,
+  options: { length?: number; counters?: Counters } = {},
+): Int32Array {
   if (options.length !== undefined) requireInteger('length', options.length, 1);
   return hybridJourneys(toRoad(instance, options.counters), options.length);
 }

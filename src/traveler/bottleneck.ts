@@ -15,9 +15,13 @@ function select(road: Road, length: number, forward: SingleStart, back: SingleEn
   const end = road.weights.length - 1;
   const opensBottleneck = (inn: number): boolean => road.farthest[inn - 1] < inn + length;
   const selected: Bottleneck[] = [];
-  for (let first = 0, answered = -1; answered < end; ) {
+  for (let first = 0, answered = -1; answered < end;) {
     const last = Math.min(end, first + length - 1);
-    selected.push({ first, last, firstStart: first <= answered ? answered + 1 : back.run(first, answered + 1) });
+    selected.push({
+      first,
+      last,
+      firstStart: first <= answered ? answered + 1 : back.run(first, answered + 1),
+    });
     answered = last;
     if (last === end) break;
 
@@ -25,7 +29,7 @@ function select(road: Road, length: number, forward: SingleStart, back: SingleEn
     const reach = forward.run(last);
     let next = reach;
     while (next > first && !opensBottleneck(next)) next--;
-    if (next === first) for (next = reach + 1; !opensBottleneck(next); ) next++;
+    if (next === first) for (next = reach + 1; !opensBottleneck(next);) next++;
     first = next;
   }
   return selected;

@@ -39,7 +39,8 @@ function shown(value: unknown): string {
 
 /** Checks and copies an instance, in O(n). */
 export function toRoad(instance: Instance, counters?: Counters): Road {
-  if (typeof instance !== 'object' || instance === null) throw malformed('expected {weights, farthest, budget}');
+  if (typeof instance !== 'object' || instance === null)
+    throw malformed('expected {weights, farthest, budget}');
   const { weights, farthest, budget } = instance;
   for (const [name, list] of Object.entries({ weights, farthest })) {
     if (!Array.isArray(list) && !ArrayBuffer.isView(list)) throw malformed(`${name} must be an array`);
@@ -54,7 +55,9 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
   }
   for (let i = 0; i < n; i++) {
     if (!Number.isFinite(weights[i]) || weights[i] < 0) {
-      throw malformed(`weights[${i}] is ${shown(weights[i])}; a weight must be a number that is not negative`);
+      throw malformed(
+        `weights[${i}] is ${shown(weights[i])}; a weight must be a number that is not negative`,
+      );
     }
     if (i > 0 && farthest[i] < farthest[i - 1] && farthest[i - 1] < n) {
       const values = `farthest[${i}] is ${farthest[i]}, below farthest[${i - 1}] = ${farthest[i - 1]}`;
@@ -62,7 +65,9 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
     }
     const least = Math.min(i + 1, n - 1);
     if (!Number.isInteger(farthest[i]) || farthest[i] < least || farthest[i] >= n) {
-      throw malformed(`farthest[${i}] is ${shown(farthest[i])}; it must be an index from ${least} to ${n - 1}`);
+      throw malformed(
+        `farthest[${i}] is ${shown(farthest[i])}; it must be an index from ${least} to ${n - 1}`,
+      );
     }
   }
   return {

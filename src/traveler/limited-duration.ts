@@ -119,7 +119,7 @@ export function coveringDuration(road: Road): number {
   const end = weights.length - 1;
   const search = new SingleStart(road);
   let duration = 1;
-  for (let from = 0; from < end; ) {
+  for (let from = 0; from < end;) {
     // Every start from `from` to `to` ends its journey by `bound`.
     const to = search.run(from);
     const bound = search.run(to);

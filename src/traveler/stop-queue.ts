@@ -30,7 +30,8 @@ export class StopQueue {
     const stop = stops[size];
     let at = 0;
     for (let child = 1; child < size; child = 2 * at + 1) {
-      if (child + 1 < size && precedes(costs[child + 1], stops[child + 1], costs[child], stops[child])) child++;
+      if (child + 1 < size && precedes(costs[child + 1], stops[child + 1], costs[child], stops[child]))
+        child++;
       if (!precedes(costs[child], stops[child], cost, stop)) break;
       costs[at] = costs[child];
       stops[at] = stops[child];

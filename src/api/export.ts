@@ -1,0 +1,41 @@
+import { requireChoice } from '../errors.js';
+import { writeOutput } from '../files/output.js';
+import { arrayName, cArray } from '../format/c-array.js';
+import { SyncReader } from '../format/sync-reader.js';
+import type { Watcher } from '../watcher.js';
+import { type SourceOptions, withStored } from './stored.js';
+
+export interface ExportOptions extends SourceOptions, Watcher {
+  /** `image` by default. */
+  format?: 'image' | 'c';
+  /** The C array's name; `lowtree_NAME_image` by default. */
+  symbol?: string;
+  /** Replace the output even if it is a database. Any other file is replaced without it. */
+  force?: boolean;
+}
+
+export interface Written {
+  output: string;
+  bytes: number;
+}
+
+const PAGES_A_REPORT = 256;
+
+/** Writes a layout as a standalone image or a C array, verifying each page. The file appears whole or not at all. */
+export function exportLayout(source: string, output: string, options: ExportOptions = {}): Written {
+  const format = requireChoice('the format', options.format ?? 'image', ['image', 'c']);
+  return withStored(source, options, ({ bytes, origin }) => {
+    const reader = new SyncReader(bytes, 0);
+    const { rootPage, pages, pageSize } = reader.image.header;
+    function* image(): Iterable<Uint8Array> {
+      yield bytes.read(0, rootPage * pageSize);
+      for (let done = rootPage; done < pages; done++) {
+        if (done % PAGES_A_REPORT === 0) options.onProgress?.({ stage: 'Writing pages', done, total: pages });
+        yield reader.page(done);
+      }
+    }
+    const symbol = options.symbol ?? arrayName(origin?.layout.info.name ?? 'file');
+    const pieces = format === 'c' ? cArray(symbol, reader.info.bytes, image()) : image();
+    return { output, bytes: writeOutput(output, source, options.force, pieces) };
+  });
+}

@@ -1,0 +1,133 @@
+import { existsSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { LowtreeError } from '../errors.js';
+import { explain } from '../files/failures.js';
+import { requireFile, sizeOf } from '../files/io.js';
+import { folderOf, Output } from '../files/output.js';
+import { compareDatabases } from '../native/compare.js';
+import { SqliteFile } from '../native/file.js';
+import { writeDatabase } from '../native/file-writer.js';
+import { Geometry, isPageSize } from '../native/geometry.js';
+import { type Survey, survey, type TreeReport } from '../native/survey.js';
+import { inTransaction, sidecar } from '../store/database.js';
+import { requireIntegrity } from '../store/integrity.js';
+import type { Watcher } from '../watcher.js';
+import { withSnapshot } from './snapshot.js';
+
+export interface AnalyzeOptions extends Watcher {
+  /** A power of two from 512 to 65536; the source's by default. */
+  pageSize?: number;
+}
+
+export interface RepackOptions extends AnalyzeOptions {
+  /** Replace the output if it exists. */
+  force?: boolean;
+  /** Also have SQLite run integrity_check on the output. */
+  verify?: boolean;
+}
+
+export interface Analysis {
+  trees: TreeReport[];
+  /** The size of the file, as it is and once repacked. */
+  bytes: { before: number; after: number };
+}
+
+function requirePageSize({ pageSize }: AnalyzeOptions): void {
+  if (pageSize === undefined || isPageSize(pageSize)) return;
+  throw new LowtreeError(
+    'invalid-argument',
+    `SQLite's page size must be a power of two from 512 to 65536, not ${pageSize}`,
+  );
+}
+
+function surveyFor(file: SqliteFile, options: AnalyzeOptions): Survey {
+  const { pageSize, usable } = file.geometry;
+  const newSize = options.pageSize ?? pageSize;
+  return survey(file, new Geometry(newSize, newSize - (pageSize - usable)), options);
+}
+
+function analysisOf(surveyed: Survey | undefined): Analysis {
+  if (!surveyed) return { trees: [], bytes: { before: 0, after: 0 } };
+  const { file, geometry, map } = surveyed;
+  const trees = surveyed.trees.map(({ report }) => report);
+  const pages = map.numberAt(trees.reduce((sum, { after }) => sum + after.pages, 0) - 1);
+  return {
+    trees,
+    bytes: { before: file.pageCount * file.geometry.pageSize, after: pages * geometry.pageSize },
+  };
+}
+
+/** For each of SQLite's own b-trees, its levels and pages now and after `repack`. Changes nothing. */
+export async function analyze(database: string, options: AnalyzeOptions = {}): Promise<Analysis> {
+  requirePageSize(options);
+  return withSnapshot(database, tmpdir(), options, (file) => analysisOf(file && surveyFor(file, options)));
+}
+
+/** SQLite would apply an old journal or WAL to the new file, and corrupt it. */
+function clearSidecars(path: string, force: boolean | undefined): void {
+  const present = (): string[] =>
+    (['-journal', '-wal', '-shm'] as const).map((suffix) => sidecar(path, suffix)).filter(existsSync);
+  if (present().length === 0) return;
+  if (!force)
+    throw new LowtreeError(
+      'exists',
+      `${present()[0]} is left from another database; use --force to replace it`,
+    );
+  // Opening the old database settles them into it, so that it is whole until the moment that it is replaced.
+  try {
+    if (sizeOf(path) > 0) inTransaction(path, 'write', () => undefined);
+  } catch (error) {
+    if (error instanceof LowtreeError && error.code === 'locked') throw error;
+    return present().forEach((file) => rmSync(file));
+  }
+  if (sizeOf(path) > 0 && existsSync(sidecar(path, '-wal')))
+    throw new LowtreeError('locked', `${path} is in use; close it first`);
+  present().forEach((file) => rmSync(file));
+}
+
+function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Survey {
+  const reserved = file.geometry.pageSize - file.geometry.usable;
+  if (reserved > 0) {
+    const cause = `each page has ${reserved} reserved bytes, as for checksums or encryption`;
+    throw new LowtreeError(
+      'unsupported',
+      `${cause}, which repack cannot carry over; repack a copy without them`,
+    );
+  }
+  const surveyed = surveyFor(file, options);
+  writeDatabase(surveyed, output.fd, options);
+  compareDatabases(surveyed, new SqliteFile(output.fd, output.temporary), options);
+  return surveyed;
+}
+
+/**
+ * Copies a database, with every b-tree in the fewest levels. The source is not changed, and the output appears
+ * whole or not at all. Memory grows with the number of entries in the largest tree.
+ */
+export async function repack(
+  database: string,
+  output: string,
+  options: RepackOptions = {},
+): Promise<Analysis> {
+  requirePageSize(options);
+  let copy: Output | undefined;
+  try {
+    requireFile(database);
+    const opened = (copy = new Output(output, database, options.force ? 'anything' : 'nothing'));
+    const surveyed = await withSnapshot(database, folderOf(output), options, (file) => {
+      try {
+        return file && writeCopy(file, opened, options);
+      } catch (error) {
+        throw explain(error, output);
+      }
+    });
+    if (options.verify) requireIntegrity(copy.temporary, options);
+    clearSidecars(copy.target, options.force);
+    copy.commit();
+    return analysisOf(surveyed);
+  } catch (error) {
+    throw explain(error, output);
+  } finally {
+    copy?.cleanUp();
+  }
+}

@@ -1,0 +1,52 @@
+import { basename } from 'node:path';
+import { writeOutput } from '../files/output.js';
+import { PageCosts } from '../format/costs.js';
+import { compareNeighbours } from '../format/neighbours.js';
+import { SyncReader } from '../format/sync-reader.js';
+import { unpack } from '../format/unpack.js';
+import { Planner } from '../layout/planner.js';
+import { renderReport } from '../report/page.js';
+import type { Watcher } from '../watcher.js';
+import { requireSound } from './check.js';
+import type { Written } from './export.js';
+import { type SourceOptions, withStored } from './stored.js';
+import { pageSizesWith } from './tune.js';
+
+export interface ReportOptions extends SourceOptions, Watcher {
+  /** Replace the output even if it is a database. Any other file is replaced without it. */
+  force?: boolean;
+}
+
+/** Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages. */
+export function report(source: string, output: string, options: ReportOptions = {}): Written {
+  return withStored(source, options, (stored) => {
+    const header = requireSound(stored, options);
+    options.onProgress?.({ stage: 'Reading entries' });
+    const reader = new SyncReader(stored.bytes, 0);
+    const { entries, tree } = unpack(reader);
+    const costs = new PageCosts(
+      entries,
+      compareNeighbours(entries, reader.image.order),
+      reader.image.symbols,
+    );
+
+    const sizes = pageSizesWith(header.pageSize).filter((size) => size >= costs.leastPageSize);
+    const curve = sizes.map((pageSize, done) => {
+      options.onProgress?.({ stage: 'Trying page sizes', done, total: sizes.length });
+      const { fewestLevels, greedy } = new Planner(costs.model(header.guides, pageSize));
+      return { pageSize, fewestLevels, greedyLevels: greedy.length };
+    });
+    const model = costs.model(header.guides, header.pageSize);
+    const title = stored.origin?.layout.info.name ?? basename(source);
+    const html = renderReport({
+      title,
+      header,
+      costs,
+      model,
+      tree,
+      greedy: new Planner(model).greedy,
+      curve,
+    });
+    return { output, bytes: writeOutput(output, source, options.force, [html]) };
+  });
+}

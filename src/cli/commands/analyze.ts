@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { AnalyzeOptions } from '../../index.js';
+import { describeAnalysis } from '../analysis-text.js';
+import { command, type JsonFlag, wholeNumber } from '../flags.js';
+import { run } from '../run.js';
+import { print } from '../terminal.js';
+
+export function addAnalyze(program: Command): void {
+  command(
+    program,
+    'analyze <db>',
+    "Show each of SQLite's own b-trees: its levels now, and the minimum.",
+    'analyze app.db',
+  )
+    .option('--page-size <bytes>', "plan for another page size; the database's by default", wholeNumber)
+    .action(async (db: string, flags: AnalyzeOptions & JsonFlag) => {
+      await print(await run('analyze', [db, flags], join(tmpdir(), 'snapshot')), flags, describeAnalysis);
+    });
+}

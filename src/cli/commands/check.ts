@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import type { CheckResult } from '../../index.js';
+import { command, type JsonFlag, nameFlag } from '../flags.js';
+import { run } from '../run.js';
+import { EXIT, print } from '../terminal.js';
+import { counted } from '../text.js';
+
+const SOURCE_LINES: Record<CheckResult['source'], string[]> = {
+  unchanged: ['The layout is up to date with its source table.'],
+  changed: ['The source table has changed since the layout was built; "lowtree build --replace" renews it.'],
+  missing: [
+    'The source table has changed since the layout was built: it, or one of its columns, is missing.',
+  ],
+  unknown: [],
+};
+
+function describe({ ok, violations, layout, source }: CheckResult): string[] {
+  return [
+    ...violations.map(({ page, message }) => `page ${page}: ${message}`),
+    ok && layout
+      ? `OK: ${counted(layout.entries, 'entry', 'entries')}, ${counted(layout.levels, 'level')}, ${counted(layout.pages, 'page')}.`
+      : `Corrupt: ${counted(violations.length, 'violation')}.`,
+    ...SOURCE_LINES[source],
+  ];
+}
+
+export function addCheck(program: Command): void {
+  command(
+    program,
+    'check <source>',
+    'Verify every page of a layout or image, and compare it with its source table.',
+    'check words.db',
+  )
+    .addOption(nameFlag())
+    .option('--fresh', 'fail also if the source table has changed')
+    .action(async (source: string, flags: { name?: string; fresh?: boolean } & JsonFlag) => {
+      const result = await run('check', [source, flags]);
+      const stale = result.source === 'changed' || result.source === 'missing';
+      if (!result.ok || (flags.fresh && stale)) process.exitCode = EXIT.no;
+      await print(result, flags, describe);
+    });
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import type { RepackOptions } from '../../index.js';
+import { describeAnalysis } from '../analysis-text.js';
+import { command, type JsonFlag, wholeNumber } from '../flags.js';
+import { run } from '../run.js';
+import { print } from '../terminal.js';
+
+export function addRepack(program: Command): void {
+  command(
+    program,
+    'repack <db>',
+    'Copy a database, with its b-trees in the fewest levels.',
+    'repack app.db -o low.db --verify',
+  )
+    .requiredOption('-o, --output <file>', 'the database to write')
+    .option('--page-size <bytes>', "a power of two from 512 to 65536; the source's by default", wholeNumber)
+    .option('--verify', "also run SQLite's integrity_check on the copy")
+    .option('--force', 'replace the file if it exists')
+    .action(async (db: string, flags: RepackOptions & JsonFlag & { output: string }) => {
+      await print(await run('repack', [db, flags.output, flags], flags.output), flags, (analysis) => [
+        ...describeAnalysis(analysis),
+        `Wrote ${flags.output}.`,
+      ]);
+    });
+}

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { readFileSync } from 'node:fs';
+import { LowtreeError } from '../../errors.js';
+import { explaining } from '../../files/failures.js';
+import type { Instance, SolveOptions } from '../../index.js';
+import { algorithmFlag, command } from '../flags.js';
+import { run } from '../run.js';
+import { toJson, write } from '../terminal.js';
+
+async function readInstance(file: string): Promise<Instance> {
+  const bytes =
+    file === '-'
+      ? await (await import('node:stream/consumers')).buffer(process.stdin)
+      : explaining(file, () => readFileSync(file));
+  try {
+    return JSON.parse(
+      new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(
+        bytes,
+      ),
+    ) as Instance;
+  } catch (error) {
+    throw new LowtreeError('invalid-input', `${file} is not JSON: ${(error as Error).message}`);
+  }
+}
+
+export function addSolve(program: Command): void {
+  command(
+    program,
+    'solve <file>',
+    "Solve a Traveler's instance, {weights, farthest, budget}, and print {maxJourney} as JSON. The file - is stdin.",
+    'solve road.json --algorithm hybrid',
+  )
+    .addOption(algorithmFlag())
+    .action(async (file: string, flags: SolveOptions) => {
+      await write(`${toJson(await run('solve', [await readInstance(file), flags]))}\n`);
+    });
+}

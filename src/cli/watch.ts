@@ -1,0 +1,71 @@
+/** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
+import { Worker } from 'node:worker_threads';
+import { LowtreeError } from '../errors.js';
+import { removeTemporaries } from '../files/output.js';
+import type { Progress, Watcher } from '../watcher.js';
+import { type Job, perform } from './jobs.js';
+import { escapeText, warn } from './terminal.js';
+import { count } from './text.js';
+import type { Message } from './worker.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function describe({ stage, done, total }: Progress): string {
+  const amount =
+    done === undefined ? '' : total ? ` ${Math.floor((100 * done) / total)}%` : ` ${count(done)}`;
+  return escapeText(stage) + amount;
+}
+
+/** `work` must leave the event loop running. `scratchFolder` is where it may have temporary files. */
+export async function watching<T>(
+  scratchFolder: string | undefined,
+  work: (watcher: Watcher) => Promise<T>,
+): Promise<T> {
+  const ora = process.stderr.isTTY ? (await import('ora')).default : undefined;
+  // A pseudo-terminal may have no width, and ora then takes each frame for endless lines.
+  if (ora) process.stderr.columns ||= 80;
+  const isEnabled = process.env.TERM !== 'dumb';
+  const spinner = isEnabled
+    ? ora?.({ text: 'Starting', isEnabled, discardStdin: false, hideCursor: false }).start()
+    : undefined;
+  const stop = (): void => {
+    spinner?.stop();
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (signal: NodeJS.Signals): void => {
+    stop();
+    if (scratchFolder !== undefined) removeTemporaries(scratchFolder, (pid) => pid === process.pid);
+    process.kill(process.pid, signal);
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  try {
+    return await work({
+      onProgress: (progress) => spinner && (spinner.text = describe(progress)),
+      onNotice: (notice) => {
+        spinner?.clear();
+        warn(notice);
+      },
+    });
+  } finally {
+    stop();
+  }
+}
+
+function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    new Worker(new URL('../../dist/cli/worker.js', import.meta.url), { workerData: job })
+      .on('error', reject)
+      .on('message', (message: Message) => {
+        if ('progress' in message) watcher.onProgress?.(message.progress);
+        else if ('notice' in message) watcher.onNotice?.(message.notice);
+        else if ('result' in message) resolve(message.result);
+        else reject(new LowtreeError(message.failure.code, message.failure.message));
+      });
+  });
+}
+
+/** A job gets a thread of its own only where there is progress to draw or a temporary file to remove. */
+export function watchJob(job: Job, scratchFolder: string | undefined): Promise<unknown> {
+  if (!process.stderr.isTTY && scratchFolder === undefined) return perform(job, { onNotice: warn });
+  return watching(scratchFolder, (watcher) => inWorker(job, watcher));
+}

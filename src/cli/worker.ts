@@ -1,0 +1,28 @@
+/** Runs one job off the main thread, which stays free to draw progress and to answer Ctrl-C. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { type ErrorCode, LowtreeError } from '../errors.js';
+import type { Progress } from '../watcher.js';
+import { type Job, perform } from './jobs.js';
+
+export type Message =
+  | { progress: Progress }
+  | { notice: string }
+  | { result: unknown }
+  | { failure: { code: ErrorCode; message: string } };
+
+const REPORT_INTERVAL_MS = 50;
+const send = (message: Message): void => parentPort!.postMessage(message);
+let last = { stage: '', time: 0 };
+
+function onProgress(progress: Progress): void {
+  if (progress.stage === last.stage && Date.now() - last.time < REPORT_INTERVAL_MS) return;
+  last = { stage: progress.stage, time: Date.now() };
+  send({ progress });
+}
+
+try {
+  send({ result: await perform(workerData as Job, { onProgress, onNotice: (notice) => send({ notice }) }) });
+} catch (error) {
+  if (!(error instanceof LowtreeError)) throw error;
+  send({ failure: { code: error.code, message: error.message } });
+}
