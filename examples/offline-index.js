@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { build, open, repack } from 'lowtree';
 import { database, folder } from './names.js';
 
-const built = build(database, 'names', { key: 'name', value: 'rowid', guides: 'word' });
+const built = build(database, 'names', { key: 'name', value: 'rowid', pageSize: 512 });
 console.log(`lowtree's index: ${built.levels} levels, where greedy needs ${built.greedy.levels}`);
 
 const index = open(database);

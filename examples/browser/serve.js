@@ -8,7 +8,11 @@ import { database, folder } from '../names.js';
 
 build(database, 'names', { key: 'name', value: 'code', collate: 'nocase' });
 const dist = new URL('../../dist/', import.meta.url);
-const modules = ['reader.js', 'errors.js', ...readdirSync(new URL('format', dist)).map((name) => `format/${name}`)];
+const modules = [
+  'reader.js',
+  'errors.js',
+  ...readdirSync(new URL('format', dist)).map((name) => `format/${name}`),
+];
 const files = new Map([
   ['/', new URL('index.html', import.meta.url)],
   ['/search.js', new URL('search.js', import.meta.url)],

@@ -6,7 +6,7 @@ import { Cell, guidesBefore, restartBefore, slot, slotCount } from './page.js';
 import type { Range } from './range.js';
 import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT } from './spec.js';
 
-/** The walk needs `page` now, and will need each page from there to `until` unless it is stopped. */
+/** The walk needs `page` now, and may go on to need the pages from there to `until`. */
 export interface PageRequest {
   page: number;
   level: number;
@@ -31,7 +31,8 @@ class RangeWalker {
     this.step = range.reverse ? -1 : 1;
   }
 
-  *subtree(number: number, level: number, until: number): Walk {
+  /** `isLast` says that the range ends within this subtree. */
+  *subtree(number: number, level: number, until: number, isLast: boolean): Walk {
     const { image, step } = this;
     const { from, to, includesTo } = this.range;
     // The pages of a level are consecutive. Insisting on it keeps a damaged tree from repeating any.
@@ -49,8 +50,11 @@ class RangeWalker {
       : slotCount(page);
     const [first, last] = step > 0 ? [low, high] : [high, low];
     const firstChild = u32(page, FIRST_CHILD_AT);
+    const { rootPage, firstLeaf, firstOverflow } = image.header;
+    const [regionStart, regionEnd] = level > 1 ? [rootPage, firstLeaf] : [firstLeaf, firstOverflow];
+    const childrenUntil = isLast ? firstChild + last : step > 0 ? regionEnd - 1 : regionStart;
     for (let child = first; child >= low && child <= high; child += step) {
-      yield* this.subtree(firstChild + child, level - 1, firstChild + last);
+      yield* this.subtree(firstChild + child, level - 1, childrenUntil, isLast && child === last);
       if (words && child !== last) yield this.guideEntry(page, number, step > 0 ? child : child - 1);
     }
   }
@@ -93,5 +97,5 @@ class RangeWalker {
 
 export function walkRange(image: Image, range: Range): Walk {
   const { rootPage, levels } = image.header;
-  return new RangeWalker(image, range).subtree(rootPage, levels - 1, rootPage);
+  return new RangeWalker(image, range).subtree(rootPage, levels - 1, rootPage, true);
 }

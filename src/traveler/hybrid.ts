@@ -1,7 +1,7 @@
 /** The Hybrid Algorithm (§5): every start in O(n^(5/3) (log n)^(1/3)). */
 import { throughBottlenecks } from './bottleneck.js';
 import type { Road } from './instance.js';
-import { withinDuration } from './limited-duration.js';
+import { coveringDuration, withinDuration } from './limited-duration.js';
 
 /** Theorem 13's bottleneck length, at which the two branches cost the same. */
 export function balancedLength(n: number): number {
@@ -11,5 +11,5 @@ export function balancedLength(n: number): number {
 export function hybridJourneys(road: Road, length: number = balancedLength(road.weights.length)): Int32Array {
   // Theorem 12: clear of bottlenecks, every two days cover more than `length` inns. One day may be left over.
   const duration = Math.floor((2 * road.weights.length) / length) + 1;
-  return withinDuration(road, duration, throughBottlenecks(road, length));
+  return withinDuration(road, Math.min(duration, coveringDuration(road)), throughBottlenecks(road, length));
 }
