@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const main = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const main = fileURLToPath(new URL('../dist/bin/main.cjs', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'lowtree-demo-'));
 
 function lowtree(line) {

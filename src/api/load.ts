@@ -40,10 +40,10 @@ function fromPages(db: Database, source: Source, watcher: Watcher): Way {
   };
 }
 
-function collect(way: Way, hasValues: boolean, keepValues: boolean): Loaded | undefined {
+function collect(way: Way, hasValues: boolean, keepValues: boolean, sourceBytes: number): Loaded | undefined {
   const hash = createHash('sha256');
   const payloads = new Spool({ observe: (bytes) => hash.update(bytes), discard: !keepValues });
-  const collector = new EntryCollector(hasValues, payloads);
+  const collector = new EntryCollector(hasValues, payloads, sourceBytes);
   let nullKeys: number | undefined;
   try {
     nullKeys = way(collector);
@@ -67,7 +67,8 @@ function collect(way: Way, hasValues: boolean, keepValues: boolean): Loaded | un
 
 /** Must run within a transaction that has not yet written. */
 export function loadEntries(db: Database, source: Source, keepValues: boolean, watcher: Watcher): Loaded {
-  const attempt = (way: Way): Loaded | undefined => collect(way, source.value !== undefined, keepValues);
+  const attempt = (way: Way): Loaded | undefined =>
+    collect(way, source.value !== undefined, keepValues, sizeOf(db.name));
   const throughSql =
     (exact: boolean): Way =>
     (collector) =>

@@ -49,7 +49,7 @@ function paperPricing(
   const words = {
     count,
     wordLength: (word: number): number => keyOffsets[word + 1] - keyOffsets[word] - tag,
-    prefixLength: (word: number): number => neighbours.prefixLength(word) - tag,
+    prefixLength: (word: number): number => neighbours.prefixLengths[word] - tag,
   };
   const models: Partial<Record<Guides, ReturnType<typeof paperModels>>> = {};
   const { leafCapacity, nodeCapacity, pointerSize } = settings;

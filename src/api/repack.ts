@@ -53,7 +53,7 @@ function analysisOf(surveyed: Survey | undefined): Analysis {
   const pages = map.numberAt(trees.reduce((sum, { after }) => sum + after.pages, 0) - 1);
   return {
     trees,
-    bytes: { before: file.pageCount * file.geometry.pageSize, after: pages * geometry.pageSize },
+    bytes: { before: file.size, after: pages * geometry.pageSize },
   };
 }
 
@@ -85,7 +85,7 @@ function clearSidecars(path: string, force: boolean | undefined): void {
   present().forEach((file) => rmSync(file));
 }
 
-function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Survey {
+async function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Promise<Survey> {
   const reserved = file.geometry.pageSize - file.geometry.usable;
   if (reserved > 0) {
     const cause = `each page has ${reserved} reserved bytes, as for checksums or encryption`;
@@ -96,7 +96,9 @@ function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Su
   }
   const surveyed = surveyFor(file, options);
   writeDatabase(surveyed, output.fd, options);
-  compareDatabases(surveyed, new SqliteFile(output.fd, output.temporary), options);
+  await output.whileFlushing(() =>
+    compareDatabases(surveyed, new SqliteFile(output.fd, output.temporary), options),
+  );
   return surveyed;
 }
 
@@ -114,13 +116,14 @@ export async function repack(
   try {
     requireFile(database);
     const opened = (copy = new Output(output, database, options.force ? 'anything' : 'nothing'));
-    const surveyed = await withSnapshot(database, folderOf(output), options, (file) => {
-      try {
-        return file && writeCopy(file, opened, options);
-      } catch (error) {
-        throw explain(error, output);
-      }
-    });
+    const surveyed = await withSnapshot(
+      database,
+      folderOf(output),
+      options,
+      (file) =>
+        file &&
+        writeCopy(file, opened, options).catch((error: unknown) => Promise.reject(explain(error, output))),
+    );
     if (options.verify) requireIntegrity(copy.temporary, options);
     clearSidecars(copy.target, options.force);
     copy.commit();

@@ -10,22 +10,24 @@ import type { Watcher } from '../watcher.js';
 
 const PAGES_A_STEP = 2048;
 
-function withFile<T>(path: string, name: string, work: (file: SqliteFile | undefined) => T): T {
+type Work<T> = (file: SqliteFile | undefined) => T | Promise<T>;
+
+async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T> {
   const fd = borrow(path);
   try {
-    return work(sizeOf(path) > 0 ? new SqliteFile(fd, name) : undefined);
+    return await work(sizeOf(path) > 0 ? new SqliteFile(fd, name) : undefined);
   } finally {
     release(fd);
   }
 }
 
-function pin(db: Database, path: string): void {
+async function pin(db: Database, path: string): Promise<void> {
   try {
     begin(db, 'inspect');
   } catch (error) {
     // The page parser can say where the damage is, which SQLite does not.
     if (hasCode(error, 'SQLITE_CORRUPT') || hasCode(error, 'SQLITE_NOTADB'))
-      withFile(path, path, () => undefined);
+      await withFile(path, path, () => undefined);
     throw error;
   }
 }
@@ -39,15 +41,15 @@ export async function withSnapshot<T>(
   path: string,
   scratchFolder: string,
   watcher: Watcher,
-  work: (file: SqliteFile | undefined) => T,
+  work: Work<T>,
 ): Promise<T> {
   const copy = temporaryName(scratchFolder);
   let db: Database | undefined;
   let copied = false;
   try {
     db = connect(path, 'inspect');
-    pin(db, path);
-    if (sizeOf(sidecar(path, '-wal')) === 0) return withFile(path, path, work);
+    await pin(db, path);
+    if (sizeOf(sidecar(path, '-wal')) === 0) return await withFile(path, path, work);
 
     removeTemporaries(scratchFolder);
     closeSync(openSync(copy, 'wx', 0o600));
@@ -64,7 +66,7 @@ export async function withSnapshot<T>(
     });
     // backup() reports no error when it is locked out.
     if (sizeOf(copy) === 0) throw new LowtreeError('locked', `${path} is locked; try again`);
-    return withFile(copy, path, work);
+    return await withFile(copy, path, work);
   } catch (error) {
     throw explain(error, path);
   } finally {

@@ -12,12 +12,12 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => undefined);
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
+function fail(error: unknown): void {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT.error;
+  if (error instanceof CommanderError) return;
   if (error instanceof LowtreeError) warn(error.message);
   else if (process.env.LOWTREE_DEBUG) console.error(error);
-  else if (!(error instanceof CommanderError))
-    warn(`unexpected ${String(error)}; set LOWTREE_DEBUG=1 for details`);
+  else warn(`unexpected ${String(error)}; set LOWTREE_DEBUG=1 for details`);
 }
+
+createProgram().parseAsync().catch(fail);

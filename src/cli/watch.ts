@@ -53,7 +53,7 @@ export async function watching<T>(
 
 function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    new Worker(new URL('../../dist/cli/worker.js', import.meta.url), { workerData: job })
+    new Worker(new URL('../../dist/bin/worker.cjs', import.meta.url), { workerData: job })
       .on('error', reject)
       .on('message', (message: Message) => {
         if ('progress' in message) watcher.onProgress?.(message.progress);

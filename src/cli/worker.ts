@@ -20,9 +20,10 @@ function onProgress(progress: Progress): void {
   send({ progress });
 }
 
-try {
-  send({ result: await perform(workerData as Job, { onProgress, onNotice: (notice) => send({ notice }) }) });
-} catch (error) {
-  if (!(error instanceof LowtreeError)) throw error;
-  send({ failure: { code: error.code, message: error.message } });
-}
+perform(workerData as Job, { onProgress, onNotice: (notice) => send({ notice }) }).then(
+  (result) => send({ result }),
+  (error: unknown) => {
+    if (!(error instanceof LowtreeError)) throw error;
+    send({ failure: { code: error.code, message: error.message } });
+  },
+);

@@ -2,6 +2,7 @@
 import {
   closeSync,
   existsSync,
+  fsync,
   fsyncSync,
   linkSync,
   openSync,
@@ -12,6 +13,7 @@ import {
   statSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { LowtreeError } from '../errors.js';
 import { attempt, peek, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
 
@@ -95,6 +97,16 @@ export class Output {
       'wx+',
       source === undefined ? 0o644 : (statSync(source).mode & 0o666) | 0o600,
     );
+  }
+
+  /** Does `work` while another thread sends the bytes so far to the disk, so that `commit` has less to wait for. */
+  async whileFlushing(work: () => void): Promise<void> {
+    const flushing = promisify(fsync)(this.fd);
+    try {
+      work();
+    } finally {
+      await flushing;
+    }
   }
 
   /** Makes the written bytes durable, and gives them their name. */

@@ -50,6 +50,28 @@ export function copy(source: Uint8Array, start: number, end: number, target: Uin
   return at;
 }
 
+export function wordView(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** `copy`, four bytes a step, for the loops that run once an entry. The last step may overlap the one before. */
+export function copyWords(
+  source: DataView,
+  start: number,
+  end: number,
+  target: DataView,
+  at: number,
+): number {
+  const after = at + end - start;
+  if (end - start < 4) {
+    while (start < end) target.setUint8(at++, source.getUint8(start++));
+    return after;
+  }
+  for (; start < end - 4; start += 4, at += 4) target.setInt32(at, source.getInt32(start, true), true);
+  target.setInt32(after - 4, source.getInt32(end - 4, true), true);
+  return after;
+}
+
 /** A plain view, even of a Node Buffer, whose `slice` would not copy. */
 export function plainView(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);

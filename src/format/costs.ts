@@ -1,6 +1,6 @@
 /** What the encoder's pages cost, to the byte. */
 import type { SizedModel } from '../layout/fill.js';
-import type { Guides, Tree } from '../layout/model.js';
+import type { Guides, Totals, Tree } from '../layout/model.js';
 import { varintSize } from './bytes.js';
 import { type Entries, keyOf, keyTooLong } from './entries.js';
 import { frontPages } from './header.js';
@@ -33,25 +33,13 @@ export function spills(keyLength: number, code: number, limit: number): boolean 
   return size > SPILLED_SIZE && keyLength + size > limit;
 }
 
-function nibbleExtra(length: number): number {
-  return length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX);
-}
-
-function leafKeySize(shared: number, length: number): number {
-  return 1 + nibbleExtra(shared) + nibbleExtra(length - shared) + length - shared;
-}
-
-function guideKeySize(length: number): number {
-  return SLOT_SIZE + varintSize(2 * length) + length;
-}
-
 interface Prices {
   guides: Guides;
   spilledEntries: number;
   spilledBytes: number;
   weights: Uint16Array;
-  totals: Float64Array;
-  openingSize: (entry: number) => number;
+  totals: Totals;
+  limit: number;
 }
 
 /** The cost models of one set of entries, at any page size and for either design of guide. */
@@ -59,8 +47,13 @@ export class PageCosts {
   /** The least page size in which every entry fits, as a guide too. */
   readonly leastPageSize: number;
   private readonly widestEntry: number = 0;
+  /** A bound on the leaves' bytes, at any page size. */
+  private readonly mostLeafBytes: number;
   /** `spilledAbove[limit]` counts the values that spill under that inline limit. */
   private readonly spilledAbove: Uint32Array = new Uint32Array(inlineLimit(MAX_PAGE_SIZE) + 1);
+  /** By length: the bytes that continue a nibble, and those of a guide with no value. Tables spare the loops a branch. */
+  private readonly nibbleSizes: Uint8Array;
+  private readonly guideSizes: Uint32Array;
   private latest: Prices | undefined;
 
   constructor(
@@ -71,16 +64,27 @@ export class PageCosts {
   ) {
     const { count, keyOffsets, valueCodes } = entries;
     const { spilledAbove } = this;
+    const lengths = { length: neighbours.longestKey + 1 };
+    this.nibbleSizes = Uint8Array.from(lengths, (_, length) =>
+      length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX),
+    );
+    const guideSizes = (this.guideSizes = Uint32Array.from(
+      lengths,
+      (_, length) => SLOT_SIZE + varintSize(2 * length) + length,
+    ));
     let widest = 0;
+    let valueBytes = 0;
     for (let entry = 0; entry < count; entry++) {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
+      valueBytes += size;
       if (size > SPILLED_SIZE) spilledAbove[Math.min(length + size, spilledAbove.length) - 1]++;
-      const width = guideKeySize(length) + Math.min(size, SPILLED_SIZE);
+      const width = guideSizes[length] + Math.min(size, SPILLED_SIZE);
       if (width > widest) [widest, this.widestEntry] = [width, entry];
     }
     for (let limit = spilledAbove.length - 2; limit >= 0; limit--)
       spilledAbove[limit] += spilledAbove[limit + 1];
+    this.mostLeafBytes = entries.keys.length + valueBytes + CELL_OVERHEAD * count;
     this.leastPageSize = Math.max(MIN_PAGE_SIZE, widest + INTERIOR_OVERHEAD);
   }
 
@@ -94,7 +98,8 @@ export class PageCosts {
   /** `pricedAt` is the page size that decides which values spill. */
   model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
     this.requireFit(Math.min(pageSize, pricedAt));
-    const { weights, totals, openingSize } = this.prices(guides, pricedAt);
+    const { weights, totals, limit } = this.prices(guides, pricedAt);
+    const openingSize = (entry: number): number => this.openingSize(entry, limit);
     return {
       guides,
       entries: this.entries.count,
@@ -126,13 +131,14 @@ export class PageCosts {
 
   private price(guides: Guides, limit: number): Prices {
     const { count, keyOffsets, valueCodes } = this.entries;
-    const { shared, prefixLength } = this.neighbours;
+    const { shared, prefixLengths } = this.neighbours;
     const words = guides === 'word';
     const weights = new Uint16Array(count + (words ? 2 : 1));
-    const totals = new Float64Array(count + 1);
+    const totals = new (this.mostLeafBytes < 2 ** 32 ? Uint32Array : Float64Array)(count + 1);
+    const { nibbleSizes, guideSizes } = this;
     let spilledBytes = 0;
 
-    for (let entry = 0, total = 0; entry < count; entry++) {
+    for (let entry = 0, total = 0, untilRestart = 0; entry < count; entry++) {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       let value = 0;
       if (valueCodes) {
@@ -140,22 +146,26 @@ export class PageCosts {
         if (spilled) spilledBytes += payloadSize(valueCodes[entry]);
         value = spilled ? SPILLED_SIZE : valueSize(valueCodes[entry]);
       }
-      const restarts = entry % RESTART_INTERVAL === 0;
-      total += value + (restarts ? SLOT_SIZE + leafKeySize(0, length) : leafKeySize(shared[entry], length));
+      let common = shared[entry];
+      if (untilRestart-- === 0) {
+        untilRestart = RESTART_INTERVAL - 1;
+        common = 0;
+        total += SLOT_SIZE;
+      }
+      total += 1 + nibbleSizes[common] + nibbleSizes[length - common] + length - common + value;
       totals[entry + 1] = total;
-      if (words) weights[entry + 1] = guideKeySize(length) + value;
-      else if (entry > 0) weights[entry] = guideKeySize(prefixLength(entry));
+      if (words) weights[entry + 1] = guideSizes[length] + value;
+      else weights[entry] = guideSizes[prefixLengths[entry]];
     }
+    return { guides, spilledEntries: this.spilledAbove[limit], spilledBytes, weights, totals, limit };
+  }
 
-    // A leaf's first key is whole and needs no slot.
-    const openingSize = (entry: number): number => {
-      const length = keyOffsets[entry + 1] - keyOffsets[entry];
-      if (!valueCodes) return leafKeySize(0, length);
-      return (
-        leafKeySize(0, length) +
-        (spills(length, valueCodes[entry], limit) ? SPILLED_SIZE : valueSize(valueCodes[entry]))
-      );
-    };
-    return { guides, spilledEntries: this.spilledAbove[limit], spilledBytes, weights, totals, openingSize };
+  /** A leaf's first key is whole and needs no slot. */
+  private openingSize(entry: number, limit: number): number {
+    const { keyOffsets, valueCodes } = this.entries;
+    const length = keyOffsets[entry + 1] - keyOffsets[entry];
+    const key = 1 + this.nibbleSizes[length] + length;
+    if (!valueCodes) return key;
+    return key + (spills(length, valueCodes[entry], limit) ? SPILLED_SIZE : valueSize(valueCodes[entry]));
   }
 }

@@ -172,10 +172,10 @@ export class ImageEncoder {
 
   private putGuide(page: OpenPage, entry: number): void {
     const { keys, keyOffsets, valueCodes } = this.blueprint.costs.entries;
-    const { repeats, prefixLength } = this.blueprint.costs.neighbours;
+    const { repeats, prefixLengths } = this.blueprint.costs.neighbours;
     const word = this.blueprint.guides === 'word';
     const start = keyOffsets[entry];
-    const length = word ? keyOffsets[entry + 1] - start : prefixLength(entry);
+    const length = word ? keyOffsets[entry + 1] - start : prefixLengths[entry];
     const repeated = word ? repeats[entry] | repeats[entry + 1] : repeats[entry];
     page.addSlot();
     page.at = copy(

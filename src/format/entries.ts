@@ -1,6 +1,6 @@
 /** A whole sorted set of entries in memory: one arena of key bytes, typed arrays beside it, no object a key. */
 import { LowtreeError } from '../errors.js';
-import { copy } from './bytes.js';
+import { copyWords, wordView } from './bytes.js';
 import { type Key, RawText, type Value } from './datum.js';
 import { decodeKey, putKey, putText, roomForKey } from './keys.js';
 import { BLOB_TAG, TEXT_TAG } from './number-key.js';
@@ -50,24 +50,32 @@ export function tooManyEntries(): LowtreeError {
   );
 }
 
-/** Room that is not yet written costs no memory, so growing in large steps is cheap and saves copies. */
-const GROWTH = 8;
+/** Room that is not yet written costs no memory, so starting large and growing in large steps saves copies. */
+const GROWTH = 4;
+const MOST_FIRST_ROOM = 1 << 30;
 const SHORT_TEXT = 256;
 
 /** Collects entries in key order: for each, a call that adds its key and, unless it is a set, one for its value. */
 export class EntryCollector {
   count: number = 0;
   private keyType: KeyType = 'text';
-  private keys: Uint8Array = new Uint8Array(1 << 16);
-  private keyOffsets: Uint32Array = new Uint32Array(1 << 12);
+  private keys: Uint8Array;
+  private keyWords: DataView;
+  private keyOffsets: Uint32Array;
   private valueCodes: Uint32Array | undefined;
   private readonly scratch: Uint8Array = new Uint8Array(3 * SHORT_TEXT);
   private readonly scratchView: DataView = new DataView(this.scratch.buffer);
 
+  /** `sourceBytes` is the size of what the entries come from, as a hint of the room that they need. */
   constructor(
     hasValues: boolean,
     private readonly payloads: Pick<ByteLog, 'append'>,
+    sourceBytes: number,
   ) {
+    const room = Math.min(MOST_FIRST_ROOM, sourceBytes) + 64;
+    this.keys = new Uint8Array(room);
+    this.keyWords = wordView(this.keys);
+    this.keyOffsets = new Uint32Array(room >> 3);
     if (hasValues) this.valueCodes = new Uint32Array(this.keyOffsets.length);
   }
 
@@ -84,11 +92,27 @@ export class EntryCollector {
   }
 
   /** Adds a key of `type` that is already in its stored form. */
-  addKeyBytes(type: KeyType, bytes: Uint8Array, start: number, end: number): void {
+  addKeyBytes(type: KeyType, bytes: DataView, start: number, end: number): void {
     this.admit(type);
     let at = this.reserve(1 + end - start);
     if (type !== this.keyType) this.keys[at++] = type === 'text' ? TEXT_TAG : BLOB_TAG;
-    this.close(copy(bytes, start, end, this.keys, at));
+    this.close(copyWords(bytes, start, end, this.keyWords, at));
+  }
+
+  /** Adds to a set `count` short text keys, each from one element of `spans` up to the next. */
+  addTextKeys(bytes: DataView, spans: Uint32Array, count: number): void {
+    let total = 0;
+    for (let i = 0; i < 2 * count; i += 2) total += spans[i + 1] - spans[i];
+    const { keyOffsets, keyWords } = this;
+    let at = keyOffsets[this.count];
+    if (this.keyType !== 'text' || at + total > this.keys.length || this.count + count >= keyOffsets.length) {
+      for (let i = 0; i < 2 * count; i += 2) this.addKeyBytes('text', bytes, spans[i], spans[i + 1]);
+      return;
+    }
+    for (let i = 0, entry = this.count; i < 2 * count; i += 2) {
+      keyOffsets[++entry] = at = copyWords(bytes, spans[i], spans[i + 1], keyWords, at);
+    }
+    this.count += count;
   }
 
   addValue(value: Value): void {
@@ -174,6 +198,7 @@ export class EntryCollector {
     const keys = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, Math.max(needed, GROWTH * this.keys.length)));
     keys.set(this.keys.subarray(0, used));
     this.keys = keys;
+    this.keyWords = wordView(keys);
   }
 
   private growEntries(): void {

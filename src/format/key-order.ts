@@ -38,7 +38,8 @@ export class KeyOrder {
     const folds = this.under('nocase', keys, start);
     let same = 0;
     for (; same < previousLength; same++) {
-      const [a, b] = [keys[previous + same], keys[start + same]];
+      const a = keys[previous + same];
+      const b = keys[start + same];
       if (folds ? foldCase(a) !== foldCase(b) : a !== b) break;
       if (folds && a === 0) return previousLength + 1;
     }

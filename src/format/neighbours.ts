@@ -1,5 +1,6 @@
 /** How each key relates to the one before it, which is all that front coding and guides need to know. */
 import { LowtreeError } from '../errors.js';
+import { wordView } from './bytes.js';
 import { type Entries, keyExcerpt, keyOf } from './entries.js';
 import type { KeyOrder } from './key-order.js';
 
@@ -9,8 +10,20 @@ export interface Neighbours {
   /** 1 where a key equals the key before it under the collation. It has one spare 0 at the end. */
   repeats: Uint8Array;
   /** The length of the guide prefix before an entry: the whole key where it repeats. */
-  prefixLength: (entry: number) => number;
+  prefixLengths: Uint16Array;
   longestKey: number;
+}
+
+/** How many of the `most` bytes from `first` equal those from the later offset `second`. */
+function commonLength(words: DataView, first: number, second: number, most: number): number {
+  let same = 0;
+  // Words may run into the next key: one unpredictable branch costs less than one a byte.
+  for (const safe = Math.min(most, words.byteLength - second - 3); same < safe; same += 4) {
+    const difference = words.getInt32(first + same) ^ words.getInt32(second + same);
+    if (difference !== 0) return Math.min(most, same + (Math.clz32(difference) >> 3));
+  }
+  while (same < most && words.getUint8(first + same) === words.getUint8(second + same)) same++;
+  return Math.min(most, same);
 }
 
 /** One pass over the keys, which also proves them to be in order. */
@@ -18,8 +31,9 @@ export function compareNeighbours(entries: Entries, order: KeyOrder): Neighbours
   const { count, keys, keyOffsets } = entries;
   const shared = new Uint16Array(count);
   const repeats = new Uint8Array(count + 1);
-  const collated = order.bytewise ? undefined : new Uint16Array(count);
-  const words = new DataView(keys.buffer, keys.byteOffset, keys.length);
+  const prefixLengths = new Uint16Array(count);
+  const { bytewise } = order;
+  const words = wordView(keys);
   let longestKey = count > 0 ? keyOffsets[1] : 0;
 
   for (let entry = 1; entry < count; entry++) {
@@ -27,31 +41,24 @@ export function compareNeighbours(entries: Entries, order: KeyOrder): Neighbours
     const start = keyOffsets[entry];
     const end = keyOffsets[entry + 1];
     const shorter = Math.min(start - previous, end - start);
-    let same = 0;
-    while (
-      same + 4 <= shorter &&
-      words.getInt32(previous + same, true) === words.getInt32(start + same, true)
-    )
-      same += 4;
-    while (same < shorter && keys[previous + same] === keys[start + same]) same++;
+    const same = commonLength(words, previous, start, shorter);
     shared[entry] = same;
     if (end - start > longestKey) longestKey = end - start;
 
     let comparison: number;
-    if (collated) comparison = order.compare(keys, previous, start, keys, start, end);
-    else
-      comparison =
-        same < shorter ? keys[previous + same] - keys[start + same] : start - previous - (end - start);
-    if (comparison > 0) throw outOfOrder(entries, entry);
-    if (comparison === 0) repeats[entry] = 1;
-    else if (collated) collated[entry] = order.guideLength(keys, previous, start, end);
+    if (!bytewise) comparison = order.compare(keys, previous, start, keys, start, end);
+    else if (same < shorter) comparison = keys[previous + same] - keys[start + same];
+    else comparison = start - previous - (end - start);
+    if (comparison < 0) {
+      prefixLengths[entry] = bytewise ? same + 1 : order.guideLength(keys, previous, start, end);
+    } else if (comparison === 0) {
+      repeats[entry] = 1;
+      prefixLengths[entry] = end - start;
+    } else {
+      throw outOfOrder(entries, entry);
+    }
   }
-
-  const prefixLength = (entry: number): number => {
-    if (repeats[entry]) return keyOffsets[entry + 1] - keyOffsets[entry];
-    return collated ? collated[entry] : shared[entry] + 1;
-  };
-  return { shared, repeats, prefixLength, longestKey };
+  return { shared, repeats, prefixLengths, longestKey };
 }
 
 function outOfOrder(entries: Entries, entry: number): LowtreeError {

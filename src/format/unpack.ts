@@ -1,6 +1,6 @@
 /** Recovers from a sound image what the planner started from and arrived at. */
 import type { Tree } from '../layout/model.js';
-import { copy, u16, u32, varint } from './bytes.js';
+import { copy, u16, u32, varint, wordView } from './bytes.js';
 import { type Entries, EntryCollector } from './entries.js';
 import { Cell, slot, slotCount } from './page.js';
 import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT } from './spec.js';
@@ -11,13 +11,14 @@ import { inlineCode } from './value-code.js';
 export function unpack(reader: SyncReader): { entries: Entries; tree: Tree } {
   const { image } = reader;
   const { hasValues, keyType, longestKey, guides, levels, rootPage } = image.header;
-  const collector = new EntryCollector(hasValues, { append: () => undefined });
+  const collector = new EntryCollector(hasValues, { append: () => undefined }, 4 * reader.info.bytes);
   const cuts = Array.from({ length: levels }, () => [0]);
   const cell = new Cell();
   const key = new Uint8Array(longestKey);
+  const keyWords = wordView(key);
 
   const collect = (page: Uint8Array, pageNumber: number, shared: number): void => {
-    collector.addKeyBytes(keyType, key, 0, copy(page, cell.keyStart, cell.keyEnd, key, shared));
+    collector.addKeyBytes(keyType, keyWords, 0, copy(page, cell.keyStart, cell.keyEnd, key, shared));
     if (!hasValues) return;
     const spill = image.spillOf({ page, pageNumber, valueAt: cell.keyEnd });
     collector.addValueBytes(

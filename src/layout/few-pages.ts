@@ -15,38 +15,60 @@ const BISECTIONS = 7;
 /** A gain of less than this share of a level's pages is not worth another pass over it. */
 const CLOSE_ENOUGH = 0.001;
 
-/** Whether the lightest guides at every level give a tree within `levels`. */
-function closes(problem: Problem, levels: number): boolean {
-  if (isOnePage(problem)) return true;
-  return levels > 1 && closes(problemAbove(problem, new PricedCuts(problem).at(0)), levels - 1);
+interface Attempt {
+  cuts: Int32Array;
+  /** The levels of the tree that has the lightest guides above these cuts. */
+  levels: number;
 }
 
-function fullestCuts(problem: Problem, levels: number, watcher: Watcher): Int32Array | undefined {
-  const priced = new PricedCuts(problem);
-  const cutsAt = (exponent: number): Int32Array => priced.at(priced.typicalWeight * 2 ** exponent);
-  const works = (cuts: Int32Array): boolean => closes(problemAbove(problem, cuts), levels - 1);
+/** The problem must have some tree. */
+export class FewPages {
+  private priced: PricedCuts | undefined;
+  private fullestAttempt: Attempt | undefined;
 
-  const fullest = cutsAt(HIGHEST_PRICE);
-  if (works(fullest)) return fullest;
+  constructor(
+    private readonly problem: Problem,
+    private readonly watcher: Watcher = {},
+  ) {}
 
-  let best: Int32Array | undefined;
-  for (let step = 0, low = LOWEST_PRICE, high = HIGHEST_PRICE; step < BISECTIONS; step++) {
-    watcher.onProgress?.({ stage: 'Choosing page boundaries', done: step, total: BISECTIONS });
-    const middle = (low + high) / 2;
-    const cuts = cutsAt(middle);
-    if (works(cuts)) [best, low] = [cuts, middle];
-    else high = middle;
-    if (best && best.length <= fullest.length * (1 + CLOSE_ENOUGH)) break;
+  /** The levels that the first and fullest attempt gives: a cheap upper bound on the fewest. */
+  levelsWhenFull(): number {
+    return isOnePage(this.problem) ? 1 : this.fullest().levels;
   }
-  if (best) return best;
-  const lightest = priced.at(0);
-  return works(lightest) ? lightest : undefined;
-}
 
-/** A tree of at most `levels` levels. The problem must have some tree. */
-export function fewPages(problem: Problem, levels: number, watcher: Watcher = {}): Tree | undefined {
-  if (isOnePage(problem)) return rootOnly(problem);
-  const cuts = levels > 1 ? fullestCuts(problem, levels, watcher) : undefined;
-  // The lightest guides close the levels above, and they are the last resort of the call below.
-  return cuts && stack(cuts, fewPages(problemAbove(problem, cuts), levels - 1)!);
+  /** A tree of at most `levels` levels, if one is found. */
+  within(levels: number): Tree | undefined {
+    if (isOnePage(this.problem)) return rootOnly(this.problem);
+    const cuts = this.fullestWithin(levels)?.cuts;
+    // The lightest guides close the levels above, and they are the last resort of the call below.
+    return cuts && stack(cuts, new FewPages(problemAbove(this.problem, cuts)).within(levels - 1)!);
+  }
+
+  private fullest(): Attempt {
+    return (this.fullestAttempt ??= this.attempt(2 ** HIGHEST_PRICE));
+  }
+
+  private attempt(relativePrice: number): Attempt {
+    const priced = (this.priced ??= new PricedCuts(this.problem));
+    const cuts = priced.at(priced.typicalWeight * relativePrice);
+    const above = problemAbove(this.problem, cuts);
+    return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).attempt(0).levels) };
+  }
+
+  private fullestWithin(levels: number): Attempt | undefined {
+    const fullest = this.fullest();
+    if (fullest.levels <= levels) return fullest;
+
+    let best: Attempt | undefined;
+    for (let step = 0, low = LOWEST_PRICE, high = HIGHEST_PRICE; step < BISECTIONS; step++) {
+      this.watcher.onProgress?.({ stage: 'Choosing page boundaries', done: step, total: BISECTIONS });
+      const middle = (low + high) / 2;
+      const attempt = this.attempt(2 ** middle);
+      if (attempt.levels <= levels) [best, low] = [attempt, middle];
+      else high = middle;
+      if (best && best.cuts.length <= fullest.cuts.length * (1 + CLOSE_ENOUGH)) break;
+    }
+    best ??= this.attempt(0);
+    return best.levels <= levels ? best : undefined;
+  }
 }

@@ -10,12 +10,14 @@
 
 export type Guides = 'prefix' | 'word';
 export type Weights = Uint16Array | Float64Array;
+/** The narrow kind halves the planner's largest array, where the sums fit. */
+export type Totals = Uint32Array | Float64Array;
 
 /** Leaves that hold as many entries as their sizes allow. */
 export interface SizedLeaves {
   budget: number;
   /** `totals[i]` is the summed size of the entries before entry i. */
-  totals: Float64Array;
+  totals: Totals;
   /** An entry's size when it is the first of its leaf, if that differs. Must keep a leaf's reach monotone. */
   openingSize?: (entry: number) => number;
 }

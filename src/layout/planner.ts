@@ -1,11 +1,11 @@
 /** From a cost model to the fewest levels, and to page boundaries that attain them. */
 import type { Algorithm } from '../traveler/names.js';
 import type { Watcher } from '../watcher.js';
-import { fewPages } from './few-pages.js';
+import { FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import type { CostModel, Tree } from './model.js';
 import { type Problem, toProblem } from './problem.js';
-import { fewestLevels, fewestLevelsBy, LazyReach } from './reduction.js';
+import { countingBound, fewestLevelsBy, LazyReach } from './reduction.js';
 
 export interface PlannerOptions extends Watcher {
   algorithm?: Algorithm;
@@ -17,6 +17,7 @@ export class Planner {
   readonly fewestLevels: number;
   private readonly problem: Problem;
   private readonly lazy: LazyReach;
+  private readonly fewPages: FewPages;
 
   constructor(
     model: CostModel,
@@ -27,21 +28,22 @@ export class Planner {
     this.problem = toProblem(model);
     this.greedy = greedyTree(this.problem);
     this.lazy = new LazyReach(this.problem, options);
+    this.fewPages = new FewPages(this.problem, options);
     this.fewestLevels =
       algorithm === 'auto'
-        ? fewestLevels(this.problem, this.greedy, this.lazy)
+        ? this.searchLevels()
         : fewestLevelsBy(algorithm, this.problem, this.greedy, options);
   }
 
   /** A tree of at most `levels` levels, if one is found. Greedy's own where that is low enough. */
   treeWithin(levels: number): Tree | undefined {
     if (this.greedy.length <= levels) return this.greedy;
-    return fewPages(this.problem, levels, this.options) ?? this.lazy.tree(levels);
+    return this.fewPages.within(levels) ?? this.lazy.tree(levels);
   }
 
   /** A tree of at most `levels` levels that keeps clear of surcharged guides, if one is found. */
   treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
-    return fewPages({ ...this.problem, surcharges }, levels, this.options);
+    return new FewPages({ ...this.problem, surcharges }, this.options).within(levels);
   }
 
   /** The lowest tree found. */
@@ -50,5 +52,15 @@ export class Planner {
       const tree = this.treeWithin(levels);
       if (tree) return tree;
     }
+  }
+
+  /** Only the numbers between a cheap lower bound and a tree in hand need the exact search. */
+  private searchLevels(): number {
+    const { problem, greedy } = this;
+    let levels = countingBound(problem, greedy);
+    const attained =
+      levels < greedy.length ? Math.min(greedy.length, this.fewPages.levelsWhenFull()) : levels;
+    while (levels < attained && this.lazy.reach(levels - 1, 0) < problem.end) levels++;
+    return levels;
   }
 }

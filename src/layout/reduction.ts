@@ -7,7 +7,9 @@ import type { Watcher } from '../watcher.js';
 import type { Tree } from './model.js';
 import { type Problem, reachArray } from './problem.js';
 
-const SEARCHES_A_REPORT = 1024;
+const SEARCHES_A_REPORT = 64;
+/** A Map holds at most 2^24 items. */
+const MOST_REMEMBERED = 2 ** 23;
 
 /** The paper's F(height, position), computed only where it is asked for, and remembered. */
 export class LazyReach {
@@ -70,9 +72,6 @@ export class LazyReach {
   }
 }
 
-/** A Map holds at most 2^24 items. */
-const MOST_REMEMBERED = 2 ** 23;
-
 /** No tree has fewer levels: it needs greedy's number of leaves, even with the lightest guide everywhere. */
 export function countingBound({ end, weights, budget }: Problem, greedy: Tree): number {
   if (greedy.length <= 2) return greedy.length;
@@ -85,14 +84,7 @@ export function countingBound({ end, weights, budget }: Problem, greedy: Tree): 
   return levels;
 }
 
-/** The exact fewest levels. Greedy's own number needs no search, since greedy shows that it is possible. */
-export function fewestLevels(problem: Problem, greedy: Tree, lazy: LazyReach): number {
-  let levels = countingBound(problem, greedy);
-  while (levels < greedy.length && lazy.reach(levels - 1, 0) < problem.end) levels++;
-  return levels;
-}
-
-/** The same number as the paper finds it: every start of every level, by one of its algorithms. */
+/** The fewest levels as the paper finds them: every start of every level, by one of its algorithms. */
 export function fewestLevelsBy(
   algorithm: Algorithm,
   problem: Problem,

@@ -1,5 +1,6 @@
 /** One b-tree page and its cells. Nothing in a page is trusted. */
 import { corruptPage } from '../errors.js';
+import { wordView } from '../format/bytes.js';
 import type { SqliteFile } from './file.js';
 import {
   CELL_POINTER_SIZE,
@@ -16,9 +17,15 @@ import {
 } from './geometry.js';
 import { be16, be32, varint, varintEnd } from './integers.js';
 
+const ONE_BYTE_VARINT = 0x7f;
+/** The serial type of empty text. */
+const TEXT_TYPE = 13;
+
 /** Where one record lies. An instance is reused from cell to cell. */
 export class Cell {
   bytes: Uint8Array = new Uint8Array(0);
+  /** The same bytes. */
+  words: DataView = wordView(this.bytes);
   pageNumber: number = 0;
   /** The record's first `local` bytes of `size` are in `bytes` from `start`. */
   start: number = 0;
@@ -34,6 +41,7 @@ export class BtreePage {
   isLeaf: boolean = false;
   isIndex: boolean = false;
   cellCount: number = 0;
+  readonly words: DataView;
   private readonly geometry: Geometry;
   private headerAt: number = 0;
   private pointersAt: number = 0;
@@ -42,6 +50,7 @@ export class BtreePage {
   constructor(private readonly file: SqliteFile) {
     this.geometry = file.geometry;
     this.bytes = new Uint8Array(file.geometry.pageSize);
+    this.words = wordView(this.bytes);
   }
 
   load(number: number, from: number): this {
@@ -78,19 +87,52 @@ export class BtreePage {
     const begin = this.cellAt(index);
     const sizeAt = this.isLeaf ? begin : begin + PAGE_NUMBER_SIZE;
     const rowidAt = varintEnd(bytes, sizeAt);
-    const size = rowidAt === sizeAt + 1 ? bytes[sizeAt] : varint(bytes, sizeAt, rowidAt);
+    const size = varint(bytes, sizeAt, rowidAt);
     const start = isIndex ? rowidAt : varintEnd(bytes, rowidAt);
     const local = this.geometry.localSize(size, isIndex);
     const end = start + local + (local < size ? PAGE_NUMBER_SIZE : 0);
     if (!(size <= MAX_PAYLOAD && end <= this.geometry.usable))
       throw corruptPage(this.number, `cell ${index} runs off the page`);
-    cell.bytes = bytes;
+    if (cell.bytes !== bytes) {
+      cell.bytes = bytes;
+      cell.words = this.words;
+    }
     cell.pageNumber = this.number;
     cell.rowidAt = rowidAt;
     cell.start = start;
     cell.local = local;
     cell.size = size;
     return end - begin;
+  }
+
+  /**
+   * The fast way through an index leaf. For as long as the cells from `first` on are short and begin with text,
+   * it notes where each text starts and ends. Returns how many cells that was.
+   */
+  shortTexts(first: number, spans: Uint32Array): number {
+    const { bytes, pointersAt, pointersEnd } = this;
+    const { usable } = this.geometry;
+    const longest = Math.min(ONE_BYTE_VARINT, this.geometry.mostIndexLocal);
+    let found = 0;
+    for (
+      let pointer = pointersAt + CELL_POINTER_SIZE * first;
+      pointer < pointersEnd;
+      pointer += CELL_POINTER_SIZE
+    ) {
+      // The record's size, its header's size and its first serial type.
+      const at = (bytes[pointer] << 8) | bytes[pointer + 1];
+      const size = bytes[at];
+      const type = bytes[at + 2];
+      const start = at + 1 + bytes[at + 1];
+      const end = start + ((type - TEXT_TYPE) >> 1);
+      const recordEnd = at + 1 + size;
+      const isShortText = size <= longest && type >= TEXT_TYPE && type <= ONE_BYTE_VARINT && (type & 1) === 1;
+      if (!(isShortText && at >= pointersEnd && start > at + 2 && end <= recordEnd && recordEnd <= usable))
+        break;
+      spans[found++] = start;
+      spans[found++] = end;
+    }
+    return found >> 1;
   }
 
   private cellAt(index: number): number {

@@ -10,11 +10,15 @@ import type { Survey } from './survey.js';
 const RECORDS_A_REPORT = 1 << 16;
 const PIECE_BYTES = 1 << 16;
 
-function sameBytes(a: Uint8Array, aStart: number, b: Uint8Array, bStart: number, length: number): boolean {
-  if (length > 128)
-    return Buffer.compare(a.subarray(aStart, aStart + length), b.subarray(bStart, bStart + length)) === 0;
-  for (let i = 0; i < length; i++) if (a[aStart + i] !== b[bStart + i]) return false;
-  return true;
+function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, length: number): boolean {
+  if (length < 4) {
+    for (let i = 0; i < length; i++) if (a.getUint8(aStart + i) !== b.getUint8(bStart + i)) return false;
+    return true;
+  }
+  const last = length - 4;
+  for (let i = 0; i < last; i += 4)
+    if (a.getInt32(aStart + i, true) !== b.getInt32(bStart + i, true)) return false;
+  return a.getInt32(aStart + last, true) === b.getInt32(bStart + last, true);
 }
 
 export function compareDatabases({ file, map, trees }: Survey, written: SqliteFile, watcher: Watcher): void {
@@ -24,7 +28,7 @@ export function compareDatabases({ file, map, trees }: Survey, written: SqliteFi
     const rowid = a.start - a.rowidAt;
     if (a.size !== b.size || rowid !== b.start - b.rowidAt) return false;
     const whole = a.local === a.size && b.local === b.size;
-    if (!sameBytes(a.bytes, a.rowidAt, b.bytes, b.rowidAt, rowid + (whole ? a.size : 0))) return false;
+    if (!sameBytes(a.words, a.rowidAt, b.words, b.rowidAt, rowid + (whole ? a.size : 0))) return false;
     if (whole) return true;
     oldReader.open(a);
     newReader.open(b);
@@ -32,7 +36,7 @@ export function compareDatabases({ file, map, trees }: Survey, written: SqliteFi
       const length = Math.min(left, PIECE_BYTES);
       oldReader.read(oldPiece, 0, length);
       newReader.read(newPiece, 0, length);
-      if (!sameBytes(oldPiece, 0, newPiece, 0, length)) return false;
+      if (Buffer.compare(oldPiece.subarray(0, length), newPiece.subarray(0, length)) !== 0) return false;
     }
     return true;
   };

@@ -2,6 +2,7 @@
 import { LowtreeError } from '../errors.js';
 import { MAX_ENTRIES } from '../format/spec.js';
 import type { SizedModel } from '../layout/fill.js';
+import type { Totals } from '../layout/model.js';
 import type { Records } from './cursor.js';
 import {
   CELL_POINTER_SIZE,
@@ -28,7 +29,7 @@ export function payloadCellSize(size: number, local: number): number {
   return varintSize(size) + local + (local < size ? PAGE_NUMBER_SIZE : 0);
 }
 
-function grown<T extends Float64Array | Float32Array | Uint16Array>(old: T, length: number): T {
+function grown<T extends Totals | Float32Array | Uint16Array>(old: T, length: number): T {
   const array = new (old.constructor as new (length: number) => T)(length);
   array.set(old);
   return array;
@@ -41,7 +42,7 @@ export function priceTree(
   report: (records: number) => void,
 ): TreeCosts {
   const { isIndex, cell } = records;
-  let totals = new Float64Array(64);
+  let totals: Totals = new Uint32Array(64);
   let weights = new Uint16Array(totals.length);
   let chains: Float32Array | undefined;
   let overflowPages = 0;
@@ -51,7 +52,8 @@ export function priceTree(
     if (++entries + 1 === totals.length) {
       if (entries > MAX_ENTRIES)
         throw new LowtreeError('limit', `a b-tree has more than the limit of ${MAX_ENTRIES} entries`);
-      const length = Math.min(8 * totals.length, MAX_ENTRIES + 2);
+      // Room that is not yet written costs no memory, so large steps are cheap and save copies.
+      const length = Math.min(32 * totals.length, MAX_ENTRIES + 2);
       [totals, weights, chains] = [
         grown(totals, length),
         grown(weights, length),
@@ -61,7 +63,12 @@ export function priceTree(
     const local = geometry.localSize(cell.size, isIndex);
     const payload = payloadCellSize(cell.size, local);
     const rowid = cell.start - cell.rowidAt;
-    totals[entries] = total += CELL_POINTER_SIZE + Math.max(MIN_CELL_SIZE, payload + rowid);
+    total += CELL_POINTER_SIZE + Math.max(MIN_CELL_SIZE, payload + rowid);
+    if (total >= 2 ** 32 && totals instanceof Uint32Array) {
+      const narrow = totals.subarray(0, entries);
+      (totals = new Float64Array(totals.length)).set(narrow);
+    }
+    totals[entries] = total;
     weights[entries] = CELL_POINTER_SIZE + PAGE_NUMBER_SIZE + (isIndex ? payload : rowid);
     if (local < cell.size) {
       const chain = geometry.overflowPages(cell.size, isIndex);

@@ -11,6 +11,7 @@ import {
   MIN_USABLE_SIZE,
 } from './geometry.js';
 import { be16, be32 } from './integers.js';
+import { ReadAhead } from './read-ahead.js';
 
 const NEWEST_READ_VERSION = 2;
 
@@ -18,12 +19,10 @@ export class SqliteFile {
   readonly header: Uint8Array = new Uint8Array(FILE_HEADER_SIZE);
   readonly geometry: Geometry;
   readonly pageCount: number;
+  private readonly pages: ReadAhead;
 
   /** `name` is for messages. */
-  constructor(
-    private readonly fd: number,
-    name: string,
-  ) {
+  constructor(fd: number, name: string) {
     const { header } = this;
     const length = readAt(fd, header, FILE_HEADER_SIZE, 0);
     if (!startsAsDatabase(header)) {
@@ -44,6 +43,7 @@ export class SqliteFile {
     if (!isPageSize(pageSize) || usable < MIN_USABLE_SIZE)
       throw corruptPage(1, 'the header has an impossible page size');
     this.geometry = new Geometry(pageSize, usable);
+    this.pages = new ReadAhead(fd, pageSize);
 
     const present = Math.floor(fstatSync(fd).size / pageSize);
     const trusted = be32(header, HEADER.changeCounter) === be32(header, HEADER.validFor);
@@ -56,14 +56,18 @@ export class SqliteFile {
     }
   }
 
+  get size(): number {
+    return this.pageCount * this.geometry.pageSize;
+  }
+
   /** Reads the first `length` bytes of the page that page `from` refers to. */
   read(number: number, from: number, target: Uint8Array, length: number = this.geometry.pageSize): void {
     if (number < 1 || number > this.pageCount || number === this.geometry.lockPage) {
       throw corruptPage(from, `it refers to page ${number}, which the file cannot have`);
     }
-    if (readAt(this.fd, target, length, (number - 1) * this.geometry.pageSize) < length) {
-      throw corruptPage(number, 'the file is truncated');
-    }
+    const bytes = this.pages.read((number - 1) * this.geometry.pageSize, length);
+    if (bytes.length < length) throw corruptPage(number, 'the file is truncated');
+    target.set(bytes);
   }
 }
 

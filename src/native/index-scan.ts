@@ -1,4 +1,5 @@
 /** Reads entries straight from an index's pages, several times faster than SQL hands them over. */
+import { corruptPage } from '../errors.js';
 import { decodeInteger, decodeReal } from '../format/datum.js';
 import type { EntryCollector } from '../format/entries.js';
 import { BLOB_KIND, MAX_VALUE_BYTES } from '../format/spec.js';
@@ -55,6 +56,7 @@ export function scanIndex(
   watcher: Watcher,
 ): number | undefined {
   const cursor = new TreeCursor(file, route.root, new Claims(file));
+  if (!cursor.isIndex) throw corruptPage(route.root, 'it is not the root of an index');
   const rows = route.tableRoot === undefined ? undefined : new RowFinder(file, route.tableRoot);
   const reader = new RecordReader(file);
   const field = new RecordField();
@@ -63,12 +65,15 @@ export function scanIndex(
       ? field.find(cell, cell.bytes, cell.start, position)
       : cell.size <= LARGEST_RECORD && field.find(cell, reader.readWhole(cell), 0, position);
   const { key, value } = route;
+  const spans = new Uint32Array(file.geometry.pageSize);
+  const takeTexts = (words: DataView, count: number): void => collector.addTextKeys(words, spans, count);
   let nullKeys = 0;
+  let reportAt = 0;
 
   while (cursor.next()) {
     if (!find(cursor.cell, key.position)) return undefined;
     if (field.type >= BLOB_TYPE) {
-      collector.addKeyBytes(field.type & 1 ? 'text' : 'blob', field.bytes, field.start, field.end);
+      collector.addKeyBytes(field.type & 1 ? 'text' : 'blob', field.words, field.start, field.end);
     } else if (field.type !== NULL_TYPE) {
       collector.addKey(numberIn(field, key.real));
     } else {
@@ -79,9 +84,13 @@ export function scanIndex(
       if (rows && !(find(cursor.cell, 1) && rows.seek(field.integer()))) return undefined;
       if (!find(rows ? rows.cell : cursor.cell, value.position)) return undefined;
       addValue(collector, field, value.real);
+    } else {
+      cursor.takeShortTexts(spans, takeTexts);
     }
-    if (collector.count % ROWS_A_REPORT === 0)
+    if (collector.count >= reportAt) {
       watcher.onProgress?.({ stage: 'Reading rows', done: collector.count });
+      reportAt = collector.count + ROWS_A_REPORT;
+    }
   }
   return nullKeys;
 }

@@ -22,6 +22,7 @@ export const MAX_VARINT_SIZE = 9;
 
 /** The offset after the varint at `at`. */
 export function varintEnd(bytes: Uint8Array, at: number): number {
+  if (bytes[at] < 0x80) return at + 1;
   const last = at + MAX_VARINT_SIZE - 1;
   while (at < last && bytes[at] >= 0x80) at++;
   return at + 1;
@@ -29,6 +30,10 @@ export function varintEnd(bytes: Uint8Array, at: number): number {
 
 /** Unsigned, and exact below 2^53. */
 export function varint(bytes: Uint8Array, at: number, end: number): number {
+  return end === at + 1 ? bytes[at] : longVarint(bytes, at, end);
+}
+
+function longVarint(bytes: Uint8Array, at: number, end: number): number {
   let value = 0;
   for (let i = at; i < end; i++)
     value = i - at < MAX_VARINT_SIZE - 1 ? value * 128 + (bytes[i] & 0x7f) : value * 256 + bytes[i];

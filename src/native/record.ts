@@ -1,6 +1,6 @@
 /** The bytes and fields of records. */
 import { corruptPage } from '../errors.js';
-import { copy } from '../format/bytes.js';
+import { copy, wordView } from '../format/bytes.js';
 import type { Cell } from './btree-page.js';
 import type { SqliteFile } from './file.js';
 import { PAGE_NUMBER_SIZE } from './geometry.js';
@@ -41,9 +41,7 @@ export class RecordReader {
 
   /** The whole record, at the start of a buffer that the next call reuses. */
   readWhole(cell: Cell): Uint8Array {
-    const { pageCount, geometry } = this.file;
-    if (cell.size > pageCount * geometry.pageSize)
-      throw corruptPage(cell.pageNumber, 'a record is longer than the file');
+    if (cell.size > this.file.size) throw corruptPage(cell.pageNumber, 'a record is longer than the file');
     if (this.whole.length < cell.size) this.whole = new Uint8Array(cell.size);
     this.open(cell);
     this.read(this.whole, 0, cell.size);
@@ -62,6 +60,7 @@ const FIXED_SIZES = Uint8Array.of(0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0);
 /** One field of a record. An instance is reused from field to field. */
 export class RecordField {
   bytes: Uint8Array = new Uint8Array(0);
+  words: DataView = wordView(this.bytes);
   type: number = 0;
   /** Where the serial type is, in the record's header. */
   typeAt: number = 0;
@@ -77,10 +76,14 @@ export class RecordField {
     for (let start = headerEnd; typeAt < headerEnd; position--) {
       const typeEnd = varintEnd(bytes, typeAt);
       const type = varint(bytes, typeAt, typeEnd);
-      const end = start + (type < BLOB_TYPE ? FIXED_SIZES[type] : Math.floor((type - BLOB_TYPE) / 2));
-      if (end > at + cell.size) throw corruptPage(cell.pageNumber, 'a field is longer than its record');
+      const end = start + (type < BLOB_TYPE ? FIXED_SIZES[type] : (type - BLOB_TYPE) >>> 1);
+      if (type >= 2 ** 32 || end > at + cell.size)
+        throw corruptPage(cell.pageNumber, 'a field is longer than its record');
       if (position === 0) {
-        this.bytes = bytes;
+        if (this.bytes !== bytes) {
+          this.bytes = bytes;
+          this.words = bytes === cell.bytes ? cell.words : wordView(bytes);
+        }
         this.type = type;
         this.typeAt = typeAt;
         this.start = start;

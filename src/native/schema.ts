@@ -1,5 +1,6 @@
 /** The rows of sqlite_schema, read from its pages, so that no collation, function or module is needed. */
 import { corruptPage } from '../errors.js';
+import { wordView } from '../format/bytes.js';
 import { Cell } from './btree-page.js';
 import type { Records, TreeCursor } from './cursor.js';
 import type { SqliteFile } from './file.js';
@@ -68,7 +69,8 @@ export class MemoryRecords implements Records {
     if (this.index === this.rows.length) return false;
     const { rowid, record } = this.rows[this.index++];
     const { cell } = this;
-    cell.bytes = new Uint8Array([...rowid, ...record]);
+    cell.bytes = Buffer.concat([rowid, record]);
+    cell.words = wordView(cell.bytes);
     cell.start = rowid.length;
     cell.local = cell.size = record.length;
     return true;

@@ -7,7 +7,7 @@
  * A table's interior cell is only a left child and a rowid.
  */
 import { LowtreeError } from '../errors.js';
-import { copy } from '../format/bytes.js';
+import { copy, copyWords, wordView } from '../format/bytes.js';
 import type { Tree } from '../layout/model.js';
 import { payloadCellSize } from './costs.js';
 import type { Records } from './cursor.js';
@@ -50,6 +50,7 @@ export interface Destination {
 /** The page that is being filled on one level. */
 class OpenPage {
   readonly bytes: Uint8Array;
+  readonly words: DataView;
   /** Its place within its level. */
   index: number = -1;
   number: number = 0;
@@ -60,6 +61,7 @@ class OpenPage {
 
   constructor(pageSize: number) {
     this.bytes = new Uint8Array(pageSize);
+    this.words = wordView(this.bytes);
   }
 
   /** Returns the offset of a new cell. */
@@ -121,7 +123,7 @@ export class TreeWriter {
     }
     at = putVarint(bytes, at, cell.size);
     if (local === cell.size && cell.local === cell.size) {
-      copy(cell.bytes, cell.rowidAt, cell.start + local, bytes, at);
+      copyWords(cell.words, cell.rowidAt, cell.start + local, page.words, at);
       return;
     }
     at = copy(cell.bytes, cell.rowidAt, cell.start, bytes, at);

@@ -27,7 +27,7 @@ const JSON_BYTES_A_GUIDE = 14;
 
 function guideAt({ costs, header }: Subject, position: number): { key: Uint8Array; repeated: number } {
   const { keys, keyOffsets } = costs.entries;
-  const { repeats, prefixLength } = costs.neighbours;
+  const { repeats, prefixLengths } = costs.neighbours;
   if (header.guides === 'word') {
     return {
       key: keys.subarray(keyOffsets[position - 1], keyOffsets[position]),
@@ -35,7 +35,7 @@ function guideAt({ costs, header }: Subject, position: number): { key: Uint8Arra
     };
   }
   return {
-    key: keys.subarray(keyOffsets[position], keyOffsets[position] + prefixLength(position)),
+    key: keys.subarray(keyOffsets[position], keyOffsets[position] + prefixLengths[position]),
     repeated: repeats[position],
   };
 }

@@ -109,6 +109,8 @@ export function insertLayout(
   entries: Entries,
 ): (page: EncodedPage) => void {
   const { greedy, compressed } = info;
+  // Pages are written once and not read back, so a large cache would only cost memory.
+  db.pragma('cache_size = -2000');
   const id = db
     .prepare(
       `INSERT INTO lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,

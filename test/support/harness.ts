@@ -8,7 +8,7 @@ import { afterAll, expect } from 'vitest';
 import { build, check } from '../../src/index.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const MAIN = join(ROOT, 'dist/cli/main.js');
+export const MAIN = join(ROOT, 'dist/bin/main.cjs');
 export const NAMES = join(ROOT, 'examples/data/unicode-names.tsv');
 
 export const folder = mkdtempSync(join(tmpdir(), 'lowtree-test-'));
