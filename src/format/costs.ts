@@ -13,13 +13,15 @@ import {
   MAX_VARINT_SIZE,
   MIN_PAGE_SIZE,
   NIBBLE_MAX,
-  RESTART_INTERVAL,
   SLOT_SIZE,
   SPILLED_SIZE,
   SYMBOL_SIZE,
 } from './spec.js';
 import { payloadSize, valueSize } from './value-code.js';
 
+const RESTART_INTERVAL = 16;
+/** Where values have this mean size, restarts come twice as often: they cost little, and searches skip less. */
+const LONG_VALUE = 32;
 /** The most that a cell needs besides its key and value. */
 const CELL_OVERHEAD = SLOT_SIZE + 1 + MAX_VARINT_SIZE;
 
@@ -46,6 +48,8 @@ interface Prices {
 export class PageCosts {
   /** The least page size in which every entry fits, as a guide too. */
   readonly leastPageSize: number;
+  /** An entry whose number in the whole set is a multiple of this is stored whole, and has a slot. */
+  readonly restartInterval: number;
   private readonly widestEntry: number = 0;
   /** A bound on the leaves' bytes, at any page size. */
   private readonly mostLeafBytes: number;
@@ -84,6 +88,7 @@ export class PageCosts {
     }
     for (let limit = spilledAbove.length - 2; limit >= 0; limit--)
       spilledAbove[limit] += spilledAbove[limit + 1];
+    this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;
     this.mostLeafBytes = entries.keys.length + valueBytes + CELL_OVERHEAD * count;
     this.leastPageSize = Math.max(MIN_PAGE_SIZE, widest + INTERIOR_OVERHEAD);
   }
@@ -148,7 +153,7 @@ export class PageCosts {
       }
       let common = shared[entry];
       if (untilRestart-- === 0) {
-        untilRestart = RESTART_INTERVAL - 1;
+        untilRestart = this.restartInterval - 1;
         common = 0;
         total += SLOT_SIZE;
       }

@@ -21,7 +21,16 @@ export const MAX_INTEGER = 2n ** 63n - 1n;
 
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
+/** For each short length, an array to gather character codes in. Short ASCII is made faster from these. */
+const SHORT_CODES = Array.from({ length: 24 }, (_, length) => new Array<number>(length).fill(0));
+
 export function decodeText(bytes: Uint8Array, start: number, end: number): string | RawText {
+  if (end - start < SHORT_CODES.length) {
+    const codes = SHORT_CODES[end - start];
+    let bits = 0;
+    for (let i = 0; i < codes.length; i++) bits |= codes[i] = bytes[start + i];
+    if (bits < 0x80) return String.fromCharCode(...codes);
+  }
   try {
     return decoder.decode(bytes.subarray(start, end));
   } catch {

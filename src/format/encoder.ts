@@ -25,7 +25,6 @@ import {
   LEVEL_AT,
   MAX_PAGES,
   NIBBLE_MAX,
-  RESTART_INTERVAL,
   SLOT_COUNT_AT,
   SLOT_SIZE,
   SPILLED_CODE,
@@ -152,11 +151,12 @@ export class ImageEncoder {
 
   private putCells(first: number, end: number): void {
     const { keys, keyOffsets, valueCodes } = this.blueprint.costs.entries;
-    const sharedBytes = this.blueprint.costs.neighbours.shared;
+    const { restartInterval, neighbours } = this.blueprint.costs;
+    const sharedBytes = neighbours.shared;
     const leaf = this.open[0];
     const { bytes } = leaf;
     for (let entry = first; entry < end; entry++) {
-      const restarts = entry % RESTART_INTERVAL === 0;
+      const restarts = entry % restartInterval === 0;
       if (restarts && entry > first) leaf.addSlot();
       const shared = restarts || entry === first ? 0 : sharedBytes[entry];
       const suffixStart = keyOffsets[entry] + shared;

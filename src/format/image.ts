@@ -41,6 +41,7 @@ export interface ImageInfo {
 /** An entry whose value is still in its page. */
 export interface Found {
   key: Key;
+  /** The page, or a buffer that has it: `valueAt` is an offset in this. */
   page: Uint8Array;
   pageNumber: number;
   valueAt: number;
@@ -105,11 +106,6 @@ export class Image {
         throw corruptPage(number, 'its children are out of range');
     }
     return page;
-  }
-
-  /** Levels fall by one at each step, so no descent is longer than the header says. */
-  requireLevel(page: Uint8Array, number: number, level: number): void {
-    if (page[LEVEL_AT] !== level) throw corruptPage(number, 'it is on the wrong level');
   }
 
   key(bytes: Uint8Array, start: number, end: number, pageNumber: number): Key {

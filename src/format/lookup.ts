@@ -1,10 +1,12 @@
 /** An exact lookup, one page at a time, so that synchronous and asynchronous readers share it. */
-import { copy, u16, u32 } from './bytes.js';
+import { corruptPage } from '../errors.js';
+import { ByteSearch } from './byte-search.js';
+import { copy, u16, wordView } from './bytes.js';
 import type { Key } from './datum.js';
 import type { Found, Image } from './image.js';
 import { putKey, roomForKey, typeMismatch, withAffinity } from './keys.js';
 import { Cell, guidesBefore, restartBefore, slot, slotCount } from './page.js';
-import { CELLS_END_AT, FIRST_CHILD_AT } from './spec.js';
+import { CELLS_END_AT, FIRST_CHILD_AT, LEVEL_AT } from './spec.js';
 
 /** In place of a page number: `found` is the whole answer. */
 export const ANSWERED = -1;
@@ -16,8 +18,8 @@ const cell = new Cell();
 export class Lookup {
   found: Found[] = [];
   private level: number = 0;
-  private bytes: Uint8Array = new Uint8Array(64);
-  private length: number = 0;
+  private readonly search: ByteSearch = new ByteSearch();
+  private readonly matches: number[] = [];
   /** The key asked for, where any match is sure to be spelled the same. */
   private spelling: string | undefined;
   private current: Uint8Array | undefined;
@@ -26,12 +28,13 @@ export class Lookup {
 
   /** Returns the first page to visit. */
   start(given: Key): number {
+    const { search } = this;
     const { header, order } = this.image;
     const key = withAffinity(given, header.affinity);
     this.found = [];
     if (typeMismatch(key, header.keyType) !== 0) return ANSWERED;
-    if (roomForKey(key) > this.bytes.length) this.bytes = new Uint8Array(roomForKey(key));
-    this.length = putKey(key, header.keyType, this.bytes, 0);
+    search.reserve(roomForKey(key));
+    search.length = putKey(key, header.keyType, search.bytes, 0);
     this.spelling = order.bytewise && typeof key === 'string' ? key : undefined;
     this.level = header.levels - 1;
     return header.rootPage;
@@ -39,64 +42,82 @@ export class Lookup {
 
   /** Returns the next page to visit. */
   visit(page: Uint8Array, number: number): number {
-    const { image, bytes, length } = this;
-    image.requireLevel(page, number, this.level);
+    return this.visitWithin(page, wordView(page), 0, number);
+  }
+
+  /** The same, for a page that begins at `start` of a larger buffer, of which `words` is a view. */
+  visitWithin(bytes: Uint8Array, words: DataView, start: number, number: number): number {
+    const { search, matches } = this;
+    const { header, order } = this.image;
+    const end = start + header.pageSize;
+    if (bytes[start + LEVEL_AT] !== this.level) throw corruptPage(number, 'it is on the wrong level');
+
     if (this.level-- === 0) {
-      const restart = restartBefore(page, image.order, bytes, length);
-      if (image.order.bytewise) this.matchBytes(page, number, restart);
-      else this.matchCollated(page, number, restart);
+      if (!order.bytewise) return this.matchCollated(bytes.subarray(start, end), number);
+      const count = search.match(words, start, end, header.hasValues, matches);
+      for (let i = 0; i < count; i++) this.add(search.bytes, 0, search.length, bytes, number, matches[i]);
       return ANSWERED;
     }
 
-    const words = image.header.guides === 'word';
-    const child = guidesBefore(page, image.order, bytes, length, words ? 'none' : 'unrepeated');
-    if (child < slotCount(page)) {
-      cell.readGuide(page, slot(page, child));
-      if (image.order.compare(page, cell.keyStart, cell.keyEnd, bytes, 0, length) === 0) {
-        if (cell.repeated) return SPANS_PAGES;
-        this.add(page, number, page, cell.keyStart, cell.keyEnd);
-        return ANSWERED;
-      }
-    }
-    return u32(page, FIRST_CHILD_AT) + child;
+    const passesTies = header.guides === 'prefix';
+    const child = order.bytewise
+      ? search.bisect(words, start, end, false, passesTies)
+      : this.bisectCollated(bytes.subarray(start, end), start, passesTies);
+    if (search.tie === 0) return words.getUint32(start + FIRST_CHILD_AT, true) + child;
+    cell.readGuide(bytes, search.tie);
+    if (cell.repeated) return SPANS_PAGES;
+    this.add(bytes, cell.keyStart, cell.keyEnd, bytes, number, cell.keyEnd);
+    return ANSWERED;
   }
 
-  /** Rebuilds no key: it follows how many bytes of the wanted key the current one matches. */
-  private matchBytes(page: Uint8Array, number: number, at: number): void {
-    const { bytes, length } = this;
-    const { hasValues } = this.image.header;
-    for (let matched = 0, end = u16(page, CELLS_END_AT); at < end; at = cell.end(page, hasValues)) {
-      cell.readLeaf(page, at);
-      // This key keeps the byte at which the one before fell short of the wanted key.
-      if (cell.shared > matched) continue;
-      matched = cell.shared;
-      let next = cell.keyStart;
-      while (next < cell.keyEnd && matched < length && page[next] === bytes[matched]) {
-        next++;
-        matched++;
-      }
-      if (next < cell.keyEnd) {
-        if (matched === length || page[next] > bytes[matched]) return;
-      } else if (matched === length) {
-        this.add(page, number, bytes, 0, length);
-      }
-    }
+  /** As `ByteSearch.bisect` on an interior page, and it leaves `tie` likewise. */
+  private bisectCollated(page: Uint8Array, start: number, passesTies: boolean): number {
+    const { search } = this;
+    const { order } = this.image;
+    const child = guidesBefore(page, order, search.bytes, search.length, passesTies ? 'unrepeated' : 'none');
+    search.tie = 0;
+    if (child === slotCount(page)) return child;
+    cell.readGuide(page, slot(page, child));
+    if (order.compare(page, cell.keyStart, cell.keyEnd, search.bytes, 0, search.length) === 0)
+      search.tie = start + slot(page, child);
+    return child;
   }
 
-  private matchCollated(page: Uint8Array, number: number, at: number): void {
+  private matchCollated(page: Uint8Array, number: number): number {
     const { header, order } = this.image;
+    const { bytes, length } = this.search;
     const current = (this.current ??= new Uint8Array(header.longestKey));
-    for (const end = u16(page, CELLS_END_AT); at < end; at = cell.end(page, header.hasValues)) {
+    const end = u16(page, CELLS_END_AT);
+    for (
+      let at = restartBefore(page, order, bytes, length);
+      at < end;
+      at = cell.end(page, header.hasValues)
+    ) {
       cell.readLeaf(page, at);
-      const length = copy(page, cell.keyStart, cell.keyEnd, current, cell.shared);
-      const comparison = order.compare(current, 0, length, this.bytes, 0, this.length);
-      if (comparison > 0) return;
-      if (comparison === 0) this.add(page, number, current, 0, length);
+      const currentLength = copy(page, cell.keyStart, cell.keyEnd, current, cell.shared);
+      const comparison = order.compare(current, 0, currentLength, bytes, 0, length);
+      if (comparison > 0) break;
+      if (comparison === 0) this.add(current, 0, currentLength, page, number, cell.keyEnd);
     }
+    return ANSWERED;
   }
 
-  private add(page: Uint8Array, pageNumber: number, keyBytes: Uint8Array, start: number, end: number): void {
-    const key = this.spelling ?? this.image.key(keyBytes, start, end, pageNumber);
-    this.found.push({ key, page, pageNumber, valueAt: cell.keyEnd });
+  private add(
+    keyBytes: Uint8Array,
+    start: number,
+    end: number,
+    page: Uint8Array,
+    pageNumber: number,
+    valueAt: number,
+  ): void {
+    const found = {
+      key: this.spelling ?? this.image.key(keyBytes, start, end, pageNumber),
+      page,
+      pageNumber,
+      valueAt,
+    };
+    // A first push would reserve room for many.
+    if (this.found.length === 0) this.found = [found];
+    else this.found.push(found);
   }
 }

@@ -4,7 +4,7 @@ import { copy, u16, u32 } from './bytes.js';
 import type { Found, Image } from './image.js';
 import { Cell, guidesBefore, restartBefore, slot, slotCount } from './page.js';
 import type { Range } from './range.js';
-import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT } from './spec.js';
+import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT, LEVEL_AT } from './spec.js';
 
 /** The walk needs `page` now, and may go on to need the pages from there to `until`. */
 export interface PageRequest {
@@ -40,7 +40,7 @@ class RangeWalker {
       throw corruptPage(number, 'it is out of sequence');
     this.visited[level] = number;
     const page = yield { page: number, level, until };
-    image.requireLevel(page, number, level);
+    if (page[LEVEL_AT] !== level) throw corruptPage(number, 'it is on the wrong level');
     if (level === 0) return void (yield this.leafEntries(page, number));
 
     const words = image.header.guides === 'word';

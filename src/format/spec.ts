@@ -36,8 +36,6 @@ export const CHECKSUM_SIZE = 4;
 export const LEAF_OVERHEAD = LEAF_CELLS_AT + CHECKSUM_SIZE;
 export const INTERIOR_OVERHEAD = INTERIOR_CELLS_AT + CHECKSUM_SIZE;
 
-/** An entry whose number in the whole set is a multiple of this is stored whole and has a slot. */
-export const RESTART_INTERVAL = 16;
 /** In a leaf cell's first byte, a nibble of this value is continued by a varint. */
 export const NIBBLE_MAX = 15;
 /** Enough for any length within a page, with its flag bits. */

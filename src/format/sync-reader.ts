@@ -1,5 +1,5 @@
 /** The synchronous reader: over bytes in memory, a file or a database's pages. */
-import { plainView } from './bytes.js';
+import { plainView, wordView } from './bytes.js';
 import type { Entry, Key } from './datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from './header.js';
 import { type Found, Image, type ImageInfo, infoOf } from './image.js';
@@ -51,9 +51,13 @@ export class SyncReader implements Reader {
   get(key: Key): Entry[] {
     const { lookup } = this;
     let next = lookup.start(key);
-    while (next >= 0) next = lookup.visit(this.page(next), next);
+    while (next >= 0) next = this.visit(lookup, next);
     const found = next === SPANS_PAGES ? [...this.find(rangeOfKey(this.image, key))] : lookup.found;
-    return found.map((one) => this.entry(one));
+    return found.length === 1 ? [this.entry(found[0])] : found.map((one) => this.entry(one));
+  }
+
+  protected visit(lookup: Lookup, number: number): number {
+    return lookup.visit(this.page(number), number);
   }
 
   *scan(options: ScanOptions = {}): IterableIterator<Entry> {
@@ -98,10 +102,30 @@ export class SyncReader implements Reader {
   }
 }
 
+/** Searches pages where they lie, so that a warm lookup touches no cache and makes no view. */
+class MemoryReader extends SyncReader {
+  private readonly words: DataView;
+  private readonly verified: Uint8Array;
+
+  constructor(private readonly bytes: Uint8Array) {
+    super(bytesSource(bytes), Infinity);
+    this.words = wordView(bytes);
+    this.verified = new Uint8Array(this.info.pages);
+  }
+
+  protected override visit(lookup: Lookup, number: number): number {
+    if (this.verified[number] !== 1) {
+      this.page(number);
+      this.verified[number] = 1;
+    }
+    return lookup.visitWithin(this.bytes, this.words, number * this.info.pageSize, number);
+  }
+}
+
 /**
  * Reads an image in memory, in place: the bytes must not change while it is in use.
  * Each page is verified when it is first used.
  */
 export function openImage(bytes: Uint8Array | ArrayBuffer): Reader {
-  return new SyncReader(bytesSource(bytes instanceof Uint8Array ? bytes : new Uint8Array(bytes)), Infinity);
+  return new MemoryReader(ArrayBuffer.isView(bytes) ? plainView(bytes) : new Uint8Array(bytes));
 }
