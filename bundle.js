@@ -16,4 +16,9 @@ await build({
 });
 
 // The script that a report carries within it.
-await build({ entryPoints: ['src/report/client/main.ts'], outfile: 'dist/report/client.js', bundle: true, minify: true });
+await build({
+  entryPoints: ['src/report/client/main.ts'],
+  outfile: 'dist/report/client.js',
+  bundle: true,
+  minify: true,
+});

@@ -92,7 +92,8 @@ export class ByteSearch {
   private restart(page: DataView, start: number, end: number): number {
     // A leaf is seldom in the processor's cache. Asking for all its lines at once beats meeting them one by one.
     let touched = 0;
-    if (end - start <= MOST_TOUCHED) for (let at = start; at < end; at += CACHE_LINE) touched |= page.getUint8(at);
+    if (end - start <= MOST_TOUCHED)
+      for (let at = start; at < end; at += CACHE_LINE) touched |= page.getUint8(at);
     this.touched = touched;
     const before = this.bisect(page, start, end, true, false);
     return (

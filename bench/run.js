@@ -1,0 +1,33 @@
+// npm run bench [-- PART...] prints Markdown tables, and exits 1 if a target is missed.
+import { rmSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { algorithms } from './algorithms.js';
+import { requireTools } from './corpus.js';
+import { levels } from './levels.js';
+import { peers } from './peers.js';
+import { repack } from './repack.js';
+import { scale, small } from './scale.js';
+import { run, table, targets, WORK } from './tools.js';
+
+const PARTS = { peers, levels, repack, algorithms, scale, small };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!chosen.every((name) => name in PARTS)) {
+  console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+  process.exit(2);
+}
+
+requireTools();
+const versions = run('dpkg-query', [
+  '-Wf',
+  '${Package} ${Version}, ',
+  'sqlite3',
+  'liblmdb-dev',
+  'libmtbl-dev',
+]);
+console.log(
+  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB; ${versions}Node ${process.version}`,
+);
+for (const name of chosen) await PARTS[name]();
+table('Targets', ['Figure', 'Target', 'Measured', '', 'Detail'], targets);
+rmSync(WORK, { recursive: true, force: true });
+process.exitCode = targets.some((row) => row.includes('MISSED')) ? 1 : 0;
