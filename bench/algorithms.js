@@ -1,11 +1,11 @@
 // The paper's algorithms by their steps, and the fast solver by its time.
 import Database from 'better-sqlite3';
 import { plan, solve } from 'lowtree';
+import { balancedLength as balanced } from '../dist/traveler/hybrid.js';
 import { corpus } from './corpus.js';
-import { fresh, median, seconds, table, target, whole } from './tools.js';
+import { fresh, LOWTREE, median, race, seconds, table, target, whole } from './tools.js';
 
 const SIZES = [10, 11, 12, 13, 14, 15, 16].map((power) => 2 ** power);
-const balanced = (n) => Math.ceil(Math.cbrt(n * n * Math.log2(n + 1)));
 
 /** Inns cost 100 to 104, and the budget takes a journey about half way along the road. */
 function road(n, windowAt) {
@@ -67,7 +67,7 @@ function counted() {
   table('Steps', ['Road', 'Algorithm', 'n = 2^10', 'n = 2^16', 'Exponent'], cells);
   const exponents = (algorithm) =>
     rows.filter((row) => row.algorithm === algorithm).map(({ steps }) => exponent(steps));
-  target('Exponent of repeated single starts, worst', Math.max(...exponents('ssa')), { least: 1.9 });
+  target('Exponent of repeated single starts, least', Math.min(...exponents('ssa')), { least: 1.9 });
   target('Exponent of the Hybrid, worst', Math.max(...exponents('hybrid')), { most: 1.8 });
 }
 
@@ -93,17 +93,31 @@ function scaling() {
   const rows = Object.entries(LENGTHS).map(([name, length]) => {
     const paths = [400_000, 4_000_000].map((n) => keys(n, length));
     const cells = ['prefix', 'word'].map((guides) => {
-      const rounds = [0, 1, 2].map(() =>
-        paths.map((path) => seconds(() => plan(path, 't', { key: 'key', guides }))),
+      const planning = paths.map((path) => () => [
+        ...LOWTREE,
+        'plan',
+        path,
+        't',
+        '--key',
+        'key',
+        '--guides',
+        guides,
+      ]);
+      const [small, large] = race(planning, 3);
+      const [net, netLarge] = paths.map((path) =>
+        median([0, 1, 2].map(() => seconds(() => plan(path, 't', { key: 'key', guides })))),
       );
-      const [small, large] = paths.map((_, i) => median(rounds.map((times) => times[i])));
-      ratios.push(large / small);
-      return `${small.toFixed(2)} s→${large.toFixed(2)} s`;
+      ratios.push(large.seconds / small.seconds);
+      return `${small.seconds.toFixed(2)}→${large.seconds.toFixed(2)} (${net.toFixed(2)}→${netLarge.toFixed(2)})`;
     });
     return [name, ...cells];
   });
-  table('auto on 400,000→4,000,000 keys', ['Key lengths', 'Guide prefixes', 'Guide words'], rows);
-  target('auto time on ten times the keys, worst ratio', Math.max(...ratios), { most: 12 });
+  table(
+    'Seconds for plan on 400,000→4,000,000 keys (as a library call)',
+    ['Key lengths', 'Guide prefixes', 'Guide words'],
+    rows,
+  );
+  target('plan time on ten times the keys, worst ratio', Math.max(...ratios), { most: 12 });
 }
 
 export function algorithms() {

@@ -1,7 +1,5 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
 import { LowtreeError } from '../errors.js';
-import { createProgram } from './program.js';
 import { EXIT, warn } from './terminal.js';
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -12,12 +10,17 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => undefined);
 
-function fail(error: unknown): void {
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : EXIT.error;
-  if (error instanceof CommanderError) return;
+async function main(args: string[]): Promise<void> {
+  // Parsing flags takes longer than a lookup, and scripts run many lookups with none.
+  if (args.length === 3 && args[0] === 'get' && !args.some((word) => word.startsWith('-'))) {
+    return (await import('./lookup.js')).lookUp(args[1], args[2], {});
+  }
+  return (await import('./program.js')).runProgram(args);
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  process.exitCode = EXIT.error;
   if (error instanceof LowtreeError) warn(error.message);
   else if (process.env.LOWTREE_DEBUG) console.error(error);
   else warn(`unexpected ${String(error)}; set LOWTREE_DEBUG=1 for details`);
-}
-
-createProgram().parseAsync().catch(fail);
+});

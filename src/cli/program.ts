@@ -1,5 +1,5 @@
 /** Every command. Each loads what it needs only when it runs, so that a lookup starts fast. */
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { readFileSync } from 'node:fs';
 import { addAnalyze } from './commands/analyze.js';
 import { addBuild } from './commands/build.js';
@@ -15,7 +15,7 @@ import { addReport } from './commands/report.js';
 import { addScan } from './commands/scan.js';
 import { addSolve } from './commands/solve.js';
 import { addTune } from './commands/tune.js';
-import { escapeText } from './terminal.js';
+import { escapeText, EXIT } from './terminal.js';
 
 const COMMANDS = [
   addImport,
@@ -49,4 +49,14 @@ export function createProgram(): Command {
     );
   for (const add of COMMANDS) add(program);
   return program;
+}
+
+export async function runProgram(args: string[]): Promise<void> {
+  try {
+    await createProgram().parseAsync(args, { from: 'user' });
+  } catch (error) {
+    // Commander has already printed its help or its complaint.
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0) process.exitCode = EXIT.error;
+  }
 }

@@ -25,16 +25,12 @@ interface Attempt {
 export class FewPages {
   private priced: PricedCuts | undefined;
   private fullestAttempt: Attempt | undefined;
+  private lightestAttempt: Attempt | undefined;
 
   constructor(
     private readonly problem: Problem,
     private readonly watcher: Watcher = {},
   ) {}
-
-  /** The levels that the first and fullest attempt gives: a cheap upper bound on the fewest. */
-  levelsWhenFull(): number {
-    return isOnePage(this.problem) ? 1 : this.fullest().levels;
-  }
 
   /** A tree of at most `levels` levels, if one is found. */
   within(levels: number): Tree | undefined {
@@ -44,15 +40,21 @@ export class FewPages {
     return cuts && stack(cuts, new FewPages(problemAbove(this.problem, cuts)).within(levels - 1)!);
   }
 
-  private fullest(): Attempt {
+  /** The attempt with the fewest pages. The problem must need more than one. */
+  fullest(): Attempt {
     return (this.fullestAttempt ??= this.attempt(2 ** HIGHEST_PRICE));
+  }
+
+  /** The attempt whose guides weigh the least possible. */
+  lightest(): Attempt {
+    return (this.lightestAttempt ??= this.attempt(0));
   }
 
   private attempt(relativePrice: number): Attempt {
     const priced = (this.priced ??= new PricedCuts(this.problem));
     const cuts = priced.at(priced.typicalWeight * relativePrice);
     const above = problemAbove(this.problem, cuts);
-    return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).attempt(0).levels) };
+    return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).lightest().levels) };
   }
 
   private fullestWithin(levels: number): Attempt | undefined {
@@ -68,7 +70,7 @@ export class FewPages {
       else high = middle;
       if (best && best.cuts.length <= fullest.cuts.length * (1 + CLOSE_ENOUGH)) break;
     }
-    best ??= this.attempt(0);
+    best ??= this.lightest();
     return best.levels <= levels ? best : undefined;
   }
 }

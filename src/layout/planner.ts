@@ -3,9 +3,10 @@ import type { Algorithm } from '../traveler/names.js';
 import type { Watcher } from '../watcher.js';
 import { FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
+import { fewestLevels } from './levels.js';
 import type { CostModel, Tree } from './model.js';
 import { type Problem, toProblem } from './problem.js';
-import { countingBound, fewestLevelsBy, LazyReach } from './reduction.js';
+import { fewestLevelsBy, LazyReach } from './reduction.js';
 
 export interface PlannerOptions extends Watcher {
   algorithm?: Algorithm;
@@ -31,7 +32,7 @@ export class Planner {
     this.fewPages = new FewPages(this.problem, options);
     this.fewestLevels =
       algorithm === 'auto'
-        ? this.searchLevels()
+        ? fewestLevels(this.problem, this.greedy, this.fewPages, this.lazy)
         : fewestLevelsBy(algorithm, this.problem, this.greedy, options);
   }
 
@@ -52,15 +53,5 @@ export class Planner {
       const tree = this.treeWithin(levels);
       if (tree) return tree;
     }
-  }
-
-  /** Only the numbers between a cheap lower bound and a tree in hand need the exact search. */
-  private searchLevels(): number {
-    const { problem, greedy } = this;
-    let levels = countingBound(problem, greedy);
-    const attained =
-      levels < greedy.length ? Math.min(greedy.length, this.fewPages.levelsWhenFull()) : levels;
-    while (levels < attained && this.lazy.reach(levels - 1, 0) < problem.end) levels++;
-    return levels;
   }
 }

@@ -1,6 +1,6 @@
 /** The reduction of §6: how far a subtree reaches is one Traveler's instance on the level below. */
 import { maxJourneys } from '../traveler/algorithms.js';
-import { Frontier, previousCheaper } from '../traveler/frontier.js';
+import { type Frontier, frontiersFor } from '../traveler/frontier.js';
 import type { Algorithm } from '../traveler/names.js';
 import { slowWarning } from '../traveler/workload.js';
 import type { Watcher } from '../watcher.js';
@@ -15,7 +15,7 @@ const MOST_REMEMBERED = 2 ** 23;
 export class LazyReach {
   private readonly frontiers: Frontier[] = [];
   private readonly known: Map<number, number>[] = [];
-  private cheaper: Int32Array | undefined;
+  private newFrontier: ReturnType<typeof frontiersFor> | undefined;
   private searches: number = 0;
 
   constructor(
@@ -64,24 +64,9 @@ export class LazyReach {
   }
 
   private frontier(height: number): Frontier {
-    const { weights, budget } = this.problem;
-    this.cheaper ??= previousCheaper(weights);
-    return (this.frontiers[height] ??= new Frontier(weights, budget, this.cheaper, (position) =>
-      this.reach(height - 1, position),
-    ));
+    this.newFrontier ??= frontiersFor(this.problem.weights, this.problem.budget);
+    return (this.frontiers[height] ??= this.newFrontier((position) => this.reach(height - 1, position)));
   }
-}
-
-/** No tree has fewer levels: it needs greedy's number of leaves, even with the lightest guide everywhere. */
-export function countingBound({ end, weights, budget }: Problem, greedy: Tree): number {
-  if (greedy.length <= 2) return greedy.length;
-  let lightest = Infinity;
-  for (let position = 1; position < end; position++)
-    if (weights[position] < lightest) lightest = weights[position];
-  const children = lightest > 0 ? Math.ceil(budget / lightest) + 1 : Infinity;
-  let levels = 2;
-  for (let leaves = children; leaves < greedy[0].length - 1; leaves *= children) levels++;
-  return levels;
 }
 
 /** The fewest levels as the paper finds them: every start of every level, by one of its algorithms. */

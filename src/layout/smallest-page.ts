@@ -2,9 +2,10 @@
 import { LowtreeError } from '../errors.js';
 import type { Watcher } from '../watcher.js';
 import { greedyTree } from './greedy.js';
+import { boundByLeaves, mostChildren } from './levels.js';
 import type { CostModel, Tree } from './model.js';
 import { type Problem, toProblem } from './problem.js';
-import { countingBound, LazyReach } from './reduction.js';
+import { LazyReach } from './reduction.js';
 
 /** The cost models of one set of entries over a range of page sizes. */
 export interface PageSizes {
@@ -33,7 +34,8 @@ function reaches(model: CostModel, levels: number): boolean {
   if (!greedy) return false;
   if (greedy.length <= levels) return true;
   return (
-    countingBound(problem, greedy) <= levels && new LazyReach(problem).reach(levels - 1, 0) >= problem.end
+    boundByLeaves(greedy[0].length - 1, mostChildren(problem)) <= levels &&
+    new LazyReach(problem).reach(levels - 1, 0) >= problem.end
   );
 }
 

@@ -1,13 +1,13 @@
 /**
  * The fast exact solver. It walks the frontier of (cost spent, farthest reach) in order of cost, and asks for
  * `farthest` only at the stops on that frontier. With whole positive weights of D distinct sizes and budget B,
- * a start takes O(B·D log(B·D)) however long the road is. docs/algorithms.md has the proof.
+ * a start takes O(B·D) however long the road is. docs/algorithms.md has the proof.
  */
 import type { Road } from './instance.js';
-import { StopQueue } from './stop-queue.js';
+import { EMPTY, queuesFor, type StopQueue } from './stop-queue.js';
 
 /** For each inn, the nearest earlier inn that is strictly cheaper, or −1. O(n). */
-export function previousCheaper(weights: ArrayLike<number>): Int32Array {
+function previousCheaper(weights: ArrayLike<number>): Int32Array {
   const cheaper = new Int32Array(weights.length);
   for (let inn = 0; inn < weights.length; inn++) {
     const weight = weights[inn];
@@ -18,10 +18,19 @@ export function previousCheaper(weights: ArrayLike<number>): Int32Array {
   return cheaper;
 }
 
+/** Does the O(n) preparation once, and returns a maker of frontiers for roads with these inns. */
+export function frontiersFor(
+  weights: ArrayLike<number>,
+  budget: number,
+): (farthest: (inn: number) => number) => Frontier {
+  const cheaper = previousCheaper(weights);
+  const newQueue = queuesFor(weights, budget);
+  return (farthest) => new Frontier(weights, budget, cheaper, newQueue(), farthest);
+}
+
 export class Frontier {
   /** Stops offered so far, over all walks. */
   steps: number = 0;
-  private readonly queue: StopQueue = new StopQueue();
   /** The last stop of the journey that the latest walk found. */
   private lastStop: number = 0;
 
@@ -29,6 +38,7 @@ export class Frontier {
     private readonly weights: ArrayLike<number>,
     private readonly budget: number,
     private readonly cheaper: Int32Array,
+    private readonly queue: StopQueue,
     private readonly farthest: (inn: number) => number,
   ) {}
 
@@ -50,7 +60,7 @@ export class Frontier {
 
   private walk(start: number, goal: number, shortestDay: number, cameFrom?: Map<number, number>): number {
     const { weights, budget, cheaper, queue } = this;
-    queue.size = 0;
+    queue.clear();
     let stop = start;
     let spent = 0;
     let offered = start;
@@ -70,8 +80,8 @@ export class Frontier {
       // Move to the cheapest offer that gets farther. One behind a cheaper stop cannot, so it is not asked.
       const previous = reach;
       while (reach === previous) {
-        if (queue.size === 0) return reach;
         const inn = queue.pop();
+        if (inn === EMPTY) return reach;
         if (inn < stop) continue;
         stop = inn;
         spent = queue.poppedCost;
@@ -86,7 +96,7 @@ export class Frontier {
 /** Max_Journey for every start. It is monotone, so the starts between two equal answers need no search. */
 export function frontierJourneys(road: Road): Int32Array {
   const { weights, farthest, budget } = road;
-  const frontier = new Frontier(weights, budget, previousCheaper(weights), (inn) => farthest[inn]);
+  const frontier = frontiersFor(weights, budget)((inn) => farthest[inn]);
   const maxJourney = new Int32Array(weights.length);
   const fill = (from: number, to: number, least: number, most: number): void => {
     if (from >= to) return;

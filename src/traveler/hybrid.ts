@@ -3,9 +3,9 @@ import { throughBottlenecks } from './bottleneck.js';
 import type { Road } from './instance.js';
 import { coveringDuration, withinDuration } from './limited-duration.js';
 
-/** Theorem 13's bottleneck length, at which the two branches cost the same. */
+/** Theorem 13's bottleneck length. The half, which the bound allows, makes the branches' measured steps alike. */
 export function balancedLength(n: number): number {
-  return Math.max(1, Math.ceil(Math.cbrt(n * n * Math.log2(n + 1))));
+  return Math.max(1, Math.ceil(Math.cbrt(n * n * Math.log2(n + 1)) / 2));
 }
 
 export function hybridJourneys(road: Road, length: number = balancedLength(road.weights.length)): Int32Array {

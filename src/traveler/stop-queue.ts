@@ -1,8 +1,61 @@
-/** A binary heap of stops: the cheapest first, and the farthest first among those that cost the same. */
-export class StopQueue {
-  size: number = 0;
-  /** The cost of the stop that `pop` last returned. */
+/** Stops by cost: the cheapest first and, among those that cost the same, the farthest, which is the one of use. */
+export interface StopQueue {
+  /** The cost of the stop that `pop` last returned. No later push may cost less. */
+  readonly poppedCost: number;
+  push(cost: number, stop: number): void;
+  /** EMPTY if there is none. */
+  pop(): number;
+  clear(): void;
+}
+
+/** Inn 0 is never a stop. */
+export const EMPTY = 0;
+const MOST_BUCKETS = 1 << 16;
+
+/** Returns a maker of queues that suit these weights. */
+export function queuesFor(weights: ArrayLike<number>, budget: number): () => StopQueue {
+  let whole = budget <= MOST_BUCKETS;
+  for (let inn = 0; whole && inn < weights.length; inn++) whole = Number.isInteger(weights[inn]);
+  // Passing over every bucket must not cost more than passing over every inn.
+  return whole && budget <= weights.length
+    ? () => new Buckets(Math.max(0, Math.floor(budget)))
+    : () => new Heap();
+}
+
+/** One place for each whole cost. */
+class Buckets implements StopQueue {
   poppedCost: number = 0;
+  private dearest: number = 0;
+  private readonly stops: Int32Array;
+
+  constructor(budget: number) {
+    this.stops = new Int32Array(budget + 1);
+  }
+
+  push(cost: number, stop: number): void {
+    if (stop > this.stops[cost]) this.stops[cost] = stop;
+    if (cost > this.dearest) this.dearest = cost;
+  }
+
+  pop(): number {
+    const { stops, dearest } = this;
+    let cost = this.poppedCost;
+    while (cost < dearest && stops[cost] === EMPTY) cost++;
+    const stop = stops[cost];
+    stops[cost] = EMPTY;
+    this.poppedCost = cost;
+    return stop;
+  }
+
+  clear(): void {
+    this.stops.fill(EMPTY, this.poppedCost, this.dearest + 1);
+    this.poppedCost = this.dearest = 0;
+  }
+}
+
+class Heap implements StopQueue {
+  poppedCost: number = 0;
+  private size: number = 0;
   private costs: Float64Array = new Float64Array(64);
   private stops: Int32Array = new Int32Array(64);
 
@@ -21,7 +74,12 @@ export class StopQueue {
     stops[at] = stop;
   }
 
+  clear(): void {
+    this.size = 0;
+  }
+
   pop(): number {
+    if (this.size === 0) return EMPTY;
     const { costs, stops } = this;
     const first = stops[0];
     this.poppedCost = costs[0];
