@@ -1,5 +1,5 @@
 // What the minimum saves over greedy in lowtree's own pages.
-import { smallestPageSize, tune } from 'lowtree';
+import { plan, smallestPageSize, tune } from 'lowtree';
 import { columnsOf, corpus, SETS } from './corpus.js';
 import { table, target, whole } from './tools.js';
 
@@ -34,7 +34,11 @@ export function levels() {
         ...columnsOf(name),
         levels: count,
       });
-      return `${whole(greedy.pageSize)}→${whole(pageSize)} (${Math.round(100 * (1 - pageSize / greedy.pageSize))}%)`;
+      const tight = plan(corpus(name), 'entries', { ...columnsOf(name), pageSize });
+      const [smaller, more] = [1 - pageSize / greedy.pageSize, tight.pages / tight.greedy.pages - 1].map(
+        (share) => Math.round(100 * share),
+      );
+      return `${whole(greedy.pageSize)}→${whole(pageSize)} (−${smaller}%; pages +${more}%)`;
     }),
   ]);
   table('The smallest page, greedy→minimum', ['Set', '2 levels', '3 levels', '4 levels'], smallest);

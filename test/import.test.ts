@@ -76,6 +76,18 @@ test('a word list keeps each line as written', async () => {
   ]);
 });
 
+test('spaces around text are kept with a notice, or trimmed', async () => {
+  const notices = [];
+  expect(
+    (await imported('a \nb\nc; d', '.txt', { onNotice: (notice) => notices.push(notice) })).flat(),
+  ).toEqual(['key', 'a ', 'b', 'c; d']);
+  expect(notices).toEqual([expect.stringMatching(/1 of the fields.*--trim/)]);
+  expect(await imported('a, b\n1, 2\n', '.csv', { trim: true })).toEqual([
+    ['a', 'b'],
+    ['1', '2'],
+  ]);
+});
+
 test('TSV takes loose quotes as text, and may have no header', async () => {
   expect(await imported('disk\t5" wide\n"hi" there\tx\n', '.tsv', { headers: false })).toEqual([
     ['key', 'value'],
@@ -105,6 +117,7 @@ test.each([
   ['a,b;c\n1,2;3\n', '.csv', /"," and ";".*--delimiter/],
   ['Smith, John\nDoe, Jane\n', '.txt', /--csv.*--lines/],
   ['a,b\n1,2\n"x\ny",3\n4,5,6\n7,8\n', '.csv', /line 5 has 3 fields/],
+  ['a,b\n1,2\n', '.tsv', /--csv.*--tsv/],
   ['a,b\n1,2\n3\n', '.csv', /line 3 has 1 field /],
   ['a,b\n1,2,3\n4,5,6\n', '.csv', /--skip-lines 1/],
   ['a,b\n1,2\n3,"open\n4,5\n', '.csv', /line 3.*--no-quotes/],

@@ -5,7 +5,7 @@ import { explain } from '../files/failures.js';
 import { borrow, release, sizeOf } from '../files/io.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../files/output.js';
 import { SqliteFile } from '../native/file.js';
-import { begin, connect, type Database, hasCode, sidecar } from '../store/database.js';
+import { begin, connect, type Database, disconnect, hasCode, sidecar } from '../store/database.js';
 import type { Watcher } from '../watcher.js';
 
 const PAGES_A_STEP = 2048;
@@ -70,7 +70,7 @@ export async function withSnapshot<T>(
   } catch (error) {
     throw explain(error, path);
   } finally {
-    db?.close();
+    if (db) disconnect(db);
     if (copied) removeTemporary(copy);
   }
 }

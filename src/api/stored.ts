@@ -5,7 +5,7 @@ import { explaining } from '../files/failures.js';
 import { borrow, peek, readAt, release, SQLITE_MAGIC, startsAsDatabase } from '../files/io.js';
 import { looksLikeImage } from '../format/header.js';
 import type { SyncSource } from '../format/sync-reader.js';
-import { begin, connect, type Database } from '../store/database.js';
+import { begin, connect, type Database, disconnect } from '../store/database.js';
 import { chooseLayout, layoutSource, type StoredLayout } from '../store/layouts.js';
 
 export interface SourceOptions {
@@ -42,7 +42,7 @@ function openDatabase(path: string, name: string | undefined): Stored {
       size,
       read: (offset, length) => explaining(path, () => read(offset, length)),
     };
-    return { bytes, origin: { db, layout }, close: () => db.close() };
+    return { bytes, origin: { db, layout }, close: () => disconnect(db) };
   } catch (error) {
     db.close();
     throw error;

@@ -89,7 +89,12 @@ export async function printEntries(
   };
   const put = (entry: Entry): Promise<void> | undefined => {
     if (flags.raw) return putRaw(entry);
-    pending += flags.json ? separator + entryJson(entry) : `${fields(entry).map(valueText).join('\t')}\n`;
+    try {
+      pending += flags.json ? separator + entryJson(entry) : `${fields(entry).map(valueText).join('\t')}\n`;
+    } catch {
+      // Only a string longer than JavaScript allows can fail here.
+      throw new LowtreeError('limit', 'a value is too long to print as text or JSON; use --raw');
+    }
     separator = ',';
     return pending.length >= FLUSH_LENGTH ? flush() : undefined;
   };

@@ -58,6 +58,12 @@ export function borrow(path: string): number {
  */
 export function release(fd: number): void {
   parked.add(fd);
+  closeParked();
+}
+
+/** Closes the released descriptors that have become safe to close. */
+export function closeParked(): void {
+  if (parked.size === 0) return;
   const others = otherOpenFiles();
   for (const candidate of parked) {
     const stats = fstatSync(candidate);

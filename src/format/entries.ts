@@ -126,7 +126,7 @@ export class EntryCollector {
       this.scratchView.setBigInt64(0, value);
       this.addInteger(scratch, 0, 8);
     } else if (typeof value === 'string') {
-      const bytes = value.length <= SHORT_TEXT ? scratch : Buffer.from(value);
+      const bytes = value.length <= SHORT_TEXT ? scratch : new TextEncoder().encode(value);
       const length = bytes === scratch ? putText(value, scratch, 0) : bytes.length;
       this.addValueBytes(inlineCode(0, length), bytes, 0, length);
     } else {

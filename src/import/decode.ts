@@ -17,6 +17,12 @@ const PACKED: [hex: string, name: string][] = [
   ['d0cf11e0', 'a workbook; save it as CSV'],
   ['53514c69746520666f726d6174203300', 'a SQLite database; "lowtree build" reads its tables directly'],
 ];
+const UNICODE_NAMES = new Map([
+  ['utf8', 'utf-8'],
+  ['utf8sig', 'utf-8'],
+  ['utf16le', 'utf-16le'],
+  ['utf16be', 'utf-16be'],
+]);
 const SNIFFED_BYTES = 4096;
 const REPLACEMENT = '\ufffd';
 
@@ -31,15 +37,10 @@ function chooseEncoding(start: Buffer, given: string | undefined): string {
   const zeros = [0, 0];
   start.subarray(0, SNIFFED_BYTES).forEach((byte, at) => (zeros[at % 2] += Number(byte === 0)));
   const wide = zeros[1] >= zeros[0] ? 'utf-16le' : 'utf-16be';
-  if (given !== undefined)
-    return /^utf-?16$/i.test(given)
-      ? wide
-      : given
-          .toLowerCase()
-          .replace(
-            /^utf-?(8|16)-?(le|be|sig)?$/,
-            (_, bits: string, order: string = '') => `utf-${bits}${order === 'sig' ? '' : order}`,
-          );
+  if (given !== undefined) {
+    const name = given.toLowerCase().replace(/[-_]/g, '');
+    return name === 'utf16' ? wide : (UNICODE_NAMES.get(name) ?? given);
+  }
   const length = Math.min(start.length, SNIFFED_BYTES);
   if (Math.max(...zeros) > length / 4 && Math.min(...zeros) < length / 16) return wide;
   if (zeros[0] + zeros[1] > 0) {

@@ -24,6 +24,8 @@ const EXTENSIONS: Record<string, ImportFormat> = {
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_ROWS = 200;
 const MOST_TITLE_ROWS = 10;
+/** Text of no stated format may be a table if this share of its lines have the same number of fields. */
+const TABLE_SHARE = 0.9;
 export const RECORD_ENDS = ['\r\n', '\n', '\r'];
 
 interface Row {
@@ -82,7 +84,8 @@ function bestDelimiters(lines: string[], quote: string | false): { delimiter: st
     const rows = sampleRows(lines, delimiter, quote);
     // A title has no delimiter, and says nothing against one.
     const start = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex((row) => row.fields.length > 1);
-    return { delimiter, ...usualWidth(start < 0 ? [] : rows.slice(start)), start };
+    const isTable = start === 0 || (start > 0 && start < rows.length - 1);
+    return { delimiter, ...usualWidth(isTable ? rows.slice(start) : []), start };
   }).filter(({ width }) => width > 1);
   const [best] = fits.sort((a, b) => b.share - a.share || a.start - b.start);
   return fits.filter(({ share, start }) => share === best.share && start === best.start);
@@ -101,19 +104,21 @@ export function detectFormat(
 ): ImportFormat {
   if (options.format) return options.format;
   const extension = extname(name).toLowerCase();
-  if (EXTENSIONS[extension]) return EXTENSIONS[extension];
+  // A file named as TSV that has no tab may be CSV under the wrong name, or have a single column.
+  const doubtful = EXTENSIONS[extension] === 'tsv' && !sample.includes('\t');
+  if (EXTENSIONS[extension] && !doubtful) return EXTENSIONS[extension];
   if (options.delimiter !== undefined) return 'csv';
 
   const lines = sampleLines(sample, whole).slice(options.skipLines);
   if (/^\s*\{\s*"/.test(lines.find((line) => line.trim() !== '') ?? '')) return 'jsonl';
   const [best] = bestDelimiters(lines, options.quote ?? '"');
-  if (!best || best.share < 0.9) return 'lines';
+  if (!best || best.share < TABLE_SHARE) return doubtful ? 'tsv' : 'lines';
   const first = sampleRows(lines, best.delimiter, options.quote ?? '"')[0];
   if (best.delimiter === '\t' && first.fields.length > 1) return 'tsv';
   if (name === '-' && first.fields.length > 1) return 'csv';
   const flag = best.delimiter === '\t' ? '--tsv' : '--csv';
   throw badInput(
-    `most lines have a ${delimiterName(best.delimiter)}; give ${flag} if they are columns, or --lines if each line is one key`,
+    `most lines have a ${delimiterName(best.delimiter)}; give ${flag} if they are columns, or ${doubtful ? '--tsv' : '--lines'} if each line is one field`,
   );
 }
 

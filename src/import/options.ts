@@ -16,6 +16,8 @@ export interface ParseOptions {
   headers?: boolean;
   /** Lines to pass over at the top. Giving it, even as 0, turns off the search for a title. */
   skipLines?: number;
+  /** Remove the spaces around text. Without it they are kept, with a notice. */
+  trim?: boolean;
 }
 
 /** A line or a quoted field may be this long, in characters. */

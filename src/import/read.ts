@@ -6,7 +6,7 @@ import { readDelimited } from './delimited.js';
 import { detectDialect, detectFormat } from './dialect.js';
 import { jsonLineReader } from './json-lines.js';
 import { IMPORT_FORMATS, type ImportFormat, type ParseOptions } from './options.js';
-import type { RowSink } from './sink.js';
+import { type RowSink, SpaceWatcher } from './sink.js';
 import { lineBatches, lookAhead, withoutEndMark } from './streams.js';
 
 const SAMPLE_LENGTH = 1 << 16;
@@ -19,6 +19,20 @@ function checkOptions({ format, delimiter, quote, skipLines }: ParseOptions): vo
       'invalid-argument',
       'the delimiter and the quote character must differ, and not be empty',
     );
+  }
+}
+
+async function readLines(
+  text: AsyncIterable<string>,
+  format: ImportFormat,
+  skipLines: number,
+  sink: RowSink,
+): Promise<void> {
+  if (format === 'lines') sink.addColumns(['key']);
+  const take = format === 'lines' ? (word: string): void => sink.addRow([word]) : jsonLineReader(sink);
+  let line = 0;
+  for await (const batch of lineBatches(text)) {
+    for (const content of batch) if (++line > skipLines && content.trim() !== '') take(content, line);
   }
 }
 
@@ -37,23 +51,21 @@ export async function openInput(
   const sample = head.join('');
   const format = detectFormat(name, sample, whole, options);
 
-  if (format === 'csv' || format === 'tsv') {
-    const dialect = detectDialect(format, sample, whole, options);
-    if (dialect.skipLines > 0 && options.skipLines === undefined) {
-      options.onNotice?.(
-        `took line ${dialect.skipLines + 1} as the header, and what is above it as a title; --skip-lines overrides that`,
-      );
-    }
-    return { format, read: (sink) => readDelimited(text, dialect, options.headers !== false, sink) };
+  const isDelimited = format === 'csv' || format === 'tsv';
+  const dialect = isDelimited ? detectDialect(format, sample, whole, options) : undefined;
+  if (dialect && dialect.skipLines > 0 && options.skipLines === undefined) {
+    const taken = `took line ${dialect.skipLines + 1} as the header, and what is above it as a title`;
+    options.onNotice?.(`${taken}; --skip-lines overrides that`);
   }
 
-  const read = async (sink: RowSink): Promise<void> => {
-    if (format === 'lines') sink.addColumns(['key']);
-    const take = format === 'lines' ? (word: string): void => sink.addRow([word]) : jsonLineReader(sink);
-    let line = 0;
-    for await (const batch of lineBatches(text)) {
-      for (const content of batch)
-        if (++line > (options.skipLines ?? 0) && content.trim() !== '') take(content, line);
+  const read = async (target: RowSink): Promise<void> => {
+    const sink = new SpaceWatcher(target, options.trim === true);
+    if (dialect) await readDelimited(text, dialect, options.headers !== false, sink);
+    else await readLines(text, format, options.skipLines ?? 0, sink);
+    if (sink.spaced > 0 && !options.trim) {
+      options.onNotice?.(
+        `kept the spaces at the start or end of ${sink.spaced} of the fields; --trim removes them`,
+      );
     }
   };
   return { format, read };

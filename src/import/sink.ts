@@ -7,3 +7,26 @@ export interface RowSink {
   /** One field for each column so far. */
   addRow(fields: Field[]): void;
 }
+
+/** Counts, and on request trims, text with spaces around it: they cannot be seen, yet they make a key differ. */
+export class SpaceWatcher implements RowSink {
+  spaced: number = 0;
+
+  constructor(
+    private readonly target: RowSink,
+    private readonly trims: boolean,
+  ) {}
+
+  addColumns(names: string[]): void {
+    this.target.addColumns(names);
+  }
+
+  addRow(fields: Field[]): void {
+    fields.forEach((field, i) => {
+      if (typeof field !== 'string' || field.trim().length === field.length) return;
+      this.spaced++;
+      if (this.trims) fields[i] = field.trim();
+    });
+    this.target.addRow(fields);
+  }
+}

@@ -59,7 +59,7 @@ ${side(subject, 'greedy', 'Greedy', greedy)}
 ${side(subject, 'lowest', proven ? 'Minimum' : 'This layout', tree)}
 <section>
 <h2>Guide lengths</h2>
-<p>Percent of guides by their length in bytes, for ${legend}</p>
+<p>Percent of guides by bytes, for ${legend}</p>
 ${lengthsChart(guideLengths(subject, greedy), guideLengths(subject, tree))}
 </section>
 <section>

@@ -4,7 +4,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { explaining } from '../files/failures.js';
-import { peek, requireFile } from '../files/io.js';
+import { closeParked, peek, requireFile } from '../files/io.js';
 
 export type Database = BetterSqlite3.Database;
 
@@ -47,6 +47,11 @@ export function connect(path: string, access: Access): Database {
   });
 }
 
+export function disconnect(db: Database): void {
+  db.close();
+  closeParked();
+}
+
 /** Begins a transaction, and takes its lock now: one snapshot for a reader, the sole right to write for a writer. */
 export function begin(db: Database, access: Access): void {
   db.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
@@ -63,7 +68,7 @@ export function inTransaction<T>(path: string, access: Access, work: (db: Databa
       db.exec('COMMIT');
       return result;
     } finally {
-      db.close();
+      disconnect(db);
     }
   });
 }

@@ -1,7 +1,8 @@
 /** Reads any table or view in key order, through SQL. */
 import { LowtreeError } from '../errors.js';
 import { decodeText, type Value } from '../format/datum.js';
-import type { EntryCollector } from '../format/entries.js';
+import { type EntryCollector, tooManyEntries } from '../format/entries.js';
+import { MAX_ENTRIES } from '../format/spec.js';
 import type { Watcher } from '../watcher.js';
 import { type Database, quoted } from './database.js';
 import { indexColumns, rowidNames, type Source } from './source.js';
@@ -33,6 +34,14 @@ function ordering(db: Database, source: Source): string {
       ? `(CASE typeof(${key}) WHEN 'text' THEN ${key} || char(0) ELSE ${key} END) COLLATE RTRIM`
       : `${key} COLLATE ${source.collation}`;
   return [first, ...tieBreaks(db, source)].join(', ');
+}
+
+/** Counting first refuses too large a source, or an endless view, before SQLite starts to sort it. */
+function countEntries(db: Database, { table, key }: Source): number {
+  const rows = `SELECT 1 FROM main.${quoted(table.name)} WHERE ${quoted(key.name)} NOT NULL LIMIT ${MAX_ENTRIES + 1}`;
+  const count = db.prepare(`SELECT count(*) FROM (${rows})`).pluck().get() as number;
+  if (count > MAX_ENTRIES) throw tooManyEntries();
+  return count;
 }
 
 function exactText(bytes: Uint8Array, encoding: string): Value {
@@ -77,6 +86,7 @@ export function readRows(
   let nullKeys = 0;
 
   watcher.onProgress?.({ stage: 'Sorting rows' });
+  const total = countEntries(db, source);
   for (const result of (single ? statement.pluck() : statement.raw()).iterate()) {
     if (single) fields[0] = result as Value;
     const row = single ? fields : (result as Value[]);
@@ -93,7 +103,7 @@ export function readRows(
     collector.addKey(row[0]);
     if (source.value) collector.addValue(row[1]);
     if (collector.count % ROWS_A_REPORT === 0)
-      watcher.onProgress?.({ stage: 'Reading rows', done: collector.count });
+      watcher.onProgress?.({ stage: 'Reading rows', done: collector.count, total });
   }
   return nullKeys;
 }

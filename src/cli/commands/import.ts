@@ -38,6 +38,7 @@ export function addImport(program: Command): void {
     .option('--no-quotes', 'take quotes as plain text')
     .option('--no-headers', 'take the first row as data, in columns key, value, column3, …')
     .option('--skip-lines <count>', 'pass over this many lines at the top', wholeNumber)
+    .option('--trim', 'remove the spaces around text')
     .option('--replace', 'replace the table if it exists')
     .option('--append', 'add to the table if it exists')
     .action(async (db: string, table: string, file: string, flags: Flags) => {
