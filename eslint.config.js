@@ -1,0 +1,68 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** What each folder of src/ may import besides itself, as docs/architecture.md shows it. */
+const LAYERS = {
+  traveler: {},
+  layout: { uses: ['traveler'] },
+  format: { types: ['layout'] },
+  files: { uses: ['format'], packages: ['node:'] },
+  import: { uses: ['format'], packages: ['node:', 'csv-parse', 'iconv-lite', 'lossless-json'] },
+  native: { uses: ['layout', 'format', 'files'], packages: ['node:'] },
+  store: {
+    uses: ['format', 'files', 'import'],
+    types: ['layout', 'native'],
+    packages: ['node:', 'better-sqlite3'],
+  },
+  report: { uses: ['layout', 'format'], packages: ['node:'] },
+  api: {
+    uses: ['traveler', 'layout', 'format', 'files', 'import', 'native', 'store', 'report'],
+    packages: ['node:'],
+  },
+  cli: {
+    uses: ['api', 'format', 'files', 'traveler'],
+    types: ['index', 'reader'],
+    packages: ['node:', 'commander', 'ora'],
+  },
+};
+
+function layerRules([layer, { uses = [], types = [], packages = [] }]) {
+  const others = [...Object.keys(LAYERS), 'index', 'reader'].filter(
+    (other) => other !== layer && !uses.includes(other),
+  );
+  const patterns = [
+    ...others.map((other) => ({
+      regex: `^(\\.\\./)+${other}(/|\\.js$)`,
+      allowTypeImports: types.includes(other),
+      message: `${layer}/ must not depend on ${other}.`,
+    })),
+    { regex: `^(?!${['\\.', ...packages].join('|')})`, message: `${layer}/ must not use this package.` },
+  ];
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
+      // The rule above does not see import().
+      'no-restricted-syntax': layer === 'cli' ? 'off' : ['error', 'ImportExpression'],
+      'no-restricted-globals': packages.includes('node:') ? 'off' : ['error', 'Buffer', 'process'],
+    },
+  };
+}
+
+export default typescript.config(
+  { ignores: ['dist', 'bench/data'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['examples/browser/search.js'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['src/**'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+    },
+  },
+  Object.entries(LAYERS).map(layerRules),
+);

@@ -1,0 +1,15 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from './support/harness.js';
+
+test.each([
+  ['demo.js', /levels +3 +2\n[^]*2603\n[^]*Greedy was already as low[^]*% smaller/],
+  ['offline-index.js', /3 levels, where greedy needs 4[^]*SNOWMAN[^]*4 levels, where VACUUM gave 5/],
+  ['device-dictionary.js', /page buffer of \d+ bytes[^]*\n2603\n/],
+  ['engine-experiment.js', /^512 bytes: 5 → 4 levels/],
+])('%s runs', (name, output) => {
+  expect(
+    execFileSync(process.execPath, [join(ROOT, 'examples', name)], { encoding: 'utf8', stdio: 'pipe' }),
+  ).toMatch(output);
+});
