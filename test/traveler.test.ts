@@ -8,6 +8,8 @@ import {
   singleStartBackwards,
   solve,
 } from '../src/index.js';
+import { frontierJourneys } from '../src/traveler/frontier.js';
+import { toRoad } from '../src/traveler/instance.js';
 import { sum } from './support/exhaustive.js';
 
 const stretch = fc
@@ -72,6 +74,20 @@ describe('the algorithms', () => {
         (road) => void expect(solve(road, { algorithm }).maxJourney).toEqual(reference(road)),
       ),
       { numRuns: 400 },
+    );
+  });
+
+  test('the frontier equals plain shortest paths, with whole weights and with fractions', () => {
+    fc.assert(
+      fc.property(roads(160), fc.constantFrom(1, 0.25), (road, unit) => {
+        const scaled = {
+          ...road,
+          weights: road.weights.map((weight) => weight * unit),
+          budget: road.budget * unit,
+        };
+        expect([...frontierJourneys(toRoad(scaled))]).toEqual(reference(road));
+      }),
+      { numRuns: 600 },
     );
   });
 
@@ -149,6 +165,7 @@ describe('the algorithms', () => {
     );
     expect(steps(road(4, 10_000), 'ssa')).toBeGreaterThan((n * n) / 4);
     expect(steps(road(4, 10_000), 'bottleneck')).toBeLessThan(20 * n * 4);
+    expect(steps(road(4, 10_000), 'auto')).toBeLessThan(20 * n * 4);
     expect(steps(road(n / 6, 25), 'ssa')).toBeGreaterThan((n * n) / 4);
     expect(steps(road(n / 6, 25), 'lda')).toBeLessThan(2 * n * 4 ** 2 * Math.log2(n));
   });

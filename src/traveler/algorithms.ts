@@ -3,10 +3,11 @@ import { requireChoice, requireInteger } from '../errors.js';
 import { coveringLength, throughBottlenecks } from './bottleneck.js';
 import { frontierJourneys } from './frontier.js';
 import { hybridJourneys } from './hybrid.js';
-import { type Counters, type Instance, toRoad, UNSOLVED } from './instance.js';
+import { type Counters, type Instance, type Road, toRoad, UNSOLVED } from './instance.js';
 import { coveringDuration, withinDuration } from './limited-duration.js';
 import { ALGORITHMS, type Algorithm } from './names.js';
 import { bestJourney, everySingleStart, type Journey, SingleEnd, SingleStart } from './single-start.js';
+import { outlineOf } from './workload.js';
 
 /** The Single Start Algorithm (§2): the best of the longest journeys from `start`. O(n). */
 export function singleStart(instance: Instance, start: number): Journey {
@@ -56,11 +57,18 @@ export function hybrid(
   return hybridJourneys(toRoad(instance, options.counters), options.length);
 }
 
+/** The frontier pays for each day of each journey, so on a road of many short days bottlenecks are quicker. */
+function fastestJourneys(road: Road): Int32Array {
+  const { day, journey } = outlineOf(road);
+  const length = coveringLength(road);
+  return 2 * length < journey / day ? throughBottlenecks(road, length) : frontierJourneys(road);
+}
+
 /** Max_Journey for every start, by the named algorithm. */
 export function maxJourneys(instance: Instance, algorithm: Algorithm, counters?: Counters): Int32Array {
   switch (requireChoice('the algorithm', algorithm, ALGORITHMS)) {
     case 'auto':
-      return frontierJourneys(toRoad(instance, counters));
+      return fastestJourneys(toRoad(instance, counters));
     case 'ssa':
       return everySingleStart(toRoad(instance, counters));
     case 'bottleneck':
