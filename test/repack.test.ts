@@ -212,9 +212,10 @@ describe('random databases', () => {
             (used) => (level ? model.nodeBudget : model.leaves.budget) - used,
           ),
         );
+        // dbstat gives -8 for an empty page of 65,536 bytes.
         const actual = query(
           path,
-          `SELECT unused FROM dbstat WHERE name = 'plain' AND pagetype != 'overflow' ORDER BY length(path), path`,
+          `SELECT unused & 65535 FROM dbstat WHERE name = 'plain' AND pagetype != 'overflow' ORDER BY length(path), path`,
         );
         expect(predicted.reverse().flat()).toEqual(actual.flat());
       }),
