@@ -60,8 +60,9 @@ export function hybrid(
 /** The frontier pays for each day of each journey, so on a road of many short days bottlenecks are quicker. */
 function fastestJourneys(road: Road): Int32Array {
   const { day, journey } = outlineOf(road);
-  const length = coveringLength(road);
-  return 2 * length < journey / day ? throughBottlenecks(road, length) : frontierJourneys(road);
+  const breakEven = Math.ceil(journey / day / 2);
+  const length = coveringLength(road, breakEven);
+  return length < breakEven ? throughBottlenecks(road, length) : frontierJourneys(road);
 }
 
 /** Max_Journey for every start, by the named algorithm. */

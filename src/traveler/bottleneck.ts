@@ -64,13 +64,13 @@ export function throughBottlenecks(road: Road, length: number): Int32Array {
   return maxJourney;
 }
 
-/** The least bottleneck length that covers every start, in O(n log n). */
-export function coveringLength(road: Road): number {
+/** The least bottleneck length that covers every start, or `limit` if none below it does. O(n log limit). */
+export function coveringLength(road: Road, limit: number = road.weights.length): number {
   const forward = new SingleStart(road);
   const back = new SingleEnd(road);
   const n = road.weights.length;
   let low = 1;
-  let high = Math.max(1, n);
+  let high = limit;
   while (low < high) {
     const length = (low + high) >>> 1;
     const selected = select(road, length, forward, back);
