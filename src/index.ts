@@ -6,7 +6,7 @@ export { check, type CheckResult } from './api/check.js';
 export { exportLayout, type ExportOptions, type Written } from './api/export.js';
 export { type Imported, importFile, type ImportOptions } from './api/import.js';
 export { drop, list } from './api/layouts.js';
-export type { LayoutOptions, PlanOptions } from './api/options.js';
+export type { LayoutOptions, PlanOptions } from './planning/options.js';
 export { type Plan, plan } from './api/plan.js';
 export { get, open, type OpenLayout, type OpenOptions, scan } from './api/query.js';
 export { type Analysis, analyze, type AnalyzeOptions, repack, type RepackOptions } from './api/repack.js';

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { LowtreeError } from '../errors.js';
-import { ImageEncoder } from '../format/encoder.js';
+import { ImageEncoder } from '../writer/encoder.js';
 import { inTransaction } from '../store/database.js';
 import { deleteLayout, insertLayout, layoutNamed, storedLayouts } from '../store/layouts.js';
 import { migrate } from '../store/migrations.js';
-import { findTable } from '../store/source.js';
-import { type LayoutOptions, settle } from './options.js';
+import { findTable } from '../store/schema.js';
+import { type LayoutOptions, settle } from '../planning/options.js';
 import { type Layout, layOut, type Plan, summarize } from './plan.js';
-import { withPrices } from './pricing.js';
+import { withPrices } from '../planning/pricing.js';
 
 export interface BuildOptions extends LayoutOptions {
   /** The table's name by default. */

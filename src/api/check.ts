@@ -1,11 +1,11 @@
 import { corruptPage, LowtreeError } from '../errors.js';
-import { checkImage, type Violation } from '../format/checker.js';
+import { checkImage, type Violation } from '../checker/checker.js';
 import type { Header } from '../format/header.js';
 import { hasCode } from '../store/database.js';
-import { describeSource } from '../store/source.js';
+import { describeSource } from '../sources/describe.js';
 import type { Watcher } from '../watcher.js';
-import { loadEntries } from './load.js';
-import { type SourceOptions, type Stored, withStored } from './stored.js';
+import { loadEntries } from '../sources/load.js';
+import { type SourceOptions, type Stored, withStored } from '../store/stored.js';
 
 export interface CheckResult {
   /** Whether there is no violation. A changed source is not one. */

@@ -1,9 +1,9 @@
 import { requireChoice } from '../errors.js';
 import { writeOutput } from '../files/output.js';
-import { arrayName, cArray } from '../format/c-array.js';
-import { SyncReader } from '../format/sync-reader.js';
+import { arrayName, cArray } from '../writer/c-array.js';
+import { SyncReader } from '../readers/sync-reader.js';
 import type { Watcher } from '../watcher.js';
-import { type SourceOptions, withStored } from './stored.js';
+import { type SourceOptions, withStored } from '../store/stored.js';
 
 export interface ExportOptions extends SourceOptions, Watcher {
   /** `image` by default. */

@@ -3,8 +3,8 @@ import { type LevelFill, levelFills, type SizedModel } from '../layout/fill.js';
 import type { Guides, Tree } from '../layout/model.js';
 import { Planner, type PlannerOptions } from '../layout/planner.js';
 import { inTransaction } from '../store/database.js';
-import { type PlanOptions, settle, type Settings } from './options.js';
-import { type Priced, type Pricing, withPrices } from './pricing.js';
+import { type PlanOptions, settle, type Settings } from '../planning/options.js';
+import { type Priced, type Pricing, withPrices } from '../planning/pricing.js';
 
 export interface Shape {
   levels: number;

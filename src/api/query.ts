@@ -1,9 +1,9 @@
 import { LowtreeError, requireInteger } from '../errors.js';
 import type { Entry, Key } from '../format/datum.js';
-import { DEFAULT_CACHE_BYTES } from '../format/page-cache.js';
-import type { ScanOptions } from '../format/range.js';
-import { type Reader, SyncReader } from '../format/sync-reader.js';
-import { openStored, type SourceOptions } from './stored.js';
+import { DEFAULT_CACHE_BYTES } from '../readers/page-cache.js';
+import type { ScanOptions } from '../readers/range.js';
+import { type Reader, SyncReader } from '../readers/sync-reader.js';
+import { openStored, type SourceOptions } from '../store/stored.js';
 
 export interface OpenOptions extends SourceOptions {
   /** The most that the page cache holds; 8 MiB by default. */

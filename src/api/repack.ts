@@ -4,15 +4,15 @@ import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { requireFile, sizeOf } from '../files/io.js';
 import { folderOf, Output } from '../files/output.js';
-import { compareDatabases } from '../native/compare.js';
-import { SqliteFile } from '../native/file.js';
-import { writeDatabase } from '../native/file-writer.js';
-import { Geometry, isPageSize } from '../native/geometry.js';
-import { type Survey, survey, type TreeReport } from '../native/survey.js';
+import { compareDatabases } from '../sqlite-file/compare.js';
+import { SqliteFile } from '../sqlite-file/file.js';
+import { writeDatabase } from '../sqlite-file/file-writer.js';
+import { Geometry, isPageSize } from '../sqlite-file/geometry.js';
+import { type Survey, survey, type TreeReport } from '../sqlite-file/survey.js';
 import { inTransaction, sidecar } from '../store/database.js';
 import { requireIntegrity } from '../store/integrity.js';
 import type { Watcher } from '../watcher.js';
-import { withSnapshot } from './snapshot.js';
+import { withSnapshot } from '../store/snapshot.js';
 
 export interface AnalyzeOptions extends Watcher {
   /** A power of two from 512 to 65536; the source's by default. */

@@ -1,15 +1,15 @@
 import { basename } from 'node:path';
 import { writeOutput } from '../files/output.js';
-import { PageCosts } from '../format/costs.js';
-import { compareNeighbours } from '../format/neighbours.js';
-import { SyncReader } from '../format/sync-reader.js';
-import { unpack } from '../format/unpack.js';
+import { PageCosts } from '../writer/costs.js';
+import { compareNeighbours } from '../entries/neighbours.js';
+import { SyncReader } from '../readers/sync-reader.js';
+import { recoverTree } from '../report/recover-tree.js';
 import { Planner } from '../layout/planner.js';
 import { renderReport } from '../report/page.js';
 import type { Watcher } from '../watcher.js';
 import { requireSound } from './check.js';
 import type { Written } from './export.js';
-import { type SourceOptions, withStored } from './stored.js';
+import { type SourceOptions, withStored } from '../store/stored.js';
 import { pageSizesWith } from './tune.js';
 
 export interface ReportOptions extends SourceOptions, Watcher {
@@ -23,7 +23,7 @@ export function report(source: string, output: string, options: ReportOptions = 
     const header = requireSound(stored, options);
     options.onProgress?.({ stage: 'Reading entries' });
     const reader = new SyncReader(stored.bytes, 0);
-    const { entries, tree } = unpack(reader);
+    const { entries, tree } = recoverTree(reader);
     const costs = new PageCosts(
       entries,
       compareNeighbours(entries, reader.image.order),

@@ -5,9 +5,9 @@ import type { Guides } from '../layout/model.js';
 import { toProblem } from '../layout/problem.js';
 import { type PageSizes, possibleTree, smallestGreedyPage, smallestPage } from '../layout/smallest-page.js';
 import { inTransaction } from '../store/database.js';
-import { type PlanOptions, settle, type Settings } from './options.js';
+import { type PlanOptions, settle, type Settings } from '../planning/options.js';
 import { layOut, type Shape } from './plan.js';
-import { type Pricing, withPrices } from './pricing.js';
+import { type Pricing, withPrices } from '../planning/pricing.js';
 
 export interface TuneRow extends Omit<Shape, 'byLevel'> {
   guides: Guides;

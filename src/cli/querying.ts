@@ -37,8 +37,8 @@ export async function withReader(
 
   if (/^https?:\/\//i.test(source)) {
     const [{ HttpSource }, { RangeReader }] = await Promise.all([
-      import('../format/http-source.js'),
-      import('../format/async-reader.js'),
+      import('../readers/http-source.js'),
+      import('../readers/async-reader.js'),
     ]);
     const http = new HttpSource(source);
     const reader = await RangeReader.open(http);

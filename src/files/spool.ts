@@ -3,7 +3,7 @@ import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { copy } from '../format/bytes.js';
-import type { ByteLog } from '../format/entries.js';
+import type { ByteLog } from '../entries/entries.js';
 import { attempt, readAt, writeAt } from './io.js';
 
 const CHUNK_BYTES = 1 << 20;

@@ -1,5 +1,5 @@
 /** What a report is about, and the facts that are drawn from it. */
-import type { PageCosts } from '../format/costs.js';
+import type { PageCosts } from '../writer/costs.js';
 import type { Header } from '../format/header.js';
 import type { SizedModel } from '../layout/fill.js';
 import type { Tree } from '../layout/model.js';

@@ -2,15 +2,15 @@
 import { LowtreeError } from '../errors.js';
 import { plainView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
-import type { EncodedPage } from '../format/encoder.js';
-import { type Entries, keyOf } from '../format/entries.js';
+import type { EncodedPage } from '../writer/encoder.js';
+import { type Entries, keyOf } from '../entries/entries.js';
 import { newerVersion } from '../format/header.js';
 import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
-import type { SyncSource } from '../format/sync-reader.js';
+import type { SyncSource } from '../readers/sync-reader.js';
 import type { Guides } from '../layout/model.js';
 import type { Database } from './database.js';
 import { schemaVersion } from './migrations.js';
-import { foldName, listed } from './source.js';
+import { foldName, listed } from './schema.js';
 
 export interface LayoutInfo {
   name: string;

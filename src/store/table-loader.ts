@@ -4,7 +4,7 @@ import { LowtreeError } from '../errors.js';
 import { badInput, MAX_COLUMNS } from '../import/options.js';
 import type { Field, RowSink } from '../import/sink.js';
 import { type Database, quoted } from './database.js';
-import { columnsOf, findTable, foldName, listed } from './source.js';
+import { columnsOf, findTable, foldName, listed } from './schema.js';
 
 export interface TargetOptions {
   /** Replace a table of that name. */

@@ -1,0 +1,150 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { cortexM0Footprint } from '../bench/footprint.js';
+import { crc32 } from '../../src/format/checksum.js';
+import { exportLayout } from '../../src/index.js';
+import { compile, compileDriver, drive, EMBEDDED } from '../support/c-reader.js';
+import { built, database, fileWith, lowtree, scratch, uneven } from '../support/harness.js';
+
+let lookup;
+beforeAll(() => void (lookup = compile(['lookup.c', 'print.c'].map((name) => join(EMBEDDED, name)))));
+
+function imageOf(path, options) {
+  built(path, options);
+  return exportLayout(path, scratch('.lt')).output;
+}
+
+const DATA = [
+  ...[
+    'NULL',
+    "''",
+    "x''",
+    "x'00ff'",
+    '-1',
+    '-9223372036854775808',
+    '9223372036854775807',
+    "'two' || char(10, 27, 133, 92) || 'é😀'",
+  ],
+  ...[
+    '0.0',
+    '-0.0',
+    '1.0',
+    '-2.5',
+    '0.1',
+    '123456.789',
+    '1e-6',
+    '1.5e-7',
+    '1e20',
+    '1e21',
+    '-1e300',
+    '5e-324',
+    '9e999',
+  ],
+  ...["CAST(x'61ffe282c3a9eda080f09f' AS TEXT)", "replace(hex(zeroblob(3000)), '0', 'é')", 'zeroblob(512)'],
+];
+
+test.each([
+  [
+    'values of every type',
+    `CREATE TABLE t(k TEXT COLLATE NOCASE, v); INSERT INTO t VALUES ${DATA.map((value) => `('Key', ${value})`)}`,
+    { pageSize: 200 },
+    [['KEY'], ['absent'], [''], ['--hex', '6b6579'], ['--hex', 'f']],
+  ],
+  [
+    'a set of numbers and more',
+    `CREATE TABLE t(k NUMERIC); INSERT INTO t VALUES (7), (-7.25), (1e19), (9007199254740993), ('0x7'), (x'37'), ('7 up')`,
+    { value: undefined },
+    [
+      ['7'],
+      [' +7.0 '],
+      ['-725e-2'],
+      ['10000000000000000000'],
+      ['9007199254740993'],
+      ['9007199254740992'],
+      ['0x7'],
+      ['7 up'],
+      ['--hex', '37'],
+    ],
+  ],
+  [
+    'a set with no affinity',
+    `CREATE TABLE t(k); INSERT INTO t VALUES (2), (2.0), ('2'), (-0.0)`,
+    { value: undefined },
+    [['2'], ['2', '--number'], ['0', '--number'], ['x', '--number']],
+  ],
+])('lookup behaves like lowtree get on %s', (_, sql, options, questions) => {
+  const image = imageOf(database(sql), options);
+  for (const args of questions) {
+    const { status, stdout } = lowtree(['get', image, ...args]);
+    expect(spawnSync(lookup, [image, ...args], { encoding: 'utf8' }), String(args)).toMatchObject({
+      status,
+      stdout,
+    });
+  }
+});
+
+test('each kind of failure has its own result', () => {
+  const image = imageOf(uneven(500), { pageSize: 256 });
+  const bytes = readFileSync(image);
+  const newer = Buffer.from(bytes).fill(2, 8, 9);
+  newer.writeUInt32LE(crc32(newer, 60), 60);
+  const opens = [
+    `${image} 0 0`,
+    `${fileWith(Buffer.from(bytes).fill(7, 300, 301))} 0 0`,
+    `${fileWith(bytes.subarray(0, 600))} 0 0`,
+    `${image} 1 0`,
+    `${image} 0 1`,
+    `${fileWith(newer)} 0 0`,
+  ];
+  const answers = drive(
+    compileDriver(),
+    opens.flatMap((open) => [`open ${open}`, 'find x7a - -']),
+  );
+  expect(answers.filter((_, i) => i % 2).map(({ result }) => result)).toEqual([
+    'absent',
+    'corrupt',
+    'read failed',
+    'too small',
+    'too small',
+    'too new',
+  ]);
+  expect(spawnSync(lookup, [fileWith(bytes.subarray(0, -1)), '0']).status).toBe(2);
+});
+
+test('a C array links in, whatever the layout is called, and its symbols are used in place', () => {
+  const path = uneven(2000);
+  expect(built(path, { pageSize: 512, compress: true, name: '*/ "1"\n' }).compressed).toBe(true);
+  const array = exportLayout(path, scratch('.c'), { format: 'c' }).output;
+  const main = `#include <stdio.h>
+    #include <string.h>
+    #include "lowtree.h"
+    extern const unsigned char lowtree_____1___image[];
+    #define IMAGE lowtree_____1___image
+    static int from_flash(void *context, uint64_t at, uint8_t *to, uint32_t length) { memcpy(to, IMAGE + at, length); return context != NULL; }
+    int main(void) {
+      static lowtree tree; static uint8_t page[512], key[64], value[64]; size_t length;
+      if (lowtree_open(&tree, from_flash, NULL, page, sizeof page, key, sizeof key) || lowtree_find(&tree, "0007919xx", 9)) return 1;
+      if (lowtree_read_value(&tree, value, sizeof value, &length) != LOWTREE_TOO_SMALL) return 2;
+      if (lowtree_use_symbols(&tree, IMAGE + LOWTREE_SYMBOLS_OFFSET) || lowtree_read_value(&tree, value, sizeof value, &length)) return 3;
+      return fwrite(value, 1, length, stdout) != length;
+    }\n`;
+  expect(spawnSync(compile([array, fileWith(main, '.c')]), { encoding: 'utf8' })).toMatchObject({
+    status: 0,
+    stdout: 'value of 1',
+  });
+  expect(() => exportLayout(path, scratch('.c'), { format: 'c', symbol: 'a;b' })).toThrow(
+    /not a C identifier/,
+  );
+});
+
+test.runIf(process.env.CI || !spawnSync('arm-none-eabi-gcc', ['--version']).error)(
+  'the reader fits a Cortex-M0, with no recursion or library',
+  () => {
+    const { code, ram, needs } = cortexM0Footprint();
+    expect(code).toBeLessThanOrEqual(4096);
+    expect(ram).toBeLessThanOrEqual(512);
+    expect(needs.filter((name) => !name.startsWith('__aeabi_'))).toEqual([]);
+  },
+);
