@@ -12,7 +12,10 @@ const LAYERS = {
   entries: { uses: ['format'] },
   writer: { uses: ['format', 'entries'], types: ['layout'] },
   files: { uses: ['format'], types: ['entries'], packages: ['node:'] },
-  import: { uses: ['format', 'files'], packages: ['node:', 'csv-parse', 'iconv-lite', 'lossless-json'] },
+  import: {
+    uses: ['format', 'files'],
+    packages: ['node:', 'csv-parse', 'iconv-lite', 'lossless-json', '@streamparser/json'],
+  },
   dictionaries: { uses: ['format', 'files'], packages: ['node:', 'iconv-lite'] },
   'sqlite-file': { uses: ['layout', 'format', 'files'], packages: ['node:'] },
   store: {

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { LowtreeError } from '../errors.js';
+import { speakFlags } from '../voice.js';
 import { EXIT, warn } from './terminal.js';
 
+speakFlags();
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader that has seen enough, such as head, is no error.
   if (error.code === 'EPIPE') process.exit();

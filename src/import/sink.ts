@@ -6,6 +6,11 @@ export interface RowSink {
   addColumns(names: string[]): void;
   /** One field for each column so far. */
   addRow(fields: Field[]): void;
+  /**
+   * The fast way, for a sink that has it: `rows` rows whose every field is text. Field `i`, counted row by row, is
+   * the valid UTF-8 in `bytes` from `spans[2 * i]` up to `spans[2 * i + 1]`. Both arrays are reused after the call.
+   */
+  addTextRows?(bytes: Uint8Array, spans: Uint32Array, rows: number): void;
 }
 
 /** Counts, and on request trims, text with spaces around it: they cannot be seen, yet they make a key differ. */
