@@ -1,13 +1,14 @@
-import { createReadStream, existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { Output } from '../files/output.js';
 import type { ImportFormat, ParseOptions } from '../import/options.js';
-import { openInput } from '../import/read.js';
+import { type OpenFile, openFile } from '../import/open.js';
 import { begin, connect } from '../store/database.js';
 import { TableLoader, type TargetOptions } from '../store/table-loader.js';
 import type { Watcher } from '../watcher.js';
 
+export type { ParseOptions };
 export type ImportOptions = ParseOptions & TargetOptions & Watcher;
 
 export interface Imported {
@@ -17,36 +18,7 @@ export interface Imported {
   format: ImportFormat;
 }
 
-async function* metered(
-  input: string | AsyncIterable<Uint8Array>,
-  watcher: Watcher,
-): AsyncIterable<Uint8Array> {
-  const stats = typeof input === 'string' ? statSync(input, { throwIfNoEntry: false }) : undefined;
-  if (typeof input === 'string' && (!stats || stats.isDirectory())) {
-    throw new LowtreeError(
-      'not-found',
-      stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,
-    );
-  }
-  let done = 0;
-  for await (const chunk of typeof input === 'string'
-    ? (createReadStream(input) as AsyncIterable<Uint8Array>)
-    : input) {
-    watcher.onProgress?.({
-      stage: 'Importing',
-      done: (done += chunk.length),
-      total: stats?.size || undefined,
-    });
-    yield chunk;
-  }
-}
-
-async function load(
-  path: string,
-  table: string,
-  input: Awaited<ReturnType<typeof openInput>>,
-  options: ImportOptions,
-): Promise<Imported> {
+async function load(path: string, table: string, input: OpenFile, options: ImportOptions): Promise<Imported> {
   const db = connect(path, 'write');
   try {
     // Replacing a table must not cascade into those that refer to it.
@@ -76,7 +48,7 @@ export async function importFile(
     throw new LowtreeError('invalid-argument', 'give --replace or --append, not both');
   let fresh: Output | undefined;
   try {
-    const opened = await openInput(metered(input, options), typeof input === 'string' ? input : '-', options);
+    const opened = await openFile(input, options);
     if (!existsSync(database)) fresh = new Output(database, undefined, 'nothing');
     const imported = await load(fresh?.temporary ?? database, table, opened, options);
     fresh?.commit();

@@ -4,7 +4,7 @@ import { parse as parseAtOnce } from 'csv-parse/sync';
 import { finished, pipeline } from 'node:stream/promises';
 import { delimiterName, type Dialect, isBlank, RECORD_ENDS } from './dialect.js';
 import { badInput, lineTooLong, MAX_LINE_LENGTH } from './options.js';
-import type { RowSink } from './sink.js';
+import type { SpaceWatcher } from './sink.js';
 import { afterLines, LINE_END } from './streams.js';
 
 function unclosedQuote(line: number): Error {
@@ -21,7 +21,7 @@ export async function readDelimited(
   text: AsyncIterable<string>,
   dialect: Dialect,
   headers: boolean,
-  sink: RowSink,
+  sink: SpaceWatcher,
 ): Promise<void> {
   const { delimiter, quote, skipLines, lineEnd } = dialect;
   const syntax = {

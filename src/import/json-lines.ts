@@ -2,7 +2,7 @@
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
 import { parseNumber } from '../format/keys.js';
 import { badInput } from './options.js';
-import type { Field, RowSink } from './sink.js';
+import type { Field, SpaceWatcher } from './sink.js';
 
 function toField(value: unknown): Field {
   if (value === null || typeof value === 'string') return value;
@@ -28,7 +28,7 @@ function parseLine(text: string, line: number): Record<string, unknown> {
 }
 
 /** Returns the function that takes each line that is not blank. */
-export function jsonLineReader(sink: RowSink): (text: string, line: number) => void {
+export function jsonLineReader(sink: SpaceWatcher): (text: string, line: number) => void {
   const places = new Map<string, number>();
   return (text, line) => {
     const members = Object.entries(parseLine(text, line));

@@ -1,3 +1,4 @@
+import type { OptionKinds } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 
 export const IMPORT_FORMATS = ['lines', 'csv', 'tsv', 'jsonl'] as const;
@@ -18,7 +19,23 @@ export interface ParseOptions {
   skipLines?: number;
   /** Remove the spaces around text. Without it they are kept, with a notice. */
   trim?: boolean;
+  /** Types by column, as in `{ id: 'integer' }`. A value that is not of the type is an error. */
+  type?: Record<string, 'integer' | 'real' | 'text'>;
+  /** Let rows differ in length. What a short row lacks is NULL. */
+  ragged?: boolean;
 }
+
+export const PARSE_KINDS: OptionKinds<ParseOptions> = {
+  format: 'string',
+  encoding: 'string',
+  delimiter: 'string',
+  quote: 'any',
+  headers: 'any',
+  skipLines: 'number',
+  trim: 'any',
+  type: 'object',
+  ragged: 'any',
+};
 
 /** A line or a quoted field may be this long, in characters. */
 export const MAX_LINE_LENGTH = 128 << 20;

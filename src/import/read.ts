@@ -26,7 +26,7 @@ async function readLines(
   text: AsyncIterable<string>,
   format: ImportFormat,
   skipLines: number,
-  sink: RowSink,
+  sink: SpaceWatcher,
 ): Promise<void> {
   if (format === 'lines') sink.addColumns(['key']);
   const take = format === 'lines' ? (word: string): void => sink.addRow([word]) : jsonLineReader(sink);
@@ -59,9 +59,10 @@ export async function openInput(
   }
 
   const read = async (target: RowSink): Promise<void> => {
-    const sink = new SpaceWatcher(target, options.trim === true);
+    const sink = new SpaceWatcher(target, options.trim === true, format === 'jsonl');
     if (dialect) await readDelimited(text, dialect, options.headers !== false, sink);
     else await readLines(text, format, options.skipLines ?? 0, sink);
+    sink.finish();
     if (sink.spaced > 0 && !options.trim) {
       options.onNotice?.(
         `kept the spaces at the start or end of ${sink.spaced} of the fields; --trim removes them`,

@@ -2,7 +2,7 @@
 import type { Statement } from 'better-sqlite3';
 import { LowtreeError } from '../errors.js';
 import { badInput, MAX_COLUMNS } from '../import/options.js';
-import type { Field, RowSink } from '../import/sink.js';
+import type { Column, Field, RowSink } from '../import/sink.js';
 import { type Database, quoted } from './database.js';
 import { columnsOf, findTable, foldName, listed } from './schema.js';
 
@@ -53,7 +53,8 @@ export class TableLoader implements RowSink {
     if (existing && !this.appending) db.exec(`DROP TABLE ${this.target}`);
   }
 
-  addColumns(names: string[]): void {
+  addColumns(columns: Column[]): void {
+    const names = columns.map(({ name }) => name);
     const creating = this.columns.length === 0;
     names.forEach((name) => this.admit(name));
     const table = this.staged ? STAGING : this.target;

@@ -1,0 +1,61 @@
+/** The flags that say how a file is read, for every command that reads one. */
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { ParseOptions } from '../api/import.js';
+import { wholeNumber } from './flags.js';
+
+const FORMAT_FLAGS = {
+  lines: 'read a word list: each line is one key',
+  csv: 'read CSV',
+  tsv: 'read TSV',
+  nl: 'read JSON Lines, or any other JSON',
+} as const;
+
+type Types = NonNullable<ParseOptions['type']>;
+
+export interface ImportFlags extends Partial<Record<keyof typeof FORMAT_FLAGS, boolean>> {
+  encoding?: string;
+  delimiter?: string;
+  quotechar?: string;
+  quotes: boolean;
+  headers?: boolean;
+  skipLines?: number;
+  trim?: boolean;
+  type?: Types;
+  ragged?: boolean;
+}
+
+function addType(text: string, earlier: Types | undefined): Types {
+  const [, column, type] = /^(.+)=(integer|real|text)$/is.exec(text) ?? [];
+  if (column === undefined)
+    throw new InvalidArgumentError('It must be COLUMN=integer, COLUMN=real or COLUMN=text.');
+  return { ...earlier, [column]: type.toLowerCase() as Types[string] };
+}
+
+export function withImportFlags(target: Command): Command {
+  for (const [flag, description] of Object.entries(FORMAT_FLAGS)) {
+    const others = Object.keys(FORMAT_FLAGS).filter((other) => other !== flag);
+    target.addOption(new Option(`--${flag}`, description).conflicts(others));
+  }
+  return target
+    .option('--encoding <name>', 'a legacy code page, such as windows-1252')
+    .option('--delimiter <text>', 'what parts the fields; found from the first lines by default')
+    .option('--quotechar <character>', 'what encloses a field; " by default')
+    .option('--no-quotes', 'take quotes as plain text')
+    .option('--headers', 'take the first row as the header, with no notice')
+    .option('--no-headers', 'take the first row as data, in columns key, value, column3, …')
+    .option('--skip-lines <count>', 'pass over this many lines at the top', wholeNumber)
+    .option('--trim', 'remove the spaces around text')
+    .option('--type <column=type>', 'type a column as integer, real or text; repeatable', addType)
+    .option('--ragged', 'let rows differ in length, and fill short ones with NULL');
+}
+
+/** Only what concerns reading: a command's other flags may have the same names as other options. */
+export function parseOptionsOf(flags: ImportFlags): ParseOptions {
+  const { encoding, headers, skipLines, trim, type, ragged } = flags;
+  return {
+    format: flags.nl ? 'jsonl' : (['lines', 'csv', 'tsv'] as const).find((format) => flags[format]),
+    delimiter: flags.delimiter?.replace(/^(\\t|tab)$/, '\t'),
+    quote: flags.quotes && flags.quotechar,
+    ...{ encoding, headers, skipLines, trim, type, ragged },
+  };
+}
