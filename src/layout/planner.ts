@@ -3,6 +3,7 @@ import type { Algorithm } from '../traveler/names.js';
 import type { Watcher } from '../watcher.js';
 import { FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
+import { PageBound } from './least-pages.js';
 import { fewestLevels } from './levels.js';
 import type { CostModel, Tree } from './model.js';
 import { type Problem, toProblem } from './problem.js';
@@ -45,6 +46,11 @@ export class Planner {
   /** A tree of at most `levels` levels that keeps clear of surcharged guides, if one is found. */
   treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
     return new FewPages({ ...this.problem, surcharges }, this.options).within(levels);
+  }
+
+  /** No tree of the model has fewer pages, whatever its height. */
+  leastPages(): number {
+    return new PageBound(this.problem, this.greedy[0]).pages(this.fewestLevels);
   }
 
   /** The lowest tree found. */

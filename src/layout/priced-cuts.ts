@@ -1,59 +1,133 @@
-/** Cuts one level by a shortest path that charges each guide its weight and each page a price. */
-import { type Problem, reachArray } from './problem.js';
+/**
+ * Cuts one level by a shortest path that charges each guide its weight and each page a price.
+ *
+ * The cheapest cut so far serves every position that its page reaches. Of that stretch, only a position that is
+ * cheaper than all after it can be of use. So a pass is one scan of the weights, and asks for few reaches.
+ */
+import type { Problem } from './problem.js';
+
+/** The typical weight is the mean of about this many. */
+const SAMPLES = 4096;
+const NONE = -1;
+
+function doubled<T extends Int32Array | Float64Array>(old: T): T {
+  const array = new (old.constructor as new (length: number) => T)(2 * old.length);
+  array.set(old);
+  return array;
+}
+
+/** The cuts that may still begin a page, in order of position and of cost. */
+class Candidates {
+  head: number = 0;
+  tail: number = 0;
+  positions: Int32Array = new Int32Array(64);
+  costs: Float64Array = new Float64Array(64);
+  /** Each one's previous cut, as an index into the trail. */
+  sources: Int32Array = new Int32Array(64);
+
+  admit(position: number, cost: number, source: number): void {
+    while (this.tail > this.head && this.costs[this.tail - 1] >= cost) this.tail--;
+    if (this.tail === this.costs.length) this.makeRoom();
+    this.positions[this.tail] = position;
+    this.sources[this.tail] = source;
+    this.costs[this.tail++] = cost;
+  }
+
+  private makeRoom(): void {
+    for (const array of [this.positions, this.costs, this.sources]) array.copyWithin(0, this.head, this.tail);
+    [this.head, this.tail] = [0, this.tail - this.head];
+    if (2 * this.tail <= this.costs.length) return;
+    this.positions = doubled(this.positions);
+    this.costs = doubled(this.costs);
+    this.sources = doubled(this.sources);
+  }
+}
 
 export class PricedCuts {
   /** The weight of a typical guide, as a scale for prices. Positive. */
   readonly typicalWeight: number;
-  private readonly farthest: Int32Array;
-  private readonly cameFrom: Int32Array;
-  /** A ring of the positions that may still begin a page, in order of rising cost. */
-  private readonly ring: Int32Array;
-  private readonly ringCost: Float64Array;
+  private readonly candidates: Candidates = new Candidates();
+  /** Pairs: a cut that has begun a page, and the index here of the cut before it. */
+  private trail: Int32Array = new Int32Array(256);
+  private useful: Int32Array = new Int32Array(64);
 
   constructor(private readonly problem: Problem) {
     const { end, weights, budget } = problem;
-    const farthest = (this.farthest = reachArray(problem));
-    let widest = 1;
+    const samples = Math.min(end, SAMPLES);
     let total = 0;
-    for (let position = 0; position < end; position++) {
-      widest = Math.max(widest, farthest[position] - position);
-      total += Math.min(weights[position], budget);
-    }
-    this.typicalWeight = total / end || 1;
-    this.cameFrom = new Int32Array(end + 1);
-    this.ring = new Int32Array(2 ** Math.ceil(Math.log2(widest + 3)));
-    this.ringCost = new Float64Array(this.ring.length);
+    for (let i = 0; i < samples; i++) total += Math.min(weights[Math.floor((i * end) / samples)], budget);
+    this.typicalWeight = total / samples || 1;
   }
 
-  /** O(positions). */
-  at(price: number): Int32Array {
-    const { end, weights, budget, leastStep, surcharges } = this.problem;
-    const { farthest, cameFrom, ring, ringCost } = this;
-    const mask = ring.length - 1;
+  /** The cheapest cuts from one position to another, both included. Some must exist. O(positions). */
+  at(price: number, from: number = 0, to: number = this.problem.end): Int32Array {
+    const { weights, leastStep, surcharges, reach } = this.problem;
+    const { candidates } = this;
     const surchargePrice = price + this.typicalWeight;
-    let head = 0;
-    let tail = 0;
-    // The costs of cutting one and two positions back.
-    let previous = 0;
-    let earlier = Infinity;
+    candidates.head = candidates.tail = 0;
+    let trailLength = 0;
+    // The last position priced. It is held back from the candidates while a page may not begin there.
+    let covered = from;
+    let coveredCost = 0;
+    let coveredSource = NONE;
+    // The cheapest candidate that has been asked for its reach.
+    let best = NONE;
+    let bestReach = NONE;
+    let source = NONE;
 
-    for (let position = 1; position <= end; position++) {
-      const admitted = leastStep === 1 ? previous : earlier;
-      if (admitted < Infinity) {
-        while (tail > head && ringCost[(tail - 1) & mask] >= admitted) tail--;
-        ring[tail & mask] = position - leastStep;
-        ringCost[tail++ & mask] = admitted;
+    for (;;) {
+      if (leastStep === 1 && coveredCost < Infinity) candidates.admit(covered, coveredCost, coveredSource);
+      for (; candidates.head < candidates.tail; candidates.head++) {
+        if (candidates.positions[candidates.head] !== best) {
+          best = candidates.positions[candidates.head];
+          bestReach = reach(best);
+          source = NONE;
+        }
+        if (bestReach > covered) break;
       }
-      while (head < tail && farthest[ring[head & mask]] < position) head++;
-      earlier = previous;
-      cameFrom[position] = ring[head & mask];
-      const weight = weights[position];
-      previous = head < tail && weight <= budget ? ringCost[head & mask] + weight + price : Infinity;
-      if (surcharges) previous += surcharges[position] * surchargePrice;
-    }
+      const served = candidates.head < candidates.tail;
+      const base = served ? candidates.costs[candidates.head] : Infinity;
+      if (served && source === NONE) {
+        if (trailLength === this.trail.length) this.trail = doubled(this.trail);
+        this.trail[(source = trailLength)] = best;
+        this.trail[source + 1] = candidates.sources[candidates.head];
+        trailLength += 2;
+      }
+      const last = leastStep > 1 && coveredCost <= base ? covered + 1 : bestReach;
+      if (last >= to || (!served && coveredCost === Infinity)) return this.cutsBefore(to, source);
 
-    const cuts = [end];
-    for (let position = end; position > 0;) cuts.push((position = cameFrom[position]));
+      if (leastStep > 1 && coveredCost < Infinity) candidates.admit(covered, coveredCost, coveredSource);
+      for (let count = this.findUseful(covered, last, surchargePrice); count > 0;) {
+        const position = this.useful[--count];
+        const surcharge = surcharges ? surcharges[position] * surchargePrice : 0;
+        candidates.admit(position, base + weights[position] + price + surcharge, source);
+      }
+      covered = last;
+      coveredSource = source;
+      coveredCost = weights[last] <= this.problem.budget ? base + weights[last] + price : Infinity;
+      if (surcharges) coveredCost += surcharges[last] * surchargePrice;
+    }
+  }
+
+  /** Lists the guides strictly between two positions that are cheaper than all after them there, the last first. */
+  private findUseful(after: number, before: number, surchargePrice: number): number {
+    const { weights, budget, surcharges } = this.problem;
+    let count = 0;
+    let cheapest = Infinity;
+    for (let position = before - 1; position > after; position--) {
+      const weight = weights[position];
+      const cost = surcharges ? weight + surcharges[position] * surchargePrice : weight;
+      if (cost >= cheapest || weight > budget) continue;
+      cheapest = cost;
+      if (count === this.useful.length) this.useful = doubled(this.useful);
+      this.useful[count++] = position;
+    }
+    return count;
+  }
+
+  private cutsBefore(to: number, source: number): Int32Array {
+    const cuts = [to];
+    for (let at = source; at !== NONE; at = this.trail[at + 1]) cuts.push(this.trail[at]);
     return Int32Array.from(cuts).reverse();
   }
 }

@@ -20,26 +20,20 @@ export function leafSize({ totals, openingSize }: SizedLeaves, first: number, en
   return openingSize ? openingSize(first) + totals[end] - totals[first + 1] : totals[end] - totals[first];
 }
 
-/** Finds where leaves end: by bisection, or in amortised constant time when asked in order. */
+/** Finds where leaves end, by galloping on from the previous answer when asked in rising order. */
 function leafEnds(leaves: SizedLeaves, entries: number): (first: number) => number {
   const { totals, budget } = leaves;
-  let lastFirst = -2;
-  let end = 0;
+  let lastFirst = 0;
+  let lastEnd = 0;
   return (first) => {
     if (first >= entries) return entries;
     const limit = totals[first + 1] + budget - leafSize(leaves, first, first + 1);
-    if (first === lastFirst + 1) {
-      end = Math.max(end, first);
-      while (end < entries && totals[end + 1] <= limit) end++;
-    } else {
-      let stride = 16;
-      for (end = first; end + stride <= entries && totals[end + stride] <= limit; stride *= 2) end += stride;
-      for (stride /= 2; stride >= 1; stride /= 2) {
-        if (end + stride <= entries && totals[end + stride] <= limit) end += stride;
-      }
-    }
+    let end = first >= lastFirst && lastEnd > first ? lastEnd : first;
+    let stride = 1;
+    for (; end + stride <= entries && totals[end + stride] <= limit; stride *= 2) end += stride;
+    while ((stride >>>= 1) > 0) if (end + stride <= entries && totals[end + stride] <= limit) end += stride;
     lastFirst = first;
-    return end;
+    return (lastEnd = end);
   };
 }
 

@@ -27,3 +27,37 @@ export function exhaustiveLevels({ entries, guides, leafFits, weight, nodeBudget
 }
 
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+/** The fewest pages of any tree of any height, by trying every one. The model is as for `exhaustiveLevels`. */
+export function exhaustivePages({ entries, guides, leafFits, weight, nodeBudget }, mostLevels = entries + 2) {
+  const words = guides === 'word' ? 1 : 0;
+  const end = entries + words;
+  if (entries === 0) return 1;
+  const positions = Array.from({ length: end + 1 }, (_, i) => i);
+  let pages = positions.map((i) =>
+    positions.map((j) => (j > i && (j - words === i || leafFits(i, j - words)) ? 1 : Infinity)),
+  );
+  let fewest = pages[0][end];
+  // A tree has at least as many pages as levels.
+  for (let levels = 2; levels <= Math.min(mostLevels, fewest); levels++) {
+    const child = pages;
+    pages = positions.map((i) => {
+      // For each end, the fewest pages of a row of children, by the weight of the guides between them.
+      const rows = [];
+      return positions.map((j) => {
+        const row = (rows[j] = new Map(child[i][j] < Infinity ? [[0, child[i][j]]] : []));
+        for (let k = i + 1; k < j; k++) {
+          if (child[k][j] === Infinity) continue;
+          for (const [before, count] of rows[k]) {
+            const spent = before + weight(k - words);
+            if (spent <= nodeBudget)
+              row.set(spent, Math.min(row.get(spent) ?? Infinity, count + child[k][j]));
+          }
+        }
+        return 1 + Math.min(...row.values());
+      });
+    });
+    fewest = Math.min(fewest, pages[0][end]);
+  }
+  return fewest;
+}

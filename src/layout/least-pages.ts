@@ -1,0 +1,82 @@
+/**
+ * A lower bound on the pages of any tree, of any height. Each boundary between leaves has its guide in one
+ * interior page, so what is known of the leaves' number and their guides' weight bounds the interior too.
+ */
+import type { Problem } from './problem.js';
+
+/** Keeps a rounded sum of fractions from proving too much. */
+const MARGIN = 1 - 1e-9;
+
+/** For every way to cut the leaves, the guides' weight plus `price` for each leaf is at least `cost`. */
+interface Floor {
+  price: number;
+  cost: number;
+}
+
+export function weightOf({ weights }: Problem, cuts: Int32Array): number {
+  let weight = 0;
+  for (let i = 1; i < cuts.length - 1; i++) weight += weights[cuts[i]];
+  return weight;
+}
+
+export class PageBound {
+  /** No interior page has more children. */
+  readonly mostChildren: number;
+  private readonly fewestLeaves: number;
+  private readonly heaviest: number;
+  private readonly floors: Floor[];
+
+  /** `greedyLeaves` are the cuts of greedy's lowest level. Takes one scan of the weights. */
+  constructor(
+    private readonly problem: Problem,
+    greedyLeaves: Int32Array,
+  ) {
+    const { end, weights, budget } = problem;
+    this.fewestLeaves = greedyLeaves.length - 1;
+    let [lightest, heaviest, cost] = [Infinity, 0, 0];
+    // No leaf spans more than one of greedy's, so every tree has a guide within each of those but the last.
+    for (let leaf = 1, position = 1; leaf <= this.fewestLeaves; leaf++) {
+      let least = Infinity;
+      for (const last = Math.min(greedyLeaves[leaf], end - 1); position <= last; position++) {
+        const weight = weights[position];
+        if (weight < least) least = weight;
+        if (weight > heaviest) heaviest = weight;
+      }
+      if (leaf < this.fewestLeaves) cost += least;
+      lightest = Math.min(lightest, least);
+    }
+    this.heaviest = Math.min(heaviest, budget);
+    this.mostChildren = lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity;
+    this.floors = [{ price: 0, cost }];
+  }
+
+  /** Sharpens the bound by the cheapest cuts at one price a page. */
+  learn(price: number, cheapest: Int32Array): void {
+    this.floors.push({ price, cost: weightOf(this.problem, cheapest) + price * (cheapest.length - 1) });
+  }
+
+  /** The bound, given that no tree has fewer than `levels` levels. */
+  pages(levels: number): number {
+    if (this.fewestLeaves === 1) return 1;
+    let least = Infinity;
+    for (let leaves = this.fewestLeaves; leaves + this.interior(leaves, 0, levels) < least; leaves++) {
+      let weight = 0;
+      for (const { price, cost } of this.floors) weight = Math.max(weight, cost * MARGIN - price * leaves);
+      least = Math.min(least, leaves + this.interior(leaves, weight, levels));
+    }
+    return least;
+  }
+
+  private interior(leaves: number, weight: number, levels: number): number {
+    const { budget } = this.problem;
+    let [total, pages, left] = [0, leaves, weight];
+    for (let level = 2; pages > 1; level++) {
+      // A level's pages hold the weight that is left, but for one guide between each two of them.
+      const byWeight = left > 0 ? Math.ceil((left + this.heaviest) / (budget + this.heaviest)) : 1;
+      pages = Math.max(Math.ceil(pages / this.mostChildren), byWeight, level < levels ? 2 : 1);
+      total += pages;
+      left = 0;
+    }
+    return Math.max(total, weight > 0 ? Math.ceil(weight / budget) : 0);
+  }
+}

@@ -1,0 +1,80 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Planner } from '../../src/layout/planner.js';
+import { PricedCuts } from '../../src/layout/priced-cuts.js';
+import { countPages, toProblem } from '../../src/layout/problem.js';
+import { exhaustivePages, sum } from '../support/exhaustive.js';
+
+const models = (maxLength) =>
+  fc.record({
+    sizes: fc.array(fc.tuple(fc.nat(9), fc.oneof(fc.nat(3), fc.integer({ min: 2, max: 12 }))), {
+      maxLength,
+      size: 'max',
+    }),
+    guides: fc.constantFrom('prefix', 'word'),
+    leafBudget: fc.integer({ min: 9, max: 30 }),
+    nodeBudget: fc.integer({ min: 9, max: 22 }),
+    // Leaves need not be measured in the guides' unit.
+    unit: fc.constantFrom(1, 8),
+  });
+
+function costModel({ sizes, guides, leafBudget, nodeBudget, unit }) {
+  const weights = Float64Array.from([...(guides === 'word' ? [0] : []), ...sizes.map((pair) => pair[1]), 0]);
+  const totals = new Float64Array(sizes.length + 1);
+  sizes.forEach(([size], i) => (totals[i + 1] = totals[i] + size * unit));
+  return {
+    guides,
+    entries: sizes.length,
+    weights,
+    nodeBudget,
+    leaves: { budget: leafBudget * unit, totals },
+  };
+}
+
+test('no tree of an exhaustive search has fewer pages than the bound', () => {
+  const seen = { all: 0, met: 0 };
+  fc.assert(
+    fc.property(models(22), (random) => {
+      const { sizes, leafBudget } = random;
+      fc.pre(sizes.every(([, weight], i) => weight <= random.nodeBudget || i === 0));
+      const fewest = exhaustivePages({
+        ...random,
+        entries: sizes.length,
+        weight: (entry) => sizes[entry][1],
+        leafFits: (first, end) => sum(sizes.slice(first, end).map(([size]) => size)) <= leafBudget,
+      });
+      const planner = new Planner(costModel(random));
+      expect(planner.leastPages()).toBeLessThanOrEqual(fewest);
+      expect(countPages(planner.lowestTree())).toBeGreaterThanOrEqual(fewest);
+      seen.all++;
+      if (planner.leastPages() === fewest) seen.met++;
+    }),
+    { numRuns: 500 },
+  );
+  expect(seen.met / seen.all).toBeGreaterThan(0.7);
+});
+
+test('priced cuts cost what a plain shortest path does', () => {
+  fc.assert(
+    fc.property(models(150), fc.boolean(), fc.boolean(), fc.nat(20), (random, strict, surcharged, price) => {
+      const model = costModel(random);
+      const surcharges = surcharged ? Float32Array.from(model.weights, (_, i) => (i * i) % 3) : undefined;
+      const problem = toProblem({ ...model, strict, surcharges });
+      const { end, weights, budget, leastStep, reach } = problem;
+      const priced = new PricedCuts(problem);
+      const charge = (at) => weights[at] + price + (surcharges?.[at] ?? 0) * (price + priced.typicalWeight);
+      const joins = (from, to) => to - from >= leastStep && reach(from) >= to;
+      const cost = [0];
+      for (let to = 1; to <= end; to++) {
+        const before = Math.min(...cost.filter((_, from) => joins(from, to)));
+        cost[to] = to === end ? before : weights[to] <= budget ? before + charge(to) : Infinity;
+      }
+      fc.pre(end > 0 && cost[end] < Infinity);
+      const cuts = [...priced.at(price)];
+      expect([cuts[0], cuts.at(-1)]).toEqual([0, end]);
+      expect(cuts.slice(1).every((to, i) => joins(cuts[i], to))).toBe(true);
+      expect(sum(cuts.slice(1, -1).map(charge))).toBeCloseTo(cost[end], 6);
+    }),
+    { numRuns: 400 },
+  );
+});
