@@ -7,11 +7,13 @@ import {
   Geometry,
   HEADER,
   isPageSize,
+  LOCK_OFFSET,
   MAX_PAGE_SIZE,
   MIN_USABLE_SIZE,
 } from './geometry.js';
 import { be16, be32 } from './integers.js';
 import { ReadAhead } from './read-ahead.js';
+import type { Wal } from './wal.js';
 
 const NEWEST_READ_VERSION = 2;
 
@@ -21,10 +23,16 @@ export class SqliteFile {
   readonly pageCount: number;
   private readonly pages: ReadAhead;
 
-  /** `name` is for messages. */
-  constructor(fd: number, name: string) {
+  /** `name` is for messages. The pages in `wal` take the place of the file's own. */
+  constructor(
+    fd: number,
+    name: string,
+    private readonly wal?: Wal,
+  ) {
     const { header } = this;
-    const length = readAt(fd, header, FILE_HEADER_SIZE, 0);
+    const logged = wal?.read(1, FILE_HEADER_SIZE);
+    if (logged) header.set(logged);
+    const length = logged?.length ?? readAt(fd, header, FILE_HEADER_SIZE, 0);
     if (!startsAsDatabase(header)) {
       throw new LowtreeError(
         'invalid-input',
@@ -40,12 +48,12 @@ export class SqliteFile {
     }
     const pageSize = be16(header, HEADER.pageSize) === 1 ? MAX_PAGE_SIZE : be16(header, HEADER.pageSize);
     const usable = pageSize - header[HEADER.reservedBytes];
-    if (!isPageSize(pageSize) || usable < MIN_USABLE_SIZE)
+    if (!isPageSize(pageSize) || usable < MIN_USABLE_SIZE || (wal && wal.pageSize !== pageSize))
       throw corruptPage(1, 'the header has an impossible page size');
     this.geometry = new Geometry(pageSize, usable);
-    this.pages = new ReadAhead(fd, pageSize);
+    this.pages = new ReadAhead(fd, pageSize, LOCK_OFFSET);
 
-    const present = Math.floor(fstatSync(fd).size / pageSize);
+    const present = wal?.pageCount ?? Math.floor(fstatSync(fd).size / pageSize);
     const trusted = be32(header, HEADER.changeCounter) === be32(header, HEADER.validFor);
     this.pageCount = (trusted && be32(header, HEADER.pageCount)) || Math.max(1, present);
     if (this.pageCount > present) {
@@ -65,7 +73,8 @@ export class SqliteFile {
     if (number < 1 || number > this.pageCount || number === this.geometry.lockPage) {
       throw corruptPage(from, `it refers to page ${number}, which the file cannot have`);
     }
-    const bytes = this.pages.read((number - 1) * this.geometry.pageSize, length);
+    const bytes =
+      this.wal?.read(number, length) ?? this.pages.read((number - 1) * this.geometry.pageSize, length);
     if (bytes.length < length) throw corruptPage(number, 'the file is truncated');
     target.set(bytes);
   }

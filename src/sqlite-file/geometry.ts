@@ -22,8 +22,8 @@ export const MIN_USABLE_SIZE = 480;
 export const MAX_PAGE_COUNT = 0xfffffffe;
 export const MAX_LEVELS = 20;
 export const MAX_PAYLOAD = 2 ** 31 - 1;
-/** The page that holds this offset is set aside for locks. */
-const LOCK_OFFSET = 2 ** 30;
+/** The page that holds this offset is set aside for locks. On Windows, reading its locked bytes fails. */
+export const LOCK_OFFSET = 2 ** 30;
 
 // A b-tree page's first byte is its kind, plus LEAF_FLAG for a leaf.
 export const INDEX_KIND = 2;

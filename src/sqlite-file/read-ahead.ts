@@ -22,23 +22,24 @@ export class ReadAhead {
     end: 0,
   }));
 
+  /** No window that starts before the offset `fence` reaches it. */
   constructor(
     private readonly fd: number,
     private readonly pageSize: number,
+    private readonly fence: number = Infinity,
   ) {}
 
   /** The start of the page at `offset`, valid until the next call. It is short only at the end of the file. */
   read(offset: number, length: number): Uint8Array {
-    const { windows, pageSize } = this;
+    const { windows, pageSize, fence } = this;
     let index = windows.findIndex(({ start, end }) => offset >= start && offset < end);
     if (index < 0) {
       const continued = windows.findIndex(({ end }) => offset >= end && offset <= end + GAP_PAGES * pageSize);
       index = continued < 0 ? WINDOWS - 1 : continued;
       const window = windows[index];
-      const size =
-        continued < 0
-          ? pageSize
-          : Math.min(WINDOW_BYTES, Math.max(pageSize, 2 * (window.end - window.start)));
+      const wanted = continued < 0 ? 0 : Math.min(WINDOW_BYTES, 2 * (window.end - window.start));
+      const wholePages = Math.max(pageSize, wanted - (wanted % pageSize));
+      const size = offset < fence ? Math.min(wholePages, fence - offset) : wholePages;
       window.start = offset;
       window.end = offset + readAt(this.fd, window.bytes, size, offset);
     }
