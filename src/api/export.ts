@@ -3,6 +3,7 @@ import { writeOutput } from '../files/output.js';
 import { arrayName, cArray } from '../writer/c-array.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import type { Watcher } from '../watcher.js';
+import type { DatabaseSource } from '../store/database.js';
 import { type SourceOptions, withStored } from '../store/stored.js';
 
 export interface ExportOptions extends SourceOptions, Watcher {
@@ -22,7 +23,7 @@ export interface Written {
 const PAGES_A_REPORT = 256;
 
 /** Writes a layout as a standalone image or a C array, verifying each page. The file appears whole or not at all. */
-export function exportLayout(source: string, output: string, options: ExportOptions = {}): Written {
+export function exportLayout(source: DatabaseSource, output: string, options: ExportOptions = {}): Written {
   const format = requireChoice('the format', options.format ?? 'image', ['image', 'c']);
   return withStored(source, options, ({ bytes, origin }) => {
     const reader = new SyncReader(bytes, 0);

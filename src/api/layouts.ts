@@ -1,13 +1,15 @@
-import { inTransaction } from '../store/database.js';
+import { requireString } from '../arguments.js';
+import { type DatabaseSource, inTransaction } from '../store/database.js';
 import { chooseLayout, deleteLayout, type LayoutInfo, storedLayouts } from '../store/layouts.js';
 
 /** The layouts stored in a database, by name. */
-export function list(database: string): LayoutInfo[] {
+export function list(database: DatabaseSource): LayoutInfo[] {
   return inTransaction(database, 'read', (db) => storedLayouts(db).map(({ info }) => info));
 }
 
 /** Removes a stored layout, and returns what it was. */
-export function drop(database: string, name: string): LayoutInfo {
+export function drop(database: DatabaseSource, name: string): LayoutInfo {
+  requireString("the layout's name", name);
   return inTransaction(database, 'write', (db) => {
     const layout = chooseLayout(db, name);
     deleteLayout(db, layout);

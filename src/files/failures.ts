@@ -48,6 +48,11 @@ export function explain(error: unknown, path: string): unknown {
   const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
   if (cause) return new LowtreeError(cause[1], cause[2](path, message));
   if (syscall) return new LowtreeError('io', message);
+  // better-sqlite3 reports these as a TypeError with no code.
+  if (/^This database connection is busy/.test(message))
+    return new LowtreeError('locked', `the connection to ${path} is busy with a query; let that end first`);
+  if (/^The database connection is not open/.test(message))
+    return new LowtreeError('invalid-argument', `the connection to ${path} has been closed`);
   if (/allocation failed/i.test(message))
     return new LowtreeError('limit', `there is not enough memory for ${path}`);
   return error;

@@ -77,6 +77,12 @@ function otherOpenFiles(): Stats[] {
   return descriptors.flatMap((fd) => (parked.has(fd) ? [] : (attempt(() => fstatSync(fd)) ?? [])));
 }
 
+/** Whether the process has a descriptor on the file that is not a released one. Windows cannot tell, and says yes. */
+export function isOpenElsewhere(path: string): boolean {
+  const stats = statSync(path);
+  return process.platform === 'win32' || otherOpenFiles().some((other) => sameFile(other, stats));
+}
+
 /** For steps whose failure changes nothing that matters. */
 export function attempt<T>(step: () => T): T | undefined {
   try {

@@ -7,30 +7,29 @@ import {
   linkSync,
   openSync,
   readdirSync,
-  realpathSync,
   renameSync,
   rmSync,
   statSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { LowtreeError } from '../errors.js';
 import { attempt, peek, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
+import { type Connected, fileOf, realPath } from './paths.js';
 
 /** A temporary file's name carries its process, so that a later run can tell that it is abandoned. */
 const TEMPORARY = /^\.lowtree-(\d+)-[0-9a-z]+\.partial(-wal|-shm|-journal)?$/;
 
-function resolved(path: string): string {
-  return attempt(() => realpathSync(path)) ?? path;
-}
+/** What an output is made from, and so must not replace: a file, a connection, or nothing that has a name. */
+export type OutputSource = string | Connected | undefined;
 
 /** The folder in which the output `path` is prepared. */
 export function folderOf(path: string): string {
-  return dirname(resolved(path));
+  return dirname(realPath(path));
 }
 
 export function temporaryName(folder: string): string {
-  return join(folder, `.lowtree-${process.pid}-${Math.random().toString(36).slice(2, 10)}.partial`);
+  return join(realPath(folder), `.lowtree-${process.pid}-${Math.random().toString(36).slice(2, 10)}.partial`);
 }
 
 function isRunning(pid: number): boolean {
@@ -48,7 +47,7 @@ export function removeTemporaries(
 ): void {
   for (const name of attempt(() => readdirSync(folder)) ?? []) {
     const pid = TEMPORARY.exec(name)?.[1];
-    if (pid !== undefined && chosen(Number(pid))) attempt(() => rmSync(join(folder, name)));
+    if (pid !== undefined && chosen(Number(pid))) attempt(() => rmSync(folder + sep + name));
   }
 }
 
@@ -73,10 +72,11 @@ export class Output {
 
   constructor(
     private readonly path: string,
-    source: string | undefined,
+    madeFrom: OutputSource,
     private readonly replaces: Replaces,
   ) {
-    this.target = resolved(path);
+    this.target = realPath(path);
+    const source = fileOf(madeFrom);
     const folder = dirname(this.target);
     if (basename(path) === '' || !existsSync(folder))
       throw new LowtreeError('not-found', `the folder of "${path}" does not exist`);
@@ -136,7 +136,7 @@ export class Output {
 /** Writes a file from pieces given in order. */
 export function writeOutput(
   path: string,
-  source: string,
+  source: OutputSource,
   force: boolean | undefined,
   pieces: Iterable<Uint8Array | string>,
 ): number {

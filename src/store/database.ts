@@ -1,19 +1,19 @@
-/** Connections and transactions. */
+/** Transactions on a database, whether it is given by its path or as the caller's own connection. */
 import type BetterSqlite3 from 'better-sqlite3';
-import { existsSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
-import { explaining } from '../files/failures.js';
-import { closeParked, peek, requireFile } from '../files/io.js';
+import { wrongType } from '../arguments.js';
+import { LowtreeError } from '../errors.js';
+import { explain, explaining } from '../files/failures.js';
+import { sizeOf } from '../files/io.js';
+import { fileOf, sidecar } from '../files/paths.js';
+import { isConnection, lend, plainFileOf } from './lent-connection.js';
+import { type Access, connect, disconnect } from './own-connection.js';
+
+export { type Access, connect, disconnect, isConnection, sidecar };
 
 export type Database = BetterSqlite3.Database;
 
-/** `inspect` is `read` that will not even roll back an interrupted write. */
-export type Access = 'inspect' | 'read' | 'write';
-
-const BUSY_TIMEOUT_MS = 5000;
-/** The header byte that is 2 in WAL mode. */
-const WRITE_VERSION_AT = 18;
+/** A database's path, or an open better-sqlite3 connection, which is left open and as it was found. */
+export type DatabaseSource = string | Database;
 
 export function quoted(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -23,33 +23,14 @@ export function hasCode(error: unknown, prefix: string): boolean {
   return String((error as { code?: string }).code).startsWith(prefix);
 }
 
-/** The file that SQLite keeps beside a database. */
-export function sidecar(path: string, suffix: '-wal' | '-shm' | '-journal'): string {
-  return (existsSync(path) ? realpathSync(path) : path) + suffix;
-}
-
-/** A read-only connection can neither roll back a journal nor remove the WAL files that it has to make. */
-function canBeReadOnly(path: string, access: Access): boolean {
-  if (access === 'write') return false;
-  if (access === 'read' && existsSync(sidecar(path, '-journal'))) return false;
-  return peek(path, WRITE_VERSION_AT + 1)[WRITE_VERSION_AT] !== 2 || existsSync(sidecar(path, '-wal'));
-}
-
-export function connect(path: string, access: Access): Database {
-  requireFile(path);
-  // Loaded here, so that commands on images do not wait for it.
-  const Connection = createRequire(import.meta.url)('better-sqlite3') as typeof BetterSqlite3;
-  // An absolute path is never taken for ":memory:" or a URI.
-  return new Connection(resolve(path), {
-    readonly: canBeReadOnly(path, access),
-    fileMustExist: true,
-    timeout: BUSY_TIMEOUT_MS,
-  });
-}
-
-export function disconnect(db: Database): void {
-  db.close();
-  closeParked();
+/** What messages call a database. Refuses anything that is neither a path nor an open connection. */
+export function sourceName(source: DatabaseSource): string {
+  if (typeof source === 'string') return source;
+  if (!isConnection(source))
+    throw wrongType('the database', 'a path or an open better-sqlite3 connection', source);
+  const name = source.memory || !source.name ? 'the database in memory' : source.name;
+  if (!source.open) throw new LowtreeError('invalid-argument', `the connection to ${name} has been closed`);
+  return name;
 }
 
 /** Begins a transaction, and takes its lock now: one snapshot for a reader, the sole right to write for a writer. */
@@ -58,17 +39,142 @@ export function begin(db: Database, access: Access): void {
   db.pragma('schema_version');
 }
 
-/** Does `work` in one transaction. If it throws, closing the connection rolls everything back. */
-export function inTransaction<T>(path: string, access: Access, work: (db: Database) => T): T {
-  return explaining(path, () => {
-    const db = connect(path, access);
+export interface Transaction {
+  db: Database;
+  commit: () => void;
+  /** To be called in the end. Undoes whatever was not committed. */
+  end: () => void;
+}
+
+/** For each transaction that began on a file as it is on disk: how to find the file, and `writesSoFar` at the time. */
+const beginnings = new WeakMap<Database, { file: () => string | undefined; writes: string }>();
+/** Callers' connections on which lowtree is writing. A second writer would share the fate of the first. */
+const writing = new WeakSet<Database>();
+
+function writesSoFar(db: Database): string {
+  const rows = db.prepare('SELECT total_changes()').pluck().get();
+  return `${rows} ${db.pragma('main.schema_version', { simple: true })}`;
+}
+
+/**
+ * The file whose pages are just what the current transaction sees, and stay so until it writes or ends. There is
+ * none for a database in memory, inside the caller's transaction, after a write, or while commits are in the WAL.
+ */
+export function pagesPath(db: Database): string | undefined {
+  const beginning = beginnings.get(db);
+  const path = beginning && db.inTransaction && beginning.writes === writesSoFar(db) && beginning.file();
+  return path && sizeOf(sidecar(path, '-wal')) === 0 ? path : undefined;
+}
+
+function onPath(path: string, access: Access, pragmas: string[]): Transaction {
+  const db = connect(path, access);
+  try {
+    for (const pragma of pragmas) db.pragma(pragma);
+    begin(db, access);
+    beginnings.set(db, { file: () => fileOf(db), writes: writesSoFar(db) });
+  } catch (error) {
+    disconnect(db);
+    throw error;
+  }
+  return { db, commit: () => db.exec('COMMIT'), end: () => disconnect(db) };
+}
+
+/** While the caller iterates over a query, better-sqlite3 lets its connection do nothing but read. */
+function isIterating(connection: Database): boolean {
+  try {
+    connection.exec('');
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+function onConnection(connection: Database, access: Access, pragmas: string[]): Transaction {
+  const name = sourceName(connection);
+  const writes = access === 'write';
+  if (writes && connection.readonly)
+    throw new LowtreeError('read-only', `the connection to ${name} is read-only; open it for writing`);
+  if (writes && writing.has(connection))
+    throw new LowtreeError(
+      'locked',
+      `lowtree is still writing through the connection to ${name}; await that first`,
+    );
+
+  const { db, restore } = lend(connection);
+  const nested = connection.inTransaction;
+  // The caller's transaction or query already holds one snapshot.
+  if (!writes && (nested || isIterating(connection))) return { db, commit: () => undefined, end: restore };
+
+  let open = false;
+  const end = (): void => {
+    if (writes) writing.delete(connection);
+    // SQLite itself rolls back after some failures, such as a full disk.
+    if (open && connection.inTransaction)
+      db.exec(nested ? 'ROLLBACK TO lowtree; RELEASE lowtree' : 'ROLLBACK');
+    restore();
+  };
+  const commit = (): void => {
+    db.exec(nested ? 'RELEASE lowtree' : 'COMMIT');
+    open = false;
+  };
+  try {
+    for (const pragma of pragmas) db.pragma(pragma);
+    if (nested) db.exec('SAVEPOINT lowtree');
+    open = true;
+    if (!nested) begin(db, access);
+    if (!nested) beginnings.set(db, { file: () => plainFileOf(db), writes: writesSoFar(db) });
+  } catch (error) {
+    end();
+    throw error;
+  }
+  if (writes) writing.add(connection);
+  return { db, commit, end };
+}
+
+/**
+ * Inside the caller's transaction, this is a savepoint. `pragmas` are set first, for those that a transaction
+ * freezes; inside the caller's, `foreign_keys` therefore stays as it is.
+ */
+export function startTransaction(
+  source: DatabaseSource,
+  access: Access,
+  pragmas: string[] = [],
+): Transaction {
+  return typeof source === 'string' ? onPath(source, access, pragmas) : onConnection(source, access, pragmas);
+}
+
+/** Does `work` in one transaction. If it throws, its changes are undone, and no others. */
+export function inTransaction<T>(source: DatabaseSource, access: Access, work: (db: Database) => T): T {
+  return explaining(sourceName(source), () => {
+    const { db, commit, end } = startTransaction(source, access);
     try {
-      begin(db, access);
       const result = work(db);
-      db.exec('COMMIT');
+      commit();
       return result;
     } finally {
-      disconnect(db);
+      end();
     }
   });
+}
+
+/** The same for work that waits. Whatever the caller does on its connection meanwhile joins the transaction. */
+export async function inTransactionAsync<T>(
+  source: DatabaseSource,
+  access: Access,
+  work: (db: Database) => Promise<T>,
+  pragmas: string[] = [],
+): Promise<T> {
+  const name = sourceName(source);
+  try {
+    const { db, commit, end } = startTransaction(source, access, pragmas);
+    try {
+      const result = await work(db);
+      commit();
+      return result;
+    } finally {
+      end();
+    }
+  } catch (error) {
+    throw explain(error, name);
+  }
 }

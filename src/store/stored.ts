@@ -3,9 +3,9 @@ import { fstatSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { explaining } from '../files/failures.js';
 import { borrow, peek, readAt, release, SQLITE_MAGIC, startsAsDatabase } from '../files/io.js';
-import { looksLikeImage } from '../format/header.js';
+import { HEADER_SIZE, looksLikeImage } from '../format/header.js';
 import type { SyncSource } from '../readers/sync-reader.js';
-import { begin, connect, type Database, disconnect } from './database.js';
+import { type Database, type DatabaseSource, sourceName, startTransaction } from './database.js';
 import { chooseLayout, layoutSource, type StoredLayout } from './layouts.js';
 
 export interface SourceOptions {
@@ -32,40 +32,77 @@ function openFile(path: string): Stored {
   return { bytes: { size: fstatSync(fd).size, read }, close: () => release(fd) };
 }
 
-function openDatabase(path: string, name: string | undefined): Stored {
-  const db = connect(path, 'read');
+function storedIn(db: Database, label: string, name: string | undefined, close: () => void): Stored {
+  const layout = chooseLayout(db, name);
+  const { size, read } = layoutSource(db, layout);
+  const bytes: SyncSource = { size, read: (offset, length) => explaining(label, () => read(offset, length)) };
+  return { bytes, origin: { db, layout }, close };
+}
+
+function openDatabase(source: DatabaseSource, name: string | undefined): Stored {
+  const { db, end } = startTransaction(source, 'read');
   try {
-    begin(db, 'read');
-    const layout = chooseLayout(db, name);
-    const { size, read } = layoutSource(db, layout);
-    const bytes: SyncSource = {
-      size,
-      read: (offset, length) => explaining(path, () => read(offset, length)),
-    };
-    return { bytes, origin: { db, layout }, close: () => disconnect(db) };
+    return storedIn(db, sourceName(source), name, end);
   } catch (error) {
-    db.close();
+    end();
     throw error;
   }
 }
 
-/** A database stays in one read transaction until it is closed. */
-export function openStored(path: string, { name }: SourceOptions): Stored {
-  return explaining(path, () => {
-    const start = peek(path, SQLITE_MAGIC.length);
-    if (startsAsDatabase(start)) return openDatabase(path, name);
-    if (looksLikeImage(start)) return openFile(path);
-    const problem =
-      start.length === 0 ? 'is empty, and so holds no layout' : 'is not a SQLite database or a lowtree image';
-    throw new LowtreeError('invalid-input', `${path} ${problem}`);
-  });
+/** A transaction that stayed open would swallow the caller's writes, so each read checks that the layout is the same. */
+function openOnConnection(connection: Database, name: string | undefined): Stored {
+  const label = sourceName(connection);
+  const opened = openDatabase(connection, name);
+  try {
+    const { db, layout } = opened.origin!;
+    const select = db
+      .prepare(
+        `SELECT hex(substr(data, 1, ${HEADER_SIZE})) FROM main.lowtree_pages WHERE layout_id = ? AND page = 0`,
+      )
+      .pluck();
+    const header = select.get(layout.id);
+    const read = (offset: number, length: number): Uint8Array => {
+      const bytes = opened.bytes.read(offset, length);
+      if (explaining(label, () => select.get(layout.id)) === header) return bytes;
+      throw new LowtreeError(
+        'changed',
+        `the layout "${layout.info.name}" has been replaced or dropped since it was opened; open it again`,
+      );
+    };
+    return { bytes: { size: opened.bytes.size, read }, origin: opened.origin, close: () => undefined };
+  } finally {
+    opened.close();
+  }
 }
 
-export function withStored<T>(path: string, options: SourceOptions, work: (stored: Stored) => T): T {
-  const stored = openStored(path, options);
-  try {
-    return explaining(path, () => work(stored));
-  } finally {
-    stored.close();
-  }
+function openPath(path: string, name: string | undefined): Stored {
+  const start = peek(path, SQLITE_MAGIC.length);
+  if (startsAsDatabase(start)) return openDatabase(path, name);
+  if (looksLikeImage(start)) return openFile(path);
+  const problem =
+    start.length === 0 ? 'is empty, and so holds no layout' : 'is not a SQLite database or a lowtree image';
+  throw new LowtreeError('invalid-input', `${path} ${problem}`);
+}
+
+/** A database given by its path stays in one read transaction until it is closed. A connection is left in none. */
+export function openStored(source: DatabaseSource, { name }: SourceOptions): Stored {
+  return explaining(sourceName(source), () =>
+    typeof source === 'string' ? openPath(source, name) : openOnConnection(source, name),
+  );
+}
+
+/** All of `work` sees one state of a database. */
+export function withStored<T>(
+  source: DatabaseSource,
+  { name }: SourceOptions,
+  work: (stored: Stored) => T,
+): T {
+  return explaining(sourceName(source), () => {
+    const stored = typeof source === 'string' ? openPath(source, name) : openDatabase(source, name);
+    try {
+      return work(stored);
+    } finally {
+      stored.close();
+    }
+  });
 }
