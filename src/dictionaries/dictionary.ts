@@ -1,4 +1,10 @@
 /** What every format of dictionary is read as: articles, the words that lead to them, and facts about the whole. */
+import type { Watcher } from '../watcher.js';
+
+export interface DictionaryOptions extends Watcher {
+  /** The code page of text that is not in UTF-8. */
+  encoding?: string;
+}
 
 /** The bytes are valid only during each call. */
 export interface DictionarySink {

@@ -1,0 +1,47 @@
+/** Finds the author and the licence in a dictionary's description of itself. What it gives is always a quotation. */
+
+/** Credits come early, and a description may hold a whole book's preface. */
+const SEARCHED_LENGTH = 1 << 16;
+const MAX_LICENCE_PARAGRAPHS = 4;
+const TERMS =
+  /\b(licen[cs]ed?|lizenz|licencia|public domain|copyright|creative commons|CC[- ]BY|CC0|[AL]?GPL|GFDL|permission (is|to))|©/i;
+
+/** What follows `Label:` on its line. */
+function labelled(text: string, label: string): string | undefined {
+  return new RegExp(`^[ \\t*]{0,16}(?:${label}) ?:[ \\t]*(\\S.*)`, 'im').exec(text)?.[1].trim();
+}
+
+function unwrapped(paragraph: string): string {
+  return paragraph.trim().replace(/\s+/g, ' ');
+}
+
+function licenceIn(text: string): string | undefined {
+  // FreeDict puts its terms, indented, under this heading.
+  const section = /^Availability:[ \t]*\n((?:[ \t].*\n?|\n)+)/m.exec(text)?.[1];
+  if (section?.trim()) return unwrapped(section);
+  const paragraphs = text.split(/\n[ \t]*\n/).filter((paragraph) => TERMS.test(paragraph));
+  return paragraphs.slice(0, MAX_LICENCE_PARAGRAPHS).map(unwrapped).join('\n') || undefined;
+}
+
+function authorIn(text: string): string | undefined {
+  return (
+    labelled(text, 'authors?|author\\(s\\)') ??
+    labelled(text, 'editors?') ??
+    /^[ \t]{0,16}Copyright (?:\(C\) |© )?\d[-\d, ]{3,60}by (\S.*)/im.exec(text)?.[1].trim() ??
+    labelled(text, 'maintainers?')
+  );
+}
+
+/** The facts that are not empty, with what their `description` adds to them. */
+export function withCredits(facts: Map<string, string | undefined>): Record<string, string> {
+  const text = (facts.get('description') ?? '').slice(0, SEARCHED_LENGTH).replace(/\r\n?/g, '\n');
+  const found = {
+    author: authorIn(text),
+    licence: licenceIn(text),
+    version: labelled(text, 'edition'),
+    date: labelled(text, 'publication date')?.replace(/\.$/, ''),
+  };
+  const all = new Map(facts);
+  for (const [name, value] of Object.entries(found)) if (!all.get(name)) all.set(name, value);
+  return Object.fromEntries([...all].filter((fact): fact is [string, string] => Boolean(fact[1])));
+}
