@@ -12,7 +12,7 @@ export type OptionKinds<T> = Record<keyof T, Kind>;
 export const WATCHER_KINDS: OptionKinds<Watcher> = { onProgress: 'function', onNotice: 'function' };
 
 function kindOf(value: unknown): string {
-  if (value === null || value === undefined) return String(value);
+  if (value === null || value === undefined || Number.isNaN(value)) return String(value);
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }

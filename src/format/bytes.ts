@@ -4,6 +4,10 @@ export function u16(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8);
 }
 
+export function u24(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
+}
+
 export function u32(bytes: Uint8Array, at: number): number {
   return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
 }
@@ -11,6 +15,11 @@ export function u32(bytes: Uint8Array, at: number): number {
 export function putU16(bytes: Uint8Array, at: number, value: number): void {
   bytes[at] = value;
   bytes[at + 1] = value >>> 8;
+}
+
+export function putU24(bytes: Uint8Array, at: number, value: number): void {
+  putU16(bytes, at, value);
+  bytes[at + 2] = value >>> 16;
 }
 
 export function putU32(bytes: Uint8Array, at: number, value: number): void {
@@ -35,6 +44,48 @@ export function varint(bytes: Uint8Array, at: number): number {
   if (bytes[at] < 0x80) return bytes[at];
   if (bytes[at + 1] < 0x80) return (bytes[at] & 0x7f) | (bytes[at + 1] << 7);
   return (bytes[at] & 0x7f) | ((bytes[at + 1] & 0x7f) << 7) | (bytes[at + 2] << 14);
+}
+
+/** The size of a varint of up to 32 bits, as records have them. */
+export function longVarintSize(value: number): number {
+  return Math.max(1, Math.ceil((32 - Math.clz32(value)) / 7));
+}
+
+/** A varint of up to 32 bits, in its shortest form and before `end`; otherwise −1. */
+export function longVarint(bytes: Uint8Array, at: number, end: number): number {
+  for (let size = 1, value = 0, scale = 1; at < end && scale < 2 ** 32; size++, scale *= 0x80) {
+    value += (bytes[at] & 0x7f) * scale;
+    if (bytes[at++] < 0x80) return value < 2 ** 32 && longVarintSize(value) === size ? value : -1;
+  }
+  return -1;
+}
+
+/** Byte by byte, the shorter first on a tie. */
+export function compareBytes(
+  a: Uint8Array,
+  aStart: number,
+  aEnd: number,
+  b: Uint8Array,
+  bStart: number,
+  bEnd: number,
+): number {
+  for (; aStart < aEnd && bStart < bEnd; aStart++, bStart++) {
+    if (a[aStart] !== b[bStart]) return a[aStart] - b[bStart];
+  }
+  return aEnd - aStart - (bEnd - bStart);
+}
+
+/** How many bytes two strings have in common at their start. */
+export function sharedLength(a: Uint8Array, b: Uint8Array): number {
+  let same = 0;
+  while (same < a.length && same < b.length && a[same] === b[same]) same++;
+  return same;
+}
+
+export function joinBytes(...pieces: ArrayLike<number>[]): Uint8Array {
+  const joined = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  pieces.reduce((at: number, piece) => (joined.set(piece, at), at + piece.length), 0);
+  return joined;
 }
 
 /** Below this many bytes a loop is faster than making a view. */

@@ -9,12 +9,21 @@ export class RawText {
 export type Key = string | Uint8Array | bigint | number | RawText;
 export type Value = Key | null;
 
-export interface Entry {
+/** A composite key, or a value of several columns. */
+export type Parts = Value[];
+/** A key to look up. A layout built with `keys` takes an array, with an element for each part. */
+export type AnyKey = Key | readonly Value[];
+
+/** In a layout built with `keys` the key is an array, and with `values` the value is: say so as `Entry<Parts, Parts>`. */
+export interface Entry<K = Key, V = Value> {
   /** As the source table spelled it. */
-  key: Key;
+  key: K;
   /** Always null in a set. */
-  value: Value;
+  value: V;
 }
+
+/** An entry of any layout. */
+export type AnyEntry = Entry<Key | Parts, Value | Parts>;
 
 export const MIN_INTEGER = -(2n ** 63n);
 export const MAX_INTEGER = 2n ** 63n - 1n;

@@ -64,7 +64,7 @@ export function encodeFront(header: Header, symbols: Uint8Array): Uint8Array {
   bytes.set(MAGIC);
   bytes.set(
     [
-      FORMAT_VERSION,
+      1,
       GUIDES.indexOf(header.guides),
       COLLATIONS.indexOf(header.collation),
       KEY_TYPES.indexOf(header.keyType),

@@ -1,40 +1,96 @@
-/** SQLite's order on stored keys: numbers, then text under the collation, then blobs. */
-import { hasMarker, TEXT_TAG } from './number-key.js';
+/**
+ * The order of stored keys: SQLite's, which is NULL, numbers, text under its collation, blobs; part by part.
+ * Each key has a *sort form*, and keys compare as their sort forms do, byte by byte.
+ */
+import { compareBytes, copy } from './bytes.js';
+import { closedEnd, FRACTION, type KeyPart, PART_END, PART_ESCAPE } from './composite-key.js';
+import { foldCase, Folder } from './fold.js';
+import { hasMarker, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
 import type { Collation, KeyType } from './spec.js';
 
 const SPACE = 0x20;
-
-export function foldCase(byte: number): number {
-  return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte;
-}
+const NOTHING = new Uint8Array(0);
 
 export class KeyOrder {
-  /** Whether keys simply compare byte by byte. */
+  /** Whether every key is its own sort form. */
   readonly bytewise: boolean;
+  /** Whether the key, or some part of it, is under the Unicode collation. */
+  readonly folds: boolean;
+  private readonly folder: Folder | undefined;
+  private scratch: Uint8Array = NOTHING;
 
+  /** `parts` is empty unless the keys are composite. */
   constructor(
     readonly keyType: KeyType,
     readonly collation: Collation,
+    readonly parts: readonly KeyPart[] = [],
+    readonly foldTable: Uint8Array = NOTHING,
   ) {
     this.bytewise = keyType === 'blob' || (keyType === 'text' && collation === 'binary');
+    this.folds = collation === 'unicode' || parts.some((part) => part.collation === 'unicode');
+    if (this.folds) this.folder = new Folder(foldTable);
+  }
+
+  /** An upper bound on the sort form of a key of `length` bytes. */
+  roomFor(length: number): number {
+    return length * (this.folder?.growth ?? 2);
+  }
+
+  /**
+   * Writes a key's sort form, and returns the offset after it. Given the first parts of a composite key, the last
+   * of them perhaps cut short within its text, it writes the start of one.
+   */
+  putSortForm(key: Uint8Array, start: number, end: number, target: Uint8Array, at: number): number {
+    const { keyType, parts } = this;
+    if (keyType === 'blob') return copy(key, start, end, target, at);
+    if (keyType === 'text') return this.putText(this.collation, key, start, end, target, at);
+    let part = 0;
+    for (; part < parts.length - 1 && start < end; part++) {
+      const after = closedEnd(key, start, end);
+      at = this.putClosed(parts[part].collation, key, start, after, end, target, at);
+      start = after;
+    }
+    if (start >= end) return at;
+    const tag = key[start];
+    if (tag === TEXT_TAG) {
+      target[at] = tag;
+      return this.putText(parts[part]?.collation ?? this.collation, key, start + 1, end, target, at + 1);
+    }
+    return copy(key, start, tag < TEXT_TAG && hasMarker(tag, end - start) ? end - 1 : end, target, at);
+  }
+
+  sortForm(key: Uint8Array, start: number = 0, end: number = key.length): Uint8Array {
+    const room = this.room(end - start);
+    return room.slice(0, this.putSortForm(key, start, end, room, 0));
+  }
+
+  /** Compares a key with the first `length` bytes of a sort form. */
+  compareWithForm(key: Uint8Array, start: number, end: number, form: Uint8Array, length: number): number {
+    if (this.bytewise) return compareBytes(key, start, end, form, 0, length);
+    const room = this.room(end - start);
+    return compareBytes(room, 0, this.putSortForm(key, start, end, room, 0), form, 0, length);
   }
 
   compare(a: Uint8Array, aStart: number, aEnd: number, b: Uint8Array, bStart: number, bEnd: number): number {
-    if (!this.bytewise) return this.collate(a, aStart, aEnd, b, bStart, bEnd);
-    for (; aStart < aEnd && bStart < bEnd; aStart++, bStart++) {
-      if (a[aStart] !== b[bStart]) return a[aStart] - b[bStart];
-    }
-    return aEnd - aStart - (bEnd - bStart);
+    if (this.bytewise) return compareBytes(a, aStart, aEnd, b, bStart, bEnd);
+    const room = this.room(aEnd - aStart + bEnd - bStart);
+    const middle = this.putSortForm(a, aStart, aEnd, room, 0);
+    return compareBytes(room, 0, middle, room, middle, this.putSortForm(b, bStart, bEnd, room, middle));
   }
 
   compareKeys(a: Uint8Array, b: Uint8Array): number {
     return this.compare(a, 0, a.length, b, 0, b.length);
   }
 
-  /** The length of the shortest guide above the key at `previous` and not above the greater key that follows it. */
+  /**
+   * For version 1, whose guide prefixes are cut from the stored key: the length of the shortest guide above the key
+   * at `previous` and not above the greater key that follows it.
+   */
   guideLength(keys: Uint8Array, previous: number, start: number, end: number): number {
     if (this.keyType === 'tagged' && keys[start] < TEXT_TAG) return end - start;
-    const previousLength = this.comparedEnd(keys, previous, start) - previous;
+    let previousLength = start - previous;
+    if (this.under('rtrim', keys, previous))
+      while (previousLength > 0 && keys[previous + previousLength - 1] === SPACE) previousLength--;
     const folds = this.under('nocase', keys, start);
     let same = 0;
     for (; same < previousLength; same++) {
@@ -53,32 +109,57 @@ export class KeyOrder {
     return this.keyType === 'text' || (this.keyType === 'tagged' && bytes[start] === TEXT_TAG);
   }
 
-  private comparedEnd(bytes: Uint8Array, start: number, end: number): number {
-    if (this.keyType === 'tagged' && bytes[start] < TEXT_TAG && hasMarker(bytes[start], end - start))
-      return end - 1;
-    if (this.under('rtrim', bytes, start)) while (end > start && bytes[end - 1] === SPACE) end--;
-    return end;
+  private room(length: number): Uint8Array {
+    if (this.scratch.length < this.roomFor(length)) this.scratch = new Uint8Array(2 * this.roomFor(length));
+    return this.scratch;
   }
 
-  private collate(
-    a: Uint8Array,
-    aStart: number,
-    aEnd: number,
-    b: Uint8Array,
-    bStart: number,
-    bEnd: number,
+  private putText(
+    collation: Collation,
+    text: Uint8Array,
+    start: number,
+    end: number,
+    target: Uint8Array,
+    at: number,
   ): number {
-    const aLength = this.comparedEnd(a, aStart, aEnd) - aStart;
-    const bLength = this.comparedEnd(b, bStart, bEnd) - bStart;
-    const folds = this.under('nocase', a, aStart);
-    for (let i = 0; i < aLength && i < bLength; i++) {
-      const x = a[aStart + i];
-      const y = b[bStart + i];
-      const difference = folds ? foldCase(x) - foldCase(y) : x - y;
-      if (difference !== 0) return difference;
-      // SQLite's NOCASE stops at a NUL that both keys have, and lets their lengths decide.
-      if (folds && x === 0) break;
+    if (collation === 'unicode') return this.folder!.fold(text, start, end, target, at);
+    if (collation === 'rtrim') while (end > start && text[end - 1] === SPACE) end--;
+    if (collation !== 'nocase') return copy(text, start, end, target, at);
+    while (start < end && text[start] !== 0) target[at++] = foldCase(text[start++]);
+    // SQLite's NOCASE stops at a NUL that both keys have, and lets their lengths decide.
+    for (; start < end; start++) target[at++] = 0;
+    return at;
+  }
+
+  /** The part ends at `after`, unless the key's `end` cuts it short. */
+  private putClosed(
+    collation: Collation,
+    key: Uint8Array,
+    start: number,
+    after: number,
+    end: number,
+    target: Uint8Array,
+    at: number,
+  ): number {
+    const tag = key[start];
+    if (tag !== TEXT_TAG) {
+      at = copy(key, start, Math.min(after, end), target, at);
+      const isWhole = tag > NULL_TAG && tag < TEXT_TAG && after - start === widthOf(tag) + 2;
+      if (isWhole && after <= end && target[at - 1] < FRACTION) target[at - 1] = PART_END;
+      return at;
     }
-    return aLength - bLength;
+    target[at++] = tag;
+    const textEnd = after - 1;
+    // Escapes pass through every collation unchanged, but for NOCASE's zeros.
+    let zero = collation === 'nocase' ? start + 1 : textEnd;
+    while (zero < textEnd && !(key[zero] === PART_ESCAPE && key[zero + 1] === PART_ESCAPE))
+      zero += key[zero] === PART_ESCAPE ? 2 : 1;
+    at = this.putText(collation, key, start + 1, Math.min(zero, textEnd), target, at);
+    for (; zero < textEnd; zero += key[zero] === PART_ESCAPE ? 2 : 1) {
+      target[at++] = PART_ESCAPE;
+      target[at++] = PART_ESCAPE;
+    }
+    if (after <= end) target[at++] = PART_END;
+    return at;
   }
 }

@@ -1,5 +1,5 @@
 /** Between keys as programs give them and keys as pages hold them. */
-import { LowtreeError } from '../errors.js';
+import { wrongType } from '../arguments.js';
 import { copy } from './bytes.js';
 import { decodeText, type Key, MAX_INTEGER, MIN_INTEGER, RawText, realText } from './datum.js';
 import { BLOB_TAG, decodeNumberKey, MAX_NUMBER_SIZE, putNumberKey, TEXT_TAG } from './number-key.js';
@@ -27,10 +27,7 @@ export function withAffinity(key: Key, affinity: Affinity): Key {
     return affinity !== 'text' ? key : Number.isSafeInteger(key) ? String(key) : realText(key);
   }
   if (key instanceof Uint8Array || key instanceof RawText) return key;
-  throw new LowtreeError(
-    'invalid-argument',
-    `a key must be a string, bytes, a bigint or a number, not ${String(key)}`,
-  );
+  throw wrongType('a key', 'a string, bytes, a bigint or a number', key);
 }
 
 /** The tag under which a key sorts. All numbers count as one kind, 0. */
@@ -41,7 +38,9 @@ function kindOf(key: Key): number {
 
 /** Negative if `key` is of a type that sorts before all keys of `keyType`, positive if after, else 0. */
 export function typeMismatch(key: Key, keyType: KeyType): number {
-  return keyType === 'tagged' ? 0 : kindOf(key) - (keyType === 'text' ? TEXT_TAG : BLOB_TAG);
+  return keyType === 'tagged' || keyType === 'composite'
+    ? 0
+    : kindOf(key) - (keyType === 'text' ? TEXT_TAG : BLOB_TAG);
 }
 
 /** An upper bound on the bytes that `putKey` writes. */
@@ -85,7 +84,7 @@ export function encodeKey(key: Key, keyType: KeyType): Uint8Array {
   return bytes.subarray(0, putKey(key, keyType, bytes, 0));
 }
 
-/** The key in these bytes, or undefined if they are malformed. */
+/** The key in these bytes, which is not composite, or undefined if they are malformed. */
 export function decodeKey(keyType: KeyType, bytes: Uint8Array, start: number, end: number): Key | undefined {
   if (keyType === 'text') return decodeText(bytes, start, end);
   if (keyType === 'blob') return bytes.slice(start, end);

@@ -8,21 +8,25 @@
  */
 import { decodeReal } from './datum.js';
 
+/** Only a part of a composite key can be NULL. */
+export const NULL_TAG = 0x00;
 const BELOW_TAG = 0x01;
 /** A negative integer of w bytes has the tag ZERO_TAG − w; any other, ZERO_TAG + w − 1. */
-const ZERO_TAG = 0x0a;
+export const ZERO_TAG = 0x0a;
 const ABOVE_TAG = 0x12;
 export const TEXT_TAG = 0x13;
 export const BLOB_TAG = 0x14;
 const WHOLE_REAL = 0;
 const NEGATIVE_ZERO = 1;
-const DOUBLE_SIZE = 8;
+export const DOUBLE_SIZE = 8;
 export const MAX_NUMBER_SIZE = 1 + 8 + DOUBLE_SIZE;
 
 const scratch = new Uint8Array(DOUBLE_SIZE);
 const scratchView = new DataView(scratch.buffer);
 
-function widthOf(tag: number): number {
+/** The bytes of a number's floor, which a real beyond 64 bits lacks. */
+export function widthOf(tag: number): number {
+  if (tag === BELOW_TAG || tag === ABOVE_TAG) return 0;
   return tag < ZERO_TAG ? ZERO_TAG - tag : tag - ZERO_TAG + 1;
 }
 
@@ -64,7 +68,7 @@ export function putNumberKey(value: bigint | number, target: Uint8Array, at: num
 export function decodeNumberKey(bytes: Uint8Array, start: number, end: number): bigint | number | undefined {
   const tag = bytes[start];
   if (end <= start || tag < BELOW_TAG || tag > ABOVE_TAG) return undefined;
-  const width = tag === BELOW_TAG || tag === ABOVE_TAG ? 0 : widthOf(tag);
+  const width = widthOf(tag);
   const rest = end - start - 1 - width;
   if (rest === DOUBLE_SIZE) {
     const negative = bytes[end - DOUBLE_SIZE] < 0x80;

@@ -1,14 +1,15 @@
 /** The numbers of the page format. docs/format.md is the specification. */
 
-export const FORMAT_VERSION = 1;
+/** The newest. An image has the oldest version that holds it. */
+export const FORMAT_VERSION = 2;
 export const MIN_PAGE_SIZE = 128;
 /** The checksum ends the page, so every offset within one fits in 16 bits. */
 export const MAX_PAGE_SIZE = 65536;
 export const DEFAULT_PAGE_SIZE = 4096;
 
 export const GUIDES = ['prefix', 'word'] as const;
-export const COLLATIONS = ['binary', 'nocase', 'rtrim'] as const;
-export const KEY_TYPES = ['text', 'blob', 'tagged'] as const;
+export const COLLATIONS = ['binary', 'nocase', 'rtrim', 'unicode'] as const;
+export const KEY_TYPES = ['text', 'blob', 'tagged', 'composite'] as const;
 export const AFFINITIES = ['none', 'text', 'numeric'] as const;
 export type Collation = (typeof COLLATIONS)[number];
 export type KeyType = (typeof KEY_TYPES)[number];
@@ -59,3 +60,54 @@ export const MAX_SYMBOL_LENGTH = 8;
 export const SYMBOL_SIZE = 1 + MAX_SYMBOL_LENGTH;
 /** The code that introduces a literal byte, and so also the largest number of symbols. */
 export const ESCAPE = 255;
+
+// Version 2.
+export const MAX_KEY_PARTS = 32;
+/** Their number is one byte. */
+export const MAX_VALUE_PARTS = 255;
+/** A reader holds the tables and the metadata whole. */
+export const MAX_TABLE_BYTES = 1 << 20;
+export const MAX_METADATA_BYTES = 1 << 20;
+export const DEFAULT_TABLE_BYTES = 16384;
+
+// A token table: the number of tokens, how many have each length of code, and the tokens.
+export const MAX_CODE_BITS = 20;
+export const TOKENS_AT = 2 + 2 * MAX_CODE_BITS;
+/** Up to this many tokens take three bytes each, two numbers of 12 bits. More take four. */
+export const MAX_NARROW_TOKENS = 4096;
+export const MAX_TOKENS = 65535;
+/** The stack that expands a token needs this many places. */
+export const MAX_TOKEN_DEPTH = 20;
+export const MAX_TOKEN_SYMBOLS = 255;
+/** Bounds what a damaged value can expand to. A longer one is stored plain. */
+export const MAX_CODED_BYTES = 1 << 26;
+
+// Symbols below these are bytes.
+export const LITERAL_SYMBOL = 256;
+export const END_SYMBOL = 257;
+export const END_SAME_SYMBOL = 258;
+/** Plus KEY_CUTS times the bytes cut from the key's start, plus those cut from its end. */
+export const KEY_SYMBOL = 1024;
+export const KEY_CUTS = 32;
+/** Plus the bytes to remove, from 1 to MAX_DROP. */
+export const DROP_SYMBOL = 2048;
+export const MAX_DROP = 2047;
+
+// A dense leaf: level, slot count, end of the cells in bits, cells → ← slots in bits, checksum.
+export const DENSE_CELLS_AT = 6;
+export const DENSE_SLOT_SIZE = 3;
+export const DENSE_LEAF_OVERHEAD = DENSE_CELLS_AT + CHECKSUM_SIZE;
+/** The orders of the Golomb numbers for a first key's length, a plain value's, and a record's size. */
+export const KEY_LENGTH_ORDER = 3;
+export const PLAIN_LENGTH_ORDER = 2;
+export const RECORD_SIZE_ORDER = 0;
+export const MAX_LENGTH_ORDER = 16;
+/** A reference gives its record's length in these units, rounded down. */
+export const RECORD_SIZE_UNIT = 256;
+/** Enough for 31 bits. */
+export const MAX_LONG_VARINT_SIZE = 5;
+
+/** The types of a dense value, by number. */
+export const VALUE_TYPES = ['null', 'integer', 'real', 'text', 'blob', 'mixed'] as const;
+export type ValueType = (typeof VALUE_TYPES)[number];
+export const TYPE_BITS = 3;

@@ -2,7 +2,7 @@
 import { LowtreeError, requireInteger } from '../errors.js';
 import { type Key, RawText } from '../format/datum.js';
 import type { Image } from './image.js';
-import { foldCase } from '../format/key-order.js';
+import { foldCase } from '../format/fold.js';
 import { encodeKey, typeMismatch, withAffinity } from '../format/keys.js';
 
 export interface ScanOptions {

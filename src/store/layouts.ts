@@ -115,7 +115,7 @@ export function insertLayout(
     .prepare(
       `INSERT INTO lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,
          page_size, guides, collation, compressed, entries, levels, pages, greedy_levels, greedy_pages)
-       VALUES (@name, ${FORMAT_VERSION}, @table, @key, @value, @digest,
+       VALUES (@name, 1, @table, @key, @value, @digest,
          @pageSize, @guides, @collation, @compressed, @entries, @levels, @pages, @greedyLevels, @greedyPages)`,
     )
     .run({

@@ -1,0 +1,41 @@
+/** What the dense format asks of the token coder, and what it gets. */
+import type { Entries } from '../../entries/entries.js';
+
+/** The distinct values. They may not fit in memory together, and are quickest read in order. */
+export interface Strings {
+  lengths: Uint32Array;
+  /** Copies a string to the start of `target`. */
+  read(index: number, target: Uint8Array): void;
+  /** The only entry that has the string, whose key its coding may quote; −1 if there are several. */
+  owners: Int32Array;
+}
+
+export interface CodingRequest {
+  entries: Entries;
+  /** The leading bytes that each key has in common with the key before it. */
+  shared: Uint16Array;
+  /** An entry whose number is a multiple of this is coded from the empty key. */
+  restartInterval: number;
+  /** 1 where a key is to end in END_SAME_SYMBOL, which is never at a restart. Absent in a set. */
+  sameValues?: Uint8Array;
+  values?: Strings;
+  /** The most that the two tables may take together; at least MIN_TOKEN_BYTES. */
+  tableBytes: number;
+  /**
+   * Gets each value once, in order: `count` bits at the start of a buffer that is reused, padded with zeros to a
+   * whole byte. `count` is −1 for a value that was not coded, such as one over MAX_CODED_BYTES.
+   */
+  takeValue(index: number, bits: Uint8Array, count: number): void;
+}
+
+export interface Coding {
+  keyTable: Uint8Array;
+  /** Empty if no value is worth coding. */
+  valueTable: Uint8Array;
+  /** Every key as it follows the one before it: entry i's is the bits from `keyStarts[i]` up to `keyStarts[i + 1]`. */
+  keyBits: Uint8Array;
+  keyStarts: Float64Array;
+}
+
+/** Room for two tables with the few symbols that can spell anything. */
+export const MIN_TOKEN_BYTES = 128;
