@@ -1,7 +1,9 @@
+import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireChoice } from '../errors.js';
 import { writeOutput } from '../files/output.js';
 import { arrayName, cArray } from '../writer/c-array.js';
 import { SyncReader } from '../readers/sync-reader.js';
+import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 import type { DatabaseSource } from '../store/database.js';
 import { type SourceOptions, withStored } from '../store/stored.js';
@@ -20,10 +22,28 @@ export interface Written {
   bytes: number;
 }
 
+const KINDS: OptionKinds<ExportOptions> = {
+  ...WATCHER_KINDS,
+  name: 'string',
+  format: 'string',
+  symbol: 'string',
+  force: 'any',
+};
 const PAGES_A_REPORT = 256;
 
-/** Writes a layout as a standalone image or a C array, verifying each page. The file appears whole or not at all. */
+/** For an output that is named like C source, or given an array's name, with no format. */
+export function noticeIfMeantAsC(output: string, { format, symbol, onNotice }: ExportOptions): void {
+  if (format || !(symbol || /\.(c|h|cc|cpp|cxx|hpp|inc|ino)$/i.test(output))) return;
+  onNotice?.(`${output} is a binary image; ${option('format', 'c')} writes C source`);
+}
+
+/**
+ * Writes a layout as a standalone image or a C array, verifying each page. A file appears whole or not at all.
+ * The output `-` is stdout.
+ */
 export function exportLayout(source: DatabaseSource, output: string, options: ExportOptions = {}): Written {
+  vetOptions(options, KINDS);
+  requireString('the output', output);
   const format = requireChoice('the format', options.format ?? 'image', ['image', 'c']);
   return withStored(source, options, ({ bytes, origin }) => {
     const reader = new SyncReader(bytes, 0);
@@ -37,6 +57,8 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
     }
     const symbol = options.symbol ?? arrayName(origin?.layout.info.name ?? 'file');
     const pieces = format === 'c' ? cArray(symbol, reader.info.bytes, image()) : image();
-    return { output, bytes: writeOutput(output, source, options.force, pieces) };
+    const written = writeOutput(output, source, options.force, pieces);
+    noticeIfMeantAsC(output, options);
+    return { output, bytes: written };
   });
 }

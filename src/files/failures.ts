@@ -1,7 +1,25 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
 import { type ErrorCode, LowtreeError } from '../errors.js';
+import { commandName, speaksFlags } from '../voice.js';
 
 const NO_SPACE = 'free some space, also in the temporary folder, and run again';
+
+/** SQL that works in the application that wrote it may not work here. */
+function withRemedy(message: string): string {
+  const text = /no such column: "(.*)" - should this be a string literal/s.exec(message)?.[1];
+  if (text !== undefined) {
+    const literal = `'${text.replaceAll("'", "''")}'`;
+    return `"${text}" names no column, and this SQLite does not take double quotes for text; write ${literal} in its place, in the view or expression that has it`;
+  }
+  const copy = 'copy the rows into a plain table from the application that has it';
+  if (/(no such|unknown) function: |no such module: /.test(message)) {
+    const lend = speaksFlags() ? "give lowtree's library a connection" : 'pass a connection';
+    return `${message}; if it is an application's or an extension's, ${copy}, or ${lend} on which it is defined`;
+  }
+  if (/no such collation sequence: /.test(message))
+    return `${message}; only BINARY, NOCASE and RTRIM are here, so use one of them in the view or expression, or ${copy}`;
+  return message;
+}
 
 /** The first row whose prefix the error's code has. */
 const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message: string) => string][] = [
@@ -15,7 +33,7 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
     'SQLITE_READONLY_ROLLBACK',
     'read-only',
     (path) =>
-      `${path} has a hot journal from an interrupted write; open it once for writing, as "lowtree list" does`,
+      `${path} has a hot journal from an interrupted write; open it once for writing, as ${commandName('list')} does`,
   ],
   ['SQLITE_READONLY', 'read-only', (path) => `${path} or its folder is read-only; work on a writable copy`],
   ['SQLITE_NOTADB', 'invalid-input', (path) => `${path} is not a SQLite database, or is encrypted`],
@@ -29,7 +47,7 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
   ['SQLITE_CANTOPEN', 'io', (path) => `cannot open ${path}; it or its folder may be read-only or unreadable`],
   ['SQLITE_TOOBIG', 'limit', (path) => `${path}: a value or row is over the limit of 536,870,888 bytes`],
   ['SQLITE_NOMEM', 'limit', (path) => `${path}: SQLite ran out of memory`],
-  ['SQLITE_', 'invalid-input', (path, message) => `${path}: ${message}`],
+  ['SQLITE_', 'invalid-input', (path, message) => `${path}: ${withRemedy(message)}`],
   ['ENOSPC', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
   ['EDQUOT', 'disk-full', (path) => `the disk quota is full while working on ${path}; ${NO_SPACE}`],
   [
@@ -37,6 +55,8 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
     'disk-full',
     (path) => `a file is too large for the disk or its size limit while working on ${path}`,
   ],
+  ['EPIPE', 'io', (path) => `the reader of ${path} closed it before the end`],
+  ['EBADF', 'io', (path, message) => `${message} on ${path}`],
   ['EROFS', 'read-only', (_, message) => message],
   ['ENOENT', 'not-found', (_, message) => message],
 ];
@@ -48,6 +68,8 @@ export function explain(error: unknown, path: string): unknown {
   const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
   if (cause) return new LowtreeError(cause[1], cause[2](path, message));
   if (syscall) return new LowtreeError('io', message);
+  if (code === 'ERR_INVALID_ARG_VALUE' && message.includes('null bytes'))
+    return new LowtreeError('invalid-argument', 'a path cannot contain a NUL character');
   // better-sqlite3 reports these as a TypeError with no code.
   if (/^This database connection is busy/.test(message))
     return new LowtreeError('locked', `the connection to ${path} is busy with a query; let that end first`);

@@ -1,6 +1,7 @@
 /** Whole reads and writes, and descriptors that are safe beside SQLite's. */
 import {
   closeSync,
+  existsSync,
   fstatSync,
   openSync,
   readdirSync,
@@ -10,6 +11,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { LowtreeError } from '../errors.js';
+import { isUrl, withoutPassword } from '../urls.js';
+import { speaksFlags } from '../voice.js';
 
 /** Returns how many bytes there were, which is fewer than asked only at the end of the file. */
 export function readAt(fd: number, target: Uint8Array, length: number, position: number): number {
@@ -35,9 +38,24 @@ export function sizeOf(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
+/** To be called before a path that does not exist is named in a message, since a URL may hold a password. */
+export function refuseUrl(path: string): void {
+  if (!isUrl(path) || existsSync(path)) return;
+  const readers = speaksFlags() ? '"lowtree get" and "lowtree scan" read' : 'openUrl() reads';
+  const problem = /^file:/i.test(path)
+    ? "is a URL; give the file's path"
+    : `is a URL, and this takes no URL; only ${readers} an image over HTTP, so use a local file`;
+  throw new LowtreeError('invalid-argument', `${withoutPassword(path)} ${problem}`);
+}
+
 export function requireFile(path: string): void {
+  refuseUrl(path);
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) throw new LowtreeError('not-found', `${path} does not exist; check the path`);
+  if (!stats) {
+    const special = path === ':memory:' || path.startsWith('file:');
+    const advice = special ? "it is taken as a file's name, with no special meaning" : 'check the path';
+    throw new LowtreeError('not-found', `${path} does not exist; ${advice}`);
+  }
   if (!stats.isFile()) throw new LowtreeError('invalid-argument', `${path} is not a regular file`);
 }
 

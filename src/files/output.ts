@@ -2,65 +2,69 @@
 import {
   closeSync,
   existsSync,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
   fsync,
   fsyncSync,
   linkSync,
   openSync,
-  readdirSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
 } from 'node:fs';
-import { basename, dirname, join, sep } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { LowtreeError } from '../errors.js';
-import { attempt, peek, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
-import { type Connected, fileOf, realPath } from './paths.js';
+import { option } from '../voice.js';
+import { explaining } from './failures.js';
+import { attempt, peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
+import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
+import { isStream, Stream } from './streams.js';
+import { removeTemporaries, removeTemporary, temporaryName } from './temporaries.js';
 
-/** A temporary file's name carries its process, so that a later run can tell that it is abandoned. */
-const TEMPORARY = /^\.lowtree-(\d+)-[0-9a-z]+\.partial(-wal|-shm|-journal)?$/;
+export { removeTemporaries, removeTemporary, temporaryName };
 
-/** What an output is made from, and so must not replace: a file, a connection, or nothing that has a name. */
-export type OutputSource = string | Connected | undefined;
-
-/** The folder in which the output `path` is prepared. */
-export function folderOf(path: string): string {
-  return dirname(realPath(path));
-}
-
-export function temporaryName(folder: string): string {
-  return join(realPath(folder), `.lowtree-${process.pid}-${Math.random().toString(36).slice(2, 10)}.partial`);
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
-
-/** Removes from `folder` the temporary files of the chosen processes: by default, those that have died. */
-export function removeTemporaries(
-  folder: string,
-  chosen: (pid: number) => boolean = (pid) => !isRunning(pid),
-): void {
-  for (const name of attempt(() => readdirSync(folder)) ?? []) {
-    const pid = TEMPORARY.exec(name)?.[1];
-    if (pid !== undefined && chosen(Number(pid))) attempt(() => rmSync(folder + sep + name));
-  }
-}
-
-/** Removes a temporary file, and whatever SQLite put beside it. */
-export function removeTemporary(path: string): void {
-  for (const suffix of ['', '-wal', '-shm', '-journal']) rmSync(path + suffix, { force: true });
-}
+/** What an output is made from, and so must not replace: files (`-` is stdin), a connection, or nothing. */
+export type OutputSource = string | string[] | Connected | undefined;
 
 /** What an output may replace. It never replaces its own source. */
 export type Replaces = 'nothing' | 'all-but-databases' | 'anything';
 
+const WRITE_BYTES = 1 << 18;
+
+/** The folder in which the output `path` is prepared. */
+export function folderOf(path: string): string {
+  return isStream(path) ? tmpdir() : dirname(realPath(path));
+}
+
 function exists(path: string): LowtreeError {
-  return new LowtreeError('exists', `${path} already exists; use --force to replace it`);
+  return new LowtreeError('exists', `${path} already exists; use ${option('force', true)} to replace it`);
+}
+
+/** Refuses an output that is, or belongs to, one of its sources. Returns the first source that is a file. */
+function guardSources(path: string, existing: Stats | undefined, source: OutputSource): Stats | undefined {
+  const files = Array.isArray(source) ? source : [fileOf(source) ?? []].flat();
+  return files.flatMap((file) => {
+    const stats = attempt(() => (file === '-' && !existsSync(file) ? fstatSync(0) : statSync(file)));
+    if (!stats?.isFile()) return [];
+    if (existing && sameFile(existing, stats))
+      throw new LowtreeError('invalid-argument', `${path} is the source itself; choose another output`);
+    if (SIDECARS.some((suffix) => realPath(file) + suffix === realPath(path)))
+      throw new LowtreeError(
+        'invalid-argument',
+        `SQLite needs the name ${path} for ${file}; choose another output`,
+      );
+    return stats;
+  })[0];
+}
+
+function openStream(path: string, source: OutputSource, force: boolean): Stream {
+  const stream = new Stream(path, force);
+  guardSources(path, stream.stats, source);
+  return stream;
 }
 
 export class Output {
@@ -69,34 +73,43 @@ export class Output {
   readonly target: string;
   readonly fd: number;
   private open: boolean = true;
+  private readonly stream: Stream | undefined;
+  private readonly replaced: Stats | undefined;
+  private readonly replacesDatabase: boolean = false;
 
+  /** With `mayStream`, `path` may also be stdout, a pipe or a device, to which `commit` copies the finished file. */
   constructor(
     private readonly path: string,
-    madeFrom: OutputSource,
+    source: OutputSource,
     private readonly replaces: Replaces,
+    mayStream: boolean = false,
   ) {
+    refuseUrl(path);
     this.target = realPath(path);
-    const source = fileOf(madeFrom);
-    const folder = dirname(this.target);
-    if (basename(path) === '' || !existsSync(folder))
-      throw new LowtreeError('not-found', `the folder of "${path}" does not exist`);
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing) {
-      if (!existing.isFile()) throw new LowtreeError('invalid-argument', `${path} is not a regular file`);
-      if (source !== undefined && sameFile(existing, statSync(source))) {
-        throw new LowtreeError('invalid-argument', `${path} is the source itself; choose another output`);
+    const folder = folderOf(path);
+    let mode = 0o600;
+    if (mayStream && isStream(path)) {
+      this.stream = openStream(path, source, replaces === 'anything');
+    } else {
+      const existing = (this.replaced = statSync(path, { throwIfNoEntry: false }));
+      if (isStream(path) || existing?.isDirectory()) {
+        const advice = path === '-' ? '; write ./- for a file of that name' : '';
+        throw new LowtreeError('invalid-argument', `${path} is not a regular file${advice}`);
       }
+      if (path === '' || this.target.endsWith(sep) || !attempt(() => statSync(folder).isDirectory()))
+        throw new LowtreeError('not-found', `the folder of "${path}" does not exist`);
+      const madeFrom = guardSources(path, existing, source);
       const isDatabase = (): boolean => startsAsDatabase(peek(path, SQLITE_MAGIC.length));
-      if (replaces === 'nothing' || (replaces === 'all-but-databases' && isDatabase())) throw exists(path);
+      if (existing)
+        this.replacesDatabase = replaces === 'all-but-databases' ? isDatabase() : !!attempt(isDatabase);
+      if (existing && (replaces === 'nothing' || (replaces === 'all-but-databases' && this.replacesDatabase)))
+        throw exists(path);
+      // A new file is no more readable than what it is made from.
+      if (!existing) mode |= madeFrom ? madeFrom.mode & 0o666 : 0o644;
     }
     removeTemporaries(folder);
     this.temporary = temporaryName(folder);
-    // No more readable than what it is made from.
-    this.fd = openSync(
-      this.temporary,
-      'wx+',
-      source === undefined ? 0o644 : (statSync(source).mode & 0o666) | 0o600,
-    );
+    this.fd = create(this.temporary, mode, path);
   }
 
   /** Does `work` while another thread sends the bytes so far to the disk, so that `commit` has less to wait for. */
@@ -109,22 +122,49 @@ export class Output {
     }
   }
 
-  /** Makes the written bytes durable, and gives them their name. */
+  /** Makes the written bytes durable, and gives them their name. A file that they replace passes on its mode and owner. */
   commit(): void {
-    fsyncSync(this.fd);
+    if (this.stream) return this.copyTo(this.stream);
+    const { replaced, fd, target } = this;
+    if (replaced) {
+      // Only root may give a file away, and not every file system has owners and modes.
+      attempt(() => fchownSync(fd, -1, replaced.gid));
+      attempt(() => fchmodSync(fd, replaced.mode & 0o777));
+      attempt(() => fchownSync(fd, replaced.uid, -1));
+    }
+    fsyncSync(fd);
+    const start = new Uint8Array(SQLITE_MAGIC.length);
+    readAt(fd, start, start.length, 0);
     this.closeFile();
+    if (this.replaces === 'nothing' && existsSync(target)) throw exists(this.path);
+    // SQLite would apply another database's journal or WAL to this one.
+    if (startsAsDatabase(start)) this.removeSidecars();
     if (this.replaces === 'nothing') {
       // A link cannot replace a file that has appeared meanwhile. Not every file system has links.
-      if (attempt(() => (linkSync(this.temporary, this.target), true))) return;
-      if (existsSync(this.target)) throw exists(this.path);
+      if (attempt(() => (linkSync(this.temporary, target), true))) return;
+      if (existsSync(target)) throw exists(this.path);
     }
-    renameSync(this.temporary, this.target);
+    renameSync(this.temporary, target);
+    if (this.replacesDatabase && !startsAsDatabase(start)) attempt(() => this.removeSidecars());
   }
 
   /** To be called in the end, whether or not the output was committed. */
   cleanUp(): void {
     this.closeFile();
+    this.stream?.close();
     removeTemporary(this.temporary);
+  }
+
+  private removeSidecars(): void {
+    for (const suffix of SIDECARS) if (existsSync(this.target + suffix)) rmSync(this.target + suffix);
+  }
+
+  private copyTo(stream: Stream): void {
+    const buffer = new Uint8Array(WRITE_BYTES);
+    for (let length = buffer.length; length === buffer.length;) {
+      length = readAt(this.fd, buffer, buffer.length, stream.size);
+      if (!stream.write(buffer.subarray(0, length))) return;
+    }
   }
 
   private closeFile(): void {
@@ -133,22 +173,65 @@ export class Output {
   }
 }
 
-/** Writes a file from pieces given in order. */
+/** The system's message would name the temporary file, of which the user knows nothing. */
+function create(temporary: string, mode: number, path: string): number {
+  try {
+    return openSync(temporary, 'wx+', mode);
+  } catch (error) {
+    if (!['EACCES', 'EPERM', 'EROFS'].includes((error as NodeJS.ErrnoException).code!)) throw error;
+    throw new LowtreeError(
+      'read-only',
+      `cannot write ${path}: the folder ${dirname(temporary)} is read-only`,
+    );
+  }
+}
+
+/** Joins small pieces, to spare system calls. Each batch is valid until the next is asked for. */
+function* batches(pieces: Iterable<Uint8Array | string>): Iterable<Uint8Array> {
+  const buffer = new Uint8Array(WRITE_BYTES);
+  let length = 0;
+  for (const piece of pieces) {
+    const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
+    if (length + bytes.length > buffer.length) {
+      yield buffer.subarray(0, length);
+      length = 0;
+    }
+    if (bytes.length > buffer.length) {
+      yield bytes;
+    } else {
+      buffer.set(bytes, length);
+      length += bytes.length;
+    }
+  }
+  yield buffer.subarray(0, length);
+}
+
+/** Writes a file, or a stream such as `-`, from pieces given in order. Returns how many bytes it wrote. */
 export function writeOutput(
   path: string,
   source: OutputSource,
   force: boolean | undefined,
   pieces: Iterable<Uint8Array | string>,
 ): number {
-  const output = new Output(path, source, force ? 'anything' : 'all-but-databases');
+  // An error in making the pieces is about the source, and is left for the caller to explain.
+  const writing = <T>(step: () => T): T => explaining(path === '-' ? 'stdout' : path, step);
+  if (writing(() => isStream(path))) {
+    const stream = writing(() => openStream(path, source, !!force));
+    try {
+      for (const bytes of batches(pieces)) if (!writing(() => stream.write(bytes))) break;
+      return stream.size;
+    } finally {
+      stream.close();
+    }
+  }
+  const output = writing(() => new Output(path, source, force ? 'anything' : 'all-but-databases'));
   try {
     let size = 0;
-    for (const piece of pieces) {
-      const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
-      writeAt(output.fd, bytes, size);
+    for (const bytes of batches(pieces)) {
+      writing(() => writeAt(output.fd, bytes, size));
       size += bytes.length;
     }
-    output.commit();
+    writing(() => output.commit());
     return size;
   } finally {
     output.cleanUp();

@@ -3,10 +3,10 @@ import type BetterSqlite3 from 'better-sqlite3';
 import { wrongType } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import { explain, explaining } from '../files/failures.js';
-import { sizeOf } from '../files/io.js';
-import { fileOf, sidecar } from '../files/paths.js';
-import { isConnection, lend, plainFileOf } from './lent-connection.js';
-import { type Access, connect, disconnect } from './own-connection.js';
+import { sidecar } from '../files/paths.js';
+import { hasPlainFile, isConnection, lend } from './lent-connection.js';
+import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
+import { pinPages, unpinPages } from './pages.js';
 
 export { type Access, connect, disconnect, isConnection, sidecar };
 
@@ -35,8 +35,10 @@ export function sourceName(source: DatabaseSource): string {
 
 /** Begins a transaction, and takes its lock now: one snapshot for a reader, the sole right to write for a writer. */
 export function begin(db: Database, access: Access): void {
-  db.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
-  db.pragma('schema_version');
+  pinPages(db, access === 'write', () => {
+    db.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
+    db.pragma('schema_version');
+  });
 }
 
 export interface Transaction {
@@ -46,37 +48,23 @@ export interface Transaction {
   end: () => void;
 }
 
-/** For each transaction that began on a file as it is on disk: how to find the file, and `writesSoFar` at the time. */
-const beginnings = new WeakMap<Database, { file: () => string | undefined; writes: string }>();
 /** Callers' connections on which lowtree is writing. A second writer would share the fate of the first. */
 const writing = new WeakSet<Database>();
-
-function writesSoFar(db: Database): string {
-  const rows = db.prepare('SELECT total_changes()').pluck().get();
-  return `${rows} ${db.pragma('main.schema_version', { simple: true })}`;
-}
-
-/**
- * The file whose pages are just what the current transaction sees, and stay so until it writes or ends. There is
- * none for a database in memory, inside the caller's transaction, after a write, or while commits are in the WAL.
- */
-export function pagesPath(db: Database): string | undefined {
-  const beginning = beginnings.get(db);
-  const path = beginning && db.inTransaction && beginning.writes === writesSoFar(db) && beginning.file();
-  return path && sizeOf(sidecar(path, '-wal')) === 0 ? path : undefined;
-}
 
 function onPath(path: string, access: Access, pragmas: string[]): Transaction {
   const db = connect(path, access);
   try {
     for (const pragma of pragmas) db.pragma(pragma);
     begin(db, access);
-    beginnings.set(db, { file: () => fileOf(db), writes: writesSoFar(db) });
   } catch (error) {
     disconnect(db);
     throw error;
   }
-  return { db, commit: () => db.exec('COMMIT'), end: () => disconnect(db) };
+  const commit = (): void => {
+    requireUnchanged(db);
+    db.exec('COMMIT');
+  };
+  return { db, commit, end: () => disconnect(db) };
 }
 
 /** While the caller iterates over a query, better-sqlite3 lets its connection do nothing but read. */
@@ -108,6 +96,7 @@ function onConnection(connection: Database, access: Access, pragmas: string[]): 
   let open = false;
   const end = (): void => {
     if (writes) writing.delete(connection);
+    unpinPages(db);
     // SQLite itself rolls back after some failures, such as a full disk.
     if (open && connection.inTransaction)
       db.exec(nested ? 'ROLLBACK TO lowtree; RELEASE lowtree' : 'ROLLBACK');
@@ -122,7 +111,7 @@ function onConnection(connection: Database, access: Access, pragmas: string[]): 
     if (nested) db.exec('SAVEPOINT lowtree');
     open = true;
     if (!nested) begin(db, access);
-    if (!nested) beginnings.set(db, { file: () => plainFileOf(db), writes: writesSoFar(db) });
+    if (!nested && !hasPlainFile(db)) unpinPages(db);
   } catch (error) {
     end();
     throw error;

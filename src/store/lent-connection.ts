@@ -1,7 +1,6 @@
 /** A connection that belongs to the caller, and must go back as it came. */
 import type BetterSqlite3 from 'better-sqlite3';
-import { statSync } from 'node:fs';
-import { attempt, isOpenElsewhere, peek, startsAsDatabase } from '../files/io.js';
+import { attempt, isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../files/io.js';
 import { fileOf } from '../files/paths.js';
 
 type Database = BetterSqlite3.Database;
@@ -51,18 +50,19 @@ export function lend(connection: Database): Loan {
   return { db, restore };
 }
 
-/** The connection's file, unless it has none, is encrypted, or has been moved or replaced since it was opened. */
-export function plainFileOf(db: Database): string | undefined {
+/** False if the connection has no file, or one that is encrypted or has been moved or replaced since it was opened. */
+export function hasPlainFile(db: Database): boolean {
   const path = fileOf(db);
-  if (path === undefined) return undefined;
+  if (path === undefined) return false;
   const number = (name: string): number => db.pragma(`main.${name}`, { simple: true }) as number;
-  return attempt(() => {
+  return !!attempt(() => {
     const start = Buffer.from(peek(path, SCHEMA_VERSION_AT + 4));
-    const same =
-      startsAsDatabase(start) &&
+    if (!startsAsDatabase(start) || !isOpenElsewhere(path)) return false;
+    // The file lags behind its WAL.
+    if (sizeOf(`${path}-wal`) > 0) return true;
+    return (
       start.readInt32BE(SCHEMA_VERSION_AT) === number('schema_version') &&
-      statSync(path).size === number('page_count') * number('page_size') &&
-      isOpenElsewhere(path);
-    return same ? path : undefined;
+      sizeOf(path) === number('page_count') * number('page_size')
+    );
   });
 }

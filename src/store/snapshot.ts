@@ -3,17 +3,17 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { borrow, release, sizeOf } from '../files/io.js';
-import { removeTemporaries, removeTemporary, temporaryName } from '../files/output.js';
+import { removeTemporaries, removeTemporary, temporaryName } from '../files/temporaries.js';
 import { SqliteFile } from '../sqlite-file/file.js';
 import {
   type Database,
   type DatabaseSource,
   hasCode,
-  pagesPath,
   sourceName,
   startTransaction,
   type Transaction,
 } from './database.js';
+import { openPages } from './pages.js';
 import type { Watcher } from '../watcher.js';
 
 const PAGES_A_STEP = 2048;
@@ -73,7 +73,7 @@ function serialize(connection: Database, name: string, copy: string): void {
 
 /**
  * A read transaction keeps a file from changing: writers wait for it or, in WAL mode, checkpoints do.
- * If some commits are only in the WAL, SQLite first copies the snapshot into `scratchFolder`. So it does for the
+ * Where its pages cannot be read in place, SQLite first copies the snapshot into `scratchFolder`. So it does for the
  * caller's connection, uncommitted changes included, since that cannot be held in a transaction while `work` waits.
  * An empty file is a database with no pages, for which `work` gets nothing.
  */
@@ -103,10 +103,14 @@ export async function withSnapshot<T>(
     }
     const { db, commit, end } = await pin(source);
     try {
-      const path = pagesPath(db);
-      const result = await (path
-        ? withFile(path, name, work)
-        : withCopy((copy) => backUp(db, name, copy, watcher)));
+      const pages = openPages(db, name);
+      let result: T;
+      try {
+        if (pages || db.pragma('page_count', { simple: true }) === 0) result = await work(pages?.file);
+        else result = await withCopy((copy) => backUp(db, name, copy, watcher));
+      } finally {
+        pages?.close();
+      }
       commit();
       return result;
     } finally {
