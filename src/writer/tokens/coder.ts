@@ -1,0 +1,104 @@
+/** Trains the token tables of a dense image, and codes its keys and values. The same entries give the same bytes. */
+import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL } from '../../format/spec.js';
+import { tokenTableSize } from '../../format/tokens.js';
+import type { Watcher } from '../../watcher.js';
+import { Learner } from './learner.js';
+import { BIT, MAX_PARSED } from './parser.js';
+import { QuoteFinder } from './quotes.js';
+import type { Coding, CodingRequest, Strings } from './request.js';
+import { isCodable, sampleKeys, sampleValues } from './sample.js';
+import { TokenTable } from './table.js';
+import { keptBytes, putEdit, Text } from './text.js';
+import { train } from './trainer.js';
+
+const KEYS_A_REPORT = 1 << 16;
+const BYTES_A_REPORT = 1 << 20;
+const NO_BYTES = new Uint8Array(0);
+
+/** The symbols to sample for the values' table; the keys' gets half as many. */
+function sampleSize(tableBytes: number): number {
+  return Math.min(12 << 20, Math.max(1 << 18, 256 * tableBytes));
+}
+
+export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
+  const { values, tableBytes } = request;
+  const size = sampleSize(tableBytes);
+  const ends = request.sameValues?.includes(1) ? [END_SYMBOL, END_SAME_SYMBOL] : [END_SYMBOL];
+  const keys = new Learner(sampleKeys(request, size / 2), [...ends, DROP_SYMBOL + 1]);
+  const longest = values?.lengths.reduce(
+    (most, length) => (isCodable(length) && length > most ? length : most),
+    0,
+  );
+  const buffer = new Uint8Array(longest ?? 0);
+
+  let valueTable: TokenTable | undefined;
+  if (values && longest) {
+    const learner = new Learner(sampleValues(request, values, buffer, size), []);
+    train([keys, learner], tableBytes, watcher);
+    if (learner.bits / 8 + tokenTableSize(learner.vocabulary.tokens.length) < learner.symbols)
+      valueTable = new TokenTable(learner);
+  }
+  if (!valueTable) train([keys], tableBytes, watcher);
+  const keyTable = new TokenTable(keys);
+
+  const coded = codeKeys(request, keyTable, watcher);
+  if (values && valueTable) codeValues(request, values, valueTable, buffer, watcher);
+  else values?.lengths.forEach((_, index) => request.takeValue(index, NO_BYTES, -1));
+  return { keyTable: keyTable.bytes, valueTable: valueTable?.bytes ?? NO_BYTES, ...coded };
+}
+
+function codeKeys(
+  request: CodingRequest,
+  table: TokenTable,
+  watcher: Watcher,
+): Pick<Coding, 'keyBits' | 'keyStarts'> {
+  const { count } = request.entries;
+  const keyStarts = new Float64Array(count + 1);
+  const text = new Text();
+  let keyBits = new Uint8Array(2 * count);
+  for (let entry = 0; entry < count; entry++) {
+    if (entry % KEYS_A_REPORT === 0)
+      watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
+    const cost = table.parser.parse(text, 0, putEdit(request, entry, keptBytes(request, entry), text, 0));
+    const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
+    if (needed > keyBits.length) {
+      const old = keyBits;
+      (keyBits = new Uint8Array(Math.ceil(1.5 * needed))).set(old);
+    }
+    keyStarts[entry + 1] = table.write(keyBits, keyStarts[entry]);
+  }
+  return { keyBits: keyBits.subarray(0, Math.ceil(keyStarts[count] / 8)), keyStarts };
+}
+
+/** A value that would grow is not coded. */
+function codeValues(
+  request: CodingRequest,
+  values: Strings,
+  table: TokenTable,
+  buffer: Uint8Array,
+  watcher: Watcher,
+): void {
+  const { lengths, owners } = values;
+  const finder = new QuoteFinder(request.entries);
+  const text = new Text();
+  text.reserve(Math.min(buffer.length, MAX_PARSED));
+  const bits = new Uint8Array(buffer.length);
+  for (let index = 0, unreported = Infinity; index < lengths.length; index++) {
+    const length = lengths[index];
+    if ((unreported += length) >= BYTES_A_REPORT) {
+      watcher.onProgress?.({ stage: 'Coding values', done: index, total: lengths.length });
+      unreported = 0;
+    }
+    let count = isCodable(length) ? 0 : -1;
+    if (count === 0) values.read(index, buffer);
+    for (let from = 0; from < length && count >= 0; from += MAX_PARSED) {
+      const end = Math.min(MAX_PARSED, length - from);
+      const { symbols } = text;
+      for (let i = 0; i < end; i++) symbols[i] = buffer[from + i];
+      finder.mark(owners[index], text, 0, end);
+      const cost = table.parser.parse(text, 0, end);
+      count = count + cost / BIT > 8 * length ? -1 : table.write(bits, count);
+    }
+    request.takeValue(index, bits, count);
+  }
+}

@@ -1,0 +1,126 @@
+/** One table in training: parses its sample, and tells which tokens would pay and which do not. */
+import { LITERAL_SYMBOL, MAX_TOKEN_DEPTH, MAX_TOKEN_SYMBOLS } from '../../format/spec.js';
+import { PairCounts } from './pairs.js';
+import { BIT, Parser } from './parser.js';
+import { type Sample, scatter } from './sample.js';
+import { SYMBOLS } from './trie.js';
+import { Token, Vocabulary } from './vocabulary.js';
+
+export interface Candidate {
+  left: Token;
+  right: Token;
+  uses: number;
+  /** In bits. */
+  saving: number;
+}
+
+export class Learner {
+  readonly vocabulary: Vocabulary = new Vocabulary();
+  /** The uses that one occurrence stood for in the last survey. */
+  grain: number;
+  /** What all the strings would take by the last survey, and their symbols. */
+  bits: number = 0;
+  symbols: number = 0;
+  private readonly pairs: PairCounts = new PairCounts();
+  private surveys: number = 0;
+
+  /** Starts with a token for each symbol of the sample, and for each of `required`. */
+  constructor(
+    readonly sample: Sample,
+    required: number[],
+  ) {
+    const { text, starts, repeats, scale } = sample;
+    const uses = new Float64Array(SYMBOLS);
+    repeats.forEach((count, i) => {
+      for (let at = starts[i]; at < starts[i + 1]; at++) {
+        uses[text.symbols[at]] += count;
+        if (text.quotes[at] !== 0) uses[text.quotes[at]] += count;
+      }
+      this.symbols += count * scale * (starts[i + 1] - starts[i]);
+    });
+    for (let symbol = 0; symbol < SYMBOLS; symbol++) {
+      const isRequired = symbol === LITERAL_SYMBOL || required.includes(symbol);
+      if (uses[symbol] === 0 && !isRequired) continue;
+      const token = this.vocabulary.add(new Token(String.fromCharCode(symbol), isRequired));
+      this.vocabulary.use(token, scale * uses[symbol]);
+    }
+    this.grain = scale;
+  }
+
+  /** The costs of ideal codes. */
+  costs(): Int32Array {
+    const { vocabulary } = this;
+    return Int32Array.from(vocabulary.tokens, (token) =>
+      Math.round(BIT * vocabulary.bits(token, this.grain / 2)),
+    );
+  }
+
+  /** Parses about `size` symbols of the sample, others each time, and counts the tokens and perhaps their pairs. */
+  survey(size: number, countsPairs: boolean, costs: Int32Array = this.costs()): void {
+    const { vocabulary, pairs } = this;
+    const { text, starts, repeats, keyLengths, scale } = this.sample;
+    const parser = new Parser(
+      vocabulary.tokens.map((token) => token.text),
+      costs,
+    );
+    const share = Math.min(1, size / this.sample.size);
+    const salt = Math.imul(++this.surveys, 0x3c6ef372);
+    const uses = new Float64Array(costs.length);
+    let cost = 0;
+    if (countsPairs) pairs.clear();
+    for (let i = 0; i < repeats.length; i++) {
+      // A string that repeats enough is always parsed; another stands for those that are passed over.
+      const weight = Math.max(1, repeats[i] * share);
+      if (scatter(i + salt) >= repeats[i] * share) continue;
+      text.keyLength = keyLengths[i];
+      cost += weight * parser.parse(text, starts[i], starts[i + 1]);
+      const { tokens, count } = parser;
+      for (let at = 0, left = -1; at < count; at++) {
+        const token = tokens[at];
+        if (token < 0) continue;
+        uses[token] += weight;
+        if (!countsPairs) continue;
+        const isLiteral = at + 1 < count && tokens[at + 1] < 0;
+        if (left >= 0 && !isLiteral) pairs.add(left, token, weight);
+        // In a run, pairs do not overlap.
+        left = isLiteral || (left === token && at + 1 < count && tokens[at + 1] === token) ? -1 : token;
+      }
+    }
+    this.grain = scale / share;
+    this.bits = (this.grain * cost) / BIT;
+    vocabulary.uses = 0;
+    vocabulary.tokens.forEach((token, i) => (vocabulary.uses += token.uses = this.grain * uses[i]));
+  }
+
+  /** The pairs of the last survey that would save over `least` bits as tokens, the best first. */
+  candidates(least: number): Candidate[] {
+    const { vocabulary, grain } = this;
+    const found: Candidate[] = [];
+    this.pairs.forEach((first, second, count) => {
+      if (count < 2) return;
+      const left = vocabulary.tokens[first];
+      const right = vocabulary.tokens[second];
+      const uses = grain * count;
+      const saving = vocabulary.saving(uses, [left, right], true) * this.trust(uses);
+      if (saving <= least || left.text.length + right.text.length > MAX_TOKEN_SYMBOLS) return;
+      if (Math.max(left.depth, right.depth) < MAX_TOKEN_DEPTH) found.push({ left, right, uses, saving });
+    });
+    return found.sort((a, b) => b.saving - a.saving);
+  }
+
+  /** The share of a saving that is likely to hold outside the sample, where a token was picked for its luck. */
+  trust(uses: number): number {
+    return uses > 0 ? Math.max(0, 1 - (this.grain - 1) / uses) : 0;
+  }
+
+  adopt(candidates: Candidate[]): void {
+    const { vocabulary } = this;
+    for (const { left, right, uses } of candidates) {
+      const text = left.text + right.text;
+      if (vocabulary.find(text)) continue;
+      vocabulary.use(vocabulary.add(new Token(text)), uses);
+      for (const half of [left, right]) vocabulary.use(half, -Math.min(uses, half.uses / 2));
+    }
+    vocabulary.settle();
+  }
+}

@@ -1,0 +1,168 @@
+/** Spells a text in the tokens that cost least: a shortest path, whose edges are the matches that a trie finds. */
+import { DROP_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
+import { quotedLength } from './quotes.js';
+import type { Text } from './text.js';
+import { BASE, buildTrie, COST, NODE_SIZE, PARENT, ROOT, TOKEN } from './trie.js';
+
+/** Costs are whole numbers, this many to a bit. */
+export const BIT = 32;
+/** The most symbols in one parse. Their cost stays below UNREACHED, even as drops of one byte each. */
+export const MAX_PARSED = 1 << 17;
+const UNREACHED = 0x3fffffff;
+/** A match this long is taken at once, or a run would cost a walk of its token's length at every byte. */
+export const SURE_MATCH = 64;
+/** The most quotes that the matches from one place may try, since each doubles the ways to go on. */
+const MOST_BRANCHES = 16;
+
+export class Parser {
+  /** The last parse. A literal token is followed by the complement of its byte. */
+  tokens: Int32Array = new Int32Array(64);
+  count: number = 0;
+  private readonly nodes: Int32Array;
+  private readonly literal: number;
+  /** By the bytes to drop: the token that drops the most, but no more. The last serves for larger numbers too. */
+  private readonly drops: number[] = [];
+  // By place: the least cost to there, and the last step's start and token, or the complement of a symbol with none.
+  private best: Int32Array = new Int32Array(0);
+  private starts: Int32Array = new Int32Array(0);
+  private steps: Int32Array = new Int32Array(0);
+  private branches: number = 0;
+
+  /**
+   * Token t spells `strings[t]` at `costs[t]`, or is not to be used if that is 0. There must be a token for the
+   * literal symbol and, for keys, for the end symbols and a drop of one byte.
+   */
+  constructor(
+    private readonly strings: string[],
+    private readonly costs: Int32Array,
+  ) {
+    this.nodes = buildTrie(strings, costs);
+    this.literal = strings.indexOf(String.fromCharCode(LITERAL_SYMBOL));
+    const { drops } = this;
+    strings.forEach((string, token) => {
+      const drop = string.charCodeAt(0) - DROP_SYMBOL;
+      if (string.length !== 1 || drop <= 0) return;
+      while (drops.length < drop) drops.push(-1);
+      drops[drop] = token;
+    });
+    for (let drop = 2; drop < drops.length; drop++) if (drops[drop] < 0) drops[drop] = drops[drop - 1];
+  }
+
+  /** Parses `text` from `first` up to `end`, and returns the cost. */
+  parse(text: Text, first: number, end: number): number {
+    const length = end - first;
+    if (length >= this.best.length) this.makeRoom(2 * length + 1);
+    const { nodes, best, starts, steps } = this;
+    const { symbols, quotes } = text;
+    for (let i = 1; i <= length; i++) best[i] = UNREACHED;
+    const rootBase = nodes[ROOT + BASE];
+    for (let start = 0; start < length; start++) {
+      const before = best[start];
+      let at = first + start;
+      this.branches = MOST_BRANCHES;
+      if (quotes[at] !== 0) this.quote(text, first, end, start, ROOT, at);
+      let node = rootBase + NODE_SIZE * symbols[at];
+      if (nodes[node + PARENT] !== ROOT) {
+        this.reach(start, start + 1, ~symbols[at], this.costWithoutToken(symbols[at]));
+        continue;
+      }
+      let matched = 0;
+      for (;;) {
+        at++;
+        const cost = nodes[node + COST];
+        if (cost !== 0) {
+          matched = at - first;
+          if (before + cost < best[matched]) {
+            best[matched] = before + cost;
+            starts[matched] = start;
+            steps[matched] = nodes[node + TOKEN];
+          }
+        }
+        if (at === end) break;
+        if (quotes[at] !== 0) this.quote(text, first, end, start, node, at);
+        const child = nodes[node + BASE] + NODE_SIZE * symbols[at];
+        if (nodes[child + PARENT] !== node) break;
+        node = child;
+      }
+      if (matched - start >= SURE_MATCH) start = matched - 1;
+    }
+    this.trace(length);
+    return best[length];
+  }
+
+  /** Follows the matches from `start` that have come to `node`, and go on with the quote at `at`. */
+  private quote(text: Text, first: number, end: number, start: number, node: number, at: number): void {
+    const { nodes } = this;
+    let child = nodes[node + BASE] + NODE_SIZE * text.quotes[at];
+    if (nodes[child + PARENT] !== node || this.branches-- <= 0) return;
+    at += quotedLength(text.quotes[at], text.keyLength);
+    do {
+      node = child;
+      if (nodes[node + COST] !== 0) this.reach(start, at - first, nodes[node + TOKEN], nodes[node + COST]);
+      if (at === end) return;
+      if (text.quotes[at] !== 0) this.quote(text, first, end, start, node, at);
+      child = nodes[node + BASE] + NODE_SIZE * text.symbols[at++];
+    } while (nodes[child + PARENT] === node);
+  }
+
+  private reach(start: number, end: number, step: number, cost: number): void {
+    if (this.best[start] + cost >= this.best[end]) return;
+    this.best[end] = this.best[start] + cost;
+    this.starts[end] = start;
+    this.steps[end] = step;
+  }
+
+  private costWithoutToken(symbol: number): number {
+    if (symbol < DROP_SYMBOL) return this.costs[this.literal] + 8 * BIT;
+    let cost = 0;
+    for (let rest = symbol - DROP_SYMBOL; rest > 0; rest = this.afterDrop(rest))
+      cost += this.costs[this.dropFor(rest)];
+    return cost;
+  }
+
+  private dropFor(bytes: number): number {
+    return this.drops[Math.min(bytes, this.drops.length - 1)];
+  }
+
+  private afterDrop(bytes: number): number {
+    return bytes - (this.strings[this.dropFor(bytes)].charCodeAt(0) - DROP_SYMBOL);
+  }
+
+  /** Collects the path backwards, and turns it round. */
+  private trace(length: number): void {
+    const { starts, steps } = this;
+    this.count = 0;
+    for (let at = length; at > 0; at = starts[at]) {
+      const step = steps[at];
+      if (step >= 0) {
+        this.push(step);
+      } else if (~step < DROP_SYMBOL) {
+        this.push(step);
+        this.push(this.literal);
+      } else {
+        for (let rest = ~step - DROP_SYMBOL; rest > 0; rest = this.afterDrop(rest))
+          this.push(this.dropFor(rest));
+      }
+    }
+    const { tokens } = this;
+    for (let low = 0, high = this.count - 1; low < high; low++, high--) {
+      const token = tokens[low];
+      tokens[low] = tokens[high];
+      tokens[high] = token;
+    }
+  }
+
+  private push(token: number): void {
+    if (this.count === this.tokens.length) {
+      const old = this.tokens;
+      (this.tokens = new Int32Array(2 * old.length)).set(old);
+    }
+    this.tokens[this.count++] = token;
+  }
+
+  private makeRoom(places: number): void {
+    this.best = new Int32Array(places);
+    this.starts = new Int32Array(places);
+    this.steps = new Int32Array(places);
+  }
+}

@@ -1,0 +1,67 @@
+/** Finds where a value repeats its key, or most of it. */
+import type { Entries } from '../../entries/entries.js';
+import { DROP_SYMBOL, KEY_CUTS, KEY_SYMBOL } from '../../format/spec.js';
+import type { Text } from './text.js';
+
+/** A shorter part of a key costs more to quote than to spell. */
+const SHORTEST_QUOTE = 3;
+/** The search goes on from near the end of a match this long, which keeps it linear. */
+const LONG_MATCH = 8;
+
+export function isQuote(symbol: number): boolean {
+  return symbol >= KEY_SYMBOL && symbol < DROP_SYMBOL;
+}
+
+export function quotedLength(symbol: number, keyLength: number): number {
+  return keyLength - (((symbol - KEY_SYMBOL) / KEY_CUTS) | 0) - (symbol % KEY_CUTS);
+}
+
+export class QuoteFinder {
+  /** Bit a of a byte's mask is set if a quote that cuts a bytes from the start has it first, second or third. */
+  private readonly masks: Int32Array = new Int32Array(256 * SHORTEST_QUOTE);
+
+  constructor(private readonly entries: Entries) {}
+
+  /** Marks in `text`, from `start` up to `end`, the longest quote of the owner's key at each place. */
+  mark(owner: number, text: Text, start: number, end: number): void {
+    const { symbols, quotes } = text;
+    quotes.fill(0, start, end);
+    if (owner < 0) return;
+    const { masks } = this;
+    const { keys, keyOffsets } = this.entries;
+    const key = keyOffsets[owner];
+    const keyLength = (text.keyLength = keyOffsets[owner + 1] - key);
+    if (keyLength < SHORTEST_QUOTE) {
+      for (let at = start; keyLength > 0 && at + keyLength <= end; at++) {
+        if (symbols[at] === keys[key] && symbols[at + keyLength - 1] === keys[key + keyLength - 1])
+          quotes[at] = KEY_SYMBOL;
+      }
+      return;
+    }
+    this.toggleMasks(key, keyLength);
+    for (let at = start; at + SHORTEST_QUOTE <= end; at++) {
+      let cuts = masks[symbols[at]] & masks[256 + symbols[at + 1]] & masks[512 + symbols[at + 2]];
+      let longest = 0;
+      for (; cuts !== 0; cuts &= cuts - 1) {
+        const cut = 31 - Math.clz32(cuts & -cuts);
+        const most = Math.min(keyLength - cut, end - at);
+        if (most <= longest) break;
+        let length = SHORTEST_QUOTE;
+        while (length < most && symbols[at + length] === keys[key + cut + length]) length++;
+        if (length <= longest) continue;
+        longest = length;
+        const rest = keyLength - cut - length;
+        if (rest < KEY_CUTS) quotes[at] = KEY_SYMBOL + KEY_CUTS * cut + rest;
+      }
+      if (longest >= LONG_MATCH) at += longest - SHORTEST_QUOTE;
+    }
+    this.toggleMasks(key, keyLength);
+  }
+
+  private toggleMasks(key: number, keyLength: number): void {
+    const { keys } = this.entries;
+    for (let cut = 0; cut < KEY_CUTS && cut + SHORTEST_QUOTE <= keyLength; cut++) {
+      for (let i = 0; i < SHORTEST_QUOTE; i++) this.masks[256 * i + keys[key + cut + i]] ^= 1 << cut;
+    }
+  }
+}

@@ -1,0 +1,110 @@
+/** The part of the keys or the values on which a table is trained. Its size depends on the table's, not on theirs. */
+import { MAX_CODED_BYTES } from '../../format/spec.js';
+import { QuoteFinder } from './quotes.js';
+import type { CodingRequest, Strings } from './request.js';
+import { keptBytes, putEdit, Text } from './text.js';
+
+/** Longer strings are sampled in pieces, so that a few cannot fill the sample. */
+const PIECE = 2048;
+/** Edits repeat, and each is held once, so this many times more of them fit than their lengths suggest. */
+const REPEATS = 4;
+
+export class Sample {
+  readonly text: Text = new Text();
+  /** String i is `text` from `starts[i]` up to `starts[i + 1]`, and was met `repeats[i]` times. */
+  readonly starts: number[] = [0];
+  readonly repeats: number[] = [];
+  readonly keyLengths: number[] = [];
+  /** How many times more there is in all than was met. */
+  scale: number = 1;
+
+  get size(): number {
+    return this.starts[this.repeats.length];
+  }
+
+  add(end: number): void {
+    this.starts.push(end);
+    this.repeats.push(1);
+    this.keyLengths.push(this.text.keyLength);
+  }
+}
+
+/** A fraction below 1 that looks random, so that a period in the data cannot bias a choice. */
+export function scatter(index: number): number {
+  index = Math.imul(index ^ (index >>> 16), 0x85ebca6b);
+  index = Math.imul(index ^ (index >>> 13), 0xc2b2ae35);
+  return ((index ^ (index >>> 16)) >>> 0) / 2 ** 32;
+}
+
+/** About `size` symbols at most. */
+export function sampleKeys(request: CodingRequest, size: number): Sample {
+  const { count, keyOffsets } = request.entries;
+  let total = 2 * count + keyOffsets[count] - keyOffsets[0];
+  for (let entry = 0; entry < count; entry++) total -= keptBytes(request, entry);
+  const sample = new Sample();
+  const { text, starts, repeats } = sample;
+  const seen = new Map<number, number>();
+
+  /** Adds the entries whose fractions are from `low` up to `high`. */
+  const take = (low: number, high: number): void => {
+    for (let entry = 0; entry < count; entry++) {
+      const fraction = scatter(entry);
+      if (fraction < low || fraction >= high) continue;
+      const start = sample.size;
+      const end = putEdit(request, entry, keptBytes(request, entry), text, start);
+      const { symbols } = text;
+      let hash = 0;
+      for (let at = start; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ symbols[at], 0x2c1b3c6d);
+      const twin = seen.get(hash >> 2);
+      let same = twin !== undefined && starts[twin + 1] - starts[twin] === end - start;
+      for (let i = 0; same && i < end - start; i++) same = symbols[starts[twin!] + i] === symbols[start + i];
+      if (same) {
+        repeats[twin!]++;
+      } else {
+        seen.set(hash >> 2, repeats.length);
+        sample.add(end);
+      }
+    }
+  };
+  const first = Math.min(1, size / total);
+  take(0, first);
+  const share = Math.min(1, first * Math.min(REPEATS, Math.max(1, size / sample.size)));
+  if (share > first) take(first, share);
+  sample.scale = 1 / share;
+  return sample;
+}
+
+export function isCodable(length: number): boolean {
+  return length > 0 && length <= MAX_CODED_BYTES;
+}
+
+/** About `size` symbols at most. `buffer` has room for any value that can be coded. */
+export function sampleValues(
+  request: CodingRequest,
+  values: Strings,
+  buffer: Uint8Array,
+  size: number,
+): Sample {
+  const { lengths, owners } = values;
+  const total = lengths.reduce((sum, length) => sum + (isCodable(length) ? length : 0), 0);
+  const sample = new Sample();
+  const { text } = sample;
+  const finder = new QuoteFinder(request.entries);
+  sample.scale = Math.max(1, total / size);
+  text.reserve(Math.min(total, size + (size >> 3)));
+  for (let index = 0, piece = 0; index < lengths.length; index++) {
+    if (!isCodable(lengths[index])) continue;
+    for (let from = 0, isRead = false; from < lengths[index]; from += PIECE) {
+      if (scatter(piece++) * sample.scale >= 1) continue;
+      if (!isRead) values.read(index, buffer);
+      isRead = true;
+      const start = sample.size;
+      const length = Math.min(PIECE, lengths[index] - from);
+      text.reserve(start + length);
+      text.symbols.set(buffer.subarray(from, from + length), start);
+      finder.mark(owners[index], text, start, start + length);
+      sample.add(start + length);
+    }
+  }
+  return sample;
+}

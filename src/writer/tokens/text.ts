@@ -1,0 +1,38 @@
+/** Keys and values as the symbols that tokens spell. */
+import type { CodingRequest } from './request.js';
+import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL, MAX_DROP } from '../../format/spec.js';
+
+export class Text {
+  symbols: Uint16Array = new Uint16Array(64);
+  /** Beside each symbol: 0, or a key symbol that could stand for the bytes from there on. */
+  quotes: Uint16Array = new Uint16Array(64);
+  /** The length of the key that is quoted. */
+  keyLength: number = 0;
+
+  /** Keeps what it holds. */
+  reserve(length: number): void {
+    if (length <= this.symbols.length) return;
+    const { symbols, quotes } = this;
+    (this.symbols = new Uint16Array(Math.max(length, 2 * symbols.length))).set(symbols);
+    (this.quotes = new Uint16Array(this.symbols.length)).set(quotes);
+  }
+}
+
+/** The bytes that an entry's key may keep of the key before it. */
+export function keptBytes({ shared, restartInterval }: CodingRequest, entry: number): number {
+  return entry % restartInterval === 0 ? 0 : shared[entry];
+}
+
+/** Puts at `at` the edit that keeps `kept` bytes of the key before, and returns its end. */
+export function putEdit(request: CodingRequest, entry: number, kept: number, text: Text, at: number): number {
+  const { keys, keyOffsets } = request.entries;
+  const start = keyOffsets[entry];
+  const end = keyOffsets[entry + 1];
+  let drop = entry % request.restartInterval === 0 ? 0 : start - keyOffsets[entry - 1] - kept;
+  text.reserve(at + Math.ceil(drop / MAX_DROP) + end - start - kept + 1);
+  const { symbols } = text;
+  for (; drop > 0; drop -= MAX_DROP) symbols[at++] = DROP_SYMBOL + Math.min(drop, MAX_DROP);
+  for (let i = start + kept; i < end; i++) symbols[at++] = keys[i];
+  symbols[at] = request.sameValues?.[entry] ? END_SAME_SYMBOL : END_SYMBOL;
+  return at + 1;
+}

@@ -1,0 +1,99 @@
+/** Trains the keys' table and the values' together, so that each byte of room goes where it saves most. */
+import { MAX_NARROW_TOKENS, MAX_TOKENS } from '../../format/spec.js';
+import { tokenTableSize } from '../../format/tokens.js';
+import type { Watcher } from '../../watcher.js';
+import type { Learner } from './learner.js';
+import { appraise, prune } from './pruning.js';
+
+/** A token must save more than it takes in the table. */
+const TOKEN_BITS = 24;
+const GROWTH = 0.5;
+const LEAST_GROWTH = 32;
+const MOST_GROWING_ROUNDS = 40;
+const EXCHANGES = 8;
+const EXCHANGED = 0.3;
+const SYMBOLS_A_TOKEN = 200;
+
+const sizeOf = (learner: Learner): number => learner.vocabulary.tokens.length;
+const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
+const bytesOf = (sizes: number[]): number => sum(sizes.map(tokenTableSize));
+
+/** Adds the `count` best pairs, or those that pay. Returns how many it added. */
+function grow(learners: Learner[], count: number): number {
+  const before = sum(learners.map(sizeOf));
+  const offers = learners.map((learner) => learner.candidates(TOKEN_BITS).slice(0, count));
+  const savings = Float64Array.from(offers.flat(), ({ saving }) => saving).sort();
+  const least = savings[Math.max(0, savings.length - count)];
+  learners.forEach((learner, i) =>
+    learner.adopt(offers[i].filter(({ saving }) => saving >= least).slice(0, MAX_TOKENS - sizeOf(learner))),
+  );
+  return sum(learners.map(sizeOf)) - before;
+}
+
+/** How many tokens each table should lose, given their worths in rising order, so that all fit at the least loss. */
+function chooseLosses(worths: number[][], room: number): number[] {
+  let [best, least] = [worths.map(() => 0), Infinity];
+  // Each table may be held to narrow tokens, or not.
+  for (let narrow = 0; narrow < 1 << worths.length; narrow++) {
+    const sizes = worths.map(({ length }) => length);
+    const next = (i: number): number => worths[i][worths[i].length - sizes[i]] ?? Infinity;
+    let loss = 0;
+    const lose = (i: number): void => {
+      loss += Math.min(next(i), 2 ** 60);
+      sizes[i]--;
+    };
+    sizes.forEach((_, i) => {
+      while (narrow & (1 << i) && sizes[i] > MAX_NARROW_TOKENS) lose(i);
+    });
+    for (;;) {
+      const i =
+        sizes.length > 1 && (next(1) < next(0) || (next(1) === next(0) && sizes[1] > sizes[0])) ? 1 : 0;
+      const freed = tokenTableSize(sizes[i]) - tokenTableSize(sizes[i] - 1);
+      if (bytesOf(sizes) <= room && next(i) > 8 * Math.min(4, freed)) break;
+      lose(i);
+    }
+    loss += 8 * bytesOf(sizes);
+    if (loss < least) [best, least] = [sizes.map((size, i) => worths[i].length - size), loss];
+  }
+  return best;
+}
+
+/** Removes tokens until the tables fit, and each token pays for itself. */
+function shrink(learners: Learner[], room: number): void {
+  for (let removed = 1; removed > 0;) {
+    const appraisals = learners.map(appraise);
+    const losses = chooseLosses(
+      appraisals.map((list) => list.map(({ worth }) => worth)),
+      room,
+    );
+    removed = 0;
+    learners.forEach((learner, i) => {
+      // Removals change the worth of others, and free their halves, so the choice is made again halfway.
+      const losers = appraisals[i].slice(0, losses[i] > 16 ? Math.ceil(losses[i] * 0.6) : losses[i]);
+      if (losers.length > 0) removed += prune(learner, losers, appraisals[i][losses[i] - 1].worth);
+    });
+  }
+  for (const learner of learners) learner.vocabulary.settle();
+}
+
+/** Leaves one or two learners with tokens that take at most `room` bytes as tables. */
+export function train(learners: Learner[], room: number, watcher: Watcher): void {
+  const size = (): number => sum(learners.map(sizeOf));
+  const survey = (countsPairs: boolean, symbolsAToken: number): void => {
+    watcher.onProgress?.({ stage: 'Training tokens' });
+    for (const learner of learners)
+      learner.survey(symbolsAToken * Math.max(1024, sizeOf(learner)), countsPairs);
+  };
+  for (let round = 0; round < MOST_GROWING_ROUNDS && bytesOf(learners.map(sizeOf)) < room; round++) {
+    survey(true, SYMBOLS_A_TOKEN);
+    const added = grow(learners, Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size())));
+    if (added <= size() / 256) break;
+  }
+  for (let round = 0; ; round++) {
+    survey(false, round < EXCHANGES / 2 ? 2 * SYMBOLS_A_TOKEN : Infinity);
+    shrink(learners, room);
+    if (round === EXCHANGES) break;
+    survey(true, round + 1 < EXCHANGES / 2 ? 2 * SYMBOLS_A_TOKEN : Infinity);
+    if (grow(learners, Math.ceil(EXCHANGED * (1 - round / EXCHANGES) * size())) === 0) break;
+  }
+}
