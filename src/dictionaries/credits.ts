@@ -5,6 +5,11 @@ const SEARCHED_LENGTH = 1 << 16;
 const MAX_LICENCE_PARAGRAPHS = 4;
 const TERMS =
   /\b(licen[cs]ed?|lizenz|licencia|public domain|copyright|creative commons|CC[- ]BY|CC0|[AL]?GPL|GFDL|permission (is|to))|©/i;
+/** Further on, a name is more likely that of a source or a contributor. */
+const BYLINE_LENGTH = 2000;
+/** A name of two to five capitalised words or initials, after "edited by", "Editor" or a title page's lone "by". */
+const BYLINE =
+  /(?:\b(?:[Ww]ritten|[Cc]reated|[Cc]ompiled|[Ee]dited) by|\bEditor|^[ \t]*by$)\s+((?:\p{Lu}(?:\.|[\p{L}'-]+) ){1,4}\p{Lu}[\p{L}'-]+)/mu;
 
 /** What follows `Label:` on its line. */
 function labelled(text: string, label: string): string | undefined {
@@ -23,13 +28,13 @@ function licenceIn(text: string): string | undefined {
   return paragraphs.slice(0, MAX_LICENCE_PARAGRAPHS).map(unwrapped).join('\n') || undefined;
 }
 
+/** A copyright's holder is not taken, since it is often a publisher. */
 function authorIn(text: string): string | undefined {
-  return (
-    labelled(text, 'authors?|author\\(s\\)') ??
-    labelled(text, 'editors?') ??
-    /^[ \t]{0,16}Copyright (?:\(C\) |© )?\d[-\d, ]{3,60}by (\S.*)/im.exec(text)?.[1].trim() ??
-    labelled(text, 'maintainers?')
-  );
+  const named =
+    labelled(text, 'authors?|author\\(s\\)') ?? labelled(text, 'editors?') ?? labelled(text, 'maintainers?');
+  // FreeDict writes "[up for grabs]" where there is nobody.
+  if (named) return named.startsWith('[') ? undefined : named;
+  return BYLINE.exec(text.slice(0, BYLINE_LENGTH))?.[1];
 }
 
 /** The facts that are not empty, with what their `description` adds to them. */

@@ -27,6 +27,10 @@ function wordEnd(bytes: Buffer, at: number): number {
   return at;
 }
 
+function entries(count: number): string {
+  return count === 1 ? '1 entry' : `${counted(count)} entries`;
+}
+
 function mismatch(path: string, found: string, info: Info, setting: string): Error {
   const said = `${info.path} says ${setting}=${info.lines.get(setting)}`;
   return badSet(
@@ -53,7 +57,7 @@ function parseIndex(path: string, bytes: Buffer, info: Info): Headwords {
   }
   const last = index.count > 0 ? `, ending with ${index.name(index.count - 1)}` : '';
   if (index.count !== (info.wordCount ?? index.count))
-    throw mismatch(path, `${counted(index.count)} entries${last}`, info, 'wordcount');
+    throw mismatch(path, `${entries(index.count)}${last}`, info, 'wordcount');
   if (bytes.length !== (info.indexBytes ?? bytes.length))
     throw mismatch(path, `${counted(bytes.length)} bytes${last}`, info, 'idxfilesize');
   return index;
@@ -87,7 +91,7 @@ class SynonymReader {
       }
     });
     if (this.count === (info.synonymCount ?? this.count)) return;
-    const found = `${counted(this.count)} entries${this.last && `, ending with ${this.last}`}`;
+    const found = `${entries(this.count)}${this.last && `, ending with ${this.last}`}`;
     throw mismatch(this.path, found, info, 'synwordcount');
   }
 
