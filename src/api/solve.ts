@@ -1,3 +1,4 @@
+import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireChoice } from '../errors.js';
 import { maxJourneys } from '../traveler/algorithms.js';
 import { type Counters, type Instance, toRoad } from '../traveler/instance.js';
@@ -13,6 +14,7 @@ export interface SolveOptions extends Watcher {
 
 /** For each start of a Traveler's instance, the farthest inn within the budget. Exact for whole-number weights. */
 export function solve(instance: Instance, options: SolveOptions = {}): { maxJourney: number[] } {
+  vetOptions(options, { ...WATCHER_KINDS, algorithm: 'string', counters: 'object' });
   const algorithm = requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
   const road = toRoad(instance);
   const warning = slowWarning(algorithm, [outlineOf(road)]);

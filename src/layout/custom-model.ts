@@ -1,5 +1,7 @@
 /** Planning under a cost model of the user's own. */
+import { type OptionKinds, vetOptions, WATCHER_KINDS, wrongType } from '../arguments.js';
 import { LowtreeError, requireChoice, requireInteger } from '../errors.js';
+import { shown } from '../traveler/instance.js';
 import { ALGORITHMS } from '../traveler/names.js';
 import type { CostModel, Guides, SizedLeaves, Tree } from './model.js';
 import { Planner, type PlannerOptions } from './planner.js';
@@ -31,33 +33,45 @@ export interface ModelLayout {
 }
 
 export interface ModelPlan extends ModelLayout {
-  /** Whether `levels` is the proven minimum. The number of pages is never proven. */
+  /** Whether `levels` is the proven minimum. */
   proven: boolean;
+  /** No tree of the model has fewer pages, whatever its height. `pages` is the minimum where it equals this. */
+  leastPages: number;
   greedy: ModelLayout;
 }
 
 const MAX_ENTRIES = 2 ** 31 - 3;
+const OPTION_KINDS: OptionKinds<PlannerOptions> = { ...WATCHER_KINDS, algorithm: 'string' };
 
 function weight(name: string, value: number, entry?: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
   const what = entry === undefined ? name : `${name}(${entry})`;
-  throw new LowtreeError('impossible-model', `${what} is ${value}; it must be a number of at least 0`);
+  if (typeof value !== 'number' && entry === undefined) throw wrongType(what, 'a number', value);
+  throw new LowtreeError('impossible-model', `${what} is ${shown(value)}; it must be a number of at least 0`);
+}
+
+function requireType(name: string, value: unknown, type: 'object' | 'function' | 'number'): void {
+  if (typeof value !== type || value === null)
+    throw wrongType(name, `${type === 'object' ? 'an' : 'a'} ${type}`, value);
 }
 
 function leavesOf({ entries, leaves }: CustomModel): SizedLeaves | Int32Array {
+  requireType('leaves', leaves, 'object');
   if ('entryWeight' in leaves) {
+    requireType('leaves.entryWeight', leaves.entryWeight, 'function');
     const totals = new Float64Array(entries + 1);
     for (let i = 0; i < entries; i++)
       totals[i + 1] = totals[i] + weight('entryWeight', leaves.entryWeight(i), i);
-    return { budget: weight('the leaf budget', leaves.budget), totals };
+    return { budget: weight('leaves.budget', leaves.budget), totals };
   }
+  requireType('leaves.entryWeight or leaves.end', leaves.end, 'function');
   const ends = new Int32Array(entries);
   for (let first = 0; first < entries; first++) {
     const end = leaves.end(first);
     const least = Math.max(first, first > 0 ? ends[first - 1] : 0);
     if (!Number.isInteger(end) || end < least || end > entries) {
       const rule = `it must be monotone and within the entries: a whole number from ${least} to ${entries}`;
-      throw new LowtreeError('impossible-model', `leaves.end(${first}) is ${end}; ${rule}`);
+      throw new LowtreeError('impossible-model', `leaves.end(${first}) is ${shown(end)}; ${rule}`);
     }
     ends[first] = end;
   }
@@ -69,6 +83,10 @@ function leavesOf({ entries, leaves }: CustomModel): SizedLeaves | Int32Array {
  * an entry. As in the paper, a leaf between two guide words may be empty and a page may have a single child.
  */
 export function planModel(model: CustomModel, options: PlannerOptions = {}): ModelPlan {
+  requireType('the model', model, 'object');
+  requireType('entries', model.entries, 'number');
+  requireType('guideWeight', model.guideWeight, 'function');
+  vetOptions(options, OPTION_KINDS);
   const entries = requireInteger('entries', model.entries, 0, MAX_ENTRIES);
   const guides = requireChoice('guides', model.guides, ['prefix', 'word']);
   requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
@@ -87,5 +105,10 @@ export function planModel(model: CustomModel, options: PlannerOptions = {}): Mod
     boundaries: tree.map((cuts) => Array.from(cuts.subarray(1, -1), (position) => position - shift)),
   });
   const lowest = describe(planner.lowestTree());
-  return { ...lowest, proven: lowest.levels === planner.fewestLevels, greedy: describe(planner.greedy) };
+  return {
+    ...lowest,
+    proven: lowest.levels === planner.fewestLevels,
+    leastPages: planner.leastPages(),
+    greedy: describe(planner.greedy),
+  };
 }

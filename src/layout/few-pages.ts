@@ -4,16 +4,16 @@
  * not proven least, and it can fail where only a perfect tree has that many levels.
  */
 import type { Watcher } from '../watcher.js';
+import { weightOf } from './least-pages.js';
 import type { Tree } from './model.js';
 import { PricedCuts } from './priced-cuts.js';
 import { isOnePage, type Problem, problemAbove, rootOnly, stack } from './problem.js';
 
-/** Prices are tried between these powers of two, times a typical guide's weight. */
-const LOWEST_PRICE = -5;
-const HIGHEST_PRICE = 9;
-const BISECTIONS = 7;
-/** A gain of less than this share of a level's pages is not worth another pass over it. */
-const CLOSE_ENOUGH = 0.001;
+/** A gain of less than this share of the pages is not worth another pass over a level. */
+export const CLOSE_ENOUGH = 0.003;
+const BISECTIONS = 8;
+/** Pages fall only slowly near the highest price, so the first try, at this share of it, is often the last. */
+const FIRST_TRY = 0.4;
 
 interface Attempt {
   cuts: Int32Array;
@@ -40,9 +40,12 @@ export class FewPages {
     return cuts && stack(cuts, new FewPages(problemAbove(this.problem, cuts)).within(levels - 1)!);
   }
 
-  /** The attempt with the fewest pages. The problem must need more than one. */
+  /**
+   * The attempt that prices a page at the weight that an interior page holds, and so has the fewest pages
+   * together with those that its guides fill. The problem must need more than one page.
+   */
   fullest(): Attempt {
-    return (this.fullestAttempt ??= this.attempt(2 ** HIGHEST_PRICE));
+    return (this.fullestAttempt ??= this.attempt(this.problem.budget));
   }
 
   /** The attempt whose guides weigh the least possible. */
@@ -50,11 +53,14 @@ export class FewPages {
     return (this.lightestAttempt ??= this.attempt(0));
   }
 
-  private attempt(relativePrice: number): Attempt {
-    const priced = (this.priced ??= new PricedCuts(this.problem));
-    const cuts = priced.at(priced.typicalWeight * relativePrice);
+  private attempt(price: number): Attempt {
+    const cuts = (this.priced ??= new PricedCuts(this.problem)).at(price);
     const above = problemAbove(this.problem, cuts);
     return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).lightest().levels) };
+  }
+
+  private pagesFor({ cuts }: Attempt): number {
+    return cuts.length + weightOf(this.problem, cuts) / this.problem.budget;
   }
 
   private fullestWithin(levels: number): Attempt | undefined {
@@ -62,13 +68,14 @@ export class FewPages {
     if (fullest.levels <= levels) return fullest;
 
     let best: Attempt | undefined;
-    for (let step = 0, low = LOWEST_PRICE, high = HIGHEST_PRICE; step < BISECTIONS; step++) {
+    let [low, high] = [this.priced!.lowestPrice, this.problem.budget];
+    for (let step = 0; step < BISECTIONS; step++) {
       this.watcher.onProgress?.({ stage: 'Choosing page boundaries', done: step, total: BISECTIONS });
-      const middle = (low + high) / 2;
-      const attempt = this.attempt(2 ** middle);
+      const middle = step === 0 ? FIRST_TRY * high : Math.sqrt(low * high);
+      const attempt = this.attempt(middle);
       if (attempt.levels <= levels) [best, low] = [attempt, middle];
       else high = middle;
-      if (best && best.cuts.length <= fullest.cuts.length * (1 + CLOSE_ENOUGH)) break;
+      if (best && this.pagesFor(best) <= this.pagesFor(fullest) * (1 + CLOSE_ENOUGH)) break;
     }
     best ??= this.lightest();
     return best.levels <= levels ? best : undefined;

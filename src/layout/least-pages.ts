@@ -22,6 +22,8 @@ export function weightOf({ weights }: Problem, cuts: Int32Array): number {
 export class PageBound {
   /** No interior page has more children. */
   readonly mostChildren: number;
+  /** The guides between the leaves weigh at least this together. */
+  readonly leastWeight: number;
   private readonly fewestLeaves: number;
   private readonly heaviest: number;
   private readonly floors: Floor[];
@@ -47,6 +49,7 @@ export class PageBound {
     }
     this.heaviest = Math.min(heaviest, budget);
     this.mostChildren = lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity;
+    this.leastWeight = cost;
     this.floors = [{ price: 0, cost }];
   }
 

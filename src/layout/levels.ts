@@ -1,16 +1,9 @@
 /** The exact fewest levels. Bounds from both sides leave the search only the narrow cases. */
 import type { FewPages } from './few-pages.js';
+import { type PageBound, weightOf } from './least-pages.js';
 import type { Tree } from './model.js';
 import type { Problem } from './problem.js';
 import type { LazyReach } from './reduction.js';
-
-/** No interior page has more children. */
-export function mostChildren({ end, weights, budget }: Problem): number {
-  let lightest = Infinity;
-  for (let position = 1; position < end; position++)
-    if (weights[position] < lightest) lightest = weights[position];
-  return lightest > 0 ? Math.ceil(budget / lightest) + 1 : Infinity;
-}
 
 /** Every tree has at least greedy's number of leaves. */
 export function boundByLeaves(leaves: number, children: number): number {
@@ -27,17 +20,24 @@ function boundByWeight(weight: number, budget: number, children: number): number
   return levels;
 }
 
-export function fewestLevels(problem: Problem, greedy: Tree, fewPages: FewPages, lazy: LazyReach): number {
+export function fewestLevels(
+  problem: Problem,
+  greedy: Tree,
+  bound: PageBound,
+  fewPages: FewPages,
+  lazy: LazyReach,
+): number {
   if (greedy.length <= 2) return greedy.length;
-  const children = mostChildren(problem);
-  let least = boundByLeaves(greedy[0].length - 1, children);
+  const children = bound.mostChildren;
+  let least = Math.max(
+    boundByLeaves(greedy[0].length - 1, children),
+    boundByWeight(bound.leastWeight, problem.budget, children),
+  );
   let attained = greedy.length;
-  if (least < attained) attained = Math.min(attained, fewPages.fullest().levels);
   if (least < attained) {
     const { cuts, levels } = fewPages.lightest();
-    const weight = cuts.subarray(1, -1).reduce((sum, position) => sum + problem.weights[position], 0);
     attained = Math.min(attained, levels);
-    least = Math.max(least, boundByWeight(weight, problem.budget, children));
+    least = Math.max(least, boundByWeight(weightOf(problem, cuts), problem.budget, children));
   }
   while (least < attained && lazy.reach(least - 1, 0) < problem.end) least++;
   return least;

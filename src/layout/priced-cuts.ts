@@ -46,6 +46,8 @@ class Candidates {
 export class PricedCuts {
   /** The weight of a typical guide, as a scale for prices. Positive. */
   readonly typicalWeight: number;
+  /** A price so low that it only settles ties between weights. */
+  readonly lowestPrice: number;
   private readonly candidates: Candidates = new Candidates();
   /** Pairs: a cut that has begun a page, and the index here of the cut before it. */
   private trail: Int32Array = new Int32Array(256);
@@ -57,6 +59,7 @@ export class PricedCuts {
     let total = 0;
     for (let i = 0; i < samples; i++) total += Math.min(weights[Math.floor((i * end) / samples)], budget);
     this.typicalWeight = total / samples || 1;
+    this.lowestPrice = this.typicalWeight / 64;
   }
 
   /** The cheapest cuts from one position to another, both included. Some must exist. O(positions). */

@@ -2,7 +2,8 @@
 import { LowtreeError } from '../errors.js';
 import type { Watcher } from '../watcher.js';
 import { greedyTree } from './greedy.js';
-import { boundByLeaves, mostChildren } from './levels.js';
+import { PageBound } from './least-pages.js';
+import { boundByLeaves } from './levels.js';
 import type { CostModel, Tree } from './model.js';
 import { type Problem, toProblem } from './problem.js';
 import { LazyReach } from './reduction.js';
@@ -34,7 +35,7 @@ function reaches(model: CostModel, levels: number): boolean {
   if (!greedy) return false;
   if (greedy.length <= levels) return true;
   return (
-    boundByLeaves(greedy[0].length - 1, mostChildren(problem)) <= levels &&
+    boundByLeaves(greedy[0].length - 1, new PageBound(problem, greedy[0]).mostChildren) <= levels &&
     new LazyReach(problem).reach(levels - 1, 0) >= problem.end
   );
 }

@@ -33,8 +33,13 @@ function malformed(problem: string): LowtreeError {
   return new LowtreeError('invalid-input', `malformed instance: ${problem}`);
 }
 
-function shown(value: unknown): string {
-  return typeof value === 'number' ? String(value) : String(JSON.stringify(value));
+/** Any value, for a message that says why it is not the number wanted. */
+export function shown(value: unknown): string {
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'an array' : 'an object';
+  return String(value);
 }
 
 /** Checks and copies an instance, in O(n). */
@@ -43,7 +48,8 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
     throw malformed('expected {weights, farthest, budget}');
   const { weights, farthest, budget } = instance;
   for (const [name, list] of Object.entries({ weights, farthest })) {
-    if (!Array.isArray(list) && !ArrayBuffer.isView(list)) throw malformed(`${name} must be an array`);
+    if (!Array.isArray(list) && !(ArrayBuffer.isView(list) && 'length' in list))
+      throw malformed(`${name} must be an array`);
   }
   if (!Number.isFinite(budget) || budget < 0) {
     throw malformed(`budget is ${shown(budget)}; it must be a number of at least 0`);
@@ -59,7 +65,7 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
         `weights[${i}] is ${shown(weights[i])}; a weight must be a number that is not negative`,
       );
     }
-    if (i > 0 && farthest[i] < farthest[i - 1] && farthest[i - 1] < n) {
+    if (i > 0 && typeof farthest[i] === 'number' && farthest[i] < farthest[i - 1] && farthest[i - 1] < n) {
       const values = `farthest[${i}] is ${farthest[i]}, below farthest[${i - 1}] = ${farthest[i - 1]}`;
       throw malformed(`${values}; farthest must be monotone`);
     }

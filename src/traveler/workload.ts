@@ -1,4 +1,5 @@
 /** Rough running times, to warn of a slow choice before it starts. */
+import { option } from '../voice.js';
 import { balancedLength } from './hybrid.js';
 import type { Road } from './instance.js';
 import type { Algorithm } from './names.js';
@@ -48,5 +49,5 @@ export function slowWarning(algorithm: Algorithm, roads: Outline[]): string | un
   const seconds = roads.reduce((sum, road) => sum + stepsFor(algorithm, road), 0) / STEPS_A_SECOND;
   if (seconds < SLOW_SECONDS) return undefined;
   const time = seconds < 5400 ? `${Math.ceil(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;
-  return `the ${algorithm} algorithm may take about ${time} on this input; --algorithm auto gives the same answer sooner`;
+  return `the ${algorithm} algorithm may take about ${time} on this input; ${option('algorithm', 'auto')} gives the same answer sooner`;
 }

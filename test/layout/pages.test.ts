@@ -1,9 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { usedBytes } from '../../src/layout/fill.js';
 import { Planner } from '../../src/layout/planner.js';
 import { PricedCuts } from '../../src/layout/priced-cuts.js';
 import { countPages, toProblem } from '../../src/layout/problem.js';
+import { refillLeaves } from '../../src/layout/refill.js';
+import { LazyReach } from '../../src/layout/reduction.js';
 import { exhaustivePages, sum } from '../support/exhaustive.js';
+import { randomFrom } from '../support/harness.js';
 
 const models = (maxLength) =>
   fc.record({
@@ -36,13 +40,13 @@ test('no tree of an exhaustive search has fewer pages than the bound', () => {
   fc.assert(
     fc.property(models(22), (random) => {
       const { sizes, leafBudget } = random;
-      fc.pre(sizes.every(([, weight], i) => weight <= random.nodeBudget || i === 0));
       const fewest = exhaustivePages({
         ...random,
         entries: sizes.length,
         weight: (entry) => sizes[entry][1],
         leafFits: (first, end) => sum(sizes.slice(first, end).map(([size]) => size)) <= leafBudget,
       });
+      fc.pre(fewest < Infinity);
       const planner = new Planner(costModel(random));
       expect(planner.leastPages()).toBeLessThanOrEqual(fewest);
       expect(countPages(planner.lowestTree())).toBeGreaterThanOrEqual(fewest);
@@ -77,4 +81,30 @@ test('priced cuts cost what a plain shortest path does', () => {
     }),
     { numRuns: 400 },
   );
+});
+
+function unevenModel(guides, budget) {
+  const random = randomFrom(budget);
+  const sizes = Array.from({ length: 20_000 }, () => 4 + random(60)).map((size) => [size, size + 3]);
+  return costModel({ sizes, guides, leafBudget: budget, nodeBudget: budget, unit: 8 });
+}
+
+test.each(['prefix', 'word'])("a tree as low as greedy's is within 1% of the bound: %s", (guides) => {
+  const planner = new Planner(unevenModel(guides, 1500));
+  expect(planner.fewestLevels).toBe(planner.greedy.length);
+  const close = planner.leastPages() * 1.01;
+  expect(countPages(planner.greedy)).toBeGreaterThan(close);
+  expect(countPages(planner.lowestTree())).toBeLessThan(close);
+});
+
+test.each([false, true])('refilling saves leaves and keeps every page legal; strict: %s', (strict) => {
+  const model = { ...unevenModel('word', 300), strict };
+  const problem = toProblem(model);
+  const tree = new LazyReach(problem).tree(new Planner(model).fewestLevels);
+  const refilled = refillLeaves(problem, tree);
+  expect(refilled[0].length).toBeLessThan(0.99 * tree[0].length);
+  expect(refilled.slice(1)).toEqual(tree.slice(1));
+  expect(Math.max(...usedBytes(model, refilled, 0))).toBeLessThanOrEqual(model.leaves.budget);
+  expect(Math.max(...usedBytes(model, refilled, 1))).toBeLessThanOrEqual(model.nodeBudget);
+  if (strict) for (const level of [0, 1]) expect(usedBytes(model, refilled, level)).not.toContain(0);
 });

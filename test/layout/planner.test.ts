@@ -50,12 +50,15 @@ describe('a custom model', () => {
           seen.impossible++;
           return void expect(() => planModel(model, { algorithm })).toThrow(/no tree is possible/);
         }
-        const { levels, pages, proven, boundaries, greedy } = planModel(model, { algorithm });
+        const found = planModel(model, { algorithm });
+        const { levels, pages, proven, boundaries, greedy } = found;
+        if (algorithm !== 'auto') expect(found).toEqual(planModel(model));
+        expect(found.leastPages).toBeLessThanOrEqual(Math.min(pages, greedy.pages));
         expect({ levels, proven }).toEqual({ levels: fewest, proven: true });
         expectLegal(model, boundaries);
         expectLegal(model, greedy.boundaries);
         if (levels < greedy.levels) seen.saved++;
-        else expect(pages).toBeLessThanOrEqual(greedy.pages);
+        else if (pages >= greedy.pages) expect(boundaries).toEqual(greedy.boundaries);
       }),
       { numRuns: 1500 },
     );

@@ -7,6 +7,14 @@ import { algorithmFlag, command } from '../flags.js';
 import { run } from '../run.js';
 import { toJson, write } from '../terminal.js';
 
+const SAMPLE = `
+A sample road.json, with five inns numbered from 0:
+  {"weights": [0, 3, 1, 9, 0], "farthest": [2, 2, 3, 4, 4], "budget": 4}
+
+A night at inn i costs weights[i], and a day's travel from it ends by inn
+farthest[i]. The answer is the last inn that the budget reaches from each start:
+  {"maxJourney":[3,3,3,4,4]}`;
+
 async function readInstance(file: string): Promise<Instance> {
   const bytes =
     file === '-'
@@ -27,10 +35,11 @@ export function addSolve(program: Command): void {
   command(
     program,
     'solve <file>',
-    "Solve a Traveler's instance, {weights, farthest, budget}, and print {maxJourney} as JSON. The file - is stdin.",
+    "Solve an instance of the Traveler's Problem, and print the answer as JSON. The file - is stdin.",
     'solve road.json --algorithm hybrid',
   )
     .addOption(algorithmFlag())
+    .addHelpText('after', SAMPLE)
     .action(async (file: string, flags: SolveOptions) => {
       await write(`${toJson(await run('solve', [await readInstance(file), flags]))}\n`);
     });
