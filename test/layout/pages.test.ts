@@ -89,9 +89,12 @@ function unevenModel(guides, budget) {
   return costModel({ sizes, guides, leafBudget: budget, nodeBudget: budget, unit: 8 });
 }
 
-test.each(['prefix', 'word'])("a tree as low as greedy's is within 1% of the bound: %s", (guides) => {
-  const planner = new Planner(unevenModel(guides, 1500));
-  expect(planner.fewestLevels).toBe(planner.greedy.length);
+test.each([
+  ['prefix', 1500, 0],
+  ['word', 700, 1],
+])("the tree is within 1% of the bound where greedy's is not: %s", (guides, budget, levelsSaved) => {
+  const planner = new Planner(unevenModel(guides, budget));
+  expect(planner.greedy.length - planner.fewestLevels).toBe(levelsSaved);
   const close = planner.leastPages() * 1.01;
   expect(countPages(planner.greedy)).toBeGreaterThan(close);
   expect(countPages(planner.lowestTree())).toBeLessThan(close);
