@@ -8,6 +8,7 @@ import { compareDatabases } from '../sqlite-file/compare.js';
 import { SqliteFile } from '../sqlite-file/file.js';
 import { writeDatabase } from '../sqlite-file/file-writer.js';
 import { Geometry, isPageSize } from '../sqlite-file/geometry.js';
+import { place } from '../sqlite-file/placement.js';
 import { type Survey, survey, type TreeReport } from '../sqlite-file/survey.js';
 import { inTransaction, sidecar } from '../store/database.js';
 import { requireIntegrity } from '../store/integrity.js';
@@ -30,6 +31,9 @@ export interface Analysis {
   trees: TreeReport[];
   /** The size of the file, as it is and once repacked. */
   bytes: { before: number; after: number };
+  pageSize: { before: number; after: number };
+  /** How many bytes at the start of the repacked file hold the whole schema and every interior page. */
+  prefixBytes: number;
 }
 
 function requirePageSize({ pageSize }: AnalyzeOptions): void {
@@ -47,13 +51,16 @@ function surveyFor(file: SqliteFile, options: AnalyzeOptions): Survey {
 }
 
 function analysisOf(surveyed: Survey | undefined): Analysis {
-  if (!surveyed) return { trees: [], bytes: { before: 0, after: 0 } };
-  const { file, geometry, map } = surveyed;
-  const trees = surveyed.trees.map(({ report }) => report);
-  const pages = map.numberAt(trees.reduce((sum, { after }) => sum + after.pages, 0) - 1);
+  if (!surveyed)
+    return { trees: [], bytes: { before: 0, after: 0 }, pageSize: { before: 0, after: 0 }, prefixBytes: 0 };
+  const { file, geometry, map, trees } = surveyed;
+  const { pages, frontPages } = place(trees);
+  const bytesThrough = (count: number): number => map.numberAt(count - 1) * geometry.pageSize;
   return {
-    trees,
-    bytes: { before: file.size, after: pages * geometry.pageSize },
+    trees: trees.map(({ report }) => report),
+    bytes: { before: file.size, after: bytesThrough(pages) },
+    pageSize: { before: file.geometry.pageSize, after: geometry.pageSize },
+    prefixBytes: bytesThrough(frontPages),
   };
 }
 

@@ -1,4 +1,7 @@
-/** Chooses the pages of one of SQLite's b-trees: the lowest tree that is no worse to search than VACUUM's. */
+/**
+ * Chooses the pages of one of SQLite's b-trees: the lowest tree that is no worse to search than VACUUM's,
+ * with few interior pages.
+ */
 import { budgetOf, usedBytes } from '../layout/fill.js';
 import type { Tree } from '../layout/model.js';
 import { Planner } from '../layout/planner.js';
@@ -6,14 +9,19 @@ import { countPages } from '../layout/problem.js';
 import type { Watcher } from '../watcher.js';
 import type { TreeCosts } from './costs.js';
 import { FILE_HEADER_SIZE } from './geometry.js';
+import { interiorPages, lightTrees } from './light-guides.js';
 import { lookupReads } from './lookup-reads.js';
-import { vacuumTree } from './vacuum.js';
+import type { TreeShape } from './survey.js';
+import { vacuumTree } from './vacuum-index.js';
+import { vacuumTable } from './vacuum-table.js';
 
 export interface Choice {
   tree: Tree;
   overflowPages: number;
   /** Whether `tree` meets the lower bound. */
   proven: boolean;
+  /** What VACUUM would make of the same records. */
+  vacuum: TreeShape;
 }
 
 /** How many pages it may be worth to keep one overflow page off the guides. Each gives a candidate tree. */
@@ -21,6 +29,11 @@ const AVERSIONS = [0.01, 0.3, 1, 30];
 /** Fewer reads are worth this much more than VACUUM's pages, and SPARE_PAGES besides for the sake of small trees. */
 const GROWTH = 1.025;
 const SPARE_PAGES = 4;
+/** Fewer interior pages are worth this much more than the pages that the tree could do with. */
+const LIGHT_GROWTH = 1.01;
+const LIGHT_AVERSION = 1;
+/** Other boundaries change by chance which overflowing cells are compared. So many more reads count as the same. */
+const SAME_READS = 1.002;
 
 /** Among trees of equal levels, the best that takes no more reads than VACUUM's. */
 function best(candidates: Tree[], vacuum: Tree, { chains, overflowPages }: TreeCosts): Tree | undefined {
@@ -35,14 +48,12 @@ function best(candidates: Tree[], vacuum: Tree, { chains, overflowPages }: TreeC
     )[0]?.tree;
 }
 
-function lowestCheapTree(planner: Planner, costs: TreeCosts): Tree {
-  const { model, chains } = costs;
-  if (model.guides === 'prefix') return planner.lowestTree();
+function lowestCheapTree(planner: Planner, costs: TreeCosts, vacuum: Tree): Tree {
+  const { chains } = costs;
   // Without overflow, reads are levels, and a tree at the bound cannot be beaten.
   const atBound = chains ? undefined : planner.treeWithin(planner.fewestLevels);
   if (atBound) return atBound;
 
-  const vacuum = vacuumTree(model);
   for (let levels = planner.fewestLevels; ; levels++) {
     const avoiding = chains
       ? AVERSIONS.map((aversion) =>
@@ -66,10 +77,33 @@ function lowestCheapTree(planner: Planner, costs: TreeCosts): Tree {
   }
 }
 
+/** The tree, or one with fewer interior pages that is as good to search. */
+function lightened(tree: Tree, vacuum: Tree, { model, chains }: TreeCosts): Tree {
+  if (tree.length <= 2) return tree;
+  const mostPages = Math.max(countPages(tree), LIGHT_GROWTH * Math.min(countPages(tree), countPages(vacuum)));
+  const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
+  const surcharges = chains?.map((chain) => chain * LIGHT_AVERSION);
+  const others = lightTrees({ ...model, surcharges }, tree.length, mostPages);
+  return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
+    (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
+  )[0];
+}
+
 export function chooseTree(costs: TreeCosts, watcher: Watcher): Choice {
-  const planner = new Planner(costs.model, watcher);
-  const tree = lowestCheapTree(planner, costs);
-  return { tree, overflowPages: costs.overflowPages, proven: tree.length === planner.fewestLevels };
+  const { model, overflowPages } = costs;
+  const planner = new Planner(model, watcher);
+  const { fewestLevels } = planner;
+  const choice = (tree: Tree, { levels, pages }: TreeShape): Choice => ({
+    tree,
+    overflowPages,
+    proven: tree.length === fewestLevels,
+    vacuum: { levels, pages: pages + overflowPages },
+  });
+  // A table's guides are rowids, whose weights leave nothing to choose.
+  if (model.guides === 'prefix') return choice(planner.lowestTree(), vacuumTable(model));
+  const vacuum = vacuumTree(model);
+  const tree = lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
+  return choice(tree, { levels: vacuum.length, pages: countPages(vacuum) });
 }
 
 /** The schema's root shares page 1 with the file header. If it does not fit, page 1 just points to it. */

@@ -29,6 +29,11 @@ export function payloadCellSize(size: number, local: number): number {
   return varintSize(size) + local + (local < size ? PAGE_NUMBER_SIZE : 0);
 }
 
+/** What a cell takes of a leaf, with its pointer. `rowid` is the bytes of a table's rowid. */
+export function leafCellCost(size: number, local: number, rowid: number): number {
+  return CELL_POINTER_SIZE + Math.max(MIN_CELL_SIZE, payloadCellSize(size, local) + rowid);
+}
+
 function grown<T extends Totals | Float32Array | Uint16Array>(old: T, length: number): T {
   const array = new (old.constructor as new (length: number) => T)(length);
   array.set(old);
@@ -63,7 +68,7 @@ export function priceTree(
     const local = geometry.localSize(cell.size, isIndex);
     const payload = payloadCellSize(cell.size, local);
     const rowid = cell.start - cell.rowidAt;
-    total += CELL_POINTER_SIZE + Math.max(MIN_CELL_SIZE, payload + rowid);
+    total += leafCellCost(cell.size, local, rowid);
     if (total >= 2 ** 32 && totals instanceof Uint32Array) {
       const narrow = totals.subarray(0, entries);
       (totals = new Float64Array(totals.length)).set(narrow);

@@ -1,31 +1,18 @@
-/** Writes a surveyed database anew: roots, then all other interior pages, then each tree's leaves and overflow. */
+/** Writes a surveyed database anew. */
 import { LowtreeError } from '../errors.js';
 import { writeAt } from '../files/io.js';
+import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 import { Claims } from './file.js';
 import { HEADER, MAX_PAGE_COUNT, MAX_PAGE_SIZE } from './geometry.js';
 import { be32, putBe16, putBe32 } from './integers.js';
 import { PageStream } from './page-stream.js';
+import { place } from './placement.js';
 import { RecordReader } from './record.js';
-import type { PlannedTree, Survey } from './survey.js';
-import { type Destination, type Placement, TreeWriter } from './tree-writer.js';
+import type { Survey } from './survey.js';
+import { type Destination, TreeWriter } from './tree-writer.js';
 
 const PAGES_A_REPORT = 512;
-
-function place(trees: PlannedTree[]): { placements: Placement[]; pages: number } {
-  let next = trees.length;
-  const take = (pages: number): number => (next += pages) - pages;
-  const placements = trees.map(({ tree }, root) => {
-    const levels = tree.map(() => root);
-    for (let level = tree.length - 2; level > 0; level--) levels[level] = take(tree[level].length - 1);
-    return { levels, overflow: 0 };
-  });
-  trees.forEach(({ tree, overflowPages }, i) => {
-    if (tree.length > 1) placements[i].levels[0] = take(tree[0].length - 1);
-    placements[i].overflow = take(overflowPages);
-  });
-  return { placements, pages: next };
-}
 
 /** The source's header, with only what the new pages change. */
 function newHeader({ file, geometry, map, trees }: Survey, pageCount: number): Uint8Array {
@@ -47,7 +34,7 @@ export function writeDatabase(survey: Survey, fd: number, watcher: Watcher): voi
   const { placements, pages } = place(trees);
   const pageCount = map.numberAt(pages - 1);
   if (pageCount > MAX_PAGE_COUNT)
-    throw new LowtreeError('limit', 'the file would have too many pages; use a larger --page-size');
+    throw new LowtreeError('limit', `the file would have too many pages; raise ${option('pageSize')}`);
 
   let done = 0;
   const report = (): void => {

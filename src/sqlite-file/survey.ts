@@ -9,6 +9,7 @@ import { type Geometry, HEADER } from './geometry.js';
 import { be32 } from './integers.js';
 import { PageMap } from './page-map.js';
 import { MemoryRecords, readSchema, SCHEMA_NAME, withRoot } from './schema.js';
+import { vacuumSchema } from './vacuum-table.js';
 
 export interface TreeShape {
   levels: number;
@@ -22,6 +23,8 @@ export interface TreeReport {
   entries: number;
   before: TreeShape;
   after: TreeShape;
+  /** What VACUUM INTO would give, in pages of the same size as `after`. */
+  vacuum: TreeShape;
   /** Whether `after.levels` is the proven minimum. */
   proven: boolean;
 }
@@ -54,6 +57,7 @@ function planned(
     entries,
     before: { levels: before.levels, pages: before.pages },
     after: { levels: choice.tree.length, pages: countPages(choice.tree) + choice.overflowPages },
+    vacuum: choice.vacuum,
     proven: choice.proven,
   };
   return { ...choice, report, records };
@@ -70,7 +74,7 @@ export function survey(file: SqliteFile, geometry: Geometry, watcher: Watcher): 
     row.root === 0 ? row : { ...row, record: withRoot(row, map.numberAt(++roots)) },
   );
   const schemaRecords = (): Records => new MemoryRecords(newRows);
-  const schemaChoice = chooseSchemaTree(priceTree(schemaRecords(), geometry, () => undefined));
+  const schemaChoice = {...chooseSchemaTree(priceTree(schemaRecords(), geometry, () => undefined)), vacuum: vacuumSchema(rows, geometry, map) };
   const trees = [planned(SCHEMA_NAME, 'table', schemaCursor, rows.length, schemaChoice, schemaRecords)];
 
   for (const { name, type, root } of rows.filter((row) => row.root !== 0)) {

@@ -27,14 +27,8 @@ import {
 import { putBe16, putBe32, putVarint } from './integers.js';
 import { type PageMap, ROLE } from './page-map.js';
 import type { PageStream } from './page-stream.js';
+import type { Placement } from './placement.js';
 import type { RecordReader } from './record.js';
-
-/** Where a tree's pages go, as indexes for `PageMap.numberAt`. */
-export interface Placement {
-  /** The first page of each level, leaves first. */
-  levels: number[];
-  overflow: number;
-}
 
 /** What all the trees of a file are written through. */
 export interface Destination {

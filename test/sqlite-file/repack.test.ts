@@ -18,7 +18,7 @@ import { usedBytes } from '../../src/layout/fill.js';
 import { priceTree } from '../../src/sqlite-file/costs.js';
 import { TreeCursor } from '../../src/sqlite-file/cursor.js';
 import { Claims, SqliteFile } from '../../src/sqlite-file/file.js';
-import { vacuumTree } from '../../src/sqlite-file/vacuum.js';
+import { vacuumTree } from '../../src/sqlite-file/vacuum-index.js';
 import {
   database,
   expectFailure,
