@@ -31,7 +31,6 @@ const GROWTH = 1.025;
 const SPARE_PAGES = 4;
 /** Fewer interior pages are worth this much more than the pages that the tree could do with. */
 const LIGHT_GROWTH = 1.01;
-const LIGHT_AVERSION = 1;
 /** Other boundaries change by chance which overflowing cells are compared. So many more reads count as the same. */
 const SAME_READS = 1.002;
 
@@ -82,8 +81,9 @@ function lightened(tree: Tree, vacuum: Tree, { model, chains }: TreeCosts): Tree
   if (tree.length <= 2) return tree;
   const mostPages = Math.max(countPages(tree), LIGHT_GROWTH * Math.min(countPages(tree), countPages(vacuum)));
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
-  const surcharges = chains?.map((chain) => chain * LIGHT_AVERSION);
-  const others = lightTrees({ ...model, surcharges }, tree.length, mostPages);
+  const lightAvoiding = (aversion: number): Tree[] =>
+    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * aversion) }, tree.length, mostPages);
+  const others = (chains ? AVERSIONS : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
   )[0];

@@ -5,9 +5,9 @@ import { PricedCuts } from '../layout/priced-cuts.js';
 import { countPages, problemAbove, stack, toProblem } from '../layout/problem.js';
 
 /** The price of a leaf is tried between these powers of two, times a typical guide's weight. */
-const LOWEST_PRICE = -2;
-const HIGHEST_PRICE = 8;
-const BISECTIONS = 5;
+const LOWEST_PRICE = 0;
+const HIGHEST_PRICE = 6;
+const BISECTIONS = 4;
 
 export function interiorPages(tree: Tree): number {
   return countPages(tree.slice(1));

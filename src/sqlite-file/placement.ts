@@ -41,7 +41,8 @@ export function place(trees: PlannedTree[]): FilePlacement {
   };
 
   // The front ends with the schema, so it can take in the statistics only if the schema is more than its root.
-  const early = trees[0].report.after.pages > 1 ? trees.findIndex(({ report }) => report.name === STATISTICS) : -1;
+  const early =
+    trees[0].report.after.pages > 1 ? trees.findIndex(({ report }) => report.name === STATISTICS) : -1;
   if (early > 0) placeLeaves(early);
   placeLeaves(0);
   const lastInteriorRoot = trees.findLastIndex(({ tree }) => tree.length > 1);

@@ -74,7 +74,10 @@ export function survey(file: SqliteFile, geometry: Geometry, watcher: Watcher): 
     row.root === 0 ? row : { ...row, record: withRoot(row, map.numberAt(++roots)) },
   );
   const schemaRecords = (): Records => new MemoryRecords(newRows);
-  const schemaChoice = {...chooseSchemaTree(priceTree(schemaRecords(), geometry, () => undefined)), vacuum: vacuumSchema(rows, geometry, map) };
+  const schemaChoice = {
+    ...chooseSchemaTree(priceTree(schemaRecords(), geometry, () => undefined)),
+    vacuum: vacuumSchema(rows, geometry, map),
+  };
   const trees = [planned(SCHEMA_NAME, 'table', schemaCursor, rows.length, schemaChoice, schemaRecords)];
 
   for (const { name, type, root } of rows.filter((row) => row.root !== 0)) {

@@ -78,7 +78,10 @@ class GrowingTable {
     if (row === this.rows) this.rows++;
     const leaves = this.splits[0];
     const leaf = countUpTo(leaves, row);
-    const bytes = this.rowBytes(leaf > 0 ? leaves[leaf - 1] : 0, leaf < leaves.length ? leaves[leaf] : this.rows);
+    const bytes = this.rowBytes(
+      leaf > 0 ? leaves[leaf - 1] : 0,
+      leaf < leaves.length ? leaves[leaf] : this.rows,
+    );
     if (bytes > this.room(0) - (this.splits.length === 1 ? this.rootOffset : 0)) this.balance(0, row);
   }
 
@@ -164,7 +167,8 @@ export function vacuumSchema(rows: SchemaRow[], geometry: Geometry, map: PageMap
     return row;
   };
   const sizeWithNextRoot = (row: SchemaRow): number =>
-    withRoot(row, map.numberAt(++roots + (map.autoVacuum ? 0 : table.shape.pages + overflowPages - 1))).length;
+    withRoot(row, map.numberAt(++roots + (map.autoVacuum ? 0 : table.shape.pages + overflowPages - 1)))
+      .length;
 
   const isAutomatic = (row: SchemaRow | undefined): boolean => !!row?.name.startsWith('sqlite_autoindex_');
   rows.forEach((row, i) => {
