@@ -1,19 +1,22 @@
 import { existsSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { requireFile, sizeOf } from '../files/io.js';
 import { folderOf, Output } from '../files/output.js';
+import { isStream } from '../files/streams.js';
 import { compareDatabases } from '../sqlite-file/compare.js';
 import { SqliteFile } from '../sqlite-file/file.js';
 import { writeDatabase } from '../sqlite-file/file-writer.js';
 import { Geometry, isPageSize } from '../sqlite-file/geometry.js';
 import { place } from '../sqlite-file/placement.js';
 import { type Survey, survey, type TreeReport } from '../sqlite-file/survey.js';
-import { inTransaction, sidecar } from '../store/database.js';
+import { type DatabaseSource, inTransaction, sidecar, sourceName } from '../store/database.js';
 import { requireIntegrity } from '../store/integrity.js';
-import type { Watcher } from '../watcher.js';
 import { withSnapshot } from '../store/snapshot.js';
+import { option } from '../voice.js';
+import type { Watcher } from '../watcher.js';
 
 export interface AnalyzeOptions extends Watcher {
   /** A power of two from 512 to 65536; the source's by default. */
@@ -35,6 +38,9 @@ export interface Analysis {
   /** How many bytes at the start of the repacked file hold the whole schema and every interior page. */
   prefixBytes: number;
 }
+
+const ANALYZE_KINDS: OptionKinds<AnalyzeOptions> = { ...WATCHER_KINDS, pageSize: 'number' };
+const REPACK_KINDS: OptionKinds<RepackOptions> = { ...ANALYZE_KINDS, force: 'any', verify: 'any' };
 
 function requirePageSize({ pageSize }: AnalyzeOptions): void {
   if (pageSize === undefined || isPageSize(pageSize)) return;
@@ -64,9 +70,9 @@ function analysisOf(surveyed: Survey | undefined): Analysis {
   };
 }
 
-/** For each of SQLite's own b-trees, its levels and pages now and after `repack`. Changes nothing. */
-export async function analyze(database: string, options: AnalyzeOptions = {}): Promise<Analysis> {
-  requirePageSize(options);
+/** For each of SQLite's own b-trees, its levels and pages now, after VACUUM and after `repack`. Changes nothing. */
+export async function analyze(database: DatabaseSource, options: AnalyzeOptions = {}): Promise<Analysis> {
+  requirePageSize(vetOptions(options, ANALYZE_KINDS));
   return withSnapshot(database, tmpdir(), options, (file) => analysisOf(file && surveyFor(file, options)));
 }
 
@@ -78,7 +84,7 @@ function clearSidecars(path: string, force: boolean | undefined): void {
   if (!force)
     throw new LowtreeError(
       'exists',
-      `${present()[0]} is left from another database; use --force to replace it`,
+      `${present()[0]} is left from another database; use ${option('force', true)} to replace it`,
     );
   // Opening the old database settles them into it, so that it is whole until the moment that it is replaced.
   try {
@@ -110,19 +116,22 @@ async function writeCopy(file: SqliteFile, output: Output, options: RepackOption
 }
 
 /**
- * Copies a database, with every b-tree in the fewest levels. The source is not changed, and the output appears
- * whole or not at all. Memory grows with the number of entries in the largest tree.
+ * Copies a database, with every b-tree in the fewest levels and all interior pages at the front.
+ * The source is not changed, and the output appears whole or not at all.
+ * Memory grows with the number of entries in the largest tree.
  */
 export async function repack(
-  database: string,
+  database: DatabaseSource,
   output: string,
   options: RepackOptions = {},
 ): Promise<Analysis> {
-  requirePageSize(options);
+  sourceName(database);
+  requireString('the output', output);
+  requirePageSize(vetOptions(options, REPACK_KINDS));
   let copy: Output | undefined;
   try {
-    requireFile(database);
-    const opened = (copy = new Output(output, database, options.force ? 'anything' : 'nothing'));
+    if (typeof database === 'string') requireFile(database);
+    const opened = (copy = new Output(output, database, options.force ? 'anything' : 'nothing', true));
     const surveyed = await withSnapshot(
       database,
       folderOf(output),
@@ -131,8 +140,8 @@ export async function repack(
         file &&
         writeCopy(file, opened, options).catch((error: unknown) => Promise.reject(explain(error, output))),
     );
-    if (options.verify) requireIntegrity(copy.temporary, options);
-    clearSidecars(copy.target, options.force);
+    if (options.verify) requireIntegrity(copy.temporary, database, options);
+    if (!isStream(output)) clearSidecars(copy.target, options.force);
     copy.commit();
     return analysisOf(surveyed);
   } catch (error) {

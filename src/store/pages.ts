@@ -85,13 +85,13 @@ export function unpinPages(db: Database): void {
 
 /**
  * The pages of the open transaction, or nothing where only SQL can be trusted to see them: the database is empty
- * or in memory, the transaction has written, or the commits that it sees in the WAL are not known.
+ * or in memory, the transaction was not pinned or has written, or its commits in the WAL are not known.
  */
 export function openPages(db: Database, name: string = db.name): Pages | undefined {
   const path = fileOf(db);
   const pin = pins.get(db);
-  if (!db.inTransaction || path === '' || sizeOf(path) === 0) return undefined;
-  if (pin && pin.version !== versionOf(db)) return undefined;
+  if (!pin || !db.inTransaction || pin.version !== versionOf(db)) return undefined;
+  if (path === '' || sizeOf(path) === 0) return undefined;
 
   const fds: number[] = [];
   const open = (file: string): number => fds[fds.push(borrow(file)) - 1];
@@ -99,9 +99,9 @@ export function openPages(db: Database, name: string = db.name): Pages | undefin
   let file: SqliteFile | undefined;
   try {
     // A transaction that began after a full checkpoint does not protect the log, and does not need it.
-    if (pin?.mark?.checkpointed || sizeOf(`${path}-wal`) === 0) {
+    if (pin.mark?.checkpointed || sizeOf(`${path}-wal`) === 0) {
       file = new SqliteFile(open(path), name);
-    } else if (pin?.mark) {
+    } else if (pin.mark) {
       const wal = Wal.upTo(open(`${path}-wal`), pin.mark);
       file = wal && new SqliteFile(open(path), name, wal);
     }

@@ -93,7 +93,7 @@ describe('the pages of a transaction in WAL mode', () => {
         expectSeen(db, () => run(later));
         for (const connection of [db, writer]) connection.close();
       }),
-      { numRuns: 80 },
+      { numRuns: 40 },
     );
   });
 

@@ -11,7 +11,7 @@ export function addAnalyze(program: Command): void {
   command(
     program,
     'analyze <db>',
-    "Show each of SQLite's own b-trees: its levels now, and the minimum.",
+    "Show SQLite's own b-trees: now, after VACUUM and after repack.",
     'analyze app.db',
   )
     .option('--page-size <bytes>', "plan for another page size; the database's by default", wholeNumber)

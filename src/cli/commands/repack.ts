@@ -3,7 +3,7 @@ import type { RepackOptions } from '../../index.js';
 import { describeAnalysis } from '../analysis-text.js';
 import { command, type JsonFlag, wholeNumber } from '../flags.js';
 import { run } from '../run.js';
-import { print } from '../terminal.js';
+import { printBeside } from '../summary.js';
 
 export function addRepack(program: Command): void {
   command(
@@ -12,14 +12,15 @@ export function addRepack(program: Command): void {
     'Copy a database, with its b-trees in the fewest levels.',
     'repack app.db -o low.db --verify',
   )
-    .requiredOption('-o, --output <file>', 'the database to write')
+    .requiredOption('-o, --output <file>', 'the database to write; - for stdout')
     .option('--page-size <bytes>', "a power of two from 512 to 65536; the source's by default", wholeNumber)
     .option('--verify', "also run SQLite's integrity_check on the copy")
     .option('--force', 'replace the file if it exists')
     .action(async (db: string, flags: RepackOptions & JsonFlag & { output: string }) => {
-      await print(await run('repack', [db, flags.output, flags], flags.output), flags, (analysis) => [
+      const analysis = await run('repack', [db, flags.output, flags], flags.output);
+      await printBeside(flags.output, analysis, flags, () => [
         ...describeAnalysis(analysis),
-        `Wrote ${flags.output}.`,
+        `Wrote ${flags.output === '-' ? 'to stdout' : flags.output}.`,
       ]);
     });
 }
