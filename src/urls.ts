@@ -12,6 +12,7 @@ export function isUrl(text: string): boolean {
  */
 export function withoutPassword(url: string): string {
   const start = /^\s*([a-z][a-z\d+.-]*:)?[/\\]*/i.exec(url)![0];
+  if (!/:|\/\//.test(start)) return url;
   const rest = url.slice(start.length);
   const authority = /^[^/?#]*/.exec(rest)![0];
   const isHost = /(^|@)(\[[^\]]*\]|[^:@]*)(:\d+)?$/.test(authority);

@@ -1,114 +1,176 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
-import { LowtreeError } from '../errors.js';
+import { requireString, vetOptions, wrongType } from '../arguments.js';
+import { type LowtreeError, requireInteger } from '../errors.js';
+import { decodeHeader, HEADER_SIZE } from '../format/header.js';
 import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './async-reader.js';
+import { discard, HttpClient, type HttpOptions, Setback } from './http-client.js';
+import { readReply, refusedSize, tagOf } from './http-reply.js';
 
-export interface HttpOptions {
-  headers?: Record<string, string>;
-  /** How long one request may take; 30,000 by default. */
-  timeoutMs?: number;
-  /** Used in place of the global `fetch`. */
-  fetch?: (url: string, init: RequestInit) => Promise<Response>;
-}
+export type { HttpOptions };
 
 const DEFAULT_TIMEOUT_MS = 30_000;
+/** A timer counts in 31 bits. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** The least pause before each retry of a range. */
+const PAUSES_MS = [50, 250, 750];
+/** Some servers give a new ETag with every reply. */
+const MOST_TAGS = 64;
 
-function reason(error: unknown): string {
-  const { cause, message } = error as Error;
-  return cause instanceof Error && cause.message ? cause.message : message;
+/** One range, which may take several requests. */
+interface Transfer {
+  offset: number;
+  bytes: Uint8Array;
+  filled: number;
+  /** Whether the server has refused the range for passing the end of the file. */
+  openEnded: boolean;
+  ended: boolean;
+  tags: Set<string>;
+}
+
+interface Deadline {
+  at: number;
+  signal: AbortSignal;
+}
+
+/** The length of the image that starts with these bytes: Infinity if they are too few to tell, 0 if they are no image. */
+function imageLength(start: Uint8Array): number {
+  if (start.length < HEADER_SIZE) return Infinity;
+  try {
+    const { pages, pageSize } = decodeHeader(start);
+    return pages * pageSize;
+  } catch {
+    return 0;
+  }
 }
 
 export class HttpSource implements ByteSource {
   size: number | undefined;
-  requests: number = 0;
-  private etag: string | undefined;
+  private readonly client: HttpClient;
+  private readonly timeoutMs: number;
+  /** The header as first read. It holds the image's id, which seeds the checksum of every page. */
+  private header: Uint8Array | undefined;
+  /** The ETags under which this image has been seen. */
+  private readonly tags: Set<string> = new Set();
 
-  constructor(
-    private readonly url: string,
-    private readonly options: HttpOptions = {},
-  ) {}
+  constructor(url: string, options: HttpOptions = {}) {
+    this.timeoutMs = Math.min(
+      requireInteger('timeoutMs', options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 0),
+      LONGEST_TIMEOUT_MS,
+    );
+    this.client = new HttpClient(url, options);
+  }
+
+  get requests(): number {
+    return this.client.requests;
+  }
 
   async read(offset: number, length: number): Promise<Uint8Array> {
-    const { headers, timeoutMs = DEFAULT_TIMEOUT_MS, fetch: get = fetch } = this.options;
-    this.requests++;
-    let response: Response;
-    try {
-      response = await get(this.url, {
-        headers: { ...headers, Range: `bytes=${offset}-${offset + length - 1}` },
-        // Browsers' caches can answer with ranges of an older file.
-        cache: 'no-store',
-        signal: AbortSignal.timeout(timeoutMs),
-      });
-    } catch (error) {
-      throw this.failure(`could not be fetched: ${reason(error)}`);
+    const deadline = { at: Date.now() + this.timeoutMs, signal: AbortSignal.timeout(this.timeoutMs) };
+    const { bytes, tags } = await this.transfer(offset, length, deadline);
+    if (offset === 0 && !this.header) {
+      this.header = bytes.slice(0, HEADER_SIZE);
+      for (const first of [...tags].slice(0, 1)) this.tags.add(first);
     }
-
-    let expected: number | undefined;
-    try {
-      expected = this.promisedLength(response, offset, length);
-    } catch (error) {
-      await response.body?.cancel().catch(() => undefined);
-      throw error;
-    }
-    const bytes = await this.body(response, expected ?? length);
-    if (expected !== undefined && bytes.length < expected) {
-      throw this.failure(`sent a short reply: ${bytes.length} bytes of ${expected}`);
-    }
+    if (this.header && [...tags].some((tag) => !this.tags.has(tag)))
+      await this.settle(this.header, tags, deadline);
     return bytes;
   }
 
-  /** Vets a reply's status and headers. Another origin may hide Content-Range, and the length is then unknown. */
-  private promisedLength(
-    { status, statusText, headers }: Response,
-    offset: number,
-    length: number,
-  ): number | undefined {
-    if (status === 404) throw new LowtreeError('not-found', `${this.url} was not found (HTTP 404)`);
-    if (status === 416 && offset > 0) throw this.changed();
-    if (status === 200)
-      throw this.failure('ignored the Range header; serve the image from a server that supports ranges');
-    if (status !== 206) throw this.failure(`answered HTTP ${status} ${statusText}`.trimEnd());
-
-    const etag = headers.get('ETag') ?? undefined;
-    if (etag !== undefined && etag !== (this.etag ??= etag)) throw this.changed();
-    const range = /^bytes (\d+)-\d+\/(\d+|\*)$/.exec(headers.get('Content-Range') ?? '');
-    if (!range) return undefined;
-    if (Number(range[1]) !== offset)
-      throw this.failure(`sent the range from ${range[1]}, not from ${offset}`);
-    if (range[2] === '*') return undefined;
-    if (Number(range[2]) !== (this.size ??= Number(range[2]))) throw this.changed();
-    return Math.max(0, Math.min(length, this.size - offset));
+  /**
+   * Replicas give one file different ETags, so the header decides whether it has changed. Should a replica with the
+   * old file vouch for one with a new, the new pages still fail their checksums.
+   */
+  private async settle(header: Uint8Array, tags: Set<string>, deadline: Deadline): Promise<void> {
+    const again = await this.transfer(0, header.length, deadline);
+    if (!header.every((byte, i) => again.bytes[i] === byte)) throw this.changed();
+    if (this.tags.size >= MOST_TAGS) this.tags.clear();
+    for (const tag of [...tags, ...again.tags]) this.tags.add(tag);
   }
 
-  /** Reads no more than was asked for, whatever the server sends. */
-  private async body(response: Response, most: number): Promise<Uint8Array> {
-    const bytes = new Uint8Array(most);
-    const reader = response.body?.getReader();
-    let length = 0;
-    while (reader) {
-      const { done, value } = await reader.read().catch((error: unknown) => {
-        throw this.failure(`sent a short reply: ${reason(error)} after ${length} bytes of ${most}`);
-      });
-      if (done) break;
-      if (length + value.length > most) {
-        await reader.cancel();
-        throw this.failure('sent more than the range asked for');
+  private async transfer(offset: number, length: number, deadline: Deadline): Promise<Transfer> {
+    const bytes = new Uint8Array(length);
+    const transfer: Transfer = { offset, bytes, filled: 0, openEnded: false, ended: false, tags: new Set() };
+    for (let retries = 0; !this.isComplete(transfer);) {
+      // The caller's own `fetch` may ignore the signal.
+      if (Date.now() > deadline.at)
+        throw this.client.failure(`did not send a range within the timeout of ${this.timeoutMs} ms`);
+      try {
+        await this.request(transfer, deadline.signal);
+      } catch (error) {
+        if (!(error instanceof Setback)) throw error;
+        await this.pause(error, retries++, deadline);
       }
-      bytes.set(value, length);
-      length += value.length;
     }
-    return bytes.subarray(0, length);
+    return { ...transfer, bytes: bytes.subarray(0, transfer.filled) };
   }
 
-  private failure(problem: string): LowtreeError {
-    return new LowtreeError('http', `${this.url} ${problem}`);
+  private isComplete({ offset, bytes, filled, ended }: Transfer): boolean {
+    // Where the file's length is hidden, only the header tells a short reply from the end of a small image.
+    const end = this.size ?? (offset === 0 ? imageLength(bytes.subarray(0, filled)) : Infinity);
+    return ended || filled === bytes.length || offset + filled >= end;
+  }
+
+  private async pause({ message, waitMs }: Setback, retries: number, deadline: Deadline): Promise<void> {
+    if (retries === PAUSES_MS.length) throw this.client.failure(`${message} (tried ${retries + 1} times)`);
+    const pause = Math.max(waitMs, PAUSES_MS[retries]);
+    if (Date.now() + pause >= deadline.at) {
+      const asked = waitMs > 0 ? `it asks to wait ${Math.ceil(waitMs / 1000)} s, and ` : '';
+      throw this.client.failure(
+        `${message}; ${asked}the timeout of ${this.timeoutMs} ms allows no more tries`,
+      );
+    }
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
+
+  /** Asks for all that is still missing, and takes what comes. */
+  private async request(transfer: Transfer, signal: AbortSignal): Promise<void> {
+    const { offset, bytes, filled } = transfer;
+    const from = offset + filled;
+    const last = Math.min(offset + bytes.length, this.size ?? Infinity) - 1;
+    const response = await this.client.get(`${from}-${transfer.openEnded ? '' : last}`, signal);
+    if (response.status === 416) {
+      await discard(response);
+      return this.refused(transfer, refusedSize(response));
+    }
+
+    const reply = await readReply(this.client, response, from, bytes.subarray(filled), filled > 0);
+    if (reply.size !== undefined && reply.size !== (this.size ??= reply.size)) throw this.changed();
+    const tag = tagOf(response);
+    if (tag !== undefined) transfer.tags.add(tag);
+    transfer.filled += reply.length;
+    if (this.isComplete(transfer)) return;
+    if (reply.interruption) throw reply.interruption;
+    if (reply.length === 0) throw new Setback('sent a short reply, with no bytes');
+  }
+
+  /** A range that passes the end of the file should be cut short, but some servers answer 416 instead. */
+  private refused(transfer: Transfer, size: number | undefined): void {
+    const opening = transfer.offset === 0 && !this.header;
+    if (!opening || (size !== undefined && size !== (this.size ?? size))) throw this.changed();
+    if (this.size === undefined && size !== undefined) this.size = size;
+    else if (!transfer.openEnded) transfer.openEnded = true;
+    else if (this.size === undefined) transfer.ended = true;
+    else throw this.client.failure('answered HTTP 416 to a range that is within the file');
   }
 
   private changed(): LowtreeError {
-    return new LowtreeError('changed', `${this.url} changed between requests; open it again`);
+    return this.client.failure('changed between requests; open it again', 'changed');
   }
 }
 
 /** Opens an image on a server that supports Range. A cold lookup takes at most `levels` requests, this one included. */
-export function openUrl(url: string | URL, options: AsyncOptions & HttpOptions = {}): Promise<AsyncReader> {
-  return openSource(new HttpSource(String(url), options), options);
+export async function openUrl(
+  url: string | URL,
+  options: AsyncOptions & HttpOptions = {},
+): Promise<AsyncReader> {
+  if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
+  const { headers, timeoutMs, fetch, ...others } = options;
+  const http = vetOptions(
+    { headers, timeoutMs, fetch },
+    { headers: 'object', timeoutMs: 'number', fetch: 'function' },
+  );
+  return openSource(
+    new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), http),
+    others,
+  );
 }

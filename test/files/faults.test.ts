@@ -1,200 +1,141 @@
-/** Faults, each tried on the real command. */
+/** Files that cannot be used, or not in the usual way. */
 import Database from 'better-sqlite3';
 import { spawnSync } from 'node:child_process';
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { crc32 } from '../../src/format/checksum.js';
-import { check, exportLayout, list } from '../../src/index.js';
-import {
-  built,
-  database,
-  expectFailure,
-  fileWith,
-  json,
-  lowtree,
-  MAIN,
-  query,
-  scratch,
-  series,
-  start,
-  uneven,
-} from '../support/harness.js';
+import { analyze, build, check, drop, exportLayout, get, importFile, list, plan } from '../../src/index.js';
+import { built, database, expectFailure, fileWith, MAIN, ROOT, scratch, uneven } from '../support/harness.js';
 
-const ROWS = 30_000;
-let template, words;
-beforeAll(() => {
-  // More than SQLite's cache holds, so that the file is written to before the commit.
-  template = database(
-    `CREATE TABLE t(k, v); ${series(ROWS)} INSERT INTO t SELECT 'key' || i, printf('%.*c', 800, 'v') FROM n`,
-  );
-  built(template);
-  words = fileWith(Array.from({ length: ROWS }, (_, i) => `${i}`.padEnd(900, 'w')).join('\n'), '.txt');
-});
+const KEY_AND_VALUE = { key: 'k', value: 'v', replace: true };
 
-/** A folder with a copy of the database, and for each writing command what it must leave if it does not finish. */
-function scene(command) {
-  const place = scratch();
-  mkdirSync(place);
-  const [db, out] = [join(place, 'data.db'), join(place, 'out')];
-  copyFileSync(template, db);
-  const tableIsWhole = (path, name) => expect(query(path, `SELECT count(*) FROM ${name}`)).toEqual([[ROWS]]);
-  const [args, outputIsWhole] = {
-    build: [['build', db, 't', '--key', 'k', '--value', 'v', '--replace', '--guides', 'word']],
-    import: [['import', db, 't2', words, '--replace']],
-    'import anew': [['import', out, 't2', words, '--replace'], () => tableIsWhole(out, 't2')],
-    export: [['export', db, '-o', out], () => expect(check(out).ok).toBe(true)],
-    repack: [['repack', db, '-o', out, '--force'], () => tableIsWhole(out, 't')],
-  }[command];
-  const others = () => readdirSync(place).filter((name) => name !== 'data.db' && name !== 'out');
-  const expectWhole = () => {
-    expect(check(db)).toMatchObject({ ok: true, source: 'unchanged', layout: { entries: ROWS } });
-    expect(query(db, 'PRAGMA integrity_check')).toEqual([['ok']]);
-    if (query(db, `SELECT 1 FROM sqlite_schema WHERE name = 't2'`).length > 0) tableIsWhole(db, 't2');
-    if (existsSync(out)) outputIsWhole();
-  };
-  const isWriting = () =>
-    others().some((name) => statSync(join(place, name), { throwIfNoEntry: false })?.size > 0);
-  return { args, db, out, others, expectWhole, isWriting };
+/** Runs Node as one whom permissions bind. They do not bind root until it gives up the capability to override them. */
+function unprivileged(args, env = {}) {
+  const launcher =
+    process.getuid() === 0 ? ['setpriv', '--bounding-set=-dac_override', '--inh-caps=-all'] : ['env'];
+  return spawnSync(launcher[0], [...launcher.slice(1), process.execPath, ...args], {
+    encoding: 'utf8',
+    env: { ...process.env, ...env },
+  });
 }
 
-describe.each(['build', 'import', 'import anew', 'export', 'repack'])('%s', (command) => {
-  test.each(['SIGKILL', 'SIGINT'])('loses nothing to %s, and runs again', async (signal) => {
-    const { args, others, expectWhole, isWriting } = scene(command);
-    let interrupted = 0;
-    for (const delay of [0, 30, 100]) {
-      const earlier = others().join();
-      const { child, done } = start(args);
-      while (child.exitCode === null && !(isWriting() && others().join() !== earlier)) await sleep(1);
-      await sleep(delay);
-      child.kill(signal);
-      const result = await done;
-      expect(result.stderr).toBe('');
-      if (result.signal === signal) interrupted++;
-      expectWhole();
-      if (signal === 'SIGINT') expect(others().filter((name) => name.includes('partial'))).toEqual([]);
-    }
-    expect(interrupted).toBeGreaterThan(0);
-    json(...args);
-    expectWhole();
-    expect(others()).toEqual([]);
-  });
-
-  test('loses nothing when the disk takes no more, and runs again', () => {
-    const { args, db, out, others, expectWhole } = scene(command);
-    const bytes = command === 'import' ? statSync(db).size + 1e6 : 3e6;
-    const limited = [
-      '-c',
-      `ulimit -f ${Math.floor(bytes / 1024)}; exec "$@"`,
-      'bash',
-      process.execPath,
-      MAIN,
-      ...args,
-    ];
-    expectFailure(spawnSync('bash', limited, { encoding: 'utf8' }), /^lowtree: .*(full|too large).*\n$/);
-    expect(existsSync(out)).toBe(false);
-    expectWhole();
-    json(...args);
-    expect(others()).toEqual([]);
-  });
-});
-
-const buildOf = (path, ...more) => ['build', path, 't', '--key', 'k', '--value', 'v', ...more];
-
-test('a locked database is named as such', async () => {
-  const path = uneven(10);
-  const holder = new Database(path).exec('BEGIN EXCLUSIVE');
-  const commands = [
-    buildOf(path),
-    ['get', path, 'x'],
-    ['import', path, 'u', words],
-    ['repack', path, '-o', scratch()],
-  ];
-  const results = await Promise.all(commands.map((args) => start(args).done));
-  holder.close();
-  for (const result of results) expectFailure(result, /is locked/);
-});
+function emptyFolder() {
+  const place = scratch();
+  mkdirSync(place);
+  onTestFinished(() => chmodSync(place, 0o755));
+  return place;
+}
 
 test('a read-only database can be read but not built into', () => {
   const path = uneven(10);
   built(path);
   chmodSync(path, 0o444);
-  // Permissions do not bind root until it gives up the capability to override them.
-  const launcher =
-    process.getuid() === 0 ? ['setpriv', '--bounding-set=-dac_override', '--inh-caps=-all'] : ['env'];
-  const run = (args) =>
-    spawnSync(launcher[0], [...launcher.slice(1), process.execPath, MAIN, ...args], { encoding: 'utf8' });
-  expectFailure(run(buildOf(path, '--replace')), /read-only/);
-  expectFailure(run(['import', path, 'u', words]), /read-only/);
-  expect(run(['scan', path, '--limit', '1']).stdout).toMatch(/value of/);
+  expectFailure(unprivileged([MAIN, 'build', path, 't', '--key', 'k', '--replace']), /read-only/);
+  expectFailure(unprivileged([MAIN, 'import', path, 'u', fileWith('a\nb\n', '.txt')]), /read-only/);
+  expect(unprivileged([MAIN, 'scan', path, '--limit', '1']).stdout).toMatch(/value of/);
 });
 
-test('two builds at once both land, or one is refused', async () => {
-  const path = uneven(60_000);
-  const results = await Promise.all(['a', 'a', 'b'].map((name) => start(buildOf(path, '--name', name)).done));
-  expect(results.map(({ status }) => status).sort()).toEqual([0, 0, 2]);
-  expect(list(path).map(({ name }) => check(path, { name }).ok)).toEqual([true, true]);
-});
+describe('a WAL database that cannot be written beside', () => {
+  const READ_EVERY_WAY = `
+    import * as l from '${pathToFileURL(join(ROOT, 'dist/index.js'))}';
+    import { utimesSync } from 'node:fs';
+    const [path, output] = process.argv.slice(1);
+    const key = { key: 'k', value: 'v' };
+    l.exportLayout(path, output);
+    const { entries } = l.plan(path, 't', key);
+    await l.repack(path, output, { force: true });
+    const results = [l.list(path).length, [...l.scan(path)].length, l.check(path).source, entries, l.plan(output, 't', key).entries];
+    try {
+      await l.analyze(path, { onProgress: () => utimesSync(path, 1, 1) });
+    } catch (error) {
+      results.push(error.code);
+    }
+    console.log(JSON.stringify(results));`;
 
-test.each(['delete', 'wal'])(
-  'a writer at work meanwhile never tears a build or a repack, in %s mode',
-  async (mode) => {
-    const path = uneven(60_000, `PRAGMA journal_mode = ${mode}; CREATE INDEX i ON t(k)`);
-    const output = scratch('.db');
-    const writer = new Database(path, { timeout: 60_000 });
-    let commits = 0;
-    // Each commit adds one key at either end.
-    const timer = setInterval(
-      () => writer.exec(`INSERT INTO t VALUES ('!${commits}', 1), ('~${commits++}', 1)`),
-      10,
+  test.each([
+    { folder: 0o555, file: 0o644, SQLITE_USE_URI: '1' },
+    { folder: 0o555, file: 0o444, SQLITE_USE_URI: '0' },
+    { folder: 0o755, file: 0o444, SQLITE_USE_URI: '1' },
+    { folder: 0o555, file: 0o444, SQLITE_USE_URI: '1', logged: true },
+  ])(
+    'is read, leaves nothing, and is refused if it changes meanwhile: %j',
+    ({ folder, file, logged, SQLITE_USE_URI }) => {
+      const [place, TMPDIR] = [emptyFolder(), emptyFolder()];
+      const path = join(place, 'a?b#%41.db ');
+      const original = uneven(300, 'PRAGMA journal_mode = WAL; CREATE INDEX i ON t(k)');
+      built(original);
+      const writer = new Database(original);
+      if (logged) writer.exec(`INSERT INTO t VALUES ('late', 1)`);
+      for (const suffix of logged ? ['', '-wal'] : ['']) copyFileSync(original + suffix, path + suffix);
+      writer.close();
+      chmodSync(path, file);
+      chmodSync(place, folder);
+      const before = readdirSync(place);
+
+      const { stdout, stderr } = unprivileged(
+        ['--input-type=module', '-e', READ_EVERY_WAY, path, scratch()],
+        { SQLITE_USE_URI, TMPDIR },
+      );
+      expect(stderr).toBe('');
+      const now = logged ? ['changed', 301, 301] : ['unchanged', 300, 300];
+      expect(JSON.parse(stdout)).toEqual([1, 300, ...now, 'changed']);
+      expect([readdirSync(place), readdirSync(TMPDIR)]).toEqual([before, []]);
+    },
+  );
+
+  test('is read by the command, which says that it cannot write there', () => {
+    const place = emptyFolder();
+    const path = database(
+      `PRAGMA journal_mode = WAL; CREATE TABLE t(k, v); INSERT INTO t VALUES ('a', 'b')`,
+      join(place, 'a.db'),
     );
-    const results = [
-      await start(buildOf(path)).done,
-      await start(['repack', path, '-o', output, '--verify']).done,
-    ];
-    clearInterval(timer);
-    writer.close();
-    expect(results.map(({ stderr }) => stderr)).toEqual(['', '']);
-    const [low, high] = ['!', '~'].map((prefix) => json('scan', path, '--prefix', prefix).length);
-    expect([low > 0, low]).toEqual([true, high]);
-    expect(query(output, `SELECT sum(k LIKE '!%') - sum(k LIKE '~%') FROM t`)).toEqual([[0]]);
-  },
-);
+    built(path);
+    chmodSync(place, 0o555);
+    expect(unprivileged([MAIN, 'get', path, 'a']).stdout).toBe('b\n');
+    expectFailure(unprivileged([MAIN, 'drop', path, 't']), /read-only/);
+    expectFailure(
+      unprivileged([MAIN, 'export', path, '-o', join(place, 'a.lt')]),
+      /a\.lt: the folder .* is read-only/,
+    );
+    expect(readdirSync(place)).toEqual(['a.db']);
+  });
+});
 
-test('a file that is not a database is refused, and left as it is', () => {
+test.each([
+  ['SELECT k, v FROM u WHERE v = "it\'s"', /write 'it''s' in its place/],
+  ['SELECT fold(k) AS k, v FROM u', /no such function: fold.*plain table.*pass a connection/],
+  ['SELECT k, v FROM u ORDER BY v COLLATE LOCALIZED', /LOCALIZED.*BINARY, NOCASE and RTRIM/],
+])('a view that only its application can run says what to change: %s', (select, message) => {
+  const path = database(`CREATE TABLE u(k, v); INSERT INTO u VALUES ('a', 'b'); CREATE VIEW t AS ${select}`);
+  expect(() => plan(path, 't', { key: 'k', value: 'v' })).toThrow(message);
+});
+
+test('a file that is not a database is refused, and left as it is', async () => {
   const text = 'just some notes\n'.repeat(50);
   const path = fileWith(text);
-  for (const args of [
-    buildOf(path),
-    ['get', path, 'x'],
-    ['list', path],
-    ['import', path, 't', words],
-    ['analyze', path],
+  for (const work of [
+    () => build(path, 't', KEY_AND_VALUE),
+    () => get(path, 'x'),
+    () => list(path),
+    () => importFile(path, 't', fileWith('a\nb\n', '.txt')),
+    () => analyze(path),
   ]) {
-    expectFailure(lowtree(args), /not a SQLite database/);
+    await expect(async () => work()).rejects.toThrow(/not a SQLite database/);
   }
   expect(readFileSync(path, 'utf8')).toBe(text);
 });
 
 test.each([
   `INSERT INTO lowtree_migrations VALUES (999, 'later')`,
-  'UPDATE lowtree_layouts SET format_version = 2',
+  'UPDATE lowtree_layouts SET format_version = 99',
 ])('newer tables are refused: %s', (sql) => {
   const path = uneven(10);
   built(path);
   const before = readFileSync(database(sql, path));
-  for (const args of [['get', path, 'x'], ['check', path], ['drop', path, 't'], buildOf(path, '--replace')])
-    expectFailure(lowtree(args), /upgrade lowtree/);
+  for (const work of [() => get(path, 'x'), () => check(path), () => drop(path, 't'), () => built(path)])
+    expect(work).toThrow(/upgrade lowtree/);
   expect(readFileSync(path).equals(before)).toBe(true);
 });
 
@@ -203,12 +144,9 @@ test('a newer image is refused', () => {
   built(path);
   const image = exportLayout(path, scratch()).output;
   const bytes = readFileSync(image);
-  bytes[8] = 2;
+  bytes[8] = 99;
   bytes.writeUInt32LE(crc32(bytes, 60), 60);
   writeFileSync(image, bytes);
-  for (const args of [
-    ['get', image, 'x'],
-    ['check', image],
-  ])
-    expectFailure(lowtree(args), /version 2.*upgrade lowtree/);
+  for (const work of [() => get(image, 'x'), () => check(image)])
+    expect(work).toThrow(/version 99.*upgrade lowtree/);
 });

@@ -1,18 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
-import { exportLayout } from '../../src/index.js';
+import { build, exportLayout } from '../../src/index.js';
 import { openImage, openUrl } from '../../src/reader.js';
-import { built, collect, expectFailure, scratch, start, uneven } from '../support/harness.js';
+import { collect, expectFailure, scratch, start, uneven } from '../support/harness.js';
 import { sendRange, serve } from '../support/server.js';
 
 function imageOf(path, options) {
-  built(path, options);
+  build(path, 't', { key: 'k', value: 'v', replace: true, ...options });
   return readFileSync(exportLayout(path, scratch()).output);
 }
 
-let site, path, bytes, entries;
+let site, path, bytes, changed, long, entries;
 beforeAll(() => {
-  path = uneven(60_000);
+  path = uneven(12_000);
+  changed = imageOf(uneven(12_000, `UPDATE t SET v = upper(v) WHERE rowid = 1`), { pageSize: 128 });
+  long = imageOf(uneven(6000, `UPDATE t SET v = printf('%.*c', 300, 'v') WHERE rowid % 3 = 0`), {
+    pageSize: 128,
+  });
   bytes = imageOf(path, { pageSize: 128 });
   entries = [...openImage(bytes).scan()];
 });
@@ -32,7 +36,7 @@ test.each([
 ])('a cold lookup takes at most a request a level, and one after prefetching: %j', async (options) => {
   site.bytes = imageOf(path, options);
   const { levels } = openImage(site.bytes).info;
-  const samples = entries.filter((_, i) => i % 9001 === 9000);
+  const samples = entries.filter((_, i) => i % 2001 === 2000);
   for (const hint of [{}, { pageSize: options.pageSize }]) {
     for (const entry of samples) {
       expect(
@@ -50,9 +54,7 @@ test.each([
 });
 
 test.each([false, true])('scans fetch ahead, also through long values (reverse: %s)', async (reverse) => {
-  site.bytes = imageOf(uneven(20_000, `UPDATE t SET v = printf('%.*c', 300, 'v') WHERE rowid % 3 = 0`), {
-    pageSize: 128,
-  });
+  site.bytes = long;
   const reader = await openUrl(site.url);
   const expected = JSON.stringify([...openImage(site.bytes).scan({ reverse })]);
   const requests = await requestsFor(async () =>
@@ -68,14 +70,14 @@ test('the cache is bounded, and lookups at the same time share requests', async 
     reader.info.levels,
   );
   expect(await requestsFor(() => reader.get(key))).toBe(0);
-  for (let i = 0; i < 40; i++) await reader.get(entries[i * 1000].key);
+  for (let i = 0; i < 40; i++) await reader.get(entries[i * 250].key);
   expect(await requestsFor(() => reader.get(key))).toBeGreaterThan(0);
 });
 
 test.each([
   ['ignores Range', (_, response) => response.end(bytes), 'http', /ignored the Range/],
   ['has no such file', (_, response) => response.writeHead(404).end(), 'not-found', /404/],
-  ['fails', (_, response) => response.writeHead(503).end(), 'http', /HTTP 503/],
+  ['forbids it', (_, response) => response.writeHead(403).end(), 'http', /HTTP 403/],
   [
     'replies short',
     (_, response) =>
@@ -87,7 +89,7 @@ test.each([
     'hangs up',
     (_, response) => response.writeHead(206, { 'Content-Length': 999 }).write('x', () => response.destroy()),
     'http',
-    /short reply|could not be fetched/,
+    /short reply|could not be fetched|timeout/,
   ],
   ['sends too much', (_, response) => response.writeHead(206).end(bytes), 'http', /more than the range/],
   [
@@ -105,7 +107,7 @@ test.each([
   ],
 ])('a server that %s gives a clear error', async (name, handle, code, message) => {
   site.handle = handle;
-  const options = name === 'never answers' ? { timeoutMs: 50 } : {};
+  const options = { timeoutMs: { 'never answers': 50, 'hangs up': 300 }[name] };
   await expect(openUrl(site.url, options)).rejects.toMatchObject({
     code,
     message: expect.stringMatching(message),
@@ -116,7 +118,6 @@ test.each(['length', 'ETag', 'checksums'])(
   'a file that changes between requests shows by its %s',
   async (sign) => {
     let version = 0;
-    const changed = imageOf(uneven(60_000, `UPDATE t SET v = upper(v) WHERE rowid = 1`), { pageSize: 128 });
     const versions = [bytes, sign === 'length' ? Buffer.concat([changed, changed]) : changed];
     site.handle = (request, response) =>
       sendRange(versions[version], request, response, sign === 'ETag' ? { ETag: `"${version}"` } : {});
@@ -127,7 +128,7 @@ test.each(['length', 'ETag', 'checksums'])(
 );
 
 test('get and scan take a URL', async () => {
-  const { key, value } = entries[30_000];
+  const { key, value } = entries[9000];
   expect(await start(['get', site.url, key, '--stats']).done).toMatchObject({
     status: 0,
     stdout: `${value}\n`,

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 
 export function sendRange(bytes, request, response, headers = {}) {
-  const [first, wanted] = request.headers.range.match(/\d+/g).map(Number);
+  const [first, wanted = Infinity] = request.headers.range.match(/\d+/g).map(Number);
   const last = Math.min(wanted, bytes.length - 1);
   response.writeHead(206, { 'Content-Range': `bytes ${first}-${last}/${bytes.length}`, ...headers });
   response.end(bytes.subarray(first, last + 1));
