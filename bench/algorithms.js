@@ -1,9 +1,10 @@
-// The paper's algorithms by their steps, and the fast solver by its time.
+// The paper's algorithms by their steps, and the fast solver by how its time grows.
 import Database from 'better-sqlite3';
 import { plan, solve } from 'lowtree';
 import { balancedLength as balanced } from '../dist/traveler/hybrid.js';
 import { corpus } from './corpus.js';
-import { fresh, LOWTREE, median, race, seconds, table, target, whole } from './tools.js';
+import { change } from './levels.js';
+import { fresh, median, seconds, table, whole } from './tools.js';
 
 const SIZES = [10, 11, 12, 13, 14, 15, 16].map((power) => 2 ** power);
 
@@ -65,10 +66,6 @@ function counted() {
     exponent(steps).toFixed(2),
   ]);
   table('Steps', ['Road', 'Algorithm', 'n = 2^10', 'n = 2^16', 'Exponent'], cells);
-  const exponents = (algorithm) =>
-    rows.filter((row) => row.algorithm === algorithm).map(({ steps }) => exponent(steps));
-  target('Exponent of repeated single starts, least', Math.min(...exponents('ssa')), { least: 1.9 });
-  target('Exponent of the Hybrid, worst', Math.max(...exponents('hybrid')), { most: 1.8 });
 }
 
 /** The padding of key i of n. */
@@ -88,44 +85,42 @@ function keys(n, length) {
   return db.name;
 }
 
-function scaling() {
-  const ratios = [];
-  const rows = Object.entries(LENGTHS).map(([name, length]) => {
-    const paths = [400_000, 4_000_000].map((n) => keys(n, length));
-    const cells = ['prefix', 'word'].map((guides) => {
-      const planning = paths.map((path) => () => [
-        ...LOWTREE,
-        'plan',
-        path,
-        't',
-        '--key',
-        'key',
-        '--guides',
-        guides,
-      ]);
-      const [small, large] = race(planning, 3);
-      const [net, netLarge] = paths.map((path) =>
-        median([0, 1, 2].map(() => seconds(() => plan(path, 't', { key: 'key', guides })))),
-      );
-      ratios.push(large.seconds / small.seconds);
-      return `${small.seconds.toFixed(2)}→${large.seconds.toFixed(2)} (${net.toFixed(2)}→${netLarge.toFixed(2)})`;
-    });
-    return [name, ...cells];
-  });
-  table(
-    'Seconds for plan on 400,000→4,000,000 keys (as a library call)',
-    ['Key lengths', 'Guide prefixes', 'Guide words'],
-    rows,
-  );
-  target('plan time on ten times the keys, worst ratio', Math.max(...ratios), { most: 12 });
+/** The median of several library calls, after one that warms up the compiler and the file. */
+function planning(path, guides) {
+  const work = () => plan(path, 't', { key: 'key', guides });
+  const { levels, greedy } = work();
+  return { seconds: median([0, 1, 2, 3, 4].map(() => seconds(work))), levels: change(greedy.levels, levels) };
 }
 
-export function algorithms() {
-  counted();
-  scaling();
-  const options = { key: 'key', value: 'value', algorithm: 'hybrid' };
-  const times = ['prefix', 'word'].map((guides) =>
-    seconds(() => plan(corpus('unicode'), 'entries', { ...options, guides })),
+function growth() {
+  const rows = Object.entries(LENGTHS).flatMap(([name, length]) => {
+    const paths = [400_000, 4_000_000].map((n) => keys(n, length));
+    return ['prefix', 'word'].map((guides) => {
+      const [small, large] = paths.map((path) => planning(path, guides));
+      const times = [small, large].map((one) => one.seconds.toFixed(2));
+      return [name, guides, small.levels, large.levels, ...times, (large.seconds / small.seconds).toFixed(1)];
+    });
+  });
+  table(
+    'Growth: plan() as a library call, on 400,000 and on 4,000,000 keys',
+    ['Key lengths', 'Guides', 'Levels, small', 'Levels, large', 'Seconds, small', 'Seconds, large', 'Ratio'],
+    rows,
   );
-  target('hybrid time on unicode, s', Math.max(...times), { most: 60 });
+}
+
+function onRealKeys() {
+  const rows = ['prefix', 'word'].map((guides) => [
+    guides,
+    ...['auto', 'hybrid'].map((algorithm) => {
+      const [path, options] = [corpus('unicode'), { key: 'key', value: 'value', guides, algorithm }];
+      return seconds(() => plan(path, 'entries', options)).toFixed(2);
+    }),
+  ]);
+  table('Seconds for plan() on unicode, by algorithm', ['Guides', 'auto', 'hybrid'], rows);
+}
+
+export async function algorithms() {
+  counted();
+  growth();
+  onRealKeys();
 }

@@ -35,6 +35,8 @@ export interface CostModel {
   strict?: boolean;
   /** How many extra pages it is worth to avoid each position as a guide. Never affects the number of levels. */
   surcharges?: Float32Array;
+  /** 1 for each entry whose key equals the one before. Those stay in one leaf, where that takes few more pages. */
+  repeats?: Uint8Array;
 }
 
 /**

@@ -1,6 +1,7 @@
 /** From a cost model to the fewest levels, to page boundaries that attain them, and to a bound on the pages. */
 import type { Algorithm } from '../traveler/names.js';
 import type { Watcher } from '../watcher.js';
+import { countSplits, splitSurcharges } from './equal-keys.js';
 import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
@@ -16,6 +17,8 @@ export interface PlannerOptions extends Watcher {
 
 /** Refilling takes several passes over the entries, so a tree within this share of the bound goes without. */
 const WORTH_REFILLING = 0.005;
+/** Keeping equal keys together is worth this share of the pages. */
+const WORTH_KEEPING_TOGETHER = 0.02;
 
 export class Planner {
   readonly greedy: Tree;
@@ -28,7 +31,7 @@ export class Planner {
   private least: number | undefined;
 
   constructor(
-    model: CostModel,
+    private readonly model: CostModel,
     private readonly options: PlannerOptions = {},
   ) {
     const { algorithm = 'auto' } = options;
@@ -69,6 +72,15 @@ export class Planner {
 
   /** The lowest tree found, with as few pages as were found. Greedy's own where nothing is better. */
   lowestTree(): Tree {
+    const { model } = this;
+    const tree = this.smallestOfLowest();
+    const splits = countSplits(model, tree);
+    const rival = splits > 0 && this.treeAvoiding(splitSurcharges(model), tree.length);
+    if (!rival || countSplits(model, rival) >= splits) return tree;
+    return countPages(rival) <= countPages(tree) * (1 + WORTH_KEEPING_TOGETHER) ? rival : tree;
+  }
+
+  private smallestOfLowest(): Tree {
     const { greedy } = this;
     for (let levels = this.fewestLevels; levels < greedy.length; levels++) {
       const tree = this.treeWithin(levels);

@@ -111,3 +111,19 @@ test.each([false, true])('refilling saves leaves and keeps every page legal; str
   expect(Math.max(...usedBytes(model, refilled, 1))).toBeLessThanOrEqual(model.nodeBudget);
   if (strict) for (const level of [0, 1]) expect(usedBytes(model, refilled, level)).not.toContain(0);
 });
+
+test.each(['prefix', 'word'])('equal keys stay in one leaf, unless that takes many pages: %s', (guides) => {
+  const model = unevenModel(guides, 2000);
+  const plain = new Planner(model).lowestTree();
+  const treeWith = (isRepeat) => {
+    const repeats = Uint8Array.from({ length: model.entries }, (_, entry) => isRepeat(entry));
+    const among = (at) => repeats[at] || (guides === 'word' && repeats[at - 1]);
+    expect(plain[0].some(among)).toBe(true);
+    const tree = new Planner({ ...model, repeats }).lowestTree();
+    return { tree, splits: tree[0].slice(1, -1).filter(among).length };
+  };
+  const pairs = treeWith((entry) => entry % 7 === 1);
+  expect([pairs.splits, pairs.tree.length]).toEqual([0, plain.length]);
+  // Groups of over half a leaf would each need their own.
+  expect(treeWith((entry) => entry % 36 > 1).tree).toEqual(plain);
+});
