@@ -1,11 +1,23 @@
 import { existsSync } from 'node:fs';
+import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import type { Dictionary } from '../dictionaries/dictionary.js';
+import { openDictionary } from '../dictionaries/open.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { Output } from '../files/output.js';
-import type { ImportFormat, ParseOptions } from '../import/options.js';
 import { type OpenFile, openFile } from '../import/open.js';
-import { begin, connect } from '../store/database.js';
+import {
+  type ImportFormat,
+  isJson,
+  PARSE_KINDS,
+  type ParseOptions,
+  saysText,
+  warnOfTextOptions,
+} from '../import/options.js';
+import { type Database, type DatabaseSource, inTransactionAsync, sourceName } from '../store/database.js';
+import { loadDictionary } from '../store/dictionary-tables.js';
 import { TableLoader, type TargetOptions } from '../store/table-loader.js';
+import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
 export type { ParseOptions };
@@ -15,47 +27,75 @@ export interface Imported {
   table: string;
   rows: number;
   columns: string[];
-  format: ImportFormat;
+  format: ImportFormat | Dictionary['format'];
 }
 
-async function load(path: string, table: string, input: OpenFile, options: ImportOptions): Promise<Imported> {
-  const db = connect(path, 'write');
-  try {
-    // Replacing a table must not cascade into those that refer to it.
-    db.pragma('foreign_keys = OFF');
-    begin(db, 'write');
-    const loader = new TableLoader(db, table, input.format === 'jsonl', options);
-    await input.read(loader);
-    loader.finish();
-    db.exec('COMMIT');
-    return { table, rows: loader.rows, columns: loader.columns, format: input.format };
-  } finally {
-    db.close();
-  }
+const KINDS: OptionKinds<ImportOptions> = { ...PARSE_KINDS, ...WATCHER_KINDS, replace: 'any', append: 'any' };
+
+async function loadFile(
+  db: Database,
+  table: string,
+  file: OpenFile,
+  options: ImportOptions,
+): Promise<Imported> {
+  const loader = new TableLoader(db, table, isJson(file.format), options);
+  await file.read(loader);
+  return { table, rows: loader.rows, columns: loader.columns, format: file.format };
+}
+
+async function loadWords(
+  db: Database,
+  table: string,
+  dictionary: Dictionary,
+  options: ImportOptions,
+): Promise<Imported> {
+  warnOfTextOptions(options);
+  const rows = await loadDictionary(db, table, dictionary, options);
+  return { table, rows, columns: ['key', 'value'], format: dictionary.format };
 }
 
 /**
- * Loads a word list, CSV, TSV or JSON Lines into a table, streaming, in one transaction.
- * `input` is a path or a stream of bytes. A database that does not exist appears only if all goes well.
+ * Loads a word list, CSV, TSV, JSON or a dictionary into a table, streaming, in one transaction or, inside the
+ * caller's, one savepoint. `input` is a path or a stream of bytes. A database that does not exist appears only
+ * if all goes well.
  */
 export async function importFile(
-  database: string,
+  database: DatabaseSource,
   table: string,
   input: string | AsyncIterable<Uint8Array>,
   options: ImportOptions = {},
 ): Promise<Imported> {
+  const name = sourceName(database);
+  requireString('the table', table);
+  vetOptions(options, KINDS);
   if (options.replace && options.append)
-    throw new LowtreeError('invalid-argument', 'give --replace or --append, not both');
+    throw new LowtreeError(
+      'invalid-argument',
+      `give ${option('replace', true)} or ${option('append', true)}, not both`,
+    );
+  // Replacing a table must not cascade into those that refer to it. The caller's own rules hold for new rows.
+  const pragmas = typeof database === 'string' || options.replace ? ['foreign_keys = OFF'] : [];
+  let file: OpenFile | undefined;
   let fresh: Output | undefined;
   try {
-    const opened = await openFile(input, options);
-    if (!existsSync(database)) fresh = new Output(database, undefined, 'nothing');
-    const imported = await load(fresh?.temporary ?? database, table, opened, options);
+    const dictionary =
+      typeof input === 'string' && !saysText(options) ? openDictionary(input, options) : undefined;
+    if (!dictionary) file = await openFile(input, options);
+    if (typeof database === 'string' && !existsSync(database))
+      fresh = new Output(database, undefined, 'nothing');
+    const load = (db: Database): Promise<Imported> =>
+      (dictionary ? loadWords(db, table, dictionary, options) : loadFile(db, table, file!, options)).catch(
+        (error) => {
+          throw explain(error, name);
+        },
+      );
+    const imported = await inTransactionAsync(fresh?.temporary ?? database, 'write', load, pragmas);
     fresh?.commit();
     return imported;
   } catch (error) {
-    throw explain(error, database);
+    throw explain(error, name);
   } finally {
+    await file?.close();
     fresh?.cleanUp();
   }
 }

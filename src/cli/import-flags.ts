@@ -7,7 +7,8 @@ const FORMAT_FLAGS = {
   lines: 'read a word list: each line is one key',
   csv: 'read CSV',
   tsv: 'read TSV',
-  nl: 'read JSON Lines, or any other JSON',
+  nl: 'read JSON Lines, or a JSON array: each value is a row',
+  map: 'read one JSON object: each member is a key and its value',
 } as const;
 
 type Types = NonNullable<ParseOptions['type']>;
@@ -22,6 +23,7 @@ export interface ImportFlags extends Partial<Record<keyof typeof FORMAT_FLAGS, b
   trim?: boolean;
   type?: Types;
   ragged?: boolean;
+  keepLineEnds?: boolean;
 }
 
 function addType(text: string, earlier: Types | undefined): Types {
@@ -41,21 +43,22 @@ export function withImportFlags(target: Command): Command {
     .option('--delimiter <text>', 'what parts the fields; found from the first lines by default')
     .option('--quotechar <character>', 'what encloses a field; " by default')
     .option('--no-quotes', 'take quotes as plain text')
-    .option('--headers', 'take the first row as the header, with no notice')
+    .option('--headers', 'confirm that the first row is the header')
     .option('--no-headers', 'take the first row as data, in columns key, value, column3, …')
     .option('--skip-lines <count>', 'pass over this many lines at the top', wholeNumber)
     .option('--trim', 'remove the spaces around text')
     .option('--type <column=type>', 'type a column as integer, real or text; repeatable', addType)
-    .option('--ragged', 'let rows differ in length, and fill short ones with NULL');
+    .option('--ragged', 'let rows differ in length, and fill short ones with NULL')
+    .option('--keep-line-ends', 'keep a CRLF or CR within quotes as it is');
 }
 
 /** Only what concerns reading: a command's other flags may have the same names as other options. */
 export function parseOptionsOf(flags: ImportFlags): ParseOptions {
-  const { encoding, headers, skipLines, trim, type, ragged } = flags;
+  const { encoding, headers, skipLines, trim, type, ragged, keepLineEnds } = flags;
   return {
-    format: flags.nl ? 'jsonl' : (['lines', 'csv', 'tsv'] as const).find((format) => flags[format]),
+    format: flags.nl ? 'jsonl' : (['lines', 'csv', 'tsv', 'map'] as const).find((format) => flags[format]),
     delimiter: flags.delimiter?.replace(/^(\\t|tab)$/, '\t'),
     quote: flags.quotes && flags.quotechar,
-    ...{ encoding, headers, skipLines, trim, type, ragged },
+    ...{ encoding, headers, skipLines, trim, type, ragged, keepLineEnds },
   };
 }

@@ -1,153 +1,136 @@
-/** Works out from its first lines what kind of file this is, and where its table starts. */
-import { parse } from 'csv-parse/sync';
-import { extname } from 'node:path';
-import { badInput, type ImportFormat, type ParseOptions } from './options.js';
-import { LINE_END } from './streams.js';
+/** Works out from its first lines how a table is delimited, and where it starts. */
+import { option } from '../voice.js';
+import {
+  commentDoubt,
+  headerDoubt,
+  isComment,
+  isTitleAbove,
+  MOST_TITLE_ROWS,
+  startsWithHeader,
+  titleRows,
+} from './header.js';
+import { badInput, type Notify, type ParseSettings } from './options.js';
+import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from './sample.js';
 
 export interface Dialect {
   delimiter: string;
   quote: string | false;
-  /** The lines above the table. */
+  /** The lines of the sample above the table. */
   skipLines: number;
-  /** The line end that the file itself uses. */
-  lineEnd: string;
+  /** The most fields that a row of the sample fills. */
+  widest: number;
+  /** A space follows each delimiter of the first row. */
+  isSpaced: boolean;
+  /** Neither the user nor the file's name says that it is a table. */
+  isGuess: boolean;
 }
 
-const EXTENSIONS: Record<string, ImportFormat> = {
-  '.csv': 'csv',
-  '.tsv': 'tsv',
-  '.tab': 'tsv',
-  '.jsonl': 'jsonl',
-  '.ndjson': 'jsonl',
-  '.json': 'jsonl',
-};
+/** How evenly a delimiter parts the sample into columns. */
+export interface Fit {
+  delimiter: string;
+  /** The share of rows that have the usual number of fields, and the share that have several. */
+  share: number;
+  parted: number;
+  /** The first row that has the delimiter, comments apart. */
+  start: number;
+  /** The rows above `start` are no title, so the file may have one column with this character in its values. */
+  isDoubtful: boolean;
+}
+
 const DELIMITERS = [',', ';', '\t', '|'];
-const SAMPLE_ROWS = 200;
-const MOST_TITLE_ROWS = 10;
-/** Text of no stated format may be a table if this share of its lines have the same number of fields. */
-const TABLE_SHARE = 0.9;
-export const RECORD_ENDS = ['\r\n', '\n', '\r'];
 
-interface Row {
-  fields: string[];
-  /** The line on which it starts, from 1. */
-  line: number;
+/** Excel's way to declare a delimiter, in the first line. */
+export function declaredDelimiter({ lines, firstLine }: Sample): string | undefined {
+  return firstLine === 1 ? /^"?sep=(.)"?$/i.exec(lines[0])?.[1] : undefined;
 }
 
-export function isBlank(fields: string[]): boolean {
-  return fields.every((field) => field.trim() === '');
+function withoutComments(sample: Sample): Sample {
+  const first = sample.lines.findIndex((line) => !isComment(line) && line.trim() !== '');
+  return first > 0 && sample.lines.length - first > 2 ? afterLines(sample, first) : sample;
 }
 
-export function delimiterName(delimiter: string): string {
-  return delimiter === '\t' ? 'tab' : `"${delimiter}"`;
+function compareFits(a: Fit, b: Fit, ragged: boolean | undefined): number {
+  const evenness = ragged ? b.parted - a.parted : b.share - a.share;
+  return Number(a.isDoubtful) - Number(b.isDoubtful) || evenness || a.start - b.start;
 }
 
-function sampleRows(lines: string[], delimiter: string, quote: string | false): Row[] {
-  const rows: Row[] = [];
-  let line = 1;
-  const keep = (fields: string[], { lines: lastLine }: { lines: number }): null => {
-    if (!isBlank(fields)) rows.push({ fields, line });
-    line = lastLine + 1;
-    return null;
-  };
-  const lenient = { relax_quotes: true, relax_column_count: true, skip_records_with_error: true };
-  parse(lines.join('\n'), { delimiter, quote, record_delimiter: '\n', ...lenient, on_record: keep });
-  return rows.slice(0, SAMPLE_ROWS);
-}
-
-/** The commonest number of fields, the larger on a tie, and the share of rows that have it. */
-function usualWidth(rows: Row[]): { width: number; share: number } {
-  const counts = new Map<number, number>();
-  for (const { fields } of rows) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
-  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
-  return { width, share: count / rows.length || 0 };
-}
-
-/** How many rows at the top are a title: rows narrower than the table, or with only their first field filled. */
-function titleRows(rows: Row[]): number {
-  const { width } = usualWidth(rows);
-  const isTitle = ({ fields }: Row): boolean => isBlank(fields.slice(1)) || fields.length < width;
-  const header = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex((row) => !isTitle(row));
-  if (header <= 0) return 0;
-  // A narrow row of several fields, right above the next, could as well be a header that lacks a name.
-  const [above, below] = rows.slice(header - 1);
-  if (!isBlank(above.fields.slice(1)) && below.line === above.line + 1) {
-    const widths = `line ${above.line} has ${above.fields.length} fields and line ${below.line} has ${below.fields.length}`;
-    throw badInput(`${widths}; if the header is line ${below.line}, give --skip-lines ${below.line - 1}`);
-  }
-  return header;
-}
-
-/** The delimiters that part the sample into columns most evenly. */
-function bestDelimiters(lines: string[], quote: string | false): { delimiter: string; share: number }[] {
-  const fits = DELIMITERS.map((delimiter) => {
-    const rows = sampleRows(lines, delimiter, quote);
+/** The delimiters that part the sample into columns, the evenest first. */
+export function fitDelimiters(sample: Sample, { quote = '"', ragged }: ParseSettings): Fit[] {
+  const uncommented = withoutComments(sample);
+  const fits = DELIMITERS.filter((delimiter) => delimiter !== quote).flatMap((delimiter) => {
+    if (!sample.lines.some((line) => line.includes(delimiter))) return [];
+    const rows = sampleRows(uncommented, delimiter, quote);
     // A title has no delimiter, and says nothing against one.
     const start = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex((row) => row.fields.length > 1);
-    const isTable = start === 0 || (start > 0 && start < rows.length - 1);
-    return { delimiter, ...usualWidth(isTable ? rows.slice(start) : []), start };
-  }).filter(({ width }) => width > 1);
-  const [best] = fits.sort((a, b) => b.share - a.share || a.start - b.start);
-  return fits.filter(({ share, start }) => share === best.share && start === best.start);
+    if (start < 0 || (start > 0 && start === rows.length - 1 && !ragged)) return [];
+    const table = rows.slice(start);
+    const wide = table.filter(({ fields }) => fields.length > 1);
+    const { width, share } = usualWidth(table);
+    if (width === 1 && start > 0 && !ragged) return [];
+    const isDoubtful = start > 0 && !isTitleAbove(rows, start, /[;|]/.test(delimiter));
+    return [
+      { delimiter, share: width > 1 ? share : 0, parted: wide.length / rows.length, start, isDoubtful },
+    ];
+  });
+  return fits.sort((a, b) => compareFits(a, b, ragged));
 }
 
-function sampleLines(sample: string, whole: boolean): string[] {
-  const lines = sample.split(LINE_END);
-  return whole || lines.length === 1 ? lines : lines.slice(0, -1);
-}
-
-export function detectFormat(
-  name: string,
-  sample: string,
-  whole: boolean,
-  options: ParseOptions,
-): ImportFormat {
-  if (options.format) return options.format;
-  const extension = extname(name).toLowerCase();
-  // A file named as TSV that has no tab may be CSV under the wrong name, or have a single column.
-  const doubtful = EXTENSIONS[extension] === 'tsv' && !sample.includes('\t');
-  if (EXTENSIONS[extension] && !doubtful) return EXTENSIONS[extension];
-  if (options.delimiter !== undefined) return 'csv';
-
-  const lines = sampleLines(sample, whole).slice(options.skipLines);
-  if (/^\s*\{\s*"/.test(lines.find((line) => line.trim() !== '') ?? '')) return 'jsonl';
-  const [best] = bestDelimiters(lines, options.quote ?? '"');
-  if (!best || best.share < TABLE_SHARE) return doubtful ? 'tsv' : 'lines';
-  const first = sampleRows(lines, best.delimiter, options.quote ?? '"')[0];
-  if (best.delimiter === '\t' && first.fields.length > 1) return 'tsv';
-  if (name === '-' && first.fields.length > 1) return 'csv';
-  const flag = best.delimiter === '\t' ? '--tsv' : '--csv';
-  throw badInput(
-    `most lines have a ${delimiterName(best.delimiter)}; give ${flag} if they are columns, or ${doubtful ? '--tsv' : '--lines'} if each line is one field`,
-  );
-}
-
-function chooseDelimiter(format: ImportFormat, lines: string[], quote: string | false): string {
-  if (format === 'tsv') return '\t';
-  const best = bestDelimiters(lines, quote).map(({ delimiter }) => delimiter);
-  if (best.length > 1)
-    throw badInput(
-      `${best.map(delimiterName).join(' and ')} fit equally well as the delimiter; choose with --delimiter`,
-    );
-  return best[0] ?? ',';
+function chooseDelimiter(sample: Sample, settings: ParseSettings, notify: Notify): string {
+  const fits = fitDelimiters(sample, settings);
+  const [best] = fits;
+  if (!best) return ',';
+  if (best.isDoubtful && best.delimiter !== ',' && !(settings.ragged && settings.headers === false)) {
+    const rows = sampleRows(sample, ',', settings.quote ?? '"');
+    const isName = startsWithHeader(rows) && !/\s/.test(rows[0].fields[0].trim());
+    if (best.share === 1 && !isName && settings.skipLines === undefined) {
+      const { line } = rows[best.start];
+      notify(
+        `did not take ${delimiterName(best.delimiter)} as the delimiter, since line ${rows[0].line} has none; if the table starts in line ${line}, give ${option('skipLines', line - 1)}`,
+      );
+    }
+    return ',';
+  }
+  const ties = fits.filter((fit) => compareFits(fit, best, settings.ragged) === 0);
+  if (ties.length === 1) return best.delimiter;
+  const names = ties.map(({ delimiter }) => delimiterName(delimiter)).join(' and ');
+  throw badInput(`${names} fit equally well as the delimiter; choose with ${option('delimiter')}`);
 }
 
 export function detectDialect(
-  format: ImportFormat,
-  sample: string,
-  whole: boolean,
-  options: ParseOptions,
+  format: 'csv' | 'tsv',
+  whole: Sample,
+  isGuess: boolean,
+  settings: ParseSettings,
+  notify: Notify,
 ): Dialect {
-  const quote = options.quote ?? '"';
-  const all = sampleLines(sample, whole);
-  // Excel's way to declare a delimiter.
-  const declared = /^"?sep=(.)"?$/i.exec(all[0])?.[1];
-  const skipped = options.skipLines ?? (declared ? 1 : 0);
-  const lines = all.slice(skipped);
-  const delimiter = options.delimiter ?? declared ?? chooseDelimiter(format, lines, quote);
-  const dialect = { delimiter, quote, skipLines: skipped, lineEnd: LINE_END.exec(sample)?.[0] ?? '\n' };
-  if (options.skipLines !== undefined || options.headers === false) return dialect;
-  const rows = sampleRows(lines, delimiter, quote);
-  const titles = titleRows(rows);
-  return titles > 0 ? { ...dialect, skipLines: skipped + rows[titles].line - 1 } : dialect;
+  const { quote = '"', headers } = settings;
+  const sample = afterLines(whole, declaredDelimiter(whole) ? 1 : 0);
+  const delimiter =
+    settings.delimiter ?? (format === 'tsv' ? '\t' : chooseDelimiter(sample, settings, notify));
+
+  const all = sampleRows(sample, delimiter, quote);
+  const searches = settings.skipLines === undefined;
+  const titles = searches && headers !== false ? titleRows(all, Boolean(settings.ragged)) : 0;
+  const rows = all.slice(titles);
+  if (titles > 0) {
+    const ifData = startsWithHeader(rows) ? '' : `, as does ${option('headers', false)} if it is all data`;
+    notify(
+      `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that${ifData}`,
+    );
+  } else if (searches) {
+    const doubt = headers === undefined ? headerDoubt(rows) : undefined;
+    const comment = headers === false ? commentDoubt(rows, 'data') : undefined;
+    if (doubt ?? comment) notify((doubt ?? comment)!);
+  }
+  return {
+    delimiter,
+    quote,
+    skipLines: (titles > 0 ? rows[0].line : sample.firstLine) - whole.firstLine,
+    widest: Math.max(0, ...rows.map(filledWidth)),
+    isSpaced:
+      rows.length > 0 &&
+      rows[0].fields.length > 1 &&
+      rows[0].fields.slice(1).every((field) => field[0] === ' '),
+    isGuess,
+  };
 }

@@ -1,11 +1,29 @@
-/** The one way in for a file of rows, whatever takes them. */
+/** From the bytes of a file, as people save it, to rows: the one way in, whatever takes them. */
 import { createReadStream, statSync } from 'node:fs';
 import { wrongType } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import type { Watcher } from '../watcher.js';
-import type { ImportFormat, ParseOptions } from './options.js';
-import { openInput } from './read.js';
+import { decode } from './decode.js';
+import { readDelimited } from './delimited.js';
+import { declaredDelimiter, detectDialect } from './dialect.js';
+import { detectFormat, namedFormat } from './format.js';
+import { commentDoubt } from './header.js';
+import { CHUNK_BYTES, inflated } from './inflate.js';
+import { detectShape } from './json-shape.js';
+import { readJson } from './json.js';
+import {
+  type ImportFormat,
+  isJson,
+  type Notify,
+  type ParseOptions,
+  type ParseSettings,
+  settingsOf,
+} from './options.js';
+import { Rows } from './rows.js';
+import { takeSample } from './sample.js';
 import type { RowSink } from './sink.js';
+import { TextWindow } from './window.js';
+import { readWordList } from './word-list.js';
 
 export interface OpenFile {
   format: ImportFormat;
@@ -15,38 +33,83 @@ export interface OpenFile {
   close(): Promise<void>;
 }
 
-async function* metered(
-  input: string | AsyncIterable<Uint8Array>,
-  watcher: Watcher,
-): AsyncGenerator<Uint8Array> {
-  const stats = typeof input === 'string' ? statSync(input, { throwIfNoEntry: false }) : undefined;
-  if (typeof input === 'string' && (!stats || stats.isDirectory())) {
+type Input = string | AsyncIterable<Uint8Array>;
+
+async function* metered(input: Input, watcher: Watcher): AsyncGenerator<Uint8Array> {
+  const isPath = typeof input === 'string';
+  const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
+  if (isPath && (!stats || stats.isDirectory())) {
     throw new LowtreeError(
       'not-found',
       stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,
     );
   }
   let done = 0;
-  for await (const chunk of typeof input === 'string'
-    ? (createReadStream(input) as AsyncIterable<Uint8Array>)
-    : input) {
+  for await (const chunk of isPath ? createReadStream(input, { highWaterMark: CHUNK_BYTES }) : input) {
+    if (!ArrayBuffer.isView(chunk)) throw wrongType('each chunk of the input', 'bytes', chunk);
     watcher.onProgress?.({
       stage: 'Importing',
-      done: (done += chunk.length),
+      done: (done += chunk.byteLength),
       total: stats?.size || undefined,
     });
-    yield chunk;
+    // A stream may fill the same buffer again.
+    yield isPath ? (chunk as Uint8Array) : Buffer.from(chunk as Uint8Array);
   }
 }
 
+async function recognise(
+  window: TextWindow,
+  name: string,
+  given: ParseSettings,
+  notify: Notify,
+): Promise<{ format: ImportFormat; parse: (rows: Rows) => Promise<void> }> {
+  const settings = { ...given, delimiter: given.delimiter ?? declaredDelimiter(await takeSample(window)) };
+  await window.skipLines(settings.skipLines ?? 0);
+  const sample = await takeSample(window);
+  const format = detectFormat(name, sample, settings, notify);
+  const stated = settings.format ?? namedFormat(name);
+
+  if (format === 'lines') {
+    const rows = sample.lines.map((text, i) => ({ fields: [text], line: i + 1, lastLine: i + 1 }));
+    const doubt =
+      settings.skipLines === undefined && /^\S+ /.test(sample.lines[0]) && commentDoubt(rows, 'a key');
+    if (doubt) notify(doubt);
+    return { format, parse: (rows) => readWordList(window, settings, rows) };
+  }
+  if (format === 'csv' || format === 'tsv') {
+    const dialect = detectDialect(format, sample, stated === undefined, settings, notify);
+    await window.skipLines(dialect.skipLines);
+    return { format, parse: (rows) => readDelimited(window, dialect, settings, rows) };
+  }
+  const shape = format === 'map' ? format : await detectShape(window, stated, notify);
+  return { format: shape, parse: (rows) => readJson(window, shape, settings, rows) };
+}
+
 /** Recognises a file or a stream of bytes. The caller has vetted the options against `PARSE_KINDS`. */
-export async function openFile(
-  input: string | AsyncIterable<Uint8Array>,
-  options: ParseOptions & Watcher,
-): Promise<OpenFile> {
+export async function openFile(input: Input, options: ParseOptions & Watcher): Promise<OpenFile> {
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input)))
     throw wrongType('the input', 'a path or a stream of bytes', input);
+  const settings = settingsOf(options);
+  const notify = (message: string): void => options.onNotice?.(message);
   const bytes = metered(input, options);
-  const opened = await openInput(bytes, typeof input === 'string' ? input : '-', options);
-  return { ...opened, close: async () => void (await bytes.return(undefined)) };
+  // Not waited for: gzip reads ahead, and a pipe may never answer that read.
+  const close = async (): Promise<void> => void bytes.return(undefined).catch(() => undefined);
+  try {
+    const window = new TextWindow(decode(await inflated(bytes), settings.encoding, notify));
+    const { format, parse } = await recognise(
+      window,
+      typeof input === 'string' ? input : '-',
+      settings,
+      notify,
+    );
+    const read = async (sink: RowSink): Promise<void> => {
+      const rows = new Rows(sink, settings, isJson(format), notify);
+      await parse(rows).finally(close);
+      rows.finish();
+    };
+    return { format, read, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }

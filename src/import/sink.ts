@@ -27,36 +27,18 @@ export interface RowSink {
   addTextRows?(bytes: Uint8Array, spans: Uint32Array, rows: number): void;
 }
 
-/** Counts, and on request trims, text with spaces around it: they cannot be seen, yet they make a key differ. */
-export class SpaceWatcher {
-  spaced: number = 0;
-  readonly typesMet: Set<string>[] = [];
-
-  constructor(
-    private readonly target: RowSink,
-    private readonly trims: boolean,
-    private readonly typed: boolean,
-  ) {}
-
-  addColumns(names: string[]): void {
-    this.typesMet.push(...names.map(() => new Set(this.typed ? [] : ['string'])));
-    this.target.addColumns(
-      names.map((name) => ({ name, type: this.typed ? undefined : 'TEXT', earlier: this.typed ? null : '' })),
-    );
-  }
-
-  finish(): void {
-    const names: Record<string, ColumnType> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };
-    this.target.settleTypes?.(this.typesMet.map((met) => (met.size === 1 ? names[[...met][0]] : '')));
-  }
-
-  addRow(fields: Field[]): void {
-    fields.forEach((field, i) => {
-      if (field !== null) this.typesMet[i].add(typeof field);
-      if (typeof field !== 'string' || field.trim().length === field.length) return;
-      this.spaced++;
-      if (this.trims) fields[i] = field.trim();
-    });
-    this.target.addRow(fields);
+/** Gives what `addTextRows` takes to `addRow`. */
+export function textRows(
+  bytes: Uint8Array,
+  spans: Uint32Array,
+  rows: number,
+  width: number,
+  sink: Pick<RowSink, 'addRow'>,
+): void {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let row = 0, at = 0; row < rows; row++) {
+    const fields: Field[] = [];
+    for (let i = 0; i < width; i++, at += 2) fields.push(text.toString('utf8', spans[at], spans[at + 1]));
+    sink.addRow(fields);
   }
 }

@@ -1,9 +1,12 @@
 /** Loads rows into a table, within the caller's transaction. */
-import type { Statement } from 'better-sqlite3';
 import { LowtreeError } from '../errors.js';
-import { badInput, MAX_COLUMNS } from '../import/options.js';
-import type { Column, Field, RowSink } from '../import/sink.js';
+import { badInput } from '../import/options.js';
+import type { Column, ColumnType, Field, RowSink } from '../import/sink.js';
+import { option } from '../voice.js';
+import type { Watcher } from '../watcher.js';
 import { type Database, quoted } from './database.js';
+import { dictionaryTables, dropDictionary } from './dictionary-tables.js';
+import { RowInserter } from './row-inserter.js';
 import { columnsOf, findTable, foldName, listed } from './schema.js';
 
 export interface TargetOptions {
@@ -14,99 +17,133 @@ export interface TargetOptions {
 }
 
 const STAGING = 'temp.lowtree_staging';
-const SQL_TYPES: Record<string, string> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };
+
+/** Foreign keys cannot be turned off within the caller's transaction, and while they are on a drop cascades. */
+function refuseCascade(db: Database, table: string): void {
+  if (!db.pragma('foreign_keys', { simple: true })) return;
+  const other = db
+    .prepare<{ table: string }, string>(
+      `SELECT s.name FROM main.sqlite_schema AS s, pragma_foreign_key_list(s.name, 'main') AS f
+        WHERE s.type = 'table' AND f."table" = @table COLLATE NOCASE AND s.name <> @table COLLATE NOCASE`,
+    )
+    .pluck()
+    .get({ table });
+  if (other === undefined) return;
+  throw new LowtreeError(
+    'unsupported',
+    `"${other}" refers to "${table}", so replacing it could delete rows there; import outside a transaction, or turn foreign_keys off before it begins`,
+  );
+}
+
+function dropOld(db: Database, table: string, { onNotice }: Watcher): void {
+  const tables = [table, ...Object.values(dictionaryTables(db, table) ?? {})];
+  const attached = db
+    .prepare<string[], string>(
+      `SELECT name FROM main.sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL
+        AND tbl_name COLLATE NOCASE IN (${tables.map(() => '?').join()})`,
+    )
+    .pluck()
+    .all(...tables);
+  const isConstrained = db
+    .prepare(`SELECT 1 FROM pragma_index_list(?, 'main') WHERE origin <> 'c'`)
+    .get(table);
+  if (!dropDictionary(db, table)) {
+    refuseCascade(db, table);
+    db.exec(`DROP TABLE main.${quoted(table)}`);
+  }
+  const lost = [listed(attached), isConstrained ? 'the index of its PRIMARY KEY or UNIQUE constraint' : ''];
+  if (lost.some(Boolean))
+    onNotice?.(`replacing "${table}" drops its indexes and triggers: ${lost.filter(Boolean).join(', and ')}`);
+}
+
+/** Makes way for the rows, and says whether they go into a table that is there. */
+function prepareTarget(db: Database, table: string, options: TargetOptions & Watcher): boolean {
+  if (table === '' || table.includes('\0') || /^(sqlite|lowtree)_/i.test(table)) {
+    throw new LowtreeError(
+      'invalid-argument',
+      `"${table}" cannot be a table's name: names must not be empty or begin with sqlite_ or lowtree_`,
+    );
+  }
+  const existing = findTable(db, table);
+  if (!existing) return false;
+  const isDictionary = dictionaryTables(db, table) !== undefined;
+  if (existing.type === 'view' && !isDictionary)
+    throw new LowtreeError('exists', `"${existing.name}" is a view; choose another name`);
+  if (options.replace) {
+    dropOld(db, table, options);
+    return false;
+  }
+  if (options.append && !isDictionary) return true;
+  const replace = option('replace', true);
+  throw new LowtreeError(
+    'exists',
+    isDictionary
+      ? `the dictionary "${existing.name}" already exists, and only a dictionary can be added to it; use ${replace}, or another name`
+      : `the table "${existing.name}" already exists; use ${replace} or ${option('append', true)}, or another name`,
+  );
+}
 
 export class TableLoader implements RowSink {
   readonly columns: string[] = [];
   rows: number = 0;
   private readonly target: string;
   private readonly appending: boolean;
-  /** Where a typed column's type is known only at the end, rows wait in an untyped table. */
+  /** Where the types of columns are known only at the end, rows wait in an untyped table. */
   private readonly staged: boolean;
-  private readonly typesMet: Set<string>[] = [];
-  private insert: Statement | undefined;
+  private inserter: RowInserter | undefined;
 
   constructor(
     private readonly db: Database,
     private readonly table: string,
-    typed: boolean,
-    options: TargetOptions,
+    typesComeLast: boolean,
+    options: TargetOptions & Watcher,
   ) {
-    if (table === '' || /^(sqlite|lowtree)_/i.test(table)) {
-      throw new LowtreeError(
-        'invalid-argument',
-        `"${table}" cannot be a table's name: names must not be empty or begin with sqlite_ or lowtree_`,
-      );
-    }
-    const existing = findTable(db, table);
-    if (existing?.type === 'view')
-      throw new LowtreeError('exists', `"${existing.name}" is a view; choose another name`);
-    if (existing && !options.replace && !options.append) {
-      throw new LowtreeError(
-        'exists',
-        `the table "${existing.name}" already exists; use --replace or --append, or another name`,
-      );
-    }
+    this.appending = prepareTarget(db, table, options);
     this.target = `main.${quoted(table)}`;
-    this.appending = existing !== undefined && options.append === true;
-    this.staged = typed && !this.appending;
-    if (existing && !this.appending) db.exec(`DROP TABLE ${this.target}`);
+    this.staged = typesComeLast && !this.appending;
   }
 
   addColumns(columns: Column[]): void {
-    const names = columns.map(({ name }) => name);
+    this.inserter?.flush();
     const creating = this.columns.length === 0;
-    names.forEach((name) => this.admit(name));
+    this.columns.push(...columns.map(({ name }) => name));
     const table = this.staged ? STAGING : this.target;
-    const definitions = names.map((name) => `${quoted(name)}${this.staged ? '' : ' TEXT'}`);
-    if (this.appending) this.requireColumns(names);
-    else if (creating) this.db.exec(`CREATE TABLE ${table} (${definitions.join(', ')})`);
-    else
-      for (const definition of definitions)
-        this.db.exec(`ALTER TABLE ${table} ADD COLUMN ${definition}${this.staged ? '' : " DEFAULT ''"}`);
-    const slots = this.columns.map(() => '?').join(', ');
-    this.insert = this.db.prepare(
-      `INSERT INTO ${table} (${this.columns.map(quoted).join(', ')}) VALUES (${slots})`,
-    );
+    const definition = ({ name, type }: Column): string => quoted(name) + (this.staged ? '' : ` ${type}`);
+    if (this.appending) this.requireColumns(columns);
+    else if (creating) this.db.exec(`CREATE TABLE ${table} (${columns.map(definition).join(', ')})`);
+    else {
+      for (const column of columns)
+        this.db.exec(
+          `ALTER TABLE ${table} ADD COLUMN ${definition(column)}${column.earlier === '' ? " DEFAULT ''" : ''}`,
+        );
+    }
+    this.inserter = new RowInserter(this.db, table, [...this.columns]);
   }
 
   addRow(fields: Field[]): void {
-    if (this.staged) fields.forEach((field, i) => field !== null && this.typesMet[i].add(typeof field));
-    this.insert!.run(fields);
+    this.inserter!.addRow(fields);
     this.rows++;
   }
 
-  finish(): void {
-    if (this.columns.length === 0) throw badInput('the input is empty, so the table would have no columns');
+  addTextRows(bytes: Uint8Array, spans: Uint32Array, rows: number): void {
+    this.inserter!.addTextRows(bytes, spans, rows);
+    this.rows += rows;
+  }
+
+  settleTypes(types: ColumnType[]): void {
+    this.inserter!.flush();
     if (!this.staged) return;
-    const definitions = this.columns.map((name, i) => {
-      const types = [...this.typesMet[i]];
-      // A column of mixed types is declared with none, so that SQLite converts nothing.
-      return `${quoted(name)} ${types.length === 1 ? SQL_TYPES[types[0]] : ''}`.trimEnd();
-    });
+    const definitions = this.columns.map((name, i) => `${quoted(name)} ${types[i]}`.trimEnd());
     this.db.exec(`CREATE TABLE ${this.target} (${definitions.join(', ')})`);
-    this.db.exec(`INSERT INTO ${this.target} SELECT * FROM ${STAGING}`);
+    this.db.exec(`INSERT INTO ${this.target} SELECT * FROM ${STAGING}; DROP TABLE ${STAGING}`);
   }
 
-  private admit(name: string): void {
-    if (this.columns.length === MAX_COLUMNS)
-      throw new LowtreeError('limit', `a table has at most ${MAX_COLUMNS} columns`);
-    if (name.includes('\0')) throw badInput(`the column name "${name}" has a NUL character`);
-    if (this.columns.some((column) => foldName(column) === foldName(name))) {
-      throw badInput(
-        `two columns are named "${name}"; rename one or, if the first row is data, give --no-headers`,
-      );
-    }
-    this.columns.push(name);
-    this.typesMet.push(new Set());
-  }
-
-  private requireColumns(names: string[]): void {
+  private requireColumns(columns: Column[]): void {
     const existing = columnsOf(this.db, this.table).map(({ name }) => name);
-    const missing = names.find((name) => !existing.some((column) => foldName(column) === foldName(name)));
-    if (missing !== undefined)
+    const missing = columns.find(({ name }) => !existing.some((other) => foldName(other) === foldName(name)));
+    if (missing)
       throw badInput(
-        `"${this.table}" has no column "${missing}" to append to; its columns are ${listed(existing)}`,
+        `"${this.table}" has no column "${missing.name}" to append to; its columns are ${listed(existing)}`,
       );
   }
 }

@@ -1,8 +1,10 @@
 import iconv from 'iconv-lite';
 import { existsSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { importFile } from '../../src/index.js';
-import { database, expectFailure, fileWith, lowtree, query, scratch, withDb } from '../support/harness.js';
+import { database, expectFailure, fileWith, lowtree, query, scratch } from '../support/harness.js';
+import { contents, imported } from './reading.js';
 
 const CLEAN = 'word,meaning\ncafé,"a place, for coffee"\n007,1e5\n"say ""hi""","two\nlines"\nempty,\n';
 const TABLE = [
@@ -13,19 +15,6 @@ const TABLE = [
   ['empty', ''],
 ];
 const withDelimiter = (delimiter) => CLEAN.replace(/,(?! )/g, delimiter);
-
-function contents(path) {
-  return withDb(path, (db) => {
-    const statement = db.prepare('SELECT * FROM t').safeIntegers().raw();
-    return [statement.columns().map(({ name }) => name), ...statement.all()];
-  });
-}
-
-async function imported(content, extension, options) {
-  const path = scratch('.db');
-  await importFile(path, 't', fileWith(content, extension), options);
-  return contents(path);
-}
 
 const VARIANTS = [
   ['as it is', CLEAN],
@@ -81,7 +70,7 @@ test('spaces around text are kept with a notice, or trimmed', async () => {
   expect(
     (await imported('a \nb\nc; d', '.txt', { onNotice: (notice) => notices.push(notice) })).flat(),
   ).toEqual(['key', 'a ', 'b', 'c; d']);
-  expect(notices).toEqual([expect.stringMatching(/1 of the fields.*--trim/)]);
+  expect(notices).toEqual([expect.stringMatching(/1 of the fields.*trim: true/)]);
   expect(await imported('a, b\n1, 2\n', '.csv', { trim: true })).toEqual([
     ['a', 'b'],
     ['1', '2'],
@@ -113,18 +102,16 @@ test('JSON Lines keep their types and digits, and may add columns late', async (
 });
 
 test.each([
-  [iconv.encode(CLEAN, 'latin1'), '.csv', /line 2 is not valid UTF-8.*--encoding/],
-  ['a,b;c\n1,2;3\n', '.csv', /"," and ";".*--delimiter/],
-  ['Smith, John\nDoe, Jane\n', '.txt', /--csv.*--lines/],
+  [iconv.encode(CLEAN, 'latin1'), '.csv', /line 2 is not valid UTF-8.*encoding: /],
+  ['a,b;c\n1,2;3\n', '.csv', /"," and ";".*the delimiter option/],
+  ['Smith, John\nDoe, Jane\n', '.txt', /'csv'.*'lines'/],
   ['a,b\n1,2\n"x\ny",3\n4,5,6\n7,8\n', '.csv', /line 5 has 3 fields/],
-  ['a,b\n1,2\n', '.tsv', /--csv.*--tsv/],
+  ['a,b\n1,2\n', '.tsv', /'csv'.*'tsv'/],
   ['a,b\n1,2\n3\n', '.csv', /line 3 has 1 field /],
-  ['a,b\n1,2,3\n4,5,6\n', '.csv', /--skip-lines 1/],
-  ['a,b\n1,2\n3,"open\n4,5\n', '.csv', /line 3.*--no-quotes/],
-  ['a\tb\n"x\ty\n"z\tw\n', '.tsv', /line 2.*--no-quotes/],
-  ['a,A\n1,2\n', '.csv', /two columns.*--no-headers/],
+  ['a,b\n1,2,3\n4,5,6\n', '.csv', /skipLines: 1/],
+  ['a,b\n1,2\n3,"open\n4,5\n', '.csv', /line 3.*quote: false/],
+  ['a\tb\n"x\ty\n"z\tw\n', '.tsv', /line 2.*quote: false/],
   ['{"a":1}\n{"a":\n', '.jsonl', /line 2 is not JSON/],
-  ['[{"a":1}]', '.json', /line 1 is not an object/],
   [Buffer.from('1f8b0800', 'hex'), '.csv', /gzip/],
   ['', '.csv', /empty/],
 ])(
@@ -135,15 +122,6 @@ test.each([
     expect(existsSync(path)).toBe(false);
   },
 );
-
-test('an endless line is refused', async () => {
-  async function* endless() {
-    for (const chunk = Buffer.alloc(1 << 20, 'x'); ;) yield chunk;
-  }
-  await expect(importFile(scratch('.db'), 't', endless(), { format: 'lines' })).rejects.toMatchObject({
-    code: 'limit',
-  });
-});
 
 test('an existing table changes only when asked, and only if all goes well', () => {
   const path = database(`CREATE TABLE t(word, meaning); INSERT INTO t VALUES ('old', 'row')`);
@@ -156,4 +134,16 @@ test('an existing table changes only when asked, and only if all goes well', () 
   expect(query(path, 'SELECT count(*) FROM t')).toEqual([[5]]);
   run(CLEAN, '--replace');
   expect(contents(path)).toEqual(TABLE);
+});
+
+test('the command names flags, and reads gzip from stdin', () => {
+  const path = scratch('.db');
+  const input = gzipSync('10\tten\n9\n');
+  const run = (...flags) => lowtree(['import', path, 't', '-', '--tsv', '--no-headers', ...flags], { input });
+  expectFailure(run(), /line 2 .*--ragged/);
+  expect(run('--ragged', '--type', 'key=integer', '--type', 'value=TEXT').stderr).toBe('');
+  expect(contents(path).slice(1)).toEqual([
+    [10n, 'ten'],
+    [9n, null],
+  ]);
 });

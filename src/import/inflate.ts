@@ -1,0 +1,62 @@
+/** The bytes of a file, out of gzip if they are in it. */
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { badInput } from './options.js';
+
+export const CHUNK_BYTES = 1 << 18;
+
+const GZIP = '1f8b';
+const OTHER_MAGIC: [hex: RegExp, name: string][] = [
+  [/^1f8b/, 'compressed with gzip twice; pipe it through gunzip'],
+  [/^425a683.314159265359/, 'compressed with bzip2; pipe it through bunzip2'],
+  [/^fd377a585a00/, 'compressed with xz; pipe it through unxz'],
+  [/^28b52ffd/, 'compressed with zstd; pipe it through unzstd'],
+  [/^504b0304/, 'a zip archive or a workbook; save it as CSV'],
+  [/^d0cf11e0/, 'a workbook; save it as CSV'],
+  [/^53514c69746520666f726d6174203300/, 'a SQLite database, whose tables need no import'],
+  [/^.{514}7573746172(00|202000)/, 'a tar archive; unpack it first'],
+];
+const MAGIC_BYTES = 265;
+
+/** Reads at least `length` bytes, if there are that many. `all` then gives the whole stream. */
+export async function lookAhead(
+  input: AsyncIterable<Uint8Array>,
+  length: number,
+): Promise<{ head: Buffer; all: AsyncIterable<Uint8Array> }> {
+  const iterator = input[Symbol.asyncIterator]();
+  const chunks: Uint8Array[] = [];
+  let whole = false;
+  while (length > 0 && !whole) {
+    const next = await iterator.next();
+    if (next.done) whole = true;
+    else length -= chunks[chunks.push(next.value) - 1].length;
+  }
+  const head = Buffer.concat(chunks);
+  async function* all(): AsyncIterable<Uint8Array> {
+    yield head;
+    if (!whole) yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return { head, all: all() };
+}
+
+async function* gunzip(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  const source = Readable.from(input, { highWaterMark: 1 });
+  try {
+    // A failure on either side reaches the loop over the last stream.
+    yield* pipeline(source, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!String(code).startsWith('Z_')) throw error;
+    throw badInput(`the gzip data is ${code === 'Z_BUF_ERROR' ? 'cut short' : `damaged (${message})`}`);
+  }
+}
+
+/** Refuses the other kinds of file that people take for text. */
+export async function inflated(input: AsyncIterable<Uint8Array>): Promise<AsyncIterable<Uint8Array>> {
+  let { head, all } = await lookAhead(input, MAGIC_BYTES);
+  if (head.toString('hex', 0, 2) === GZIP) ({ head, all } = await lookAhead(gunzip(all), MAGIC_BYTES));
+  const hex = head.toString('hex', 0, MAGIC_BYTES);
+  const other = OTHER_MAGIC.find(([magic]) => magic.test(hex));
+  if (other) throw badInput(`the input is not text: it is ${other[1]}`);
+  return all;
+}

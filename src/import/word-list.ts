@@ -1,0 +1,67 @@
+/** A word list: each line that is not blank is one key, as written. */
+import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
+import { formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
+import type { Rows } from './rows.js';
+import type { TextWindow } from './window.js';
+
+const BATCH_ROWS = 4096;
+
+class WordListReader {
+  /** The first line with a tab within it, or 0. */
+  tabbedLine: number = 0;
+  private readonly spans: Uint32Array = new Uint32Array(2 * BATCH_ROWS);
+
+  constructor(
+    private readonly window: TextWindow,
+    private readonly rows: Rows,
+  ) {}
+
+  /** Takes up to a batch of lines, and says whether it was full. */
+  readBatch(): boolean {
+    const { window, rows, spans } = this;
+    const { bytes, final } = window;
+    const length = bytes.length;
+    let { start, line } = window;
+    let count = 0;
+    for (; start < length && count < BATCH_ROWS; line++) {
+      let end = start;
+      for (; end < length; end++) {
+        const byte = bytes[end];
+        if (byte > CR) continue;
+        if (byte === LF || byte === CR) break;
+        if (byte === TAB && this.tabbedLine === 0 && bytes[end - 1] > SPACE && bytes[end + 1] > SPACE)
+          this.tabbedLine = line;
+      }
+      if (end + 1 >= length && !final) break;
+      if (end - start > MAX_LINE_LENGTH) {
+        window.line = line;
+        window.requireShort(start, end);
+      }
+      if (bytes[start] > SPACE || !isBlank(bytes, start, end)) {
+        if (rows.takesText) {
+          spans[2 * count] = start;
+          spans[2 * count++ + 1] = end;
+        } else rows.add([bytes.toString('utf8', start, end)], line);
+      }
+      start = end + (end + 1 < length && bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1);
+    }
+    window.start = Math.min(start, length);
+    window.line = line;
+    rows.addText(bytes, spans, count);
+    return count === BATCH_ROWS;
+  }
+}
+
+export async function readWordList(window: TextWindow, settings: ParseSettings, rows: Rows): Promise<void> {
+  rows.addColumns(['key']);
+  rows.requireTypedColumns();
+  const reader = new WordListReader(window, rows);
+  await window.drain(() => {
+    while (reader.readBatch());
+  });
+  if (reader.tabbedLine > 0 && settings.format === undefined) {
+    rows.notify(
+      `took each line as one key, though line ${reader.tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, or ${formatOption('lines')} if they do not`,
+    );
+  }
+}
