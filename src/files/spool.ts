@@ -3,7 +3,7 @@ import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { copy } from '../format/bytes.js';
-import type { ByteLog } from '../entries/entries.js';
+import type { Payloads } from '../entries/entries.js';
 import { attempt, readAt, writeAt } from './io.js';
 
 const CHUNK_BYTES = 1 << 20;
@@ -16,7 +16,7 @@ export interface SpoolOptions {
   discard?: boolean;
 }
 
-export class Spool implements ByteLog {
+export class Spool implements Payloads {
   private readonly chunks: Uint8Array[] = [];
   private tail: Uint8Array = new Uint8Array(CHUNK_BYTES);
   private used: number = 0;
@@ -52,6 +52,21 @@ export class Spool implements ByteLog {
       }
       copy(chunk, start, (start += length), target, at);
     };
+  }
+
+  read(offset: number, target: Uint8Array, at: number, length: number): void {
+    const fileStart = this.chunks.length * CHUNK_BYTES;
+    const fileEnd = fileStart + (this.file?.chunks ?? 0) * CHUNK_BYTES;
+    for (const end = offset + length; offset < end;) {
+      const index = Math.floor(offset / CHUNK_BYTES);
+      const start = offset - index * CHUNK_BYTES;
+      const inFile = offset >= fileStart && offset < fileEnd;
+      const piece = Math.min(end - offset, inFile ? fileEnd - offset : CHUNK_BYTES - start);
+      if (inFile) readAt(this.file!.fd, target.subarray(at), piece, offset - fileStart);
+      else copy(offset < fileStart ? this.chunks[index] : this.tail, start, start + piece, target, at);
+      offset += piece;
+      at += piece;
+    }
   }
 
   close(): void {

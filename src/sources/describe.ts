@@ -1,5 +1,6 @@
 /** Finds the table and columns that the user named, and learns how SQLite compares the key. */
 import { LowtreeError } from '../errors.js';
+import type { KeyPart } from '../format/composite-key.js';
 import type { Affinity, Collation } from '../format/spec.js';
 import { type Database, quoted } from '../store/database.js';
 import {
@@ -11,10 +12,27 @@ import {
   listed,
   type Table,
 } from '../store/schema.js';
+import { commandName, option } from '../voice.js';
+import { filterSql } from './filter.js';
+import { keyNames, type Selection, valueNames } from './selection.js';
 
-export interface Source {
+/** Some columns of some rows of a table or view, in its own order. */
+export interface Rows {
   table: Table;
+  /** All of the table's. */
   columns: Column[];
+  /** Those to read. A row in which the first is NULL is counted, and left out. */
+  fields: Column[];
+  /** One expression, in parentheses. */
+  filter?: string;
+}
+
+export interface Source extends Rows {
+  /** The fields are these, and then the values. */
+  keys: Column[];
+  values: Column[];
+  /** One for each of the keys. */
+  parts: KeyPart[];
   key: Column;
   value?: Column;
   collation: Collation;
@@ -22,12 +40,16 @@ export interface Source {
 }
 
 export const ROWID = -1;
-const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
+export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
 
 /** The names that still mean the rowid in this table. */
 export function rowidNames(table: Table, columns: Column[]): string[] {
   if (table.type === 'view' || table.wr) return [];
   return ROWID_NAMES.filter((name) => !columns.some((column) => foldName(column.name) === name));
+}
+
+export function noSuchColumn(owner: string, name: string, names: string[]): LowtreeError {
+  return new LowtreeError('not-found', `${owner} has no column "${name}"; its columns are ${listed(names)}`);
 }
 
 function findColumn(table: Table, columns: Column[], name: string): Column {
@@ -36,8 +58,11 @@ function findColumn(table: Table, columns: Column[], name: string): Column {
   if (rowidNames(table, columns).includes(foldName(name))) {
     return { name: foldName(name), cid: ROWID, type: 'INTEGER', pk: 0, hidden: 0 };
   }
-  const names = listed(columns.map((candidate) => candidate.name));
-  throw new LowtreeError('not-found', `"${table.name}" has no column "${name}"; its columns are ${names}`);
+  throw noSuchColumn(
+    `"${table.name}"`,
+    name,
+    columns.map((candidate) => candidate.name),
+  );
 }
 
 /** SQLite's rules, in its order. */
@@ -61,7 +86,7 @@ function collationOf(db: Database, table: Table, key: Column): Collation {
   } catch (error) {
     const name = /no such collation sequence: (.*)/s.exec((error as Error).message)?.[1];
     if (name === undefined) throw error;
-    const remedy = 'use --collate binary, nocase or rtrim to order it otherwise';
+    const remedy = `use ${option('collate', 'binary')}, or nocase, rtrim or unicode, to order it otherwise`;
     throw new LowtreeError(
       'unsupported',
       `the column "${key.name}" needs the unknown collation "${name}"; ${remedy}`,
@@ -69,22 +94,38 @@ function collationOf(db: Database, table: Table, key: Column): Collation {
   }
 }
 
-export function describeSource(
-  db: Database,
-  name: string,
-  options: { key: string; value?: string; collate?: Collation },
-): Source {
+export function describeSource(db: Database, name: string, selection: Selection): Source {
   const table = findTable(db, name);
   if (!table) {
     const names = allTables(db).flatMap((other) => (/^(sqlite|lowtree)_/.test(other.name) ? [] : other.name));
     const known =
-      names.length > 0 ? `there are ${listed(names)}` : 'there are none; "lowtree import" makes one';
+      names.length > 0
+        ? `there are ${listed(names)}`
+        : `there are none; ${commandName('import', 'importFile')} makes one`;
     throw new LowtreeError('not-found', `there is no table or view "${name}"; ${known}`);
   }
   const columns = columnsOf(db, table.name);
-  const key = findColumn(table, columns, options.key);
-  const value = options.value === undefined ? undefined : findColumn(table, columns, options.value);
-  const affinity = typeAffinity(table, key);
-  const collation = options.collate ?? collationOf(db, table, key);
-  return { table, columns, key, value, collation, affinity: affinity === 'real' ? 'numeric' : affinity };
+  const [keys, values] = [keyNames(selection), valueNames(selection)].map((names) =>
+    names.map((column) => findColumn(table, columns, column)),
+  );
+  if (keys.length === 0)
+    throw new LowtreeError('invalid-argument', `name the key's column with ${option('key')}`);
+  const parts = keys.map((key): KeyPart => {
+    const affinity = typeAffinity(table, key);
+    const collation = selection.collate ?? collationOf(db, table, key);
+    return { collation, affinity: affinity === 'real' ? 'numeric' : affinity };
+  });
+  const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
+  return {
+    table,
+    columns,
+    fields: [...keys, ...values],
+    filter,
+    keys,
+    values,
+    parts,
+    key: keys[0],
+    value: values[0],
+    ...parts[0],
+  };
 }

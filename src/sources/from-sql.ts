@@ -1,51 +1,69 @@
-/** Reads any table or view in key order, through SQL. */
+/** Reads any table or view in its own order, through SQL. */
+import { tooManyEntries } from '../entries/entries.js';
+import type { FieldSink } from '../entries/fields.js';
 import { LowtreeError } from '../errors.js';
 import { decodeText, type Value } from '../format/datum.js';
-import { type EntryCollector, tooManyEntries } from '../entries/entries.js';
 import { MAX_ENTRIES } from '../format/spec.js';
-import type { Watcher } from '../watcher.js';
 import { type Database, quoted } from '../store/database.js';
 import { indexColumns } from '../store/schema.js';
-import { rowidNames, type Source } from './describe.js';
+import type { Watcher } from '../watcher.js';
+import { rowidNames, type Rows } from './describe.js';
 
 const ROWS_A_REPORT = 1 << 12;
 /** What better-sqlite3 puts in place of bytes that are not UTF-8. */
 const REPLACEMENT = '\ufffd';
 
+/** `SELECT fields rest`. */
+export interface Query {
+  fields: string[];
+  rest: string;
+  /** The rows, or a bound on them, if known. */
+  total?: number;
+}
+
 export function encodingOf(db: Database): string {
   return db.pragma('encoding', { simple: true }) as string;
 }
 
-/** Entries under one key keep the table's own order. A view's stay as it gives them. */
-function tieBreaks(db: Database, { table, columns }: Source): string[] {
+function tableOrder(db: Database, { table, columns }: Rows): string[] {
   if (!table.wr) return rowidNames(table, columns).slice(0, 1);
   return indexColumns(db, table.name)
     .filter((column) => column.key)
-    .map(({ name, coll, desc }) => {
-      const known = /^(binary|nocase|rtrim)$/i.test(coll);
-      return `${quoted(name!)} COLLATE ${known ? coll : 'BINARY'}${desc ? ' DESC' : ''}`;
-    });
+    .map(({ name, coll, desc }) => `${quoted(name!)} COLLATE ${quoted(coll)}${desc ? ' DESC' : ''}`);
 }
 
-function ordering(db: Database, source: Source): string {
-  const key = quoted(source.key.name);
-  // In a UTF-16 database BINARY compares UTF-16, but RTRIM compares UTF-8. A final NUL stops it from trimming.
-  const first =
-    source.collation === 'binary' && encodingOf(db) !== 'UTF-8'
-      ? `(CASE typeof(${key}) WHEN 'text' THEN ${key} || char(0) ELSE ${key} END) COLLATE RTRIM`
-      : `${key} COLLATE ${source.collation}`;
-  return [first, ...tieBreaks(db, source)].join(', ');
-}
-
-/** Counting first refuses too large a source, or an endless view, before SQLite starts to sort it. */
-function countEntries(db: Database, { table, key }: Source): number {
-  const rows = `SELECT 1 FROM main.${quoted(table.name)} WHERE ${quoted(key.name)} NOT NULL LIMIT ${MAX_ENTRIES + 1}`;
-  const count = db.prepare(`SELECT count(*) FROM (${rows})`).pluck().get() as number;
+/** Counting first refuses an endless view, whatever the filter, before its rows fill the memory. */
+function countRows(db: Database, from: string): number {
+  const count = db
+    .prepare(`SELECT count(*) FROM (SELECT 1 ${from} LIMIT ${MAX_ENTRIES + 1})`)
+    .pluck()
+    .get() as number;
   if (count > MAX_ENTRIES) throw tooManyEntries();
   return count;
 }
 
-function exactText(bytes: Uint8Array, encoding: string): Value {
+export function queryFor(db: Database, rows: Rows): Query {
+  const { table, columns, filter } = rows;
+  const fields = rows.fields.map(({ name }) => quoted(name));
+  const from = `FROM main.${quoted(table.name)}`;
+  if (table.type === 'view') {
+    // A view's order is that of `SELECT *`. No index can serve a CASE, or cover it unless it has every column.
+    const unused = columns.map(({ name }) => `WHEN 0 THEN ${quoted(name)}`).join(' ');
+    return {
+      fields,
+      rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END`,
+      total: countRows(db, from),
+    };
+  }
+  const order = tableOrder(db, rows).join(', ');
+  return {
+    fields,
+    rest: `${from} NOT INDEXED ${filter ? `WHERE ${filter}` : ''} ${order && `ORDER BY ${order}`}`,
+  };
+}
+
+/** Text from its bytes in the database's encoding. */
+export function exactText(bytes: Uint8Array, encoding: string): Value {
   if (encoding === 'UTF-8') return decodeText(bytes, 0, bytes.length);
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
@@ -59,52 +77,41 @@ function exactText(bytes: Uint8Array, encoding: string): Value {
 }
 
 /**
- * Returns the number of NULL keys. The fast way takes text as strings, and returns nothing if it meets text that
- * may have lost bytes; the `exact` way also fetches the bytes.
+ * Gives each field to its sink, and returns the number of rows whose first is NULL. The fast way takes text as
+ * strings, and returns nothing if it meets text that may have lost bytes; the `exact` way also fetches the bytes.
  */
 export function readRows(
   db: Database,
-  source: Source,
-  collector: EntryCollector,
+  { fields, rest, total }: Query,
+  sinks: FieldSink[],
   exact: boolean,
   watcher: Watcher,
 ): number | undefined {
-  const columns = (source.value ? [source.key, source.value] : [source.key]).map((column) =>
-    quoted(column.name),
-  );
   const bytes = exact
-    ? columns.map((column) => `CASE typeof(${column}) WHEN 'text' THEN CAST(${column} AS BLOB) END`)
+    ? fields.map((field) => `CASE typeof(${field}) WHEN 'text' THEN CAST(${field} AS BLOB) END`)
     : [];
-  const selected = [...columns, ...bytes];
-  const statement = db
-    .prepare(
-      `SELECT ${selected.join(', ')} FROM main.${quoted(source.table.name)} ORDER BY ${ordering(db, source)}`,
-    )
-    .safeIntegers();
+  const selected = [...fields, ...bytes];
+  const statement = db.prepare(`SELECT ${selected.join(', ')} ${rest}`).safeIntegers();
   const encoding = encodingOf(db);
   const single = selected.length === 1;
-  const fields: Value[] = [null];
+  const only: Value[] = [null];
   let nullKeys = 0;
+  let done = 0;
 
-  watcher.onProgress?.({ stage: 'Sorting rows' });
-  const total = countEntries(db, source);
   for (const result of (single ? statement.pluck() : statement.raw()).iterate()) {
-    if (single) fields[0] = result as Value;
-    const row = single ? fields : (result as Value[]);
+    if (done++ % ROWS_A_REPORT === 0) watcher.onProgress?.({ stage: 'Reading rows', done, total });
+    if (single) only[0] = result as Value;
+    const row = single ? only : (result as Value[]);
     if (row[0] === null) {
       nullKeys++;
       continue;
     }
-    for (let i = 0; i < columns.length; i++) {
+    for (let i = 0; i < fields.length; i++) {
       const field = row[i];
-      if (typeof field !== 'string' || !field.includes(REPLACEMENT)) continue;
-      if (!exact) return undefined;
-      row[i] = exactText(row[columns.length + i] as Uint8Array, encoding);
+      if (typeof field !== 'string' || !field.includes(REPLACEMENT)) sinks[i].add(field);
+      else if (exact) sinks[i].add(exactText(row[fields.length + i] as Uint8Array, encoding));
+      else return undefined;
     }
-    collector.addKey(row[0]);
-    if (source.value) collector.addValue(row[1]);
-    if (collector.count % ROWS_A_REPORT === 0)
-      watcher.onProgress?.({ stage: 'Reading rows', done: collector.count, total });
   }
   return nullKeys;
 }

@@ -1,77 +1,95 @@
-/** Reads a source's entries into memory, by the fastest way that is right for it. */
-import { createHash } from 'node:crypto';
-import { borrow, release, sizeOf } from '../files/io.js';
-import { Spool } from '../files/spool.js';
-import { type Entries, EntryCollector } from '../entries/entries.js';
-import { SqliteFile } from '../sqlite-file/file.js';
-import { scanIndex } from './from-index.js';
-import { type Database, sidecar } from '../store/database.js';
-import { findIndexRoute } from './index-route.js';
-import { readRows } from './from-sql.js';
-import type { Source } from './describe.js';
+/** Reads a table's or view's entries into memory, by the fastest way that is right for it. */
+import type { SqliteFile } from '../sqlite-file/file.js';
+import type { Database } from '../store/database.js';
+import { readMetadata } from '../store/dictionary-tables.js';
+import { openPages } from '../store/pages.js';
 import type { Watcher } from '../watcher.js';
+import { describeSource, ROWID, type Source } from './describe.js';
+import { withoutWrites } from './filter.js';
+import { scanPages } from './from-pages.js';
+import { Intake, type Loaded } from './loaded.js';
+import { isRowid, orderedRoute } from './page-route.js';
+import type { Selection } from './selection.js';
+import { firstThatWorks, type Way, waysToRead } from './ways.js';
+import { replayValues } from '../entries/values.js';
+import { Spool } from '../files/spool.js';
 
-export interface Loaded {
-  entries: Entries;
-  /** The values' bytes, if they were to be kept. The caller closes it. */
-  payloads: Spool;
-  nullKeys: number;
-  /** A hash of the entries. Stored layouts record it, so what goes into it cannot change. */
-  digest: () => string;
+export type { Loaded };
+
+function warnOfRowids(db: Database, source: Source, { onNotice }: Watcher): void {
+  const { table, columns, values } = source;
+  if (table.type !== 'table' || !values.some(({ cid }) => cid === ROWID)) return;
+  if (columns.some((column) => isRowid(db, source, column))) return;
+  onNotice?.(
+    `"${table.name}" has no INTEGER PRIMARY KEY, so VACUUM may renumber its rowids, and the layout's values would then lead to other rows`,
+  );
 }
 
-/** Each way returns the number of NULL keys, or nothing to leave the work to the next. */
-type Way = (collector: EntryCollector) => number | undefined;
-
-/** A hash takes at most 2 GiB a call. */
-const HASH_PIECE = 1 << 30;
-
-function fromPages(db: Database, source: Source, watcher: Watcher): Way {
-  return (collector) => {
-    // The transaction's lock keeps the file as it is, but the file lacks whatever is still in the WAL.
-    const route = sizeOf(sidecar(db.name, '-wal')) === 0 ? findIndexRoute(db, source) : undefined;
-    if (!route) return undefined;
-    const fd = borrow(db.name);
+function load(
+  db: Database,
+  file: SqliteFile | undefined,
+  source: Source,
+  selection: Selection,
+  keepValues: boolean,
+  watcher: Watcher,
+): Loaded {
+  const { table, parts } = source;
+  const [keys, values] = [source.keys, source.values].map((columns) => columns.map(({ name }) => name));
+  const facts = {
+    parts,
+    metadata: readMetadata(db, table.name) ?? {},
+    origin: { table: table.name, keys, values },
+  };
+  const pragma = (name: string): number => db.pragma(`main.${name}`, { simple: true }) as number;
+  const sourceBytes = pragma('page_count') * pragma('page_size');
+  const attempt = (way: Way, inOrder: boolean = false): Loaded | undefined => {
+    const intake = new Intake(selection, sourceBytes, inOrder, keepValues);
+    let loaded: Loaded | undefined;
     try {
-      return scanIndex(new SqliteFile(fd, db.name), route, collector, watcher);
+      const nullKeys = way(intake.sinks(keys.length, values.length));
+      if (nullKeys !== undefined) loaded = intake.finish({ ...facts, nullKeys }, watcher);
     } finally {
-      release(fd);
+      if (!loaded) intake.close();
     }
+    return loaded;
   };
+  const ordered = file && orderedRoute(db, source, sourceBytes);
+  return (
+    (ordered && attempt((sinks) => scanPages(file, ordered, sinks, watcher), true)) ??
+    firstThatWorks(waysToRead(db, file, source, watcher), attempt)
+  );
 }
 
-function collect(way: Way, hasValues: boolean, keepValues: boolean, sourceBytes: number): Loaded | undefined {
-  const hash = createHash('sha256');
-  const payloads = new Spool({ observe: (bytes) => hash.update(bytes), discard: !keepValues });
-  const collector = new EntryCollector(hasValues, payloads, sourceBytes);
-  let nullKeys: number | undefined;
+/**
+ * Must run within a transaction. Without `keepValues` the result's payloads cannot be read, unless it is dense.
+ * The caller closes the result.
+ */
+export function loadTable(
+  db: Database,
+  table: string,
+  selection: Selection,
+  keepValues: boolean,
+  watcher: Watcher,
+): Loaded {
+  const source = describeSource(db, table, selection);
+  if (keepValues) warnOfRowids(db, source, watcher);
+  if (source.filter)
+    return withoutWrites(db, () => load(db, undefined, source, selection, keepValues, watcher));
+  const pages = source.table.type === 'table' ? openPages(db) : undefined;
   try {
-    nullKeys = way(collector);
+    return load(db, pages?.file, source, selection, keepValues, watcher);
   } finally {
-    if (nullKeys === undefined) payloads.close();
+    pages?.close();
   }
-  if (nullKeys === undefined) return undefined;
-
-  payloads.finish();
-  const entries = collector.finish();
-  const digest = (): string => {
-    const whole = hash.copy().update(`${entries.keyType} ${entries.count}`);
-    for (const array of [entries.keys, entries.keyOffsets, entries.valueCodes ?? new Uint32Array(0)]) {
-      const piece = HASH_PIECE / array.BYTES_PER_ELEMENT;
-      for (let at = 0; at < array.length; at += piece) whole.update(array.subarray(at, at + piece));
-    }
-    return whole.digest('hex');
-  };
-  return { entries, payloads, nullKeys, digest };
 }
 
-/** Must run within a transaction that has not yet written. */
+/** The earlier interface, whose payloads replay in the entries' order. */
 export function loadEntries(db: Database, source: Source, keepValues: boolean, watcher: Watcher): Loaded {
-  const attempt = (way: Way): Loaded | undefined =>
-    collect(way, source.value !== undefined, keepValues, sizeOf(db.name));
-  const throughSql =
-    (exact: boolean): Way =>
-    (collector) =>
-      readRows(db, source, collector, exact, watcher);
-  return attempt(fromPages(db, source, watcher)) ?? attempt(throughSql(false)) ?? attempt(throughSql(true))!;
+  const selection = { key: source.key.name, value: source.value?.name, collate: source.collation };
+  const loaded = loadTable(db, source.table.name, selection, keepValues, watcher);
+  const payloads = Object.assign(new Spool(), {
+    replay: () => replayValues(loaded.entries, loaded.payloads),
+    close: loaded.close,
+  });
+  return { ...loaded, payloads };
 }

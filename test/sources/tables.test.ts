@@ -141,7 +141,7 @@ test('an unknown collation is refused by name, unless another is chosen', () => 
       .unsafeMode()
       .exec(`PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = replace(sql, 'NOCASE', 'klingon')`),
   );
-  expect(() => built(path)).toThrow(/unknown collation "klingon".*--collate/);
+  expect(() => built(path)).toThrow(/unknown collation "klingon".*collate: 'binary'/);
   built(path, { collate: 'binary' });
   expect(keysOf(scan(path))).toEqual(['a', 'b']);
 });
@@ -229,7 +229,7 @@ test('rows that are only in the WAL are read', () => {
 
 test('a key too long for the page is named, with the least page size that works', () => {
   const path = table('TEXT', ["'a'", `'long${'g'.repeat(296)}'`]);
-  expect(() => built(path, { pageSize: 128 })).toThrow(/"longg+…" \(300 bytes\).*--page-size 319 or more/);
+  expect(() => built(path, { pageSize: 128 })).toThrow(/"longg+…" \(300 bytes\).*pageSize: 319 or more/);
   expect(() => plan(path, 't', { key: 'k', value: 'v', pageSize: 318 })).toThrow(/too long/);
   expect(built(path, { pageSize: 319 }).entries).toBe(2);
   expect(() => built(table('', ['zeroblob(70000)']))).toThrow(/70000 bytes.*largest page size/);

@@ -1,0 +1,167 @@
+/** Gathers keys, in their stored form and in any order, in one arena. */
+import { copyWords, wordView } from '../format/bytes.js';
+import { closePart, PART_END, putPart, roomForClosed } from '../format/composite-key.js';
+import { RawText, type Value } from '../format/datum.js';
+import { putKey, roomForKey } from '../format/keys.js';
+import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-key.js';
+import { type KeyType, MAX_ENTRIES, MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
+import { type Entries, keyOf, keyTooLong, tooManyEntries, tooManyKeyBytes } from './entries.js';
+import { copySpan, type FieldSink, grown, GROWTH, putLowBytes, widthFor } from './fields.js';
+
+const MOST_FIRST_ROOM = 1 << 30;
+
+/** Takes one field for each key or, if the keys are composite, one for each part. Only a part can be NULL. */
+export class KeyCollector implements FieldSink {
+  count: number = 0;
+  /** Whether some real has no fraction, and so differs from its sort form. */
+  hasWholeReals: boolean = false;
+  private keyType: KeyType;
+  private keys: Uint8Array;
+  private words: DataView;
+  private offsets: Uint32Array;
+  /** The bytes of the open key's parts so far, and how many parts follow the next. */
+  private open: number = 0;
+  private partsAfter: number;
+
+  /** `parts` is 0 unless keys are composite. `sourceBytes`, the size of their source, hints at the room they need. */
+  constructor(
+    private readonly parts: number,
+    sourceBytes: number,
+  ) {
+    const room = Math.min(MOST_FIRST_ROOM, sourceBytes) + 64;
+    this.keyType = parts > 0 ? 'composite' : 'text';
+    this.keys = new Uint8Array(room);
+    this.words = wordView(this.keys);
+    this.offsets = new Uint32Array(room >> 3);
+    this.partsAfter = Math.max(0, parts - 1);
+  }
+
+  add(key: Value): void {
+    if (typeof key === 'number' && Number.isInteger(key)) this.hasWholeReals = true;
+    if (this.parts > 0 || key === null) {
+      const at = this.reserve(key === null ? 1 : roomForClosed(roomForKey(key)));
+      return this.endPart(putPart(key, this.partsAfter === 0, this.keys, at));
+    }
+    const isText = typeof key === 'string' || key instanceof RawText;
+    this.admit(isText ? 'text' : key instanceof Uint8Array ? 'blob' : 'tagged');
+    const at = this.reserve(roomForKey(key));
+    this.endPart(putKey(key, this.keyType, this.keys, at));
+  }
+
+  addInteger(value: number): void {
+    if (this.parts === 0) this.admit('tagged');
+    let at = this.reserve(MAX_NUMBER_SIZE);
+    const { keys } = this;
+    const width = widthFor(value < 0 ? -1 - value : value);
+    keys[at] = value < 0 ? ZERO_TAG - width : ZERO_TAG + width - 1;
+    at = putLowBytes(value, width, keys, at + 1);
+    if (this.partsAfter > 0) keys[at++] = PART_END;
+    this.endPart(at);
+  }
+
+  addBytes(isText: boolean, words: DataView, start: number, end: number): void {
+    if (this.parts === 0) return this.addStored(isText ? 'text' : 'blob', words, start, end);
+    const at = this.reserve(roomForClosed(1 + end - start));
+    this.keys[at] = isText ? TEXT_TAG : BLOB_TAG;
+    const after = copySpan(words, start, end, this.words, at + 1);
+    this.endPart(this.partsAfter > 0 ? closePart(this.keys, at, after) : after);
+  }
+
+  /** Adds a whole key of `type` that is already in its stored form. */
+  addStored(type: KeyType, words: DataView, start: number, end: number): void {
+    this.admit(type);
+    let at = this.reserve(1 + end - start);
+    if (type !== this.keyType) this.keys[at++] = type === 'text' ? TEXT_TAG : BLOB_TAG;
+    this.endKey(copySpan(words, start, end, this.words, at));
+  }
+
+  /** Adds `count` fields of text. Each lies between two neighbours in `spans`: those at `first`, then every `step`th. */
+  addTexts(words: DataView, spans: Uint32Array, count: number, first: number = 0, step: number = 2): void {
+    const { offsets, words: target } = this;
+    const last = first + count * step;
+    let i = first;
+    if (this.keyType === 'text' && this.count + count < Math.min(offsets.length, MAX_ENTRIES)) {
+      const limit = this.keys.length - MAX_PAGE_SIZE;
+      let entry = this.count;
+      for (
+        let at = offsets[entry];
+        i < last && at < limit && spans[i + 1] - spans[i] < MAX_PAGE_SIZE;
+        i += step
+      )
+        offsets[++entry] = at = copyWords(words, spans[i], spans[i + 1], target, at);
+      this.count = entry;
+    }
+    for (; i < last; i += step) this.addBytes(true, words, spans[i], spans[i + 1]);
+  }
+
+  /** Hands the keys over, and keeps no hold on their memory. */
+  finish(): Entries {
+    const entries = this.soFar();
+    this.keys = new Uint8Array(0);
+    this.words = wordView(this.keys);
+    this.offsets = new Uint32Array(0);
+    return entries;
+  }
+
+  private soFar(): Entries {
+    const { count, keyType, parts, offsets } = this;
+    const keys = this.keys.subarray(0, offsets[count]);
+    return { count, keyType, keyParts: parts, keys, keyOffsets: offsets.subarray(0, count + 1) };
+  }
+
+  /** Keys carry no tag for as long as they are all text or all blobs. */
+  private admit(type: KeyType): void {
+    if (type === this.keyType) return;
+    if (this.count === 0) this.keyType = type;
+    else if (this.keyType !== 'tagged') this.tagEarlierKeys();
+  }
+
+  private tagEarlierKeys(): void {
+    this.reserve(this.count);
+    const { keys, offsets } = this;
+    for (let entry = this.count - 1; entry >= 0; entry--) {
+      keys.copyWithin(offsets[entry] + entry + 1, offsets[entry], offsets[entry + 1]);
+      keys[offsets[entry] + entry] = this.keyType === 'text' ? TEXT_TAG : BLOB_TAG;
+      offsets[entry + 1] += entry + 1;
+    }
+    this.keyType = 'tagged';
+  }
+
+  /** Makes room for `bytes` more of the open key, and returns where they go. */
+  private reserve(bytes: number): number {
+    const at = this.offsets[this.count] + this.open;
+    if (at + bytes > this.keys.length) this.grow(at, at + bytes);
+    return at;
+  }
+
+  private grow(used: number, needed: number): void {
+    if (needed > MAX_KEY_BYTES_IN_ALL) throw tooManyKeyBytes();
+    const keys = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, Math.max(needed, GROWTH * this.keys.length)));
+    keys.set(this.keys.subarray(0, used));
+    this.keys = keys;
+    this.words = wordView(keys);
+  }
+
+  private endPart(end: number): void {
+    if (this.partsAfter > 0) {
+      this.partsAfter--;
+      this.open = end - this.offsets[this.count];
+      return;
+    }
+    if (this.parts > 1) this.partsAfter = this.parts - 1;
+    this.open = 0;
+    this.endKey(end);
+  }
+
+  private endKey(end: number): void {
+    if (this.count + 1 === this.offsets.length) this.offsets = grown(this.offsets);
+    const length = end - this.offsets[this.count];
+    this.offsets[++this.count] = end;
+    if (length >= MAX_PAGE_SIZE || this.count > MAX_ENTRIES) this.refuse(length);
+  }
+
+  private refuse(length: number): never {
+    if (this.count > MAX_ENTRIES) throw tooManyEntries();
+    throw keyTooLong(keyOf(this.soFar(), this.count - 1), length, Infinity);
+  }
+}

@@ -1,0 +1,81 @@
+/** The sort forms of all keys, as byte strings in one arena. */
+import { wordView } from '../format/bytes.js';
+import { closedEnd } from '../format/composite-key.js';
+import { codePointAt, foldCase, utf8Size } from '../format/fold.js';
+import type { KeyOrder } from '../format/key-order.js';
+import { TEXT_TAG } from '../format/number-key.js';
+import { MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
+import { type Entries, keyOf, keyTooLong, tooManyKeyBytes } from './entries.js';
+
+/** String i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. Each is shorter than 65,536 bytes. */
+export interface Strings {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+}
+
+const CODE_POINTS = 0x110000;
+
+/** NOCASE for text with no NUL, four bytes a step. */
+function lowerCase(text: Uint8Array): Uint8Array {
+  const lower = new Uint8Array(text.length);
+  const [from, to] = [wordView(text), wordView(lower)];
+  let at = 0;
+  for (const last = text.length - 4; at <= last; at += 4) {
+    const word = from.getInt32(at, true);
+    const low = word & 0x7f7f7f7f;
+    // A byte's top bit is set by the first sum from A on, and by the second past Z.
+    const capitals = (low + 0x3f3f3f3f) & ~(low + 0x25252525) & ~word & 0x80808080;
+    to.setInt32(at, word | (capitals >>> 2), true);
+  }
+  for (; at < text.length; at++) lower[at] = foldCase(text[at]);
+  return lower;
+}
+
+function eachForm(entries: Entries, order: KeyOrder): Strings {
+  const { count, keys, keyOffsets } = entries;
+  const offsets = new Uint32Array(count + 1);
+  const longest = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
+  // Room that is never written costs no memory.
+  const bytes = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, order.roomFor(keys.length) + longest));
+  for (let entry = 0, at = 0; entry < count; entry++) {
+    const end = order.putSortForm(keys, keyOffsets[entry], keyOffsets[entry + 1], bytes, at);
+    if (end > bytes.length) throw tooManyKeyBytes();
+    if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyOf(entries, entry), end - at, Infinity);
+    offsets[entry + 1] = at = end;
+  }
+  return { bytes: bytes.subarray(0, offsets[count]), offsets };
+}
+
+/** The result shares the entries' own arrays where it can. Without `hasWholeReals` it can more often. */
+export function sortForms(entries: Entries, order: KeyOrder, hasWholeReals: boolean = true): Strings {
+  const { keyType, keys, keyOffsets: offsets } = entries;
+  const isBinary = [order, ...order.parts].every(({ collation }) => collation === 'binary');
+  if (order.bytewise || (isBinary && !hasWholeReals)) return { bytes: keys, offsets };
+  if (keyType === 'text' && order.collation === 'nocase' && !keys.includes(0))
+    return { bytes: lowerCase(keys), offsets };
+  return eachForm(entries, order);
+}
+
+function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Array): void {
+  while (at < end) {
+    const code = text[at] < 0x80 ? -1 : codePointAt(text, at, end);
+    if (code >= 0) met[code] = 1;
+    at += code < 0 ? 1 : utf8Size(code);
+  }
+}
+
+/** The characters beyond ASCII that occur in the keys' text, in rising order. */
+export function charactersOf({ count, keyType, keyParts, keys, keyOffsets }: Entries): number[] {
+  const met = new Uint8Array(CODE_POINTS);
+  for (let entry = 0; entry < count && keyType !== 'blob'; entry++) {
+    const end = keyOffsets[entry + 1];
+    for (let at = keyOffsets[entry], left = keyParts || 1; left > 0; left--) {
+      const after = left > 1 ? closedEnd(keys, at, end) : end;
+      if (keyType === 'text' || keys[at] === TEXT_TAG) markCharacters(keys, at, after, met);
+      at = after;
+    }
+  }
+  const characters: number[] = [];
+  for (let code = met.indexOf(1); code >= 0; code = met.indexOf(1, code + 1)) characters.push(code);
+  return characters;
+}

@@ -1,0 +1,106 @@
+/** Gathers values: their codes in memory, and their bytes in a log, one after another. */
+import { LowtreeError } from '../errors.js';
+import { putVarint, wordView } from '../format/bytes.js';
+import { RawText, type Value } from '../format/datum.js';
+import { putText } from '../format/keys.js';
+import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
+import { inlineCode } from '../format/value-code.js';
+import type { ByteLog } from './entries.js';
+import { bytesOf, copySpan, type FieldSink, grown, putLowBytes, widthFor } from './fields.js';
+
+/** Short values reach the log in pieces of this size. */
+const BUFFER_BYTES = 1 << 16;
+const SHORT_TEXT = 256;
+const NUMBER_SIZE = 8;
+const encoder = new TextEncoder();
+
+/** Takes one field for each value or, if values have parts, one for each part. */
+export class ValueCollector implements FieldSink {
+  count: number = 0;
+  private codes: Uint32Array = new Uint32Array(1 << 10);
+  private readonly buffer: Uint8Array = new Uint8Array(BUFFER_BYTES);
+  private readonly words: DataView = wordView(this.buffer);
+  private used: number = 0;
+  private readonly scratch: Uint8Array = new Uint8Array(3 * SHORT_TEXT);
+  private readonly scratchWords: DataView = wordView(this.scratch);
+  /** The parts that the open value has so far, and their bytes. */
+  private part: number = 0;
+  private open: number = 0;
+
+  /** `parts` is 0 where a value is a single one. */
+  constructor(
+    private readonly parts: number,
+    private readonly log: Pick<ByteLog, 'append'>,
+  ) {}
+
+  add(value: Value): void {
+    const { scratch, scratchWords } = this;
+    if (value === null) {
+      this.begin(NULL_CODE, 0);
+    } else if (typeof value === 'number') {
+      scratchWords.setFloat64(0, value);
+      this.addCoded(REAL_CODE, scratchWords, 0, NUMBER_SIZE);
+    } else if (typeof value === 'bigint') {
+      scratchWords.setBigInt64(0, value);
+      let start = 0;
+      while (start < NUMBER_SIZE - 1 && scratch[start] === (scratch[start + 1] < 0x80 ? 0 : 0xff)) start++;
+      this.addCoded(NUMBER_SIZE - start, scratchWords, start, NUMBER_SIZE);
+    } else if (typeof value === 'string' && value.length <= SHORT_TEXT) {
+      this.addBytes(true, scratchWords, 0, putText(value, scratch, 0));
+    } else {
+      const bytes =
+        typeof value === 'string' ? encoder.encode(value) : value instanceof RawText ? value.bytes : value;
+      this.addBytes(bytes !== value, wordView(bytes), 0, bytes.length);
+    }
+  }
+
+  addInteger(value: number): void {
+    // The sign takes a bit.
+    const width = widthFor(2 * (value < 0 ? -1 - value : value));
+    this.begin(width, width);
+    this.used = putLowBytes(value, width, this.buffer, this.used);
+  }
+
+  addBytes(isText: boolean, words: DataView, start: number, end: number): void {
+    this.addCoded(inlineCode(isText ? 0 : BLOB_KIND, end - start), words, start, end);
+  }
+
+  addCoded(code: number, words: DataView, start: number, end: number): void {
+    this.begin(code, end - start);
+    if (this.used + end - start <= BUFFER_BYTES) {
+      this.used = copySpan(words, start, end, this.words, this.used);
+    } else {
+      this.flush();
+      this.log.append(bytesOf(words, start, end), 0, end - start);
+    }
+  }
+
+  /** Returns the codes. Only now does the log have all the bytes. */
+  finish(): Uint32Array {
+    this.flush();
+    return this.codes.subarray(0, this.count);
+  }
+
+  /** Notes a field of `length` bytes, and leaves room in the buffer for those of a number. */
+  private begin(code: number, length: number): void {
+    if (this.used > BUFFER_BYTES - MAX_LONG_VARINT_SIZE - NUMBER_SIZE) this.flush();
+    if (this.parts > 0) {
+      const after = putVarint(this.buffer, this.used, code);
+      this.open += after - this.used + length;
+      this.used = after;
+      if (++this.part < this.parts) return;
+      length = this.open;
+      code = inlineCode(BLOB_KIND, length);
+      this.part = this.open = 0;
+    }
+    if (length > MAX_VALUE_BYTES)
+      throw new LowtreeError('limit', `a value has ${length} bytes, and can have at most ${MAX_VALUE_BYTES}`);
+    if (this.count === this.codes.length) this.codes = grown(this.codes);
+    this.codes[this.count++] = code;
+  }
+
+  private flush(): void {
+    this.log.append(this.buffer, 0, this.used);
+    this.used = 0;
+  }
+}

@@ -1,0 +1,30 @@
+/** Which entries to make of a source's rows. */
+import type { Collation } from '../format/spec.js';
+
+/** At most one of `key` and `keys` is given, and at most one of `value` and `values`. */
+export interface Selection {
+  key?: string;
+  /** The columns of a composite key. */
+  keys?: string[];
+  value?: string;
+  /** The columns of a value that has parts. */
+  values?: string[];
+  /** One SQL expression. Only rows for which it is true become entries. */
+  where?: string;
+  /** Takes the place of every key column's own collation. */
+  collate?: Collation;
+  dense?: boolean;
+}
+
+/** The oldest format that holds such entries. */
+export function formatVersionOf({ dense, collate, keys, values }: Selection): 1 | 2 {
+  return dense || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
+}
+
+export function keyNames({ key, keys }: Selection): string[] {
+  return keys ?? (key === undefined ? [] : [key]);
+}
+
+export function valueNames({ value, values }: Selection): string[] {
+  return values ?? (value === undefined ? [] : [value]);
+}
