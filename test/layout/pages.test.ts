@@ -6,7 +6,7 @@ import { PricedCuts } from '../../src/layout/priced-cuts.js';
 import { countPages, toProblem } from '../../src/layout/problem.js';
 import { refillLeaves } from '../../src/layout/refill.js';
 import { LazyReach } from '../../src/layout/reduction.js';
-import { exhaustivePages, sum } from '../support/exhaustive.js';
+import { exhaustivePages, runs, sum } from '../support/exhaustive.js';
 import { randomFrom } from '../support/harness.js';
 
 const models = (maxLength) =>
@@ -53,7 +53,7 @@ test('no tree of an exhaustive search has fewer pages than the bound', () => {
       seen.all++;
       if (planner.leastPages() === fewest) seen.met++;
     }),
-    { numRuns: 500 },
+    { numRuns: runs(500) },
   );
   expect(seen.met / seen.all).toBeGreaterThan(0.7);
 });
@@ -79,7 +79,7 @@ test('priced cuts cost what a plain shortest path does', () => {
       expect(cuts.slice(1).every((to, i) => joins(cuts[i], to))).toBe(true);
       expect(sum(cuts.slice(1, -1).map(charge))).toBeCloseTo(cost[end], 6);
     }),
-    { numRuns: 400 },
+    { numRuns: runs(400) },
   );
 });
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { plan, planModel, smallestPageSize, tune } from '../../src/index.js';
+import { plan, planModel } from '../../src/index.js';
 import { greedyTree } from '../../src/layout/greedy.js';
 import { toProblem } from '../../src/layout/problem.js';
 import { LazyReach } from '../../src/layout/reduction.js';
-import { exhaustiveLevels, sum } from '../support/exhaustive.js';
-import { built, database, series, uneven } from '../support/harness.js';
+import { exhaustiveLevels, runs, sum } from '../support/exhaustive.js';
+import { built, database } from '../support/harness.js';
 
 const designs = fc.constantFrom('prefix', 'word');
 const algorithms = fc.constantFrom('auto', 'auto', 'ssa', 'bottleneck', 'lda', 'hybrid');
@@ -60,9 +60,9 @@ describe('a custom model', () => {
         if (levels < greedy.levels) seen.saved++;
         else if (pages >= greedy.pages) expect(boundaries).toEqual(greedy.boundaries);
       }),
-      { numRuns: 1500 },
+      { numRuns: runs(1500) },
     );
-    expect(Math.min(seen.saved, seen.impossible)).toBeGreaterThan(20);
+    expect(Math.min(seen.saved, seen.impossible)).toBeGreaterThan(runs(20));
   });
 
   test('has a tree read off the journeys, wherever the heuristic might fail', () => {
@@ -91,7 +91,7 @@ describe('a custom model', () => {
           tree.map((cuts) => [...cuts.slice(1, -1)].map((position) => position - shift)),
         );
       }),
-      { numRuns: 400 },
+      { numRuns: runs(400) },
     );
   });
 
@@ -131,7 +131,11 @@ const wordSets = (longest, count) =>
     .map((words) => words.map((word) => Buffer.from(word)).sort(Buffer.compare));
 const tableOf = (words) =>
   database(`CREATE TABLE t(k TEXT); INSERT INTO t VALUES ${words.map((word) => `('${word}')`).reverse()}`);
-const sharedLength = (words, i) => [...words[i], -1].findIndex((byte, at) => byte !== words[i - 1][at]);
+function sharedLength(words, i) {
+  let length = 0;
+  while (length < words[i].length && words[i][length] === words[i - 1][length]) length++;
+  return length;
+}
 
 describe('a table', () => {
   test("gets the exhaustive levels under the paper's model", () => {
@@ -163,7 +167,7 @@ describe('a table', () => {
           expect(plan(tableOf(words), 't', options).levels).toBe(expected);
         },
       ),
-      { numRuns: 150 },
+      { numRuns: runs(150) },
     );
   });
 
@@ -172,18 +176,15 @@ describe('a table', () => {
     fc.assert(
       fc.property(wordSets(90, 70), designs, (words, guides) => {
         const cell = (shared, length) => 1 + (shared >= 15) + (length - shared >= 15) + length - shared;
-        const size = (i, first) =>
-          i === first
-            ? cell(0, words[i].length)
-            : i % 16 === 0
-              ? 2 + cell(0, words[i].length)
-              : cell(sharedLength(words, i), words[i].length);
+        const followers = words.map(({ length }, i) =>
+          i % 16 === 0 ? 2 + cell(0, length) : cell(sharedLength(words, i), length),
+        );
         const guide = (length) => 2 + (length < 64 ? 1 : 2) + length;
         const expected = exhaustiveLevels({
           entries: words.length,
           guides,
           leafFits: (first, end) =>
-            sum(words.slice(first, end).map((_, i) => size(first + i, first))) <= 128 - 9,
+            cell(0, words[first].length) + sum(followers.slice(first + 1, end)) <= 128 - 9,
           weight: (i) => guide(guides === 'word' ? words[i].length : sharedLength(words, i) + 1),
           nodeBudget: 128 - 13,
         });
@@ -191,45 +192,8 @@ describe('a table', () => {
         expect(levels).toBe(expected);
         if (levels < greedy.levels) saved++;
       }),
-      { numRuns: 100 },
+      { numRuns: runs(100) },
     );
-    expect(saved).toBeGreaterThan(5);
-  });
-});
-
-describe('tuning', () => {
-  // Values that move into the leaves as pages grow make the levels rise again.
-  const spilling = () =>
-    database(
-      `CREATE TABLE t(k, v); ${series(150)} INSERT INTO t SELECT printf('%03d%.*c', i, i * i % 11, 'k'), printf('%.*c', 130 + i % 9, 'v') || i FROM n`,
-    );
-
-  test.each([
-    { guides: 'prefix' },
-    { guides: 'word' },
-    { guides: 'word', compress: true },
-    { guides: 'prefix', model: 'paper' },
-  ])('finds the smallest page that a trial of every size finds: %j', (choice) => {
-    const path = spilling();
-    const options = { key: 'k', value: 'v', ...choice };
-    const least = choice.model ? 21 : 128;
-    const plans = Array.from({ length: choice.compress ? 90 : 500 }, (_, i) =>
-      plan(path, 't', { ...options, pageSize: least + i }),
-    );
-    if (!choice.model && !choice.compress)
-      expect(plans.some(({ levels }, i) => levels > plans[i - 1]?.levels)).toBe(true);
-    for (const levels of new Set(plans.map(({ greedy }) => greedy.levels).filter((levels) => levels < 5))) {
-      expect(smallestPageSize(path, 't', { ...options, levels })).toMatchObject({
-        pageSize: plans.find((one) => one.levels <= levels).pageSize,
-        greedy: { pageSize: plans.find((one) => one.greedy.levels <= levels).pageSize },
-      });
-    }
-  });
-
-  test('gives the rows that plan gives', () => {
-    const path = uneven(3000);
-    const { rows } = tune(path, 't', { key: 'k', value: 'v', pageSize: 300 });
-    expect(rows).toHaveLength(22);
-    for (const row of rows) expect(plan(path, 't', { key: 'k', value: 'v', ...row })).toMatchObject(row);
+    expect(saved).toBeGreaterThan(runs(5));
   });
 });

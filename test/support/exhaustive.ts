@@ -61,3 +61,6 @@ export function exhaustivePages({ entries, guides, leafFits, weight, nodeBudget 
   }
   return fewest;
 }
+
+/** A property's number of runs: all of them under the slow tests, and a fifth otherwise. */
+export const runs = (count) => (globalThis.thorough ? count : Math.ceil(count / 5));

@@ -10,7 +10,7 @@ import {
 } from '../../src/index.js';
 import { frontierJourneys } from '../../src/traveler/frontier.js';
 import { toRoad } from '../../src/traveler/instance.js';
-import { sum } from '../support/exhaustive.js';
+import { runs, sum } from '../support/exhaustive.js';
 
 const stretch = fc
   .tuple(
@@ -44,10 +44,12 @@ const roads = (longest, repeats = 1) =>
 /** Plain shortest paths. */
 function reference({ weights, farthest, budget }) {
   return weights.map((_, start) => {
-    const cost = weights.map((_, inn) => (inn === start ? 0 : Infinity));
+    const cost = new Float64Array(weights.length).fill(Infinity);
+    cost[start] = 0;
     for (let inn = start; inn < weights.length; inn++) {
-      for (let next = inn + 1; next <= farthest[inn]; next++)
-        cost[next] = Math.min(cost[next], cost[inn] + (inn > start ? weights[inn] : 0));
+      const paid = cost[inn] + (inn > start ? weights[inn] : 0);
+      if (paid > budget) continue;
+      for (let next = inn + 1; next <= farthest[inn]; next++) if (paid < cost[next]) cost[next] = paid;
     }
     return cost.findLastIndex((spent) => spent <= budget);
   });
@@ -73,7 +75,7 @@ describe('the algorithms', () => {
         roads(160),
         (road) => void expect(solve(road, { algorithm }).maxJourney).toEqual(reference(road)),
       ),
-      { numRuns: 400 },
+      { numRuns: runs(400) },
     );
   });
 
@@ -87,7 +89,7 @@ describe('the algorithms', () => {
         };
         expect([...frontierJourneys(toRoad(scaled))]).toEqual(reference(road));
       }),
-      { numRuns: 600 },
+      { numRuns: runs(600) },
     );
   });
 
@@ -102,7 +104,7 @@ describe('the algorithms', () => {
           expect(counters.bottleneckStarts + counters.limitedDurationStarts).toBe(road.weights.length);
           if (counters.bottleneckStarts > 0 && counters.limitedDurationStarts > 0) both++;
         }),
-        { numRuns: 400 },
+        { numRuns: runs(400) },
       );
       expect(both).toBeGreaterThan(0);
     },
@@ -118,7 +120,7 @@ describe('the algorithms', () => {
           expect(held ? [reach] : [reach, -1]).toContain(answers[start]);
         });
       }),
-      { numRuns: 300 },
+      { numRuns: runs(300) },
     );
   });
 
@@ -131,7 +133,7 @@ describe('the algorithms', () => {
         );
         expect([...limitedDuration(road, { duration })]).toEqual(expected);
       }),
-      { numRuns: 300 },
+      { numRuns: runs(300) },
     );
   });
 
@@ -148,7 +150,7 @@ describe('the algorithms', () => {
           to.sort((a, b) => a.inns[0] - b.inns[0] || a.cost - b.cost)[0],
         );
       }),
-      { numRuns: 300 },
+      { numRuns: runs(300) },
     );
   });
 
