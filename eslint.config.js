@@ -28,8 +28,7 @@ const LAYERS = {
     packages: ['node:'],
   },
   planning: {
-    uses: ['traveler', 'layout', 'format', 'entries', 'writer', 'files', 'sources'],
-    types: ['store'],
+    uses: ['traveler', 'layout', 'format', 'entries', 'writer', 'files', 'store', 'sources'],
     packages: ['node:'],
   },
   report: { uses: ['layout', 'format', 'entries'], types: ['readers', 'writer'], packages: ['node:'] },
@@ -41,7 +40,7 @@ const LAYERS = {
     packages: ['node:'],
   },
   cli: {
-    uses: ['api', 'format', 'readers', 'files', 'traveler'],
+    uses: ['api', 'format', 'readers', 'files', 'store', 'traveler'],
     types: ['index', 'reader'],
     packages: ['node:', 'commander', 'ora'],
   },

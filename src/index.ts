@@ -1,4 +1,5 @@
-/** The library: each command as a function, the paper's algorithms, and planning under other cost models. */
+/** The library: each command as a function, with the readers and the planner. */
+export * from './planner.js';
 export * from './reader.js';
 
 export { build, type BuildOptions, type Built } from './api/build.js';
@@ -6,23 +7,31 @@ export { check, type CheckResult } from './api/check.js';
 export { exportLayout, type ExportOptions, type Written } from './api/export.js';
 export { type Imported, importFile, type ImportOptions } from './api/import.js';
 export { drop, list } from './api/layouts.js';
-export type { LayoutOptions, PlanOptions } from './planning/options.js';
-export { type Plan, plan } from './api/plan.js';
-export { get, open, type OpenLayout, type OpenOptions, scan } from './api/query.js';
+export { pack, type Packed, type PackOptions } from './api/pack.js';
+export { plan } from './api/plan.js';
+export {
+  get,
+  type GetOptions,
+  info,
+  open,
+  type OpenLayout,
+  scan,
+  type ScanSourceOptions,
+} from './api/query.js';
+export { rebuild, type RebuildOptions, type Rebuilt } from './api/rebuild.js';
 export { type Analysis, analyze, type AnalyzeOptions, repack, type RepackOptions } from './api/repack.js';
 export { report, type ReportOptions } from './api/report.js';
-export { solve, type SolveOptions } from './api/solve.js';
-export { type SmallestPage, smallestPageSize, tune, type Tuning } from './api/tune.js';
-export type { LayoutInfo } from './store/layouts.js';
-export type { Progress, Watcher } from './watcher.js';
+export { type SmallestPage, smallestPageSize, tune, type TuneRow, type Tuning } from './api/tune.js';
 
-export { type CustomModel, type ModelPlan, planModel } from './layout/custom-model.js';
-export {
-  bottleneck,
-  hybrid,
-  limitedDuration,
-  singleStart,
-  singleStartBackwards,
-} from './traveler/algorithms.js';
-export type { Counters, Instance } from './traveler/instance.js';
-export type { Journey } from './traveler/single-start.js';
+export type { Violation } from './checker/checker.js';
+export type { ImportFormat, ParseOptions } from './import/options.js';
+export type { LevelFill } from './layout/fill.js';
+export type { ImageOptions } from './planning/destinations.js';
+export type { Freshness } from './planning/freshness.js';
+export type { Plan, Reads, Shape } from './planning/lay-out.js';
+export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './planning/options.js';
+export type { TreeReport } from './sqlite-file/survey.js';
+export type { DatabaseSource } from './store/database.js';
+export type { LayoutInfo } from './store/layouts.js';
+export type { OpenOptions } from './store/open-reader.js';
+export type { SourceOptions } from './store/stored.js';

@@ -1,7 +1,18 @@
 /** `lowtree/reader`: reads images in browsers, workers and Node, with no built-in or native dependency. */
 export { type ErrorCode, LowtreeError } from './errors.js';
+export {
+  type AnyEntry,
+  type AnyKey,
+  type Entry,
+  type Key,
+  type Parts,
+  RawText,
+  type Value,
+} from './format/datum.js';
+export type { Metadata } from './format/front.js';
+export type { Collation, KeyType } from './format/spec.js';
+export type { Guides } from './layout/model.js';
 export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './readers/async-reader.js';
-export { type Entry, type Key, RawText, type Value } from './format/datum.js';
 export { type HttpOptions, openUrl } from './readers/http-source.js';
 export type { ImageInfo } from './readers/image.js';
 export type { ScanOptions } from './readers/range.js';

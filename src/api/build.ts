@@ -1,91 +1,88 @@
-import { createHash } from 'node:crypto';
+import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
-import { ImageEncoder } from '../writer/encoder.js';
-import { inTransaction } from '../store/database.js';
-import { deleteLayout, insertLayout, layoutNamed, storedLayouts } from '../store/layouts.js';
-import { migrate } from '../store/migrations.js';
-import { findTable } from '../store/schema.js';
-import { type LayoutOptions, settle } from '../planning/options.js';
-import { type Layout, layOut, type Plan, summarize } from './plan.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions, storeLayout } from '../planning/destinations.js';
+import type { Plan } from '../planning/lay-out.js';
+import {
+  type Keyed,
+  type KeyOptions,
+  LAYOUT_KINDS,
+  type LayoutOptions,
+  settle,
+  type Settings,
+} from '../planning/options.js';
 import { withPrices } from '../planning/pricing.js';
+import { type DatabaseSource, inTransaction, sourceName } from '../store/database.js';
+import { layoutNamed, storedLayouts } from '../store/layouts.js';
+import { findTable } from '../store/schema.js';
+import { option } from '../voice.js';
+import { noticeIfMeantAsC } from './export.js';
 
-export interface BuildOptions extends LayoutOptions {
+export interface BuildOptions extends LayoutOptions, ImageOptions {
   /** The table's name by default. */
   name?: string;
   /** Replace a layout of that name. */
   replace?: boolean;
+  /** Write an image here, and only read the database. `format`, `symbol` and `force` apply to it. */
+  output?: string;
 }
 
 export interface Built extends Plan {
   name: string;
+  /** The file written, if one was. */
+  output?: string;
 }
 
-const PAGES_A_REPORT = 128;
+type BuildSettings = Settings<Omit<BuildOptions, 'key'> & KeyOptions>;
 
-/** Depends on everything that the pages do, so that two different images are unlikely to share it. */
-function imageId(
-  digest: string,
-  { tree }: Layout,
-  { pageSize, guides, collation, compressed }: Plan,
-): number {
-  const hash = createHash('sha256').update(JSON.stringify([digest, pageSize, guides, collation, compressed]));
-  for (const cuts of tree) hash.update(cuts);
-  return hash.digest().readUInt32LE();
-}
+const KINDS: OptionKinds<BuildOptions & KeyOptions> = {
+  ...LAYOUT_KINDS,
+  ...IMAGE_KINDS,
+  ...{ name: 'string', replace: 'any', output: 'string' },
+} as const;
 
-/**
- * Lays a table or view out, and stores the pages in the same database. It reads and writes in one transaction,
- * so other writers wait, and a failure leaves the database as it was.
- */
-export function build(database: string, table: string, options: BuildOptions): Built {
-  const settings = settle({ ...options, model: 'lowtree' as const });
-  if (settings.name === '') throw new LowtreeError('invalid-argument', "a layout's name cannot be empty");
-
+function buildInto(database: DatabaseSource, table: string, settings: BuildSettings): Built {
   return inTransaction(database, 'write', (db) => {
     const name = settings.name ?? findTable(db, table)?.name ?? table;
     const earlier = layoutNamed(storedLayouts(db), name);
     if (earlier && !settings.replace) {
-      throw new LowtreeError(
-        'exists',
-        `the layout "${name}" already exists; use --replace, or another --name`,
-      );
+      const remedy = `use ${option('replace', true)}, or choose another with ${option('name')}`;
+      throw new LowtreeError('exists', `the layout "${name}" already exists; ${remedy}`);
     }
-
-    return withPrices(db, table, settings, true, (priced) => {
-      const { source, entries } = priced;
-      const layout = layOut(priced.pricings, settings.guides, settings.pageSize, settings);
-      const summary = summarize(priced, layout, settings);
-      const digest = priced.digest();
-
-      migrate(db);
-      if (earlier) deleteLayout(db, earlier);
-      const origin = {
-        name,
-        table: source.table.name,
-        key: source.key.name,
-        value: source.value?.name ?? null,
-      };
-      const insertPage = insertLayout(db, { ...summary, ...origin }, digest, entries);
-      const { guides, pageSize, collation, pages } = summary;
-      const id = imageId(digest, layout, summary);
-      let done = 0;
-      new ImageEncoder(
-        {
-          ...layout.pricing.real!,
-          tree: layout.tree,
-          guides,
-          pageSize,
-          collation,
-          affinity: source.affinity,
-          id,
-        },
-        (page) => {
-          insertPage(page);
-          if (++done % PAGES_A_REPORT === 0)
-            settings.onProgress?.({ stage: 'Writing pages', done, total: pages });
-        },
-      ).encode();
-      return { name, ...summary };
-    });
+    return withPrices(db, table, settings, true, (priced) => ({
+      name,
+      ...storeLayout(db, name, earlier, priced, settings),
+    }));
   });
+}
+
+function buildImage(database: DatabaseSource, table: string, output: string, settings: BuildSettings): Built {
+  const file = new ImageFile(output, database, settings);
+  try {
+    const built = inTransaction(database, 'inspect', (db) =>
+      withPrices(db, table, settings, true, (priced) => {
+        const name = settings.name ?? priced.origin.table;
+        return { name, ...file.write(name, priced, settings), output };
+      }),
+    );
+    noticeIfMeantAsC(output, settings);
+    return built;
+  } finally {
+    file.close();
+  }
+}
+
+/**
+ * Lays a table or view out, and stores the pages in the same database. It reads and writes in one transaction,
+ * so other writers wait, and a failure leaves the database as it was. With `output` it writes an image instead,
+ * which appears whole or not at all.
+ */
+export function build(database: DatabaseSource, table: string, options: Keyed<BuildOptions>): Built {
+  const settings = settle({ ...vetOptions(options, KINDS), model: 'lowtree' as const });
+  sourceName(database);
+  requireString("the table's name", table);
+  if (settings.name === '') throw new LowtreeError('invalid-argument', "a layout's name cannot be empty");
+  if (settings.output !== undefined) return buildImage(database, table, settings.output, settings);
+  const forImages = (['format', 'symbol'] as const).find((name) => name in settings);
+  if (forImages) throw new LowtreeError('invalid-argument', `${option(forImages)} needs ${option('output')}`);
+  return buildInto(database, table, settings);
 }

@@ -1,60 +1,97 @@
-import { LowtreeError, requireInteger } from '../errors.js';
-import type { Entry, Key } from '../format/datum.js';
-import { DEFAULT_CACHE_BYTES } from '../readers/page-cache.js';
-import type { ScanOptions } from '../readers/range.js';
-import { type Reader, SyncReader } from '../readers/sync-reader.js';
-import { openStored, type SourceOptions } from '../store/stored.js';
+/// <reference lib="esnext.disposable" preserve="true" />
+import { type OptionKinds, vetOptions } from '../arguments.js';
+import { LowtreeError } from '../errors.js';
+import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
+import { boundNotice } from '../readers/bound-types.js';
+import type { ImageInfo } from '../readers/image.js';
+import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
+import type { Reader } from '../readers/sync-reader.js';
+import type { DatabaseSource } from '../store/database.js';
+import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../store/open-reader.js';
+import type { SourceOptions } from '../store/stored.js';
+import { option } from '../voice.js';
+import type { Watcher } from '../watcher.js';
 
-export interface OpenOptions extends SourceOptions {
-  /** The most that the page cache holds; 8 MiB by default. */
-  cacheBytes?: number;
-  /** Called with each page that has to be read. */
-  onPageRead?: (page: number) => void;
-}
-
-export interface OpenLayout extends Reader {
+/** Close it, or declare it with `using`. */
+export interface OpenLayout<E extends AnyEntry = Entry> extends Reader<E>, Disposable {
   close(): void;
 }
 
-/** Opens a layout in a database or an image file for many lookups. A database stays in one read transaction. */
-export function open(source: string, options: OpenOptions = {}): OpenLayout {
-  const cacheBytes = requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
-  const stored = openStored(source, options);
-  let closed = false;
-  const close = (): void => {
-    if (!closed) stored.close();
-    closed = true;
+export interface GetOptions extends OpenOptions {
+  /** Give also the entries of this many distinct keys on either side, all in key order. */
+  near?: number;
+  /** Give the entries of the longest key that the key starts with. */
+  longestPrefix?: boolean;
+}
+
+/** `onNotice` hears of a bound whose type no key has, such as text among numbers. */
+export interface ScanSourceOptions extends OpenOptions, ScanOptions, Pick<Watcher, 'onNotice'> {}
+
+const GET_KINDS: OptionKinds<GetOptions> = { ...OPEN_KINDS, near: 'number', longestPrefix: 'any' };
+
+/** Opens a layout in a database or an image file for many lookups. A database at a path stays in one read transaction. */
+export function open<E extends AnyEntry = Entry>(
+  source: DatabaseSource,
+  options: OpenOptions = {},
+): OpenLayout<E> {
+  const { reader, close } = openReader<E>(source, vetOptions(options, OPEN_KINDS));
+  return {
+    info: reader.info,
+    get: (key) => reader.get(key),
+    near: (key, count) => reader.near(key, count),
+    longestPrefix: (key) => reader.longestPrefix(key),
+    scan: (range) => reader.scan(range),
+    close,
+    [Symbol.dispose]: close,
   };
-  const read = (offset: number, length: number): Uint8Array => {
-    if (closed) throw new LowtreeError('invalid-argument', `${source} has been closed`);
-    return stored.bytes.read(offset, length);
-  };
-  try {
-    const reader = new SyncReader({ size: stored.bytes.size, read }, cacheBytes);
-    reader.onPageRead = options.onPageRead;
-    return { info: reader.info, get: (key) => reader.get(key), scan: (range) => reader.scan(range), close };
-  } catch (error) {
-    close();
-    throw error;
-  }
+}
+
+/** What a layout or image holds, what a reader needs for it, and its metadata. */
+export function info(source: DatabaseSource, options: SourceOptions = {}): ImageInfo {
+  return withReader(source, vetOptions(options, { name: 'string' }), (reader) => reader.info);
 }
 
 /** Every entry under `key`, from the stored pages. */
-export function get(source: string, key: Key, options: OpenOptions = {}): Entry[] {
-  const layout = open(source, options);
+export function get<E extends AnyEntry = Entry>(
+  source: DatabaseSource,
+  key: AnyKey,
+  options: GetOptions = {},
+): E[] {
+  const { near, longestPrefix } = vetOptions(options, GET_KINDS);
+  if (near !== undefined && longestPrefix)
+    throw new LowtreeError(
+      'invalid-argument',
+      `give ${option('near')} or ${option('longestPrefix')}, not both`,
+    );
+  return withReader(source, options, (reader) => {
+    if (near !== undefined) return reader.near(key, near) as E[];
+    return (longestPrefix ? reader.longestPrefix(key) : reader.get(key)) as E[];
+  });
+}
+
+function* scanning<E extends AnyEntry>(
+  source: DatabaseSource,
+  options: ScanSourceOptions,
+): Generator<E, void> {
+  const { reader, close } = openReader<E>(source, options);
   try {
-    return layout.get(key);
+    const { match, prefix, from, to, reverse, limit, onNotice } = options;
+    const notice = onNotice && reader.answer(boundNotice(reader.image, options));
+    if (notice) onNotice(notice);
+    yield* reader.scan({ match, prefix, from, to, reverse, limit });
   } finally {
-    layout.close();
+    close();
   }
 }
 
-/** Entries in key order, from the stored pages. The source is open until the iteration ends. */
-export function* scan(source: string, options: OpenOptions & ScanOptions = {}): IterableIterator<Entry> {
-  const layout = open(source, options);
-  try {
-    yield* layout.scan(options);
-  } finally {
-    layout.close();
-  }
+/** Entries in key order, from the stored pages. The source is open until the iteration ends or is disposed of. */
+export function scan<E extends AnyEntry = Entry>(
+  source: DatabaseSource,
+  options: ScanSourceOptions = {},
+): IterableIterator<E> & Disposable {
+  const entries = scanning<E>(
+    source,
+    vetOptions(options, { ...OPEN_KINDS, ...SCAN_KINDS, onNotice: 'function' }),
+  );
+  return Object.assign(entries, { [Symbol.dispose]: () => void entries.return() });
 }

@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import { writeOutput } from '../files/output.js';
-import { PageCosts } from '../writer/costs.js';
+import { PlainCosts } from '../writer/plain-costs.js';
 import { compareNeighbours } from '../entries/neighbours.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import { recoverTree } from '../report/recover-tree.js';
 import { Planner } from '../layout/planner.js';
 import { renderReport } from '../report/page.js';
 import type { Watcher } from '../watcher.js';
-import { requireSound } from './check.js';
+import { requireSound } from '../checker/checker.js';
 import type { Written } from './export.js';
 import { type SourceOptions, withStored } from '../store/stored.js';
 import { pageSizesWith } from './tune.js';
@@ -20,15 +20,24 @@ export interface ReportOptions extends SourceOptions, Watcher {
 /** Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages. */
 export function report(source: string, output: string, options: ReportOptions = {}): Written {
   return withStored(source, options, (stored) => {
-    const header = requireSound(stored, options);
+    const header = requireSound(stored.bytes, options);
     options.onProgress?.({ stage: 'Reading entries' });
     const reader = new SyncReader(stored.bytes, 0);
     const { entries, tree } = recoverTree(reader);
-    const costs = new PageCosts(
+    const { order, tables } = reader.image;
+    const { version, affinity } = header;
+    const neighbours = compareNeighbours(entries, order, version);
+    const metadata = new Uint8Array(header.metadataBytes);
+    const contents = {
+      version,
       entries,
-      compareNeighbours(entries, reader.image.order),
-      reader.image.symbols,
-    );
+      neighbours,
+      order,
+      affinity,
+      valueParts: tables.valueParts,
+      metadata,
+    };
+    const costs = new PlainCosts(contents, tables.symbols);
 
     const sizes = pageSizesWith(header.pageSize).filter((size) => size >= costs.leastPageSize);
     const curve = sizes.map((pageSize, done) => {

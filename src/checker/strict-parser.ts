@@ -1,6 +1,7 @@
 /** The checker's decoder of tree pages: slow, strict, and written from the specification apart from the reader. */
 import type { Header } from '../format/header.js';
 import {
+  BLOB_KIND,
   CHECKSUM_SIZE,
   CODED_KIND,
   INLINE_CODE,
@@ -10,16 +11,25 @@ import {
   REAL_CODE,
   SLOT_SIZE,
   SPILLED_CODE,
+  type ValueType,
 } from '../format/spec.js';
 
 export class Malformed extends Error {}
 
+/** A value as its cell has it. Only one of the fields is there, and none for NULL and numbers. */
+export interface ParsedValue {
+  plain?: { bytes: Uint8Array; isBlob: boolean };
+  compressed?: { bytes: Uint8Array; isBlob: boolean };
+  spill?: { kind: number; length: number; page: number; offset: number };
+  /** In a dense image. */
+  reference?: { type: ValueType; page: number; offset: number; units: number };
+}
+
 export interface ParsedCell {
   key: Uint8Array;
   repeated: boolean;
-  /** An inline value's bytes, if they are compressed. */
-  coded?: Uint8Array;
-  spill?: { kind: number; length: number; page: number; offset: number };
+  /** Absent where the cell has none of its own. */
+  value?: ParsedValue;
 }
 
 export interface ParsedPage {
@@ -27,6 +37,14 @@ export interface ParsedPage {
   firstChild: number;
   cells: ParsedCell[];
 }
+
+/** Parses a guide word's value from `at` of a dense image's page, and says where it ends. */
+export type DenseValueParser = (
+  bytes: Uint8Array,
+  at: number,
+  end: number,
+  key: Uint8Array,
+) => [ParsedValue, number];
 
 class Scanner {
   constructor(
@@ -59,22 +77,23 @@ class Scanner {
   }
 }
 
-function parseValue(scanner: Scanner, cell: ParsedCell): void {
+function parseValue(scanner: Scanner): ParsedValue {
   const code = scanner.varint();
   const kind = code % KINDS;
   if (code >= INLINE_CODE) {
-    const start = scanner.skip((code - INLINE_CODE - kind) / KINDS);
-    if (kind & CODED_KIND) cell.coded = scanner.bytes.subarray(start, scanner.at);
-  } else if (code >= SPILLED_CODE) {
-    cell.spill = { kind, length: scanner.fixed(4), page: scanner.fixed(4), offset: scanner.fixed(2) };
-  } else if (code <= REAL_CODE) {
-    scanner.skip(Math.min(code, 8));
-  } else {
-    throw new Malformed(`a value has the unknown code ${code}`);
+    const bytes = scanner.bytes.subarray(scanner.skip((code - INLINE_CODE - kind) / KINDS), scanner.at);
+    const inline = { bytes, isBlob: (kind & BLOB_KIND) !== 0 };
+    return kind & CODED_KIND ? { compressed: inline } : { plain: inline };
   }
+  if (code >= SPILLED_CODE)
+    return { spill: { kind, length: scanner.fixed(4), page: scanner.fixed(4), offset: scanner.fixed(2) } };
+  if (code > REAL_CODE) throw new Malformed(`a value has the unknown code ${code}`);
+  scanner.skip(Math.min(code, 8));
+  return {};
 }
 
-export function parsePage(bytes: Uint8Array, header: Header): ParsedPage {
+/** Any tree page but a dense leaf. */
+export function parsePage(bytes: Uint8Array, header: Header, parseDense?: DenseValueParser): ParsedPage {
   const scanner = new Scanner(bytes, 0, bytes.length);
   const [level, slotCount, end] = [scanner.fixed(1), scanner.fixed(2), scanner.fixed(2)];
   const firstChild = level > 0 ? scanner.fixed(4) : 0;
@@ -98,13 +117,18 @@ export function parsePage(bytes: Uint8Array, header: Header): ParsedPage {
     if (level === 0 && shared === NIBBLE_MAX) shared += scanner.varint();
     if (level === 0 && own === NIBBLE_MAX) own += scanner.varint();
     if (shared > (slotted ? 0 : previous.length)) throw new Malformed('a key shares bytes that it cannot');
-    if (shared + own > header.longestKey) throw new Malformed('a key is longer than the header allows');
+    const isSortForm = header.version > 1 && level > 0 && header.guides === 'prefix';
+    if (shared + own > (isSortForm ? end : header.longestKey))
+      throw new Malformed('a key is longer than the header allows');
     const key = new Uint8Array(shared + own);
     for (let i = 0, start = scanner.skip(own) - shared; i < key.length; i++)
       key[i] = i < shared ? previous[i] : bytes[start + i];
 
     const cell: ParsedCell = { key: (previous = key), repeated: level > 0 && head % 2 === 1 };
-    if (header.hasValues && (level === 0 || header.guides === 'word')) parseValue(scanner, cell);
+    if (header.hasValues && (level === 0 || header.guides === 'word')) {
+      if (parseDense) [cell.value, scanner.at] = parseDense(bytes, scanner.at, end, key);
+      else cell.value = parseValue(scanner);
+    }
     cells.push(cell);
   }
   if (slots.length > 0) throw new Malformed('a slot points at no cell');

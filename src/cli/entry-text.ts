@@ -1,6 +1,6 @@
 /** Keys and values as text, as bytes and as JSON. */
 import { toHex } from '../format/bytes.js';
-import { type Entry, RawText, realText, type Value } from '../format/datum.js';
+import { type AnyEntry, type Parts, RawText, realText, type Value } from '../format/datum.js';
 import { escapeByte, escapeText, toJson } from './terminal.js';
 
 /** One well-formed UTF-8 character of several bytes, in text of one character a byte; or else one stray byte. */
@@ -27,12 +27,13 @@ export function valueBytes(value: Value): string | Uint8Array {
   return value instanceof RawText ? value.bytes : value === null ? '' : valueText(value);
 }
 
-function valueJson(value: Value): string {
+function valueJson(value: Value | Parts): string {
+  if (Array.isArray(value)) return `[${value.map(valueJson).join(',')}]`;
   if (typeof value === 'bigint' || typeof value === 'number') return valueText(value);
   if (value instanceof Uint8Array) return `{"hex":"${toHex(value)}"}`;
   return value instanceof RawText ? `{"hex":"${toHex(value.bytes)}","text":true}` : toJson(value);
 }
 
-export function entryJson({ key, value }: Entry): string {
+export function entryJson({ key, value }: AnyEntry): string {
   return `{"key":${valueJson(key)},"value":${valueJson(value)}}`;
 }

@@ -1,7 +1,8 @@
 /** Flags that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { COLLATIONS, DEFAULT_PAGE_SIZE, GUIDES } from '../format/spec.js';
+import { COLLATIONS, DEFAULT_PAGE_SIZE, DEFAULT_TABLE_BYTES, GUIDES } from '../format/spec.js';
 import { ALGORITHMS } from '../traveler/names.js';
+import { warn } from './terminal.js';
 
 export interface JsonFlag {
   json?: boolean;
@@ -34,17 +35,71 @@ export function algorithmFlag(): Option {
   return new Option('--algorithm <name>', "the Traveler's algorithm; auto by default").choices(ALGORITHMS);
 }
 
-export function withLayoutFlags(target: Command): Command {
+/** Of a flag given twice the last counts, which is seldom what was meant. */
+function oneColumn(flag: string): (name: string, earlier: string | undefined) => string {
+  return (name, earlier) => {
+    if (earlier !== undefined && earlier !== name)
+      warn(
+        `--${flag} is given twice, and only "${name}" counts; for several columns use --${flag}s ${earlier},${name}`,
+      );
+    return name;
+  };
+}
+
+/** Names parted by commas. One that has a comma, or spaces at its ends, is written in double quotes. */
+function columnList(text: string, earlier: string[] = []): string[] {
+  const items = [...`${text},`.matchAll(/\s*(?:"((?:[^"]|"")*)"\s*|([^,]*)),/g)];
+  const names = items.map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare.trim());
+  if (names.includes('')) throw new InvalidArgumentError('It must be names of columns, parted by commas.');
+  return [...earlier, ...names];
+}
+
+/** What `pack` shares with the commands that read a table. `keyHelp` and `valueHelp` say what holds without the flags. */
+export function withPageFlags(target: Command, keyHelp: string, valueHelp: string): Command {
   return target
-    .requiredOption('--key <column>', 'the column of keys')
-    .option('--value <column>', 'the column of values, or rowid for an index; without it, a set')
+    .option('--key <column>', `the column of keys${keyHelp}`, oneColumn('key'))
+    .option('--keys <a,b>', 'the columns of a composite key, in order', columnList)
+    .option('--value <column>', `the column of values, or rowid${valueHelp}`, oneColumn('value'))
+    .option('--values <a,b>', 'several columns of values', columnList)
     .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, wholeNumber)
     .addOption(new Option('--guides <design>', 'what interior pages hold; prefix by default').choices(GUIDES))
-    .addOption(
-      new Option('--collate <name>', "binary, nocase or rtrim; the column's by default").argParser(collation),
+    .option(
+      '--collate <name>',
+      "binary, nocase, rtrim, or unicode, which ignores case, accents and normal form; each column's own by default",
+      collation,
     )
-    .option('--compress', 'compress the values, if that makes the layout smaller')
+    .option('--compress', 'compress the values lightly, if that saves pages')
+    .option('--dense', 'code keys and values, and store equal values once')
+    .option(
+      '--table-bytes <bytes>',
+      `the bound on --dense's tables; ${DEFAULT_TABLE_BYTES} by default`,
+      wholeNumber,
+    )
     .addOption(algorithmFlag());
+}
+
+export function withLayoutFlags(target: Command): Command {
+  return withPageFlags(target, ' (required, or --keys)', '; without it, a set')
+    .option('--where <sql>', 'only the rows for which this expression is true')
+    .hook('preAction', (action) => {
+      const { key, keys } = action.opts();
+      if (key === undefined && keys === undefined)
+        action.error(
+          "error: required option '--key <column>' not specified; for a composite key, give --keys",
+        );
+    });
+}
+
+/** For a command that may write an image. */
+export function withImageFlags(target: Command): Command {
+  return target
+    .addOption(new Option('--format <format>', 'what to write; image by default').choices(['image', 'c']))
+    .option('--symbol <name>', "the C array's name; lowtree_NAME_image by default")
+    .option('--force', 'replace the file even if it is a database');
+}
+
+export function repeatable(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 function collation(name: string): string {

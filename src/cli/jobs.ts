@@ -4,6 +4,8 @@ import type { Watcher } from '../watcher.js';
 export const JOBS = {
   plan: async () => (await import('../api/plan.js')).plan,
   build: async () => (await import('../api/build.js')).build,
+  pack: async () => (await import('../api/pack.js')).pack,
+  rebuild: async () => (await import('../api/rebuild.js')).rebuild,
   check: async () => (await import('../api/check.js')).check,
   exportLayout: async () => (await import('../api/export.js')).exportLayout,
   tune: async () => (await import('../api/tune.js')).tune,
@@ -21,9 +23,12 @@ export type JobFunction<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)
 export interface Job {
   name: JobName;
   args: unknown[];
+  /** Whether stdin takes the place of the first argument. */
+  readsStdin?: boolean;
 }
 
-export async function perform({ name, args }: Job, watcher: Watcher): Promise<unknown> {
-  const operation = (await JOBS[name]()) as (...given: unknown[]) => unknown;
+export async function perform({ name, args: given, readsStdin }: Job, watcher: Watcher): Promise<unknown> {
+  const args = readsStdin ? [process.stdin, ...given.slice(1)] : given;
+  const operation = (await JOBS[name]()) as (...all: unknown[]) => unknown;
   return operation(...args.slice(0, -1), { ...(args.at(-1) as object), ...watcher });
 }

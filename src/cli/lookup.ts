@@ -1,24 +1,72 @@
 /** The work of `get`, apart from its flags, so that a plain lookup need not load the argument parser. */
-import { RawText } from '../format/datum.js';
+import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
-import { printEntries, type QueryFlags, readKey, withReader } from './querying.js';
+import { fieldsOf, printEntries } from './entry-printing.js';
+import { valueBytes } from './entry-text.js';
+import { type AnyReader, type QueryFlags, readPart, withReader } from './querying.js';
 import { EXIT, warn } from './terminal.js';
 
-export async function lookUp(source: string, text: string, flags: QueryFlags): Promise<void> {
-  await withReader(source, flags, async (reader) => {
-    const key = readKey(text, flags, reader.info);
-    let entries = await reader.get(key);
+export interface LookupFlags extends QueryFlags {
+  near?: number;
+  longestPrefix?: boolean;
+  output?: string;
+  force?: boolean;
+}
+
+function ask(
+  reader: AnyReader,
+  key: Value[],
+  { near, longestPrefix }: LookupFlags,
+): AnyEntry[] | Promise<AnyEntry[]> {
+  if (near !== undefined) return reader.near(key, near);
+  return longestPrefix ? reader.longestPrefix(key) : reader.get(key);
+}
+
+/** A column with no type may hold numbers, which text does not equal. */
+async function hintAtNumbers(reader: AnyReader, texts: string[], key: Value[]): Promise<void> {
+  const { header, tables } = reader.image;
+  const numbers = key.map((part, i) =>
+    typeof part === 'string' && (tables.parts[i] ?? header).affinity === 'none'
+      ? (parseNumber(part) ?? part)
+      : part,
+  );
+  if (numbers.some((part, i) => part !== key[i]) && (await reader.get(numbers)).length > 0)
+    warn(`"${texts.join(' ')}" is absent as text; --number finds it`);
+}
+
+async function saveFirst(
+  source: string,
+  [first, ...others]: Value[],
+  { output, force }: LookupFlags,
+): Promise<void> {
+  if (others.length > 0) warn(`there are ${1 + others.length} parts, and only the first is written`);
+  if (first === null) warn('the value is NULL, so the output is empty');
+  (await import('../files/output.js')).writeOutput(output!, source, force, [valueBytes(first)]);
+}
+
+export async function lookUp(source: string, texts: string[], flags: LookupFlags): Promise<void> {
+  let key: Value[] = [];
+  let entries: AnyEntry[] = [];
+  const work = async (reader: AnyReader): Promise<void> => {
+    key = texts.map((text, part) => readPart(text, flags, reader, part));
+    entries = await ask(reader, key, flags);
     // Bytes are the only way to name text that an argument cannot hold.
-    if (entries.length === 0 && key instanceof Uint8Array) entries = await reader.get(new RawText(key));
-    if (entries.length === 0) {
-      process.exitCode = EXIT.no;
-      const number =
-        typeof key === 'string' && reader.info.keyType === 'tagged' && !flags.stats
-          ? parseNumber(key)
-          : undefined;
-      if (number !== undefined && (await reader.get(number)).length > 0)
-        warn(`"${text}" is absent as text; --number finds it`);
+    if (entries.length === 0 && key.some((part) => part instanceof Uint8Array))
+      entries = await ask(
+        reader,
+        key.map((part) => (part instanceof Uint8Array ? new RawText(part) : part)),
+        flags,
+      );
+    if (entries.length === 0) process.exitCode = EXIT.no;
+    const { hasValues } = reader.info;
+    if (flags.output === undefined) {
+      const isOtherKey = flags.near !== undefined || flags.longestPrefix;
+      await printEntries(entries, flags, !hasValues ? 'key' : isOtherKey ? 'both' : 'value');
+    } else if (entries.length > 0) {
+      await saveFirst(source, fieldsOf(entries[0], hasValues ? 'value' : 'key'), flags);
     }
-    await printEntries(entries, flags, (entry) => [reader.info.hasValues ? entry.value : entry.key]);
+  };
+  await withReader(source, flags, work, async (reader) => {
+    if (entries.length === 0) await hintAtNumbers(reader, texts, key);
   });
 }

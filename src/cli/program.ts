@@ -1,5 +1,5 @@
 /** Every command. Each loads what it needs only when it runs, so that a lookup starts fast. */
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Help, type Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { addAnalyze } from './commands/analyze.js';
 import { addBuild } from './commands/build.js';
@@ -8,8 +8,11 @@ import { addDrop } from './commands/drop.js';
 import { addExport } from './commands/export.js';
 import { addGet } from './commands/get.js';
 import { addImport } from './commands/import.js';
+import { addInfo } from './commands/info.js';
 import { addList } from './commands/list.js';
+import { addPack } from './commands/pack.js';
 import { addPlan } from './commands/plan.js';
+import { addRebuild } from './commands/rebuild.js';
 import { addRepack } from './commands/repack.js';
 import { addReport } from './commands/report.js';
 import { addScan } from './commands/scan.js';
@@ -17,22 +20,30 @@ import { addSolve } from './commands/solve.js';
 import { addTune } from './commands/tune.js';
 import { escapeText, EXIT } from './terminal.js';
 
-const COMMANDS = [
-  addImport,
-  addPlan,
-  addBuild,
-  addList,
-  addDrop,
-  addGet,
-  addScan,
-  addCheck,
-  addExport,
-  addTune,
-  addSolve,
-  addAnalyze,
-  addRepack,
-  addReport,
-];
+const GROUPS = {
+  'Make a layout or an image:': [addPack, addImport, addBuild, addRebuild, addExport, addDrop],
+  'Read one:': [addGet, addScan, addList, addInfo, addCheck],
+  'Choose its pages:': [addPlan, addTune, addReport, addSolve],
+  "Improve SQLite's own b-trees:": [addAnalyze, addRepack],
+};
+
+/** Commander's complaints, started as ours are. */
+function complaint(text: string): string {
+  return text
+    .replace(/^error: /, 'lowtree: ')
+    .split('\n')
+    .map(escapeText)
+    .join('\n');
+}
+
+function optionDescription(this: Help, option: Option): string {
+  const description = Help.prototype.optionDescription.call(this, option);
+  return option.mandatory && !description.includes('required') ? `${description} (required)` : description;
+}
+
+function firstSentence(command: Command): string {
+  return command.description().replace(/\. .*/s, '.');
+}
 
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -42,12 +53,21 @@ export function createProgram(): Command {
     .description('Lays out read-mostly B-trees with the provably fewest levels.')
     .version(version)
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(text.split('\n').map(escapeText).join('\n')) })
+    .configureOutput({ outputError: (text, write) => write(complaint(text)) })
+    .configureHelp({
+      optionDescription,
+      subcommandTerm: (command) => command.name(),
+      subcommandDescription: firstSentence,
+    })
     .addHelpText(
       'after',
-      '\nExit status: 0 for success, 1 for "no", 2 for an error.\n\nExample:\n  lowtree build words.db entries --key word',
+      '\nExit status: 0 for success, 1 for "no", 2 for an error.\n\nExample:\n  lowtree pack words.txt -o words.lt\n  lowtree get words.lt aardvark',
     );
-  for (const add of COMMANDS) add(program);
+  for (const [heading, commands] of Object.entries(GROUPS)) {
+    program.commandsGroup(heading);
+    for (const add of commands) add(program);
+  }
+  program.commandsGroup('Help:').helpCommand(true);
   return program;
 }
 

@@ -1,12 +1,12 @@
-/** What `get` and `scan` share: opening a source, reading keys from arguments, and printing entries. */
+/** What `get`, `scan` and `info` share: opening a source, and reading keys from arguments. */
 import { LowtreeError } from '../errors.js';
 import { fromHex } from '../format/bytes.js';
-import { type Entry, type Key, RawText, type Value } from '../format/datum.js';
+import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
-import type { AsyncReader, ImageInfo, Reader } from '../reader.js';
-import { entryJson, valueBytes, valueText } from './entry-text.js';
+import type { RangeReader } from '../readers/async-reader.js';
+import type { ImageInfo } from '../readers/image.js';
+import type { SyncReader } from '../readers/sync-reader.js';
 import type { JsonFlag } from './flags.js';
-import { write } from './terminal.js';
 import { counted } from './text.js';
 
 export interface QueryFlags extends JsonFlag {
@@ -17,13 +17,18 @@ export interface QueryFlags extends JsonFlag {
   stats?: boolean;
 }
 
-const FLUSH_LENGTH = 1 << 16;
-const PAGES_LISTED = 40;
+export type AnyReader = SyncReader | RangeReader<AnyEntry>;
 
+const PAGES_LISTED = 40;
+/** How text output shows NULL, and so how an argument names it. */
+const NULL_TEXT = '\\N';
+
+/** Gives `work` a reader. `afterwards` may read more, to explain the answer, without adding to --stats. */
 export async function withReader(
   source: string,
   flags: QueryFlags,
-  work: (reader: Reader | AsyncReader) => Promise<void>,
+  work: (reader: AnyReader) => Promise<void>,
+  afterwards?: (reader: AnyReader) => Promise<void>,
 ): Promise<void> {
   const pages = new Set<number>();
   const onPageRead = flags.stats ? (page: number): unknown => pages.add(page) : undefined;
@@ -41,73 +46,51 @@ export async function withReader(
       import('../readers/async-reader.js'),
     ]);
     const http = new HttpSource(source);
-    const reader = await RangeReader.open(http);
+    const reader = await RangeReader.open<AnyEntry>(http);
     reader.onPageRead = onPageRead;
     await work(reader);
-    return showStats(reader.info, `; ${counted(http.requests, 'request')}`);
+    showStats(reader.info, `; ${counted(http.requests, 'request')}`);
+    return afterwards?.(reader);
   }
-  const reader = (await import('../api/query.js')).open(source, { name: flags.name, onPageRead });
+  const { reader, close } = (await import('../store/open-reader.js')).openReader(source, {
+    name: flags.name,
+    onPageRead,
+  });
   try {
     await work(reader);
     showStats(reader.info, '');
+    await afterwards?.(reader);
   } finally {
-    reader.close();
+    close();
   }
 }
 
-/** With --hex, the bytes are a blob, or text where the layout has only text. */
+/** With --hex, the bytes are a blob, or text where the layout has only text or the part is a column of text. */
 export function readText(
   text: string,
   flags: QueryFlags,
-  { keyType }: ImageInfo,
+  { image }: AnyReader,
+  part: number,
 ): string | Uint8Array | RawText {
   if (!flags.hex) return text;
   const bytes = fromHex(text);
   if (!bytes)
     throw new LowtreeError('invalid-argument', `--hex needs pairs of hexadecimal digits, not "${text}"`);
-  return keyType === 'text' ? new RawText(bytes) : bytes;
+  return image.header.keyType === 'text' || image.tables.parts[part]?.affinity === 'text'
+    ? new RawText(bytes)
+    : bytes;
 }
 
-export function readKey(text: string, flags: QueryFlags, info: ImageInfo): Key {
-  const key = flags.number ? parseNumber(text) : readText(text, flags, info);
+/** A key, or one part of a composite key. There --hex leaves numeric columns alone, and --number what is no number. */
+export function readPart(text: string, flags: QueryFlags, reader: AnyReader, part: number): Value {
+  const { parts } = reader.image.tables;
+  if (part > 0 && text === NULL_TEXT) return null;
+  if (parts.length > 1) {
+    const { affinity } = parts[part] ?? {};
+    const isNumber = flags.number ? affinity !== 'text' : affinity === 'numeric';
+    return (isNumber ? parseNumber(text) : undefined) ?? readText(text, flags, reader, part);
+  }
+  const key = flags.number ? parseNumber(text) : readText(text, flags, reader, part);
   if (key === undefined) throw new LowtreeError('invalid-argument', `--number needs a number, not "${text}"`);
   return key;
-}
-
-/** `fields` picks what a line of text shows. */
-export async function printEntries(
-  entries: Iterable<Entry> | AsyncIterable<Entry>,
-  flags: QueryFlags,
-  fields: (entry: Entry) => Value[],
-): Promise<void> {
-  let pending = flags.json ? '[' : '';
-  let separator = '';
-  const flush = (): Promise<void> => write(pending + (pending = ''));
-  const putRaw = async (entry: Entry): Promise<void> => {
-    const pieces = fields(entry).flatMap((field, i) => [i > 0 ? '\t' : '', valueBytes(field)]);
-    await write(Buffer.concat([...pieces, '\n'].map((piece) => Buffer.from(piece))));
-  };
-  const put = (entry: Entry): Promise<void> | undefined => {
-    if (flags.raw) return putRaw(entry);
-    try {
-      pending += flags.json ? separator + entryJson(entry) : `${fields(entry).map(valueText).join('\t')}\n`;
-    } catch {
-      // Only a string longer than JavaScript allows can fail here.
-      throw new LowtreeError('limit', 'a value is too long to print as text or JSON; use --raw');
-    }
-    separator = ',';
-    return pending.length >= FLUSH_LENGTH ? flush() : undefined;
-  };
-
-  if (Symbol.asyncIterator in entries) {
-    for await (const entry of entries) await put(entry);
-  } else {
-    // Awaiting only what was written keeps a long scan fast.
-    for (const entry of entries) {
-      const writing = put(entry);
-      if (writing) await writing;
-    }
-  }
-  if (flags.json) pending += ']\n';
-  await flush();
 }

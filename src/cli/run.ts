@@ -5,11 +5,15 @@ export async function run<Name extends JobName>(
   name: Name,
   args: Required<Parameters<JobFunction<Name>>>,
   output?: string,
+  readsStdin: boolean = false,
 ): Promise<Awaited<ReturnType<JobFunction<Name>>>> {
   const [{ watchJob }, { folderOf }] = await Promise.all([
     import('./watch.js'),
     import('../files/output.js'),
   ]);
-  const result = await watchJob({ name, args }, output === undefined ? undefined : folderOf(output));
+  const result = await watchJob(
+    { name, args, readsStdin },
+    output === undefined ? undefined : folderOf(output),
+  );
   return result as Awaited<ReturnType<JobFunction<Name>>>;
 }

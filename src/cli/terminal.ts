@@ -33,11 +33,24 @@ export function toJson(value: unknown): string {
   );
 }
 
+export const WIDTH = 80;
+
+/** Breaks a long line between words. A word that is too long by itself, such as a path, stays whole. */
+function wrap(line: string): string {
+  return line.length <= WIDTH
+    ? line
+    : line.replace(new RegExp(`(.{1,${WIDTH}}|\\S+)(?: +|$)`, 'g'), '$1\n').trimEnd();
+}
+
+export function linesText(lines: string[]): string {
+  return lines.map((line) => wrap(escapeText(line))).join('\n');
+}
+
 /** Prints a result as JSON, or as the lines that `describe` makes of it. */
 export function print<T>(
   result: T,
   { json }: { json?: boolean },
   describe: (result: T) => string[],
 ): Promise<void> {
-  return write(`${json ? toJson(result) : describe(result).map(escapeText).join('\n')}\n`);
+  return write(`${json ? toJson(result) : linesText(describe(result))}\n`);
 }

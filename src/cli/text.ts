@@ -1,5 +1,5 @@
 /** Numbers and tables for people. */
-import { escapeText } from './terminal.js';
+import { escapeText, WIDTH } from './terminal.js';
 
 export function count(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
@@ -14,18 +14,33 @@ export function size(bytes: number): string {
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(2)} ${' kMGT'[power]}B`;
 }
 
-/** Aligns the first `textColumns` columns left, and the rest right. */
+const GAP = '   ';
+const NARROWEST_TEXT = 8;
+
+/** Aligns the first `textColumns` columns left and the rest right. Text is cut short where the table would not fit. */
 export function table(rows: string[][], textColumns: number = 1): string[] {
   const cells = rows.map((row) => row.map(escapeText));
   const widths = cells[0].map((_, column) =>
     cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
   );
+  const excess = (gap: string): number =>
+    widths.reduce((sum, width) => sum + width + gap.length, -gap.length) - WIDTH;
+  const gap = excess(GAP) > 0 ? GAP.slice(1) : GAP;
+  while (excess(gap) > 0) {
+    const widest = Math.max(...widths.slice(0, textColumns));
+    if (widest <= NARROWEST_TEXT) break;
+    widths[widths.indexOf(widest)]--;
+  }
+  const fitted = (cell: string, width: number): string =>
+    cell.length > width ? `${cell.slice(0, width - 1).replace(/[\ud800-\udbff]$/, '')}…` : cell;
   return cells.map((row) =>
     row
       .map((cell, column) =>
-        column < textColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]),
+        column < textColumns
+          ? fitted(cell, widths[column]).padEnd(widths[column])
+          : cell.padStart(widths[column]),
       )
-      .join('   ')
+      .join(gap)
       .trimEnd(),
   );
 }

@@ -1,7 +1,7 @@
 /** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
 import { Worker } from 'node:worker_threads';
 import { LowtreeError } from '../errors.js';
-import { removeTemporaries } from '../files/output.js';
+import { removeTemporaries } from '../files/temporaries.js';
 import type { Progress, Watcher } from '../watcher.js';
 import { type Job, perform } from './jobs.js';
 import { escapeText, warn } from './terminal.js';
@@ -52,16 +52,25 @@ export async function watching<T>(
 }
 
 function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    new Worker(new URL('../../dist/bin/worker.cjs', import.meta.url), { workerData: job })
-      .on('error', reject)
-      .on('message', (message: Message) => {
-        if ('progress' in message) watcher.onProgress?.(message.progress);
-        else if ('notice' in message) watcher.onNotice?.(message.notice);
-        else if ('result' in message) resolve(message.result);
-        else reject(new LowtreeError(message.failure.code, message.failure.message));
-      });
+  const worker = new Worker(new URL('../../dist/bin/worker.cjs', import.meta.url), {
+    workerData: job,
+    stdin: job.readsStdin,
   });
+  if (worker.stdin) process.stdin.pipe(worker.stdin);
+  const outcome = new Promise((resolve, reject) => {
+    if (worker.stdin)
+      process.stdin.on('error', (error) =>
+        reject(new LowtreeError('io', `cannot read stdin: ${error.message}`)),
+      );
+    worker.on('error', reject).on('message', (message: Message) => {
+      if ('progress' in message) watcher.onProgress?.(message.progress);
+      else if ('notice' in message) watcher.onNotice?.(message.notice);
+      else if ('result' in message) resolve(message.result);
+      else reject(new LowtreeError(message.failure.code, message.failure.message));
+    });
+  });
+  // After a failure the input may go on, and would keep both threads alive.
+  return job.readsStdin ? outcome.finally(() => (process.stdin.destroy(), void worker.terminate())) : outcome;
 }
 
 /** A job gets a thread of its own only where there is progress to draw or a temporary file to remove. */

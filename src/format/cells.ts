@@ -1,7 +1,6 @@
-/** The parts of a tree page. Apart from `isWellFormed`, these trust the page. */
+/** The cells and slots of interior pages, and of leaves that are not dense. Apart from `isWellFormed`, these trust the page. */
 import { u16, varint, varintSize } from './bytes.js';
 import type { Header } from './header.js';
-import type { KeyOrder } from './key-order.js';
 import {
   CELLS_END_AT,
   CHECKSUM_SIZE,
@@ -64,63 +63,39 @@ export class Cell {
   }
 }
 
-/** Which guides equal to a key count as lying before it. */
-export type Ties = 'none' | 'unrepeated' | 'all';
-
 const probe = new Cell();
 
-/** The number of guides before a key, which is the index of the child to follow. */
-export function guidesBefore(
+/**
+ * Whether every cell and slot lies where it should, so that a search cannot stray. In a dense image,
+ * `afterValue` gives the offset after a guide word's value.
+ */
+export function isWellFormed(
   page: Uint8Array,
-  order: KeyOrder,
-  key: Uint8Array,
-  length: number,
-  ties: Ties,
-): number {
-  let low = 0;
-  for (let high = slotCount(page); low < high;) {
-    const middle = (low + high) >> 1;
-    probe.readGuide(page, slot(page, middle));
-    const comparison = order.compare(page, probe.keyStart, probe.keyEnd, key, 0, length);
-    const tied = comparison === 0 && (ties === 'all' || (ties === 'unrepeated' && !probe.repeated));
-    if (comparison < 0 || tied) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** The offset of the last whole key in a leaf that is below `key`, or else of the leaf's first cell. */
-export function restartBefore(page: Uint8Array, order: KeyOrder, key: Uint8Array, length: number): number {
-  let low = 0;
-  for (let high = slotCount(page); low < high;) {
-    const middle = (low + high) >> 1;
-    probe.readLeaf(page, slot(page, middle));
-    if (order.compare(page, probe.keyStart, probe.keyEnd, key, 0, length) < 0) low = middle + 1;
-    else high = middle;
-  }
-  return low === 0 ? LEAF_CELLS_AT : slot(page, low - 1);
-}
-
-/** Whether every cell and slot lies where it should, so that a search cannot stray. */
-export function isWellFormed(page: Uint8Array, { guides, hasValues, longestKey }: Header): boolean {
+  { version, guides, hasValues, longestKey }: Header,
+  afterValue?: (at: number) => number,
+): boolean {
   const leaf = page[LEVEL_AT] === 0;
   const hasValue = hasValues && (leaf || guides === 'word');
+  const longest = version > 1 && !leaf && guides === 'prefix' ? page.length : longestKey;
   const slots = slotCount(page);
   const end = u16(page, CELLS_END_AT);
   if (end > page.length - CHECKSUM_SIZE - SLOT_SIZE * slots) return false;
 
   let at = leaf ? LEAF_CELLS_AT : INTERIOR_CELLS_AT;
   let slotsMet = 0;
-  for (let keyLength = 0; at < end; at = probe.end(page, hasValue)) {
+  for (let keyLength = 0; at < end;) {
     const slotted = slotsMet < slots && slot(page, slotsMet) === at;
     if (slotted) slotsMet++;
     if (leaf) probe.readLeaf(page, at);
     else probe.readGuide(page, at);
     if (leaf ? probe.shared > (slotted ? 0 : keyLength) : !slotted) return false;
     keyLength = (leaf ? probe.shared : 0) + probe.keyEnd - probe.keyStart;
-    if (keyLength > longestKey || probe.keyEnd + Number(hasValue) > end) return false;
-    const code = hasValue ? varint(page, probe.keyEnd) : 0;
+    if (keyLength > longest || probe.keyEnd > end) return false;
+    at = probe.keyEnd;
+    if (!hasValue) continue;
+    const code = afterValue ? 0 : varint(page, at);
     if (code > REAL_CODE && code < SPILLED_CODE) return false;
+    at = afterValue ? afterValue(at) : at + valueSize(code);
   }
   return at === end && slotsMet === slots;
 }

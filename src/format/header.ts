@@ -1,7 +1,7 @@
 /**
- * The front of an image, padded to whole pages:
+ * The first bytes of an image:
  *
- *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum | 64 symbols
+ *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum
  */
 import { corruptPage, LowtreeError } from '../errors.js';
 import type { Guides } from '../layout/model.js';
@@ -18,7 +18,8 @@ import {
   type KeyType,
   MAX_LEVELS,
   MAX_PAGE_SIZE,
-  MAX_SYMBOL_LENGTH,
+  MAX_METADATA_BYTES,
+  MAX_TABLE_BYTES,
   MIN_PAGE_SIZE,
   SYMBOL_SIZE,
 } from './spec.js';
@@ -37,10 +38,13 @@ const NUMBERS = [
   'entries',
   'longestKey',
   'id',
-  'symbolsChecksum',
+  'tablesChecksum',
+  'tableBytes',
+  'metadataBytes',
 ] as const;
 
 export interface Header extends Record<(typeof NUMBERS)[number], number> {
+  version: number;
   guides: Guides;
   collation: Collation;
   keyType: KeyType;
@@ -50,21 +54,22 @@ export interface Header extends Record<(typeof NUMBERS)[number], number> {
   symbolCount: number;
 }
 
-/** The bytes of the header and the symbol table. */
-export function frontSize(symbolCount: number): number {
-  return HEADER_SIZE + symbolCount * SYMBOL_SIZE;
+/** The bytes before the root: the header, the tables and the metadata. */
+export function frontSize({
+  tableBytes,
+  metadataBytes,
+}: Pick<Header, 'tableBytes' | 'metadataBytes'>): number {
+  return HEADER_SIZE + tableBytes + metadataBytes;
 }
 
-export function frontPages(symbolCount: number, pageSize: number): number {
-  return Math.ceil(frontSize(symbolCount) / pageSize);
-}
-
-export function encodeFront(header: Header, symbols: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(header.rootPage * header.pageSize);
+export function encodeHeader(header: Header): Uint8Array {
+  const bytes = new Uint8Array(HEADER_SIZE);
+  // Version 1 has no table but the symbols, whose number says enough.
+  if (header.version === 1) header = { ...header, tableBytes: 0 };
   bytes.set(MAGIC);
   bytes.set(
     [
-      1,
+      header.version,
       GUIDES.indexOf(header.guides),
       COLLATIONS.indexOf(header.collation),
       KEY_TYPES.indexOf(header.keyType),
@@ -77,7 +82,6 @@ export function encodeFront(header: Header, symbols: Uint8Array): Uint8Array {
   );
   NUMBERS.forEach((name, i) => putU32(bytes, NUMBERS_AT + 4 * i, header[name]));
   putU32(bytes, CHECKSUM_AT, crc32(bytes, CHECKSUM_AT));
-  bytes.set(symbols, HEADER_SIZE);
   return bytes;
 }
 
@@ -103,6 +107,7 @@ export function decodeHeader(bytes: Uint8Array): Header {
   if (newer) throw new LowtreeError('newer-version', newer);
 
   const header = {
+    version,
     guides: GUIDES[guides],
     collation: COLLATIONS[collation],
     keyType: KEY_TYPES[keyType],
@@ -112,10 +117,14 @@ export function decodeHeader(bytes: Uint8Array): Header {
     symbolCount,
     ...Object.fromEntries(NUMBERS.map((name, i) => [name, u32(bytes, NUMBERS_AT + 4 * i)])),
   } as Header;
+  if (version === 1) Object.assign(header, { tableBytes: symbolCount * SYMBOL_SIZE, metadataBytes: 0 });
   const { pageSize, rootPage, firstLeaf, firstOverflow, pages } = header;
   const sound =
     MAGIC.every((byte, i) => bytes[i] === byte) &&
     version > 0 &&
+    (version > 1 || (header.collation !== 'unicode' && header.keyType !== 'composite')) &&
+    header.tableBytes <= MAX_TABLE_BYTES &&
+    header.metadataBytes <= MAX_METADATA_BYTES &&
     hasValues <= 1 &&
     !Object.values(header).includes(undefined) &&
     pageSize >= MIN_PAGE_SIZE &&
@@ -123,26 +132,12 @@ export function decodeHeader(bytes: Uint8Array): Header {
     header.longestKey < pageSize &&
     levels >= 1 &&
     levels <= MAX_LEVELS &&
-    rootPage === frontPages(symbolCount, pageSize) &&
+    rootPage === Math.ceil(frontSize(header) / pageSize) &&
     (levels === 1 ? firstLeaf === rootPage : firstLeaf > rootPage) &&
     firstOverflow > firstLeaf &&
     pages >= firstOverflow;
   if (!sound) throw corruptPage(0, "the header's fields contradict each other");
   return header;
-}
-
-/** A copy of the symbol table, from the first bytes of an image. */
-export function decodeSymbols(header: Header, front: Uint8Array): Uint8Array {
-  const symbols = front.slice(HEADER_SIZE, frontSize(header.symbolCount));
-  if (front.length < frontSize(header.symbolCount))
-    throw corruptPage(0, 'the image is truncated within its symbols');
-  if (crc32(symbols, symbols.length) !== header.symbolsChecksum)
-    throw corruptPage(0, "the symbols' checksum is wrong");
-  for (let at = 0; at < symbols.length; at += SYMBOL_SIZE) {
-    if (symbols[at] < 1 || symbols[at] > MAX_SYMBOL_LENGTH)
-      throw corruptPage(0, 'a symbol has an impossible length');
-  }
-  return symbols;
 }
 
 /** What is wrong with an image of `size` bytes, if anything. A longer one may be a padded flash partition. */

@@ -69,6 +69,8 @@ export const MAX_VALUE_PARTS = 255;
 export const MAX_TABLE_BYTES = 1 << 20;
 export const MAX_METADATA_BYTES = 1 << 20;
 export const DEFAULT_TABLE_BYTES = 16384;
+/** Room for the modes of the most parts, and for the few tokens that can spell anything. */
+export const MIN_TABLE_BYTES = 256;
 
 // A token table: the number of tokens, how many have each length of code, and the tokens.
 export const MAX_CODE_BITS = 20;

@@ -1,73 +1,126 @@
-/** The ways to price one source's entries, behind one interface: lowtree's pages, compressed or not, and the paper's. */
+/** The ways to price one source's entries, behind one interface: lowtree's pages in each coding, and the paper's. */
+import { replayValues } from '../entries/values.js';
 import { Spool } from '../files/spool.js';
-import { compressValues } from '../writer/compress.js';
-import { PageCosts } from '../writer/costs.js';
-import type { ByteLog, Entries } from '../entries/entries.js';
-import { KeyOrder } from '../format/key-order.js';
-import { compareNeighbours, type Neighbours } from '../entries/neighbours.js';
+import { encodeMetadata } from '../format/front.js';
+import { DEFAULT_TABLE_BYTES } from '../format/spec.js';
 import type { SizedModel } from '../layout/fill.js';
 import type { Guides, Tree } from '../layout/model.js';
-import { paperModels } from '../layout/paper-model.js';
-import { countPages } from '../layout/problem.js';
+import { type Loaded, loadTable } from '../sources/load.js';
+import { formatVersionOf } from '../sources/selection.js';
 import type { Database } from '../store/database.js';
-import { describeSource, type Source } from '../sources/describe.js';
-import { type Loaded, loadEntries } from '../sources/load.js';
+import { option } from '../voice.js';
+import { compressValues } from '../writer/compress.js';
+import type { Contents, Costs } from '../writer/costs.js';
+import { DenseCells } from '../writer/dense-cells.js';
+import { codeDensely } from '../writer/dense-coding.js';
+import { DenseCosts } from '../writer/dense-costs.js';
+import type { Blueprint } from '../writer/encoder.js';
+import { PlainCells } from '../writer/plain-cells.js';
+import { PlainCosts } from '../writer/plain-costs.js';
+import { countReads } from '../writer/reads.js';
 import type { Settings } from './options.js';
+import { paperPricing } from './paper-pricing.js';
 
 export interface Pricing {
   leastPageSize: number;
+  /** The buffers that a device needs besides a page: for a key, and for the tables unless it uses them in place. */
+  longestKey: number;
+  tableBytes: number;
   /** `pricedAt` is the page size that decides which values spill. */
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
   size: (guides: Guides, pageSize: number, tree: Tree) => { pages: number; bytes: number };
+  overflowPages: (pageSize: number) => number;
+  /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
+  reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number) => number[];
   /** What the encoder needs. The paper's model has no bytes to write. */
-  real?: { costs: PageCosts; payloads: ByteLog };
+  real?: Pick<Blueprint, 'costs' | 'cells'>;
 }
 
 export interface Priced extends Loaded {
-  source: Source;
-  /** The plain pricing, and then the compressed one if there is one. */
+  /** One pricing, and then the compressed one if there is one. */
   pricings: Pricing[];
 }
 
-export function pagePricing(costs: PageCosts): Pricing {
+export function pagePricing(costs: Costs): Pricing {
   return {
     leastPageSize: costs.leastPageSize,
+    longestKey: costs.contents.neighbours.longestKey,
+    tableBytes: costs.tableBytes,
     model: (guides, pageSize, pricedAt) => costs.model(guides, pageSize, pricedAt),
-    size: (guides, pageSize, tree) => {
-      const pages = costs.imagePages(guides, pageSize, tree);
+    size: (_, pageSize, tree) => {
+      const pages = costs.imagePages(pageSize, tree);
       return { pages, bytes: pages * pageSize };
     },
+    overflowPages: (pageSize) => costs.overflowPages(pageSize),
+    reads: (guides, pageSize, tree, cachedLevels) =>
+      countReads({ costs, guides, pageSize, tree }, cachedLevels),
   };
 }
 
-function paperPricing(
-  { count, keyOffsets, keyType }: Entries,
-  neighbours: Neighbours,
+function contentsOf(
+  { entries, neighbours, order, affinity, valueParts, metadata }: Loaded,
   settings: Settings,
-): Pricing {
-  const tag = keyType === 'tagged' ? 1 : 0;
-  const words = {
-    count,
-    wordLength: (word: number): number => keyOffsets[word + 1] - keyOffsets[word] - tag,
-    prefixLength: (word: number): number => neighbours.prefixLengths[word] - tag,
-  };
-  const models: Partial<Record<Guides, ReturnType<typeof paperModels>>> = {};
-  const { leafCapacity, nodeCapacity, pointerSize } = settings;
+): Contents {
+  const version = formatVersionOf(settings);
+  if (version === 1 && Object.keys(metadata).length > 0) {
+    const carriers = `${option('dense', true)} or ${option('collate', 'unicode')}`;
+    settings.onNotice?.(
+      `format 1 has no place for the dictionary's title, author and licence; ${carriers} carries them`,
+    );
+  }
   return {
-    leastPageSize: 1,
-    model: (guides, pageSize) =>
-      (models[guides] ??= paperModels(words, guides, pointerSize))({
-        leafCapacity: leafCapacity ?? pageSize,
-        nodeCapacity: nodeCapacity ?? pageSize,
-      }),
-    size: (_, pageSize, tree) => {
-      const [pages, leaves] = [countPages(tree), tree[0].length - 1];
-      return {
-        pages,
-        bytes: leaves * (leafCapacity ?? pageSize) + (pages - leaves) * (nodeCapacity ?? pageSize),
-      };
-    },
+    version,
+    entries,
+    neighbours,
+    order,
+    affinity,
+    valueParts,
+    metadata: encodeMetadata(version > 1 ? metadata : {}),
   };
+}
+
+/** `coded` takes the values once they are coded or compressed. */
+function realPricings(loaded: Loaded, settings: Settings, coded: Spool): NonNullable<Pricing['real']>[] {
+  const { entries, payloads, distinct } = loaded;
+  const contents = contentsOf(loaded, settings);
+  if (settings.dense) {
+    const values = distinct && { distinct, payloads, coded };
+    const coding = codeDensely(contents, values, settings.tableBytes ?? DEFAULT_TABLE_BYTES, settings);
+    const costs = new DenseCosts(contents, coding.sizes);
+    return [{ costs, cells: (overflow) => new DenseCells(costs, coding, overflow) }];
+  }
+  const versions = [{ costs: new PlainCosts(contents), payloads }];
+  const compressed = settings.compress && compressValues(entries, payloads, coded, settings);
+  if (compressed)
+    versions.push({
+      costs: new PlainCosts({ ...contents, entries: compressed.entries }, compressed.symbols),
+      payloads: coded,
+    });
+  return versions.map(({ costs, payloads: from }) => ({
+    costs,
+    cells: (overflow) => new PlainCells(costs, replayValues(costs.contents.entries, from), overflow),
+  }));
+}
+
+/** Prices loaded entries, lends the result to `work`, and closes them. Only with `keepValues` can pages be written. */
+export function withPricesOf<T>(
+  loaded: Loaded,
+  settings: Settings,
+  keepValues: boolean,
+  work: (priced: Priced) => T,
+): T {
+  const coded = new Spool({ discard: !keepValues });
+  try {
+    settings.onProgress?.({ stage: 'Pricing entries' });
+    const pricings =
+      settings.model === 'paper'
+        ? [paperPricing(loaded, settings)]
+        : realPricings(loaded, settings, coded).map((real) => ({ ...pagePricing(real.costs), real }));
+    return work({ ...loaded, pricings });
+  } finally {
+    loaded.close();
+    coded.close();
+  }
 }
 
 /** Reads and prices a table, and lends the result to `work`. */
@@ -78,30 +131,6 @@ export function withPrices<T>(
   keepValues: boolean,
   work: (priced: Priced) => T,
 ): T {
-  const source = describeSource(db, table, settings);
-  const loaded = loadEntries(db, source, keepValues || settings.compress === true, settings);
-  const { entries, payloads } = loaded;
-  const coded = settings.compress ? new Spool({ discard: !keepValues }) : undefined;
-  try {
-    settings.onProgress?.({ stage: 'Pricing entries' });
-    const neighbours = compareNeighbours(entries, new KeyOrder(entries.keyType, source.collation));
-    if (settings.model === 'paper')
-      return work({ ...loaded, source, pricings: [paperPricing(entries, neighbours, settings)] });
-
-    const versions = [{ costs: new PageCosts(entries, neighbours), payloads }];
-    const compressed = coded && compressValues(entries, payloads, coded, settings);
-    if (compressed)
-      versions.push({
-        costs: new PageCosts(compressed.entries, neighbours, compressed.symbols),
-        payloads: coded,
-      });
-    return work({
-      ...loaded,
-      source,
-      pricings: versions.map((real) => ({ ...pagePricing(real.costs), real })),
-    });
-  } finally {
-    payloads.close();
-    coded?.close();
-  }
+  const loaded = loadTable(db, table, settings, keepValues || Boolean(settings.compress), settings);
+  return withPricesOf(loaded, settings, keepValues, work);
 }

@@ -1,14 +1,18 @@
 /** The asynchronous reader, over any source of byte ranges. It spends as few requests as it can. */
+import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
 import { LowtreeError, requireInteger } from '../errors.js';
-import { plainView } from '../format/bytes.js';
-import type { Entry, Key } from '../format/datum.js';
-import { decodeHeader, frontPages, frontSize, truncation } from '../format/header.js';
-import { type Found, Image, type ImageInfo, infoOf } from './image.js';
+import { joinBytes, plainView } from '../format/bytes.js';
+import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
+import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
+import { ESCAPE, MAX_PAGE_SIZE, MAX_TABLE_BYTES, MIN_PAGE_SIZE, SYMBOL_SIZE } from '../format/spec.js';
+import { Batch } from './batch.js';
+import { Image, type ImageInfo } from './image.js';
 import { Lookup, SPANS_PAGES } from './lookup.js';
 import { DEFAULT_CACHE_BYTES, PageCache } from './page-cache.js';
-import { type Range, rangeOf, rangeOfKey, type ScanOptions } from './range.js';
+import { longestPrefix, near, type Query } from './queries.js';
+import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { type PageRequest, walkRange } from './range-walk.js';
-import { ESCAPE, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
+import { type Found, gather } from './values.js';
 
 export interface ByteSource {
   /** Gives fewer bytes than asked only at the end of the image. */
@@ -22,14 +26,27 @@ export interface AsyncOptions {
   cacheBytes?: number;
   /** The image's page size, if known. The first request then need not allow for the largest. */
   pageSize?: number;
+  /**
+   * The bytes of the image's tables and metadata, if known. With `pageSize` alone the first request allows for the
+   * 2,295 of a compressed image, and a dense one takes a second.
+   */
+  tableBytes?: number;
 }
 
-export interface AsyncReader {
+export const ASYNC_KINDS: OptionKinds<AsyncOptions> = {
+  cacheBytes: 'any',
+  pageSize: 'any',
+  tableBytes: 'any',
+};
+
+/** As `Reader`, whose comments say what each method gives. */
+export interface AsyncReader<E extends AnyEntry = Entry> {
   readonly info: ImageInfo;
-  /** Every entry under `key`, in the source's order. `key` is read as the source column's affinity would. */
-  get(key: Key): Promise<Entry[]>;
-  /** Entries in key order. Requests grow as the scan goes on. */
-  scan(options?: ScanOptions): AsyncIterableIterator<Entry>;
+  get(key: AnyKey): Promise<E[]>;
+  near(key: AnyKey, count: number): Promise<E[]>;
+  longestPrefix(key: AnyKey): Promise<E[]>;
+  /** Requests grow as the scan goes on. */
+  scan(options?: ScanOptions): AsyncIterableIterator<E>;
   /** Fetches all interior pages in one request and keeps them, so that a lookup then needs only its leaf. */
   prefetchInterior(): Promise<void>;
 }
@@ -49,7 +66,13 @@ interface Run {
 type Ahead = Map<number, Run>;
 const OVERFLOW = -1;
 
-export class RangeReader implements AsyncReader {
+async function read(source: ByteSource, offset: number, length: number): Promise<Uint8Array> {
+  const bytes = await source.read(offset, length);
+  if (!ArrayBuffer.isView(bytes)) throw wrongType("what a source's read gives", 'a Uint8Array', bytes);
+  return plainView(bytes);
+}
+
+export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   readonly info: ImageInfo;
   /** Called for each page that is not in the cache. */
   onPageRead: ((page: number) => void) | undefined;
@@ -59,16 +82,19 @@ export class RangeReader implements AsyncReader {
 
   private constructor(
     private readonly source: ByteSource,
-    private readonly image: Image,
+    readonly image: Image,
     /** The start of the image, which stays in memory. */
     private resident: Run[],
     cacheBytes: number,
   ) {
-    this.info = infoOf(image.header);
+    this.info = image.info;
     this.cache = new PageCache(cacheBytes / this.info.pageSize);
   }
 
-  static async open(source: ByteSource, options: AsyncOptions = {}): Promise<RangeReader> {
+  static async open<E extends AnyEntry = Entry>(
+    source: ByteSource,
+    options: AsyncOptions = {},
+  ): Promise<RangeReader<E>> {
     const cacheBytes = requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
     const largest = requireInteger(
       'the page size',
@@ -76,13 +102,23 @@ export class RangeReader implements AsyncReader {
       MIN_PAGE_SIZE,
       MAX_PAGE_SIZE,
     );
-    // One request covers the header, the largest symbol table and the root.
-    const bytes = plainView(await source.read(0, (frontPages(ESCAPE, largest) + 1) * largest));
+    const tables = requireInteger(
+      'tableBytes',
+      options.tableBytes ?? ESCAPE * SYMBOL_SIZE,
+      0,
+      2 * MAX_TABLE_BYTES,
+    );
+    // One request covers the header, the tables and the root.
+    let bytes = await read(source, 0, (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest);
     const header = decodeHeader(bytes);
     const truncated = truncation(header, source.size ?? Infinity);
     if (truncated) throw truncated;
-    const image = new Image(header, bytes.subarray(0, frontSize(header.symbolCount)));
-    return new RangeReader(source, image, [{ firstPage: 0, bytes }], cacheBytes);
+    if (bytes.length < frontSize(header))
+      bytes = joinBytes(
+        bytes,
+        await read(source, bytes.length, (header.rootPage + 1) * header.pageSize - bytes.length),
+      );
+    return new RangeReader(source, new Image(header, bytes), [{ firstPage: 0, bytes }], cacheBytes);
   }
 
   async prefetchInterior(): Promise<void> {
@@ -93,58 +129,75 @@ export class RangeReader implements AsyncReader {
       this.resident = [start, await this.fetch(firstMissing, firstLeaf - 1)];
   }
 
-  async get(key: Key): Promise<Entry[]> {
+  async get(key: AnyKey): Promise<E[]> {
     const ahead: Ahead = new Map();
     const lookup = new Lookup(this.image);
     let next = lookup.start(key);
     while (next >= 0) next = lookup.visit(await this.page({ page: next, until: next }, 0, ahead), next);
-    const entries: Entry[] = [];
-    for await (const found of next === SPANS_PAGES
-      ? this.find(rangeOfKey(this.image, key), ahead)
-      : lookup.found) {
-      entries.push(await this.entry(found, ahead, 0));
+    return this.entries(next === SPANS_PAGES ? await this.answer(lookup.acrossPages()) : lookup.found);
+  }
+
+  async near(key: AnyKey, count: number): Promise<E[]> {
+    return this.entries(await this.answer(near(this.image, key, count)));
+  }
+
+  async longestPrefix(key: AnyKey): Promise<E[]> {
+    return this.entries(await this.answer(longestPrefix(this.image, key)));
+  }
+
+  async *scan(options: ScanOptions = {}): AsyncIterableIterator<E> {
+    const range = rangeOf(this.image, vetOptions(options, SCAN_KINDS));
+    if (!range) return;
+    const ahead: Ahead = new Map();
+    const walk = walkRange(this.image, range);
+    let remaining = options.limit ?? Infinity;
+    for (let step = walk.next(); !step.done;) {
+      const { value } = step;
+      for (let place = 0; value instanceof Batch && place < value.count; place++) {
+        yield await this.entry(value.found(value.indexOf(place)), ahead, options.reverse ? -1 : 1);
+        if (--remaining === 0) return;
+      }
+      step = value instanceof Batch ? walk.next() : walk.next(await this.page(value, value.level, ahead));
     }
+  }
+
+  async answer<T>(query: Query<T>): Promise<T> {
+    const ahead: Ahead = new Map();
+    let step = query.next();
+    while (!step.done) step = query.next(await this.page(step.value, step.value.level, ahead));
+    return step.value;
+  }
+
+  private async entries(all: Found[]): Promise<E[]> {
+    const ahead: Ahead = new Map();
+    const entries: E[] = [];
+    for (const found of all) entries.push(await this.entry(found, ahead, 0));
     return entries;
   }
 
-  async *scan(options: ScanOptions = {}): AsyncIterableIterator<Entry> {
-    const range = rangeOf(this.image, options);
-    const ahead: Ahead = new Map();
-    let remaining = options.limit ?? Infinity;
-    for await (const found of range ? this.find(range, ahead) : []) {
-      yield await this.entry(found, ahead, options.reverse ? -1 : 1);
-      if (--remaining === 0) return;
-    }
-  }
-
-  private async *find(range: Range, ahead: Ahead): AsyncIterableIterator<Found> {
-    const walk = walkRange(this.image, range);
-    for (let step = walk.next(); !step.done;) {
-      const { value } = step;
-      if (Array.isArray(value)) yield* value;
-      step = Array.isArray(value) ? walk.next() : walk.next(await this.page(value, value.level, ahead));
-    }
-  }
-
   /** `direction` is where later values will lie: 1 after, −1 before, 0 if none will be needed. */
-  private async entry(found: Found, ahead: Ahead, direction: number): Promise<Entry> {
+  private async entry(found: Found, ahead: Ahead, direction: number): Promise<E> {
     const { image } = this;
-    const spill = image.spillOf(found);
-    if (!spill) return { key: found.key, value: image.inlineValue(found) };
+    const { values } = image;
+    const { hasValues, firstOverflow, pages, pageSize } = image.header;
+    const roughly = hasValues ? values.spillOf(found) : undefined;
+    if (!roughly) return image.entry(found, hasValues ? values.inline(found) : null) as E;
 
-    const { firstOverflow, pages, pageSize } = image.header;
-    const { firstPage, lastPage } = spill;
+    const { firstPage, lastPage } = roughly;
     const until = direction > 0 ? pages - 1 : direction < 0 ? firstOverflow : lastPage;
-    const pieces: [number, Uint8Array][] = [];
-    for (let i = 0; i <= lastPage - firstPage; i++) {
-      const page = direction < 0 ? lastPage - i : firstPage + i;
-      const needed = Math.min(MOST_REQUEST_BYTES, (lastPage - firstPage + 1 - i) * pageSize);
-      pieces.push([page, await this.page({ page, until }, OVERFLOW, ahead, needed)]);
-    }
+    const pieces = new Map<number, Uint8Array>();
+    const take = async (page: number): Promise<Uint8Array> => {
+      const needed = Math.min(MOST_REQUEST_BYTES, (lastPage - firstPage + 1 - pieces.size) * pageSize);
+      if (!pieces.has(page)) pieces.set(page, await this.page({ page, until }, OVERFLOW, ahead, needed));
+      return pieces.get(page)!;
+    };
+    for (let page = lastPage; direction < 0 && page > firstPage; page--) await take(page);
+    const spill = values.settle(roughly, await take(firstPage));
+    for (let page = firstPage; page <= spill.lastPage; page++) await take(page);
     // Allocated only now that the pages have proved to exist.
     const bytes = new Uint8Array(spill.length);
-    for (const [number, page] of pieces) image.gather(spill, page, number, bytes);
-    return { key: found.key, value: image.textOrBlob(spill.kind, bytes, 0, bytes.length, firstPage) };
+    for (let page = firstPage; page <= spill.lastPage; page++) gather(spill, pieces.get(page)!, page, bytes);
+    return image.entry(found, values.spilled(found, spill, bytes)) as E;
   }
 
   private async page(
@@ -188,7 +241,7 @@ export class RangeReader implements AsyncReader {
   private async request(firstPage: number, lastPage: number): Promise<Run> {
     const { pageSize } = this.info;
     const length = (lastPage - firstPage + 1) * pageSize;
-    const bytes = plainView(await this.source.read(firstPage * pageSize, length));
+    const bytes = await read(this.source, firstPage * pageSize, length);
     if (bytes.length !== length) {
       const problem = `the source gave ${bytes.length} bytes of ${length} from page ${firstPage}`;
       throw new LowtreeError(
@@ -202,6 +255,11 @@ export class RangeReader implements AsyncReader {
 }
 
 /** Opens an image with one request, which also brings the root. */
-export function openSource(source: ByteSource, options?: AsyncOptions): Promise<AsyncReader> {
-  return RangeReader.open(source, options);
+export async function openSource<E extends AnyEntry = Entry>(
+  source: ByteSource,
+  options: AsyncOptions = {},
+): Promise<AsyncReader<E>> {
+  if (typeof source?.read !== 'function')
+    throw wrongType('a source', 'an object with a read function', source);
+  return RangeReader.open(source, vetOptions(options, ASYNC_KINDS));
 }

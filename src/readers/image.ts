@@ -1,27 +1,22 @@
 /** What every reader knows of an open image, and how it turns pages into entries. It does no I/O. */
 import { corruptPage } from '../errors.js';
-import type { Guides } from '../layout/model.js';
-import { u16, u32, varint, varintSize } from '../format/bytes.js';
+import { compareBytes, u32 } from '../format/bytes.js';
+import { Cell, isWellFormed, slot, slotCount } from '../format/cells.js';
 import { isSealed } from '../format/checksum.js';
-import { decodeInteger, decodeReal, decodeText, type Key, type Value } from '../format/datum.js';
-import { decodeSymbols, type Header } from '../format/header.js';
+import { decodeParts } from '../format/composite-key.js';
+import type { AnyEntry, Value } from '../format/datum.js';
+import { decodeMetadata, decodeTables, type Metadata, type Tables } from '../format/front.js';
+import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
 import { decodeKey } from '../format/keys.js';
-import { isWellFormed, slotCount } from '../format/cells.js';
-import {
-  BLOB_KIND,
-  CHECKSUM_SIZE,
-  CODED_KIND,
-  type Collation,
-  FIRST_CHILD_AT,
-  type KeyType,
-  LEVEL_AT,
-  MAX_VALUE_BYTES,
-  NULL_CODE,
-  REAL_CODE,
-} from '../format/spec.js';
-import { expand, expandedLength } from '../format/symbols.js';
-import { isSpilledCode, kindOf, payloadSize } from '../format/value-code.js';
+import { type Collation, FIRST_CHILD_AT, type KeyType, LEVEL_AT } from '../format/spec.js';
+import { Tokens } from '../format/tokens.js';
+import { decodeValueParts } from '../format/value-parts.js';
+import type { Guides } from '../layout/model.js';
+import { DenseCursor, hasSoundSlots } from './dense-cursor.js';
+import { DenseValues } from './dense-values.js';
+import { type LeafCursor, PlainCursor } from './leaf-cursor.js';
+import { type Found, PlainValues, type ValueReader } from './values.js';
 
 export interface ImageInfo {
   entries: number;
@@ -30,60 +25,63 @@ export interface ImageInfo {
   bytes: number;
   pageSize: number;
   guides: Guides;
+  /** For a composite key, that of its first part. */
   collation: Collation;
   /** `tagged` where the keys are numbers, or of several types. */
   keyType: KeyType;
   /** False for a set. */
   hasValues: boolean;
   compressed: boolean;
+  dense: boolean;
+  formatVersion: number;
+  /** The length of each key's array, and of each value's; 0 where it is not an array. */
+  keyParts: number;
+  valueParts: number;
+  /** In bytes as stored: a device's key buffer. */
+  longestKey: number;
+  /** What a device keeps in RAM, unless it uses the tables in place. */
+  tableBytes: number;
+  metadata: Metadata;
 }
 
-/** An entry whose value is still in its page. */
-export interface Found {
-  key: Key;
-  /** The page, or a buffer that has it: `valueAt` is an offset in this. */
-  page: Uint8Array;
-  pageNumber: number;
-  valueAt: number;
-}
+/** Which guides equal to a key count as lying before it. */
+export type Ties = 'none' | 'unrepeated';
 
-/** A value in the overflow pages `firstPage` to `lastPage`. */
-export interface Spill {
-  kind: number;
-  length: number;
-  firstPage: number;
-  lastPage: number;
-  offset: number;
-}
-
-export function infoOf(header: Header): ImageInfo {
-  const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, symbolCount } = header;
-  return {
-    entries,
-    levels,
-    pages,
-    bytes: pages * pageSize,
-    pageSize,
-    guides,
-    collation,
-    keyType,
-    hasValues,
-    compressed: symbolCount > 0,
-  };
-}
+const probe = new Cell();
 
 export class Image {
+  readonly info: ImageInfo;
+  readonly tables: Tables;
   readonly order: KeyOrder;
-  readonly symbols: Uint8Array;
-  private readonly scratch: Uint8Array = new Uint8Array(1024);
+  readonly values: ValueReader;
+  /** Whether guides compare with a sort form as they are. */
+  readonly bytewiseGuides: boolean;
+  private readonly keyTokens: Tokens | undefined;
+  private readonly keepsKeys: boolean;
 
-  /** `front` holds the header and the symbols. */
+  /** `front` is the start of the image, up to the root. */
   constructor(
     readonly header: Header,
     front: Uint8Array,
   ) {
-    this.order = new KeyOrder(header.keyType, header.collation);
-    this.symbols = decodeSymbols(header, front);
+    const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, version } = header;
+    const { parts, valueParts, symbols, foldTable, dense } = (this.tables = decodeTables(header, front));
+    this.order = new KeyOrder(keyType, collation, parts, foldTable);
+    this.values = dense ? new DenseValues(header, dense) : new PlainValues(header, symbols);
+    this.keyTokens = dense && new Tokens(dense.keyTokens, 'keys');
+    this.bytewiseGuides = this.order.bytewise || (version > 1 && guides === 'prefix');
+    this.keepsKeys = this.order.folds || (dense !== undefined && hasValues);
+    this.info = {
+      ...{ entries, levels, pages, bytes: pages * pageSize, pageSize, guides, collation, keyType, hasValues },
+      compressed: symbols.length > 0,
+      dense: dense !== undefined,
+      formatVersion: version,
+      keyParts: parts.length,
+      valueParts,
+      longestKey: header.longestKey,
+      tableBytes: header.tableBytes,
+      metadata: decodeMetadata(header, front),
+    };
   }
 
   /** Returns a page that has just been read, unless it is damaged. */
@@ -97,7 +95,7 @@ export class Image {
     const levelIsRight =
       number === header.rootPage ? level === header.levels - 1 : (level === 0) === number >= header.firstLeaf;
     if (!levelIsRight) throw corruptPage(number, 'it is on the wrong level');
-    if (!isWellFormed(page, header)) throw corruptPage(number, 'its cells are malformed');
+    if (!this.hasSoundCells(page)) throw corruptPage(number, 'its cells are malformed');
     if (level > 0) {
       const first = u32(page, FIRST_CHILD_AT);
       const [least, end] =
@@ -108,63 +106,68 @@ export class Image {
     return page;
   }
 
-  key(bytes: Uint8Array, start: number, end: number, pageNumber: number): Key {
-    const key = decodeKey(this.header.keyType, bytes, start, end);
+  newCursor(): LeafCursor {
+    const { header, tables, keyTokens } = this;
+    return keyTokens ? new DenseCursor(header, tables.dense!, keyTokens) : new PlainCursor(header);
+  }
+
+  /** Compares one of a page's guides with the first `length` bytes of a sort form. It leaves the guide in `cell`. */
+  compareGuide(page: Uint8Array, index: number, cell: Cell, form: Uint8Array, length: number): number {
+    cell.readGuide(page, slot(page, index));
+    return this.bytewiseGuides
+      ? compareBytes(page, cell.keyStart, cell.keyEnd, form, 0, length)
+      : this.order.compareWithForm(page, cell.keyStart, cell.keyEnd, form, length);
+  }
+
+  /** The number of guides before a sort form, which is the index of the child to follow. */
+  guidesBefore(page: Uint8Array, form: Uint8Array, length: number, ties: Ties): number {
+    let low = 0;
+    for (let high = slotCount(page); low < high;) {
+      const middle = (low + high) >> 1;
+      const comparison = this.compareGuide(page, middle, probe, form, length);
+      if (comparison < 0 || (comparison === 0 && ties === 'unrepeated' && !probe.repeated)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** The `valueAt` of a guide word. */
+  guideValueAt(cell: Cell): number {
+    return this.keyTokens ? 8 * cell.keyEnd : cell.keyEnd;
+  }
+
+  /** The entry whose stored key is in `keys`. */
+  found(
+    keys: Uint8Array,
+    start: number,
+    end: number,
+    page: Uint8Array,
+    pageNumber: number,
+    valueAt: number,
+  ): Found {
+    const { keyType } = this.header;
+    const key =
+      keyType === 'composite'
+        ? decodeParts(this.info.keyParts, keys, start, end)
+        : decodeKey(keyType, keys, start, end);
     if (key === undefined) throw corruptPage(pageNumber, 'a key is malformed');
-    return key;
+    return { key, stored: this.keepsKeys ? keys.slice(start, end) : undefined, page, pageNumber, valueAt };
   }
 
-  /** Where the value lies, if it is not in the entry's own page. */
-  spillOf({ page, pageNumber, valueAt }: Omit<Found, 'key'>): Spill | undefined {
-    const { hasValues, pageSize, firstOverflow, pages } = this.header;
-    if (!hasValues || !isSpilledCode(page[valueAt])) return undefined;
-    const [length, firstPage, offset] = [
-      u32(page, valueAt + 1),
-      u32(page, valueAt + 5),
-      u16(page, valueAt + 9),
-    ];
-    const room = pageSize - CHECKSUM_SIZE;
-    const lastPage = firstPage + Math.floor((offset + length - 1) / room);
-    if (
-      length === 0 ||
-      length > MAX_VALUE_BYTES ||
-      offset >= room ||
-      firstPage < firstOverflow ||
-      lastPage >= pages
-    ) {
-      throw corruptPage(pageNumber, 'a value points outside the overflow pages');
-    }
-    return { kind: kindOf(page[valueAt]), length, firstPage, lastPage, offset };
+  /** Takes a value apart, if it has parts. */
+  entry({ key, pageNumber }: Found, value: Value): AnyEntry {
+    const { valueParts } = this.info;
+    if (valueParts === 0) return { key, value };
+    const parts = value instanceof Uint8Array ? decodeValueParts(valueParts, value) : undefined;
+    if (!parts) throw corruptPage(pageNumber, "a value's parts are malformed");
+    return { key, value: parts };
   }
 
-  /** Copies the part of a spilled value that lies in one of its pages. */
-  gather(spill: Spill, page: Uint8Array, number: number, target: Uint8Array): void {
-    const room = page.length - CHECKSUM_SIZE;
-    const pageStart = (number - spill.firstPage) * room - spill.offset;
-    target.set(
-      page.subarray(Math.max(0, -pageStart), Math.min(room, spill.length - pageStart)),
-      Math.max(0, pageStart),
-    );
-  }
-
-  inlineValue({ page, pageNumber, valueAt }: Found): Value {
-    const code = this.header.hasValues ? varint(page, valueAt) : NULL_CODE;
-    if (code === NULL_CODE) return null;
-    const start = valueAt + varintSize(code);
-    if (code < REAL_CODE) return decodeInteger(page, start, start + code);
-    if (code === REAL_CODE) return decodeReal(page, start);
-    return this.textOrBlob(kindOf(code), page, start, start + payloadSize(code), pageNumber);
-  }
-
-  textOrBlob(kind: number, bytes: Uint8Array, start: number, end: number, pageNumber: number): Value {
-    if (kind & CODED_KIND) {
-      const length = expandedLength(this.symbols, bytes, start, end);
-      if (length < 0 || length > MAX_VALUE_BYTES)
-        throw corruptPage(pageNumber, 'a compressed value is malformed');
-      const plain = length <= this.scratch.length ? this.scratch : new Uint8Array(length);
-      expand(this.symbols, bytes, start, end, plain);
-      return this.textOrBlob(kind - CODED_KIND, plain, 0, length, pageNumber);
-    }
-    return kind & BLOB_KIND ? bytes.slice(start, end) : decodeText(bytes, start, end);
+  private hasSoundCells(page: Uint8Array): boolean {
+    const { values, header } = this;
+    if (!(values instanceof DenseValues)) return isWellFormed(page, header);
+    return page[LEVEL_AT] === 0
+      ? hasSoundSlots(page)
+      : isWellFormed(page, header, (at) => values.afterValue(page, at));
   }
 }

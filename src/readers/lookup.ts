@@ -1,16 +1,20 @@
 /** An exact lookup, one page at a time, so that synchronous and asynchronous readers share it. */
 import { corruptPage } from '../errors.js';
-import { ByteSearch } from './byte-search.js';
-import { copy, u16, wordView } from '../format/bytes.js';
-import type { Key } from '../format/datum.js';
-import type { Found, Image } from './image.js';
+import { wordView } from '../format/bytes.js';
+import { Cell, slot, slotCount } from '../format/cells.js';
+import type { AnyKey, Key } from '../format/datum.js';
 import { putKey, roomForKey, typeMismatch, withAffinity } from '../format/keys.js';
-import { Cell, guidesBefore, restartBefore, slot, slotCount } from '../format/cells.js';
-import { CELLS_END_AT, FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
+import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
+import { ByteSearch } from './byte-search.js';
+import type { Image } from './image.js';
+import { type LeafCursor, seekBefore } from './leaf-cursor.js';
+import { entriesUnder, exactFirst, type Query } from './queries.js';
+import { storedKey } from './query-key.js';
+import type { Found } from './values.js';
 
 /** In place of a page number: `found` is the whole answer. */
 export const ANSWERED = -1;
-/** In place of a page number: the key repeats across pages, and a range walk must collect it. */
+/** In place of a page number: the key repeats across pages, and `acrossPages` must collect it. */
 export const SPANS_PAGES = -2;
 
 const cell = new Cell();
@@ -18,26 +22,28 @@ const cell = new Cell();
 export class Lookup {
   found: Found[] = [];
   private level: number = 0;
+  /** Holds the sort form of the key. */
   private readonly search: ByteSearch = new ByteSearch();
   private readonly matches: number[] = [];
+  /** Whether leaves can be searched in place. */
+  private readonly isPlain: boolean;
+  /** The key as it would be stored, unless that is its sort form. */
+  private stored: Uint8Array | undefined;
   /** The key asked for, where any match is sure to be spelled the same. */
   private spelling: string | undefined;
-  private current: Uint8Array | undefined;
+  private cursor: LeafCursor | undefined;
 
-  constructor(private readonly image: Image) {}
+  constructor(private readonly image: Image) {
+    this.isPlain = image.order.bytewise && !image.info.dense;
+  }
 
   /** Returns the first page to visit. */
-  start(given: Key): number {
-    const { search } = this;
-    const { header, order } = this.image;
-    const key = withAffinity(given, header.affinity);
+  start(key: AnyKey): number {
+    const { header } = this.image;
     this.found = [];
-    if (typeMismatch(key, header.keyType) !== 0) return ANSWERED;
-    search.reserve(roomForKey(key));
-    search.length = putKey(key, header.keyType, search.bytes, 0);
-    this.spelling = order.bytewise && typeof key === 'string' ? key : undefined;
     this.level = header.levels - 1;
-    return header.rootPage;
+    const isPossible = this.isPlain && !Array.isArray(key) ? this.takePlain(key as Key) : this.takeAny(key);
+    return isPossible ? header.rootPage : ANSWERED;
   }
 
   /** Returns the next page to visit. */
@@ -47,75 +53,94 @@ export class Lookup {
 
   /** The same, for a page that begins at `start` of a larger buffer, of which `words` is a view. */
   visitWithin(bytes: Uint8Array, words: DataView, start: number, number: number): number {
-    const { search, matches } = this;
-    const { header, order } = this.image;
+    const { search, matches, image } = this;
+    const { header } = image;
     const end = start + header.pageSize;
     if (bytes[start + LEVEL_AT] !== this.level) throw corruptPage(number, 'it is on the wrong level');
 
     if (this.level-- === 0) {
-      if (!order.bytewise) return this.matchCollated(bytes.subarray(start, end), number);
+      if (!this.isPlain) return this.matchCells(bytes.subarray(start, end), number);
       const count = search.match(words, start, end, header.hasValues, matches);
       for (let i = 0; i < count; i++) this.add(search.bytes, 0, search.length, bytes, number, matches[i]);
       return ANSWERED;
     }
 
     const passesTies = header.guides === 'prefix';
-    const child = order.bytewise
+    const child = image.bytewiseGuides
       ? search.bisect(words, start, end, false, passesTies)
       : this.bisectCollated(bytes.subarray(start, end), start, passesTies);
     if (search.tie === 0) return words.getUint32(start + FIRST_CHILD_AT, true) + child;
-    cell.readGuide(bytes, search.tie);
+    const page = bytes.subarray(start, end);
+    cell.readGuide(page, search.tie - start);
     if (cell.repeated) return SPANS_PAGES;
-    this.add(bytes, cell.keyStart, cell.keyEnd, bytes, number, cell.keyEnd);
+    this.add(page, cell.keyStart, cell.keyEnd, page, number, image.guideValueAt(cell));
     return ANSWERED;
+  }
+
+  acrossPages(): Query {
+    return entriesUnder(this.image, this.stored ?? this.search.bytes.slice(0, this.search.length));
+  }
+
+  /** Allocates nothing: the hot path. False if no key is of this one's type. */
+  private takePlain(given: Key): boolean {
+    const { search } = this;
+    const { affinity, keyType } = this.image.header;
+    const key = withAffinity(given, affinity);
+    if (typeMismatch(key, keyType) !== 0) return false;
+    search.reserve(roomForKey(key));
+    search.length = putKey(key, keyType, search.bytes, 0);
+    this.spelling = typeof key === 'string' ? key : undefined;
+    this.stored = undefined;
+    return true;
+  }
+
+  private takeAny(key: AnyKey): boolean {
+    const { search, image } = this;
+    const stored = storedKey(image, key);
+    if (typeof stored === 'number') return false;
+    search.reserve(image.order.roomFor(stored.length));
+    search.length = image.order.putSortForm(stored, 0, stored.length, search.bytes, 0);
+    this.spelling = undefined;
+    this.stored = stored;
+    return true;
   }
 
   /** As `ByteSearch.bisect` on an interior page, and it leaves `tie` likewise. */
   private bisectCollated(page: Uint8Array, start: number, passesTies: boolean): number {
-    const { search } = this;
-    const { order } = this.image;
-    const child = guidesBefore(page, order, search.bytes, search.length, passesTies ? 'unrepeated' : 'none');
-    search.tie = 0;
-    if (child === slotCount(page)) return child;
-    cell.readGuide(page, slot(page, child));
-    if (order.compare(page, cell.keyStart, cell.keyEnd, search.bytes, 0, search.length) === 0)
-      search.tie = start + slot(page, child);
+    const { search, image } = this;
+    const child = image.guidesBefore(page, search.bytes, search.length, passesTies ? 'unrepeated' : 'none');
+    const ties =
+      child < slotCount(page) && image.compareGuide(page, child, cell, search.bytes, search.length) === 0;
+    search.tie = ties ? start + slot(page, child) : 0;
     return child;
   }
 
-  private matchCollated(page: Uint8Array, number: number): number {
-    const { header, order } = this.image;
+  private matchCells(page: Uint8Array, number: number): number {
+    const { image, stored } = this;
     const { bytes, length } = this.search;
-    const current = (this.current ??= new Uint8Array(header.longestKey));
-    const end = u16(page, CELLS_END_AT);
-    for (
-      let at = restartBefore(page, order, bytes, length);
-      at < end;
-      at = cell.end(page, header.hasValues)
-    ) {
-      cell.readLeaf(page, at);
-      const currentLength = copy(page, cell.keyStart, cell.keyEnd, current, cell.shared);
-      const comparison = order.compare(current, 0, currentLength, bytes, 0, length);
+    const cursor = (this.cursor ??= image.newCursor());
+    for (seekBefore(cursor, page, number, image.order, bytes, length); cursor.next();) {
+      const comparison = image.order.compareWithForm(cursor.key, 0, cursor.length, bytes, length);
       if (comparison > 0) break;
-      if (comparison === 0) this.add(current, 0, currentLength, page, number, cell.keyEnd);
+      if (comparison === 0) this.add(cursor.key, 0, cursor.length, page, number, cursor.valueAt);
     }
+    this.found = exactFirst(image, this.found, stored!);
     return ANSWERED;
   }
 
   private add(
-    keyBytes: Uint8Array,
+    keys: Uint8Array,
     start: number,
     end: number,
     page: Uint8Array,
     pageNumber: number,
     valueAt: number,
   ): void {
-    const found = {
-      key: this.spelling ?? this.image.key(keyBytes, start, end, pageNumber),
-      page,
-      pageNumber,
-      valueAt,
-    };
+    const key = this.spelling;
+    const found =
+      key === undefined
+        ? this.image.found(keys, start, end, page, pageNumber, valueAt)
+        : { key, stored: undefined, page, pageNumber, valueAt };
     // A first push would reserve room for many.
     if (this.found.length === 0) this.found = [found];
     else this.found.push(found);

@@ -1,68 +1,110 @@
-/** From the options of a scan to bounds on stored keys. */
+/** From the options of a scan to bounds on sort forms. */
+import { type OptionKinds, wrongType } from '../arguments.js';
 import { LowtreeError, requireInteger } from '../errors.js';
-import { type Key, RawText } from '../format/datum.js';
-import type { Image } from './image.js';
+import { compareBytes, joinBytes, sharedLength } from '../format/bytes.js';
+import { decodeParts } from '../format/composite-key.js';
+import { type AnyKey, type Key, RawText, type Value } from '../format/datum.js';
 import { foldCase } from '../format/fold.js';
-import { encodeKey, typeMismatch, withAffinity } from '../format/keys.js';
+import { decodeKey, encodeKey } from '../format/keys.js';
+import { option } from '../voice.js';
+import type { Image } from './image.js';
+import { partCount, partsOf, storedParts, withAffinities } from './query-key.js';
 
 export interface ScanOptions {
-  /** Only text (or, given bytes, blobs) that starts with this; under NOCASE, in either case. */
+  /** Only keys whose leading parts are these. `prefix`, `from` and `to` then apply to the parts after them. */
+  match?: readonly Value[];
+  /** Only text (or, given bytes, blobs) that starts with this, apart from what the collation ignores. */
   prefix?: string | Uint8Array | RawText;
-  /** The least key included. */
-  from?: Key;
+  /** The least key included. For a composite key, its next part or an array of its next parts. */
+  from?: AnyKey;
   /** The least key not included. */
-  to?: Key;
+  to?: AnyKey;
   reverse?: boolean;
   limit?: number;
 }
 
+export const SCAN_KINDS: OptionKinds<ScanOptions> = {
+  ...{ match: 'any', prefix: 'any', from: 'any', to: 'any' },
+  ...{ reverse: 'any', limit: 'any' },
+} as const;
+
+/** The keys whose sort forms are from `from` up to, but not including, `to`. */
 export interface Range {
   from?: Uint8Array;
   to?: Uint8Array;
-  includesTo?: boolean;
-  /** A test for the keys between the bounds. */
+  /** A test for the stored keys between the bounds. */
   accepts?: (key: Uint8Array, length: number) => boolean;
   reverse?: boolean;
 }
 
-/** A key above all that start with `prefix`, if there is one. */
-function afterPrefix({ order }: Image, prefix: Uint8Array): Uint8Array | undefined {
-  const folds = order.under('nocase', prefix, 0);
-  const folded = folds ? prefix.map(foldCase) : prefix.slice();
-  // Under NOCASE, what follows a NUL has no part in the order.
-  const ordered = folds && folded.includes(0) ? folded.subarray(0, folded.indexOf(0) + 1) : folded;
-  const last = ordered.findLastIndex((byte) => byte !== 0xff);
-  if (last < 0) return undefined;
-  const bound = ordered.subarray(0, last + 1);
-  // The next byte may be one that the collation folds or trims away.
-  do bound[last]++;
-  while (
-    folds ? foldCase(bound[last]) !== bound[last] : bound[last] === 0x20 && order.under('rtrim', bound, 0)
-  );
-  return bound;
+const SPACE = 0x20;
+
+/** The least sort form above this one. */
+export function justAfter(form: Uint8Array): Uint8Array {
+  return joinBytes(form, [0]);
 }
 
-function prefixRange(image: Image, prefix: Uint8Array): Range {
-  const folds = image.order.under('nocase', prefix, 0);
-  const accepts = (key: Uint8Array, length: number): boolean =>
-    length >= prefix.length &&
-    prefix.every((byte, i) => (folds ? foldCase(byte) === foldCase(key[i]) : byte === key[i]));
-  return { from: prefix, to: afterPrefix(image, prefix), accepts };
+/** The least sort form above all that start with this one, if there is one. */
+function afterAll(form: Uint8Array): Uint8Array | undefined {
+  const last = form.findLastIndex((byte) => byte !== 0xff);
+  return last < 0 ? undefined : joinBytes(form.subarray(0, last), [form[last] + 1]);
+}
+
+export function rangeOfForm(form: Uint8Array): Range {
+  return { from: form, to: justAfter(form) };
+}
+
+function matchRange(image: Image, match: Value[]): Range | undefined {
+  if (match.length === 0) return {};
+  const stored = storedParts(image, match);
+  if (typeof stored === 'number') return undefined;
+  const form = image.order.sortForm(stored);
+  return match.length === partCount(image) ? rangeOfForm(form) : { from: form, to: afterAll(form) };
+}
+
+function prefixRange(image: Image, match: Value[], prefix: Key): Range | undefined {
+  const { header, tables, order, info } = image;
+  const isClosed = match.length + 1 < partCount(image);
+  const whole = storedParts(image, [...match, prefix]);
+  if (typeof whole === 'number') return undefined;
+  const stored = isClosed ? whole.subarray(0, -1) : whole;
+  const from = order.sortForm(stored);
+  const collation =
+    prefix instanceof Uint8Array ? 'binary' : (tables.parts[match.length] ?? header).collation;
+  const bytes = encodeKey(prefix, 'text');
+  const trimmed = collation === 'rtrim' && bytes.at(-1) === SPACE;
+  if (!trimmed && !(collation === 'nocase' && bytes.includes(0))) return { from, to: afterAll(from) };
+
+  // The sort form lacks the spaces at the end, or what follows a NUL, so other keys lie among those with the prefix.
+  const comparable = (text: Uint8Array): Uint8Array => (trimmed ? text : text.map(foldCase));
+  const accepts = (key: Uint8Array, length: number): boolean => {
+    const part =
+      info.keyParts > 0
+        ? decodeParts(info.keyParts, key, 0, length)?.[match.length]
+        : decodeKey(header.keyType, key, 0, length);
+    return sharedLength(comparable(encodeKey(part ?? '', 'text')), comparable(bytes)) === bytes.length;
+  };
+  const untrimmed = trimmed ? order.sortForm(joinBytes(stored, [0xff])).subarray(0, -1) : from;
+  return { from, to: afterAll(untrimmed), accepts };
 }
 
 /** The range of a scan, or nothing if it is sure to be empty. */
 export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
-  const { affinity, keyType } = image.header;
   const { prefix, limit } = options;
   if (limit !== undefined && requireInteger('the limit', limit, 0) === 0) return undefined;
-  let range: Range = {};
-  if (prefix !== undefined) {
-    if (typeof prefix !== 'string' && !(prefix instanceof Uint8Array || prefix instanceof RawText)) {
-      throw new LowtreeError('invalid-argument', 'a prefix must be a string or bytes');
-    }
-    if (typeMismatch(prefix, keyType) !== 0) return undefined;
-    range = prefixRange(image, encodeKey(prefix, keyType));
+  if (
+    prefix !== undefined &&
+    typeof prefix !== 'string' &&
+    !(prefix instanceof Uint8Array || prefix instanceof RawText)
+  )
+    throw wrongType('a prefix', 'a string or bytes', prefix);
+  const match = withAffinities(image, partsOf(options.match ?? []));
+  if (match.length === partCount(image) && (prefix ?? options.from ?? options.to) !== undefined) {
+    const problem = `${option('match')} fixes every part of the key, so no part is left for a prefix or a bound`;
+    throw new LowtreeError('invalid-argument', problem);
   }
+  const range = prefix === undefined ? matchRange(image, match) : prefixRange(image, match, prefix);
+  if (!range) return undefined;
 
   // Each bound narrows the range from its side: `inwards` is the sign of the keys that it lets through.
   for (const [side, inwards] of [
@@ -70,18 +112,12 @@ export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
     ['to', -1],
   ] as const) {
     if (options[side] === undefined) continue;
-    const key = withAffinity(options[side], affinity);
-    const mismatch = typeMismatch(key, keyType);
-    if (mismatch * inwards > 0) return undefined;
-    if (mismatch !== 0) continue;
-    const bound = encodeKey(key, keyType);
-    if (!range[side] || image.order.compareKeys(bound, range[side]) * inwards > 0) range[side] = bound;
+    const stored = storedParts(image, withAffinities(image, [...match, ...partsOf(options[side])]));
+    if (typeof stored === 'number' && stored * inwards > 0) return undefined;
+    if (typeof stored === 'number') continue;
+    const [bound, earlier] = [image.order.sortForm(stored), range[side]];
+    if (!earlier || compareBytes(bound, 0, bound.length, earlier, 0, earlier.length) * inwards > 0)
+      range[side] = bound;
   }
   return { ...range, reverse: options.reverse };
-}
-
-/** All the entries under one key, whose type must suit the image. */
-export function rangeOfKey({ header }: Image, key: Key): Range {
-  const bytes = encodeKey(withAffinity(key, header.affinity), header.keyType);
-  return { from: bytes, to: bytes, includesTo: true };
 }

@@ -1,12 +1,16 @@
 /** The synchronous reader: over bytes in memory, a file or a database's pages. */
+import { vetOptions, wrongType } from '../arguments.js';
 import { plainView, wordView } from '../format/bytes.js';
-import type { Entry, Key } from '../format/datum.js';
+import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
-import { type Found, Image, type ImageInfo, infoOf } from './image.js';
+import { Batch } from './batch.js';
+import { Image, type ImageInfo } from './image.js';
 import { Lookup, SPANS_PAGES } from './lookup.js';
 import { PageCache } from './page-cache.js';
-import { type Range, rangeOf, rangeOfKey, type ScanOptions } from './range.js';
+import { longestPrefix, near, type Query } from './queries.js';
+import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { walkRange } from './range-walk.js';
+import { type Found, gather } from './values.js';
 
 /** The bytes of an image. `read` gives fewer than asked only where there are no more. */
 export interface SyncSource {
@@ -14,12 +18,20 @@ export interface SyncSource {
   read(offset: number, length: number): Uint8Array;
 }
 
-export interface Reader {
+/** `E` is the type of the entries: `Entry<Parts>`, say, where the keys are composite. */
+export interface Reader<E extends AnyEntry = Entry> {
   readonly info: ImageInfo;
-  /** Every entry under `key`, in the source's order. `key` is read as the source column's affinity would. */
-  get(key: Key): Entry[];
+  /**
+   * Every entry under `key`, in the source's order; under the Unicode collation, those of this very spelling first.
+   * `key` is read as the source column's affinity would.
+   */
+  get(key: AnyKey): E[];
+  /** In key order, the entries of `key` and of the `count` distinct keys on either side of where it is or would be. */
+  near(key: AnyKey, count: number): E[];
+  /** The entries of the longest key that `key` starts with. */
+  longestPrefix(key: AnyKey): E[];
   /** Entries in key order, read as they are asked for. */
-  scan(options?: ScanOptions): IterableIterator<Entry>;
+  scan(options?: ScanOptions): IterableIterator<E>;
 }
 
 export function bytesSource(bytes: Uint8Array): SyncSource {
@@ -27,7 +39,7 @@ export function bytesSource(bytes: Uint8Array): SyncSource {
   return { size: view.length, read: (offset, length) => view.subarray(offset, offset + length) };
 }
 
-export class SyncReader implements Reader {
+export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
   readonly info: ImageInfo;
   readonly image: Image;
   /** Called for each page that is not in the cache. */
@@ -42,17 +54,17 @@ export class SyncReader implements Reader {
     const header = decodeHeader(source.read(0, HEADER_SIZE));
     const truncated = truncation(header, source.size);
     if (truncated) throw truncated;
-    this.image = new Image(header, source.read(0, frontSize(header.symbolCount)));
-    this.info = infoOf(header);
+    this.image = new Image(header, source.read(0, frontSize(header)));
+    this.info = this.image.info;
     this.cache = new PageCache(cacheBytes / header.pageSize);
     this.lookup = new Lookup(this.image);
   }
 
-  get(key: Key): Entry[] {
+  get(key: AnyKey): E[] {
     const { lookup } = this;
     let next = lookup.start(key);
     while (next >= 0) next = this.visit(lookup, next);
-    const found = next === SPANS_PAGES ? [...this.find(rangeOfKey(this.image, key))] : lookup.found;
+    const found = next === SPANS_PAGES ? this.answer(lookup.acrossPages()) : lookup.found;
     return found.length === 1 ? [this.entry(found[0])] : found.map((one) => this.entry(one));
   }
 
@@ -60,26 +72,57 @@ export class SyncReader implements Reader {
     return lookup.visit(this.page(number), number);
   }
 
-  *scan(options: ScanOptions = {}): IterableIterator<Entry> {
-    const range = rangeOf(this.image, options);
-    let remaining = options.limit ?? Infinity;
-    for (const found of range ? this.find(range) : []) {
-      yield this.entry(found);
-      if (--remaining === 0) return;
+  near(key: AnyKey, count: number): E[] {
+    return this.answer(near(this.image, key, count)).map((found) => this.entry(found));
+  }
+
+  longestPrefix(key: AnyKey): E[] {
+    return this.answer(longestPrefix(this.image, key)).map((found) => this.entry(found));
+  }
+
+  *scan(options: ScanOptions = {}): IterableIterator<E> {
+    let remaining = vetOptions(options, SCAN_KINDS).limit ?? Infinity;
+    for (const batch of this.batches(options)) {
+      for (let place = 0; place < batch.count; place++) {
+        yield this.entry(batch.found(batch.indexOf(place)));
+        if (--remaining === 0) return;
+      }
     }
   }
 
-  /** The entries of a range, their values unread. */
-  *find(range: Range): IterableIterator<Found> {
+  /** A scan a page at a time, its values unread. It does not stop at the limit. */
+  *batches(options: ScanOptions): IterableIterator<Batch> {
+    const range = rangeOf(this.image, options);
+    if (!range) return;
     const walk = walkRange(this.image, range);
     for (let step = walk.next(); !step.done;) {
-      if (Array.isArray(step.value)) yield* step.value;
-      step = Array.isArray(step.value) ? walk.next() : walk.next(this.page(step.value.page));
+      if (step.value instanceof Batch) yield step.value;
+      step = step.value instanceof Batch ? walk.next() : walk.next(this.page(step.value.page));
     }
+  }
+
+  answer<T>(query: Query<T>): T {
+    let step = query.next();
+    while (!step.done) step = query.next(this.page(step.value.page));
+    return step.value;
   }
 
   page(number: number): Uint8Array {
     return this.cache.get(number) ?? this.load(number);
+  }
+
+  entry(found: Found): E {
+    const { image } = this;
+    const { values } = image;
+    if (!image.header.hasValues) return { key: found.key, value: null } as E;
+    const roughly = values.spillOf(found);
+    if (!roughly) return image.entry(found, values.inline(found)) as E;
+    const first = this.page(roughly.firstPage);
+    const spill = values.settle(roughly, first);
+    const bytes = new Uint8Array(spill.length);
+    for (let number = spill.firstPage; number <= spill.lastPage; number++)
+      gather(spill, number === spill.firstPage ? first : this.page(number), number, bytes);
+    return image.entry(found, values.spilled(found, spill, bytes)) as E;
   }
 
   private load(number: number): Uint8Array {
@@ -90,20 +133,10 @@ export class SyncReader implements Reader {
       this.image.verified(this.source.read(number * pageSize, pageSize), number),
     );
   }
-
-  private entry(found: Found): Entry {
-    const { image } = this;
-    const spill = image.spillOf(found);
-    if (!spill) return { key: found.key, value: image.inlineValue(found) };
-    const bytes = new Uint8Array(spill.length);
-    for (let number = spill.firstPage; number <= spill.lastPage; number++)
-      image.gather(spill, this.page(number), number, bytes);
-    return { key: found.key, value: image.textOrBlob(spill.kind, bytes, 0, bytes.length, spill.firstPage) };
-  }
 }
 
 /** Searches pages where they lie, so that a warm lookup touches no cache and makes no view. */
-class MemoryReader extends SyncReader {
+class MemoryReader<E extends AnyEntry> extends SyncReader<E> {
   private readonly words: DataView;
   private readonly verified: Uint8Array;
 
@@ -126,6 +159,9 @@ class MemoryReader extends SyncReader {
  * Reads an image in memory, in place: the bytes must not change while it is in use.
  * Each page is verified when it is first used.
  */
-export function openImage(bytes: Uint8Array | ArrayBuffer): Reader {
-  return new MemoryReader(ArrayBuffer.isView(bytes) ? plainView(bytes) : new Uint8Array(bytes));
+export function openImage<E extends AnyEntry = Entry>(bytes: Uint8Array | ArrayBuffer): Reader<E> {
+  if (ArrayBuffer.isView(bytes)) return new MemoryReader(plainView(bytes));
+  if (typeof bytes?.byteLength !== 'number')
+    throw wrongType('an image', 'a Uint8Array or an ArrayBuffer', bytes);
+  return new MemoryReader(new Uint8Array(bytes));
 }

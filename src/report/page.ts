@@ -16,7 +16,7 @@ function escapeHtml(text: string): string {
 
 function side(subject: Subject, id: 'greedy' | 'lowest', name: string, tree: Tree): string {
   const { costs, header, model } = subject;
-  const pages = costs.imagePages(header.guides, header.pageSize, tree);
+  const pages = costs.imagePages(header.pageSize, tree);
   return `<section id="${id}" class="${id}">
 <h2>${name}: ${counted(tree.length, 'level')}</h2>
 <p>${counted(pages, 'page')} in all, ${count(pages * header.pageSize)} bytes</p>

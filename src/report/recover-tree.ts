@@ -1,7 +1,8 @@
 /** Recovers from a sound image what the planner started from and arrived at. */
 import type { Tree } from '../layout/model.js';
 import { copy, u16, u32, varint, wordView } from '../format/bytes.js';
-import { type Entries, EntryCollector } from '../entries/entries.js';
+import { EntryCollector } from '../entries/collector.js';
+import type { Entries } from '../entries/entries.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT } from '../format/spec.js';
 import type { SyncReader } from '../readers/sync-reader.js';
@@ -20,7 +21,13 @@ export function recoverTree(reader: SyncReader): { entries: Entries; tree: Tree 
   const collect = (page: Uint8Array, pageNumber: number, shared: number): void => {
     collector.addKeyBytes(keyType, keyWords, 0, copy(page, cell.keyStart, cell.keyEnd, key, shared));
     if (!hasValues) return;
-    const spill = image.spillOf({ page, pageNumber, valueAt: cell.keyEnd });
+    const spill = image.values.spillOf({
+      key: '',
+      stored: undefined,
+      page,
+      pageNumber,
+      valueAt: cell.keyEnd,
+    });
     collector.addValueBytes(
       spill ? inlineCode(spill.kind, spill.length) : varint(page, cell.keyEnd),
       page,

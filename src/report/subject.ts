@@ -1,5 +1,5 @@
 /** What a report is about, and the facts that are drawn from it. */
-import type { PageCosts } from '../writer/costs.js';
+import type { Costs } from '../writer/costs.js';
 import type { Header } from '../format/header.js';
 import type { SizedModel } from '../layout/fill.js';
 import type { Tree } from '../layout/model.js';
@@ -14,7 +14,7 @@ export interface CurvePoint {
 export interface Subject {
   title: string;
   header: Header;
-  costs: PageCosts;
+  costs: Costs;
   model: SizedModel;
   tree: Tree;
   greedy: Tree;
@@ -26,8 +26,8 @@ const GUIDE_LIST_BYTES = 2_000_000;
 const JSON_BYTES_A_GUIDE = 14;
 
 function guideAt({ costs, header }: Subject, position: number): { key: Uint8Array; repeated: number } {
-  const { keys, keyOffsets } = costs.entries;
-  const { repeats, prefixLengths } = costs.neighbours;
+  const { keys, keyOffsets } = costs.contents.entries;
+  const { repeats, prefixLengths } = costs.contents.neighbours;
   if (header.guides === 'word') {
     return {
       key: keys.subarray(keyOffsets[position - 1], keyOffsets[position]),

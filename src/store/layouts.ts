@@ -1,5 +1,6 @@
 /** Layouts stored in the `lowtree_*` tables. */
 import { LowtreeError } from '../errors.js';
+import { attempt } from '../files/io.js';
 import { plainView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { EncodedPage } from '../writer/encoder.js';
@@ -8,6 +9,7 @@ import { newerVersion } from '../format/header.js';
 import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import type { Guides } from '../layout/model.js';
+import { commandName, option } from '../voice.js';
 import type { Database } from './database.js';
 import { schemaVersion } from './migrations.js';
 import { foldName, listed } from './schema.js';
@@ -15,13 +17,20 @@ import { foldName, listed } from './schema.js';
 export interface LayoutInfo {
   name: string;
   table: string;
+  /** The column, or the columns parted by commas. */
   key: string;
   /** Null for a set. */
   value: string | null;
+  /** Each is null unless the layout was built with that option. */
+  keys: string[] | null;
+  values: string[] | null;
+  where: string | null;
   pageSize: number;
   guides: Guides;
   collation: Collation;
   compressed: boolean;
+  dense: boolean;
+  formatVersion: number;
   entries: number;
   levels: number;
   pages: number;
@@ -29,11 +38,30 @@ export interface LayoutInfo {
   greedy: { levels: number; pages: number };
 }
 
+/** The options that a layout was built with. */
+export interface Recipe {
+  key?: string;
+  keys?: string[];
+  value?: string;
+  values?: string[];
+  where?: string;
+  collate?: Collation;
+  pageSize: number;
+  guides: Guides;
+  compress: boolean;
+  dense?: boolean;
+  tableBytes?: number;
+}
+
 export interface StoredLayout {
   id: number;
   digest: string;
   info: LayoutInfo;
+  recipe: Recipe;
 }
+
+export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where'> &
+  Pick<StoredLayout, 'digest' | 'recipe'>;
 
 interface LayoutRow extends Pick<
   LayoutInfo,
@@ -49,11 +77,41 @@ interface LayoutRow extends Pick<
   compressed: number;
   greedy_levels: number;
   greedy_pages: number;
+  /** Absent before the second migration, and null in the rows from then. */
+  options?: string | null;
+}
+
+function recipeOf(row: LayoutRow): Recipe {
+  const {
+    options,
+    key_column: key,
+    value_column: value,
+    collation: collate,
+    page_size: pageSize,
+    guides,
+  } = row;
+  if (!options)
+    return { key, value: value ?? undefined, collate, pageSize, guides, compress: row.compressed === 1 };
+  const isText = (given: unknown): boolean => given === undefined || typeof given === 'string';
+  const areTexts = (given: unknown): boolean =>
+    given === undefined || (Array.isArray(given) && given.every(isText));
+  const recipe = attempt(() => JSON.parse(options) as Recipe | null);
+  if (
+    recipe &&
+    (recipe.key ?? recipe.keys) !== undefined &&
+    areTexts([recipe.key, recipe.value, recipe.where]) &&
+    [recipe.keys, recipe.values].every(areTexts)
+  )
+    return recipe;
+  throw new LowtreeError(
+    'corrupt',
+    `the options of the layout "${row.name}" in lowtree_layouts are malformed`,
+  );
 }
 
 export function storedLayouts(db: Database): StoredLayout[] {
   if (schemaVersion(db) === 0) return [];
-  const rows = db.prepare<[], LayoutRow>('SELECT * FROM lowtree_layouts ORDER BY name').all();
+  const rows = db.prepare<[], LayoutRow>('SELECT * FROM main.lowtree_layouts ORDER BY name').all();
   return rows.map((row) => {
     const { name, guides, collation, entries, levels, pages } = row;
     if (row.format_version > FORMAT_VERSION) {
@@ -62,17 +120,23 @@ export function storedLayouts(db: Database): StoredLayout[] {
         newerVersion(`the layout "${name}"`, row.format_version, FORMAT_VERSION),
       );
     }
+    const recipe = recipeOf(row);
     const info = {
       name,
       table: row.source_table,
       key: row.key_column,
       value: row.value_column,
+      keys: recipe.keys ?? null,
+      values: recipe.values ?? null,
+      where: recipe.where ?? null,
       pageSize: row.page_size,
       compressed: row.compressed === 1,
+      dense: recipe.dense ?? false,
+      formatVersion: row.format_version,
       ...{ guides, collation, entries, levels, pages, bytes: pages * row.page_size },
       greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
     };
-    return { id: row.id, digest: row.source_digest, info };
+    return { id: row.id, digest: row.source_digest, info, recipe };
   });
 }
 
@@ -85,11 +149,14 @@ export function chooseLayout(db: Database, name: string | undefined): StoredLayo
   const layouts = storedLayouts(db);
   const names = listed(layouts.map(({ info }) => info.name));
   if (name === undefined && layouts.length > 1) {
-    throw new LowtreeError('invalid-argument', `there are several layouts; pick one with --name: ${names}`);
+    throw new LowtreeError(
+      'invalid-argument',
+      `there are several layouts; pick one with ${option('name')}: ${names}`,
+    );
   }
   const layout = name === undefined ? layouts[0] : layoutNamed(layouts, name);
   if (layout) return layout;
-  const known = layouts.length > 0 ? `there are ${names}` : '"lowtree build" makes one';
+  const known = layouts.length > 0 ? `there are ${names}` : `${commandName('build')} makes one`;
   throw new LowtreeError(
     'not-found',
     `the database has no layout${name === undefined ? '' : ` "${name}"`}; ${known}`,
@@ -97,37 +164,34 @@ export function chooseLayout(db: Database, name: string | undefined): StoredLayo
 }
 
 export function deleteLayout(db: Database, { id }: StoredLayout): void {
-  db.prepare('DELETE FROM lowtree_pages WHERE layout_id = ?').run(id);
-  db.prepare('DELETE FROM lowtree_layouts WHERE id = ?').run(id);
+  db.prepare('DELETE FROM main.lowtree_pages WHERE layout_id = ?').run(id);
+  db.prepare('DELETE FROM main.lowtree_layouts WHERE id = ?').run(id);
 }
 
 /** Adds a layout's row, and returns the function that adds each of its pages. */
-export function insertLayout(
-  db: Database,
-  info: LayoutInfo,
-  digest: string,
-  entries: Entries,
-): (page: EncodedPage) => void {
-  const { greedy, compressed } = info;
+export function insertLayout(db: Database, layout: NewLayout, entries: Entries): (page: EncodedPage) => void {
+  const { greedy, compressed, recipe } = layout;
   // Pages are written once and not read back, so a large cache would only cost memory.
   db.pragma('cache_size = -2000');
   const id = db
     .prepare(
-      `INSERT INTO lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,
-         page_size, guides, collation, compressed, entries, levels, pages, greedy_levels, greedy_pages)
-       VALUES (@name, 1, @table, @key, @value, @digest,
-         @pageSize, @guides, @collation, @compressed, @entries, @levels, @pages, @greedyLevels, @greedyPages)`,
+      `INSERT INTO main.lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,
+         page_size, guides, collation, compressed, entries, levels, pages, greedy_levels, greedy_pages, options)
+       VALUES (@name, @formatVersion, @table, @key, @value, @digest,
+         @pageSize, @guides, @collation, @compressed, @entries, @levels, @pages, @greedyLevels, @greedyPages, @options)`,
     )
     .run({
-      ...info,
-      digest,
+      ...layout,
+      key: recipe.keys?.join(',') ?? recipe.key,
+      value: recipe.values?.join(',') ?? recipe.value ?? null,
+      options: JSON.stringify(recipe),
       compressed: Number(compressed),
       greedyLevels: greedy.levels,
       greedyPages: greedy.pages,
     }).lastInsertRowid;
 
   const insert = db.prepare(
-    `INSERT INTO lowtree_pages (layout_id, page, kind, level, entries, first_key, last_key, first_child, children, used_bytes, data)
+    `INSERT INTO main.lowtree_pages (layout_id, page, kind, level, entries, first_key, last_key, first_child, children, used_bytes, data)
      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
   );
   const shownKey = (entry: number): Value => {
@@ -160,9 +224,9 @@ export function layoutSource(db: Database, { id, info: { name, pageSize } }: Sto
   if (!(pageSize >= MIN_PAGE_SIZE && pageSize <= MAX_PAGE_SIZE)) {
     throw new LowtreeError('corrupt', `the layout "${name}" has the impossible page size ${pageSize}`);
   }
-  const select = db.prepare('SELECT data FROM lowtree_pages WHERE layout_id = ? AND page = ?').pluck();
+  const select = db.prepare('SELECT data FROM main.lowtree_pages WHERE layout_id = ? AND page = ?').pluck();
   const pages = db
-    .prepare('SELECT coalesce(max(page) + 1, 0) FROM lowtree_pages WHERE layout_id = ?')
+    .prepare('SELECT coalesce(max(page) + 1, 0) FROM main.lowtree_pages WHERE layout_id = ?')
     .pluck()
     .get(id) as number;
   const read = (offset: number, length: number): Uint8Array => {

@@ -16,7 +16,7 @@ function migrationFiles(): string[] {
 export function schemaVersion(db: Database): number {
   if (!db.prepare(`SELECT 1 FROM main.sqlite_schema WHERE name = 'lowtree_migrations'`).get()) return 0;
   const version = db
-    .prepare('SELECT coalesce(max(version), 0) FROM lowtree_migrations')
+    .prepare('SELECT coalesce(max(version), 0) FROM main.lowtree_migrations')
     .pluck()
     .get() as number;
   const known = migrationFiles().length;
@@ -29,6 +29,6 @@ export function schemaVersion(db: Database): number {
 export function migrate(db: Database): void {
   for (const name of migrationFiles().slice(schemaVersion(db))) {
     db.exec(readFileSync(new URL(name, FOLDER), 'utf8'));
-    db.prepare('INSERT INTO lowtree_migrations VALUES (?, ?)').run(BigInt(parseInt(name, 10)), name);
+    db.prepare('INSERT INTO main.lowtree_migrations VALUES (?, ?)').run(BigInt(parseInt(name, 10)), name);
   }
 }

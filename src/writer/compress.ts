@@ -1,6 +1,7 @@
 /** Codes each value alone with one table, so that an entry costs the same in whichever page it lands. */
 import type { Watcher } from '../watcher.js';
-import type { ByteLog, Entries } from '../entries/entries.js';
+import type { Entries, Payloads } from '../entries/entries.js';
+import { replayValues } from '../entries/values.js';
 import { CODED_KIND, INLINE_CODE } from '../format/spec.js';
 import { SymbolCoder, trainSymbols } from './symbol-training.js';
 import { inlineCode, kindOf, payloadSize } from '../format/value-code.js';
@@ -12,11 +13,12 @@ const ENTRIES_A_REPORT = 1 << 13;
 
 /** Calls `visit` with each value's payload at the start of a buffer that is reused. */
 function eachPayload(
-  codes: Uint32Array,
-  payloads: ByteLog,
+  entries: Entries,
+  payloads: Payloads,
   visit: (entry: number, bytes: Uint8Array) => void,
 ): void {
-  const read = payloads.replay();
+  const codes = entries.valueCodes!;
+  const read = replayValues(entries, payloads);
   const buffer = new Uint8Array(longestPayload(codes));
   for (let entry = 0; entry < codes.length; entry++) {
     read(buffer, 0, payloadSize(codes[entry]));
@@ -29,12 +31,13 @@ function longestPayload(codes: Uint32Array): number {
 }
 
 /** Pieces spread evenly over the bytes of all text and blobs. */
-function sample(codes: Uint32Array, payloads: ByteLog): Uint8Array[] {
+function sample(entries: Entries, payloads: Payloads): Uint8Array[] {
+  const codes = entries.valueCodes!;
   const share =
     SAMPLE_BYTES / codes.reduce((sum, code) => sum + (code >= INLINE_CODE ? payloadSize(code) : 0), 1);
   const samples: Uint8Array[] = [];
   let owed = 1;
-  eachPayload(codes, payloads, (entry, bytes) => {
+  eachPayload(entries, payloads, (entry, bytes) => {
     const length = codes[entry] >= INLINE_CODE ? payloadSize(codes[entry]) : 0;
     for (let at = 0; at < length; at += PIECE_BYTES) {
       const piece = Math.min(PIECE_BYTES, length - at);
@@ -50,20 +53,20 @@ function sample(codes: Uint32Array, payloads: ByteLog): Uint8Array[] {
 /** Writes every payload to `output`, coded where that is shorter. Returns nothing if none is. */
 export function compressValues(
   entries: Entries,
-  payloads: ByteLog,
-  output: ByteLog,
+  payloads: Payloads,
+  output: Payloads,
   watcher: Watcher,
 ): { entries: Entries; symbols: Uint8Array } | undefined {
   const codes = entries.valueCodes;
   if (!codes?.some((code) => code >= INLINE_CODE)) return undefined;
   watcher.onProgress?.({ stage: 'Training the symbol table' });
-  const symbols = trainSymbols(sample(codes, payloads));
+  const symbols = trainSymbols(sample(entries, payloads));
   const coder = new SymbolCoder(symbols);
   const valueCodes = codes.slice();
   const coded = new Uint8Array(longestPayload(codes) + 1);
   let saved = 0;
 
-  eachPayload(codes, payloads, (entry, bytes) => {
+  eachPayload(entries, payloads, (entry, bytes) => {
     if (entry % ENTRIES_A_REPORT === 0)
       watcher.onProgress?.({ stage: 'Compressing', done: entry, total: codes.length });
     const length = payloadSize(codes[entry]);
@@ -72,5 +75,5 @@ export function compressValues(
     output.append(codedLength < length ? coded : bytes, 0, codedLength);
     saved += length - codedLength;
   });
-  return saved > 0 ? { entries: { ...entries, valueCodes }, symbols } : undefined;
+  return saved > 0 ? { entries: { ...entries, valueCodes, valueStarts: undefined }, symbols } : undefined;
 }

@@ -1,46 +1,35 @@
 /**
  * Writes a planned tree as pages, in one pass over the entries.
  *
- *   image     front | root | other interior pages, level by level | leaves | overflow
- *   leaf      0 | slot count | cells' end | cells → ← slots of the restarts | checksum
+ *   image     header, tables and metadata | root | other interior pages, level by level | leaves | overflow
  *   interior  level | slot count | cells' end | first child | guides → ← a slot a guide | checksum
- *   cell      shared and suffix nibbles | longer lengths | suffix | value
  *   guide     2 × length + repeated | key | value (guide words only)
  */
 import { LowtreeError } from '../errors.js';
-import type { Guides, Tree } from '../layout/model.js';
-import { copy, putU16, putU32, putVarint } from '../format/bytes.js';
+import { copy, joinBytes, putU16, putU32, putVarint } from '../format/bytes.js';
 import { crc32, seal } from '../format/checksum.js';
-import { inlineLimit, type PageCosts, spills } from './costs.js';
-import type { ByteLog } from '../entries/entries.js';
-import { encodeFront, frontPages, frontSize, type Header } from '../format/header.js';
+import { encodeTables } from '../format/front.js';
+import { encodeHeader, type Header } from '../format/header.js';
 import {
-  type Affinity,
   CELLS_END_AT,
-  CHECKSUM_SIZE,
-  type Collation,
   FIRST_CHILD_AT,
   INTERIOR_CELLS_AT,
-  LEAF_CELLS_AT,
   LEVEL_AT,
   MAX_PAGES,
-  NIBBLE_MAX,
   SLOT_COUNT_AT,
-  SLOT_SIZE,
-  SPILLED_CODE,
-  SPILLED_SIZE,
   SYMBOL_SIZE,
 } from '../format/spec.js';
-import { kindOf, payloadSize } from '../format/value-code.js';
+import type { Guides, Tree } from '../layout/model.js';
+import type { Costs } from './costs.js';
+import { type CellWriter, OpenPage, Overflow } from './open-page.js';
 
 export interface Blueprint {
-  costs: PageCosts;
-  payloads: ByteLog;
+  costs: Costs;
+  /** Writes the cells that `costs` has priced. */
+  cells: (overflow: Overflow) => CellWriter;
   tree: Tree;
   guides: Guides;
   pageSize: number;
-  collation: Collation;
-  affinity: Affinity;
   /** Tells this image's pages from another's. */
   id: number;
 }
@@ -50,172 +39,101 @@ export interface EncodedPage {
   kind: 'header' | 'interior' | 'leaf' | 'overflow';
   /** Valid only during the call. */
   bytes: Uint8Array;
-  /** Everything but padding. */
+  /** Everything but the padding at its end. */
   usedBytes: number;
   /** For a page of the tree. Its subtree holds the entries from `firstEntry` up to `endEntry`. */
   node?: { level: number; firstEntry: number; endEntry: number; firstChild: number; children: number };
 }
 
-/** The page that is being filled on one level. */
-class OpenPage {
-  readonly bytes: Uint8Array;
-  at: number = 0;
-  slots: number = 0;
-  /** Its place within its level. */
-  index: number = 0;
-  firstChild: number = 0;
-
-  constructor(
-    pageSize: number,
-    readonly firstNumber: number,
-  ) {
-    this.bytes = new Uint8Array(pageSize);
-  }
-
-  get slotsAt(): number {
-    return this.bytes.length - CHECKSUM_SIZE - SLOT_SIZE * this.slots;
-  }
-
-  addSlot(): void {
-    this.slots++;
-    putU16(this.bytes, this.slotsAt, this.at);
-  }
-}
-
-export class ImageEncoder {
-  readonly header: Header;
+class ImageEncoder {
   private readonly open: OpenPage[] = [];
   private readonly overflow: OpenPage;
-  private readonly inlineLimit: number;
-  private readonly readPayload: ReturnType<ByteLog['replay']>;
+  private readonly cells: CellWriter;
+  /** 1 where a guide's entry leaves the leaves. */
+  private readonly guideEntries: number;
 
   constructor(
     private readonly blueprint: Blueprint,
-    /** Gets every page once, though not in the order of their numbers. */
     private readonly emit: (page: EncodedPage) => void,
   ) {
-    const { costs, tree, guides, pageSize, collation, affinity, id } = blueprint;
-    const { entries, symbols } = costs;
-    const symbolCount = symbols.length / SYMBOL_SIZE;
-    const pages = costs.imagePages(guides, pageSize, tree);
-    if (pages > MAX_PAGES)
-      throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
-
-    let number = frontPages(symbolCount, pageSize);
+    const { costs, tree, pageSize } = blueprint;
+    let number = costs.frontPages(pageSize);
     for (let level = tree.length - 1; level >= 0; level--) {
       this.open[level] = new OpenPage(pageSize, number);
       number += tree[level].length - 1;
     }
     this.overflow = new OpenPage(pageSize, number);
-    this.inlineLimit = inlineLimit(pageSize);
-    this.readPayload = blueprint.payloads.replay();
-    this.header = {
-      ...{ guides, collation, affinity, pageSize, id, pages, symbolCount },
+    this.cells = blueprint.cells(new Overflow(this.overflow, () => this.send(this.overflow, 'overflow')));
+    this.guideEntries = blueprint.guides === 'word' ? 1 : 0;
+  }
+
+  encode(): void {
+    const { tree } = this.blueprint;
+    this.emitFront();
+    tree.forEach((_, level) => this.begin(level));
+    for (let leaf = 1; leaf < tree[0].length; leaf++) {
+      const cut = tree[0][leaf];
+      this.cells.putLeaf(this.open[0], tree[0][leaf - 1], cut - this.guideEntries);
+      // Finish the pages that end here. The guide goes to the lowest one that goes on.
+      let level = 0;
+      while (level < tree.length && tree[level][this.open[level].index + 1] === cut) this.finish(level++);
+      if (level < tree.length) this.putGuide(this.open[level], cut);
+    }
+    this.cells.finish();
+    if (this.overflow.at > 0) this.send(this.overflow, 'overflow');
+  }
+
+  private emitFront(): void {
+    const { costs, tree, guides, pageSize, id } = this.blueprint;
+    const { version, entries, neighbours, order, affinity, metadata } = costs.contents;
+    const tables = costs.tables(pageSize);
+    const tableBytes = encodeTables(version, tables);
+    const header: Header = {
+      ...{ version, guides, affinity, pageSize, id },
+      collation: order.collation,
       keyType: entries.keyType,
       hasValues: entries.valueCodes !== undefined,
       levels: tree.length,
       rootPage: this.open[tree.length - 1].firstNumber,
       firstLeaf: this.open[0].firstNumber,
-      firstOverflow: number,
+      firstOverflow: this.overflow.firstNumber,
+      pages: costs.imagePages(pageSize, tree),
       entries: entries.count,
-      longestKey: costs.neighbours.longestKey,
-      symbolsChecksum: crc32(symbols, symbols.length),
+      longestKey: neighbours.longestKey,
+      symbolCount: tables.symbols.length / SYMBOL_SIZE,
+      tablesChecksum: crc32(tableBytes, tableBytes.length),
+      tableBytes: tableBytes.length,
+      metadataBytes: metadata.length,
     };
-  }
-
-  encode(): void {
-    const { tree, guides } = this.blueprint;
-    const guideEntries = guides === 'word' ? 1 : 0;
-    this.emitFront();
-    tree.forEach((_, level) => this.begin(level));
-    for (let leaf = 1; leaf < tree[0].length; leaf++) {
-      const cut = tree[0][leaf];
-      this.putCells(tree[0][leaf - 1], cut - guideEntries);
-      // Finish the pages that end here. The guide goes to the lowest one that goes on.
-      let level = 0;
-      while (level < tree.length && tree[level][this.open[level].index + 1] === cut) this.finish(level++);
-      if (level < tree.length) this.putGuide(this.open[level], cut - guideEntries);
-    }
-    if (this.overflow.at > 0) this.finishOverflow();
-  }
-
-  private emitFront(): void {
-    const { pageSize, costs } = this.blueprint;
-    const front = encodeFront(this.header, costs.symbols);
-    for (let number = 0; number < this.header.rootPage; number++) {
-      const bytes = front.subarray(number * pageSize, (number + 1) * pageSize);
-      const usedBytes = Math.min(pageSize, frontSize(this.header.symbolCount) - number * pageSize);
-      this.emit({ number, kind: 'header', bytes, usedBytes });
+    if (header.pages > MAX_PAGES)
+      throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
+    const front = joinBytes(encodeHeader(header), tableBytes, metadata);
+    for (let number = 0; number < header.rootPage; number++) {
+      const used = front.subarray(number * pageSize, (number + 1) * pageSize);
+      const bytes = joinBytes(used, new Uint8Array(pageSize - used.length));
+      this.emit({ number, kind: 'header', bytes, usedBytes: used.length });
     }
   }
 
-  private putCells(first: number, end: number): void {
-    const { keys, keyOffsets, valueCodes } = this.blueprint.costs.entries;
-    const { restartInterval, neighbours } = this.blueprint.costs;
-    const sharedBytes = neighbours.shared;
-    const leaf = this.open[0];
-    const { bytes } = leaf;
-    for (let entry = first; entry < end; entry++) {
-      const restarts = entry % restartInterval === 0;
-      if (restarts && entry > first) leaf.addSlot();
-      const shared = restarts || entry === first ? 0 : sharedBytes[entry];
-      const suffixStart = keyOffsets[entry] + shared;
-      const suffix = keyOffsets[entry + 1] - suffixStart;
-      let at = leaf.at;
-      bytes[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
-      if (shared >= NIBBLE_MAX) at = putVarint(bytes, at, shared - NIBBLE_MAX);
-      if (suffix >= NIBBLE_MAX) at = putVarint(bytes, at, suffix - NIBBLE_MAX);
-      leaf.at = copy(keys, suffixStart, suffixStart + suffix, bytes, at);
-      if (valueCodes) this.putValue(leaf, shared + suffix, valueCodes[entry]);
-    }
-  }
-
-  private putGuide(page: OpenPage, entry: number): void {
-    const { keys, keyOffsets, valueCodes } = this.blueprint.costs.entries;
-    const { repeats, prefixLengths } = this.blueprint.costs.neighbours;
-    const word = this.blueprint.guides === 'word';
-    const start = keyOffsets[entry];
-    const length = word ? keyOffsets[entry + 1] - start : prefixLengths[entry];
-    const repeated = word ? repeats[entry] | repeats[entry + 1] : repeats[entry];
+  private putGuide(page: OpenPage, position: number): void {
+    const { costs, guides } = this.blueprint;
+    const { bytes, repeated } = costs.guide(guides, position);
     page.addSlot();
     page.at = copy(
-      keys,
-      start,
-      start + length,
+      bytes,
+      0,
+      bytes.length,
       page.bytes,
-      putVarint(page.bytes, page.at, 2 * length + repeated),
+      putVarint(page.bytes, page.at, 2 * bytes.length + repeated),
     );
-    if (word && valueCodes) this.putValue(page, length, valueCodes[entry]);
-  }
-
-  private putValue(page: OpenPage, keyLength: number, code: number): void {
-    const { bytes } = page;
-    let length = payloadSize(code);
-    if (!spills(keyLength, code, this.inlineLimit)) {
-      page.at = putVarint(bytes, page.at, code);
-      if (length > 0) this.readPayload(bytes, page.at, length);
-      page.at += length;
-      return;
-    }
-    const { overflow } = this;
-    bytes[page.at] = SPILLED_CODE + kindOf(code);
-    putU32(bytes, page.at + 1, length);
-    putU32(bytes, page.at + 5, overflow.firstNumber + overflow.index);
-    putU16(bytes, page.at + 9, overflow.at);
-    page.at += SPILLED_SIZE;
-    while (length > 0) {
-      const piece = Math.min(length, overflow.slotsAt - overflow.at);
-      this.readPayload(overflow.bytes, overflow.at, piece);
-      overflow.at += piece;
-      length -= piece;
-      if (overflow.at === overflow.slotsAt) this.finishOverflow();
-    }
+    if (guides === 'word' && costs.contents.entries.valueCodes) this.cells.putValue(page, position - 1);
   }
 
   private begin(level: number): void {
-    const page = this.open[level];
-    page.at = level === 0 ? LEAF_CELLS_AT : INTERIOR_CELLS_AT;
-    if (level > 0) page.firstChild = this.open[level - 1].firstNumber + this.open[level - 1].index;
+    if (level === 0) return;
+    const [below, page] = this.open.slice(level - 1);
+    page.at = INTERIOR_CELLS_AT;
+    page.firstChild = below.firstNumber + below.index;
   }
 
   private finish(level: number): void {
@@ -224,32 +142,27 @@ export class ImageEncoder {
     if (page.at > page.slotsAt) throw new Error('a page holds more than its cost model allowed');
     bytes[LEVEL_AT] = level;
     putU16(bytes, SLOT_COUNT_AT, page.slots);
-    putU16(bytes, CELLS_END_AT, page.at);
-    if (level > 0) putU32(bytes, FIRST_CHILD_AT, firstChild);
+    if (level > 0) {
+      putU16(bytes, CELLS_END_AT, page.at);
+      putU32(bytes, FIRST_CHILD_AT, firstChild);
+    }
     const cuts = this.blueprint.tree[level];
-    const endEntry = cuts[index + 1] - (this.blueprint.guides === 'word' ? 1 : 0);
-    const node = {
-      level,
-      firstEntry: cuts[index],
-      endEntry,
-      firstChild,
-      children: level > 0 ? page.slots + 1 : 0,
-    };
-    this.send(page, level > 0 ? 'interior' : 'leaf', node);
+    const [firstEntry, endEntry] = [cuts[index], cuts[index + 1] - this.guideEntries];
+    const children = level > 0 ? page.slots + 1 : 0;
+    this.send(page, level > 0 ? 'interior' : 'leaf', { level, firstEntry, endEntry, firstChild, children });
     this.begin(level);
-  }
-
-  private finishOverflow(): void {
-    this.send(this.overflow, 'overflow');
-    this.overflow.at = 0;
   }
 
   private send(page: OpenPage, kind: EncodedPage['kind'], node?: EncodedPage['node']): void {
     const { bytes } = page;
-    const number = page.firstNumber + page.index++;
-    seal(bytes, number, this.header.id);
+    const number = page.firstNumber + page.index;
+    seal(bytes, number, this.blueprint.id);
     this.emit({ number, kind, bytes, usedBytes: page.at + bytes.length - page.slotsAt, node });
-    bytes.fill(0);
-    page.slots = 0;
+    page.turn();
   }
+}
+
+/** `emit` gets every page once, though not in the order of their numbers. */
+export function encodeImage(blueprint: Blueprint, emit: (page: EncodedPage) => void): void {
+  new ImageEncoder(blueprint, emit).encode();
 }

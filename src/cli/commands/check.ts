@@ -7,9 +7,10 @@ import { counted } from '../text.js';
 
 const SOURCE_LINES: Record<CheckResult['source'], string[]> = {
   unchanged: ['The layout is up to date with its source table.'],
-  changed: ['The source table has changed since the layout was built; "lowtree build --replace" renews it.'],
+  changed: ['The source table has changed since the layout was built.', '"lowtree rebuild" renews it.'],
   missing: [
-    'The source table has changed since the layout was built: it, or one of its columns, is missing.',
+    'The source table has changed since the layout was built:',
+    'it, or one of its columns, is missing.',
   ],
   unknown: [],
 };

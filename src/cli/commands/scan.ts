@@ -1,8 +1,14 @@
 import type { Command } from 'commander';
-import { command, wholeNumber, withKeyFlags } from '../flags.js';
-import { printEntries, type QueryFlags, readKey, readText, withReader } from '../querying.js';
+import { boundNotice } from '../../readers/bound-types.js';
+import type { ScanOptions } from '../../readers/range.js';
+import { printEntries } from '../entry-printing.js';
+import { command, repeatable, wholeNumber, withKeyFlags } from '../flags.js';
+import { type AnyReader, type QueryFlags, readPart, readText, withReader } from '../querying.js';
+import { printScan } from '../scan-lines.js';
+import { warn } from '../terminal.js';
 
 interface Flags extends QueryFlags {
+  match?: string[];
   prefix?: string;
   from?: string;
   to?: string;
@@ -10,15 +16,26 @@ interface Flags extends QueryFlags {
   limit?: number;
 }
 
+function optionsOf(flags: Flags, reader: AnyReader): ScanOptions {
+  const match = (flags.match ?? []).map((text, part) => readPart(text, flags, reader, part));
+  const [from, to] = [flags.from, flags.to].map((text) =>
+    text === undefined ? undefined : [readPart(text, flags, reader, match.length)],
+  );
+  const prefix = flags.prefix === undefined ? undefined : readText(flags.prefix, flags, reader, match.length);
+  return { match, prefix, from, to, reverse: flags.reverse, limit: flags.limit };
+}
+
 function scan(source: string, flags: Flags): Promise<void> {
-  return withReader(source, flags, (reader) => {
-    const { info } = reader;
-    const [from, to] = [flags.from, flags.to].map((text) =>
-      text === undefined ? undefined : readKey(text, flags, info),
-    );
-    const prefix = flags.prefix === undefined ? undefined : readText(flags.prefix, flags, info);
-    const entries = reader.scan({ prefix, from, to, reverse: flags.reverse, limit: flags.limit });
-    return printEntries(entries, flags, ({ key, value }) => (info.hasValues ? [key, value] : [key]));
+  const work = (reader: AnyReader): Promise<void> => {
+    const options = optionsOf(flags, reader);
+    const { keyType, hasValues } = reader.info;
+    if ('batches' in reader && keyType === 'text' && !flags.json)
+      return printScan(reader, options, Boolean(flags.raw));
+    return printEntries(reader.scan(options), flags, hasValues ? 'both' : 'key');
+  };
+  return withReader(source, flags, work, async (reader) => {
+    const notice = await reader.answer(boundNotice(reader.image, optionsOf(flags, reader)));
+    if (notice) warn(notice);
   });
 }
 
@@ -29,7 +46,13 @@ export function addScan(program: Command): void {
       'scan <source>',
       "Print keys and values in order. The source is a database, an image or an image's URL.",
       'scan words.db --prefix aard --limit 10',
+      'scan tiles.lt --match 14 --from 8500 --to 8600',
     )
+      .option(
+        '--match <part>',
+        'fix the next part of a composite key; repeatable. The three flags below then apply to the part after',
+        repeatable,
+      )
       .option('--prefix <text>', 'only keys that start with this')
       .option('--from <key>', 'the least key included')
       .option('--to <key>', 'the least key not included')

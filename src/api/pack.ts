@@ -1,0 +1,72 @@
+import { basename } from 'node:path';
+import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { DATA_ENDINGS, findCompanion, stemOf } from '../dictionaries/companions.js';
+import { openDictionary } from '../dictionaries/open.js';
+import { explain } from '../files/failures.js';
+import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../import/options.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../planning/destinations.js';
+import type { Plan } from '../planning/lay-out.js';
+import { type KeyOptions, PAGE_KINDS, type PageOptions, settlePages } from '../planning/options.js';
+import { withPricesOf } from '../planning/pricing.js';
+import { loadFile } from '../sources/load-file.js';
+import { noticeIfMeantAsC } from './export.js';
+
+/** The key is the first column and the value the second, unless they are named. */
+export interface PackOptions
+  extends PageOptions, KeyOptions, Omit<ParseOptions, 'format'>, Omit<ImageOptions, 'format'> {
+  /** What to write: `image` by default. A format of `importFile` says instead what to read, as `inputFormat` does. */
+  format?: ImageOptions['format'] | ImportFormat;
+  /** By default it follows from the file's name or, failing that, its first lines. */
+  inputFormat?: ImportFormat;
+}
+
+export interface Packed extends Plan {
+  output: string;
+}
+
+const KINDS: OptionKinds<PackOptions> = {
+  ...PAGE_KINDS,
+  ...PARSE_KINDS,
+  ...IMAGE_KINDS,
+  inputFormat: 'string',
+};
+
+/** None of them may be replaced by the output. */
+function filesOfDictionary(path: string): string[] {
+  const endings = [...DATA_ENDINGS, '.idx', '.idx.gz', '.syn', '.syn.dz'];
+  return [path, ...endings.flatMap((ending) => findCompanion(stemOf(path), [ending]) ?? [])];
+}
+
+/**
+ * Writes an image of any file that `importFile` reads, with no database between. `input` is a path or a stream of
+ * bytes. A StarDict or dictd dictionary is by default dense, and under the Unicode collation.
+ * The output appears whole or not at all. Holds all keys in memory.
+ */
+export async function pack(
+  input: string | AsyncIterable<Uint8Array>,
+  output: string,
+  options: PackOptions = {},
+): Promise<Packed> {
+  const { format, inputFormat, dense, compress, collate } = vetOptions(options, KINDS);
+  const path = typeof input === 'string' ? input : '-';
+  const dictionary = openDictionary(path) && filesOfDictionary(path);
+  const defaults = dictionary && { dense: dense ?? !compress, collate: collate ?? 'unicode' };
+  const settings = settlePages({ ...options, ...defaults });
+  const writes = format === 'image' || format === 'c' ? format : undefined;
+  const image = { ...settings, format: writes };
+  const file = new ImageFile(requireString('the output', output), dictionary ?? path, image);
+  try {
+    const loaded = await loadFile(input, {
+      ...settings,
+      format: inputFormat ?? (writes ? undefined : (format as ImportFormat)),
+    });
+    const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
+    const plan = withPricesOf(loaded, settings, true, (priced) => file.write(name, priced, settings));
+    noticeIfMeantAsC(output, image);
+    return { ...plan, output };
+  } catch (error) {
+    throw explain(error, path);
+  } finally {
+    file.close();
+  }
+}

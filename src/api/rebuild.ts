@@ -1,0 +1,67 @@
+import { vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { LowtreeError } from '../errors.js';
+import { explain } from '../files/failures.js';
+import { storeLayout } from '../planning/destinations.js';
+import { isMissing, isUnchanged, loadAgain } from '../planning/freshness.js';
+import { settle } from '../planning/options.js';
+import { withPricesOf } from '../planning/pricing.js';
+import { type Database, type DatabaseSource, inTransaction, sourceName } from '../store/database.js';
+import { chooseLayout, type StoredLayout, storedLayouts } from '../store/layouts.js';
+import type { Watcher } from '../watcher.js';
+import type { Built } from './build.js';
+
+export interface RebuildOptions extends Watcher {
+  /** Only this layout; all by default. */
+  name?: string;
+}
+
+export interface Rebuilt {
+  rebuilt: Built[];
+  /** The names of the layouts that were left as they are: up to date, or with no source to build from. */
+  unchanged: string[];
+  missing: string[];
+}
+
+/** Nothing if the layout is up to date. */
+function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Watcher): Built | undefined {
+  const { name } = layout.info;
+  const settings = settle({ ...layout.recipe, onProgress, onNotice });
+  const loaded = loadAgain(db, layout, true, settings);
+  try {
+    if (isUnchanged(layout, loaded)) return undefined;
+    return withPricesOf(loaded, settings, true, (priced) => ({
+      name,
+      ...storeLayout(db, name, layout, priced, settings),
+    }));
+  } finally {
+    loaded.close();
+  }
+}
+
+/**
+ * Builds again, each with the options that it was built with, the layouts whose source has changed.
+ * It is one transaction: if one fails, none changes.
+ */
+export function rebuild(database: DatabaseSource, options: RebuildOptions = {}): Rebuilt {
+  const { name: only } = vetOptions(options, { ...WATCHER_KINDS, name: 'string' });
+  return inTransaction(database, 'write', (db) => {
+    const result: Rebuilt = { rebuilt: [], unchanged: [], missing: [] };
+    for (const layout of only === undefined ? storedLayouts(db) : [chooseLayout(db, only)]) {
+      const { name } = layout.info;
+      try {
+        const built = renew(db, layout, options);
+        if (built) result.rebuilt.push(built);
+        else result.unchanged.push(name);
+      } catch (error) {
+        const cause = explain(error, sourceName(database));
+        if (!(cause instanceof LowtreeError)) throw cause;
+        const message = `the layout "${name}" cannot be built again: ${cause.message}`;
+        // A table may be dropped on purpose once it is laid out, and that must not hold the others up.
+        if (only !== undefined || !isMissing(error)) throw new LowtreeError(cause.code, message);
+        options.onNotice?.(message);
+        result.missing.push(name);
+      }
+    }
+    return result;
+  });
+}

@@ -1,0 +1,160 @@
+/** Walks the tree, and checks its shape, its keys' order and its guides. */
+import { decodeParts } from '../format/composite-key.js';
+import type { Tables } from '../format/front.js';
+import type { Header } from '../format/header.js';
+import { KeyOrder } from '../format/key-order.js';
+import { decodeKey } from '../format/keys.js';
+import { Tokens } from '../format/tokens.js';
+import type { Watcher } from '../watcher.js';
+import { DenseParser } from './strict-dense-parser.js';
+import { Malformed, type ParsedCell, type ParsedPage, parsePage } from './strict-parser.js';
+import { ValueChecker } from './value-checker.js';
+
+export interface Violation {
+  page: number;
+  message: string;
+}
+
+export const PAGES_A_REPORT = 256;
+
+export class TreeChecker {
+  private readonly order: KeyOrder;
+  private readonly dense: DenseParser | undefined;
+  private readonly values: ValueChecker;
+  /** The page that each level should have next, once one of its pages has been met. */
+  private readonly nextOnLevel: (number | undefined)[] = [];
+  private pagesMet: number = 0;
+  private entriesMet: number = 0;
+  /** False once a subtree has been skipped, after which totals prove nothing. */
+  private complete: boolean = true;
+  private previousKey: Uint8Array | undefined;
+  /** A guide that waits for the entry after it to be judged. */
+  private waiting: { page: number; guide: ParsedCell; before: Uint8Array | undefined } | undefined;
+
+  constructor(
+    private readonly header: Header,
+    private readonly tables: Tables,
+    /** Gives nothing for a page that is missing, or whose checksum is wrong. */
+    private readonly soundPage: (number: number) => Uint8Array | undefined,
+    private readonly violations: Violation[],
+    private readonly watcher: Watcher,
+  ) {
+    const { parts, foldTable, dense } = tables;
+    this.order = new KeyOrder(header.keyType, header.collation, parts, foldTable);
+    if (dense) {
+      // The readers refuse a table with a bad token, whether or not a cell uses it.
+      new Tokens(dense.keyTokens, 'keys');
+      new Tokens(dense.valueTokens, 'values');
+      this.dense = new DenseParser(header, dense);
+    }
+    this.values = new ValueChecker(header, tables, this.dense, soundPage);
+  }
+
+  run(): void {
+    const { rootPage, levels, firstOverflow, entries, pages } = this.header;
+    this.checkSubtree(rootPage, levels - 1, 0);
+    this.judgeWaiting(undefined);
+    if (!this.complete) return;
+    if (this.pagesMet !== firstOverflow - rootPage)
+      this.report(0, `the tree reaches ${this.pagesMet} of its ${firstOverflow - rootPage} pages`);
+    if (this.entriesMet !== entries)
+      this.report(0, `the header counts ${entries} entries, but the tree has ${this.entriesMet}`);
+    if (this.values.endPage !== undefined && this.values.endPage !== pages) {
+      this.report(firstOverflow, 'the overflow pages do not match the values that use them');
+    }
+  }
+
+  private report(page: number, message: string): void {
+    this.violations.push({ page, message });
+  }
+
+  private parse(number: number, level: number, parent: number): ParsedPage | undefined {
+    const { rootPage, firstLeaf, firstOverflow } = this.header;
+    const [least, end] = level > 0 ? [rootPage, firstLeaf] : [firstLeaf, firstOverflow];
+    const expected = this.nextOnLevel[level];
+    if (number < least || number >= end || (expected !== undefined && number < expected)) {
+      return void this.report(parent, `its child ${number} cannot be the next page of level ${level}`);
+    }
+    if (this.complete && expected !== undefined && number > expected)
+      this.report(parent, `its children skip page ${expected}`);
+    this.nextOnLevel[level] = number + 1;
+    const bytes = this.soundPage(number);
+    if (!bytes) return undefined;
+    try {
+      const { dense, header } = this;
+      const page =
+        dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue);
+      if (page.level === level) return page;
+      this.report(number, `it says level ${page.level} at the depth of level ${level}`);
+    } catch (error) {
+      if (!(error instanceof Malformed)) throw error;
+      this.report(number, error.message);
+    }
+    return undefined;
+  }
+
+  private checkSubtree(number: number, level: number, parent: number): void {
+    const page = this.parse(number, level, parent);
+    if (!page) {
+      this.complete = false;
+      this.previousKey = this.waiting = undefined;
+      this.values.loseTrack();
+      return;
+    }
+    if (++this.pagesMet % PAGES_A_REPORT === 0) {
+      this.watcher.onProgress?.({
+        stage: 'Checking the tree',
+        done: this.entriesMet,
+        total: this.header.entries,
+      });
+    }
+    if (level === 0) return page.cells.forEach((cell) => this.checkEntry(number, cell));
+
+    this.checkSubtree(page.firstChild, level - 1, number);
+    page.cells.forEach((guide, i) => {
+      const before = this.previousKey;
+      if (this.header.guides === 'word') this.checkEntry(number, guide);
+      else if (this.waiting) this.report(number, 'two of its guides have no entry between them');
+      this.waiting = { page: number, guide, before };
+      this.checkSubtree(page.firstChild + i + 1, level - 1, number);
+    });
+  }
+
+  private checkEntry(number: number, cell: ParsedCell): void {
+    const { key } = cell;
+    this.entriesMet++;
+    const { keyType } = this.header;
+    const isMalformed =
+      keyType === 'composite'
+        ? decodeParts(this.tables.parts.length, key, 0, key.length) === undefined
+        : keyType === 'tagged' && decodeKey(keyType, key, 0, key.length) === undefined;
+    if (isMalformed) this.report(number, 'a key is malformed');
+    if (this.previousKey && this.order.compareKeys(this.previousKey, key) > 0)
+      this.report(number, 'a key is out of order');
+    this.judgeWaiting(key);
+    this.previousKey = key;
+    try {
+      if (cell.value) this.values.check(cell.value, key);
+    } catch (error) {
+      if (!(error instanceof Malformed)) throw error;
+      this.report(number, error.message);
+    }
+  }
+
+  private judgeWaiting(after: Uint8Array | undefined): void {
+    if (!this.waiting) return;
+    const { page, guide, before } = this.waiting;
+    this.waiting = undefined;
+    const { order, header } = this;
+    const words = header.guides === 'word';
+    const form = words || header.version === 1 ? order.sortForm(guide.key) : guide.key;
+    const compare = (key: Uint8Array): number => order.compareWithForm(key, 0, key.length, form, form.length);
+    const left = before ? compare(before) : -1;
+    const right = after ? -compare(after) : -1;
+    if (!words && (left > 0 || right > 0 || !after || (left === 0 && right !== 0))) {
+      this.report(page, 'a guide does not lie between its neighbours');
+    } else if ((before || this.complete) && guide.repeated !== (left === 0 || (words && right === 0))) {
+      this.report(page, "a guide's mark of a repeated key is wrong");
+    }
+  }
+}

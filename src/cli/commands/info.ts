@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import type { ImageInfo } from '../../index.js';
+import { command, nameFlag } from '../flags.js';
+import { buffersText, guideWords } from '../plan-text.js';
+import { type QueryFlags, withReader } from '../querying.js';
+import { print } from '../terminal.js';
+import { count, counted, size } from '../text.js';
+
+function describe(info: ImageInfo): string[] {
+  const { keyParts, valueParts, hasValues, metadata } = info;
+  const traits = [`Format ${info.formatVersion}`, guideWords(info.guides), info.collation.toUpperCase()];
+  if (info.dense || info.compressed) traits.push(info.dense ? 'dense' : 'values compressed');
+  if (keyParts > 0) traits.push(`keys of ${counted(keyParts, 'part')}`);
+  if (valueParts > 0 || !hasValues)
+    traits.push(hasValues ? `values of ${counted(valueParts, 'part')}` : 'a set');
+  return [
+    `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${count(info.pageSize)} bytes, ${size(info.bytes)}.`,
+    `${traits.join(', ')}.`,
+    buffersText(info),
+    ...Object.entries(metadata).flatMap(([name, text]) => ['', ...`${name}: ${text.trim()}`.split(/\r?\n/)]),
+  ];
+}
+
+export function addInfo(program: Command): void {
+  command(
+    program,
+    'info <source>',
+    "Show an image's size and format, and a dictionary's title and licence. The source is a database, an image or an image's URL.",
+    'info french.lt',
+  )
+    .addOption(nameFlag())
+    .action((source: string, flags: QueryFlags) =>
+      withReader(source, flags, ({ info }) => print(info, flags, describe)),
+    );
+}

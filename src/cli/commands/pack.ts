@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import type { PackOptions } from '../../index.js';
+import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.js';
+import { type ImportFlags, parseOptionsOf, withImportFlags } from '../import-flags.js';
+import { describePlan } from '../plan-text.js';
+import { run } from '../run.js';
+import { printBeside } from '../summary.js';
+
+type Flags = PackOptions & ImportFlags & JsonFlag & { output: string };
+
+export function addPack(program: Command): void {
+  const target = command(
+    program,
+    'pack <file>',
+    'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For StarDict and dictd the default is --dense --collate unicode.',
+    'pack words.txt -o words.lt',
+    'pack french.ifo -o french.lt',
+    'pack codes.csv --key code --value name -o codes.c --format c',
+  ).requiredOption('-o, --output <file>', 'the file to write; - is stdout');
+  withPageFlags(withImageFlags(target), '; the first by default', '; the second by default');
+  withImportFlags(target.option('--no-dense', 'leave a dictionary uncoded')).action(
+    async (file: string, flags: Flags) => {
+      const { format: inputFormat, ...parsing } = parseOptionsOf(flags);
+      const { output } = flags;
+      const packed = await run(
+        'pack',
+        [file, output, { ...flags, ...parsing, inputFormat }],
+        output,
+        file === '-',
+      );
+      await printBeside(output, packed, flags, () => [
+        ...describePlan(packed, flags.compress),
+        `Wrote ${output}.`,
+      ]);
+    },
+  );
+}

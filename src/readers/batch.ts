@@ -1,0 +1,67 @@
+/** The entries that a walk takes from one page, as stored keys in one arena, with no object an entry. */
+import { corruptPage } from '../errors.js';
+import { copyWords, wordView } from '../format/bytes.js';
+import type { Image } from './image.js';
+import type { Found } from './values.js';
+
+const FIRST_KEY_BYTES = 1024;
+/** Every 32nd key is stored whole and a code stands for at most 255 bytes, so only damage comes near this. */
+const MOST_KEY_BYTES = 1 << 30;
+
+export class Batch {
+  count: number = 0;
+  /** In key order, entry i's key is `keys` from `keyOffsets[i]` up to `keyOffsets[i + 1]`. */
+  keys: Uint8Array = new Uint8Array(FIRST_KEY_BYTES);
+  keyWords: DataView = wordView(this.keys);
+  readonly keyOffsets: number[] = [0];
+  private readonly valueAts: number[] = [];
+  private page: Uint8Array = this.keys;
+  private pageNumber: number = 0;
+
+  constructor(
+    private readonly image: Image,
+    private readonly reverse: boolean,
+  ) {}
+
+  begin(page: Uint8Array, pageNumber: number): void {
+    this.page = page;
+    this.pageNumber = pageNumber;
+    this.count = 0;
+  }
+
+  add(key: DataView, length: number, valueAt: number): void {
+    const at = this.keyOffsets[this.count];
+    if (at + length > this.keys.length) this.grow(at + length);
+    this.valueAts[this.count] = valueAt;
+    this.keyOffsets[++this.count] = copyWords(key, 0, length, this.keyWords, at);
+  }
+
+  /** The index of the entry that the walk gives as its `place`th of these. */
+  indexOf(place: number): number {
+    return this.reverse ? this.count - 1 - place : place;
+  }
+
+  found(index: number): Found {
+    const { keys, keyOffsets, page, pageNumber } = this;
+    return this.image.found(
+      keys,
+      keyOffsets[index],
+      keyOffsets[index + 1],
+      page,
+      pageNumber,
+      this.valueAts[index],
+    );
+  }
+
+  sortForm(index: number): Uint8Array {
+    return this.image.order.sortForm(this.keys, this.keyOffsets[index], this.keyOffsets[index + 1]);
+  }
+
+  private grow(needed: number): void {
+    if (needed > MOST_KEY_BYTES) throw corruptPage(this.pageNumber, 'its keys are impossibly long');
+    const keys = new Uint8Array(2 * needed);
+    keys.set(this.keys);
+    this.keys = keys;
+    this.keyWords = wordView(keys);
+  }
+}

@@ -1,0 +1,130 @@
+/** Reads the values of a dense image: from cells, and from the records that references lead to. */
+import { corruptPage } from '../errors.js';
+import { BitReader } from '../format/bits.js';
+import { copy, longVarint, longVarintSize } from '../format/bytes.js';
+import type { Value } from '../format/datum.js';
+import { DenseValue } from '../format/dense-cells.js';
+import type { DenseTables } from '../format/front.js';
+import type { Header } from '../format/header.js';
+import * as spec from '../format/spec.js';
+import { Tokens } from '../format/tokens.js';
+import { inlineCode } from '../format/value-code.js';
+import { decodeValue } from '../format/value-parts.js';
+import { type Found, lastPageOf, type Spill, spillAt, strayValue, type ValueReader } from './values.js';
+
+const { CHECKSUM_SIZE, KEY_CUTS, KEY_SYMBOL, LITERAL_SYMBOL, MAX_CODED_BYTES, MAX_TOKEN_SYMBOLS } = spec;
+const NUMBER_SIZE = 8;
+/** A larger buffer is not kept from one value to the next. */
+const KEPT_BYTES = 1 << 16;
+
+/** A spill's `kind` is its record's first varint. */
+export class DenseValues implements ValueReader {
+  private readonly tokens: Tokens;
+  private readonly head: DenseValue;
+  private readonly bits: BitReader = new BitReader();
+  private readonly scratch: Uint8Array = new Uint8Array(KEPT_BYTES);
+
+  constructor(
+    private readonly header: Header,
+    tables: DenseTables,
+  ) {
+    this.tokens = new Tokens(tables.valueTokens, 'values');
+    this.head = new DenseValue(tables, header.pageSize);
+  }
+
+  /** The offset after the value at an offset of an interior page. */
+  afterValue(page: Uint8Array, at: number): number {
+    this.head.read(this.bits.open(page, 8 * at));
+    return Math.ceil(this.bits.at / 8);
+  }
+
+  spillOf(found: Found): Spill | undefined {
+    const { form, page, offset, units } = this.readHead(found);
+    if (form !== 'reference') return undefined;
+    const { header } = this;
+    const firstPage = header.firstOverflow + page;
+    if (firstPage >= header.pages || offset >= header.pageSize - CHECKSUM_SIZE)
+      throw strayValue(found.pageNumber);
+    const length = (units + 1) * spec.RECORD_SIZE_UNIT - 1;
+    const lastPage = Math.min(header.pages - 1, lastPageOf(header, firstPage, offset, length));
+    return { kind: 0, length, firstPage, lastPage, offset };
+  }
+
+  settle({ firstPage, offset }: Spill, page: Uint8Array): Spill {
+    const kind = longVarint(page, offset, page.length - CHECKSUM_SIZE);
+    if (kind < 0) throw malformed(firstPage);
+    const length = kind & 1 ? Math.ceil((kind >>> 1) / 8) : kind >>> 1;
+    return spillAt(
+      this.header,
+      { kind, length, firstPage, offset: offset + longVarintSize(kind) },
+      firstPage,
+    );
+  }
+
+  inline(found: Found): Value {
+    const { form, start, bits, type } = this.readHead(found);
+    if (type === 'null') return null;
+    this.bits.at = start;
+    if (form === 'coded') return this.expand(found, start + bits);
+    this.bits.readBytes(this.scratch, bits / 8);
+    return this.typed(this.scratch, bits / 8, found.pageNumber);
+  }
+
+  spilled(found: Found, { kind }: Spill, bytes: Uint8Array): Value {
+    this.readHead(found);
+    this.bits.open(bytes, 0);
+    return kind & 1 ? this.expand(found, kind >>> 1) : this.typed(bytes, bytes.length, found.pageNumber);
+  }
+
+  private readHead({ page, valueAt }: Found): DenseValue {
+    this.head.read(this.bits.open(page, valueAt));
+    return this.head;
+  }
+
+  /** Decodes tokens up to the bit `end`. */
+  private expand({ stored, pageNumber }: Found, end: number): Value {
+    const { bits, tokens } = this;
+    const { symbols, starts } = tokens;
+    const key = stored!;
+    let output = this.scratch;
+    let length = 0;
+    const reserve = (bytes: number): Uint8Array => {
+      if (bytes > MAX_CODED_BYTES + MAX_TOKEN_SYMBOLS + key.length) throw malformed(pageNumber);
+      const larger = new Uint8Array(2 * bytes);
+      larger.set(output);
+      return larger;
+    };
+    while (bits.at < end) {
+      const token = tokens.read(bits);
+      if (token < 0) throw malformed(pageNumber);
+      if (length + MAX_TOKEN_SYMBOLS > output.length) output = reserve(length + MAX_TOKEN_SYMBOLS);
+      for (let at = starts[token], last = starts[token + 1]; at < last; at++) {
+        const symbol = symbols[at];
+        if (symbol <= LITERAL_SYMBOL) {
+          output[length++] = symbol === LITERAL_SYMBOL ? bits.read(8) : symbol;
+          continue;
+        }
+        const from = Math.floor((symbol - KEY_SYMBOL) / KEY_CUTS);
+        const to = key.length - (symbol % KEY_CUTS);
+        if (from >= to) throw malformed(pageNumber);
+        const needed = length + key.length + MAX_TOKEN_SYMBOLS;
+        if (needed > output.length) output = reserve(needed);
+        length = copy(key, from, to, output, length);
+      }
+    }
+    if (bits.at !== end || length > MAX_CODED_BYTES) throw malformed(pageNumber);
+    return this.typed(output, length, pageNumber);
+  }
+
+  private typed(bytes: Uint8Array, length: number, pageNumber: number): Value {
+    const { type } = this.head;
+    if (type === 'text' || type === 'blob')
+      return decodeValue(inlineCode(type === 'blob' ? spec.BLOB_KIND : 0, length), bytes, 0);
+    if (length > NUMBER_SIZE || length < (type === 'real' ? NUMBER_SIZE : 1)) throw malformed(pageNumber);
+    return decodeValue(type === 'real' ? spec.REAL_CODE : length, bytes, 0);
+  }
+}
+
+function malformed(pageNumber: number): Error {
+  return corruptPage(pageNumber, 'a coded value is malformed');
+}

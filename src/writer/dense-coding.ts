@@ -1,0 +1,166 @@
+/** Codes a set of entries for a dense image: every key as it follows the one before, and each distinct value once. */
+import type { Distinct } from '../entries/distinct.js';
+import type { Payloads } from '../entries/entries.js';
+import { replayValues } from '../entries/values.js';
+import { golombBits } from '../format/bits.js';
+import { longVarintSize } from '../format/bytes.js';
+import { tablesOverhead } from '../format/front.js';
+import {
+  BLOB_KIND,
+  INLINE_CODE,
+  MAX_LENGTH_ORDER,
+  NULL_CODE,
+  PLAIN_LENGTH_ORDER,
+  REAL_CODE,
+  TYPE_BITS,
+  type ValueType,
+} from '../format/spec.js';
+import { payloadSize } from '../format/value-code.js';
+import { option } from '../voice.js';
+import type { Watcher } from '../watcher.js';
+import type { Contents } from './costs.js';
+import { type DenseSizes, type DenseValueSizes, restartIntervalFor } from './dense-costs.js';
+import { codeEntries } from './tokens/coder.js';
+import { MIN_TOKEN_BYTES, type Strings } from './tokens/request.js';
+
+/** The distinct values of a source, and a store for them once they are coded. */
+export interface ValueSource {
+  distinct: Distinct;
+  payloads: Payloads;
+  coded: Payloads;
+}
+
+/** What the encoder needs besides the sizes. */
+export interface DenseCoding {
+  sizes: DenseSizes;
+  keyBits: Uint8Array;
+  values?: ValueSource & {
+    /** By value, its record's first varint: twice its plain bytes, or 1 more than twice its coded bits. */
+    heads: Uint32Array;
+    /** Where it starts: in `coded` if it is coded, and else in `payloads`. */
+    starts: Float64Array;
+  };
+}
+
+export function typeOfCode(code: number): ValueType {
+  if (code >= INLINE_CODE) return code & BLOB_KIND ? 'blob' : 'text';
+  return code === NULL_CODE ? 'null' : code === REAL_CODE ? 'real' : 'integer';
+}
+
+/** The bytes that follow a record's first varint. */
+export function bodySize(head: number): number {
+  return head & 1 ? Math.ceil((head >>> 1) / 8) : head >>> 1;
+}
+
+/** The sizes of values with these first varints, in a cell and as records. */
+export function sizeValues(
+  heads: Uint32Array,
+  isNull: (id: number) => boolean,
+  { valueType, lengthOrder }: Pick<DenseSizes['tables'], 'valueType' | 'lengthOrder'>,
+): Pick<DenseValueSizes, 'inlineBits' | 'recordBytes'> {
+  const inlineBits = new Float64Array(heads.length).fill(valueType === 'mixed' ? TYPE_BITS : 0);
+  for (let id = 0; id < heads.length; id++) {
+    const length = heads[id] >>> 1;
+    if (heads[id] & 1) inlineBits[id] += 1 + golombBits(length, lengthOrder) + length;
+    else if (!isNull(id)) inlineBits[id] += 2 + golombBits(length, PLAIN_LENGTH_ORDER) + 8 * length;
+  }
+  return { inlineBits, recordBytes: heads.map((head) => longVarintSize(head) + bodySize(head)) };
+}
+
+export function sameValues(ids: Uint32Array, restartInterval: number): Uint8Array {
+  const same = new Uint8Array(ids.length);
+  for (let entry = 1; entry < ids.length; entry++)
+    if (ids[entry] === ids[entry - 1] && entry % restartInterval !== 0) same[entry] = 1;
+  return same;
+}
+
+function stringsOf({ distinct: { ids, codes, starts }, payloads }: ValueSource): Strings {
+  const lengths = codes.map(payloadSize);
+  const owners = new Int32Array(codes.length);
+  // Values are numbered by their first use.
+  for (let entry = 0, met = 0; entry < ids.length; entry++)
+    owners[ids[entry]] = ids[entry] === met ? (met++, entry) : -1;
+  let [next, feed] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
+  const read = (id: number, target: Uint8Array): void => {
+    // A pass in order is read in batches, which spares a system call a value.
+    if (id === 0 && next > 0)
+      [next, feed] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
+    if (id !== next) return payloads.read(starts[id], target, 0, lengths[id]);
+    if (lengths[next++] > 0) feed(target, 0, lengths[id]);
+  };
+  return { lengths, owners, read };
+}
+
+/** The order that gives the lengths of the coded values in the fewest bits. */
+function bestLengthOrder(heads: Uint32Array): number {
+  const totals = new Float64Array(MAX_LENGTH_ORDER + 1);
+  for (const head of heads) {
+    if (head & 1)
+      for (let order = 0; order < totals.length; order++) totals[order] += golombBits(head >>> 1, order);
+  }
+  return totals.indexOf(Math.min(...totals));
+}
+
+/** The fold table comes out of the bound, but never leaves the tokens less than half of it. */
+function roomForTokens({ order }: Contents, tableBytes: number, watcher: Watcher): number {
+  const others = tablesOverhead(order.parts.length) + order.foldTable.length;
+  const room = Math.max(MIN_TOKEN_BYTES, tableBytes - others, tableBytes >> 1);
+  if (others + room > tableBytes) {
+    const excess = `so the tables may take up to ${others + room}, more than ${option('tableBytes', tableBytes)}`;
+    watcher.onNotice?.(`the collation's fold table needs ${order.foldTable.length} bytes, ${excess}`);
+  }
+  return room;
+}
+
+export function codeDensely(
+  contents: Contents,
+  source: ValueSource | undefined,
+  tableBytes: number,
+  watcher: Watcher,
+): DenseCoding {
+  const restartInterval = restartIntervalFor(source !== undefined);
+  const strings = source && stringsOf(source);
+  const same = source && sameValues(source.distinct.ids, restartInterval);
+  const heads = strings?.lengths.map((length) => 2 * length) ?? new Uint32Array(0);
+  const starts = source?.distinct.starts.slice() ?? new Float64Array(0);
+  let codedBytes = 0;
+  const takeValue = (id: number, bits: Uint8Array, count: number): void => {
+    if (count < 0 || count >= 8 * strings!.lengths[id]) return;
+    heads[id] = 2 * count + 1;
+    starts[id] = codedBytes;
+    source!.coded.append(bits, 0, bodySize(heads[id]));
+    codedBytes += bodySize(heads[id]);
+  };
+  const { entries, neighbours } = contents;
+  const request = {
+    entries,
+    shared: neighbours.shared,
+    restartInterval,
+    sameValues: same,
+    values: strings,
+    takeValue,
+  };
+  const coding = codeEntries(
+    { ...request, tableBytes: roomForTokens(contents, tableBytes, watcher) },
+    watcher,
+  );
+
+  const codes = source?.distinct.codes ?? heads;
+  const firstType = typeOfCode(codes[0] ?? NULL_CODE);
+  const tables = {
+    valueType: codes.every((code) => typeOfCode(code) === firstType) ? firstType : 'mixed',
+    lengthOrder: bestLengthOrder(heads),
+    keyTokens: coding.keyTable,
+    valueTokens: codedBytes > 0 ? coding.valueTable : new Uint8Array(0),
+  };
+  const values = source && {
+    ids: source.distinct.ids,
+    same: same!,
+    ...sizeValues(heads, (id) => codes[id] === NULL_CODE, tables),
+  };
+  return {
+    sizes: { tables, restartInterval, keyStarts: coding.keyStarts, values },
+    keyBits: coding.keyBits,
+    values: source && { ...source, heads, starts },
+  };
+}

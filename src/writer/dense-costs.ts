@@ -1,0 +1,227 @@
+/** What dense pages cost. Leaves are priced in bits, and interior pages in bytes. */
+import { bitLength, golombBits } from '../format/bits.js';
+import { offsetBits } from '../format/dense-cells.js';
+import type { DenseTables, Tables } from '../format/front.js';
+import {
+  CHECKSUM_SIZE,
+  DENSE_LEAF_OVERHEAD,
+  DENSE_SLOT_SIZE,
+  INTERIOR_OVERHEAD,
+  KEY_LENGTH_ORDER,
+  MAX_PAGE_SIZE,
+  RECORD_SIZE_ORDER,
+  RECORD_SIZE_UNIT,
+  TYPE_BITS,
+} from '../format/spec.js';
+import type { SizedModel } from '../layout/fill.js';
+import type { Guides } from '../layout/model.js';
+import { type Contents, Costs, inlineLimit, SpillCounts, type Spills } from './costs.js';
+import { MOST_PADDING, type Placement, placeRecords } from './records.js';
+
+/** The sizes of coded keys and values, which do not depend on the pages. */
+export interface DenseSizes {
+  tables: Omit<DenseTables, 'pageBits'>;
+  restartInterval: number;
+  /** As a follower, entry i's key takes the bits from `keyStarts[i]` up to `keyStarts[i + 1]`. */
+  keyStarts: Float64Array;
+  values?: DenseValueSizes;
+}
+
+export interface DenseValueSizes {
+  /** For each entry, which of the distinct values it has, and 1 if it takes that from the entry before it. */
+  ids: Uint32Array;
+  same: Uint8Array;
+  /** For each distinct value, its bits in a cell and its bytes as a record. */
+  inlineBits: Float64Array;
+  recordBytes: Uint32Array;
+  /** Given only for an image that exists, whose choices these then repeat: a reference's bits, and which values are records. */
+  settled?: { addressBits: number; pageSize: number; isRecord: Uint8Array };
+}
+
+interface Prices {
+  guides: Guides;
+  spilled: number;
+  weights: Uint16Array;
+  totals: Float64Array;
+  valueBits: Uint32Array;
+}
+
+const FORM_BITS = 2;
+const MAX_PAGE_BITS = 32;
+/** An offset's bits can count this many times the bytes that a page has room for: 256 against 125, at 129. */
+const OFFSET_SLACK = 2.05;
+/** A shared value costs a read, so sharing must save this share of the copies' bits, and this many. */
+const LEAST_SAVED_SHARE = 1 / 4;
+const LEAST_SAVED_BITS = 128;
+const [NEVER, ALWAYS] = [0, 2 ** 32 - 1];
+
+export function restartIntervalFor(hasValues: boolean): number {
+  return hasValues ? 16 : 32;
+}
+
+export class DenseCosts extends Costs {
+  /** The bits of a reference's page and offset together, which are the same at every page size. */
+  private readonly addressBits: number = 0;
+  /** What each key is charged as the first of a leaf. */
+  private readonly openingBits: Uint32Array;
+  /** For each distinct value: it is a record under every inline limit below this. */
+  private readonly needs: Uint32Array;
+  private readonly spillCounts: SpillCounts = new SpillCounts(inlineLimit(MAX_PAGE_SIZE));
+  private latest: Prices | undefined;
+  private latestPlacement: (Placement & { pageSize: number }) | undefined;
+
+  constructor(
+    contents: Contents,
+    readonly sizes: DenseSizes,
+  ) {
+    super(contents);
+    const { values } = sizes;
+    this.openingBits = this.chargeOpenings();
+    this.needs = new Uint32Array(values?.inlineBits.length ?? 0);
+    if (values) {
+      const most = values.recordBytes.reduce((sum, bytes) => sum + bytes, 0) / (1 - MOST_PADDING);
+      this.addressBits =
+        values.settled?.addressBits ??
+        Math.max(offsetBits(MAX_PAGE_SIZE), bitLength(Math.ceil(OFFSET_SLACK * most)));
+      this.chooseRecords(values);
+    }
+    const { count, keyOffsets } = contents.entries;
+    for (let entry = 0; entry < count; entry++) {
+      const id = values?.ids[entry] ?? 0;
+      const bits = values ? Math.min(values.inlineBits[id], this.referenceBits(id)) : 0;
+      const asGuide = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + Math.ceil(bits / 8);
+      const asFirst = Math.ceil((this.openingBits[entry] + bits) / 8);
+      this.mustFit(entry, Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD));
+    }
+  }
+
+  model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
+    this.requireFit(Math.min(pageSize, pricedAt));
+    const limit = inlineLimit(pricedAt);
+    if (this.latest?.guides !== guides || this.latest.spilled !== this.spillCounts.under(limit))
+      this.latest = this.price(guides, limit);
+    const { weights, totals, valueBits } = this.latest;
+    const { openingBits } = this;
+    const ids = this.sizes.values?.ids;
+    const openingSize = (entry: number): number => openingBits[entry] + (ids ? valueBits[ids[entry]] : 0);
+    return {
+      guides,
+      entries: this.contents.entries.count,
+      weights,
+      nodeBudget: pageSize - INTERIOR_OVERHEAD,
+      leaves: { budget: 8 * (pageSize - DENSE_LEAF_OVERHEAD), totals, openingSize },
+    };
+  }
+
+  tables(pageSize: number): Tables & { dense: DenseTables } {
+    const { order, valueParts } = this.contents;
+    const pageBits = Math.max(0, Math.min(MAX_PAGE_BITS, this.addressBits - offsetBits(pageSize)));
+    const dense = { ...this.sizes.tables, pageBits };
+    return { parts: order.parts, valueParts, symbols: new Uint8Array(0), foldTable: order.foldTable, dense };
+  }
+
+  isRecord(id: number, pageSize: number): boolean {
+    return this.needs[id] > inlineLimit(pageSize);
+  }
+
+  placement(pageSize: number): Placement {
+    if (this.latestPlacement?.pageSize !== pageSize) {
+      const limit = inlineLimit(pageSize);
+      const records = new Uint32Array(this.spillCounts.under(limit));
+      for (let id = 0, found = 0; found < records.length; id++)
+        if (this.needs[id] > limit) records[found++] = id;
+      const bytes = this.sizes.values?.recordBytes ?? new Uint32Array(0);
+      this.latestPlacement = { ...placeRecords(records, bytes, pageSize - CHECKSUM_SIZE), pageSize };
+    }
+    return this.latestPlacement;
+  }
+
+  overflowPages(pageSize: number): number {
+    return Math.ceil(this.placement(pageSize).end / (pageSize - CHECKSUM_SIZE));
+  }
+
+  spills(pageSize: number): Spills {
+    const { starts, order } = this.placement(pageSize);
+    const { ids, recordBytes } = this.sizes.values ?? { ids: order, recordBytes: order };
+    const [room, limit] = [pageSize - CHECKSUM_SIZE, inlineLimit(pageSize)];
+    const { needs } = this;
+    let count = 0;
+    for (let entry = 0; entry < ids.length && order.length > 0; entry++)
+      if (needs[ids[entry]] > limit) count++;
+    const [entries, firstPages, lastPages] = [0, 0, 0].map(() => new Uint32Array(count));
+    for (let entry = 0, found = 0; found < count; entry++) {
+      const id = ids[entry];
+      if (needs[id] <= limit) continue;
+      entries[found] = entry;
+      firstPages[found] = starts[id] / room;
+      lastPages[found++] = (starts[id] + recordBytes[id] - 1) / room;
+    }
+    return { entries, firstPages, lastPages };
+  }
+
+  private followerBits(entry: number): number {
+    const { keyStarts, restartInterval } = this.sizes;
+    return (
+      keyStarts[entry + 1] - keyStarts[entry] + (entry % restartInterval === 0 ? 8 * DENSE_SLOT_SIZE : 0)
+    );
+  }
+
+  /**
+   * The proof of the fewest levels needs a leaf never to reach less far by starting later. For keys, this charge
+   * makes it so. Values need none: a follower's takes its full size, or is that of the entry before.
+   */
+  private chargeOpenings(): Uint32Array {
+    const { count, keyOffsets } = this.contents.entries;
+    const charges = new Uint32Array(count);
+    for (let entry = count - 1, owed = 0; entry >= 0; entry--) {
+      const length = keyOffsets[entry + 1] - keyOffsets[entry];
+      charges[entry] = Math.max(owed, golombBits(length, KEY_LENGTH_ORDER) + 8 * length);
+      owed = charges[entry] - this.followerBits(entry);
+    }
+    return charges;
+  }
+
+  private referenceBits(id: number): number {
+    const units = Math.floor(this.sizes.values!.recordBytes[id] / RECORD_SIZE_UNIT);
+    const typeBits = this.sizes.tables.valueType === 'mixed' ? TYPE_BITS : 0;
+    return typeBits + FORM_BITS + this.addressBits + golombBits(units, RECORD_SIZE_ORDER);
+  }
+
+  private chooseRecords({ ids, same, inlineBits, settled }: DenseValueSizes): void {
+    const { needs, openingBits } = this;
+    const copies = new Uint32Array(needs.length);
+    // Until the loop below, `needs` holds the charge of each value's longest key.
+    for (let entry = 0; entry < ids.length; entry++) {
+      copies[ids[entry]] += 1 - same[entry];
+      needs[ids[entry]] = Math.max(needs[ids[entry]], openingBits[entry]);
+    }
+    for (let id = 0; id < needs.length; id++) {
+      const [inline, reference] = [inlineBits[id], this.referenceBits(id)];
+      const saved = copies[id] * (inline - reference) - 8 * this.sizes.values!.recordBytes[id];
+      const isShared =
+        !settled && saved >= Math.max(LEAST_SAVED_BITS, LEAST_SAVED_SHARE * copies[id] * inline);
+      needs[id] = isShared ? ALWAYS : inline <= reference ? NEVER : Math.ceil((needs[id] + inline) / 8);
+      if (settled && this.isRecord(id, settled.pageSize) !== (settled.isRecord[id] === 1))
+        needs[id] = settled.isRecord[id] ? ALWAYS : inlineLimit(settled.pageSize);
+      if (needs[id] !== NEVER) this.spillCounts.add(needs[id]);
+    }
+  }
+
+  private price(guides: Guides, limit: number): Prices {
+    const { count, keyOffsets } = this.contents.entries;
+    const { values } = this.sizes;
+    const words = guides === 'word';
+    const weights = words ? new Uint16Array(count + 2) : this.prefixWeights();
+    const totals = new Float64Array(count + 1);
+    const valueBits = this.needs.map((need, id) =>
+      need > limit ? this.referenceBits(id) : values!.inlineBits[id],
+    );
+    for (let entry = 0; entry < count; entry++) {
+      const bits = values ? valueBits[values.ids[entry]] : 0;
+      totals[entry + 1] = totals[entry] + this.followerBits(entry) + (values?.same[entry] ? 0 : bits);
+      if (words)
+        weights[entry + 1] = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + Math.ceil(bits / 8);
+    }
+    return { guides, spilled: this.spillCounts.under(limit), weights, totals, valueBits };
+  }
+}

@@ -1,0 +1,72 @@
+/**
+ * Writes front-coded cells, and their long values as they come.
+ *
+ *   leaf   0 | slot count | cells' end | cells → ← slots of the restarts | checksum
+ *   cell   shared and suffix nibbles | longer lengths | suffix | value
+ */
+import { copy, putU16, putU32, putVarint } from '../format/bytes.js';
+import { CELLS_END_AT, LEAF_CELLS_AT, NIBBLE_MAX, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
+import { kindOf, payloadSize } from '../format/value-code.js';
+import { inlineLimit } from './costs.js';
+import type { CellWriter, Feed, OpenPage, Overflow } from './open-page.js';
+import { isSpilled, type PlainCosts } from './plain-costs.js';
+
+export class PlainCells implements CellWriter {
+  private readonly inlineLimit: number;
+
+  /** `payloads` gives the values' bytes in key order. */
+  constructor(
+    private readonly costs: PlainCosts,
+    private readonly payloads: Feed,
+    private readonly overflow: Overflow,
+  ) {
+    this.inlineLimit = inlineLimit(overflow.page.bytes.length);
+  }
+
+  putLeaf(leaf: OpenPage, first: number, end: number): void {
+    const { restartInterval, contents } = this.costs;
+    const { keys, keyOffsets, valueCodes } = contents.entries;
+    const sharedBytes = contents.neighbours.shared;
+    const { bytes } = leaf;
+    leaf.at = LEAF_CELLS_AT;
+    for (let entry = first; entry < end; entry++) {
+      // The interval is a power of two.
+      const restarts = (entry & (restartInterval - 1)) === 0;
+      if (restarts && entry > first) leaf.addSlot();
+      const shared = restarts || entry === first ? 0 : sharedBytes[entry];
+      const suffixStart = keyOffsets[entry] + shared;
+      const suffix = keyOffsets[entry + 1] - suffixStart;
+      let at = leaf.at;
+      bytes[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
+      if (shared >= NIBBLE_MAX) at = putVarint(bytes, at, shared - NIBBLE_MAX);
+      if (suffix >= NIBBLE_MAX) at = putVarint(bytes, at, suffix - NIBBLE_MAX);
+      leaf.at = copy(keys, suffixStart, suffixStart + suffix, bytes, at);
+      if (valueCodes) this.putValue(leaf, entry);
+    }
+    putU16(bytes, CELLS_END_AT, leaf.at);
+  }
+
+  putValue(page: OpenPage, entry: number): void {
+    const { keyOffsets, valueCodes } = this.costs.contents.entries;
+    const { bytes } = page;
+    const code = valueCodes![entry];
+    const length = payloadSize(code);
+    if (!isSpilled(keyOffsets[entry + 1] - keyOffsets[entry], code, this.inlineLimit)) {
+      page.at = putVarint(bytes, page.at, code);
+      if (length > 0) this.payloads(bytes, page.at, length);
+      page.at += length;
+      return;
+    }
+    const { firstNumber, index, at } = this.overflow.page;
+    bytes[page.at] = SPILLED_CODE + kindOf(code);
+    putU32(bytes, page.at + 1, length);
+    putU32(bytes, page.at + 5, firstNumber + index);
+    putU16(bytes, page.at + 9, at);
+    page.at += SPILLED_SIZE;
+    this.overflow.write(length, this.payloads);
+  }
+
+  finish(): void {
+    // Each value was written when its cell was.
+  }
+}
