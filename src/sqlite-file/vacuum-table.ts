@@ -179,6 +179,7 @@ export function vacuumSchema(rows: SchemaRow[], geometry: Geometry, map: PageMap
     store(size, placeholder);
   });
   for (const row of rows) if (row.type === 'index' && !isAutomatic(row)) store(sizeWithNextRoot(row));
-  for (const row of rows) if (row.root === 0) store(row.record.length);
+  // Until a table is created, the new file has the oldest schema format, in which a root of 0 takes a byte.
+  for (const row of rows) if (row.root === 0) store((roots === 0 ? withRoot(row, 0) : row.record).length);
   return { levels: table.shape.levels, pages: table.shape.pages + overflowPages };
 }
