@@ -4,35 +4,50 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { table, whole } from './tools.js';
 
 const SOURCES = fileURLToPath(new URL('../examples/embedded', import.meta.url));
 const FLAGS = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', `-I${SOURCES}`];
 /** libgcc's 64-bit multiplication saves seven registers. */
 const HELPER_FRAME = 28;
+export const SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'METADATA', 'BROWSE', 'KEEP'];
+
+/** The compiler's flags for a reader with only these switches on. */
+export const onlyWith = (...switches) => [
+  '-DLOWTREE_MINIMAL',
+  ...switches.map((name) => `-DLOWTREE_${name}=1`),
+];
 
 /** The deepest stack, apart from the read callback's own. It overflows on recursion. */
 function deepestStack(graph) {
   const frames = new Map(
-    [...graph.matchAll(/title: "(.*?)" label: ".*?(\d+) bytes \(static\)/g)].map(([, name, bytes]) => [
-      name,
-      Number(bytes),
-    ]),
+    [...graph.matchAll(/title: "(.*?)" label: ".*?(\d+) bytes \((.*?)\)/g)].map(([, name, bytes, kind]) => {
+      if (kind !== 'static') throw new Error(`the stack frame of ${name} is ${kind}`);
+      return [name, Number(bytes)];
+    }),
   );
   const calls = [...graph.matchAll(/sourcename: "(.*?)" targetname: "(.*?)"/g)];
-  const depth = (name) =>
-    (frames.get(name) ?? (name.startsWith('__aeabi') ? HELPER_FRAME : 0)) +
-    Math.max(0, ...calls.filter(([, caller]) => caller === name).map(([, , callee]) => depth(callee)));
+  const depths = new Map();
+  const depth = (name) => {
+    if (!depths.has(name)) {
+      const below = calls.filter(([, caller]) => caller === name).map(([, , callee]) => depth(callee));
+      const own = frames.get(name) ?? (name.startsWith('__aeabi') ? HELPER_FRAME : 0);
+      depths.set(name, own + Math.max(0, ...below));
+    }
+    return depths.get(name);
+  };
   return Math.max(...[...frames.keys()].map(depth));
 }
 
-export function cortexM0Footprint() {
+/** Every function counts, used or not, with what it needs from libgcc. */
+export function cortexM0Footprint(defines = []) {
   const folder = mkdtempSync(join(tmpdir(), 'lowtree-m0-'));
   const run = (tool, ...args) =>
     execFileSync(`arm-none-eabi-${tool}`, args, { cwd: folder, encoding: 'utf8' });
   try {
     writeFileSync(join(folder, 'state.c'), '#include "lowtree.h"\nlowtree tree;\n');
-    run('gcc', ...FLAGS, '-fcallgraph-info=su', '-c', join(SOURCES, 'lowtree.c'), 'state.c');
-    run('gcc', ...FLAGS, '-nostdlib', '-Wl,-e,lowtree_open', '-o', 'linked', 'lowtree.o', 'state.o', '-lgcc');
+    run('gcc', ...FLAGS, ...defines, '-fcallgraph-info=su', '-c', join(SOURCES, 'lowtree.c'), 'state.c');
+    run('gcc', ...FLAGS, '-nostdlib', '-Wl,-e,lowtree_find', '-o', 'linked', 'lowtree.o', 'state.o', '-lgcc');
     const [code, data, zeroed] = run('size', 'linked').split('\n')[1].trim().split(/\s+/).map(Number);
     const stack = deepestStack(readFileSync(join(folder, 'lowtree.ci'), 'utf8'));
     const needs = run('nm', '-u', '-j', 'lowtree.o').split('\n').filter(Boolean);
@@ -40,4 +55,20 @@ export function cortexM0Footprint() {
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+export async function footprint() {
+  const builds = [
+    ['everything', []],
+    ['`LOWTREE_MINIMAL`', onlyWith()],
+    ...SWITCHES.map((name) => [`that, with \`LOWTREE_${name}\``, onlyWith(name)]),
+  ];
+  table(
+    'The C reader on a Cortex-M0, in bytes',
+    ['Build', 'Code', 'State', 'Stack', 'RAM'],
+    builds.map(([name, defines]) => {
+      const { code, state, stack, ram } = cortexM0Footprint(defines);
+      return [name, ...[code, state, stack, ram].map(whole)];
+    }),
+  );
 }

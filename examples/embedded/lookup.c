@@ -1,4 +1,4 @@
-/* lookup IMAGE KEY [--hex | --number] [--stats]: `lowtree get` on the C reader. Exits 0 if found, 1 if not, 2 on error. */
+/* `lowtree get` on the C reader. Exits 0 if found, 1 if not, 2 on error. */
 #define _POSIX_C_SOURCE 200112L
 #define _FILE_OFFSET_BITS 64
 #include <errno.h>
@@ -10,12 +10,17 @@
 #include "lowtree.h"
 #include "print.h"
 
+#define USAGE "usage: lookup IMAGE KEY... [--hex | --number] [--near N | --longest-prefix] [--stats]"
 #define SPACES " \t\n\v\f\r"
 
 /* Room for any image. A device sizes these for its own. */
-static uint8_t page[65536], key[65536], symbols[LOWTREE_MAX_SYMBOL_BYTES];
+static uint8_t page[65536], key[65536], tables[1 << 20], part[65536 + 1], spare[2 * 65536];
 static lowtree tree;
 static unsigned long reads;
+
+/* The command line. `near` is negative unless it is given. */
+static int hex, number, longest_prefix;
+static long near = -1;
 
 static void fail(const char *message) {
   fprintf(stderr, "lookup: %s\n", message);
@@ -36,139 +41,158 @@ static int read_file(void *file, uint64_t offset, uint8_t *buffer, uint32_t leng
   return fseeko(file, (off_t)offset, SEEK_SET) != 0 || fread(buffer, 1, length, file) != length;
 }
 
-static uint64_t big_endian(uint64_t bits, const uint8_t *bytes, size_t length) {
-  while (length-- > 0) bits = bits << 8 | *bytes++;
-  return bits;
-}
-
 static void print_value(void) {
   uint8_t piece[256];
-  size_t length;
+  uint64_t bits = 0;
+  size_t length, i;
   int64_t integer;
   if (tree.value_type == LOWTREE_NULL) {
     fputs("\\N", stdout);
   } else if (tree.value_type == LOWTREE_INTEGER) {
     expect(lowtree_read_integer(&tree, &integer));
     printf("%" PRId64, integer);
+  } else if (tree.value_type == LOWTREE_REAL) {
+    expect(lowtree_read_value(&tree, piece, sizeof piece, &length));
+    for (i = 0; i < length; i++) bits = bits << 8 | piece[i];
+    print_real(bits);
   } else {
     if (tree.value_type == LOWTREE_BLOB) fputs("x'", stdout);
     do {
       expect(lowtree_read_value(&tree, piece, sizeof piece, &length));
-      if (tree.value_type == LOWTREE_REAL) print_real(big_endian(0, piece, length));
-      else if (tree.value_type == LOWTREE_BLOB) print_hex(piece, length);
+      if (tree.value_type == LOWTREE_BLOB) print_hex(piece, length);
       else print_text(piece, length);
     } while (length == sizeof piece);
     if (tree.value_type == LOWTREE_BLOB) putchar('\'');
+    print_text_end();
   }
 }
 
-static void print_number_key(void) {
-  size_t width = key[0] < 0x0a ? 0x0au - key[0] : key[0] - 0x09u;
+static void print_tagged(const uint8_t *tagged, size_t length) {
+  lowtree_type type = lowtree_type_of(tagged, length);
   uint64_t bits;
   double real;
-  if (width > 8) width = 0;
-  if (tree.key_length == 1 + width + 8) {
-    bits = big_endian(0, key + 1 + width, 8);
-    print_real(bits >> 63 ? bits << 1 >> 1 : ~bits);
-    return;
-  }
-  bits = big_endian(key[0] < 0x0a ? UINT64_MAX : 0, key + 1, width);
-  if (tree.key_length == 1 + width) {
-    printf("%" PRId64, (int64_t)bits);
-    return;
-  }
-  real = key[1 + width] ? -0.0 : (double)(int64_t)bits;
-  memcpy(&bits, &real, sizeof bits);
-  print_real(bits);
-}
-
-static void print_key(void) {
-  size_t tag = tree.key_type == LOWTREE_TAGGED_KEYS && tree.key_length > 0;
-  if (tag && key[0] < LOWTREE_TEXT_TAG) {
-    print_number_key();
-  } else if (tag ? key[0] == LOWTREE_BLOB_TAG : tree.key_type == LOWTREE_BLOB_KEYS) {
+  if (type == LOWTREE_NULL) {
+    fputs("\\N", stdout);
+  } else if (type == LOWTREE_INTEGER) {
+    printf("%" PRId64, lowtree_integer_of(tagged, length));
+  } else if (type == LOWTREE_REAL) {
+    real = lowtree_real_of(tagged, length);
+    memcpy(&bits, &real, sizeof bits);
+    print_real(bits);
+  } else if (type == LOWTREE_BLOB) {
     fputs("x'", stdout);
-    print_hex(key + tag, tree.key_length - tag);
+    print_hex(tagged + 1, length - 1);
     putchar('\'');
   } else {
-    print_text(key + tag, tree.key_length - tag);
-  }
-}
-
-/* Prints the entries under a key that is in its tagged form. Returns whether there were any. */
-static int print_entries(const uint8_t *tagged, size_t length) {
-  size_t skip = tree.key_type != LOWTREE_TAGGED_KEYS;
-  int found = 0, more;
-  if (skip && tagged[0] != (tree.key_type == LOWTREE_TEXT_KEYS ? LOWTREE_TEXT_TAG : LOWTREE_BLOB_TAG)) return 0;
-  for (more = expect(lowtree_find(&tree, tagged + skip, length - skip)); more; more = expect(lowtree_next(&tree))) {
-    if (tree.has_values) print_value();
-    else print_key();
+    print_text(tagged + 1, length - 1);
     print_text_end();
-    putchar('\n');
-    found = 1;
   }
-  return found;
 }
 
-/* The length of the key of the number that SQLite would make of `text`, or 0 if it would make none. */
-static size_t number_key(const char *text, uint8_t *tagged) {
+static void print_entry(int with_key) {
+  unsigned fields = 0;
+  size_t length;
+  while (with_key && expect(lowtree_key_part(&tree, fields, part, sizeof part, &length))) {
+    if (fields++ > 0) putchar('\t');
+    print_tagged(part, length);
+  }
+  while (tree.has_values && (tree.value_parts == 0 || expect(lowtree_next_part(&tree)))) {
+    if (fields++ > 0) putchar('\t');
+    print_value();
+    if (tree.value_parts == 0) break;
+  }
+  putchar('\n');
+}
+
+/* Adds the number that SQLite would make of `text`, and returns whether it would make one. */
+static int add_number(lowtree_key *sought, const char *text) {
   char *end;
   double real = strtod(text, &end);
   long long integer;
   if (end == text || end[strspn(end, SPACES)] || text[strspn(text, SPACES "+-.0123456789eE")]) return 0;
   errno = 0;
   integer = strtoll(text, NULL, 10);
-  return errno || strpbrk(text, ".eE") ? lowtree_real_key(real, tagged) : lowtree_integer_key(integer, tagged);
+  if (errno || strpbrk(text, ".eE")) lowtree_add_real(sought, real);
+  else lowtree_add_integer(sought, integer);
+  return 1;
 }
 
-static int look_up(const char *text, int hex, int number) {
-  size_t length = strlen(text), size, i;
-  uint8_t *tagged = malloc(length + LOWTREE_MAX_NUMBER_KEY);
+static void add_hex(lowtree_key *sought, const char *text, uint8_t tag) {
+  size_t length = strlen(text), i;
+  uint8_t *bytes = malloc(length / 2 + 1);
+  if (!bytes) fail("out of memory");
+  if (length % 2 || strspn(text, "0123456789abcdefABCDEF") < length) fail("--hex needs pairs of hexadecimal digits");
+  for (i = 0; i < length / 2; i++) sscanf(text + 2 * i, "%2" SCNx8, bytes + i);
+  lowtree_add_part(sought, tag, bytes, length / 2, 1);
+  free(bytes);
+}
+
+/* Prints what the arguments find, and returns whether there was anything. Under --hex, they have the tag `hex_tag`. */
+static int look_up(char **arguments, uint8_t hex_tag) {
+  lowtree_key sought;
+  lowtree_result result;
+  size_t room = 0;
+  unsigned i;
   int found = 0;
-  if (!tagged) fail("out of memory");
-  if (hex) {
-    if (length % 2 || strspn(text, "0123456789abcdefABCDEF") < length) fail("--hex needs pairs of hexadecimal digits");
-    for (length /= 2, i = 0; i < length; i++) sscanf(text + 2 * i, "%2" SCNx8, tagged + 1 + i);
-    tagged[0] = LOWTREE_BLOB_TAG;
-    found = print_entries(tagged, 1 + length);
-  } else if ((number || tree.affinity == LOWTREE_NUMERIC_AFFINITY) && (size = number_key(text, tagged)) > 0) {
-    found = print_entries(tagged, size);
-    free(tagged);
-    return found;
-  } else if (number) {
-    fail("--number needs a number");
-  } else {
-    memcpy(tagged + 1, text, length);
+  for (i = 0; i < tree.key_parts; i++) room += 2 * strlen(arguments[i]) + LOWTREE_MAX_NUMBER_KEY + 1;
+  lowtree_begin_key(&sought, &tree, malloc(room), room);
+  if (!sought.bytes) fail("out of memory");
+  for (i = 0; i < tree.key_parts; i++) {
+    const char *text = arguments[i];
+    if (i > 0 && strcmp(text, "\\N") == 0) lowtree_add_null(&sought);
+    else if (hex && !number) add_hex(&sought, text, hex_tag);
+    else if ((number || lowtree_part_affinity(&tree, i) == LOWTREE_NUMERIC_AFFINITY) && add_number(&sought, text)) continue;
+    else if (number) fail("--number needs a number");
+    else lowtree_add_text(&sought, text, strlen(text));
   }
-  tagged[0] = LOWTREE_TEXT_TAG;
-  found = found || print_entries(tagged, 1 + length);
-  free(tagged);
+  result = (lowtree_result)sought.result;
+  if (result == LOWTREE_OK) {
+    result = near >= 0        ? lowtree_near(&tree, sought.bytes, sought.length, (unsigned)near, spare, sizeof spare)
+             : longest_prefix ? lowtree_longest_prefix(&tree, sought.bytes, sought.length)
+                              : lowtree_find(&tree, sought.bytes, sought.length);
+  }
+  for (; expect(result); result = lowtree_next(&tree), found = 1) {
+    print_entry(!tree.has_values || near >= 0 || longest_prefix);
+  }
+  free(sought.bytes);
   return found;
 }
 
+static long count_of(const char *text) {
+  if (!text || !*text || strlen(text) > 9 || text[strspn(text, "0123456789")]) fail("--near needs a whole number");
+  return atol(text);
+}
+
 int main(int argc, char **argv) {
-  const char *arguments[3];
-  int count = 0, hex = 0, number = 0, stats = 0, flags = 1, found, i;
+  int count = 0, stats = 0, flags = 1, found, i;
   uint8_t last;
   FILE *file;
-  for (i = 1; i < argc && count < 3; i++) {
+  /* What is not a flag moves to the front of argv. */
+  for (i = 1; i < argc; i++) {
     if (flags && strcmp(argv[i], "--hex") == 0) hex = 1;
     else if (flags && strcmp(argv[i], "--number") == 0) number = 1;
+    else if (flags && strcmp(argv[i], "--near") == 0) near = count_of(argv[++i]);
+    else if (flags && strcmp(argv[i], "--longest-prefix") == 0) longest_prefix = 1;
     else if (flags && strcmp(argv[i], "--stats") == 0) stats = 1;
     else if (flags && strcmp(argv[i], "--") == 0) flags = 0;
-    else arguments[count++] = argv[i];
+    else argv[count++] = argv[i];
   }
-  if (count != 2) fail("usage: lookup IMAGE KEY [--hex | --number] [--stats]");
-  if (!(file = fopen(arguments[0], "rb"))) {
-    fprintf(stderr, "lookup: cannot open %s: %s\n", arguments[0], strerror(errno));
+  if (count < 2 || (hex && number) || (near >= 0 && longest_prefix)) fail(USAGE);
+  if (!(file = fopen(argv[0], "rb"))) {
+    fprintf(stderr, "lookup: cannot open %s: %s\n", argv[0], strerror(errno));
     return 2;
   }
 
   expect(lowtree_open(&tree, read_file, file, page, sizeof page, key, sizeof key));
   if (read_file(file, (uint64_t)tree.page_count * tree.page_size - 1, &last, 1)) fail("the image is corrupt: it is truncated");
-  expect(lowtree_load_symbols(&tree, symbols, sizeof symbols));
+  expect(lowtree_load_symbols(&tree, tables, sizeof tables));
+  if (count - 1 != tree.key_parts) {
+    fprintf(stderr, "lookup: a key of this image takes %d argument(s), not %d\n", tree.key_parts, count - 1);
+    return 2;
+  }
   reads = 0;
-  found = look_up(arguments[1], hex, number);
+  /* Bytes are the only way to name text that an argument cannot hold. */
+  found = look_up(argv + 1, LOWTREE_BLOB_TAG) || (hex && look_up(argv + 1, LOWTREE_TEXT_TAG));
   if (stats) fprintf(stderr, "%lu pages read; the tree has %d levels\n", reads, tree.levels);
   fclose(file);
   if (fflush(stdout) != 0) fail("cannot write the output");

@@ -1,28 +1,93 @@
+/* SPDX-License-Identifier: MIT */
 /* The format is specified in docs/format.md. Every length and page number is checked before it is used. */
 #include "lowtree.h"
 
-enum { FORMAT_VERSION = 1, HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 };
+enum { HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 };
 #define MAX_PAGE_SIZE 65536UL
+enum { VERSION_AT = 8, MODES_AT = 9, MODES = 7, NUMBERS_AT = 16, NUMBERS_SIZE = 44 };
 enum { SLOT_COUNT_AT = 1, CELLS_END_AT = 3, FIRST_CHILD_AT = 5, LEAF_CELLS_AT = 5 };
 enum { NIBBLE_MAX = 15, REAL_CODE = 9, SPILLED_CODE = 12, INLINE_CODE = 16, SPILL_SIZE = 10 };
 enum { BLOB_KIND = 1, CODED_KIND = 2, SYMBOL_SIZE = 9, MAX_SYMBOL_LENGTH = 8, ESCAPE = 255 };
-enum { BINARY, NOCASE, RTRIM };
-enum { FINISHED, EXACT, PREFIX, RANGE };
+enum { BINARY, NOCASE, RTRIM, FOLDED };
 
-#define TRY(step)                              \
-  do {                                         \
-    lowtree_result result_ = (step);           \
-    if (result_ != LOWTREE_OK) return result_; \
+/* Version 2: the tables, composite keys, folding, tokens and dense leaves. */
+#define MAX_TABLE_BYTES 0x100000UL
+enum { DENSE_AT, KEY_PARTS_AT, VALUE_PARTS_AT, VALUE_TYPE_AT, PAGE_BITS_AT, LENGTH_ORDER_AT, FOLD_LENGTH_AT };
+enum { KEY_TOKENS_LENGTH_AT = 8, VALUE_TOKENS_LENGTH_AT = 12, COLLATIONS_AT = 16 };
+enum { MAX_KEY_PARTS = 32, MIXED_TYPES = 5, TYPE_BITS = 3, MAX_PAGE_BITS = 32, MAX_LENGTH_ORDER = 16 };
+enum { PART_END = 0, PART_ESCAPE = 1, FRACTION = 3, DOUBLE_SIZE = 8 };
+enum { RANGES_AT = 2, RANGE_SIZE = 6, LONG_ITEM = 0x80, UNCHANGED_ITEM = 0xff, MOST_MARKS = 32 };
+enum { DROPPED, SHIFTED, LISTED, MARK };
+enum { MAX_CODE_BITS = 20, TOKENS_AT = 42, MAX_NARROW_TOKENS = 4096, MAX_TOKEN_SYMBOLS = 255 };
+enum { LITERAL_SYMBOL = 256, END_SYMBOL, END_SAME_SYMBOL, KEY_SYMBOL = 1024, KEY_CUTS = 32, DROP_SYMBOL = 2048 };
+enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENGTH_ORDER = 2, MAX_GOLOMB_BITS = 30 };
+#define MAX_CODED_BYTES 0x4000000UL
+
+/* tree->search. BROWSING has no bounds. */
+enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING };
+/* tree->ended: the end of its search that the position has run off. */
+enum { NEITHER_END, UPPER_END, LOWER_END };
+/* tree->spent: what a look ahead has shown to hold no more wanted entries. */
+enum { NOTHING_SPENT, LEAF_SPENT, SEARCH_SPENT };
+/* tree->pass: which of the equal keys are wanted. */
+enum { ALL_SPELLINGS, EXACT_SPELLING, OTHER_SPELLINGS };
+/* tree->spilled: where the value is. A record's length is still to be read. */
+enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
+
+#define NO_LIMIT 0xffffffffUL
+/* A byte is 2^UNIT places. */
+#define UNIT (LOWTREE_DENSE ? 3 : 0)
+/* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
+#if LOWTREE_FORMAT > 1
+#define ON_SORT_FORM(tree) ((tree)->level > 0 && (tree)->version > 1 && !(tree)->words)
+#else
+#define ON_SORT_FORM(tree) 0
+#endif
+#if LOWTREE_DENSE
+#define IN_DENSE_LEAF(tree) ((tree)->dense && (tree)->level == 0)
+#else
+#define IN_DENSE_LEAF(tree) 0
+#endif
+
+/* Copies of a small function would take more room, and more stack, than calls to it. */
+#ifdef __GNUC__
+#define SHARED static __attribute__((noinline))
+#else
+#define SHARED static
+#endif
+
+/*
+ * A function that cannot go on notes why in tree->fault, and returns what is harmless. No page is read after that, and
+ * each loop ends. The public functions report it.
+ */
+#define REQUIRE(condition, otherwise) \
+  do {                                \
+    if (!(condition)) {               \
+      corrupt(tree);                  \
+      return otherwise;               \
+    }                                 \
   } while (0)
-#define REQUIRE(condition)                    \
-  do {                                        \
-    if (!(condition)) return LOWTREE_CORRUPT; \
+#define CHECK(condition)   \
+  do {                     \
+    if (!(condition)) {    \
+      corrupt(tree);       \
+      return;              \
+    }                      \
   } while (0)
+
+SHARED void corrupt(lowtree *tree) {
+  if (!tree->fault) tree->fault = LOWTREE_CORRUPT;
+}
 
 /* Bytes */
 
 static uint32_t u16(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
-static uint32_t u32(const uint8_t *bytes) { return u16(bytes) | u16(bytes + 2) << 16; }
+SHARED uint32_t u32(const uint8_t *bytes) {
+  return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+#if LOWTREE_DENSE || LOWTREE_UNICODE
+SHARED uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
+#endif
 
 /* CRC-32, four bits a step, which needs a table of only 64 bytes. */
 static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
@@ -38,299 +103,1295 @@ static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
   return ~crc;
 }
 
-/* Order */
+/* Order. Keys compare as their sort forms do, which are made a byte at a time and never stored. */
 
-static int is_under(const lowtree *tree, int collation, const uint8_t *key, uint32_t length) {
-  if (tree->collation != collation || length == 0) return 0;
-  return tree->key_type == LOWTREE_TEXT_KEYS || (tree->key_type == LOWTREE_TAGGED_KEYS && key[0] == LOWTREE_TEXT_TAG);
+typedef struct {
+  const uint8_t *at, *stop; /* what is left of the part, without what its sort form drops or replaces */
+#if LOWTREE_PARTS
+  const uint8_t *next, *end; /* the parts after it */
+#endif
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+  uint32_t queued; /* bytes to give first, the lowest first; none is zero */
+#endif
+#if LOWTREE_UNICODE
+  uint16_t rank; /* of the mark last given from the run at `at`, or 0 */
+  uint8_t done;  /* how much of what the character at `at` becomes lies behind */
+#endif
+#if LOWTREE_PARTS
+  uint8_t part, escaped, closes;
+#endif
+  uint8_t collation, literal, zeroed;
+} sort_form;
+
+static int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
+
+#if LOWTREE_UNICODE
+/* Beside code points: a byte that starts no character is STRAY plus that byte. */
+#define STRAY 0x200000UL
+#define NO_CHARACTER 0x400000UL
+#define FIRST_CODE(range) (u24(range) & 0x1fffffUL)
+#define KIND(range) ((range)[2] >> 5)
+
+static unsigned utf8_size(uint32_t code) { return code < 0x80 || code >= STRAY ? 1 : code < 0x800 ? 2 : code < 0x10000UL ? 3 : 4; }
+
+static uint32_t character_at(const uint8_t *at, const uint8_t *stop) {
+  unsigned size = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4, i;
+  uint32_t code = *at & 0x7fu >> size;
+  if (*at < 0x80) return *at;
+  if (*at < 0xc0 || *at > 0xf4 || (size_t)(stop - at) < size) return STRAY + *at;
+  for (i = 1; i < size && at[i] >> 6 == 2; i++) code = code << 6 | (at[i] & 0x3fu);
+  return i == size && utf8_size(code) == size && code >> 11 != 0x1b && code >> 16 <= 0x10 ? code : STRAY + *at;
 }
 
-static int fold(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
-
-/* A key's length without what comparisons skip: RTRIM's spaces, or the marker of a whole real. */
-static uint32_t compared_length(const lowtree *tree, const uint8_t *key, uint32_t length) {
-  if (is_under(tree, RTRIM, key, length)) {
-    while (length > 0 && key[length - 1] == 0x20) length--;
-  } else if (tree->key_type == LOWTREE_TAGGED_KEYS && length > 0 && key[0] < LOWTREE_TEXT_TAG) {
-    uint32_t width = key[0] < 0x0a ? 0x0au - key[0] : key[0] - 0x09u;
-    if (length == width + 2) length--;
+static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
+  size_t low = 0, high = tree->fold_table ? (size_t)u16(tree->fold_table) : 0;
+  while (low < high) {
+    size_t middle = (low + high) >> 1;
+    const uint8_t *range = tree->fold_table + RANGES_AT + RANGE_SIZE * middle;
+    if (code < FIRST_CODE(range)) high = middle;
+    else if (code - FIRST_CODE(range) > range[3]) low = middle + 1;
+    else return range;
   }
-  return length;
+  return NULL;
 }
 
-static int compare_bytes(int folds, const uint8_t *a, uint32_t a_length, const uint8_t *b, uint32_t b_length) {
-  uint32_t i;
-  for (i = 0; i < a_length && i < b_length; i++) {
-    int difference = folds ? fold(a[i]) - fold(b[i]) : a[i] - b[i];
-    if (difference != 0) return difference;
-    if (folds && a[i] == 0) break; /* as in SQLite, lengths decide after a NUL */
+/* The next character that `code` becomes, if any. `form->done` is left above 0 if there are more. */
+static uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
+  const uint8_t *table = tree->fold_table, *range;
+  uint32_t done = form->done, index = code - 0xac00, at, length, size;
+  form->done = 0;
+  if (index < 11172) {
+    /* A Hangul syllable. These products divide by 588 and by 28, for which a Cortex-M0 has no instruction. */
+    uint32_t lead = index * 14267 >> 23, pair = index * 9363 >> 18, tail = index - 28 * pair;
+    if (done < (tail > 0 ? 2u : 1u)) form->done = (uint8_t)(done + 1);
+    return done == 0 ? 0x1100 + lead : done == 1 ? 0x1161 + pair - 21 * lead : 0x11a7 + tail;
   }
-  return a_length < b_length ? -1 : a_length > b_length;
+  if (code < 0x80) return (uint32_t)lower_case((int)code);
+  range = range_of(tree, code);
+  if (!range || KIND(range) == MARK) return code;
+  if (KIND(range) == DROPPED) return NO_CHARACTER;
+  index = code - FIRST_CODE(range);
+  at = u16(range + 4);
+  length = u16(tree->tables + FOLD_LENGTH_AT);
+  if (KIND(range) == SHIFTED && at + 3 <= length) return u24(table + at) + index;
+  for (;; at += size) {
+    REQUIRE(KIND(range) == LISTED && at < length, code);
+    size = table[at++];
+    if (index == 0 && size < LONG_ITEM) return size;
+    if (index == 0 && size == UNCHANGED_ITEM) return code;
+    size = size < LONG_ITEM || size == UNCHANGED_ITEM ? 0 : size - LONG_ITEM;
+    if (index-- == 0) break;
+  }
+  REQUIRE(at + size <= length, code);
+  if (size == 0) return NO_CHARACTER;
+  code = character_at(table + at + done, table + at + size);
+  done += utf8_size(code);
+  if (done < size) form->done = (uint8_t)done;
+  return code;
 }
 
-/* Compares the key in the key buffer with another. */
-static int compare(const lowtree *tree, const uint8_t *other, uint32_t length) {
-  uint32_t own_length = compared_length(tree, tree->key, tree->key_length);
-  return compare_bytes(is_under(tree, NOCASE, other, length), tree->key, own_length, other,
-                       compared_length(tree, other, length));
+/*
+ * The next character of folded text, or NO_CHARACTER if the caller is to look again. Marks are sorted with no buffer:
+ * each is picked in a pass over its run, by a rank made of its class and its place.
+ */
+SHARED uint32_t next_folded(lowtree *tree, sort_form *form) {
+  const uint8_t *run = form->at;
+  uint8_t run_done = form->done;
+  uint32_t chosen = NO_CHARACTER;
+  unsigned marks = 0, best = 0xffff;
+  while (marks < MOST_MARKS && form->at < form->stop) {
+    const uint8_t *at = form->at, *range;
+    uint8_t done = form->done;
+    uint32_t code = character_at(at, form->stop);
+    unsigned size = utf8_size(code), rank;
+    code = replace(tree, form, code);
+    if (form->done == 0) form->at += size;
+    if (code == NO_CHARACTER) continue;
+    range = range_of(tree, code);
+    if (!range || KIND(range) != MARK) {
+      if (marks == 0) return code;
+      form->at = at;
+      form->done = done;
+      break;
+    }
+    rank = (unsigned)range[4] * MOST_MARKS + ++marks;
+    if (rank > form->rank && rank < best) best = rank, chosen = code;
+  }
+  form->rank = 0;
+  if (chosen != NO_CHARACTER) {
+    form->rank = (uint16_t)best;
+    form->at = run;
+    form->done = run_done;
+  }
+  return chosen;
+}
+
+/* The bytes of a character, the first lowest. */
+static uint32_t utf8(uint32_t code) {
+  unsigned size = utf8_size(code), i;
+  uint32_t bytes = 0;
+  if (size == 1) return code & 0xff;
+  for (i = 1; i < size; i++, code >>= 6) bytes = bytes << 8 | 0x80 | (code & 0x3f);
+  return bytes << 8 | ((0xff00u >> size | code) & 0xff);
+}
+#endif
+
+#if LOWTREE_PARTS
+/* The size of a part that is not its key's last. It is above `room`, which is not 0, if the part is cut short. */
+static size_t closed_size(const uint8_t *part, size_t room) {
+  size_t size = 1;
+  if (*part == LOWTREE_NULL_TAG) return 1;
+  if (*part >= LOWTREE_TEXT_TAG) {
+    while (size < room && part[size] != PART_END) size++;
+    return size + 1;
+  }
+  size += lowtree_width_(*part);
+  if (size > 1 + DOUBLE_SIZE) return 1 + DOUBLE_SIZE;
+  return size + (size < room && part[size] == FRACTION ? 1 + DOUBLE_SIZE : 1);
+}
+#endif
+
+/* Starts on the part at `at`. A literal form keeps RTRIM's spaces, and what follows a zero under NOCASE. */
+static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, size_t size) {
+  unsigned collation = tree->collation, literal = form->literal;
+  int is_last = 1;
+#if LOWTREE_PARTS
+  form->closes = 0;
+  if (tree->key_type == LOWTREE_COMPOSITE_KEYS && size > 0) {
+    collation = tree->tables[COLLATIONS_AT + 2 * form->part];
+    if (form->part < tree->open_part) literal = 0;
+    is_last = ++form->part == tree->key_parts;
+    if (!is_last && closed_size(at, size) <= size) {
+      size = closed_size(at, size);
+      /* The end of text, and any marker of a whole number, is a zero in the sort form. */
+      form->closes = *at >= LOWTREE_TEXT_TAG || size == lowtree_width_(*at) + 2;
+    }
+  }
+  form->escaped = !is_last;
+  form->next = at + size;
+  size -= form->closes;
+#endif
+  if (tree->key_type != LOWTREE_TEXT_KEYS && size > 0) {
+    if (tree->key_type == LOWTREE_BLOB_KEYS || *at != LOWTREE_TEXT_TAG) collation = BINARY;
+    if (tree->key_type != LOWTREE_BLOB_KEYS && is_last && *at < LOWTREE_TEXT_TAG && size == lowtree_width_(*at) + 2) size--;
+  }
+  while (collation == RTRIM && !literal && size > 0 && at[size - 1] == 0x20) size--;
+  form->at = at;
+  form->stop = at + size;
+  form->collation = (uint8_t)collation;
+  form->zeroed = literal ? 2 : 0; /* 1 once NOCASE has met a zero; 2 if that is not to count */
+}
+
+static void begin_form(const lowtree *tree, sort_form *form, const uint8_t *key, size_t length, unsigned literal) {
+  form->literal = (uint8_t)literal;
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+  form->queued = 0;
+#endif
+#if LOWTREE_UNICODE
+  form->rank = form->done = 0;
+#endif
+#if LOWTREE_PARTS
+  form->part = 0;
+  form->end = key + length;
+#endif
+  begin_part(tree, form, key, length);
+}
+
+/* The next byte of a sort form, or -1 at its end. */
+static int form_byte(lowtree *tree, sort_form *form) {
+  int byte;
+  (void)tree;
+  for (;;) {
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+    if (form->queued) {
+      byte = (int)(form->queued & 0xff);
+      form->queued >>= 8;
+      return byte;
+    }
+#endif
+    if (form->at == form->stop) {
+#if LOWTREE_PARTS
+      if (form->closes) return form->closes = 0;
+      if (form->next == form->end) return -1;
+      begin_part(tree, form, form->next, (size_t)(form->end - form->next));
+      continue;
+#else
+      return -1;
+#endif
+    }
+#if LOWTREE_UNICODE
+    if (form->collation == FOLDED && *form->at >= 0x80) {
+      uint32_t code = next_folded(tree, form);
+      if (code == 0) return 0;
+      if (code != NO_CHARACTER) form->queued = utf8(code);
+      continue;
+    }
+    if (form->collation == FOLDED) return lower_case(*form->at++);
+#endif
+    byte = *form->at++;
+    if (form->collation != NOCASE) return byte;
+    /* As in SQLite, only lengths decide after a zero. */
+#if LOWTREE_PARTS
+    if (form->escaped) {
+      if (byte == PART_ESCAPE && form->at < form->stop) form->queued = *form->at++;
+      if (form->queued == PART_ESCAPE) form->zeroed |= 1;
+      if (form->zeroed == 1) form->queued = PART_ESCAPE, byte = PART_ESCAPE;
+      return lower_case(byte);
+    }
+#endif
+    if (byte == 0) form->zeroed |= 1;
+    return form->zeroed == 1 ? 0 : lower_case(byte);
+  }
+}
+
+/* How to compare the current key: with the search's `from` or its `to`, up to tree->limit bytes of that one's form. */
+enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
+/* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
+enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
+
+static int compare(lowtree *tree, unsigned how) {
+  sort_form own_form, other_form;
+  int own_byte, other_byte;
+  begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from, how & WITH_TO ? tree->to_length : tree->from_length,
+             how & OTHER_LITERAL);
+  begin_form(tree, &own_form, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
+  if (ON_SORT_FORM(tree)) {
+    own_form.at = tree->page + (tree->at >> UNIT);
+    own_form.stop = own_form.at + (tree->left >> UNIT);
+    own_form.collation = BINARY;
+  }
+#if LOWTREE_BROWSE
+  for (tree->common = 0;; tree->common++) {
+    other_byte = tree->common == tree->limit ? -1 : form_byte(tree, &other_form);
+#else
+  for (;;) {
+    other_byte = form_byte(tree, &other_form);
+#endif
+    own_byte = form_byte(tree, &own_form);
+    if (other_byte < 0) return own_byte < 0 ? EQUAL : LONGER;
+    if (own_byte != other_byte) return own_byte < 0 ? SHORTER : own_byte < other_byte ? BELOW : ABOVE;
+  }
 }
 
 /* Pages */
 
-static lowtree_result load(lowtree *tree, uint32_t number) {
+static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
   uint32_t sealed = tree->page_size - CHECKSUM_SIZE;
-  REQUIRE(number >= tree->root && number < tree->page_count);
-  if (number == tree->loaded) return LOWTREE_OK;
-  tree->loaded = 0;
-  if (tree->read(tree->context, (uint64_t)number * tree->page_size, tree->page, tree->page_size) != 0) {
-    return LOWTREE_READ_FAILED;
-  }
-  REQUIRE(checksum(tree->page, sealed, tree->id ^ number) == u32(tree->page + sealed));
-  tree->loaded = number;
-  return LOWTREE_OK;
+  /* In two halves, the product needs no routine for 64-bit multiplication. */
+  uint64_t offset = ((uint64_t)((number >> 16) * tree->page_size) << 16) + (number & 0xffff) * tree->page_size;
+  if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
+  CHECK(!tree->fault && checksum(page, sealed, tree->id ^ number) == u32(page + sealed));
 }
 
-/* Loads the path's page on the current level. */
-static lowtree_result load_node(lowtree *tree) {
-  uint32_t number = tree->path_page[tree->level];
-  REQUIRE(number < tree->first_overflow && (tree->level == 0) == (number >= tree->first_leaf));
-  TRY(load(tree, number));
-  tree->slot_count = u16(tree->page + SLOT_COUNT_AT);
-  tree->cells_end = u16(tree->page + CELLS_END_AT);
-  REQUIRE(tree->page[0] == tree->level);
-  REQUIRE(tree->cells_end + SLOT_SIZE * tree->slot_count + CHECKSUM_SIZE <= tree->page_size);
-  return LOWTREE_OK;
+/* Makes tree->page the page with this number. */
+static void load(lowtree *tree, uint32_t number) {
+  CHECK(!tree->fault && number >= tree->root && number < tree->page_count);
+  if (number == tree->shown) return;
+#if LOWTREE_KEEP
+  tree->page = tree->buffer;
+  if (number - tree->root < tree->kept_pages) {
+    tree->page = tree->kept + (size_t)(number - tree->root) * (size_t)tree->page_size;
+  } else if (number != tree->buffered) {
+    read_page(tree, number, tree->page);
+    tree->buffered = tree->fault ? 0 : number;
+  }
+#else
+  read_page(tree, number, tree->page);
+#endif
+  tree->shown = tree->fault ? 0 : number;
+}
+
+/* Loads the path's page on the current level. After a fault it seems empty. */
+static void load_node(lowtree *tree) {
+  uint32_t number = tree->path_page[tree->level], slots, end, slot_size = SLOT_SIZE;
+  tree->slot_count = tree->cells_end = 0;
+  CHECK(number < tree->first_overflow && (tree->level == 0) == (number >= tree->first_leaf));
+  load(tree, number);
+  CHECK(!tree->fault && tree->page[0] == tree->level);
+  slots = u16(tree->page + SLOT_COUNT_AT);
+  end = u16(tree->page + CELLS_END_AT) << UNIT;
+#if LOWTREE_DENSE
+  if (IN_DENSE_LEAF(tree)) end = u24(tree->page + CELLS_END_AT), slot_size = DENSE_SLOT_SIZE;
+#endif
+  CHECK(end + ((slot_size * slots + CHECKSUM_SIZE) << UNIT) <= tree->page_size << UNIT);
+  tree->slot_count = slots;
+  tree->cells_end = end;
 }
 
 static uint32_t slot(const lowtree *tree, uint32_t index) {
-  return u16(tree->page + tree->page_size - CHECKSUM_SIZE - SLOT_SIZE * (index + 1));
+  const uint8_t *end = tree->page + tree->page_size - CHECKSUM_SIZE;
+#if LOWTREE_DENSE
+  if (IN_DENSE_LEAF(tree)) return u24(end - DENSE_SLOT_SIZE * (index + 1));
+#endif
+  return u16(end - SLOT_SIZE * (index + 1)) << UNIT;
 }
 
-/* Cells. Reading past their end gives zeros, and moves `at` past it too, which the callers then notice. */
+/* Reading. One stream serves the cells and then the value, which may run on through the overflow pages. */
 
-static uint32_t next_byte(lowtree *tree) { return tree->at++ < tree->cells_end ? tree->page[tree->at - 1] : 0; }
+/* Without LOWTREE_DENSE, `bits` is always 8. */
+static uint32_t take(lowtree *tree, unsigned bits) {
+  uint32_t value = 0;
+  REQUIRE(tree->left >= (LOWTREE_DENSE ? bits : 1), 0);
+  while (bits > 0) {
+    unsigned byte, places = 1 << UNIT;
+    if (tree->at == (tree->page_size - CHECKSUM_SIZE) << UNIT) {
+      tree->source++;
+      tree->at = 0;
+    }
+    if (tree->source != tree->shown) load(tree, tree->source);
+    if (tree->fault) return 0;
+    byte = tree->page[tree->at >> UNIT];
+    if (LOWTREE_DENSE && (bits < 8 || tree->at & 7)) {
+      value = value << 1 | (byte >> (~tree->at & 7) & 1);
+      bits -= places = 1;
+    } else {
+      value = value << 8 | byte;
+      bits -= 8;
+    }
+    tree->at += places;
+    tree->left -= places;
+    if (!LOWTREE_DENSE) break;
+  }
+  return value;
+}
 
-static uint32_t next_varint(lowtree *tree) {
-  uint32_t value = 0, shift, byte = 0x80;
-  for (shift = 0; shift < 21 && byte >= 0x80; shift += 7) {
-    byte = next_byte(tree);
+SHARED uint32_t take_byte(lowtree *tree) { return take(tree, 8); }
+
+static uint32_t take_varint(lowtree *tree) {
+  uint32_t value = 0, byte = 0x80;
+  unsigned shift;
+  for (shift = 0; shift < (LOWTREE_DENSE ? 35 : 21) && byte >= 0x80; shift += 7) {
+    byte = take_byte(tree);
     value |= (byte & 0x7f) << shift;
   }
   return value;
 }
 
-/* Reads the key of the cell at `at` into the key buffer. `*repeated` is a guide's mark. */
-static lowtree_result read_key(lowtree *tree, uint32_t at, int *repeated) {
-  uint32_t shared = 0, own;
+/* Starts to read at a place in the current node. */
+SHARED void read_from(lowtree *tree, uint32_t at) {
+  tree->source = tree->shown;
   tree->at = at;
-  if (tree->level > 0) {
-    own = next_varint(tree);
-    *repeated = own & 1;
-    own >>= 1;
-  } else {
-    own = next_byte(tree);
-    shared = own >> 4;
-    own &= NIBBLE_MAX;
-    if (shared == NIBBLE_MAX) shared += next_varint(tree);
-    if (own == NIBBLE_MAX) own += next_varint(tree);
-  }
-  REQUIRE(shared <= tree->key_length && shared + own <= tree->longest_key && tree->at + own <= tree->cells_end);
-  for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = tree->page[tree->at++];
-  return LOWTREE_OK;
+  tree->left = at < tree->cells_end ? tree->cells_end - at : 0;
+#if LOWTREE_DENSE
+  tree->depth = 0;
+#endif
 }
 
-/* Notes where the value after the key just read lies, and where the next cell starts. */
-static lowtree_result locate_value(lowtree *tree) {
-  uint32_t code = tree->has_values ? next_varint(tree) : 0, size;
-  tree->spilled = code >= SPILLED_CODE && code < INLINE_CODE;
-  tree->coded = code >= SPILLED_CODE && (code & CODED_KIND);
-  if (code >= SPILLED_CODE) {
-    tree->value_type = code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
-    size = tree->spilled ? SPILL_SIZE : (code - INLINE_CODE) >> 2;
-  } else {
-    REQUIRE(code <= REAL_CODE);
-    tree->value_type = code == 0 ? LOWTREE_NULL : code == REAL_CODE ? LOWTREE_REAL : LOWTREE_INTEGER;
-    size = code == REAL_CODE ? 8 : code;
-  }
+/* The stream now holds only the next `size` places, which end the cell. */
+SHARED void end_cell(lowtree *tree, uint32_t size) {
+  CHECK(size <= tree->left);
+  tree->left = size;
   tree->next_cell = tree->at + size;
-  REQUIRE(tree->next_cell <= tree->cells_end);
-  tree->value_left = tree->spilled ? u32(tree->page + tree->at) : size;
-  tree->value_page = tree->spilled ? u32(tree->page + tree->at + 4) : tree->loaded;
-  tree->value_at = tree->spilled ? u16(tree->page + tree->at + 8) : tree->at;
-  REQUIRE(!tree->spilled || (tree->value_page >= tree->first_overflow && tree->value_at < tree->page_size - CHECKSUM_SIZE));
-  return LOWTREE_OK;
 }
 
-/* Searching */
+static void spill(lowtree *tree, uint32_t page, uint32_t offset) {
+  CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
+  tree->source = page;
+  tree->at = offset << UNIT;
+}
 
-/* Goes down to where `from` belongs. A search for a key that does not repeat is confined to the page it ends in. */
-static lowtree_result descend(lowtree *tree) {
-  tree->confined = tree->search == EXACT;
-  tree->level = tree->levels - 1;
-  tree->path_page[tree->level] = tree->root;
-  for (;; tree->level--) {
+/* Makes the key its first `shared` bytes and the next `own` of the stream. */
+static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
+  CHECK(shared <= tree->key_length && own <= tree->longest_key - shared);
+  for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = (uint8_t)take_byte(tree);
+}
+
+/* Dense cells */
+
+#if LOWTREE_DENSE
+static uint32_t take_golomb(lowtree *tree, unsigned order) {
+  unsigned bits = order;
+  while (!take(tree, 1)) REQUIRE(++bits <= MAX_GOLOMB_BITS, 0);
+  return ((uint32_t)1 << bits) - ((uint32_t)1 << order) + take(tree, bits);
+}
+
+/* The next symbol, a literal as its byte. tree->tokens holds the right halves that are still to come. */
+static unsigned take_symbol(lowtree *tree, const uint8_t *table) {
+  uint32_t token = 0, count, left, right;
+  REQUIRE(table, 0);
+  if (tree->depth > 0) {
+    token = tree->tokens[--tree->depth];
+    REQUIRE(tree->symbols_given++ < MAX_TOKEN_SYMBOLS, 0);
+  } else {
+    uint32_t code = 0;
+    unsigned length;
+    for (length = 1; (code = code << 1 | take(tree, 1)) >= (count = u16(table + 2 * length)); length++) {
+      REQUIRE(length < MAX_CODE_BITS, 0);
+      code -= count;
+      token += count;
+    }
+    token += code;
+    tree->symbols_given = 1;
+  }
+  for (count = u16(table);; token = left) {
+    REQUIRE(token < count, 0);
+    if (count > MAX_NARROW_TOKENS) {
+      left = u32(table + TOKENS_AT + 4 * token);
+      right = left >> 16;
+      left &= 0xffff;
+    } else {
+      left = u24(table + TOKENS_AT + 3 * token);
+      right = left >> 12;
+      left &= 0xfff;
+    }
+    if (left == token) return (unsigned)(right == LITERAL_SYMBOL ? take_byte(tree) : right);
+    REQUIRE(tree->depth < LOWTREE_MAX_TOKEN_DEPTH, 0);
+    tree->tokens[tree->depth++] = (uint16_t)right;
+  }
+}
+
+/* Sets tree->repeated if the entry has the value of the one before. tree->path_slot[0] is the next slot to come. */
+static void take_dense_key(lowtree *tree) {
+  unsigned symbol;
+  tree->repeated = 0;
+  if (tree->at == DENSE_CELLS_AT * 8) {
+    take_key(tree, 0, take_golomb(tree, KEY_LENGTH_ORDER));
+    return;
+  }
+  if (tree->path_slot[0] < tree->slot_count && slot(tree, tree->path_slot[0]) == tree->at) {
+    tree->path_slot[0]++;
+    tree->key_length = tree->last_value = 0;
+  }
+  while ((symbol = take_symbol(tree, tree->key_tokens)) != END_SYMBOL && symbol != END_SAME_SYMBOL) {
+    if (symbol < LITERAL_SYMBOL) {
+      CHECK(!tree->fault && tree->key_length < tree->longest_key);
+      tree->key[tree->key_length++] = (uint8_t)symbol;
+    } else {
+      CHECK(!tree->fault && symbol > DROP_SYMBOL && symbol - DROP_SYMBOL <= tree->key_length);
+      tree->key_length -= symbol - DROP_SYMBOL;
+    }
+  }
+  CHECK(tree->depth == 0);
+  tree->repeated = symbol == END_SAME_SYMBOL;
+}
+
+static void locate_dense_value(lowtree *tree) {
+  const uint8_t *tables = tree->tables;
+  uint32_t type = tables[VALUE_TYPE_AT], size = 0, page = 0, offset = 0, key_end = tree->at;
+  int same = tree->level == 0 && tree->repeated;
+  unsigned bits = 0;
+  if (same) {
+    CHECK(tree->last_value > 0);
+    read_from(tree, tree->last_value);
+  }
+  tree->last_value = tree->at;
+  tree->decoded = 0;
+  if (type == MIXED_TYPES) type = take(tree, TYPE_BITS);
+  CHECK(type <= LOWTREE_BLOB);
+  tree->value_type = (uint8_t)type;
+  if (type == LOWTREE_NULL) {
+    /* nothing follows */
+  } else if (!take(tree, 1)) {
+    tree->coded = 1;
+    size = take_golomb(tree, tables[LENGTH_ORDER_AT]);
+  } else if (take(tree, 1)) {
+    size = take_golomb(tree, PLAIN_LENGTH_ORDER);
+    CHECK(size < MAX_PAGE_SIZE);
+    size <<= 3;
+  } else {
+    tree->spilled = AT_RECORD;
+    page = take(tree, tables[PAGE_BITS_AT]);
+    while ((tree->page_size - 1) >> bits) bits++;
+    offset = take(tree, bits);
+    take_golomb(tree, 0);
+  }
+  end_cell(tree, size);
+  if (same) tree->next_cell = key_end;
+  if (tree->spilled) spill(tree, tree->first_overflow + page, offset);
+}
+#endif
+
+/* Cells */
+
+/* Reads the key of the guide in a slot, and its mark into tree->repeated. */
+static void read_guide(lowtree *tree, uint32_t index) {
+  uint32_t length;
+  read_from(tree, slot(tree, index));
+  length = take_varint(tree);
+  tree->repeated = length & 1;
+  length >>= 1;
+  if (ON_SORT_FORM(tree)) {
+    end_cell(tree, length << UNIT);
+    length = 0;
+  }
+  take_key(tree, 0, length);
+}
+
+SHARED unsigned type_of_code(uint32_t code) {
+  if (code >= SPILLED_CODE) return code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
+  return code == 0 ? LOWTREE_NULL : code == REAL_CODE ? LOWTREE_REAL : LOWTREE_INTEGER;
+}
+
+SHARED uint32_t size_of_code(lowtree *tree, uint32_t code) {
+  if (code >= INLINE_CODE) return (code - INLINE_CODE) >> 2;
+  REQUIRE(code <= REAL_CODE, 0);
+  return code == REAL_CODE ? 8 : code;
+}
+
+/* Leaves the stream on the value that follows the key just read, and notes where the next cell starts. */
+static void locate_value(lowtree *tree) {
+  uint32_t code;
+  tree->coded = tree->spilled = 0;
+#if LOWTREE_DENSE
+  if (tree->dense && tree->has_values) {
+    locate_dense_value(tree);
+    return;
+  }
+#endif
+  code = tree->has_values ? take_varint(tree) : 0;
+  tree->value_type = (uint8_t)type_of_code(code);
+  tree->coded = code >= SPILLED_CODE && (code & CODED_KIND);
+  tree->spilled = code >= SPILLED_CODE && code < INLINE_CODE;
+  end_cell(tree, (tree->spilled ? (uint32_t)SPILL_SIZE : size_of_code(tree, code)) << UNIT);
+  if (tree->spilled && !tree->fault) {
+    const uint8_t *reference = tree->page + (tree->at >> UNIT);
+    tree->left = u32(reference) << UNIT;
+    spill(tree, u32(reference + 4), u16(reference + 8));
+  }
+}
+
+/* Moves to just before a restart point of the leaf: its first cell for 0, and otherwise that in slot `index` - 1. */
+static void restart(lowtree *tree, uint32_t index) {
+  tree->next_cell = index > 0 ? slot(tree, index - 1) : IN_DENSE_LEAF(tree) ? DENSE_CELLS_AT * 8 : LEAF_CELLS_AT << UNIT;
+  tree->key_length = 0;
+#if LOWTREE_DENSE
+  tree->path_slot[0] = (uint16_t)(index > 0 ? index - 1 : 0);
+#endif
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+}
+
+/* Reads the leaf's next cell. After a fault there are no more. */
+static void read_cell(lowtree *tree) {
+  read_from(tree, tree->next_cell);
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+#if LOWTREE_DENSE
+  if (tree->dense) {
+    take_dense_key(tree);
+  } else
+#endif
+  {
+    uint32_t own = take_byte(tree), shared = own >> 4;
+    own &= NIBBLE_MAX;
+    if (shared == NIBBLE_MAX) shared += take_varint(tree);
+    if (own == NIBBLE_MAX) own += take_varint(tree);
+    take_key(tree, shared, own);
+  }
+  locate_value(tree);
+  if (tree->fault) tree->next_cell = NO_LIMIT;
+}
+
+static int has_cell(const lowtree *tree) { return tree->next_cell < tree->cells_end; }
+
+/* Moves to the cell of the leaf that ends at `end`. A key depends on those before it, back to a restart point. */
+static void replay(lowtree *tree, uint32_t end) {
+  uint32_t index = 0;
+  while (index < tree->slot_count && slot(tree, index) < end) index++;
+  restart(tree, index);
+  while (tree->next_cell < end) read_cell(tree);
+  CHECK(tree->next_cell == end);
+}
+
+/* Moving */
+
+/* Whether the current key is past the end of the search. */
+static int is_beyond(lowtree *tree) {
+  if (tree->search == EXACT) return compare(tree, WITH_FROM) > 0;
+  if (tree->search == PREFIX) return compare(tree, OTHER_LITERAL) == ABOVE;
+  return tree->to && compare(tree, WITH_TO) >= 0;
+}
+
+/* The current key, set against the end of the search that is being sought. */
+static int compare_with_end(lowtree *tree) {
+#if LOWTREE_BROWSE
+  if (tree->upper) return is_beyond(tree) ? ABOVE : BELOW;
+#endif
+  return compare(tree, WITH_FROM);
+}
+
+/*
+ * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
+ * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
+ */
+SHARED void descend(lowtree *tree, unsigned level) {
+  for (tree->level = (uint8_t)level; !tree->fault; tree->level--) {
     uint32_t low = 0, high;
-    TRY(load_node(tree));
+    load_node(tree);
     for (high = tree->slot_count; low < high;) {
       uint32_t middle = (low + high) >> 1;
-      int repeated = 0, order;
-      tree->key_length = 0;
-      TRY(read_key(tree, slot(tree, middle), &repeated));
-      order = compare(tree, tree->from, tree->from_length);
-      if (order == 0 && tree->level > 0) {
-        if (repeated) tree->confined = 0;
-        else if (!tree->words) order = -1;
-        else if (tree->confined) return locate_value(tree);
+      int order;
+      if (tree->level > 0) {
+        read_guide(tree, middle);
+      } else {
+        restart(tree, middle + 1);
+        read_cell(tree);
+      }
+      if (tree->fault) return;
+      order = compare_with_end(tree);
+      if (order == EQUAL && tree->level > 0) {
+        if (tree->repeated) tree->confined = 0;
+        else if (!tree->words) order = BELOW;
+        else if (tree->confined) return;
       }
       if (order < 0) low = middle + 1;
       else high = middle;
     }
-    if (tree->level == 0) {
-      tree->next_cell = low > 0 ? slot(tree, low - 1) : LEAF_CELLS_AT;
-      tree->key_length = 0;
-      return LOWTREE_OK;
+    if (tree->level == 0 || tree->fault) {
+      restart(tree, low);
+      return;
     }
     tree->path_slot[tree->level] = (uint16_t)low;
     tree->path_page[tree->level - 1] = u32(tree->page + FIRST_CHILD_AT) + low;
   }
 }
 
-/* Moves to the next entry in key order. The pages of a level are consecutive, so it never has to descend. */
-static lowtree_result step(lowtree *tree) {
-  int repeated;
-  for (;;) {
+/* Clears what the last move left behind, and returns the root's level. */
+static unsigned begin_move(lowtree *tree) {
+  tree->fault = tree->status;
+  tree->spent = NOTHING_SPENT;
+  return tree->levels - 1u;
+}
+
+/*
+ * Moves to the next entry in key order, and returns whether there is one. The pages of a level are consecutive, so it
+ * never has to descend. On a guide word, the path leads to the leaf after it.
+ */
+static int step(lowtree *tree) {
+  while (!tree->fault) {
+    if (tree->level == 0 && has_cell(tree) && !tree->spent) {
+      load_node(tree);
+      read_cell(tree);
+      return !tree->fault;
+    }
+    if (tree->confined || tree->spent == SEARCH_SPENT) break;
+    tree->spent = NOTHING_SPENT;
     if (tree->level == 0) {
-      TRY(load_node(tree));
-      if (tree->next_cell < tree->cells_end) {
-        TRY(read_key(tree, tree->next_cell, &repeated));
-        return locate_value(tree);
-      }
-      if (tree->confined || tree->path_page[0] + 1 == tree->first_overflow) return LOWTREE_ABSENT;
+      if (tree->path_page[0] + 1 == tree->first_overflow) break;
+      tree->path_page[0]++;
       /* Between two leaves lies a guide word, in the lowest page above that has guides left. */
       while (tree->words) {
-        REQUIRE(++tree->level < tree->levels);
-        TRY(load_node(tree));
+        REQUIRE(tree->level + 1 < tree->levels, 0);
+        tree->level++;
+        load_node(tree);
         if (tree->path_slot[tree->level] < tree->slot_count) {
-          TRY(read_key(tree, slot(tree, tree->path_slot[tree->level]++), &repeated));
-          return locate_value(tree);
+          read_guide(tree, tree->path_slot[tree->level]++);
+          locate_value(tree);
+          return !tree->fault;
         }
         tree->path_page[tree->level]++;
         tree->path_slot[tree->level] = 0;
       }
     }
-    if (tree->confined) return LOWTREE_ABSENT;
     tree->level = 0;
-    tree->path_page[0]++;
-    tree->next_cell = LEAF_CELLS_AT;
-    tree->key_length = 0;
+    load_node(tree);
+    restart(tree, 0);
   }
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+  return 0;
 }
 
-/* Negative if the current key is to be skipped, 0 if it is wanted, and positive if the search is over. */
-static int judge(const lowtree *tree) {
-  int order = compare(tree, tree->from, tree->from_length), folds;
-  uint32_t length = tree->from_length, i;
-  if (order < 0 || tree->search == EXACT) return order;
-  if (tree->search == RANGE) return tree->to && compare(tree, tree->to, tree->to_length) >= 0;
+/* Searching */
 
-  folds = is_under(tree, NOCASE, tree->from, length);
-  for (i = 0; i < length && i < tree->key_length; i++) {
-    if (folds ? fold(tree->key[i]) != fold(tree->from[i]) : tree->key[i] != tree->from[i]) break;
+/* What a search makes of the current entry. */
+enum { BEFORE, SKIPPED, WANTED, AFTER };
+
+#if LOWTREE_UNICODE
+/* Whether the key is, byte for byte, the one sought or, in a search for the longest prefix, a start of it. */
+static int is_spelled_exactly(const lowtree *tree) {
+  size_t i = 0;
+  while (i < tree->key_length && i < tree->from_length && tree->key[i] == tree->from[i]) i++;
+#if LOWTREE_BROWSE
+  if (tree->limit != NO_LIMIT) return i == tree->key_length;
+#endif
+  return i == tree->key_length && i == tree->from_length;
+}
+#endif
+
+static int judge(lowtree *tree) {
+  int order = compare(tree, WITH_FROM);
+  if (order < 0) return BEFORE;
+  if (tree->search == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
+  if (tree->search == PREFIX) { /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
+    order = compare(tree, OWN_LITERAL | OTHER_LITERAL);
+    if (order != EQUAL && order != LONGER) return SKIPPED;
   }
-  if (i == length) return 0;
-  /* RTRIM, and NOCASE after a NUL, can put other keys among those with the prefix. */
-  i = compared_length(tree, tree->key, tree->key_length);
-  return compare_bytes(folds, tree->key, i < length ? i : length, tree->from, length) > 0 ? 1 : -1;
+#if LOWTREE_UNICODE
+  if (tree->pass && is_spelled_exactly(tree) != (tree->pass == EXACT_SPELLING)) {
+    if (!tree->others_page) tree->others_page = tree->shown;
+    return SKIPPED;
+  }
+#endif
+  return WANTED;
 }
 
-static lowtree_result finish(lowtree *tree, lowtree_result result) {
+/* A value in overflow will take the leaf's place in the buffer. This finds out first whether the leaf is needed again. */
+static void look_ahead(lowtree *tree) {
+  uint32_t end = tree->next_cell;
+  int verdict = SKIPPED;
+  while (verdict == SKIPPED && has_cell(tree)) {
+    read_cell(tree);
+    verdict = judge(tree);
+  }
+  tree->spent = verdict == WANTED ? NOTHING_SPENT : verdict == SKIPPED ? LEAF_SPENT : SEARCH_SPENT;
+  replay(tree, end);
+}
+
+/* Ends a move: on an entry, or off one `end` of the search. */
+static lowtree_result finish(lowtree *tree, unsigned end) {
+  tree->ended = (uint8_t)end;
   tree->symbol_left = 0;
-  if (result != LOWTREE_OK) {
-    tree->search = FINISHED;
-    tree->value_left = 0;
+#if LOWTREE_PARTS
+  tree->parts_left = end || tree->fault ? 0 : tree->value_parts;
+  tree->part_left = NO_LIMIT;
+#endif
+  if (!end && !tree->fault) return LOWTREE_OK;
+  tree->left = tree->spilled = 0;
+#if LOWTREE_DENSE
+  tree->depth = 0;
+#endif
+  if (!tree->fault) return LOWTREE_ABSENT;
+  tree->search = FINISHED;
+  return (lowtree_result)tree->fault;
+}
+
+/* Moves to the next entry of the search. A confined search that has just come down to a guide word is on it already. */
+static lowtree_result advance(lowtree *tree, int descended) {
+  int verdict;
+  for (;;) {
+    if (descended && tree->level > 0) locate_value(tree);
+    else if (!step(tree)) descended = -1;
+    verdict = descended < 0 || tree->fault ? AFTER : judge(tree);
+    descended = 0;
+    if (verdict < WANTED) continue;
+#if LOWTREE_UNICODE
+    if (verdict == AFTER && tree->pass == EXACT_SPELLING && tree->others_page && !tree->fault) {
+      /* The other spellings start in a known leaf, but guide words need the path to it. */
+      unsigned top = begin_move(tree);
+      tree->pass = OTHER_SPELLINGS;
+      descended = 1;
+      if (!tree->words) tree->path_page[0] = tree->others_page;
+      descend(tree, tree->words && !tree->confined ? top : tree->level);
+      continue;
+    }
+#endif
+    if (verdict == AFTER) return finish(tree, UPPER_END);
+    if (tree->spilled && tree->search == EXACT && tree->level == 0) look_ahead(tree);
+    return finish(tree, NEITHER_END);
   }
-  return result;
 }
 
-lowtree_result lowtree_next(lowtree *tree) {
-  lowtree_result result = LOWTREE_ABSENT;
-  int verdict = -1;
-  while (verdict < 0 && tree->search != FINISHED && (result = step(tree)) == LOWTREE_OK) verdict = judge(tree);
-  return finish(tree, verdict > 0 ? LOWTREE_ABSENT : result);
+/* Moves to the first entry of the search, which lies below the path's page on `level`. */
+static lowtree_result first(lowtree *tree, unsigned level) {
+  tree->confined = tree->search == EXACT;
+#if LOWTREE_BROWSE
+  tree->upper = 0;
+#endif
+#if LOWTREE_UNICODE
+  tree->others_page = 0;
+#endif
+  descend(tree, level);
+  return advance(tree, 1);
 }
 
-static lowtree_result start(lowtree *tree, const void *from, size_t length, uint8_t search) {
-  lowtree_result result;
-  tree->search = search;
+/* Sets up a search, and returns the root's level. */
+SHARED unsigned begin_search(lowtree *tree, const void *from, size_t length, unsigned search) {
+  tree->search = (uint8_t)search;
   /* The empty key may be given as NULL. It is also the least key, so an open end can be treated alike. */
-  tree->from = from ? from : (const void *)"";
-  tree->from_length = from ? (uint32_t)length : 0;
-  result = descend(tree);
-  return result != LOWTREE_OK || tree->level > 0 ? finish(tree, result) : lowtree_next(tree);
+  tree->from = (const uint8_t *)(from ? from : "");
+  tree->from_length = from ? length : 0;
+#if LOWTREE_BROWSE
+  tree->limit = NO_LIMIT;
+#endif
+#if LOWTREE_UNICODE
+  tree->pass = search == EXACT && tree->folds ? EXACT_SPELLING : ALL_SPELLINGS;
+#endif
+  return begin_move(tree);
 }
 
-lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
+#if LOWTREE_PARTS
+/* Counts the whole parts, up to `most`, at the start of a composite key, and moves `*at` past them. */
+static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, size_t *at) {
+  unsigned count = 0;
+  size_t size;
+  for (*at = 0; count < most && *at < length && (size = closed_size(key + *at, length - *at)) <= length - *at; count++) {
+    *at += size;
+  }
+  return count;
+}
+#endif
+
+lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) {
+  return first(tree, begin_search(tree, key, length, EXACT));
+}
 
 lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
-  return start(tree, prefix, length, PREFIX);
+  unsigned top = begin_search(tree, prefix, length, PREFIX);
+#if LOWTREE_PARTS
+  tree->open_part = (uint8_t)skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &length);
+#endif
+  return first(tree, top);
 }
 
 lowtree_result lowtree_range(lowtree *tree, const void *from, size_t from_length, const void *to, size_t to_length) {
-  tree->to = to;
-  tree->to_length = (uint32_t)to_length;
-  return start(tree, from, from_length, RANGE);
+  tree->to = (const uint8_t *)to;
+  tree->to_length = to_length;
+  return first(tree, begin_search(tree, from, from_length, RANGE));
 }
+
+lowtree_result lowtree_next(lowtree *tree) {
+  if (tree->search == FINISHED || tree->ended == UPPER_END) return LOWTREE_ABSENT;
+  tree->fault = tree->status;
+#if LOWTREE_BROWSE
+  if (tree->ended == LOWER_END && tree->search != BROWSING) return first(tree, begin_move(tree));
+#endif
+  return advance(tree, 0);
+}
+
+/* Browsing */
+
+#if LOWTREE_BROWSE
+/* In tree->path_slot: the page's last child, however many it has. */
+#define LAST_CHILD 0xffffu
+
+/* Moves to the entry before, and returns whether there is one. Between entries, tree->cell is tree->next_cell. */
+static int step_back(lowtree *tree) {
+  while (!tree->fault) {
+    if (tree->level == 0) {
+      uint32_t end = tree->cell;
+      restart(tree, 0);
+      if (end > tree->next_cell) {
+        load_node(tree);
+        replay(tree, end < tree->cells_end ? end : tree->cells_end);
+        if (tree->cell < tree->next_cell) return !tree->fault;
+      }
+      if (tree->path_page[0] == tree->first_leaf) break;
+      /* The guide word before the leaf is in the lowest page above that has guides behind it. */
+      while (tree->words) {
+        uint16_t *child;
+        REQUIRE(tree->level + 1 < tree->levels, 0);
+        child = &tree->path_slot[++tree->level];
+        if (*child == 0) continue;
+        load_node(tree);
+        if (*child > tree->slot_count) *child = (uint16_t)tree->slot_count;
+        if (*child == 0) continue;
+        read_guide(tree, *child - 1u);
+        locate_value(tree);
+        return !tree->fault;
+      }
+    } else {
+      tree->path_slot[tree->level]--;
+      while (--tree->level > 0) {
+        tree->path_page[tree->level]--;
+        tree->path_slot[tree->level] = LAST_CHILD;
+      }
+    }
+    tree->path_page[0]--;
+    tree->cell = NO_LIMIT;
+  }
+  return 0;
+}
+
+/* Moves to between the entries at one end of the search, which lies below the path's page on `level`. */
+static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
+  uint32_t gap;
+  tree->upper = end == UPPER_END;
+  tree->confined = 0;
+  descend(tree, level);
+  for (gap = tree->next_cell; !tree->fault && has_cell(tree); gap = tree->next_cell) {
+    read_cell(tree);
+    if (compare_with_end(tree) >= 0) break;
+  }
+  if (!tree->fault) replay(tree, gap);
+  tree->cell = gap;
+}
+
+/* Readies the position for steps either way, in key order. One that is off an end goes to that end. */
+static void loosen(lowtree *tree, unsigned end) {
+  unsigned top = begin_move(tree);
+  tree->pass = ALL_SPELLINGS;
+  if (end) {
+    go_to_end(tree, top, end);
+  } else if (tree->confined && tree->level > 0) { /* The search stopped early, so its path is not whole. */
+    go_to_end(tree, top, UPPER_END);
+    step_back(tree);
+  }
+  tree->confined = 0;
+}
+
+SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
+  int verdict;
+  if (tree->search == FINISHED) return LOWTREE_ABSENT;
+  loosen(tree, end);
+  do verdict = step_back(tree) ? judge(tree) : BEFORE;
+  while (verdict == SKIPPED || verdict == AFTER);
+  return finish(tree, verdict == WANTED ? NEITHER_END : LOWER_END);
+}
+
+lowtree_result lowtree_previous(lowtree *tree) {
+  if (tree->ended == LOWER_END) return LOWTREE_ABSENT;
+  return retreat(tree, tree->search == BROWSING ? (unsigned)NEITHER_END : tree->ended);
+}
+
+lowtree_result lowtree_last(lowtree *tree) { return retreat(tree, UPPER_END); }
+
+static void lift_bounds(lowtree *tree) {
+  tree->search = BROWSING;
+  tree->from_length = 0;
+  tree->to = NULL;
+}
+
+lowtree_result lowtree_browse(lowtree *tree) {
+  unsigned end = tree->ended;
+  if (tree->search == FINISHED) return LOWTREE_ABSENT;
+  if (tree->search == BROWSING) return LOWTREE_OK;
+  loosen(tree, end);
+  lift_bounds(tree);
+  if (end || tree->fault) finish(tree, UPPER_END); /* there is no value to read */
+  tree->ended = NEITHER_END;
+  return (lowtree_result)tree->fault;
+}
+
+lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length) {
+  lowtree_result result;
+  tree->to = NULL;
+  result = first(tree, begin_search(tree, key, length, RANGE));
+  if (!tree->fault) lift_bounds(tree);
+  return result;
+}
+
+static size_t copy_key(const lowtree *tree, uint8_t *copy) {
+  size_t i;
+  for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
+  return i;
+}
+
+/* Walks on to the first key too far after, which is `to`, and then back to the last one wanted before, which is `from`. */
+lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsigned count, uint8_t *spare,
+                            size_t capacity) {
+  unsigned left = count, top = begin_search(tree, key, length, RANGE);
+  if (capacity / 2 < tree->longest_key) tree->fault = LOWTREE_TOO_SMALL;
+  go_to_end(tree, top, LOWER_END);
+  tree->to = tree->from;
+  tree->to_length = tree->from_length;
+  for (;;) {
+    if (!step(tree)) {
+      tree->to = NULL;
+      break;
+    }
+    if (compare(tree, WITH_TO) <= 0) continue;
+    tree->to = spare;
+    tree->to_length = copy_key(tree, spare);
+    if (left-- == 0) break;
+  }
+  while (step_back(tree)) {
+    if (compare(tree, WITH_FROM) >= 0) continue;
+    if (count-- == 0) break;
+    tree->from = spare + tree->longest_key;
+    tree->from_length = copy_key(tree, spare + tree->longest_key);
+  }
+  return advance(tree, 0);
+}
+
+/*
+ * The greatest key that is not above the query is either a start of it, or shows how much of it can still match.
+ * The query is cut to that and sought again, in the same leaf if that starts below it.
+ */
+lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
+  unsigned top = begin_search(tree, key, length, EXACT), level = top;
+  size_t last = 0;
+#if LOWTREE_PARTS
+  skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
+#endif
+  if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->from_length || tree->from[last] < LOWTREE_TEXT_TAG)) {
+    return first(tree, top);
+  }
+  for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
+    int order = compare(tree, WITH_FROM);
+    if (order > 0) corrupt(tree);
+    tree->limit = tree->common;
+    level = top;
+    if (tree->level == 0) {
+      restart(tree, 0);
+      read_cell(tree);
+      if (compare(tree, WITH_FROM) < 0) level = 0;
+    }
+    if (order != BELOW) return first(tree, level);
+  }
+  tree->limit = NO_LIMIT;
+  return finish(tree, UPPER_END);
+}
+#endif
 
 /* Values */
 
-static lowtree_result next_stored_byte(lowtree *tree, uint8_t *byte) {
-  REQUIRE(tree->value_left > 0);
-  if (tree->value_at == tree->page_size - CHECKSUM_SIZE) {
-    tree->value_page++;
-    tree->value_at = 0;
+/* The next byte of the whole value, or -1 at its end or after a fault. */
+static int value_byte(lowtree *tree) {
+  uint32_t code;
+#if LOWTREE_DENSE
+  if (tree->spilled == AT_RECORD) {
+    tree->spilled = IN_OVERFLOW;
+    tree->left = NO_LIMIT;
+    code = take_varint(tree);
+    tree->coded = code & 1;
+    REQUIRE(tree->coded || code >> 30 == 0, -1);
+    tree->left = tree->coded ? code >> 1 : code << 2;
   }
-  TRY(load(tree, tree->value_page));
-  *byte = tree->page[tree->value_at++];
-  tree->value_left--;
-  return LOWTREE_OK;
+  if (tree->dense && tree->coded) {
+    if (tree->symbol_left == 0) {
+      if (tree->fault || (tree->left == 0 && tree->depth == 0)) return -1;
+      code = take_symbol(tree, tree->value_tokens);
+      REQUIRE(!tree->fault && tree->decoded++ < MAX_CODED_BYTES, -1);
+      if (code < LITERAL_SYMBOL) return (int)code;
+      code -= KEY_SYMBOL;
+      REQUIRE(code < KEY_CUTS * KEY_CUTS && code / KEY_CUTS + code % KEY_CUTS < tree->key_length, -1);
+      tree->symbol = tree->key + code / KEY_CUTS;
+      tree->symbol_left = (size_t)(tree->key_length - code / KEY_CUTS - code % KEY_CUTS);
+      tree->decoded += (uint32_t)tree->symbol_left - 1;
+    }
+  }
+#endif
+  if (tree->symbol_left == 0) {
+    if (tree->left == 0) return -1;
+    code = take_byte(tree);
+    if (tree->coded && code != ESCAPE) {
+      REQUIRE(code < tree->symbol_count, -1);
+      tree->symbol = tree->symbols + code * SYMBOL_SIZE;
+      REQUIRE(*tree->symbol >= 1 && *tree->symbol <= MAX_SYMBOL_LENGTH, -1);
+      tree->symbol_left = *tree->symbol++;
+    } else {
+      if (tree->coded) code = take_byte(tree);
+      return tree->fault ? -1 : (int)code;
+    }
+  }
+  if (tree->fault) return -1;
+  tree->symbol_left--;
+  return *tree->symbol++;
 }
 
+#if LOWTREE_PARTS
+/* The same, within the current part if there is one. */
+static int part_byte(lowtree *tree) {
+  int byte;
+  if (tree->part_left == 0) return -1;
+  byte = value_byte(tree);
+  if (tree->part_left != NO_LIMIT) {
+    REQUIRE(byte >= 0, -1);
+    tree->part_left--;
+  }
+  return byte;
+}
+
+lowtree_result lowtree_next_part(lowtree *tree) {
+  uint32_t code = 0;
+  unsigned shift;
+  int byte = 0x80;
+  if (tree->parts_left == 0) return LOWTREE_ABSENT;
+  tree->parts_left--;
+  while (tree->part_left != NO_LIMIT && part_byte(tree) >= 0) continue;
+  for (shift = 0; shift < 35 && byte >= 0x80; shift += 7) {
+    byte = value_byte(tree);
+    code |= (uint32_t)(byte & 0x7f) << shift;
+  }
+  if (byte < 0 || (code >= INLINE_CODE && code & CODED_KIND)) corrupt(tree);
+  tree->value_type = (uint8_t)type_of_code(code);
+  tree->part_left = size_of_code(tree, code);
+  return (lowtree_result)tree->fault;
+}
+#else
+#define part_byte value_byte
+#endif
+
 lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacity, size_t *length) {
+  int byte;
   *length = 0;
   if (capacity == 0 || (tree->coded && tree->symbol_bytes > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
-  for (; *length < capacity && (tree->value_left > 0 || tree->symbol_left > 0); ++*length, buffer++) {
-    if (tree->symbol_left == 0) {
-      TRY(next_stored_byte(tree, buffer));
-      if (!tree->coded) continue;
-      if (*buffer == ESCAPE) {
-        TRY(next_stored_byte(tree, buffer));
-        continue;
-      }
-      REQUIRE((uint32_t)*buffer * SYMBOL_SIZE < tree->symbol_bytes);
-      tree->symbol = tree->symbols + *buffer * SYMBOL_SIZE;
-      REQUIRE(*tree->symbol >= 1 && *tree->symbol <= MAX_SYMBOL_LENGTH);
-      tree->symbol_left = *tree->symbol;
-    }
-    *buffer = *++tree->symbol;
-    tree->symbol_left--;
-  }
-  return LOWTREE_OK;
+  while (*length < capacity && (byte = part_byte(tree)) >= 0) buffer[(*length)++] = (uint8_t)byte;
+  return (lowtree_result)tree->fault;
 }
 
 lowtree_result lowtree_read_integer(lowtree *tree, int64_t *value) {
-  uint8_t byte;
+  uint64_t bits;
+  int byte;
   if (tree->value_type != LOWTREE_INTEGER) return LOWTREE_ABSENT;
-  TRY(next_stored_byte(tree, &byte));
-  for (*value = byte < 0x80 ? byte : byte - 0x100; tree->value_left > 0; *value = *value * 256 + byte) {
-    TRY(next_stored_byte(tree, &byte));
-  }
-  return LOWTREE_OK;
+  byte = part_byte(tree);
+  if (byte < 0) corrupt(tree);
+  bits = (uint64_t)(int64_t)((byte ^ 0x80) - 0x80);
+  while ((byte = part_byte(tree)) >= 0) bits = bits << 8 | (unsigned)byte;
+  *value = (int64_t)bits;
+  return (lowtree_result)tree->fault;
 }
+
+/* Composite keys */
+
+#if LOWTREE_PARTS
+static void put(lowtree_key *key, unsigned byte) {
+  if (key->length < key->capacity) key->bytes[key->length++] = (uint8_t)byte;
+  else key->result = LOWTREE_TOO_SMALL;
+}
+
+lowtree_result lowtree_add_part(lowtree_key *key, uint8_t tag, const void *bytes, size_t length, int whole) {
+  const uint8_t *byte = (const uint8_t *)bytes;
+  int closed = key->parts_left > 1, is_string = tag >= LOWTREE_TEXT_TAG, tagged = key->key_type >= LOWTREE_TAGGED_KEYS;
+  size_t width = lowtree_width_(tag), i;
+  if (key->result) return (lowtree_result)key->result;
+  if (key->parts_left == 0 || (!tagged && tag != LOWTREE_TEXT_TAG + key->key_type)) {
+    key->result = LOWTREE_ABSENT;
+    return LOWTREE_ABSENT;
+  }
+  key->parts_left = (uint8_t)(whole ? key->parts_left - 1 : 0);
+  if (tagged) put(key, tag);
+  for (i = 0; i < length; i++) {
+    unsigned changed = closed && (is_string ? byte[i] <= PART_ESCAPE : i == width);
+    if (changed && is_string) put(key, PART_ESCAPE);
+    if (changed && !is_string && length > width + 1) put(key, FRACTION), changed = 0;
+    put(key, byte[i] + changed);
+  }
+  if (closed && whole && (is_string || length == width)) put(key, PART_END);
+  return (lowtree_result)key->result;
+}
+
+lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *part, size_t capacity, size_t *length) {
+  const uint8_t *key = tree->key;
+  size_t at, end = (size_t)tree->key_length, marker = end;
+  int escaped = 0;
+  lowtree_key copy;
+  *length = 0;
+  if (index >= tree->key_parts || tree->search == FINISHED) return LOWTREE_ABSENT;
+  lowtree_begin_key(&copy, tree, part, capacity);
+  skip_parts(key, end, index, &at);
+  if (tree->key_type < LOWTREE_TAGGED_KEYS) {
+    put(&copy, LOWTREE_TEXT_TAG + tree->key_type);
+  } else if (skip_parts(key, end, index + (index + 1 < tree->key_parts), &marker) < index || marker == end) {
+    return LOWTREE_CORRUPT;
+  } else if (index + 1 < tree->key_parts) {
+    if (marker == at) return LOWTREE_CORRUPT;
+    escaped = key[at] >= LOWTREE_TEXT_TAG;
+    end = marker - (size_t)escaped;
+    marker = escaped ? end : at + 1 + lowtree_width_(key[at]);
+  } else {
+    marker = end;
+  }
+  for (; at < end; at++) {
+    if (escaped && key[at] == PART_ESCAPE) put(&copy, key[++at] - 1u);
+    else if (at != marker) put(&copy, key[at]);
+    else if (key[at] != PART_END && key[at] != FRACTION) put(&copy, key[at] - 1u);
+  }
+  *length = copy.length;
+  return (lowtree_result)copy.result;
+}
+#endif
 
 /* Opening */
 
+#if LOWTREE_METADATA
+lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
+  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, size, i;
+  uint32_t room = tree->version ? tree->page_size : (uint32_t)HEADER_SIZE;
+  const char *rest = name; /* of the name, or NULL once this pair's has differed */
+  int in_text = 0, found = 0;
+#if LOWTREE_KEEP
+  uint8_t *buffer = tree->buffer;
+  tree->buffered = 0;
+#else
+  uint8_t *buffer = tree->page;
+#endif
+  tree->shown = *length = 0;
+  if (capacity > 0) text[0] = 0;
+  if (left == 0) return LOWTREE_ABSENT;
+  if ((left -= CHECKSUM_SIZE) > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
+  for (;; at += size, left -= size) {
+    size = left == 0 ? (uint32_t)CHECKSUM_SIZE : left < room ? left : room;
+    if (tree->read(tree->context, at, buffer, size) != 0) return LOWTREE_READ_FAILED;
+    if (left == 0) break;
+    crc = checksum(buffer, size, crc);
+    for (i = 0; i < size; i++) {
+      if (!in_text) {
+        rest = rest && (uint8_t)*rest == buffer[i] ? rest + 1 : NULL;
+      } else if (buffer[i] == 0) {
+        found |= rest != NULL;
+        rest = found ? NULL : name;
+      } else if (rest && ++*length < capacity) {
+        text[*length - 1] = (char)buffer[i];
+        text[*length] = 0;
+      }
+      in_text ^= buffer[i] == 0;
+    }
+  }
+  if (crc != u32(buffer) || in_text) return LOWTREE_CORRUPT;
+  return !found ? LOWTREE_ABSENT : *length < capacity ? LOWTREE_OK : LOWTREE_TOO_SMALL;
+}
+#endif
+
+#if LOWTREE_KEEP
+lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity) {
+  uint8_t fault = tree->fault, result;
+  tree->kept = spare;
+  tree->kept_pages = tree->shown = tree->fault = 0;
+  while (capacity >= tree->page_size && tree->root + tree->kept_pages < tree->first_overflow) {
+    read_page(tree, tree->root + tree->kept_pages, spare);
+    if (tree->fault) break;
+    tree->kept_pages++;
+    spare += tree->page_size;
+    capacity -= (size_t)tree->page_size;
+  }
+  result = tree->fault;
+  tree->fault = fault;
+  return (lowtree_result)result;
+}
+#endif
+
+#if LOWTREE_DENSE
+/* A token table of `length` bytes, or NULL if it is empty or has the wrong length, so that a use of it fails. */
+SHARED const uint8_t *token_table(const uint8_t *table, uint32_t length) {
+  uint32_t count = length < TOKENS_AT ? 0 : u16(table);
+  return length == TOKENS_AT + count * (count > MAX_NARROW_TOKENS ? 4u : 3u) ? table : NULL;
+}
+#endif
+
+#if LOWTREE_FORMAT > 1
+static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
+  uint32_t parts = tables[KEY_PARTS_AT], fold = u16(tables + FOLD_LENGTH_AT), i;
+  uint32_t keys = u32(tables + KEY_TOKENS_LENGTH_AT), values = u32(tables + VALUE_TOKENS_LENGTH_AT);
+  uint32_t at = COLLATIONS_AT + 2 * parts + (uint32_t)tree->symbol_count * SYMBOL_SIZE;
+  if (keys > MAX_TABLE_BYTES || values > MAX_TABLE_BYTES || at + fold + keys + values != tree->symbol_bytes ||
+      parts > MAX_KEY_PARTS || (parts > 0) != (tree->key_type == LOWTREE_COMPOSITE_KEYS) || tables[DENSE_AT] > 1 ||
+      tables[PAGE_BITS_AT] > MAX_PAGE_BITS || tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
+      (fold > 0 && (fold < RANGES_AT || RANGES_AT + RANGE_SIZE * u16(tables + at) > fold))) {
+    return LOWTREE_CORRUPT;
+  }
+  for (i = 0; i < parts; i++) {
+    if (tables[COLLATIONS_AT + 2 * i] > FOLDED) return LOWTREE_CORRUPT;
+    tree->folds |= tables[COLLATIONS_AT + 2 * i] == FOLDED;
+  }
+  tree->dense = tables[DENSE_AT];
+  tree->value_parts = tables[VALUE_PARTS_AT];
+  if (!LOWTREE_DENSE && tree->dense) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_PARTS && tree->value_parts > 0) return LOWTREE_TOO_NEW;
+  if (parts > 0) tree->key_parts = (uint8_t)parts;
+  tree->tables = tables;
+  tree->symbols = tables + COLLATIONS_AT + 2 * parts;
+#if LOWTREE_UNICODE
+  tree->fold_table = fold > 0 ? tables + at : NULL;
+#endif
+#if LOWTREE_DENSE
+  tree->key_tokens = token_table(tables + at + fold, keys);
+  tree->value_tokens = token_table(tables + at + fold + keys, values);
+#endif
+  return LOWTREE_OK;
+}
+#endif
+
 lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols) {
-  REQUIRE(checksum(symbols, tree->symbol_bytes, 0) == tree->symbols_checksum);
+  if (checksum(symbols, tree->symbol_bytes, 0) != tree->symbols_checksum) return LOWTREE_CORRUPT;
+#if LOWTREE_FORMAT > 1
+  if (tree->version > 1) return (lowtree_result)(tree->status = (uint8_t)use_tables(tree, symbols));
+#endif
   tree->symbols = symbols;
   return LOWTREE_OK;
 }
@@ -343,40 +1404,70 @@ lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capac
   return lowtree_use_symbols(tree, buffer);
 }
 
+/* The header's fields are copied in two runs. This does not compile if the compiler has padded either. */
+typedef char fields_lie_as_in_the_header[offsetof(lowtree, symbol_count) - offsetof(lowtree, words) == MODES - 1 &&
+                                         offsetof(lowtree, symbol_bytes) - offsetof(lowtree, page_size) == 36 ? 1 : -1];
+
+static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
+  uint8_t *fields = (uint8_t *)tree;
+  unsigned version = header[VERSION_AT], i;
+  /* The magic is "lowtree" and a zero. */
+  if (u32(header) != 0x74776f6cUL || u32(header + 4) != 0x00656572UL || version == 0 ||
+      checksum(header, HEADER_SIZE - CHECKSUM_SIZE, 0) != u32(header + HEADER_SIZE - CHECKSUM_SIZE)) {
+    return LOWTREE_CORRUPT;
+  }
+  if (version > LOWTREE_FORMAT) return LOWTREE_TOO_NEW;
+  if (LOWTREE_FORMAT == 1) version = 1;
+
+  for (i = 0; i < MODES; i++) fields[offsetof(lowtree, words) + i] = header[MODES_AT + i];
+  for (i = 0; i < (LOWTREE_FORMAT > 1 ? NUMBERS_SIZE : NUMBERS_SIZE - 8); i += 4) {
+    *(uint32_t *)(void *)(fields + offsetof(lowtree, page_size) + i) = u32(header + NUMBERS_AT + i);
+  }
+  if (version == 1) tree->symbol_bytes = (uint32_t)tree->symbol_count * SYMBOL_SIZE;
+  /* Version 2 has one more collation, and one more type of key. */
+  if (tree->words > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
+      tree->levels < 1 || tree->levels > LOWTREE_MAX_LEVELS || tree->page_size < MIN_PAGE_SIZE ||
+      tree->page_size > MAX_PAGE_SIZE || tree->longest_key >= tree->page_size) {
+    return LOWTREE_CORRUPT;
+  }
+#if LOWTREE_FORMAT > 1
+  tree->version = (uint8_t)version;
+  tree->folds = tree->collation == FOLDED;
+  if (version > 1 && (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES)) return LOWTREE_CORRUPT;
+  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) return LOWTREE_TOO_NEW;
+#endif
+  tree->key_parts = 1;
+  tree->path_page[tree->levels - 1] = tree->root;
+  return LOWTREE_OK;
+}
+
 lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, uint8_t *page, size_t page_capacity,
                             uint8_t *key, size_t key_capacity) {
-  static const uint8_t magic[8] = {0x6c, 0x6f, 0x77, 0x74, 0x72, 0x65, 0x65, 0};
+  /* Without `volatile`, a compiler may make a call to the C library's memset of this loop. */
+  volatile uint8_t *state = (volatile uint8_t *)tree;
+  lowtree_result result;
+  size_t i;
+  for (i = 0; i < sizeof *tree; i++) state[i] = 0;
   tree->read = read;
   tree->context = context;
   tree->page = page;
   tree->key = key;
-  tree->symbols = NULL;
-  tree->loaded = tree->key_length = tree->page_size = tree->longest_key = 0;
-  tree->value_type = tree->coded = 0;
-  finish(tree, LOWTREE_ABSENT);
-  if (page_capacity < HEADER_SIZE) return LOWTREE_TOO_SMALL;
-  if (read(context, 0, page, HEADER_SIZE) != 0) return LOWTREE_READ_FAILED;
-  REQUIRE(compare_bytes(0, page, sizeof magic, magic, sizeof magic) == 0);
-  REQUIRE(checksum(page, HEADER_SIZE - CHECKSUM_SIZE, 0) == u32(page + HEADER_SIZE - CHECKSUM_SIZE));
-  if (page[8] > FORMAT_VERSION) return LOWTREE_TOO_NEW;
-
-  tree->words = page[9];
-  tree->collation = page[10];
-  tree->key_type = page[11];
-  tree->affinity = page[12];
-  tree->has_values = page[13];
-  tree->levels = page[14];
-  tree->symbol_bytes = (uint32_t)page[15] * SYMBOL_SIZE;
-  tree->page_size = u32(page + 16);
-  tree->root = u32(page + 20);
-  tree->first_leaf = u32(page + 24);
-  tree->first_overflow = u32(page + 28);
-  tree->page_count = u32(page + 32);
-  tree->longest_key = u32(page + 40);
-  tree->id = u32(page + 44);
-  tree->symbols_checksum = u32(page + 48);
-  REQUIRE(page[8] > 0 && tree->words <= 1 && tree->collation <= RTRIM && tree->key_type <= LOWTREE_TAGGED_KEYS);
-  REQUIRE(tree->levels >= 1 && tree->levels <= LOWTREE_MAX_LEVELS && tree->root > 0);
-  REQUIRE(tree->page_size >= MIN_PAGE_SIZE && tree->page_size <= MAX_PAGE_SIZE && tree->longest_key < tree->page_size);
-  return page_capacity < tree->page_size || key_capacity < tree->longest_key ? LOWTREE_TOO_SMALL : LOWTREE_OK;
+#if LOWTREE_KEEP
+  tree->buffer = page;
+#endif
+  result = page_capacity < HEADER_SIZE              ? LOWTREE_TOO_SMALL
+           : read(context, 0, page, HEADER_SIZE) != 0 ? LOWTREE_READ_FAILED
+                                                      : use_header(tree, page);
+  if (!result && (page_capacity < tree->page_size || key_capacity < tree->longest_key)) result = LOWTREE_TOO_SMALL;
+  tree->status = (uint8_t)result; /* what searches answer */
+#if LOWTREE_FORMAT > 1
+  if (result) tree->version = 0;
+  if (tree->version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
+#endif
+#if LOWTREE_BROWSE
+  begin_search(tree, NULL, 0, RANGE);
+  tree->ended = UPPER_END;
+#endif
+  return result;
 }

@@ -1,24 +1,93 @@
-/** An image as C source, for linking into flash. */
+/** An image as source for C or C++, for linking into flash. docs/devices.md describes its two macros. */
 import { LowtreeError } from '../errors.js';
 
 const BYTES_A_LINE = 20;
 const LITERALS = Array.from({ length: 256 }, (_, byte) => `0x${byte.toString(16).padStart(2, '0')},`);
+/** An object on AVR has under 32 KiB, so there the image is cut into arrays of this size. */
+const PIECE_SIZE = 16384;
+/** No AVR has more program memory. */
+const MOST_AVR_BYTES = 384 * 1024;
 
 /** The default name of a layout's array. The prefix keeps it clear of C's keywords. */
 export function arrayName(layout: string): string {
   return `lowtree_${layout.replace(/\W/g, '_')}_image`;
 }
 
+const pieceName = (name: string, index: number): string => `${name}_piece_${index}`;
+
+const openPiece = (name: string, index: number): string =>
+  `static const unsigned char ${pieceName(name, index)}[] LOWTREE_IMAGE_ATTRIBUTE = {`;
+
+/** C++ gives a constant no linkage unless it is first declared `extern`. */
+function opening(name: string, size: number): string {
+  const tooLarge = size > MOST_AVR_BYTES ? '#error "this image is too large for an AVR"\n' : '';
+  return `/*
+ * A lowtree image. Define LOWTREE_IMAGE_ATTRIBUTE to place it, as in a section. On AVR, define LOWTREE_PROGMEM to
+ * have it in program memory, and pass ${name}_read to lowtree_open.
+ */
+#ifdef LOWTREE_PROGMEM
+${tooLarge}#include <avr/pgmspace.h>
+#ifndef LOWTREE_IMAGE_ATTRIBUTE
+#define LOWTREE_IMAGE_ATTRIBUTE PROGMEM
+#endif
+#endif
+#ifndef LOWTREE_IMAGE_ATTRIBUTE
+#define LOWTREE_IMAGE_ATTRIBUTE
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+extern const unsigned long ${name}_size;
+const unsigned long ${name}_size = ${size}UL;
+#ifdef LOWTREE_PROGMEM
+${openPiece(name, 0)}
+#else
+extern const unsigned char ${name}[${size}];
+const unsigned char ${name}[${size}] LOWTREE_IMAGE_ATTRIBUTE = {
+#endif
+`;
+}
+
+function avrCallback(name: string, size: number): string {
+  const cases = Array.from(
+    { length: Math.ceil(size / PIECE_SIZE) },
+    (_, i) => `      case ${i}: piece = __extension__ pgm_get_far_address(${pieceName(name, i)}); break;\n`,
+  );
+  return `
+#ifdef LOWTREE_PROGMEM
+int ${name}_read(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
+  uint32_t at = (uint32_t)offset, piece = 0, step;
+  (void)context;
+  if (offset > ${size}UL || length > ${size}UL - at) return 1;
+  for (; length > 0; at += step, buffer += step, length -= step) {
+    switch (at / ${PIECE_SIZE}) {
+${cases.join('')}    }
+    step = ${PIECE_SIZE} - at % ${PIECE_SIZE};
+    if (step > length) step = length;
+    memcpy_PF(buffer, piece + at % ${PIECE_SIZE}, (size_t)step);
+  }
+  return 0;
+}
+#endif
+`;
+}
+
 export function* cArray(name: string, size: number, pages: Iterable<Uint8Array>): Iterable<string> {
   if (!/^[A-Za-z_]\w*$/.test(name))
     throw new LowtreeError('invalid-argument', `"${name}" is not a C identifier`);
-  yield `/* A lowtree image. */\nconst unsigned long ${name}_size = ${size}UL;\nconst unsigned char ${name}[${size}] = {\n`;
+  const fitsAvr = size <= MOST_AVR_BYTES;
+  yield opening(name, size);
+  let done = 0;
   for (const page of pages) {
     let text = '';
-    for (let at = 0; at < page.length; at++) {
-      text += LITERALS[page[at]] + ((at + 1) % BYTES_A_LINE === 0 || at + 1 === page.length ? '\n' : '');
+    for (const byte of page) {
+      if (fitsAvr && done > 0 && done % PIECE_SIZE === 0)
+        text += `#ifdef LOWTREE_PROGMEM\n};\n${openPiece(name, done / PIECE_SIZE)}\n#endif\n`;
+      const endsLine = (++done % PIECE_SIZE) % BYTES_A_LINE === 0 || done === size;
+      text += endsLine ? `${LITERALS[byte]}\n` : LITERALS[byte];
     }
     yield text;
   }
-  yield '};\n';
+  yield `};\n${fitsAvr ? avrCallback(name, size) : ''}#ifdef __cplusplus\n}\n#endif\n`;
 }

@@ -1,13 +1,16 @@
 /** The C reader, under ASan and UBSan, through driver.c. */
 import { execFileSync, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { decodeInteger, decodeReal, decodeText } from '../../src/format/datum.js';
+import { decodeInteger, decodeReal, decodeText, RawText } from '../../src/format/datum.js';
 import { decodeKey, encodeKey } from '../../src/format/keys.js';
 import { ROOT, scratch } from './harness.js';
 
 export const EMBEDDED = join(ROOT, 'examples/embedded');
-export const STRICT = ['-std=c99', '-Wall', '-Wextra', '-pedantic', '-Werror', `-I${EMBEDDED}`];
+export const WARNINGS = ['-Wall', '-Wextra', '-pedantic', '-Werror', `-I${EMBEDDED}`];
+export const STRICT = ['-std=c99', ...WARNINGS];
 export const SANITIZED = [
   ...STRICT,
   '-g',
@@ -16,19 +19,88 @@ export const SANITIZED = [
   '-fno-sanitize-recover=all',
 ];
 const RESULTS = ['ok', 'absent', 'corrupt', 'read failed', 'too small', 'too new'];
+const CACHE = join(ROOT, 'node_modules/.cache/lowtree-c');
 
+/** Compiles a file of the repository, unless it, the headers, the flags and the compiler are as at an earlier time. */
+function objectOf(source, flags) {
+  const headers = readdirSync(EMBEDDED).filter((name) => name.endsWith('.h'));
+  const hash = createHash('sha256').update(
+    execFileSync('cc', ['--version']) + flags.join().replace(ROOT, ''),
+  );
+  for (const path of [source, ...headers.map((name) => join(EMBEDDED, name))])
+    hash.update(readFileSync(path));
+  const object = join(CACHE, `${hash.digest('hex').slice(0, 32)}.o`);
+  if (existsSync(object)) return object;
+  mkdirSync(CACHE, { recursive: true });
+  const unfinished = `${object}.${process.pid}.${Math.random()}`;
+  execFileSync('cc', [...flags, '-c', source, '-o', unfinished]);
+  renameSync(unfinished, object);
+  return object;
+}
+
+/** Links these sources with the reader. */
 export function compile(sources, flags = SANITIZED) {
   const program = scratch();
-  execFileSync('cc', [...flags, '-o', program, join(EMBEDDED, 'lowtree.c'), ...sources]);
+  const inputs = [join(EMBEDDED, 'lowtree.c'), ...sources].map((source) =>
+    source.startsWith(ROOT) ? objectOf(source, flags) : source,
+  );
+  execFileSync('cc', [...flags, '-o', program, ...inputs]);
   return program;
 }
 
-export const compileDriver = () => compile([join(ROOT, 'test/support/driver.c')]);
+/** `defines` set the reader's switches. */
+export const compileDriver = (defines = []) =>
+  compile([join(ROOT, 'test/support/driver.c')], [...SANITIZED, ...defines]);
 
-export const argument = (key, keyType) =>
-  key === undefined ? '-' : `x${Buffer.from(encodeKey(key, keyType)).toString('hex')}`;
+const hex = (bytes) => Buffer.from(bytes instanceof RawText ? bytes.bytes : bytes).toString('hex');
 
-/** One answer for each command: how it ended, the reads that it made, and its entries. */
+function part(value) {
+  if (value === null) return 'n,';
+  if (typeof value === 'bigint') return `i${value},`;
+  if (typeof value === 'number') return `r${hex(Buffer.from(Float64Array.of(value).buffer).reverse())},`;
+  return `${value instanceof Uint8Array ? 'b' : 't'}${hex(value)},`;
+}
+
+/** A key, with its affinity applied already. An array is parts, which the C reader's own helpers put together. */
+export function argument(key, keyType) {
+  if (key === undefined) return '-';
+  return Array.isArray(key) ? `k${key.map(part).join('')}` : `x${hex(encodeKey(key, keyType))}`;
+}
+
+/**
+ * The command for a scan with a prefix or with bounds, not both. For composite keys, `parts` is their number, and a
+ * bound is the next part or an array of the next few.
+ */
+export function scanCommand({ match = [], prefix, from, to, reverse }, keyType, parts = 1) {
+  const moves = reverse ? 'r' : '-';
+  if (keyType !== 'composite' && match.length === 0) {
+    if (prefix !== undefined) return `prefix ${argument(prefix, keyType)} - ${moves}`;
+    return `range ${argument(from, keyType)} ${argument(to, keyType)} ${moves}`;
+  }
+  const leading = argument(match);
+  if (match.length === parts) return `near ${leading} 0 ${moves}`;
+  if (prefix !== undefined)
+    return `prefix ${leading}${part(prefix).replace(/./, (kind) => kind.toUpperCase())} - ${moves}`;
+  if (from === undefined && to === undefined) return `prefix ${leading} - ${moves}`;
+  const bound = (given, open) => (given === undefined ? leading + open : argument(match.concat(given)));
+  return `range ${bound(from, '')} ${bound(to, 'e,')} ${moves}`;
+}
+
+const bytesOf = (digits) => new Uint8Array(Buffer.from(digits, 'hex'));
+const partsOf = (text) => text.replace('[', '').split(',').slice(0, -1);
+
+function keyOf(digits, keyType) {
+  if (digits[0] === '[') return partsOf(digits).map((one) => (one === '00' ? null : keyOf(one, 'tagged')));
+  return decodeKey(keyType, bytesOf(digits), 0, digits.length / 2);
+}
+
+function valueOf(type, digits) {
+  if (type === '[') return partsOf(digits).map((one) => valueOf(one.slice(0, 2), one.slice(2)));
+  const decode = [() => null, decodeInteger, decodeReal, decodeText, (bytes) => bytes][Number(type)];
+  return decode(bytesOf(digits), 0, digits.length / 2);
+}
+
+/** One answer for each command: how it ended, the reads that it made, and its entries. A move to none is undefined. */
 export function drive(driver, commands, keyType = 'text') {
   const { status, stdout, stderr } = spawnSync(driver, {
     input: `${commands.join('\n')}\n`,
@@ -45,11 +117,8 @@ export function drive(driver, commands, keyType = 'text') {
       const [result, reads] = words.splice(-2).map(Number);
       const entries = () =>
         words.map((word) => {
-          const [key, type, value] = word
-            .split(':')
-            .map((digits) => new Uint8Array(Buffer.from(digits, 'hex')));
-          const decode = [() => null, decodeInteger, decodeReal, decodeText, () => value][type[0]];
-          return { key: decodeKey(keyType, key, 0, key.length), value: decode(value, 0, value.length) };
+          const [key, type, value] = word.split(':');
+          return word === '-' ? undefined : { key: keyOf(key, keyType), value: valueOf(type, value) };
         });
       return { result: RESULTS[result], reads, words, entries };
     });

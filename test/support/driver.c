@@ -1,8 +1,22 @@
 /*
  * Runs commands from stdin against the C reader, and prints for each its entries, its result and its reads.
+ * Each command is four words, with - for those it does not need.
  *
- *   open PATH SHORT_PAGE SHORT_KEY    buffers are exactly the size needed, less these, so that ASan sees any overrun
- *   find KEY - -  |  prefix KEY - -  |  range FROM TO -    a key is x and hexadecimal digits, or - for none
+ *   open PATH SHORT_PAGE SHORT_KEY  buffers are exactly the size needed, less these, so that ASan sees any overrun
+ *   keep PAGES - -                  gives the reader room for that many pages
+ *   meta NAME ROOM -                prints the text
+ *   cold KEY - -                    finds the key with nothing in the page buffer
+ *   find KEY - MOVES  |  prefix KEY - MOVES  |  range FROM TO MOVES
+ *   seek KEY - MOVES  |  longest KEY - MOVES  |  near KEY COUNT MOVES  |  stay - - MOVES
+ *
+ * MOVES is - for all the entries, r for all in reverse, or letters: n next, p previous, l last, b browse. Then the
+ * search's own entry is printed, and one for each n, p and l; - stands for none.
+ *
+ * A key is - for none, x and hexadecimal digits, or k and parts for the builder, each ended by a comma: n NULL, i and
+ * an integer, r and the bits of a real, t or b and the bytes of text or a blob, T or B for a prefix of one, e the end.
+ *
+ * An entry is KEY:TYPE:VALUE. A composite key is [ and its tagged parts, and a value of several parts has the type [
+ * and each part's type before its bytes. A comma ends each part.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,65 +25,214 @@
 #include "lowtree.h"
 
 static lowtree tree;
-static uint8_t *page, *key, *symbols;
-static FILE *file;
+static uint8_t *image, *page, *key, *symbols, *kept;
+static size_t image_size, kept_size;
 static unsigned long reads;
 
-static int read_file(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
+static int read_image(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
   reads++;
-  return fseek(context, (long)offset, SEEK_SET) != 0 || fread(buffer, 1, length, context) != length;
+  if (context || offset > image_size || length > image_size - offset) return 1;
+  memcpy(buffer, image + offset, length);
+  return 0;
 }
 
 static void print_hex(const uint8_t *bytes, size_t length) {
-  while (length-- > 0) printf("%02x", *bytes++);
+  for (; length > 0; length--, bytes++) {
+    putchar("0123456789abcdef"[*bytes >> 4]);
+    putchar("0123456789abcdef"[*bytes & 15]);
+  }
+}
+
+static lowtree_result reopen(size_t page_size, size_t key_size) {
+  lowtree_result result = lowtree_open(&tree, read_image, NULL, page, page_size, key, key_size);
+  if (result == LOWTREE_OK) result = lowtree_load_symbols(&tree, symbols, tree.symbol_bytes);
+#if LOWTREE_KEEP
+  if (result == LOWTREE_OK) result = lowtree_keep_pages(&tree, kept, kept_size);
+#endif
+  return result;
 }
 
 static lowtree_result open_image(const char *path, size_t short_page, size_t short_key) {
   uint8_t header[64];
+  FILE *file = fopen(path, "rb");
   lowtree_result result;
-  if (file) fclose(file);
-  file = fopen(path, "rb");
-  result = lowtree_open(&tree, read_file, file, header, sizeof header, NULL, 0);
+  fseek(file, 0, SEEK_END);
+  image = realloc(image, 1 + (size_t)ftell(file));
+  image_size = (size_t)ftell(file);
+  rewind(file);
+  image_size = fread(image, 1, image_size, file);
+  fclose(file);
+  kept_size = 0;
+  result = lowtree_open(&tree, read_image, NULL, header, sizeof header, NULL, 0);
   if (result != LOWTREE_TOO_SMALL) return result;
   free(page), free(key), free(symbols);
   page = malloc(tree.page_size), key = malloc(tree.longest_key), symbols = malloc(tree.symbol_bytes);
-  result = lowtree_open(&tree, read_file, file, page, tree.page_size - short_page, key, tree.longest_key - short_key);
-  return result == LOWTREE_OK ? lowtree_load_symbols(&tree, symbols, tree.symbol_bytes) : result;
+  return reopen(tree.page_size - short_page, tree.longest_key - short_key);
 }
 
-static uint8_t *parse(const char *text, size_t *length) {
-  uint8_t *bytes = text[0] == '-' ? NULL : malloc(strlen(text) / 2);
-  for (*length = 0; *length < strlen(text) / 2; ++*length) sscanf(text + 1 + 2 * *length, "%2hhx", bytes + *length);
+/* The bytes of the digits up to a comma or the end, with a zero after them if `ended`. */
+static uint8_t *from_hex(const char *digits, size_t *length, int ended) {
+  uint8_t *bytes = calloc(strcspn(digits, ",") / 2 + (size_t)ended, 1);
+  size_t i;
+  *length = strcspn(digits, ",") / 2;
+  for (i = 0; i < 2 * *length; i++) bytes[i / 2] = (uint8_t)(bytes[i / 2] << 4 | (digits[i] % 32 + 9) % 25);
   return bytes;
 }
 
-static lowtree_result search(char kind, const char *first, const char *second) {
-  size_t from_length, to_length, length;
-  uint8_t *from = parse(first, &from_length), *to = parse(second, &to_length), piece[7];
-  lowtree_result result = kind == 'f'   ? lowtree_find(&tree, from, from_length)
-                          : kind == 'p' ? lowtree_prefix(&tree, from, from_length)
-                                        : lowtree_range(&tree, from, from_length, to, to_length);
-  while (result == LOWTREE_OK) {
-    print_hex(tree.key, tree.key_length);
-    printf(":%02x:", tree.value_type);
-    do {
-      result = lowtree_read_value(&tree, piece, sizeof piece, &length);
-      print_hex(piece, length);
-    } while (result == LOWTREE_OK && length == sizeof piece);
-    putchar(' ');
-    if (result == LOWTREE_OK) result = lowtree_next(&tree);
+static uint8_t *parse(const char *text, size_t *length) {
+  *length = 0;
+#if LOWTREE_PARTS
+  if (*text == 'k') {
+    size_t room = 9 * strlen(text);
+    lowtree_key built;
+    lowtree_begin_key(&built, &tree, malloc(room), room);
+    for (text++; *text; text = strchr(text, ',') + 1) {
+      uint8_t *bytes = from_hex(text + 1, length, 0);
+      unsigned long long bits = strtoull(text + 1, NULL, 16);
+      double real;
+      memcpy(&real, &bits, sizeof real);
+      if (*text == 'n') lowtree_add_null(&built);
+      if (*text == 'i') lowtree_add_integer(&built, strtoll(text + 1, NULL, 10));
+      if (*text == 'r') lowtree_add_real(&built, real);
+      if (*text == 't') lowtree_add_text(&built, bytes, *length);
+      if (*text == 'b') lowtree_add_blob(&built, bytes, *length);
+      if (*text == 'T') lowtree_add_prefix(&built, bytes, *length);
+      if (*text == 'B') lowtree_add_part(&built, LOWTREE_BLOB_TAG, bytes, *length, 0);
+      if (*text == 'e') lowtree_add_end(&built);
+      free(bytes);
+    }
+    return realloc(built.bytes, (*length = built.length) + !built.length);
   }
-  free(from), free(to);
+#endif
+  return *text == 'x' ? from_hex(text + 1, length, 0) : NULL;
+}
+
+static lowtree_result print_value(void) {
+  uint8_t piece[7];
+  size_t length;
+  lowtree_result result;
+  do {
+    result = lowtree_read_value(&tree, piece, sizeof piece, &length);
+    print_hex(piece, length);
+  } while (result == LOWTREE_OK && length == sizeof piece);
+  return result;
+}
+
+static lowtree_result print_key(void) {
+  lowtree_result result = LOWTREE_ABSENT;
+#if LOWTREE_PARTS
+  if (tree.key_type == LOWTREE_COMPOSITE_KEYS) {
+    uint8_t *part = malloc(tree.longest_key + 1);
+    unsigned index = 0;
+    size_t length;
+    putchar('[');
+    while ((result = lowtree_key_part(&tree, index++, part, tree.longest_key + 1, &length)) == LOWTREE_OK) {
+      print_hex(part, length);
+      putchar(',');
+    }
+    free(part);
+  } else
+#endif
+    print_hex(tree.key, tree.key_length);
+  return result == LOWTREE_ABSENT ? LOWTREE_OK : result;
+}
+
+static lowtree_result print_entry(void) {
+  lowtree_result result = print_key();
+#if LOWTREE_PARTS
+  if (tree.value_parts > 0) {
+    fputs(":[:", stdout);
+    while (result == LOWTREE_OK && (result = lowtree_next_part(&tree)) == LOWTREE_OK) {
+      printf("%02x", tree.value_type);
+      result = print_value();
+      putchar(',');
+    }
+    if (result == LOWTREE_ABSENT) result = LOWTREE_OK;
+  } else
+#endif
+  {
+    printf(":%02x:", tree.value_type);
+    if (result == LOWTREE_OK) result = print_value();
+  }
+  putchar(' ');
+  return result;
+}
+
+static lowtree_result move(char letter) {
+#if LOWTREE_BROWSE
+  if (letter == 'p' || letter == 'r') return lowtree_previous(&tree);
+  if (letter == 'l') return lowtree_last(&tree);
+  if (letter == 'b') return lowtree_browse(&tree);
+#endif
+  return letter == 'n' || letter == '-' ? lowtree_next(&tree) : LOWTREE_TOO_NEW;
+}
+
+static lowtree_result follow(lowtree_result result, const char *moves) {
+  if (*moves == '-' || *moves == 'r') {
+    if (*moves == 'r' && result == LOWTREE_OK) result = move('l');
+    while (result == LOWTREE_OK && (result = print_entry()) == LOWTREE_OK) result = move(*moves);
+    return result;
+  }
+  for (;; result = move(*moves++)) {
+    if (result == LOWTREE_ABSENT) fputs("- ", stdout);
+    else if (result != LOWTREE_OK || (result = print_entry()) != LOWTREE_OK) return result;
+    for (; *moves == 'b'; moves++) {
+      if ((result = move('b')) != LOWTREE_OK) return result;
+    }
+    if (!*moves) return result;
+  }
+}
+
+static lowtree_result search(const char *kind, const char *first, const char *second, const char *moves) {
+  size_t length, to_length;
+  uint8_t *from = parse(first, &length), *to = parse(second, &to_length), *spare = malloc(2 * tree.longest_key);
+  lowtree_result result = LOWTREE_TOO_NEW;
+  if (!strcmp(kind, "find") || !strcmp(kind, "cold")) result = lowtree_find(&tree, from, length);
+  if (!strcmp(kind, "prefix")) result = lowtree_prefix(&tree, from, length);
+  if (!strcmp(kind, "range")) result = lowtree_range(&tree, from, length, to, to_length);
+#if LOWTREE_BROWSE
+  if (!strcmp(kind, "stay")) result = LOWTREE_ABSENT;
+  if (!strcmp(kind, "seek")) result = lowtree_seek(&tree, from, length);
+  if (!strcmp(kind, "longest")) result = lowtree_longest_prefix(&tree, from, length);
+  if (!strcmp(kind, "near")) result = lowtree_near(&tree, from, length, (unsigned)atoi(second), spare, 2 * tree.longest_key);
+#endif
+  result = follow(result, moves);
+  free(from), free(to), free(spare);
+  return result;
+}
+
+static lowtree_result print_metadata(const char *digits, size_t room) {
+  lowtree_result result = LOWTREE_TOO_NEW;
+  size_t name_length;
+  char *name = (char *)from_hex(digits + 1, &name_length, 1), *text = malloc(room);
+#if LOWTREE_METADATA
+  uint32_t length;
+  result = lowtree_metadata(&tree, name, text, room, &length);
+  putchar('x');
+  if (room > 0) print_hex((uint8_t *)text, strlen(text));
+  printf(" %lu ", (unsigned long)length);
+#endif
+  free(name), free(text);
   return result;
 }
 
 int main(void) {
-  static char command[16], a[8192], b[8192], c[16];
+  static char command[16], a[1 << 18], b[1 << 18], c[256];
   lowtree_result opened = LOWTREE_ABSENT, result;
-  while (scanf("%15s %8191s %8191s %15s", command, a, b, c) == 4) {
+  while (scanf("%15s %262143s %262143s %255s", command, a, b, c) == 4) {
+    if (opened == LOWTREE_OK && !strcmp(command, "keep")) {
+      kept_size = (size_t)atoi(a) * tree.page_size;
+      free(kept);
+      kept = malloc(kept_size);
+    }
+    if (opened == LOWTREE_OK && (!strcmp(command, "keep") || !strcmp(command, "cold"))) {
+      opened = reopen(tree.page_size, tree.longest_key);
+    }
     reads = 0;
-    if (command[0] == 'o') result = opened = open_image(a, (size_t)atoi(b), (size_t)atoi(c));
-    else result = opened == LOWTREE_OK ? search(command[0], a, b) : opened;
+    if (!strcmp(command, "open")) result = opened = open_image(a, (size_t)atoi(b), (size_t)atoi(c));
+    else if (opened != LOWTREE_OK || !strcmp(command, "keep")) result = opened;
+    else if (!strcmp(command, "meta")) result = print_metadata(a, (size_t)atoi(b));
+    else result = search(command, a, b, c);
     printf("%d %lu\n", result, reads);
   }
   return 0;
