@@ -48,5 +48,7 @@ export function withCredits(facts: Map<string, string | undefined>): Record<stri
   };
   const all = new Map(facts);
   for (const [name, value] of Object.entries(found)) if (!all.get(name)) all.set(name, value);
-  return Object.fromEntries([...all].filter((fact): fact is [string, string] => Boolean(fact[1])));
+  // In an image, a NUL ends a fact.
+  const texts = [...all].map(([name, value]) => [name, value?.replaceAll('\0', '') ?? ''] as const);
+  return Object.fromEntries(texts.filter(([, value]) => value !== ''));
 }

@@ -48,7 +48,7 @@ describe('a dictd set', () => {
       utf8: '\n',
       alphabet: 'abc',
       short: '00-database-short\n     A Small\n  Book\n',
-      url: 'https://example.org/\n',
+      url: 'https://example.org/\0\n',
       info: 'About it.\n',
       'mime-header': 'Content-Type: text/html; charset=utf-8\n',
     }).map(([name, text]) => [start + name, text]);
