@@ -1,19 +1,18 @@
-import { requireInteger } from '../errors.js';
-import { GUIDES, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
-import { greedyTree } from '../layout/greedy.js';
+import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { LowtreeError, requireInteger } from '../errors.js';
 import type { Guides } from '../layout/model.js';
-import { toProblem } from '../layout/problem.js';
-import { type PageSizes, possibleTree, smallestGreedyPage, smallestPage } from '../layout/smallest-page.js';
-import { inTransaction } from '../store/database.js';
-import { type PlanOptions, settle, type Settings } from '../planning/options.js';
-import { layOut, type Shape } from './plan.js';
-import { type Pricing, withPrices } from '../planning/pricing.js';
+import type { Reads } from '../planning/lay-out.js';
+import { type Keyed, PLAN_KINDS, type PlanOptions, settle, type Settings } from '../planning/options.js';
+import { type Priced, withPrices } from '../planning/pricing.js';
+import { type LatencyRow, latencyRows, leastRam, type Medium } from '../planning/tune/latency.js';
+import { ReadsSearch } from '../planning/tune/reads.js';
+import { designs, type TuneRow, tuneRows } from '../planning/tune/rows.js';
+import { levelSearch, smallestSizes, type SmallestSizes } from '../planning/tune/smallest.js';
+import { type DatabaseSource, inTransaction } from '../store/database.js';
+import { option, speaksFlags } from '../voice.js';
 
-export interface TuneRow extends Omit<Shape, 'byLevel'> {
-  guides: Guides;
-  pageSize: number;
-  greedy: Omit<Shape, 'byLevel'>;
-}
+export { pageSizesWith } from '../planning/tune/rows.js';
+export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
 export interface Tuning {
   entries: number;
@@ -21,90 +20,137 @@ export interface Tuning {
   rows: TuneRow[];
 }
 
-export interface SmallestPage {
+export interface LevelsOptions extends PlanOptions {
+  levels: number;
+}
+
+export interface SmallestPage extends SmallestSizes {
   levels: number;
   guides: Guides;
-  /** The least size that gives at most `levels` levels, or null if none does. Not every larger size need do so. */
-  pageSize: number | null;
-  greedy: { pageSize: number | null };
+  /** At that page size. Overflow and equal keys can make them more than the levels. */
+  reads: Reads | null;
 }
 
-/** The powers of two, and one more size. */
-export function pageSizesWith(pageSize: number): number[] {
-  const sizes = new Set([pageSize]);
-  for (let size = MIN_PAGE_SIZE; size <= MAX_PAGE_SIZE; size *= 2) sizes.add(size);
-  return [...sizes].sort((a, b) => a - b);
+export interface ReadsOptions extends PlanOptions {
+  reads: number;
+  /** The share of the distinct keys that must be within `reads`: above 0, and 1 by default. */
+  share?: number;
 }
 
-function tuneRows(pricings: Pricing[], guides: Guides, settings: Settings): TuneRow[] {
-  const [plain] = pricings;
-  const { algorithm, onNotice } = settings;
-  const totals = ({ levels, pages, bytes }: Shape): TuneRow['greedy'] => ({ levels, pages, bytes });
-  return pageSizesWith(settings.pageSize).flatMap((pageSize) => {
-    // The largest size is always tried, so that where nothing is possible its error says why.
-    const possible = (): boolean =>
-      pageSize >= plain.leastPageSize && !!possibleTree(toProblem(plain.model(guides, pageSize)));
-    if (pageSize < MAX_PAGE_SIZE && !possible()) return [];
-    settings.onProgress?.({
-      stage: `Planning ${pageSize}-byte pages with guide ${guides === 'word' ? 'words' : 'prefixes'}`,
-    });
-    const { lowest, greedy } = layOut(pricings, guides, pageSize, { algorithm, onNotice });
-    return [{ guides, pageSize, ...totals(lowest), greedy: totals(greedy) }];
-  });
+export interface SmallestPageForReads extends SmallestSizes {
+  reads: number;
+  share: number;
+  guides: Guides;
 }
 
-/** Levels, pages and size against page size, for both designs of guide unless one is given. Reads the table once. */
-export function tune(database: string, table: string, options: PlanOptions): Tuning {
-  const settings = settle(options);
-  return inTransaction(database, 'read', (db) =>
-    withPrices(db, table, settings, false, ({ entries, pricings }) => ({
-      entries: entries.count,
-      rows: (options.guides ? [options.guides] : GUIDES).flatMap((guides) =>
-        tuneRows(pricings, guides, settings),
-      ),
-    })),
-  );
+export interface LatencyOptions extends PlanOptions, Medium {}
+
+export interface Quickest {
+  /** Null if `ram` is less than `leastRamBytes`. */
+  best: LatencyRow | null;
+  /** The best, and then each power of two that fits in the RAM, the quickest first. */
+  rows: LatencyRow[];
+  /** What the buffers and tables take at the smallest page that holds the keys. */
+  leastRamBytes: number;
 }
 
-function searchSizes(pricings: Pricing[], levels: number, settings: Settings): SmallestPage {
-  const { guides } = settings;
-  const sizes = (pricing: Pricing, least: number): PageSizes => ({
-    least,
-    most: MAX_PAGE_SIZE,
-    model: (pageSize, pricedAt) => pricing.model(guides, pageSize, pricedAt),
-  });
-  // As in `tune`: where not even the largest size is possible, say why.
-  greedyTree(toProblem(pricings[0].model(guides, MAX_PAGE_SIZE)));
-
-  for (let least = pricings[0].leastPageSize; ;) {
-    const pageSize = Math.min(
-      ...pricings.map((pricing) => smallestPage(sizes(pricing, least), levels, settings) ?? Infinity),
-    );
-    if (pageSize === Infinity) return { levels, guides, pageSize: null, greedy: { pageSize: null } };
-    // With compression, the size counts only if `build` would choose the pricing that reaches it.
-    const chosen = pricings.length > 1 ? layOut(pricings, guides, pageSize, {}) : undefined;
-    if (!chosen || chosen.lowest.levels <= levels) {
-      const greedy = smallestGreedyPage(
-        sizes(chosen?.pricing ?? pricings[0], least),
-        pageSize,
-        levels,
-        settings,
-      );
-      return { levels, guides, pageSize, greedy: { pageSize: greedy ?? null } };
-    }
-    least = pageSize + 1;
-  }
+function settleWith<T extends PlanOptions>(
+  options: Keyed<T>,
+  kinds: OptionKinds<Omit<T, keyof PlanOptions>>,
+): Settings {
+  return settle(vetOptions(options as Keyed<PlanOptions>, { ...PLAN_KINDS, ...kinds }));
 }
 
-/** The smallest page size, to the byte, at which the table takes at most `levels` levels, and greedy's. */
-export function smallestPageSize(
-  database: string,
+function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
+  if (!Number.isFinite(value) || !inRange)
+    throw new LowtreeError('invalid-argument', `${option(name)} must be a number ${range}, not ${value}`);
+}
+
+function withTable<T>(
+  database: DatabaseSource,
   table: string,
-  options: PlanOptions & { levels: number },
+  settings: Settings,
+  work: (priced: Priced) => T,
+): T {
+  requireString("the table's name", table);
+  return inTransaction(database, 'read', (db) => withPrices(db, table, settings, false, work));
+}
+
+/** Levels, reads and size against page size, for both designs of guide unless one is given. Reads the table once. */
+export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Tuning {
+  const settings = settleWith<PlanOptions>(options, {});
+  return withTable(database, table, settings, ({ entries, pricings }) => ({
+    entries: entries.count,
+    rows: designs(options.guides).flatMap((guides) => tuneRows(pricings, guides, settings)),
+  }));
+}
+
+/**
+ * The smallest page size, to the byte, at which the table takes at most `levels` levels, and greedy's. Gives a
+ * notice if some lookup there takes more reads than that.
+ */
+export function smallestPageSize(
+  database: DatabaseSource,
+  table: string,
+  options: Keyed<LevelsOptions>,
 ): SmallestPage {
-  const settings = settle(options);
+  const settings = settleWith<LevelsOptions>(options, { levels: 'number' });
   const levels = requireInteger('the number of levels', options.levels, 1);
-  return inTransaction(database, 'read', (db) =>
-    withPrices(db, table, settings, false, ({ pricings }) => searchSizes(pricings, levels, settings)),
+  const found = withTable(database, table, settings, ({ pricings }) =>
+    smallestSizes(pricings, settings, (pricing) => levelSearch(pricing, levels, settings)),
   );
+  const reads = found.layout?.reads ?? null;
+  if (reads && reads.worst > levels) {
+    const cause = found.layout!.overflowPages > 0 ? 'values are in overflow pages' : 'equal keys span leaves';
+    const remedy = speaksFlags() ? option('reads', levels) : 'smallestPageForReads()';
+    settings.onNotice?.(
+      `reads exceed levels: at ${found.pageSize} bytes a lookup takes up to ${reads.worst} reads, and ${reads.mean.toFixed(2)} on average, because ${cause}; ${remedy} bounds the reads themselves`,
+    );
+  }
+  return { levels, guides: settings.guides, ...found, reads };
+}
+
+/** The smallest page size, to the byte, at which a share of the keys are found in at most `reads` reads, and greedy's. */
+export function smallestPageForReads(
+  database: DatabaseSource,
+  table: string,
+  options: Keyed<ReadsOptions>,
+): SmallestPageForReads {
+  const settings = settleWith<ReadsOptions>(options, { reads: 'number', share: 'number' });
+  const goal = { reads: requireInteger('the number of reads', options.reads, 1), share: options.share ?? 1 };
+  requireNumber('share', goal.share, 'above 0 and at most 1', goal.share > 0 && goal.share <= 1);
+  const found = withTable(database, table, settings, ({ entries, pricings }) =>
+    smallestSizes(pricings, settings, (pricing) => new ReadsSearch(pricing, entries.count, goal, settings)),
+  );
+  return { ...goal, guides: settings.guides, ...found };
+}
+
+/**
+ * The page size, design of guide and number of levels in RAM with the least mean time for a lookup's reads. Every
+ * power of two is tried. The search between them is a heuristic.
+ */
+export function quickestLayout(
+  database: DatabaseSource,
+  table: string,
+  options: Keyed<LatencyOptions>,
+): Quickest {
+  const settings = settleWith<LatencyOptions>(options, {
+    latency: 'number',
+    bandwidth: 'number',
+    ram: 'number',
+  });
+  const { latency, bandwidth } = options;
+  const ram = options.ram ?? undefined;
+  requireNumber('latency', latency, 'of milliseconds, at least 0', latency >= 0);
+  requireNumber('bandwidth', bandwidth, 'of bytes a second, above 0', bandwidth > 0);
+  if (ram !== undefined) requireInteger(option('ram'), ram, 0);
+  const fixed = (['leafCapacity', 'nodeCapacity'] as const).find((name) => settings[name] !== undefined);
+  if (fixed) {
+    const problem = `the time of a read follows from the page size, so ${option(fixed)} cannot be given`;
+    throw new LowtreeError('invalid-argument', problem);
+  }
+  return withTable(database, table, settings, ({ pricings }) => {
+    const rows = latencyRows(pricings, designs(options.guides), { latency, bandwidth, ram }, settings);
+    return { best: rows[0] ?? null, rows, leastRamBytes: leastRam(pricings) };
+  });
 }

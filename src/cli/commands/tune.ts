@@ -1,37 +1,60 @@
-import type { Command } from 'commander';
-import type { PlanOptions, SmallestPage, Tuning } from '../../index.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Medium } from '../../api/tune.js';
+import { LowtreeError } from '../../errors.js';
+import type { PlanOptions } from '../../index.js';
 import { command, type JsonFlag, wholeNumber, withModelFlags } from '../flags.js';
-import { guideWords } from '../plan-text.js';
 import { run } from '../run.js';
 import { EXIT, print } from '../terminal.js';
-import { count, counted, size, table } from '../text.js';
+import {
+  describeQuickest,
+  describeSmallest,
+  describeSmallestForReads,
+  describeTuning,
+} from '../tune-text.js';
 
-function describeTuning({ entries, rows }: Tuning): string[] {
-  const cells = rows.map(({ guides, pageSize, levels, pages, bytes, greedy }) => [
-    guides,
-    count(pageSize),
-    `${greedy.levels} → ${levels}`,
-    `${count(greedy.pages)} → ${count(pages)}`,
-    `${size(greedy.bytes)} → ${size(bytes)}`,
-    levels < greedy.levels ? `${counted(greedy.levels - levels, 'level')} saved` : '',
-  ]);
-  return [
-    `${counted(entries, 'entry', 'entries')}. Each pair is greedy → minimum levels.`,
-    '',
-    ...table([['guides', 'page size', 'levels', 'pages', 'size', ''], ...cells]),
-  ];
+interface TuneFlags extends PlanOptions, JsonFlag, Partial<Medium> {
+  levels?: number;
+  reads?: number;
+  share?: number;
 }
 
-function describeSmallest({ levels, guides, pageSize, greedy }: SmallestPage): string[] {
-  const goal = `${counted(levels, 'level')} with ${guideWords(guides)}`;
-  if (pageSize === null) return [`No page size up to 65536 bytes reaches ${goal}.`];
-  const saving = greedy.pageSize === null ? 0 : 100 * (1 - pageSize / greedy.pageSize);
-  return [
-    `The smallest page that reaches ${goal} is ${pageSize} bytes.`,
-    greedy.pageSize === null
-      ? 'Greedy reaches it with no page size up to 65536 bytes.'
-      : `Greedy needs ${greedy.pageSize} bytes${saving > 0 ? `, so the page buffer is ${saving.toFixed(1)}% smaller` : ' too'}.`,
-  ];
+/** Each flag, and one that must come with it. */
+const NEEDS = [
+  ['share', 'reads'],
+  ['latency', 'bandwidth'],
+  ['bandwidth', 'latency'],
+  ['ram', 'latency'],
+] as const;
+
+function decimal(text: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
+    throw new InvalidArgumentError('It must be a number with no unit, such as 0.5 or 2e6.');
+  return Number(text);
+}
+
+async function tune(db: string, table: string, flags: TuneFlags): Promise<void> {
+  for (const [flag, other] of NEEDS) {
+    if (flags[flag] !== undefined && flags[other] === undefined)
+      throw new LowtreeError('invalid-argument', `--${flag} needs --${other}`);
+  }
+  const { levels, reads, latency, bandwidth } = flags;
+  const answer = <T>(result: T, found: unknown, describe: (result: T) => string[]): Promise<void> => {
+    if (found === null) process.exitCode = EXIT.no;
+    return print(result, flags, describe);
+  };
+  if (levels !== undefined) {
+    const result = await run('smallestPageSize', [db, table, { ...flags, levels }]);
+    return answer(result, result.pageSize, describeSmallest);
+  }
+  if (reads !== undefined) {
+    const result = await run('smallestPageForReads', [db, table, { ...flags, reads }]);
+    return answer(result, result.pageSize, describeSmallestForReads);
+  }
+  if (latency !== undefined && bandwidth !== undefined) {
+    const result = await run('quickestLayout', [db, table, { ...flags, latency, bandwidth }]);
+    return answer(result, result.best, describeQuickest);
+  }
+  return print(await run('tune', [db, table, flags]), flags, describeTuning);
 }
 
 export function addTune(program: Command): void {
@@ -39,21 +62,32 @@ export function addTune(program: Command): void {
     command(
       program,
       'tune <db> <table>',
-      'Show levels, pages and size against page size, or find the smallest page for a number of levels.',
+      'Compare page sizes, or find the best for a number of reads, a number of levels or a device.',
       'tune words.db entries --key word',
-      'tune words.db entries --key word --levels 3',
+      'tune words.db entries --key word --reads 3 --share 0.99',
+      'tune words.db entries --key word --latency 1 --bandwidth 1e6 --ram 8192',
     ),
   )
+    .addOption(
+      new Option('--levels <count>', 'find the smallest page size that gives at most this many levels')
+        .argParser(wholeNumber)
+        .conflicts(['reads', 'latency']),
+    )
+    .addOption(
+      new Option(
+        '--reads <count>',
+        'find the smallest page size at which a lookup takes at most this many reads',
+      )
+        .argParser(wholeNumber)
+        .conflicts('latency'),
+    )
+    .option('--share <fraction>', 'with --reads: for this share of the keys; 1 by default', decimal)
+    .option('--latency <ms>', 'find the quickest layout where a read takes this long to start', decimal)
+    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', decimal)
     .option(
-      '--levels <count>',
-      'find the smallest page size that gives at most this many levels',
+      '--ram <bytes>',
+      'with --latency: the RAM for buffers, tables and upper levels; without it, no level is kept',
       wholeNumber,
     )
-    .action(async (db: string, source: string, flags: PlanOptions & JsonFlag & { levels?: number }) => {
-      const { levels } = flags;
-      if (levels === undefined) return print(await run('tune', [db, source, flags]), flags, describeTuning);
-      const smallest = await run('smallestPageSize', [db, source, { ...flags, levels }]);
-      if (smallest.pageSize === null) process.exitCode = EXIT.no;
-      return print(smallest, flags, describeSmallest);
-    });
+    .action(tune);
 }

@@ -1,0 +1,68 @@
+/** The smallest page size that meets a goal in the coding that `plan` chooses at that size. */
+import { MAX_PAGE_SIZE } from '../../format/spec.js';
+import { layOut } from '../lay-out.js';
+import type { Settings } from '../options.js';
+import type { Pricing } from '../pricing.js';
+import { LevelTest, possibleTree } from './level-test.js';
+import { layOutAt, requireSomeSize, rowOf, type TuneRow } from './rows.js';
+
+export interface SmallestSizes {
+  /** Null if no size meets the goal. Not every larger size need meet it. */
+  pageSize: number | null;
+  /** The layout at that size. */
+  layout: TuneRow | null;
+  /** The smallest size at which greedy's tree meets the goal. */
+  greedy: { pageSize: number | null };
+}
+
+/** Finds the smallest size in a range at which one coding's tree meets a goal. */
+export interface SizeSearch {
+  first: (low: number, high: number, tree: 'lowest' | 'greedy') => number | undefined;
+}
+
+export function smallestSizes(
+  pricings: Pricing[],
+  settings: Settings,
+  searchOf: (pricing: Pricing) => SizeSearch,
+): SmallestSizes {
+  const { guides } = settings;
+  requireSomeSize(pricings, guides);
+  // Compressed values mostly win, and their answer then shortens the other search.
+  const searches = pricings.toReversed().map((pricing) => ({ pricing, search: searchOf(pricing) }));
+  const smallest = (tree: 'lowest' | 'greedy'): number | null => {
+    let best: number | null = null;
+    for (const { pricing, search } of searches) {
+      const most: number = best === null ? MAX_PAGE_SIZE : best - 1;
+      let size = search.first(pricings[0].leastPageSize, most, tree);
+      while (
+        size !== undefined &&
+        pricings.length > 1 &&
+        layOut(pricings, guides, size, {}).pricing !== pricing
+      )
+        size = search.first(size + 1, most, tree);
+      best = size ?? best;
+    }
+    return best;
+  };
+  const pageSize = smallest('lowest');
+  const layout =
+    pageSize === null ? null : rowOf(layOutAt(pricings, guides, pageSize, {})!, guides, pageSize);
+  return { pageSize, layout, greedy: { pageSize: smallest('greedy') } };
+}
+
+export function levelSearch(pricing: Pricing, levels: number, settings: Settings): SizeSearch {
+  const test = new LevelTest(pricing, settings.guides, settings);
+  return {
+    first(low, high, tree) {
+      const least = test.smallest(low, high, levels);
+      if (tree === 'lowest' || least === undefined) return least;
+      // Greedy's levels rise and fall with the guides that it happens to meet, so every size is tried.
+      for (let size = least; size <= high; size++) {
+        settings.onProgress?.({ stage: 'Trying page sizes for greedy', done: size });
+        const greedy = possibleTree(pricing.model(settings.guides, size));
+        if (greedy && greedy.length <= levels) return size;
+      }
+      return undefined;
+    },
+  };
+}
