@@ -1,13 +1,14 @@
 /** Puts keys in order, equal ones as they came. */
-import { wordView } from '../format/bytes.js';
 import type { KeyPart } from '../format/composite-key.js';
 import { KeyOrder } from '../format/key-order.js';
 import type { Watcher } from '../watcher.js';
 import type { Entries } from './entries.js';
-import { copySpan } from './fields.js';
 import { makeFoldTable } from './fold-table.js';
+import { gatherKeys, shiftKeys } from './gather.js';
 import type { KeyCollector } from './key-collector.js';
-import { likenessOf, type Neighbours, neighboursFrom, outOfOrder } from './neighbours.js';
+import { likenessOf } from './likeness.js';
+import { type Neighbours, neighboursFrom, outOfOrder } from './neighbours.js';
+import { sortRuns } from './run-sort.js';
 import { charactersOf, sortForms } from './sort-forms.js';
 import { sortStrings } from './string-sort.js';
 
@@ -17,14 +18,17 @@ export interface Arrangement {
   version: number;
   /** The keys come from an index, so that one out of order is damage. */
   inOrder: boolean;
+  /**
+   * Is told, for each entry, how many keys came before its own, unless they came in order. That array is valid only
+   * during the call. The `spare` ones, each with room for a number an entry, are for it to keep.
+   */
+  onSorted?: (places: Uint32Array, spare: Uint32Array[]) => void;
 }
 
 export interface Arranged {
   entries: Entries;
   order: KeyOrder;
   neighbours: Neighbours;
-  /** For each entry, how many keys came before its own. Absent if they came in order. */
-  places?: Uint32Array;
 }
 
 function orderOf(entries: Entries, parts: KeyPart[]): KeyOrder {
@@ -38,50 +42,33 @@ function orderOf(entries: Entries, parts: KeyPart[]): KeyOrder {
   );
 }
 
-/** Two loops, because the reads of each do not wait for one another, so that their cache misses overlap. */
-function gather(
-  from: Entries,
-  places: Uint32Array,
-  keys: Uint8Array,
-  [keyOffsets, starts]: Uint32Array[],
-): Entries {
-  const { count, keyOffsets: offsets } = from;
-  keyOffsets[0] = 0;
-  for (let entry = 0, at = 0; entry < count; entry++) {
-    const start = (starts[entry] = offsets[places[entry]]);
-    keyOffsets[entry + 1] = at += offsets[places[entry] + 1] - start;
-  }
-  const [source, target] = [wordView(from.keys), wordView(keys)];
-  for (let entry = 0; entry < count; entry++) {
-    const at = keyOffsets[entry];
-    copySpan(source, starts[entry], starts[entry] + keyOffsets[entry + 1] - at, target, at);
-  }
-  return { ...from, keys, keyOffsets };
-}
-
 export function arrange(
   collector: KeyCollector,
-  { parts, version, inOrder }: Arrangement,
+  { parts, version, inOrder, onSorted }: Arrangement,
   watcher: Watcher,
 ): Arranged {
   const given = collector.finish();
   const order = orderOf(given, parts);
   const forms = sortForms(given, order, collector.hasWholeReals);
   const formsAreKeys = forms.bytes === given.keys;
-  const likeness = likenessOf(forms);
-  if (typeof likeness !== 'number')
+  const likeness = likenessOf(forms, inOrder);
+  if (likeness?.falls === 0)
     return {
       entries: given,
       order,
       neighbours: neighboursFrom(given, order, version, likeness, formsAreKeys),
     };
-  if (inOrder) throw outOfOrder(given, likeness);
+  if (inOrder) throw outOfOrder(given, likeness!);
 
   watcher.onProgress?.({ stage: 'Sorting rows' });
-  const sorted = sortStrings(forms);
+  const sorted = likeness ? sortRuns(forms, likeness) : sortStrings(forms);
+  onSorted?.(sorted.order.subarray(0, given.count), sorted.spare);
   // The forms have done their work, and their arena is never smaller than the keys'.
-  const room = formsAreKeys ? new ArrayBuffer(given.keys.length) : forms.bytes.buffer;
-  const entries = gather(given, sorted.order, new Uint8Array(room, 0, given.keys.length), sorted.spare);
-  const neighbours = neighboursFrom(entries, order, version, sorted, formsAreKeys);
-  return { entries, order, neighbours, places: sorted.order };
+  const room = formsAreKeys ? undefined : new Uint8Array(forms.bytes.buffer, 0, given.keys.length);
+  const entries = likeness ? shiftKeys(given, sorted.order) : gatherKeys(given, sorted.order, room);
+  return {
+    entries,
+    order,
+    neighbours: neighboursFrom(entries, order, version, sorted, formsAreKeys, likeness?.common),
+  };
 }

@@ -44,7 +44,11 @@ class Piece {
 }
 
 /** For each stored value, the first that equals it. A hash only proposes one; the bytes decide. */
-function firstEquals(codes: Uint32Array, starts: Float64Array, payloads: Payloads): Uint32Array {
+function firstEquals(
+  codes: Uint32Array,
+  starts: Float64Array | Uint32Array,
+  payloads: Payloads,
+): Uint32Array {
   const firsts = new Uint32Array(codes.length);
   const hashes = new Int32Array(codes.length);
   // Open addressing, at most two thirds full. A slot holds 1 more than a value's index.

@@ -6,8 +6,6 @@ import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_ENTRIES, MAX_PAGE_SIZE } from '../format/spec.js';
 import { option } from '../voice.js';
 
-export { EntryCollector } from './collector.js';
-
 /** Bytes that are written once and then read in order, and that need not fit in memory. */
 export interface ByteLog {
   append(bytes: Uint8Array, start: number, end: number): void;
@@ -19,6 +17,8 @@ export interface ByteLog {
 export interface Payloads extends ByteLog {
   /** Copies the `length` bytes at `offset` to `target` at `at`. */
   read(offset: number, target: Uint8Array, at: number, length: number): void;
+  /** Many reads at once, which is far quicker: those from each `starts[i]` fill `target` from `bounds[i]` up to `bounds[i + 1]`. */
+  gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void;
 }
 
 export interface Entries {

@@ -24,14 +24,56 @@ export function copySpan(source: DataView, start: number, end: number, target: D
   return at + end - start;
 }
 
-/** Writes the low `width` bytes of an integer within ±2^53, big-endian, and returns the offset after them. */
-export function putLowBytes(value: number, width: number, target: Uint8Array, at: number): number {
-  let i = width - 1;
-  for (; i >= 4 || (value | 0) !== value; i--, value = Math.floor(value / 256)) {
-    if (i < 0) break;
-    target[at + i] = value;
+/** `spill` copies in steps of this many bytes. */
+export const SPILL = 16;
+
+/**
+ * `copySpan` for loops that fill `target` from its start, and so can let a copy spill over its end: whole steps
+ * spare short keys a branch that cannot be predicted. Both views have at least `size` bytes.
+ */
+export function spill(
+  source: DataView,
+  start: number,
+  end: number,
+  target: DataView,
+  at: number,
+  size: number,
+): void {
+  if (end - start >= LONG_COPY || end + SPILL > size || at + end - start + SPILL > size)
+    copySpan(source, start, end, target, at);
+  else copySteps(source, start, end, target, at);
+}
+
+/** Both views must have SPILL bytes to spare after the span. */
+export function copySteps(source: DataView, start: number, end: number, target: DataView, at: number): void {
+  do {
+    target.setInt32(at, source.getInt32(start, true), true);
+    target.setInt32(at + 4, source.getInt32(start + 4, true), true);
+    target.setInt32(at + 8, source.getInt32(start + 8, true), true);
+    target.setInt32(at + 12, source.getInt32(start + 12, true), true);
+    at += SPILL;
+    start += SPILL;
+  } while (start < end);
+}
+
+/** Keeps the compiler from dropping the reads of `touch`. */
+const touched = new Uint8Array(1);
+
+/** Brings the bytes at these places into the cache. Nothing here waits for a read, so that many are under way at once. */
+export function touch(bytes: Uint8Array, places: Uint32Array, count: number): void {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum ^= bytes[places[i]];
+  touched[0] = sum;
+}
+
+/** Writes the low `width` bytes of an integer within ±2^53, big-endian, and returns the offset after them. It needs room for 4. */
+export function putLowBytes(value: number, width: number, target: DataView, at: number): number {
+  if (width <= 4) {
+    target.setInt32(at, value << (32 - 8 * width));
+  } else {
+    target.setInt32(at, Math.floor(value / 2 ** 32) << (64 - 8 * width));
+    target.setInt32(at + width - 4, value | 0);
   }
-  for (; i >= 0; i--, value >>= 8) target[at + i] = value;
   return at + width;
 }
 

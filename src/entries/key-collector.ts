@@ -1,12 +1,21 @@
 /** Gathers keys, in their stored form and in any order, in one arena. */
-import { copyWords, wordView } from '../format/bytes.js';
+import { wordView } from '../format/bytes.js';
 import { closePart, PART_END, putPart, roomForClosed } from '../format/composite-key.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putKey, roomForKey } from '../format/keys.js';
 import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-key.js';
 import { type KeyType, MAX_ENTRIES, MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
 import { type Entries, keyOf, keyTooLong, tooManyEntries, tooManyKeyBytes } from './entries.js';
-import { copySpan, type FieldSink, grown, GROWTH, putLowBytes, widthFor } from './fields.js';
+import {
+  copySpan,
+  copySteps,
+  SPILL,
+  type FieldSink,
+  grown,
+  GROWTH,
+  putLowBytes,
+  widthFor,
+} from './fields.js';
 
 const MOST_FIRST_ROOM = 1 << 30;
 
@@ -28,11 +37,11 @@ export class KeyCollector implements FieldSink {
     private readonly parts: number,
     sourceBytes: number,
   ) {
-    const room = Math.min(MOST_FIRST_ROOM, sourceBytes) + 64;
+    const room = Math.min(MOST_FIRST_ROOM, sourceBytes + Math.ceil(sourceBytes / 8)) + 2 * MAX_PAGE_SIZE;
     this.keyType = parts > 0 ? 'composite' : 'text';
     this.keys = new Uint8Array(room);
     this.words = wordView(this.keys);
-    this.offsets = new Uint32Array(room >> 3);
+    this.offsets = new Uint32Array(room >> 2);
     this.partsAfter = Math.max(0, parts - 1);
   }
 
@@ -54,7 +63,7 @@ export class KeyCollector implements FieldSink {
     const { keys } = this;
     const width = widthFor(value < 0 ? -1 - value : value);
     keys[at] = value < 0 ? ZERO_TAG - width : ZERO_TAG + width - 1;
-    at = putLowBytes(value, width, keys, at + 1);
+    at = putLowBytes(value, width, this.words, at + 1);
     if (this.partsAfter > 0) keys[at++] = PART_END;
     this.endPart(at);
   }
@@ -81,14 +90,17 @@ export class KeyCollector implements FieldSink {
     const last = first + count * step;
     let i = first;
     if (this.keyType === 'text' && this.count + count < Math.min(offsets.length, MAX_ENTRIES)) {
-      const limit = this.keys.length - MAX_PAGE_SIZE;
+      const limit = this.keys.length - MAX_PAGE_SIZE - SPILL;
+      const lastEnd = words.byteLength - SPILL;
       let entry = this.count;
-      for (
-        let at = offsets[entry];
-        i < last && at < limit && spans[i + 1] - spans[i] < MAX_PAGE_SIZE;
-        i += step
-      )
-        offsets[++entry] = at = copyWords(words, spans[i], spans[i + 1], target, at);
+      for (let at = offsets[entry]; i < last && at < limit; i += step) {
+        const start = spans[i];
+        const end = spans[i + 1];
+        if (end - start >= MAX_PAGE_SIZE) break;
+        if (end <= lastEnd) copySteps(words, start, end, target, at);
+        else copySpan(words, start, end, target, at);
+        offsets[++entry] = at += end - start;
+      }
       this.count = entry;
     }
     for (; i < last; i += step) this.addBytes(true, words, spans[i], spans[i + 1]);

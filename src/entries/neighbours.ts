@@ -4,7 +4,8 @@ import { wordView } from '../format/bytes.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { type Entries, keyExcerpt, keyOf } from './entries.js';
-import { sortForms, type Strings } from './sort-forms.js';
+import { commonLength, FALLS, type Likeness, likenessOf } from './likeness.js';
+import { sortForms } from './sort-forms.js';
 
 export interface Neighbours {
   /** The leading bytes that a stored key has in common with the key before it. */
@@ -21,54 +22,9 @@ export interface Neighbours {
   longestGuide: number;
 }
 
-/** The same about sorted strings: the leading bytes that each has in common with the one before, and if that is all. */
-export interface Likeness {
-  common: Uint16Array;
-  repeats: Uint8Array;
-}
-
 const SPACE = 0x20;
 
-/** How many of the `most` bytes from `first` equal those from `second`. */
-export function commonLength(
-  words: DataView,
-  size: number,
-  first: number,
-  second: number,
-  most: number,
-): number {
-  let same = 0;
-  // Words may run into the next key: one unpredictable branch costs less than one a byte.
-  for (const safe = Math.min(most, size - Math.max(first, second) - 3); same < safe; same += 4) {
-    const difference = words.getInt32(first + same) ^ words.getInt32(second + same);
-    if (difference !== 0) return Math.min(most, same + (Math.clz32(difference) >> 3));
-  }
-  while (same < most && words.getUint8(first + same) === words.getUint8(second + same)) same++;
-  return Math.min(most, same);
-}
-
-/** The likeness of strings that are in order, or else the index of the first that is below the one before it. */
-export function likenessOf({ bytes, offsets }: Strings): Likeness | number {
-  const count = offsets.length - 1;
-  const common = new Uint16Array(count);
-  const repeats = new Uint8Array(count + 1);
-  const words = wordView(bytes);
-  for (let i = 1; i < count; i++) {
-    const previous = offsets[i - 1];
-    const start = offsets[i];
-    const length = offsets[i + 1] - start;
-    const shorter = Math.min(start - previous, length);
-    const same = (common[i] = commonLength(words, bytes.length, previous, start, shorter));
-    const comparison =
-      same < shorter ? bytes[previous + same] - bytes[start + same] : start - previous - length;
-    if (comparison > 0) return i;
-    if (comparison === 0) repeats[i] = 1;
-  }
-  return { common, repeats };
-}
-
-function sharedBytes({ count, keys, keyOffsets }: Entries): Uint16Array {
-  const shared = new Uint16Array(count);
+function sharedBytes({ count, keys, keyOffsets }: Entries, shared: Uint16Array): Uint16Array {
   const words = wordView(keys);
   for (let entry = 1; entry < count; entry++) {
     const previous = keyOffsets[entry - 1];
@@ -79,17 +35,21 @@ function sharedBytes({ count, keys, keyOffsets }: Entries): Uint16Array {
   return shared;
 }
 
-/** From the likeness of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself. */
+/**
+ * From the likeness of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself.
+ * `room` is an array to reuse, which starts with 0.
+ */
 export function neighboursFrom(
   entries: Entries,
   order: KeyOrder,
   version: number,
   { common, repeats }: Likeness,
   formsAreKeys: boolean,
+  room: Uint16Array = new Uint16Array(entries.count),
 ): Neighbours {
   const { count, keys, keyOffsets } = entries;
-  const shared = formsAreKeys ? common : sharedBytes(entries);
-  const prefixLengths = formsAreKeys ? new Uint16Array(count) : common;
+  const shared = formsAreKeys ? common : sharedBytes(entries, room);
+  const prefixLengths = formsAreKeys ? room : common;
   const fromKeys = version === 1;
   const wholeNumbers = fromKeys && entries.keyType === 'tagged';
   const trims = fromKeys && order.collation === 'rtrim';
@@ -113,12 +73,13 @@ export function neighboursFrom(
 /** For entries that are in order, which this also proves. `version` is that of their format. */
 export function compareNeighbours(entries: Entries, order: KeyOrder, version: number = 1): Neighbours {
   const forms = sortForms(entries, order);
-  const likeness = likenessOf(forms);
-  if (typeof likeness === 'number') throw outOfOrder(entries, likeness);
+  const likeness = likenessOf(forms, true)!;
+  if (likeness.falls > 0) throw outOfOrder(entries, likeness);
   return neighboursFrom(entries, order, version, likeness, forms.bytes === entries.keys);
 }
 
-export function outOfOrder(entries: Entries, entry: number): LowtreeError {
+export function outOfOrder(entries: Entries, { repeats }: Likeness): LowtreeError {
+  const entry = repeats.indexOf(FALLS);
   const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyOf(entries, i)));
   return new LowtreeError(
     'corrupt',

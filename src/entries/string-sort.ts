@@ -7,88 +7,112 @@
  * arena, and each run of equal digits is then a range three bytes deeper.
  */
 import { wordView } from '../format/bytes.js';
-import { commonLength, type Likeness } from './neighbours.js';
+import { DigitSorter } from './digit-sort.js';
+import { commonLength, type Likeness } from './likeness.js';
 import type { Strings } from './sort-forms.js';
 
 export interface Sorted extends Likeness {
-  /** The strings' indexes, in order. */
+  /** The strings' indexes, in order, and then one spare element. */
   order: Uint32Array;
-  /** Arrays that the sort is done with, each one longer than `order`, so that the caller need not take more memory. */
+  /** Arrays of that length which the sort is done with, so that the caller need not take more memory. */
   spare: Uint32Array[];
 }
 
 const DIGIT_BYTES = 3;
 /** The last byte of a digit whose string goes on. */
 const GOES_ON = DIGIT_BYTES + 1;
-/** Up to this many digits are sorted by insertion. */
-const FEW = 40;
+/** By the bytes that a string has left: those of a word that go into its digit. */
+const MASKS = Int32Array.of(0, 0xff000000, 0xffff0000, 0xffffff00, 0xffffff00);
+const BATCH = 256;
+
+function countUp(length: number): Uint32Array {
+  const numbers = new Uint32Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = i;
+  return numbers;
+}
 
 class StringSorter {
   readonly order: Uint32Array;
   readonly common: Uint16Array;
   readonly repeats: Uint8Array;
   /** With the top bit inverted, so that they compare as signed numbers. */
-  readonly digits: Int32Array;
-  readonly spareOrder: Uint32Array;
-  readonly spareDigits: Int32Array;
+  private readonly digits: Int32Array;
+  readonly sorter: DigitSorter;
   private readonly bytes: Uint8Array;
   private readonly words: DataView;
   private readonly offsets: Uint32Array;
-  private readonly counts: Int32Array = new Int32Array(256);
-  /** Start, end and depth of the ranges that wait; start and end of the buckets that wait within one. */
+  private readonly places: Uint32Array = new Uint32Array(BATCH);
+  /** The start, end and depth of each range that waits. */
   private readonly ranges: number[] = [];
-  private readonly buckets: number[] = [];
 
   constructor({ bytes, offsets }: Strings) {
     const count = offsets.length - 1;
     this.bytes = bytes;
     this.words = wordView(bytes);
     this.offsets = offsets;
-    this.order = new Uint32Array(count);
-    for (let i = 0; i < count; i++) this.order[i] = i;
+    this.order = countUp(count + 1);
     this.common = new Uint16Array(count);
     this.repeats = new Uint8Array(count + 1);
-    this.digits = new Int32Array(count + 1);
-    this.spareOrder = new Uint32Array(count + 1);
-    this.spareDigits = new Int32Array(count + 1);
+    this.sorter = new DigitSorter(this.order);
+    this.digits = this.sorter.digits;
   }
 
   sort(): void {
     const { ranges } = this;
-    if (this.order.length > 1) ranges.push(0, this.order.length, 0);
-    while (ranges.length > 0) {
-      let depth = ranges.pop()!;
+    for (ranges.push(0, this.common.length, 0); ranges.length > 0;) {
+      const depth = ranges.pop()!;
       const end = ranges.pop()!;
-      const start = ranges.pop()!;
-      let inOrder = this.loadDigits(start, end, depth);
-      const first = this.digits[start];
-      if (inOrder && first === this.digits[end - 1] && (first & 0xff) === GOES_ON) {
-        depth = this.commonDepth(start, end, depth + DIGIT_BYTES);
-        inOrder = this.loadDigits(start, end, depth);
-      }
-      if (!inOrder) this.sortDigits(start, end);
-      this.split(start, end, depth);
+      this.sortRange(ranges.pop()!, end, depth);
     }
   }
 
-  /** Returns whether the digits are already in order. */
+  private sortRange(start: number, end: number, depth: number): void {
+    let inOrder = this.loadDigits(start, end, depth);
+    const first = this.digits[start];
+    if (inOrder && first === this.digits[end - 1] && (first & 0xff) === GOES_ON) {
+      depth = this.commonDepth(start, end, depth + DIGIT_BYTES);
+      inOrder = this.loadDigits(start, end, depth);
+    }
+    if (!inOrder) this.sorter.sort(start, end);
+    this.split(start, end, depth);
+  }
+
+  /**
+   * Returns whether the digits are already in order. No branch depends on what is read from the arena or its
+   * offsets, so that the processor can wait for a batch's cache misses at once.
+   */
   private loadDigits(start: number, end: number, depth: number): boolean {
-    const { order, offsets, digits, words } = this;
-    const lastWord = this.bytes.length - 4;
-    let previous = 1 << 31;
     let falls = 0;
-    for (let i = start; i < end; i++) {
+    for (let first = start; first < end; first += BATCH) {
+      const last = Math.min(end, first + BATCH);
+      this.findBytes(first, last, depth);
+      falls |= this.readBytes(first, last, first === start ? 1 << 31 : this.digits[first - 1]);
+    }
+    return falls === 0;
+  }
+
+  private findBytes(first: number, last: number, depth: number): void {
+    const { order, offsets, digits, places } = this;
+    for (let i = first; i < last; i++) {
       const string = order[i];
-      const at = offsets[string] + depth;
-      const left = Math.min(GOES_ON, offsets[string + 1] - at);
+      const at = (places[i - first] = offsets[string] + depth);
+      const over = (offsets[string + 1] - at - GOES_ON) | 0;
+      digits[i] = GOES_ON + (over & (over >> 31));
+    }
+  }
+
+  private readBytes(first: number, last: number, previous: number): number {
+    const { digits, words, places } = this;
+    const lastWord = this.bytes.length - 4;
+    let falls = 0;
+    for (let i = first; i < last; i++) {
+      const at = places[i - first];
       const word = at <= lastWord ? words.getInt32(at) : this.lastBytes(at);
-      const digit =
-        ((word & ~((0xffffff >> (8 * Math.min(left, DIGIT_BYTES))) << 8) & ~0xff) | left) ^ (1 << 31);
-      digits[i] = digit;
+      const digit = (digits[i] = ((word & MASKS[digits[i]]) | digits[i]) ^ (1 << 31));
       falls |= +(digit < previous);
       previous = digit;
     }
-    return falls === 0;
+    return falls;
   }
 
   private lastBytes(at: number): number {
@@ -107,75 +131,6 @@ class StringSorter {
       same = commonLength(words, this.bytes.length, first, at, Math.min(same, offsets[order[i] + 1] - at));
     }
     return depth + same;
-  }
-
-  private sortDigits(start: number, end: number): void {
-    const { buckets } = this;
-    if (end - start <= FEW) return this.insert(start, end);
-    this.distribute(start, end);
-    while (buckets.length > 0) {
-      const bucketEnd = buckets.pop()!;
-      this.distribute(buckets.pop()!, bucketEnd);
-    }
-  }
-
-  private insert(start: number, end: number): void {
-    const { order, digits } = this;
-    for (let i = start + 1; i < end; i++) {
-      const digit = digits[i];
-      if (digits[i - 1] <= digit) continue;
-      const string = order[i];
-      let to = i;
-      do {
-        digits[to] = digits[to - 1];
-        order[to] = order[to - 1];
-      } while (--to > start && digits[to - 1] > digit);
-      digits[to] = digit;
-      order[to] = string;
-    }
-  }
-
-  /** Parts a bucket by the highest eight bits in which its digits differ, unless it is in order. */
-  private distribute(start: number, end: number): void {
-    const { order, digits, spareOrder, spareDigits, counts } = this;
-    let differing = 0;
-    let falls = 0;
-    for (let i = start + 1; i < end; i++) {
-      differing |= digits[i] ^ digits[i - 1];
-      falls |= +(digits[i] < digits[i - 1]);
-    }
-    if (falls === 0) return;
-    const shift = Math.max(0, 24 - Math.clz32(differing));
-    const sign = shift === 24 ? 0x80 : 0;
-
-    let least = 0xff;
-    let most = 0;
-    for (let i = start; i < end; i++) {
-      const digit = (spareDigits[i - start] = digits[i]);
-      spareOrder[i - start] = order[i];
-      const bucket = ((digit >> shift) & 0xff) ^ sign;
-      counts[bucket]++;
-      least = Math.min(least, bucket);
-      most = Math.max(most, bucket);
-    }
-    for (let bucket = least, at = start; bucket <= most; bucket++) {
-      const size = counts[bucket];
-      counts[bucket] = at;
-      at += size;
-    }
-    for (let i = 0; i < end - start; i++) {
-      const digit = spareDigits[i];
-      const to = counts[((digit >> shift) & 0xff) ^ sign]++;
-      digits[to] = digit;
-      order[to] = spareOrder[i];
-    }
-    for (let bucket = least, at = start; bucket <= most; bucket++) {
-      const after = counts[bucket];
-      counts[bucket] = 0;
-      if (after - at > FEW) this.buckets.push(at, after);
-      else if (after - at > 1) this.insert(at, after);
-      at = after;
-    }
   }
 
   /** Notes how alike the neighbours are that the sorted digits tell apart, and queues the runs that they do not. */
@@ -226,11 +181,8 @@ class StringSorter {
 export function sortStrings(strings: Strings): Sorted {
   const sorter = new StringSorter(strings);
   sorter.sort();
-  const { order, common, repeats, digits, spareOrder, spareDigits } = sorter;
-  return {
-    order,
-    common,
-    repeats,
-    spare: [digits, spareOrder, spareDigits].map(({ buffer }) => new Uint32Array(buffer)),
-  };
+  const { order, common, repeats } = sorter;
+  const { digits, spareOrder, spareDigits } = sorter.sorter;
+  const spare = [digits, spareOrder, spareDigits].map(({ buffer }) => new Uint32Array(buffer));
+  return { order, common, repeats, spare };
 }

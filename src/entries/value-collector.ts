@@ -58,7 +58,7 @@ export class ValueCollector implements FieldSink {
     // The sign takes a bit.
     const width = widthFor(2 * (value < 0 ? -1 - value : value));
     this.begin(width, width);
-    this.used = putLowBytes(value, width, this.buffer, this.used);
+    this.used = putLowBytes(value, width, this.words, this.used);
   }
 
   addBytes(isText: boolean, words: DataView, start: number, end: number): void {

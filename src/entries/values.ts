@@ -1,28 +1,52 @@
 /** Values stay in the payloads where they were first written. This finds them from the sorted entries. */
+import { copy } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 
-/** Where each of these values starts, if they lie one after another. */
-export function startsOf(codes: Uint32Array): Float64Array {
-  const starts = new Float64Array(codes.length);
-  for (let i = 1; i < codes.length; i++) starts[i] = starts[i - 1] + payloadSize(codes[i - 1]);
+/** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
+const BATCH_VALUES = 1 << 18;
+const BATCH_BYTES = 1 << 24;
+const LONG_VALUE = 1 << 16;
+
+export function totalSize(codes: Uint32Array): number {
+  let total = 0;
+  for (let i = 0; i < codes.length; i++) total += payloadSize(codes[i]);
+  return total;
+}
+
+/** Where each of these values starts, if they lie one after another. `room` is used if it is large and wide enough. */
+export function startsOf(codes: Uint32Array, room?: Uint32Array): Float64Array | Uint32Array {
+  const isNarrow = totalSize(codes) < 2 ** 32;
+  const starts = !isNarrow
+    ? new Float64Array(codes.length)
+    : room && room.length >= codes.length
+      ? room
+      : new Uint32Array(codes.length);
+  for (let i = 0, at = 0; i < codes.length; at += payloadSize(codes[i++])) starts[i] = at;
   return starts;
 }
 
 /** The values of entries of which the ith has the stored value `uses[i]`, or without `uses` the ith. */
 export function placeValues(
   codes: Uint32Array,
-  uses?: Uint32Array,
+  uses: Uint32Array | undefined,
+  spare: Uint32Array[] = [],
 ): Pick<Entries, 'valueCodes' | 'valueStarts'> {
   if (!uses) return { valueCodes: codes };
-  const starts = startsOf(codes);
-  const valueCodes = new Uint32Array(uses.length);
-  const valueStarts = new Float64Array(uses.length);
-  for (let entry = 0; entry < uses.length; entry++) {
-    valueCodes[entry] = codes[uses[entry]];
-    valueStarts[entry] = starts[uses[entry]];
-  }
-  return { valueCodes, valueStarts };
+  const starts = startsOf(codes, spare[0]);
+  return {
+    valueCodes: pick(codes, uses, spare[1]?.subarray(0, uses.length) ?? new Uint32Array(uses.length)),
+    valueStarts: pick(starts, uses, new Float64Array(uses.length)),
+  };
+}
+
+function pick<T extends Uint32Array | Float64Array>(
+  from: Uint32Array | Float64Array,
+  uses: Uint32Array,
+  target: T,
+): T {
+  for (let i = 0; i < uses.length; i++) target[i] = from[uses[i]];
+  return target;
 }
 
 /**
@@ -34,20 +58,35 @@ export function replayValues(
   payloads: Payloads,
 ): (target: Uint8Array, at: number, length: number) => void {
   if (!codes || !starts) return payloads.replay();
+  const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);
+  const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes)));
   let entry = 0;
-  let offset = 0;
-  let left = 0;
+  // The bytes that come next: in the batch or, for a long value, in the payloads.
+  let isLong = false;
+  let start = 0;
+  let end = 0;
+
+  const advance = (): void => {
+    if (entry === codes.length) throw new RangeError('there are no more values');
+    let count = 0;
+    for (let used = 0; entry + count < codes.length && count < BATCH_VALUES; bounds[++count] = used) {
+      const size = payloadSize(codes[entry + count]);
+      if (size >= LONG_VALUE || (used += size) > batch.length) break;
+    }
+    isLong = count === 0;
+    if (!isLong) payloads.gather(starts.subarray(entry, entry + count), bounds, batch);
+    start = isLong ? starts[entry] : 0;
+    end = isLong ? start + payloadSize(codes[entry]) : bounds[count];
+    entry += isLong ? 1 : count;
+  };
   return (target, at, length) => {
     while (length > 0) {
-      while (left === 0) {
-        left = payloadSize(codes[entry]);
-        offset = starts[entry++];
-      }
-      const piece = Math.min(left, length);
-      payloads.read(offset, target, at, piece);
-      offset += piece;
+      while (start === end) advance();
+      const piece = Math.min(length, end - start);
+      if (isLong) payloads.read(start, target, at, piece);
+      else copy(batch, start, start + piece, target, at);
+      start += piece;
       at += piece;
-      left -= piece;
       length -= piece;
     }
   };

@@ -2,52 +2,71 @@
 import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { copy } from '../format/bytes.js';
 import type { Payloads } from '../entries/entries.js';
+import { copy } from '../format/bytes.js';
 import { attempt, readAt, writeAt } from './io.js';
 
+/** The log's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
+const FIRST_ROOM = 1 << 18;
+const GROWTH = 16;
+const MOST_IN_MEMORY = 1 << 26;
+/** The rest is written and replayed in chunks, and gathered in blocks. */
 const CHUNK_BYTES = 1 << 20;
-const CHUNKS_IN_MEMORY = 64;
+const BLOCK_BYTES = 1 << 16;
+/** A system call takes about as long as reading this many bytes more. */
+const CALL_BYTES = 1 << 13;
+/** So many reads from memory are set going before any is waited for. */
+const READS_AT_ONCE = 128;
 
 export interface SpoolOptions {
-  /** Sees every byte once, in order, by the time that `finish` returns. */
+  /** Sees every byte once, in order. */
   observe?: (bytes: Uint8Array) => void;
   /** Keeps nothing, for when the bytes are only to be observed. */
   discard?: boolean;
 }
 
 export class Spool implements Payloads {
-  private readonly chunks: Uint8Array[] = [];
-  private tail: Uint8Array = new Uint8Array(CHUNK_BYTES);
-  private used: number = 0;
-  private file: { fd: number; folder: string; chunks: number } | undefined;
+  private head: Uint8Array = new Uint8Array(0);
+  private headUsed: number = 0;
+  private file: { fd: number; folder: string } | undefined;
+  private fileUsed: number = 0;
+  /** What is yet to go to the file. */
+  private tail: Uint8Array = new Uint8Array(0);
+  private tailUsed: number = 0;
+  /** Keeps the compiler from dropping reads that only fill the cache. */
+  protected touched: number = 0;
 
   constructor(private readonly options: SpoolOptions = {}) {}
 
   append(bytes: Uint8Array, start: number, end: number): void {
-    while (end - start > CHUNK_BYTES - this.used) {
-      const cut = start + CHUNK_BYTES - this.used;
-      copy(bytes, start, cut, this.tail, this.used);
+    this.options.observe?.(bytes.subarray(start, end));
+    if (this.options.discard) return;
+    if (this.headUsed < MOST_IN_MEMORY) {
+      const cut = Math.min(end, start + MOST_IN_MEMORY - this.headUsed);
+      if (this.headUsed + cut - start > this.head.length) this.growHead(this.headUsed + cut - start);
+      this.headUsed = copy(bytes, start, cut, this.head, this.headUsed);
       start = cut;
-      this.putAway();
     }
-    this.used = copy(bytes, start, end, this.tail, this.used);
-  }
-
-  finish(): void {
-    this.options.observe?.(this.tail.subarray(0, this.used));
+    while (start < end) {
+      if (this.tailUsed === this.tail.length) this.putAway();
+      const cut = Math.min(end, start + CHUNK_BYTES - this.tailUsed);
+      this.tailUsed = copy(bytes, start, cut, this.tail, this.tailUsed);
+      start = cut;
+    }
   }
 
   replay(): (target: Uint8Array, at: number, length: number) => void {
-    const buffer = new Uint8Array(this.file ? CHUNK_BYTES : 0);
-    let index = 0;
-    let chunk = this.chunk(index, buffer);
+    const buffer = new Uint8Array(this.tail.length);
+    let chunk = this.head.subarray(0, this.headUsed);
+    let chunkEnd = chunk.length;
     let start = 0;
     return (target, at, length) => {
-      while (length > CHUNK_BYTES - start) {
-        length -= CHUNK_BYTES - start;
-        at = copy(chunk, start, CHUNK_BYTES, target, at);
-        chunk = this.chunk(++index, buffer);
+      while (length > chunk.length - start) {
+        length -= chunk.length - start;
+        at = copy(chunk, start, chunk.length, target, at);
+        chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, this.size - chunkEnd));
+        this.read(chunkEnd, chunk, 0, Math.max(1, chunk.length));
+        chunkEnd += chunk.length;
         start = 0;
       }
       copy(chunk, start, (start += length), target, at);
@@ -55,18 +74,39 @@ export class Spool implements Payloads {
   }
 
   read(offset: number, target: Uint8Array, at: number, length: number): void {
-    const fileStart = this.chunks.length * CHUNK_BYTES;
-    const fileEnd = fileStart + (this.file?.chunks ?? 0) * CHUNK_BYTES;
-    for (const end = offset + length; offset < end;) {
-      const index = Math.floor(offset / CHUNK_BYTES);
-      const start = offset - index * CHUNK_BYTES;
-      const inFile = offset >= fileStart && offset < fileEnd;
-      const piece = Math.min(end - offset, inFile ? fileEnd - offset : CHUNK_BYTES - start);
-      if (inFile) readAt(this.file!.fd, target.subarray(at), piece, offset - fileStart);
-      else copy(offset < fileStart ? this.chunks[index] : this.tail, start, start + piece, target, at);
-      offset += piece;
-      at += piece;
+    const { headUsed } = this;
+    const end = offset + length;
+    if (end <= headUsed) return void copy(this.head, offset, end, target, at);
+    if (end > this.size) throw new RangeError('a read passes the end of the spool');
+    const tailAt = headUsed + this.fileUsed;
+    if (offset < headUsed) at = copy(this.head, offset, (offset = headUsed), target, at);
+    const inFile = Math.max(0, Math.min(end, tailAt) - offset);
+    if (inFile > 0) readAt(this.file!.fd, target.subarray(at), inFile, offset - headUsed);
+    if (end > tailAt) copy(this.tail, offset + inFile - tailAt, end - tailAt, target, at + inFile);
+  }
+
+  gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void {
+    const { head, headUsed } = this;
+    // The reads that start in each block past the head, as linked lists of one more than their index.
+    const firsts = new Uint32Array(Math.ceil(this.size / BLOCK_BYTES));
+    const nexts = new Uint32Array(this.size > headUsed ? starts.length + 1 : 0);
+    for (let first = 0; first < starts.length; first += READS_AT_ONCE) {
+      const last = Math.min(starts.length, first + READS_AT_ONCE);
+      let touched = 0;
+      for (let i = first; i < last; i++) if (starts[i] < headUsed) touched ^= head[starts[i] | 0];
+      this.touched = touched;
+      for (let i = first; i < last; i++) {
+        const end = starts[i] + bounds[i + 1] - bounds[i];
+        if (end <= headUsed) {
+          copy(head, starts[i] | 0, end | 0, target, bounds[i]);
+        } else if (end > starts[i]) {
+          const block = Math.floor(starts[i] / BLOCK_BYTES);
+          nexts[i + 1] = firsts[block];
+          firsts[block] = i + 1;
+        }
+      }
     }
+    if (this.size > headUsed) this.gatherBlocks(firsts, nexts, starts, bounds, target);
   }
 
   close(): void {
@@ -76,29 +116,57 @@ export class Spool implements Payloads {
     this.file = undefined;
   }
 
-  private chunk(index: number, buffer: Uint8Array): Uint8Array {
-    const inFile = index - this.chunks.length;
-    if (inFile < 0) return this.chunks[index];
-    if (!this.file || inFile === this.file.chunks) return this.tail;
-    readAt(this.file.fd, buffer, CHUNK_BYTES, inFile * CHUNK_BYTES);
-    return buffer;
+  private get size(): number {
+    return this.headUsed + this.fileUsed + this.tailUsed;
+  }
+
+  /** Reads that lie close together in a block become one. */
+  private gatherBlocks(
+    firsts: Uint32Array,
+    nexts: Uint32Array,
+    starts: Float64Array,
+    bounds: Uint32Array,
+    target: Uint8Array,
+  ): void {
+    const buffer = new Uint8Array(2 * BLOCK_BYTES);
+    for (const first of firsts) {
+      let low = Infinity;
+      let high = 0;
+      let count = 0;
+      for (let link = first; link > 0; link = nexts[link], count++) {
+        low = Math.min(low, starts[link - 1]);
+        high = Math.max(high, starts[link - 1] + bounds[link] - bounds[link - 1]);
+      }
+      const together =
+        count > 1 && high - low <= Math.min(buffer.length, count * CALL_BYTES + BLOCK_BYTES / 2);
+      if (together) this.read(low, buffer, 0, high - low);
+      for (let link = first; link > 0; link = nexts[link]) {
+        const start = starts[link - 1];
+        const length = bounds[link] - bounds[link - 1];
+        if (together) copy(buffer, (start - low) | 0, (start - low + length) | 0, target, bounds[link - 1]);
+        else this.read(start, target, bounds[link - 1], length);
+      }
+    }
+  }
+
+  private growHead(needed: number): void {
+    let room = Math.max(FIRST_ROOM, this.head.length);
+    while (room < needed) room *= GROWTH;
+    const head = new Uint8Array(room);
+    head.set(this.head.subarray(0, this.headUsed));
+    this.head = head;
   }
 
   private putAway(): void {
-    this.options.observe?.(this.tail);
-    this.used = 0;
-    if (this.options.discard) return;
-    if (this.chunks.length < CHUNKS_IN_MEMORY) {
-      this.chunks.push(this.tail);
-      this.tail = new Uint8Array(CHUNK_BYTES);
-      return;
-    }
+    if (this.tail.length === 0) return void (this.tail = new Uint8Array(CHUNK_BYTES));
     if (!this.file) {
       const folder = mkdtempSync(join(tmpdir(), 'lowtree-'));
-      this.file = { fd: openSync(join(folder, 'values'), 'w+'), folder, chunks: 0 };
+      this.file = { fd: openSync(join(folder, 'values'), 'w+'), folder };
       // Where an open file can lose its name, not even a kill leaves it behind.
       attempt(() => rmSync(folder, { recursive: true }));
     }
-    writeAt(this.file.fd, this.tail, this.file.chunks++ * CHUNK_BYTES);
+    writeAt(this.file.fd, this.tail, this.fileUsed);
+    this.fileUsed += CHUNK_BYTES;
+    this.tailUsed = 0;
   }
 }

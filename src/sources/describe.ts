@@ -1,5 +1,6 @@
 /** Finds the table and columns that the user named, and learns how SQLite compares the key. */
 import { LowtreeError } from '../errors.js';
+import { attempt } from '../files/io.js';
 import type { KeyPart } from '../format/composite-key.js';
 import type { Affinity, Collation } from '../format/spec.js';
 import { type Database, quoted } from '../store/database.js';
@@ -9,6 +10,7 @@ import {
   columnsOf,
   findTable,
   foldName,
+  indexColumns,
   listed,
   type Table,
 } from '../store/schema.js';
@@ -33,10 +35,6 @@ export interface Source extends Rows {
   values: Column[];
   /** One for each of the keys. */
   parts: KeyPart[];
-  key: Column;
-  value?: Column;
-  collation: Collation;
-  affinity: Affinity;
 }
 
 export const ROWID = -1;
@@ -73,6 +71,26 @@ export function typeAffinity(table: Table, { type }: Column): Affinity | 'real' 
   return /REAL|FLOA|DOUB/i.test(type) ? 'real' : 'numeric';
 }
 
+/** The collation, if any, that a WITHOUT ROWID table's order needs and the connection lacks. SQL cannot read such a table. */
+export function unknownCollation(db: Database, table: Table): string | undefined {
+  if (!table.wr) return undefined;
+  const needed = indexColumns(db, table.name).filter(
+    ({ key, coll }) => key && !/^(binary|nocase|rtrim)$/i.test(coll),
+  );
+  return needed.find(
+    ({ coll }) => attempt(() => db.prepare(`SELECT '' < '' COLLATE ${quoted(coll)}`)) === undefined,
+  )?.coll;
+}
+
+export function requireSql(db: Database, table: Table): void {
+  const unknown = unknownCollation(db, table);
+  if (unknown === undefined) return;
+  throw new LowtreeError(
+    'unsupported',
+    `the primary key of "${table.name}" needs the unknown collation "${unknown}", so SQL cannot read it; lowtree can, from the database's path and without ${option('where')}`,
+  );
+}
+
 /** No pragma gives a column's collation, but a compound SELECT compares by that of its first part. */
 function collationOf(db: Database, table: Table, key: Column): Collation {
   const equal = (a: string, b: string): boolean =>
@@ -84,7 +102,8 @@ function collationOf(db: Database, table: Table, key: Column): Collation {
   try {
     return equal('a', 'A') ? 'nocase' : equal('a', 'a ') ? 'rtrim' : 'binary';
   } catch (error) {
-    const name = /no such collation sequence: (.*)/s.exec((error as Error).message)?.[1];
+    const name =
+      /no such collation sequence: (.*)/s.exec((error as Error).message)?.[1] ?? unknownCollation(db, table);
     if (name === undefined) throw error;
     const remedy = `use ${option('collate', 'binary')}, or nocase, rtrim or unicode, to order it otherwise`;
     throw new LowtreeError(
@@ -115,6 +134,7 @@ export function describeSource(db: Database, name: string, selection: Selection)
     const collation = selection.collate ?? collationOf(db, table, key);
     return { collation, affinity: affinity === 'real' ? 'numeric' : affinity };
   });
+  if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
   return {
     table,
@@ -124,8 +144,5 @@ export function describeSource(db: Database, name: string, selection: Selection)
     keys,
     values,
     parts,
-    key: keys[0],
-    value: values[0],
-    ...parts[0],
   };
 }

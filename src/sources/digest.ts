@@ -1,8 +1,7 @@
 /** The hash by which a stored layout tells whether its source has changed. What goes into it cannot change. */
 import { createHash, type Hash } from 'node:crypto';
 import type { Entries, Payloads } from '../entries/entries.js';
-import { replayValues } from '../entries/values.js';
-import { payloadSize } from '../format/value-code.js';
+import { replayValues, totalSize } from '../entries/values.js';
 import type { Loaded } from './loaded.js';
 
 const VALUE_PIECE = 1 << 18;
@@ -11,9 +10,7 @@ const ARRAY_PIECE = 1 << 30;
 
 function hashValues(values: Pick<Entries, 'valueCodes' | 'valueStarts'>, payloads: Payloads): Hash {
   const hash = createHash('sha256');
-  const codes = values.valueCodes ?? [];
-  let left = 0;
-  for (let i = 0; i < codes.length; i++) left += payloadSize(codes[i]);
+  let left = values.valueCodes ? totalSize(values.valueCodes) : 0;
   const next = replayValues(values, payloads);
   const buffer = new Uint8Array(Math.min(left, VALUE_PIECE));
   for (; left > 0; left -= buffer.length) {

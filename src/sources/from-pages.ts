@@ -1,14 +1,13 @@
 /** Reads rows straight from a b-tree's pages, several times faster than SQL hands them over. */
 import type { FieldSink } from '../entries/fields.js';
 import { KeyCollector } from '../entries/key-collector.js';
-import { corruptPage } from '../errors.js';
 import type { Value } from '../format/datum.js';
-import { TreeCursor } from '../sqlite-file/cursor.js';
-import { Claims, type SqliteFile } from '../sqlite-file/file.js';
+import type { SqliteFile } from '../sqlite-file/file.js';
 import type { Watcher } from '../watcher.js';
 import { ROWID } from './describe.js';
 import type { PageRoute } from './page-route.js';
 import { giveRowid, RecordFields } from './record-fields.js';
+import { RowCursor } from './row-cursor.js';
 import { RowFinder } from './row-finder.js';
 
 const ROWS_A_REPORT = 1 << 14;
@@ -24,9 +23,7 @@ export function scanPages(
   watcher: Watcher,
 ): number | undefined {
   const { fields, table, encoding, defaultOf } = route;
-  const cursor = new TreeCursor(file, route.root, new Claims(file));
-  if (cursor.isIndex !== route.isIndex)
-    throw corruptPage(route.root, `it is not the root of ${route.isIndex ? 'an index' : 'a table'}`);
+  const cursor = new RowCursor(file, route.root, route.isIndex);
   const positions = Int32Array.from(fields, ({ position }) => position);
   const wanted = 1 + Math.max(...positions);
   const record = new RecordFields(file, wanted, encoding);
@@ -38,15 +35,10 @@ export function scanPages(
   let nullKeys = 0;
   let done = 0;
 
-  const isWordList = route.isIndex && !table && wanted === 1 && fields.length === 1 && record.isUtf8;
+  // Where only text keys are read, the rest of a leaf is taken in one go.
+  const isWordList = fields.length === 1 && first !== ROWID && !table && record.isUtf8;
+  const texts = isWordList && keys instanceof KeyCollector ? keys : undefined;
   const spans = new Uint32Array(file.geometry.pageSize);
-  const takeTexts =
-    isWordList && keys instanceof KeyCollector
-      ? (words: DataView, count: number): void => {
-          keys.addTexts(words, spans, count);
-          done += count;
-        }
-      : undefined;
 
   for (let reportAt = 0; cursor.next(); done++) {
     if (done >= reportAt) {
@@ -60,6 +52,7 @@ export function scanPages(
       cell = finder.cell;
     }
     if (!record.open(cell)) return undefined;
+    if (record.overflowed && !finder) cursor.claimOverflow();
     if (record.count < wanted) {
       if (!defaultOf) return undefined;
       for (let i = 0; i < positions.length; i++)
@@ -75,7 +68,11 @@ export function scanPages(
       else if (position < record.count) record.give(position, fields[i].real, sinks[i]);
       else sinks[i].add(defaults[i]);
     }
-    if (takeTexts) cursor.takeShortTexts(spans, takeTexts);
+    if (texts) {
+      const count = cursor.skipShortTexts(first, spans);
+      texts.addTexts(cell.words, spans, count);
+      done += count;
+    }
   }
   return nullKeys;
 }

@@ -7,7 +7,7 @@ import { MAX_ENTRIES } from '../format/spec.js';
 import { type Database, quoted } from '../store/database.js';
 import { indexColumns } from '../store/schema.js';
 import type { Watcher } from '../watcher.js';
-import { rowidNames, type Rows } from './describe.js';
+import { requireSql, rowidNames, type Rows } from './describe.js';
 
 const ROWS_A_REPORT = 1 << 12;
 /** What better-sqlite3 puts in place of bytes that are not UTF-8. */
@@ -17,7 +17,8 @@ const REPLACEMENT = '\ufffd';
 export interface Query {
   fields: string[];
   rest: string;
-  /** The rows, or a bound on them, if known. */
+  /** A FROM clause that has at least as many rows, and how many, if that is known. */
+  from: string;
   total?: number;
 }
 
@@ -27,19 +28,16 @@ export function encodingOf(db: Database): string {
 
 function tableOrder(db: Database, { table, columns }: Rows): string[] {
   if (!table.wr) return rowidNames(table, columns).slice(0, 1);
+  requireSql(db, table);
   return indexColumns(db, table.name)
     .filter((column) => column.key)
     .map(({ name, coll, desc }) => `${quoted(name!)} COLLATE ${quoted(coll)}${desc ? ' DESC' : ''}`);
 }
 
-/** Counting first refuses an endless view, whatever the filter, before its rows fill the memory. */
-function countRows(db: Database, from: string): number {
-  const count = db
-    .prepare(`SELECT count(*) FROM (SELECT 1 ${from} LIMIT ${MAX_ENTRIES + 1})`)
-    .pluck()
-    .get() as number;
-  if (count > MAX_ENTRIES) throw tooManyEntries();
-  return count;
+/** It stops past the most that a layout holds. As one side of a join, a view is spared its ORDER BY. */
+export function countRows(db: Database, from: string): number {
+  const rows = `SELECT 1 ${from}, (SELECT 1) LIMIT ${MAX_ENTRIES + 1}`;
+  return db.prepare(`SELECT count(*) FROM (${rows})`).pluck().get() as number;
 }
 
 export function queryFor(db: Database, rows: Rows): Query {
@@ -47,26 +45,29 @@ export function queryFor(db: Database, rows: Rows): Query {
   const fields = rows.fields.map(({ name }) => quoted(name));
   const from = `FROM main.${quoted(table.name)}`;
   if (table.type === 'view') {
+    // Counting first refuses an endless view, whatever the filter, before its rows fill the memory.
+    const total = countRows(db, from);
+    if (total > MAX_ENTRIES) throw tooManyEntries();
     // A view's order is that of `SELECT *`. No index can serve a CASE, or cover it unless it has every column.
     const unused = columns.map(({ name }) => `WHEN 0 THEN ${quoted(name)}`).join(' ');
-    return {
-      fields,
-      rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END`,
-      total: countRows(db, from),
-    };
+    return { fields, from, total, rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END` };
   }
   const order = tableOrder(db, rows).join(', ');
+  const scan = `${from} NOT INDEXED`;
   return {
     fields,
-    rest: `${from} NOT INDEXED ${filter ? `WHERE ${filter}` : ''} ${order && `ORDER BY ${order}`}`,
+    from: scan,
+    rest: `${scan} ${filter ? `WHERE ${filter}` : ''} ${order && `ORDER BY ${order}`}`,
   };
 }
+
+const decoders: Record<string, InstanceType<typeof TextDecoder>> = {};
 
 /** Text from its bytes in the database's encoding. */
 export function exactText(bytes: Uint8Array, encoding: string): Value {
   if (encoding === 'UTF-8') return decodeText(bytes, 0, bytes.length);
   try {
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    return (decoders[encoding] ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true })).decode(bytes);
   } catch {
     const start = Buffer.from(bytes.subarray(0, 20)).toString('hex');
     throw new LowtreeError(

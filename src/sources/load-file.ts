@@ -7,7 +7,7 @@ import { attempt, sizeOf } from '../files/io.js';
 import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { openFile } from '../import/open.js';
-import type { ParseOptions } from '../import/options.js';
+import { isJson, type ParseOptions, saysText, warnOfTextOptions } from '../import/options.js';
 import type { Column } from '../import/sink.js';
 import { foldName } from '../store/schema.js';
 import { option } from '../voice.js';
@@ -19,8 +19,8 @@ import { keyNames, type Selection, valueNames } from './selection.js';
 
 type Input = string | AsyncIterable<Uint8Array>;
 
-/** The room to start with where the input's size says little. It costs no memory until it is written. */
-const LEAST_ROOM = 1 << 26;
+/** The room for keys to start with, where the input's size is not known. It costs no memory until it is written. */
+const STREAM_ROOM = 1 << 26;
 /** Those of the view that a dictionary is imported as. */
 const DICTIONARY_COLUMNS: Column[] = [
   { name: 'key', type: 'TEXT', earlier: null },
@@ -34,7 +34,7 @@ async function readRows(
   options: Selection & ParseOptions & Watcher,
 ): Promise<Facts> {
   const file = await openFile(input, options);
-  const rows = new FileRows(intake, options, file.format.startsWith('json'));
+  const rows = new FileRows(intake, options, isJson(file.format));
   try {
     await file.read(rows);
     return { ...rows.finish(name), metadata: {} };
@@ -93,7 +93,7 @@ async function readDictionary(
   const rows = new FileRows(intake, selection, false);
   rows.addColumns(DICTIONARY_COLUMNS);
   const facts = rows.finish(name);
-  const shares = `${facts.origin.keys};${facts.origin.values}` === 'key;value' && !selection.values;
+  const shares = `${facts.origin.keys};${facts.origin.values}` === 'key;value';
   return { ...facts, ...(await (shares ? readShared(dictionary, intake) : readCopied(dictionary, rows))) };
 }
 
@@ -105,9 +105,10 @@ export async function loadFile(input: Input, options: Selection & ParseOptions &
   if (options.where !== undefined)
     throw new LowtreeError('invalid-argument', `${option('where')} needs a database; import the file first`);
   const isPath = typeof input === 'string';
-  const dictionary = isPath ? openDictionary(input, options) : undefined;
+  const dictionary = isPath && !saysText(options) ? openDictionary(input, options) : undefined;
+  if (dictionary) warnOfTextOptions(options);
   const name = isPath ? input : '-';
-  const intake = new Intake(options, LEAST_ROOM + ((isPath && attempt(() => sizeOf(input))) || 0));
+  const intake = new Intake(options, (isPath && !dictionary && attempt(() => sizeOf(input))) || STREAM_ROOM);
   try {
     const facts = await (dictionary
       ? readDictionary(dictionary, name, intake, options)

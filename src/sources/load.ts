@@ -1,18 +1,17 @@
 /** Reads a table's or view's entries into memory, by the fastest way that is right for it. */
 import type { SqliteFile } from '../sqlite-file/file.js';
 import type { Database } from '../store/database.js';
-import { readMetadata } from '../store/dictionary-tables.js';
+import { dictionaryTables, readMetadata } from '../store/dictionary-tables.js';
 import { openPages } from '../store/pages.js';
 import type { Watcher } from '../watcher.js';
 import { describeSource, ROWID, type Source } from './describe.js';
 import { withoutWrites } from './filter.js';
+import { readDictionary, takesWords } from './from-dictionary.js';
 import { scanPages } from './from-pages.js';
 import { Intake, type Loaded } from './loaded.js';
 import { isRowid, orderedRoute } from './page-route.js';
 import type { Selection } from './selection.js';
 import { firstThatWorks, type Way, waysToRead } from './ways.js';
-import { replayValues } from '../entries/values.js';
-import { Spool } from '../files/spool.js';
 
 export type { Loaded };
 
@@ -42,22 +41,32 @@ function load(
   };
   const pragma = (name: string): number => db.pragma(`main.${name}`, { simple: true }) as number;
   const sourceBytes = pragma('page_count') * pragma('page_size');
-  const attempt = (way: Way, inOrder: boolean = false): Loaded | undefined => {
-    const intake = new Intake(selection, sourceBytes, inOrder, keepValues);
-    let loaded: Loaded | undefined;
-    try {
-      const nullKeys = way(intake.sinks(keys.length, values.length));
-      if (nullKeys !== undefined) loaded = intake.finish({ ...facts, nullKeys }, watcher);
-    } finally {
-      if (!loaded) intake.close();
-    }
-    return loaded;
+  let intake: Intake | undefined;
+  // A way that gave up has left its rows in the last.
+  const newIntake = (inOrder: boolean = false): Intake => {
+    intake?.close();
+    return (intake = new Intake(selection, sourceBytes, inOrder, keepValues));
   };
-  const ordered = file && orderedRoute(db, source, sourceBytes);
-  return (
-    (ordered && attempt((sinks) => scanPages(file, ordered, sinks, watcher), true)) ??
-    firstThatWorks(waysToRead(db, file, source, watcher), attempt)
-  );
+  const attempt = (way: Way, inOrder?: boolean): Loaded | undefined => {
+    const nullKeys = way(newIntake(inOrder).sinks(keys.length, values.length));
+    return nullKeys === undefined ? undefined : intake!.finish({ ...facts, nullKeys }, watcher);
+  };
+
+  try {
+    const tables = takesWords(source) ? dictionaryTables(db, table.name) : undefined;
+    if (tables) {
+      const read = readDictionary(db, file, tables, source, newIntake, watcher);
+      return read.intake.finish({ ...facts, uses: read.uses, nullKeys: 0 }, watcher);
+    }
+    const ordered = file && orderedRoute(db, source, sourceBytes);
+    return (
+      (ordered && attempt((sinks) => scanPages(file, ordered, sinks, watcher), true)) ??
+      firstThatWorks(waysToRead(db, file, source, watcher), attempt)
+    );
+  } catch (error) {
+    intake?.close();
+    throw error;
+  }
 }
 
 /**
@@ -73,23 +82,12 @@ export function loadTable(
 ): Loaded {
   const source = describeSource(db, table, selection);
   if (keepValues) warnOfRowids(db, source, watcher);
-  if (source.filter)
-    return withoutWrites(db, () => load(db, undefined, source, selection, keepValues, watcher));
-  const pages = source.table.type === 'table' ? openPages(db) : undefined;
+  const hasPages = source.table.type === 'table' ? !source.filter : dictionaryTables(db, source.table.name);
+  const pages = hasPages ? openPages(db) : undefined;
+  const read = (): Loaded => load(db, pages?.file, source, selection, keepValues, watcher);
   try {
-    return load(db, pages?.file, source, selection, keepValues, watcher);
+    return source.filter ? withoutWrites(db, read) : read();
   } finally {
     pages?.close();
   }
-}
-
-/** The earlier interface, whose payloads replay in the entries' order. */
-export function loadEntries(db: Database, source: Source, keepValues: boolean, watcher: Watcher): Loaded {
-  const selection = { key: source.key.name, value: source.value?.name, collate: source.collation };
-  const loaded = loadTable(db, source.table.name, selection, keepValues, watcher);
-  const payloads = Object.assign(new Spool(), {
-    replay: () => replayValues(loaded.entries, loaded.payloads),
-    close: loaded.close,
-  });
-  return { ...loaded, payloads };
 }

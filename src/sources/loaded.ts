@@ -45,8 +45,10 @@ export interface Facts extends Pick<Loaded, 'nullKeys' | 'metadata' | 'origin'> 
   uses?: Uint32Array;
 }
 
+type Values = Pick<Entries, 'valueCodes' | 'valueStarts'> & { distinct?: Distinct };
+
 export class Intake {
-  readonly keys: KeyCollector;
+  keys: KeyCollector;
   readonly values: ValueCollector;
   readonly payloads: Spool;
   /** Has seen the values' bytes, where they were not kept. */
@@ -58,15 +60,20 @@ export class Intake {
    */
   constructor(
     private readonly selection: Selection,
-    sourceBytes: number,
+    private readonly sourceBytes: number,
     private readonly inOrder: boolean = false,
     keepValues: boolean = true,
   ) {
     const hash = (this.valueHash =
       inOrder && !keepValues && !selection.dense ? createHash('sha256') : undefined);
     this.payloads = new Spool(hash && { observe: (bytes) => hash.update(bytes), discard: true });
-    this.keys = new KeyCollector(selection.keys?.length ?? 0, sourceBytes);
+    this.keys = this.restartKeys();
     this.values = new ValueCollector(selection.values?.length ?? 0, this.payloads);
+  }
+
+  /** Forgets the keys so far. */
+  restartKeys(): KeyCollector {
+    return (this.keys = new KeyCollector(this.selection.keys?.length ?? 0, this.sourceBytes));
   }
 
   /** Where each field goes, in a row of so many columns of the key and then of the value. */
@@ -80,24 +87,34 @@ export class Intake {
     const { selection, payloads, inOrder, valueHash } = this;
     const version = formatVersionOf(selection);
     const codes = this.values.finish();
-    payloads.finish();
-    const { entries, order, neighbours, places } = arrange(this.keys, { parts, version, inOrder }, watcher);
-
-    let distinct: Distinct | undefined;
-    if (facts.origin.values.length > 0) {
-      const used = uses && places ? places.map((row) => uses[row]) : (uses ?? places);
-      Object.assign(entries, placeValues(codes, used));
-      if (selection.dense) {
-        watcher.onProgress?.({ stage: 'Finding equal values' });
-        distinct = findDistinct(codes, used, payloads);
-      }
-    }
+    const hasValues = facts.origin.values.length > 0;
+    let values: Values | undefined;
+    const onSorted = (places: Uint32Array, spare: Uint32Array[]): void => {
+      if (hasValues)
+        values = this.findValues(codes, uses ? places.map((row) => uses[row]) : places, spare, watcher);
+    };
+    const { entries, order, neighbours } = arrange(this.keys, { parts, version, inOrder, onSorted }, watcher);
+    if (hasValues) values ??= this.findValues(codes, uses, [], watcher);
+    const { distinct, ...placed } = values ?? {};
+    Object.assign(entries, placed);
     const valueParts = selection.values?.length ?? 0;
     return withDigest(
       { ...facts, entries, order, neighbours, affinity: parts[0].affinity, valueParts, payloads, distinct },
       version,
       valueHash,
     );
+  }
+
+  private findValues(
+    codes: Uint32Array,
+    uses: Uint32Array | undefined,
+    spare: Uint32Array[],
+    watcher: Watcher,
+  ): Values {
+    const placed = placeValues(codes, uses, spare);
+    if (!this.selection.dense) return placed;
+    watcher.onProgress?.({ stage: 'Finding equal values' });
+    return { ...placed, distinct: findDistinct(codes, uses, this.payloads) };
   }
 
   /** For when `finish` is not reached, or fails. */

@@ -2,7 +2,7 @@
 import type { Value } from '../format/datum.js';
 import { type Database, quoted } from '../store/database.js';
 import { type Column, type IndexColumn, indexColumns } from '../store/schema.js';
-import { ROWID, type Rows, type Source, typeAffinity } from './describe.js';
+import { ROWID, type Rows, type Source, typeAffinity, unknownCollation } from './describe.js';
 import { encodingOf, exactText, queryFor } from './from-sql.js';
 
 export interface Field {
@@ -69,6 +69,8 @@ export function tableRoute(db: Database, rows: Rows): PageRoute | undefined {
     isRowid(db, rows, column) ? ROWID : stored.findIndex(({ cid }) => cid === column.cid),
   );
   const encoding = encodingOf(db);
+  // SQLite converts UTF-16 faster than we do.
+  if (encoding !== 'UTF-8' && unknownCollation(db, table) === undefined) return undefined;
   const defaultOf = (field: number, row: number): Value => {
     const { fields: names, rest } = queryFor(db, rows);
     const sql = `SELECT ${names[field]}, CAST(${names[field]} AS BLOB) ${rest} LIMIT 1 OFFSET ${row}`;

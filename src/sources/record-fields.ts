@@ -11,7 +11,7 @@ import { BLOB_TYPE, NULL_TYPE, ONE_TYPE, REAL_TYPE, RecordReader, ZERO_TYPE } fr
 import { exactText } from './from-sql.js';
 
 /** The bytes of a field, for each serial type that fits in one byte. */
-const SIZES = Uint8Array.from({ length: 0x80 }, (_, type) =>
+export const SHORT_SIZES = Uint8Array.from({ length: 0x80 }, (_, type) =>
   type < BLOB_TYPE ? ([0, 1, 2, 3, 4, 6, 8, 8][type] ?? 0) : (type - BLOB_TYPE) >> 1,
 );
 /** The serial type of an integer of 8 bytes, the only one that a double may not hold. */
@@ -32,6 +32,8 @@ export function giveRowid({ bytes, rowidAt, start }: Cell, sink: FieldSink): voi
 export class RecordFields {
   /** How many of the wanted fields the record has. */
   count: number = 0;
+  /** Whether they run on into overflow pages. */
+  overflowed: boolean = false;
   private bytes: Uint8Array = new Uint8Array(0);
   private words: DataView = wordView(this.bytes);
   private readonly types: Int32Array;
@@ -58,7 +60,8 @@ export class RecordFields {
       this.bytes = cell.bytes;
       this.words = cell.words;
     }
-    return this.parse(cell.start, cell.start + cell.local) || this.openWhole(cell);
+    this.overflowed = !this.parse(cell.start, cell.start + cell.local);
+    return !this.overflowed || this.openWhole(cell);
   }
 
   isNull(position: number): boolean {
@@ -71,6 +74,11 @@ export class RecordFields {
   integer(position: number): number {
     const { bytes } = this;
     const type = this.types[position];
+    // Up to 4, the type is the width. One read of the word that ends with the field spares a loop.
+    if (type > NULL_TYPE && type <= 4 && this.starts[position] >= 3) {
+      const unused = 32 - 8 * type;
+      return (this.words.getInt32(this.starts[position + 1] - 4) << unused) >> unused;
+    }
     if (type === ZERO_TYPE || type === ONE_TYPE) return type - ZERO_TYPE;
     if (type === NULL_TYPE || type >= REAL_TYPE) return NaN;
     const end = this.starts[position + 1];
@@ -128,13 +136,13 @@ export class RecordFields {
     for (; count < wanted && typeAt < headerEnd; count++) {
       let type = bytes[typeAt];
       starts[count] = start;
-      if (type < SIZES.length) {
-        start += SIZES[type];
+      if (type < SHORT_SIZES.length) {
+        start += SHORT_SIZES[type];
         typeAt++;
       } else {
         const typeEnd = varintEnd(bytes, typeAt);
         type = varint(bytes, typeAt, typeEnd);
-        start += type < SIZES.length ? SIZES[type] : Math.floor((type - BLOB_TYPE) / 2);
+        start += type < SHORT_SIZES.length ? SHORT_SIZES[type] : Math.floor((type - BLOB_TYPE) / 2);
         typeAt = typeEnd;
       }
       types[count] = type;

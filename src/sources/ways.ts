@@ -7,6 +7,7 @@ import type { Rows } from './describe.js';
 import { scanPages } from './from-pages.js';
 import { type Query, queryFor, readRows } from './from-sql.js';
 import { tableRoute } from './page-route.js';
+import { readBatch } from './sql-batch.js';
 
 /**
  * Gives each row's fields to their sinks, and returns the number of rows left out because their first is NULL.
@@ -15,6 +16,7 @@ import { tableRoute } from './page-route.js';
 export type Way = (sinks: FieldSink[]) => number | undefined;
 
 export function* sqlWays(db: Database, query: Query, watcher: Watcher): Generator<Way> {
+  yield (sinks) => readBatch(db, query, sinks, watcher);
   for (const exact of [false, true]) yield (sinks) => readRows(db, query, sinks, exact, watcher);
 }
 

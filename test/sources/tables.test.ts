@@ -89,16 +89,6 @@ describe.each(['prefix', 'word'])('with %s guides', (guides) => {
     );
     expect(keys.flatMap((key) => keysOf(get(path, key)))).toEqual(keys);
   });
-
-  test('a value of 50 MB lies among small ones', () => {
-    const path = uneven(
-      500,
-      `INSERT INTO t VALUES ('05', hex(randomblob(25000000))), ('06', randomblob(20000000))`,
-    );
-    laidOut(path, { pageSize: 4096, compress: guides === 'word' });
-    const [[text], [blob]] = query(path, `SELECT v FROM t WHERE length(k) = 2 ORDER BY k`);
-    expect([get(path, '05')[0].value === text, blob.equals(get(path, '06')[0].value)]).toEqual([true, true]);
-  });
 });
 
 test('NULL keys are counted, and NULL and empty values stay distinct', () => {

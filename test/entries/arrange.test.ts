@@ -1,0 +1,103 @@
+/** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
+import { expect, test } from 'vitest';
+import { arrange } from '../../src/entries/arrange.js';
+import { KeyCollector } from '../../src/entries/key-collector.js';
+import { likenessOf } from '../../src/entries/likeness.js';
+import { sortRuns } from '../../src/entries/run-sort.js';
+import { sortStrings } from '../../src/entries/string-sort.js';
+import { randomFrom } from '../support/harness.js';
+
+const bytesOf = (key) => Buffer.from(key, 'latin1');
+const stableOrder = (keys) =>
+  keys.map((_, i) => i).sort((a, b) => +(keys[a] > keys[b]) - +(keys[a] < keys[b]));
+
+function shared(a, b) {
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  return same;
+}
+
+const random = randomFrom(5);
+const word = (letters, most) =>
+  Array.from({ length: random(most + 1) }, () => letters[random(letters.length)]).join('');
+const EVERY_BYTE = Array.from({ length: 256 }, (_, byte) => String.fromCharCode(byte));
+const SHAPES = {
+  'any bytes': () => word(EVERY_BYTE, 5),
+  'zeros and ends': () => word('\0\0\x01\xff', 12),
+  'few keys, often': () => word('ab', 3),
+  'long common prefixes': () => `${'p'.repeat(100)}${word('ab', 2)}${'q'.repeat(120)}${word('abc', 6)}`,
+  'each the start of another': () => 'a'.repeat(random(400)),
+};
+const ORDERS = {
+  shuffled: (keys) => keys,
+  reversed: (keys) => keys.sort().reverse(),
+  'two sorted halves': (keys) => [
+    ...keys.slice(0, keys.length >> 1).sort(),
+    ...keys.slice(keys.length >> 1).sort(),
+  ],
+  'nearly sorted': (keys) => keys.toSorted().map((key, i) => (random(20) ? key : keys[i])),
+};
+
+test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighbours are: %s', (shape) => {
+  for (const count of [2, 3, 30, 1500]) {
+    for (const reorder of Object.values(ORDERS)) {
+      const keys = reorder(Array.from({ length: count }, SHAPES[shape]));
+      const offsets = new Uint32Array(count + 1);
+      keys.forEach((key, i) => (offsets[i + 1] = offsets[i] + key.length));
+      const strings = { bytes: new Uint8Array(bytesOf(keys.join(''))), offsets };
+      const order = stableOrder(keys);
+      const expected = order.map((key, i) =>
+        i === 0
+          ? [key, 0, 0]
+          : [key, shared(keys[order[i - 1]], keys[key]), +(keys[order[i - 1]] === keys[key])],
+      );
+      for (const sorted of [sortStrings(strings), sortRuns(strings, likenessOf(strings, true))])
+        expect(keys.map((_, i) => [sorted.order[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(
+          expected.join(' '),
+        );
+    }
+  }
+});
+
+function arranged(keys, collation, inOrder = false) {
+  const collector = new KeyCollector(0, 0);
+  for (const key of keys)
+    collector.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
+  let places;
+  const onSorted = (given) => (places = [...given]);
+  const { entries } = arrange(
+    collector,
+    { parts: [{ collation, affinity: 'text' }], version: 2, inOrder, onSorted },
+    {},
+  );
+  const text = Buffer.from(entries.keys).toString('latin1');
+  return { places, keys: keys.map((_, i) => text.slice(entries.keyOffsets[i], entries.keyOffsets[i + 1])) };
+}
+
+test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {
+  const keys = ORDERS[name](
+    Array.from({ length: 12000 }, () => word('@AZ[`az{\xc1\xda', random(50) ? 24 : 400)),
+  );
+  const lower = keys.map((key) => key.replace(/[A-Z]/g, (letter) => letter.toLowerCase()));
+  for (const [collation, order] of [
+    ['binary', stableOrder(keys)],
+    ['nocase', stableOrder(lower)],
+  ]) {
+    const result = arranged(keys, collation);
+    expect(result.places.join()).toBe(order.join());
+    expect(result.keys.join()).toBe(order.map((i) => keys[i]).join());
+  }
+});
+
+test('keys in order are not sorted, and an index out of order is damage', () => {
+  expect(arranged(['', 'a', 'a', 'b'], 'binary')).toEqual({ places: undefined, keys: ['', 'a', 'a', 'b'] });
+  expect(() => arranged(['a', 'c', 'b'], 'binary', true)).toThrow(/"c" before "b".*REINDEX/);
+});
+
+test('a sort form of 65,536 bytes is refused, although its key is shorter', () => {
+  const syllables = (count) => Buffer.from('한'.repeat(count)).toString('latin1');
+  expect(arranged([syllables(7281)], 'unicode').keys).toEqual([syllables(7281)]);
+  expect(() => arranged([syllables(7282)], 'unicode')).toThrow(
+    expect.objectContaining({ code: 'key-too-long' }),
+  );
+});
