@@ -11,6 +11,7 @@
 #include "print.h"
 
 #define USAGE "usage: lookup IMAGE KEY... [--hex | --number] [--near N | --longest-prefix] [--stats]"
+#define MAX_SAFE 9007199254740992.0 /* 2^53 */
 #define SPACES " \t\n\v\f\r"
 
 /* Room for any image. A device sizes these for its own. */
@@ -44,6 +45,7 @@ static int read_file(void *file, uint64_t offset, uint8_t *buffer, uint32_t leng
 static void print_value(void) {
   uint8_t piece[256];
   uint64_t bits = 0;
+  double real;
   size_t length, i;
   int64_t integer;
   if (tree.value_type == LOWTREE_NULL) {
@@ -54,7 +56,8 @@ static void print_value(void) {
   } else if (tree.value_type == LOWTREE_REAL) {
     expect(lowtree_read_value(&tree, piece, sizeof piece, &length));
     for (i = 0; i < length; i++) bits = bits << 8 | piece[i];
-    print_real(bits);
+    memcpy(&real, &bits, sizeof real);
+    print_real(real);
   } else {
     if (tree.value_type == LOWTREE_BLOB) fputs("x'", stdout);
     do {
@@ -69,16 +72,12 @@ static void print_value(void) {
 
 static void print_tagged(const uint8_t *tagged, size_t length) {
   lowtree_type type = lowtree_type_of(tagged, length);
-  uint64_t bits;
-  double real;
   if (type == LOWTREE_NULL) {
     fputs("\\N", stdout);
   } else if (type == LOWTREE_INTEGER) {
     printf("%" PRId64, lowtree_integer_of(tagged, length));
   } else if (type == LOWTREE_REAL) {
-    real = lowtree_real_of(tagged, length);
-    memcpy(&bits, &real, sizeof bits);
-    print_real(bits);
+    print_real(lowtree_real_of(tagged, length));
   } else if (type == LOWTREE_BLOB) {
     fputs("x'", stdout);
     print_hex(tagged + 1, length - 1);
@@ -105,15 +104,24 @@ static void print_entry(int with_key) {
 }
 
 /* Adds the number that SQLite would make of `text`, and returns whether it would make one. */
-static int add_number(lowtree_key *sought, const char *text) {
-  char *end;
+static int add_number(lowtree_key *sought, const char *text, int affinity) {
+  char *end, spelled[MAX_REAL_TEXT];
+  int is_real;
   double real = strtod(text, &end);
   long long integer;
   if (end == text || end[strspn(end, SPACES)] || text[strspn(text, SPACES "+-.0123456789eE")]) return 0;
   errno = 0;
   integer = strtoll(text, NULL, 10);
-  if (errno || strpbrk(text, ".eE")) lowtree_add_real(sought, real);
-  else lowtree_add_integer(sought, integer);
+  is_real = errno || strpbrk(text, ".eE");
+  if (affinity != LOWTREE_TEXT_AFFINITY) {
+    if (is_real) lowtree_add_real(sought, real);
+    else lowtree_add_integer(sought, integer);
+    return 1;
+  }
+  /* A column of text compares a number as its text. */
+  if (is_real && !(real > -MAX_SAFE && real < MAX_SAFE && real == (double)(long long)real)) spell_real(real, spelled);
+  else sprintf(spelled, "%lld", is_real ? (long long)real : integer);
+  lowtree_add_text(sought, spelled, strlen(spelled));
   return 1;
 }
 
@@ -127,6 +135,28 @@ static void add_hex(lowtree_key *sought, const char *text, uint8_t tag) {
   free(bytes);
 }
 
+/* In a composite key, --hex leaves numeric parts alone, and --number text parts and what is no number. */
+static void add_argument(lowtree_key *sought, const char *text, unsigned index, uint8_t hex_tag) {
+  int affinity = lowtree_part_affinity(&tree, index), is_composite = tree.key_parts > 1;
+  int is_number = number ? !is_composite || affinity != LOWTREE_TEXT_AFFINITY
+                         : affinity == LOWTREE_NUMERIC_AFFINITY && (is_composite || !hex);
+  int is_text = tree.key_type == LOWTREE_TEXT_KEYS ||
+                (tree.key_type == LOWTREE_COMPOSITE_KEYS && affinity == LOWTREE_TEXT_AFFINITY);
+  if (index > 0 && strcmp(text, "\\N") == 0) lowtree_add_null(sought);
+  else if (is_number && add_number(sought, text, affinity)) return;
+  else if (number && !is_composite) fail("--number needs a number");
+  else if (hex) add_hex(sought, text, is_text ? (uint8_t)LOWTREE_TEXT_TAG : hex_tag);
+  else lowtree_add_text(sought, text, strlen(text));
+}
+
+/* The keys nearest to one whose type the image lacks are its first: numbers sort before text, and both before blobs. */
+static lowtree_result near_the_start(void) {
+  lowtree_result result = lowtree_range(&tree, NULL, 0, NULL, 0);
+  if (result != LOWTREE_OK || near == 0) return result == LOWTREE_OK ? LOWTREE_ABSENT : result;
+  memcpy(part, tree.key, tree.key_length);
+  return lowtree_near(&tree, part, tree.key_length, (unsigned)near - 1, spare, sizeof spare);
+}
+
 /* Prints what the arguments find, and returns whether there was anything. Under --hex, they have the tag `hex_tag`. */
 static int look_up(char **arguments, uint8_t hex_tag) {
   lowtree_key sought;
@@ -134,23 +164,14 @@ static int look_up(char **arguments, uint8_t hex_tag) {
   size_t room = 0;
   unsigned i;
   int found = 0;
-  for (i = 0; i < tree.key_parts; i++) room += 2 * strlen(arguments[i]) + LOWTREE_MAX_NUMBER_KEY + 1;
+  for (i = 0; i < tree.key_parts; i++) room += 2 * strlen(arguments[i]) + MAX_REAL_TEXT;
   lowtree_begin_key(&sought, &tree, malloc(room), room);
   if (!sought.bytes) fail("out of memory");
-  for (i = 0; i < tree.key_parts; i++) {
-    const char *text = arguments[i];
-    if (i > 0 && strcmp(text, "\\N") == 0) lowtree_add_null(&sought);
-    else if (hex && !number) add_hex(&sought, text, hex_tag);
-    else if ((number || lowtree_part_affinity(&tree, i) == LOWTREE_NUMERIC_AFFINITY) && add_number(&sought, text)) continue;
-    else if (number) fail("--number needs a number");
-    else lowtree_add_text(&sought, text, strlen(text));
-  }
-  result = (lowtree_result)sought.result;
-  if (result == LOWTREE_OK) {
-    result = near >= 0        ? lowtree_near(&tree, sought.bytes, sought.length, (unsigned)near, spare, sizeof spare)
-             : longest_prefix ? lowtree_longest_prefix(&tree, sought.bytes, sought.length)
-                              : lowtree_find(&tree, sought.bytes, sought.length);
-  }
+  for (i = 0; i < tree.key_parts; i++) add_argument(&sought, arguments[i], i, hex_tag);
+  if (sought.result != LOWTREE_OK) result = near >= 0 ? near_the_start() : (lowtree_result)sought.result;
+  else if (near >= 0) result = lowtree_near(&tree, sought.bytes, sought.length, (unsigned)near, spare, sizeof spare);
+  else if (longest_prefix) result = lowtree_longest_prefix(&tree, sought.bytes, sought.length);
+  else result = lowtree_find(&tree, sought.bytes, sought.length);
   for (; expect(result); result = lowtree_next(&tree), found = 1) {
     print_entry(!tree.has_values || near >= 0 || longest_prefix);
   }

@@ -1104,11 +1104,12 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
   unsigned top = begin_search(tree, key, length, EXACT), level = top;
   size_t last = 0;
+  tree->limit = NO_LIMIT - 1;
 #if LOWTREE_PARTS
   skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
 #endif
   if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->from_length || tree->from[last] < LOWTREE_TEXT_TAG)) {
-    return first(tree, top);
+    return first(tree, top); /* a number, or NULL */
   }
   for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
     int order = compare(tree, WITH_FROM);

@@ -50,14 +50,12 @@ void print_hex(const uint8_t *bytes, size_t length) {
 }
 
 /* The fewest digits that read back exactly, with an exponent only below 1e-6 and from 1e21. */
-void print_real(uint64_t bits) {
+void spell_real(double value, char *spelled) {
   char text[32], digits[18];
-  double value;
   int count = 0, exponent, place;
-  memcpy(&value, &bits, sizeof value);
-  if (signbit(value)) putchar('-'), value = -value;
+  if (signbit(value)) *spelled++ = '-', value = -value;
   if (!isfinite(value)) {
-    fputs("9e999", stdout);
+    strcpy(spelled, "9e999");
     return;
   }
   do sprintf(text, "%.*e", count++, value);
@@ -67,11 +65,18 @@ void print_real(uint64_t bits) {
   memcpy(digits + 1, text + 2, (size_t)count - 1);
 
   if (exponent < -6 || exponent > 20) {
-    printf("%c%s%.*se%+d", digits[0], count > 1 ? "." : "", count - 1, digits + 1, exponent);
+    sprintf(spelled, "%c%s%.*se%+d", digits[0], count > 1 ? "." : "", count - 1, digits + 1, exponent);
     return;
   }
   for (place = exponent > 0 ? exponent : 0; place >= -1 || exponent - place < count; place--) {
-    putchar(place <= exponent && exponent - place < count ? digits[exponent - place] : '0');
-    if (place == 0) putchar('.');
+    *spelled++ = place <= exponent && exponent - place < count ? digits[exponent - place] : '0';
+    if (place == 0) *spelled++ = '.';
   }
+  *spelled = 0;
+}
+
+void print_real(double value) {
+  char spelled[MAX_REAL_TEXT];
+  spell_real(value, spelled);
+  fputs(spelled, stdout);
 }

@@ -9,7 +9,10 @@
 void print_text(const uint8_t *bytes, size_t length);
 void print_text_end(void);
 void print_hex(const uint8_t *bytes, size_t length);
-/* `bits` is an IEEE 754 double. */
-void print_real(uint64_t bits);
+void print_real(double value);
+
+#define MAX_REAL_TEXT 32
+/* Writes what print_real prints. */
+void spell_real(double value, char *spelled);
 
 #endif

@@ -1,6 +1,10 @@
-/** The pages that a lookup of each present key reads, as a reader with one page buffer counts them. */
+/**
+ * The pages that a lookup of each present key reads, as the C reader's callback counts them: it has one page buffer,
+ * which is empty at first, and it reads every value under the key to its end. A key is spelled as its first entry is.
+ */
 import type { Guides, Tree } from '../layout/model.js';
 import type { Costs } from './costs.js';
+import { ReadsWalk } from './reads-walk.js';
 
 export interface ReadsSubject {
   costs: Costs;
@@ -9,18 +13,57 @@ export interface ReadsSubject {
   tree: Tree;
 }
 
-/** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
-export function countReads({ costs, pageSize, tree }: ReadsSubject, cachedLevels: number = 0): number[] {
-  const { repeats } = costs.contents.neighbours;
-  const { entries, firstPages, lastPages } = costs.spills(pageSize);
-  const counts: number[] = [];
-  for (let entry = 0, spill = 0; entry < costs.contents.entries.count;) {
-    let reads = Math.max(0, tree.length - cachedLevels);
-    do {
-      if (entries[spill] === entry) reads += lastPages[spill] - firstPages[spill++] + 1;
-    } while (repeats[++entry]);
-    while (counts.length <= reads) counts.push(0);
-    counts[reads]++;
+/** By `repeats`. Tuning counts the reads of many layouts of the same entries. */
+const repeatCounts = new WeakMap<Uint8Array, number>();
+
+function countRepeats(repeats: Uint8Array): number {
+  let count = repeatCounts.get(repeats);
+  if (count === undefined) {
+    count = 0;
+    for (let entry = repeats.indexOf(1); entry > 0 && entry < repeats.length; entry++)
+      count += repeats[entry];
+    repeatCounts.set(repeats, count);
   }
+  return count;
+}
+
+/**
+ * `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM.
+ * A key within one leaf, with no value in overflow, takes a read a level. Only the others are visited, so the time
+ * goes with the leaves and the values in overflow.
+ */
+export function countReads(
+  { costs, guides, pageSize, tree }: ReadsSubject,
+  cachedLevels: number = 0,
+): number[] {
+  const { entries, neighbours } = costs.contents;
+  const { repeats } = neighbours;
+  const spills = costs.spills(pageSize);
+  const walk = new ReadsWalk(costs.contents, guides, tree, spills, cachedLevels);
+  const [cuts] = tree;
+  const counts: number[] = [];
+  const add = (reads: number, keys: number): void => {
+    while (counts.length <= reads) counts.push(0);
+    counts[reads] += keys;
+  };
+
+  let ordinary = entries.count - countRepeats(repeats);
+  for (let done = 0, spill = 0, leaf = 0; ; ordinary--) {
+    // The next entry that is in overflow, or is a guide word, or has an equal key in the next leaf.
+    while (spill < spills.entries.length && spills.entries[spill] < done) spill++;
+    const spilled = spill < spills.entries.length ? spills.entries[spill] : entries.count;
+    while (
+      leaf + 2 < cuts.length &&
+      cuts[leaf + 1] <= spilled &&
+      (cuts[leaf + 1] <= done || (guides === 'prefix' && !repeats[cuts[leaf + 1]]))
+    )
+      leaf++;
+    let first = leaf + 2 < cuts.length ? Math.min(spilled, cuts[leaf + 1] - 1) : spilled;
+    if (first === entries.count) break;
+    for (done = first + 1; repeats[done];) done++;
+    while (repeats[first]) first--;
+    add(walk.lookUp(first, done, leaf, spill), 1);
+  }
+  if (ordinary > 0) add(walk.uncachedLevels, ordinary);
   return counts;
 }

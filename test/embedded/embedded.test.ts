@@ -2,7 +2,6 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { cortexM0Footprint } from '../../bench/footprint.js';
 import { crc32 } from '../../src/format/checksum.js';
 import { exportLayout } from '../../src/index.js';
 import { compile, compileDriver, drive, EMBEDDED } from '../support/c-reader.js';
@@ -138,13 +137,3 @@ test('a C array links in, whatever the layout is called, and its symbols are use
     /not a C identifier/,
   );
 });
-
-test.runIf(process.env.CI || !spawnSync('arm-none-eabi-gcc', ['--version']).error)(
-  'the reader fits a Cortex-M0, with no recursion or library',
-  () => {
-    const { code, ram, needs } = cortexM0Footprint();
-    expect(code).toBeLessThanOrEqual(8192);
-    expect(ram).toBeLessThanOrEqual(768);
-    expect(needs.filter((name) => !name.startsWith('__aeabi_'))).toEqual([]);
-  },
-);

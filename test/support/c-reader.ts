@@ -1,7 +1,7 @@
 /** The C reader, under ASan and UBSan, through driver.c. */
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { decodeInteger, decodeReal, decodeText, RawText } from '../../src/format/datum.js';
@@ -19,16 +19,19 @@ export const SANITIZED = [
   '-fno-sanitize-recover=all',
 ];
 const RESULTS = ['ok', 'absent', 'corrupt', 'read failed', 'too small', 'too new'];
+const INCLUDED = [
+  join(EMBEDDED, 'lowtree.h'),
+  join(EMBEDDED, 'print.h'),
+  join(ROOT, 'test/support/printing.c'),
+];
 const CACHE = join(ROOT, 'node_modules/.cache/lowtree-c');
 
-/** Compiles a file of the repository, unless it, the headers, the flags and the compiler are as at an earlier time. */
+/** Compiles a file of the repository, unless it, what it includes, the flags and the compiler are as at an earlier time. */
 function objectOf(source, flags) {
-  const headers = readdirSync(EMBEDDED).filter((name) => name.endsWith('.h'));
   const hash = createHash('sha256').update(
     execFileSync('cc', ['--version']) + flags.join().replace(ROOT, ''),
   );
-  for (const path of [source, ...headers.map((name) => join(EMBEDDED, name))])
-    hash.update(readFileSync(path));
+  for (const path of [source, ...INCLUDED]) hash.update(readFileSync(path));
   const object = join(CACHE, `${hash.digest('hex').slice(0, 32)}.o`);
   if (existsSync(object)) return object;
   mkdirSync(CACHE, { recursive: true });
@@ -109,7 +112,11 @@ export function drive(driver, commands, keyType = 'text') {
     timeout: 120_000,
   });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-  return stdout
+  return answersIn(stdout, keyType);
+}
+
+export function answersIn(output, keyType) {
+  return output
     .trimEnd()
     .split('\n')
     .map((line) => {

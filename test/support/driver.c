@@ -14,17 +14,13 @@
  *
  * A key is - for none, x and hexadecimal digits, or k and parts for the builder, each ended by a comma: n NULL, i and
  * an integer, r and the bits of a real, t or b and the bytes of text or a blob, T or B for a prefix of one, e the end.
- *
- * An entry is KEY:TYPE:VALUE. A composite key is [ and its tagged parts, and a value of several parts has the type [
- * and each part's type before its bytes. A comma ends each part.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "lowtree.h"
+#include "printing.c"
 
-static lowtree tree;
 static uint8_t *image, *page, *key, *symbols, *kept;
 static size_t image_size, kept_size;
 static unsigned long reads;
@@ -34,13 +30,6 @@ static int read_image(void *context, uint64_t offset, uint8_t *buffer, uint32_t 
   if (context || offset > image_size || length > image_size - offset) return 1;
   memcpy(buffer, image + offset, length);
   return 0;
-}
-
-static void print_hex(const uint8_t *bytes, size_t length) {
-  for (; length > 0; length--, bytes++) {
-    putchar("0123456789abcdef"[*bytes >> 4]);
-    putchar("0123456789abcdef"[*bytes & 15]);
-  }
 }
 
 static lowtree_result reopen(size_t page_size, size_t key_size) {
@@ -65,7 +54,8 @@ static lowtree_result open_image(const char *path, size_t short_page, size_t sho
   kept_size = 0;
   result = lowtree_open(&tree, read_image, NULL, header, sizeof header, NULL, 0);
   if (result != LOWTREE_TOO_SMALL) return result;
-  free(page), free(key), free(symbols);
+  free(page), free(key), free(symbols), free(part);
+  part = malloc(tree.longest_key + 1);
   page = malloc(tree.page_size), key = malloc(tree.longest_key), symbols = malloc(tree.symbol_bytes);
   return reopen(tree.page_size - short_page, tree.longest_key - short_key);
 }
@@ -105,82 +95,6 @@ static uint8_t *parse(const char *text, size_t *length) {
   }
 #endif
   return *text == 'x' ? from_hex(text + 1, length, 0) : NULL;
-}
-
-static lowtree_result print_value(void) {
-  uint8_t piece[7];
-  size_t length;
-  lowtree_result result;
-  do {
-    result = lowtree_read_value(&tree, piece, sizeof piece, &length);
-    print_hex(piece, length);
-  } while (result == LOWTREE_OK && length == sizeof piece);
-  return result;
-}
-
-static lowtree_result print_key(void) {
-  lowtree_result result = LOWTREE_ABSENT;
-#if LOWTREE_PARTS
-  if (tree.key_type == LOWTREE_COMPOSITE_KEYS) {
-    uint8_t *part = malloc(tree.longest_key + 1);
-    unsigned index = 0;
-    size_t length;
-    putchar('[');
-    while ((result = lowtree_key_part(&tree, index++, part, tree.longest_key + 1, &length)) == LOWTREE_OK) {
-      print_hex(part, length);
-      putchar(',');
-    }
-    free(part);
-  } else
-#endif
-    print_hex(tree.key, tree.key_length);
-  return result == LOWTREE_ABSENT ? LOWTREE_OK : result;
-}
-
-static lowtree_result print_entry(void) {
-  lowtree_result result = print_key();
-#if LOWTREE_PARTS
-  if (tree.value_parts > 0) {
-    fputs(":[:", stdout);
-    while (result == LOWTREE_OK && (result = lowtree_next_part(&tree)) == LOWTREE_OK) {
-      printf("%02x", tree.value_type);
-      result = print_value();
-      putchar(',');
-    }
-    if (result == LOWTREE_ABSENT) result = LOWTREE_OK;
-  } else
-#endif
-  {
-    printf(":%02x:", tree.value_type);
-    if (result == LOWTREE_OK) result = print_value();
-  }
-  putchar(' ');
-  return result;
-}
-
-static lowtree_result move(char letter) {
-#if LOWTREE_BROWSE
-  if (letter == 'p' || letter == 'r') return lowtree_previous(&tree);
-  if (letter == 'l') return lowtree_last(&tree);
-  if (letter == 'b') return lowtree_browse(&tree);
-#endif
-  return letter == 'n' || letter == '-' ? lowtree_next(&tree) : LOWTREE_TOO_NEW;
-}
-
-static lowtree_result follow(lowtree_result result, const char *moves) {
-  if (*moves == '-' || *moves == 'r') {
-    if (*moves == 'r' && result == LOWTREE_OK) result = move('l');
-    while (result == LOWTREE_OK && (result = print_entry()) == LOWTREE_OK) result = move(*moves);
-    return result;
-  }
-  for (;; result = move(*moves++)) {
-    if (result == LOWTREE_ABSENT) fputs("- ", stdout);
-    else if (result != LOWTREE_OK || (result = print_entry()) != LOWTREE_OK) return result;
-    for (; *moves == 'b'; moves++) {
-      if ((result = move('b')) != LOWTREE_OK) return result;
-    }
-    if (!*moves) return result;
-  }
 }
 
 static lowtree_result search(const char *kind, const char *first, const char *second, const char *moves) {
