@@ -36,7 +36,7 @@ export const numbers = fc.oneof(
 );
 const anyKey = fc.oneof(texts, blobs, numbers);
 const prose = fc.nat(60).map((n) => `replace(hex(zeroblob(${n})), '00', 'the quick fox ${n % 7} ')`);
-const values = fc.oneof(
+export const values = fc.oneof(
   fc.constantFrom('NULL', "''", "x''"),
   anyKey,
   prose,
@@ -77,7 +77,7 @@ export function create({ type, collation, indexed, rows }) {
     ${indexed ? 'CREATE INDEX i ON t(k);' : ''} COMMIT`);
 }
 
-function datum(value, asBytes) {
+export function datum(value, asBytes) {
   if (typeof value === 'string')
     return Buffer.from(value).equals(asBytes) ? value : new RawText(new Uint8Array(asBytes));
   return Buffer.isBuffer(value) ? new Uint8Array(value) : value;
