@@ -6,7 +6,17 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'no
 import { join } from 'node:path';
 import { DATA, fresh, run } from './tools.js';
 
-const TOOLS = ['sqlite3', 'time', 'gcc', 'libsqlite3-dev', 'liblmdb-dev', 'libmtbl-dev', 'gcc-arm-none-eabi'];
+const TOOLS = [
+  'sqlite3',
+  'time',
+  'gcc',
+  'libsqlite3-dev',
+  'liblmdb-dev',
+  'libmtbl-dev',
+  'gcc-arm-none-eabi',
+  'marisa',
+  'dictzip',
+];
 const isRoot = process.getuid?.() === 0;
 
 export function requireTools() {
@@ -20,7 +30,7 @@ export function requireTools() {
 }
 
 /** A file of a package, which is unpacked but not installed. */
-function packaged(name, file) {
+export function packaged(name, file) {
   const folder = join(DATA, 'packages', name);
   const path = join(folder, 'usr/share', file);
   if (existsSync(path)) return path;

@@ -21,7 +21,23 @@ export {
 export { rebuild, type RebuildOptions, type Rebuilt } from './api/rebuild.js';
 export { type Analysis, analyze, type AnalyzeOptions, repack, type RepackOptions } from './api/repack.js';
 export { report, type ReportOptions } from './api/report.js';
-export { type SmallestPage, smallestPageSize, tune, type TuneRow, type Tuning } from './api/tune.js';
+export {
+  type LatencyOptions,
+  type LatencyRow,
+  type LevelsOptions,
+  type Medium,
+  type Quickest,
+  quickestLayout,
+  type ReadsOptions,
+  type SmallestPage,
+  smallestPageForReads,
+  type SmallestPageForReads,
+  smallestPageSize,
+  type SmallestSizes,
+  tune,
+  type TuneRow,
+  type Tuning,
+} from './api/tune.js';
 
 export type { Violation } from './checker/checker.js';
 export type { ImportFormat, ParseOptions } from './import/options.js';

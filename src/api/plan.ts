@@ -4,9 +4,6 @@ import { type Keyed, PLAN_KINDS, type PlanOptions, settle } from '../planning/op
 import { withPrices } from '../planning/pricing.js';
 import { type DatabaseSource, inTransaction } from '../store/database.js';
 
-export { layOut } from '../planning/lay-out.js';
-export type Shape = Omit<Plan['greedy'], 'reads'>;
-
 /** Computes the layout of a table or view, and writes nothing. Holds all keys in memory. */
 export function plan(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Plan {
   const settings = settle(vetOptions(options, PLAN_KINDS));

@@ -28,7 +28,7 @@ function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Wat
   const settings = settle({ ...layout.recipe, onProgress, onNotice });
   const loaded = loadAgain(db, layout, true, settings);
   try {
-    if (isUnchanged(layout, loaded)) return undefined;
+    if (isUnchanged(db, layout, loaded, settings)) return undefined;
     return withPricesOf(loaded, settings, true, (priced) => ({
       name,
       ...storeLayout(db, name, layout, priced, settings),

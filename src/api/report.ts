@@ -10,7 +10,7 @@ import type { Watcher } from '../watcher.js';
 import { requireSound } from '../checker/checker.js';
 import type { Written } from './export.js';
 import { type SourceOptions, withStored } from '../store/stored.js';
-import { pageSizesWith } from './tune.js';
+import { pageSizesWith } from '../planning/tune/rows.js';
 
 export interface ReportOptions extends SourceOptions, Watcher {
   /** Replace the output even if it is a database. Any other file is replaced without it. */

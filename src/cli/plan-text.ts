@@ -17,7 +17,7 @@ export function buffersText({
   longestKey,
   tableBytes,
 }: Pick<Plan, 'pageSize' | 'longestKey' | 'tableBytes'>): string {
-  const tables = tableBytes > 0 ? `, tables ${count(tableBytes)} (none if used in place)` : '';
+  const tables = tableBytes > 0 ? `, tables ${count(tableBytes)} unless in flash` : '';
   return `Device buffers in bytes: page ${count(pageSize)}, key ${count(longestKey)}${tables}.`;
 }
 

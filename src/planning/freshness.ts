@@ -2,6 +2,7 @@
 import { LowtreeError } from '../errors.js';
 import { explain } from '../files/failures.js';
 import { type Loaded, loadTable } from '../sources/load.js';
+import { releaseDigest } from '../sources/release-digest.js';
 import { type Database, hasCode } from '../store/database.js';
 import type { StoredLayout } from '../store/layouts.js';
 import type { Watcher } from '../watcher.js';
@@ -18,8 +19,18 @@ export function loadAgain(
   return loadTable(db, info.table, recipe, keepValues, { onProgress });
 }
 
-export function isUnchanged({ digest, info }: StoredLayout, loaded: Loaded): boolean {
-  return loaded.order.collation === info.collation && loaded.digest() === digest;
+export function isUnchanged(
+  db: Database,
+  layout: StoredLayout,
+  loaded: Loaded,
+  { onProgress }: Watcher,
+): boolean {
+  const { digest, info, recipe, isRecorded } = layout;
+  if (loaded.order.collation !== info.collation) return false;
+  return (
+    loaded.digest() === digest ||
+    (!isRecorded && releaseDigest(db, info.table, recipe, { onProgress }) === digest)
+  );
 }
 
 /** Whether reading a source failed because its table, one of its columns, or what its view or filter needs is gone. */
@@ -33,7 +44,7 @@ export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher
   let loaded: Loaded | undefined;
   try {
     loaded = loadAgain(db, layout, false, watcher);
-    return isUnchanged(layout, loaded) ? 'unchanged' : 'changed';
+    return isUnchanged(db, layout, loaded, watcher) ? 'unchanged' : 'changed';
   } catch (error) {
     if (isMissing(error)) return 'missing';
     const code = error instanceof LowtreeError ? error.code : undefined;

@@ -58,6 +58,8 @@ export interface StoredLayout {
   digest: string;
   info: LayoutInfo;
   recipe: Recipe;
+  /** False for a layout from before options were recorded, whose recipe is inferred. */
+  isRecorded: boolean;
 }
 
 export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where'> &
@@ -136,7 +138,7 @@ export function storedLayouts(db: Database): StoredLayout[] {
       ...{ guides, collation, entries, levels, pages, bytes: pages * row.page_size },
       greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
     };
-    return { id: row.id, digest: row.source_digest, info, recipe };
+    return { id: row.id, digest: row.source_digest, info, recipe, isRecorded: Boolean(row.options) };
   });
 }
 

@@ -108,6 +108,7 @@ export class DenseCosts extends Costs {
       guides,
       entries: this.contents.entries.count,
       weights,
+      repeats: this.contents.neighbours.repeats,
       nodeBudget: pageSize - INTERIOR_OVERHEAD,
       leaves: { budget: 8 * (pageSize - DENSE_LEAF_OVERHEAD), totals, openingSize },
     };

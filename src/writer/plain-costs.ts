@@ -75,6 +75,7 @@ export class PlainCosts extends Costs {
       guides,
       entries: this.contents.entries.count,
       weights,
+      repeats: this.contents.neighbours.repeats,
       nodeBudget: pageSize - INTERIOR_OVERHEAD,
       leaves: { budget: pageSize - LEAF_OVERHEAD, totals, openingSize },
     };

@@ -2,11 +2,9 @@
 import { deepStrictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { checkImage } from '../../src/checker/checker.js';
-import { crc32, seal } from '../../src/format/checksum.js';
 import { decodeHeader } from '../../src/format/header.js';
-import { bytesSource } from '../../src/readers/sync-reader.js';
-import { check, exportLayout, get, LowtreeError, openImage, openSource } from '../../src/index.js';
+import { check, exportLayout, get, openImage, openSource } from '../../src/index.js';
+import { resealed, unlessRefused, violations } from '../support/damage.js';
 import { argument, compileDriver, drive } from '../support/c-reader.js';
 import {
   built,
@@ -28,26 +26,6 @@ function imageOf(key, options) {
   const path = source(key);
   built(path, { pageSize: 128, ...options });
   return readFileSync(exportLayout(path, scratch()).output);
-}
-
-/** The result, or nothing if it is refused as damage. Any other error fails the test. */
-async function unlessRefused(work) {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof LowtreeError) return undefined;
-    throw error;
-  }
-}
-
-const violations = (bytes) => checkImage(bytesSource(bytes)).violations;
-
-function resealed(bytes, { rootPage, pages, pageSize, id }) {
-  bytes.writeUInt32LE(crc32(bytes.subarray(64), 9 * bytes[15]), 48);
-  bytes.writeUInt32LE(crc32(bytes, 60), 60);
-  for (let page = rootPage; page < pages; page++)
-    seal(bytes.subarray(page * pageSize, (page + 1) * pageSize), page, id);
-  return bytes;
 }
 
 let driver;

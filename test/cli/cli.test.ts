@@ -64,7 +64,7 @@ test('tune finds the smallest page, or exits 1', () => {
     3, 2, 2,
   ]);
   expect(lowtree(['tune', names, ...columns, '--levels', 1]).status).toBe(1);
-  expect(lowtree(['tune', names, ...columns]).stdout).toMatch(/word +4,096 +3 → 2 .* 1 level saved/);
+  expect(lowtree(['tune', names, ...columns]).stdout).toMatch(/word +4,096 +3 → 2 /);
 });
 
 test('solve reads a file or stdin', () => {
@@ -185,5 +185,5 @@ test('the command reference is the help, in which every command has an example',
     encoding: 'utf8',
   });
   expect(readFileSync(join(ROOT, 'docs/commands.md'), 'utf8'), 'run npm run docs:commands').toBe(reference);
-  expect(reference.match(/^Example:\n {2}lowtree \w+ /gm)).toHaveLength(14);
+  expect(reference.match(/^Example:\n {2}lowtree \w+ /gm)).toHaveLength(17);
 });

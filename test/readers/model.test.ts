@@ -34,13 +34,22 @@ test('get, near, longest prefix and scans equal SQLite’s, for dense, Unicode a
       seen.deep += levels >= 3;
       seen.denseOverflow += dense && overflowPages > 0;
       seen.composite += layout.options.keys?.length > 1;
-      seen.respelled += asked.some(([method, , found]) => method === 'get' && found[0]?.key > found.at(-1)?.key);
-      seen.properPrefix += asked.some(([method, [key], found]) => method === 'longestPrefix' && found[0]?.key.length < key.length);
+      seen.respelled += asked.some(
+        ([method, , found]) => method === 'get' && found[0]?.key > found.at(-1)?.key,
+      );
+      seen.properPrefix += asked.some(
+        ([method, [key], found]) => method === 'longestPrefix' && found[0]?.key.length < key.length,
+      );
 
       using stored = open(path);
       const source = { read: async (offset, length) => bytes.subarray(offset, offset + length) };
       const small = { pageSize: layout.options.pageSize, cacheBytes: 4096 };
-      for (const reader of [stored, openImage(bytes), await openSource(source, small), await openUrl(site.url)])
+      for (const reader of [
+        stored,
+        openImage(bytes),
+        await openSource(source, small),
+        await openUrl(site.url),
+      ])
         await expectAnswers(reader, asked);
     }),
     { numRuns: Number(process.env.RUNS ?? 60), endOnFailure: true },

@@ -10,12 +10,36 @@ export function fold(text) {
   return bare.toLowerCase().replace(/./gsu, (letter) => plain[letter] ?? letter);
 }
 
-const LETTERS = [...'eEéÉsSßſiİıøOæ \0\x01σΣςέёЕﬁカかがガ가각ᄀאبकᵉ𝐞', 'e\u0301', '\u3099', '\u05b8', '\u064e', '\u093c', '\u094d'];
+const LETTERS = [
+  ...'eEéÉsSßſiİıøOæ \0\x01σΣςέёЕﬁカかがガ가각ᄀאبकᵉ𝐞',
+  'e\u0301',
+  '\u3099',
+  '\u05b8',
+  '\u064e',
+  '\u093c',
+  '\u094d',
+];
 const hex = (text) => Buffer.from(text).toString('hex');
 const letters = fc
-  .tuple(fc.constantFrom('', '', 'Précédé', 'PRECEDE'), fc.array(fc.constantFrom(...LETTERS), { maxLength: 3 }))
+  .tuple(
+    fc.constantFrom('', '', 'Précédé', 'PRECEDE'),
+    fc.array(fc.constantFrom(...LETTERS), { maxLength: 3 }),
+  )
   .map(([start, rest]) => `CAST(x'${hex(start + rest.join(''))}' AS TEXT)`);
-const few = fc.constantFrom('1', '1.0', '1.5', '2', '-0.0', '0', "''", "'a'", "'A '", "x''", "x'00'", "x'0100'");
+const few = fc.constantFrom(
+  '1',
+  '1.0',
+  '1.5',
+  '2',
+  '-0.0',
+  '0',
+  "''",
+  "'a'",
+  "'A '",
+  "x''",
+  "x'00'",
+  "x'0100'",
+);
 
 const column = (unicode) =>
   fc.record({
@@ -27,7 +51,11 @@ const column = (unicode) =>
   });
 
 const literalsOf = (columns) =>
-  fc.tuple(...columns.map(({ kind }) => fc.oneof({ weight: 12, arbitrary: kind }, { weight: 1, arbitrary: fc.constant('NULL') })));
+  fc.tuple(
+    ...columns.map(({ kind }) =>
+      fc.oneof({ weight: 12, arbitrary: kind }, { weight: 1, arbitrary: fc.constant('NULL') }),
+    ),
+  );
 
 const repeated = fc.nat(3).map((n) => `replace(hex(zeroblob(${5 * n * n})), '00', 'an article, ${n} ')`);
 
@@ -37,15 +65,34 @@ export const layouts = fc
     fc.array(column(unicode), { minLength: parts || 1, maxLength: parts || 1 }).chain((columns) =>
       fc.record({
         columns: fc.constant(columns.map(({ type, collation }) => ({ type, collation }))),
-        rows: fc.array(fc.tuple(literalsOf(columns), fc.oneof(values, repeated, fc.constant('quoting'))), { maxLength: 300, size: 'max' }),
+        rows: fc.array(fc.tuple(literalsOf(columns), fc.oneof(values, repeated, fc.constant('quoting'))), {
+          maxLength: 300,
+          size: 'max',
+        }),
         probes: fc.array(literalsOf(columns), { minLength: 5, maxLength: 5 }),
         words: fc.array(unicode ? letters : fc.oneof(texts, texts, blobs), { minLength: 3, maxLength: 3 }),
         options: fc
           .record({
-            pageSize: fc.oneof(fc.integer({ min: 160, max: 220 }), fc.integer({ min: 160, max: 1200 }), fc.constant(65536)),
+            pageSize: fc.oneof(
+              fc.integer({ min: 160, max: 220 }),
+              fc.integer({ min: 160, max: 1200 }),
+              fc.constant(65536),
+            ),
             guides: fc.constantFrom('prefix', 'word'),
-            coding: fc.constantFrom({}, { compress: true }, { dense: true }, { dense: true }, { dense: true, tableBytes: 256 }),
-            shown: fc.constantFrom({ value: undefined }, { value: 'v' }, { value: 'v' }, { value: 'rowid' }, { value: undefined, values: ['v', 'rowid', 'k0'] }),
+            coding: fc.constantFrom(
+              {},
+              { compress: true },
+              { dense: true },
+              { dense: true },
+              { dense: true, tableBytes: 256 },
+            ),
+            shown: fc.constantFrom(
+              { value: undefined },
+              { value: 'v' },
+              { value: 'v' },
+              { value: 'rowid' },
+              { value: undefined, values: ['v', 'rowid', 'k0'] },
+            ),
           })
           .map(({ coding, shown, ...rest }) => ({
             ...{ ...rest, ...coding, ...shown, collate: unicode ? 'unicode' : undefined },
@@ -80,20 +127,29 @@ class Judge {
 
   given = (literals) => (literals.length > 0 ? this.select(literals)[0] : []);
   key = (literals) => (this.options.keys ? this.given(literals) : this.given(literals)[0]);
-  count = (test) => this.select(['count(*)'], `FROM (SELECT DISTINCT ${this.order} FROM t WHERE k0 NOT NULL AND (${test}))`)[0][0];
+  count = (test) =>
+    this.select(
+      ['count(*)'],
+      `FROM (SELECT DISTINCT ${this.order} FROM t WHERE k0 NOT NULL AND (${test}))`,
+    )[0][0];
 
   /** `place` counts the distinct keys from 1. Entries for which `first` is true come before the others. */
   where(test, first = '1') {
     const { keys, value, values } = this.options;
     const ranked = `SELECT *, rowid, dense_rank() OVER (ORDER BY ${this.order}) AS place FROM t WHERE k0 NOT NULL`;
     const fields = [...this.columns.map((_, i) => `k${i}`), ...(values ?? [value ?? 'NULL'])];
-    return this.select(fields, `FROM (${ranked}) WHERE ${test} ORDER BY NOT (${first}), place, rowid`).map((row) => {
-      const key = row.splice(0, this.columns.length);
-      return { key: keys ? key : key[0], value: values ? row : row[0] };
-    });
+    return this.select(fields, `FROM (${ranked}) WHERE ${test} ORDER BY NOT (${first}), place, rowid`).map(
+      (row) => {
+        const key = row.splice(0, this.columns.length);
+        return { key: keys ? key : key[0], value: values ? row : row[0] };
+      },
+    );
   }
 
-  equal = (literals) => ['1', ...literals.map((literal, i) => `${this.compared(`k${i}`)} IS ${this.compared(literal)}`)].join(' AND ');
+  equal = (literals) =>
+    ['1', ...literals.map((literal, i) => `${this.compared(`k${i}`)} IS ${this.compared(literal)}`)].join(
+      ' AND ',
+    );
 
   /** Whether the parts from `i` on sort before these. NULL sorts first. */
   below([literal, ...rest], i = 0) {
@@ -103,7 +159,10 @@ class Judge {
   }
 
   spelled = (literals) =>
-    ['1', ...literals.map((literal, i) => `typeof(k${i}) = typeof(${literal}) AND hex(k${i}) = hex(${literal})`)].join(' AND ');
+    [
+      '1',
+      ...literals.map((literal, i) => `typeof(k${i}) = typeof(${literal}) AND hex(k${i}) = hex(${literal})`),
+    ].join(' AND ');
 
   startsWith(i, literal) {
     const folds = !this.unicode && this.columns[i].collation === 'NOCASE' && !literal.startsWith('x');
@@ -116,8 +175,13 @@ class Judge {
     const digits = this.select([`hex(${this.compared(literal)})`])[0][0];
     const exact = `${this.spelled(leading)} AND hex(${literal}) LIKE hex(k${i}) || '%'`;
     for (let length = digits.length; length >= 0; length -= 2) {
-      const piece = isBlob ? `x'${digits.slice(0, length)}'` : `CAST(x'${digits.slice(0, length)}' AS TEXT) || ''`;
-      const found = this.where(`${this.equal(leading)} AND ${this.compared(`+k${i}`)} = ${piece}`, this.unicode ? exact : '1');
+      const piece = isBlob
+        ? `x'${digits.slice(0, length)}'`
+        : `CAST(x'${digits.slice(0, length)}' AS TEXT) || ''`;
+      const found = this.where(
+        `${this.equal(leading)} AND ${this.compared(`+k${i}`)} = ${piece}`,
+        this.unicode ? exact : '1',
+      );
       if (found.length > 0) return found;
     }
     return [];
@@ -131,7 +195,8 @@ export function questions(path, layout) {
     const { columns, rows, probes, words } = layout;
     // A JavaScript number cannot say that it is a real, which a TEXT column would spell otherwise.
     const isUsable = (literals) =>
-      literals[0] !== 'NULL' && judge.given(literals).every((part, i) => typeof part !== 'number' || columns[i].type !== 'TEXT');
+      literals[0] !== 'NULL' &&
+      judge.given(literals).every((part, i) => typeof part !== 'number' || columns[i].type !== 'TEXT');
     const keys = [...probes, ...rows.slice(0, 6).map(([key]) => key)].filter(isUsable);
     const asked = [['scan', [{}], judge.where('1')]];
 
@@ -141,20 +206,40 @@ export function questions(path, layout) {
       const match = judge.given(leading);
       const [from, to] = [key, other].map((bound) => bound.slice(next, n % 4 === 0 ? undefined : next + 1));
       const bound = (literals) => (literals.length === 1 ? judge.given(literals)[0] : judge.given(literals));
-      const [before, upTo] = [judge.below(key), `${judge.below(key)} OR ${judge.equal(key)}`].map(judge.count);
+      const [before, upTo] = [judge.below(key), `${judge.below(key)} OR ${judge.equal(key)}`].map(
+        judge.count,
+      );
       const reach = BigInt(n % 4);
       const last = key.at(-1);
       const longer = last.startsWith('CAST') && word.startsWith('CAST') ? `(${last} || ${word})` : word;
       asked.push(
         ['get', [judge.key(key)], judge.where(judge.equal(key), judge.unicode ? judge.spelled(key) : '1')],
-        ['near', [judge.key(key), n % 4], judge.where(`place > ${before - reach} AND place <= ${upTo + reach}`)],
-        ['longestPrefix', [judge.key([...key.slice(0, -1), longer])], judge.longestPrefix(key.slice(0, -1), longer)],
-        ['scan', [{ match: judge.given(key.slice(0, next + 1)) }], judge.where(judge.equal(key.slice(0, next + 1)))],
-        ['scan', [{ match, prefix: judge.given([word])[0] }], judge.where(`${judge.equal(leading)} AND ${judge.startsWith(next, word)}`)],
+        [
+          'near',
+          [judge.key(key), n % 4],
+          judge.where(`place > ${before - reach} AND place <= ${upTo + reach}`),
+        ],
+        [
+          'longestPrefix',
+          [judge.key([...key.slice(0, -1), longer])],
+          judge.longestPrefix(key.slice(0, -1), longer),
+        ],
+        [
+          'scan',
+          [{ match: judge.given(key.slice(0, next + 1)) }],
+          judge.where(judge.equal(key.slice(0, next + 1))),
+        ],
+        [
+          'scan',
+          [{ match, prefix: judge.given([word])[0] }],
+          judge.where(`${judge.equal(leading)} AND ${judge.startsWith(next, word)}`),
+        ],
         [
           'scan',
           [{ match, from: bound(from), to: n % 3 ? bound(to) : undefined }],
-          judge.where(`${judge.equal(leading)} AND NOT ${judge.below(from, next)} AND ${n % 3 ? judge.below(to, next) : 1}`),
+          judge.where(
+            `${judge.equal(leading)} AND NOT ${judge.below(from, next)} AND ${n % 3 ? judge.below(to, next) : 1}`,
+          ),
         ],
       );
     });

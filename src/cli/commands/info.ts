@@ -6,6 +6,15 @@ import { type QueryFlags, withReader } from '../querying.js';
 import { print } from '../terminal.js';
 import { count, counted, size } from '../text.js';
 
+const FIRST_NAMES = ['title', 'author', 'licence', 'contentType'];
+
+/** A description may run to pages, so it comes last. */
+function rank(name: string): number {
+  return FIRST_NAMES.includes(name)
+    ? FIRST_NAMES.indexOf(name)
+    : FIRST_NAMES.length + Number(name === 'description');
+}
+
 function describe(info: ImageInfo): string[] {
   const { keyParts, valueParts, hasValues, metadata } = info;
   const traits = [`Format ${info.formatVersion}`, guideWords(info.guides), info.collation.toUpperCase()];
@@ -17,7 +26,9 @@ function describe(info: ImageInfo): string[] {
     `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${count(info.pageSize)} bytes, ${size(info.bytes)}.`,
     `${traits.join(', ')}.`,
     buffersText(info),
-    ...Object.entries(metadata).flatMap(([name, text]) => ['', ...`${name}: ${text.trim()}`.split(/\r?\n/)]),
+    ...Object.entries(metadata)
+      .sort(([a], [b]) => rank(a) - rank(b))
+      .flatMap(([name, text], i) => [...(i === 0 ? [''] : []), ...`${name}: ${text.trim()}`.split(/\r?\n/)]),
   ];
 }
 

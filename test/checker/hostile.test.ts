@@ -1,0 +1,90 @@
+/** Version 2 images whose damage has valid checksums. FUZZ=100000 makes the fuzzing long. */
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { decodeTables } from '../../src/format/front.js';
+import { decodeHeader } from '../../src/format/header.js';
+import { build, openImage } from '../../src/index.js';
+import { resealed, unlessRefused, violations } from '../support/damage.js';
+import { database, randomFrom, scratch, series } from '../support/harness.js';
+
+const source = database(`CREATE TABLE t(k, n, v); ${series(120)} INSERT INTO t
+  SELECT printf('%.*c%s%d', i % 9, 'k', iif(i % 2, 'É', 'é'), i / 3), iif(i % 5, i % 4 / 2.0, NULL),
+    CASE i % 5 WHEN 0 THEN 'a shared article, long enough to be worth a record ' || (i % 3) WHEN 1 THEN i
+      WHEN 2 THEN replace(hex(zeroblob(i)), '0', 'ov' || (i * i % 89)) END FROM n;
+  UPDATE t SET v = 'see ' || k || ' and ' || k WHERE v IS NULL AND rowid % 7`);
+
+function imageOf(options) {
+  return readFileSync(build(source, 't', { pageSize: 128, output: scratch('.lt'), ...options }).output);
+}
+
+describe.each([
+  ['dense', { key: 'k', value: 'v', dense: true }],
+  ['a dense set under Unicode', { key: 'k', dense: true, collate: 'unicode' }],
+  [
+    'dense composite guide words',
+    { keys: ['k', 'n', 'rowid'], values: ['v', 'n'], dense: true, guides: 'word' },
+  ],
+  ['compressed and composite', { keys: ['n', 'k'], values: ['v'], compress: true }],
+])('%s', (_, options) => {
+  test('no damage crashes or hangs a reader, and what check passes can be read', async () => {
+    const bytes = imageOf(options);
+    const header = decodeHeader(bytes);
+    const entries = [...openImage(bytes).scan()];
+    const keys = entries.filter((_, i) => i % 30 === 0).map(({ key }) => key);
+    const random = randomFrom(3);
+    const outcomes = { refused: 0, sound: 0 };
+    for (let round = 0; round < Number(process.env.FUZZ ?? 200); round++) {
+      const mutant = Buffer.from(bytes);
+      for (let changes = 1 + random(2); changes > 0; changes--) {
+        const page = 128 * (header.rootPage + random(header.pages - header.rootPage));
+        const at = [8 + random(90), 64 + random(header.tableBytes), page + random(12), page + random(128)][
+          random(4)
+        ];
+        mutant[at] = [0, 0xff, mutant[at] ^ (1 << random(8)), mutant[at] + 1, random(256)][random(5)];
+      }
+      resealed(mutant, header);
+      const reader = await unlessRefused(() => openImage(mutant));
+      const scanned = reader && (await unlessRefused(() => [...reader.scan({ reverse: round % 2 === 0 })]));
+      for (const key of reader ? keys : [])
+        for (const method of ['get', 'near', 'longestPrefix'])
+          await unlessRefused(() => reader[method](key, 2));
+      if ((await unlessRefused(() => violations(mutant)))?.length === 0)
+        expect(scanned?.length).toBe(entries.length);
+      outcomes[scanned ? 'sound' : 'refused']++;
+    }
+    expect(Math.min(outcomes.refused, outcomes.sound)).toBeGreaterThan(10);
+  });
+});
+
+test.each([
+  ['cyclic on its left', (n) => [n ^ 1, 5], /cyclic/],
+  ['cyclic on its right', (n) => (n === 0 ? [1, 0] : [n, 97]), /cyclic/],
+  ['too deep', (n) => (n < 21 ? [n + 1, 21] : [n, 97]), /too deep/],
+  ['too long', (n) => (n < 8 ? [n + 1, n + 1] : [n, 97]), /too long/],
+  ['made of a token that is not there', (n) => (n === 0 ? [4000, 1] : [n, 97]), /lacks/],
+  ['a symbol of the other table', (n) => [n, 257], /out of place/],
+])('a token that is %s is refused', (_, halves, message) => {
+  const bytes = imageOf({ key: 'k', value: 'v', dense: true });
+  const header = decodeHeader(bytes);
+  const { length } = decodeTables(header, new Uint8Array(bytes)).dense.valueTokens;
+  const table = 64 + header.tableBytes - length;
+  for (let token = 0; token < 22; token++) {
+    const [left, right] = halves(token);
+    bytes.writeUIntLE(left | (right << 12), table + 42 + 3 * token, 3);
+  }
+  resealed(bytes, header);
+  expect(() => openImage(bytes)).toThrow(message);
+  expect(violations(bytes)).toEqual([{ page: 0, message: expect.stringMatching(message) }]);
+});
+
+test('a reference past the overflow is refused', () => {
+  const bytes = imageOf({ key: 'k', value: 'v', dense: true });
+  const header = decodeHeader(bytes);
+  bytes.writeUInt32LE(header.firstOverflow, 32);
+  const cut = resealed(bytes, header).subarray(0, 128 * header.firstOverflow);
+  expect(() => [...openImage(cut).scan()]).toThrow(/outside the overflow/);
+  expect(violations(cut)).toContainEqual({
+    page: expect.any(Number),
+    message: expect.stringMatching(/outside the overflow/),
+  });
+});

@@ -1,0 +1,93 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { makeFoldTable } from '../../src/entries/fold-table.js';
+import { foldCharacter } from '../../src/entries/unicode.js';
+import { Folder } from '../../src/format/fold.js';
+import { get, scan } from '../../src/index.js';
+import { built, database } from '../support/harness.js';
+
+const codes = (text) => Array.from(text, (character) => character.codePointAt(0));
+const everything = Array.from({ length: 0x30000 }, (_, code) => code).filter(
+  (code) => code < 0xd800 || code > 0xdfff,
+);
+
+function foldingBy(characters) {
+  const folder = new Folder(makeFoldTable(characters));
+  return (text) => {
+    const bytes = Buffer.from(text);
+    const target = Buffer.alloc(folder.growth * bytes.length);
+    const end = folder.fold(bytes, 0, bytes.length, target, 0);
+    expect(end).toBeLessThanOrEqual(target.length);
+    return target.subarray(0, end);
+  };
+}
+const fold = foldingBy(everything);
+
+test.each([
+  ['École', 'ecole'],
+  ['Straße STRAẞE', 'strasse strasse'],
+  ['ΟΔΌΣ οδός', 'οδοσ οδοσ'],
+  ['İstanbul ılık', 'istanbul ilik'],
+  ['Øl Łódź Đak Æon Œuf ǣ', 'ol lodz dak aeon oeuf ae'],
+  ['Ёлка', 'елка'],
+  ['ﬁn Ⅳ Ａ² ㎏', 'fin iv a2 kg'],
+  ['שָׁלוֹם', 'שלום'],
+  ['كَتَبَ', 'كتب'],
+  ['カタカナ ｶﾞ', 'かたかな か\u3099'],
+  ['Tiếng Việt', 'tieng viet'],
+])('%s folds to %s', (text, folded) => expect(String(fold(text))).toBe(folded));
+
+test.each([
+  ['か', 'が'],
+  ['क', 'क़'],
+  ['कल', 'काल'],
+  ['ปา', 'ป่า'],
+  ['가', '각'],
+])('a mark that makes another letter parts %s from %s', (a, b) => expect(fold(a)).not.toEqual(fold(b)));
+
+test('the table gives each character its fold, and every normal form and case of it the same', () => {
+  const text = everything.map((code) => String.fromCodePoint(code)).join(' ');
+  const folded = fold(text);
+  expect(
+    String(folded) === everything.map((code) => String.fromCodePoint(...foldCharacter(code))).join(' '),
+  ).toBe(true);
+  for (const other of [
+    ...['NFC', 'NFD', 'NFKC', 'NFKD'].map((form) => text.normalize(form)),
+    text.toLowerCase(),
+    String(folded),
+  ])
+    expect(fold(other).equals(folded)).toBe(true);
+});
+
+test('composed and decomposed spellings agree under the keys’ own table, in whatever order marks are typed', () => {
+  const letters = [
+    ...'aéकक़ปかがぱ가ᄀ',
+    ...'\u1161\u11a8\u093c\u094d\u0e38\u0e48\u3099\u0301\u0323\u0f71\u0f72\u0f73',
+  ];
+  const own = foldingBy(codes(letters.join('')));
+  fc.assert(
+    fc.property(fc.string({ unit: fc.constantFrom(...letters), maxLength: 8 }), (text) => {
+      for (const form of ['NFC', 'NFD']) expect(own(text.normalize(form))).toEqual(fold(text));
+    }),
+    { numRuns: 400 },
+  );
+});
+
+test('bytes that are not UTF-8 stay as they are', () => {
+  const bytes = Buffer.from([0x41, 0xc3, 0xc3, 0x89, 0xed, 0xa0, 0x80, 0xc0, 0x80, 0xff, 0xe2, 0x82]);
+  expect(fold(bytes).toString('hex')).toBe('61c365eda080c080ffe282');
+});
+
+test('get gives the exact spelling first, and a bound may have letters that no key has', () => {
+  const path = database(
+    `CREATE TABLE t(k, v); INSERT INTO t VALUES ('Côte', 1), ('côté', 2), ('cote', 3), ('côté', 4), ('юг', 5)`,
+  );
+  built(path, { collate: 'unicode' });
+  const values = (entries) => Array.from(entries, ({ value }) => Number(value));
+  expect(['côté', 'cote', 'COTE'].map((key) => values(get(path, key)))).toEqual([
+    [2, 4, 1, 3],
+    [3, 1, 2, 4],
+    [1, 2, 3, 4],
+  ]);
+  expect([values(scan(path, { to: 'Ż' })), values(scan(path, { from: 'Я' }))]).toEqual([[1, 2, 3, 4], []]);
+});
