@@ -2,6 +2,7 @@
 import type { KeyPart } from '../format/composite-key.js';
 import { KeyOrder } from '../format/key-order.js';
 import type { Watcher } from '../watcher.js';
+import { sortByBuckets } from './bucket-sort.js';
 import type { Entries } from './entries.js';
 import { makeFoldTable } from './fold-table.js';
 import { gatherKeys, shiftKeys } from './gather.js';
@@ -9,8 +10,8 @@ import type { KeyCollector } from './key-collector.js';
 import { likenessOf } from './likeness.js';
 import { type Neighbours, neighboursFrom, outOfOrder } from './neighbours.js';
 import { sortRuns } from './run-sort.js';
+import { Scrap } from './scrap.js';
 import { charactersOf, sortForms } from './sort-forms.js';
-import { sortStrings } from './string-sort.js';
 
 export interface Arrangement {
   /** One for each part of the key, also if it is not composite. */
@@ -20,9 +21,9 @@ export interface Arrangement {
   inOrder: boolean;
   /**
    * Is told, for each entry, how many keys came before its own, unless they came in order. That array is valid only
-   * during the call. The `spare` ones, each with room for a number an entry, are for it to keep.
+   * during the call. What it takes from `scrap` it may keep.
    */
-  onSorted?: (places: Uint32Array, spare: Uint32Array[]) => void;
+  onSorted?: (places: Uint32Array, scrap: Scrap) => void;
 }
 
 export interface Arranged {
@@ -61,14 +62,16 @@ export function arrange(
   if (inOrder) throw outOfOrder(given, likeness!);
 
   watcher.onProgress?.({ stage: 'Sorting rows' });
-  const sorted = likeness ? sortRuns(forms, likeness) : sortStrings(forms);
-  onSorted?.(sorted.order.subarray(0, given.count), sorted.spare);
+  const scrap = new Scrap();
+  const sorted = likeness
+    ? sortRuns(forms, likeness)
+    : sortByBuckets(forms, formsAreKeys, onSorted !== undefined || !formsAreKeys, scrap);
+  onSorted?.(sorted.places!.subarray(0, given.count), scrap);
+  let entries = given;
+  if (likeness) entries = shiftKeys(given, sorted.places!);
   // The forms have done their work, and their arena is never smaller than the keys'.
-  const room = formsAreKeys ? undefined : new Uint8Array(forms.bytes.buffer, 0, given.keys.length);
-  const entries = likeness ? shiftKeys(given, sorted.order) : gatherKeys(given, sorted.order, room);
-  return {
-    entries,
-    order,
-    neighbours: neighboursFrom(entries, order, version, sorted, formsAreKeys, likeness?.common),
-  };
+  else if (!formsAreKeys)
+    entries = gatherKeys(given, sorted.places!, new Uint8Array(forms.bytes.buffer, 0, given.keys.length));
+  const room = likeness?.common ?? scrap.take(Uint16Array, given.count).fill(0, 0, 1);
+  return { entries, order, neighbours: neighboursFrom(entries, order, version, sorted, formsAreKeys, room) };
 }

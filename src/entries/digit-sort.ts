@@ -10,8 +10,8 @@ const FEW = 24;
 
 export class DigitSorter {
   readonly digits: Int32Array;
-  readonly spareOrder: Uint32Array;
-  readonly spareDigits: Int32Array;
+  private readonly spareOrder: Uint32Array;
+  private readonly spareDigits: Int32Array;
   private readonly counts: Int32Array = new Int32Array(256);
   /** The start and end of each bucket that waits. */
   private readonly buckets: number[] = [];

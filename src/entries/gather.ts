@@ -11,11 +11,7 @@ const BATCH = 256;
 const GAP_SHARE = 1 / 8;
 
 /** For any order. A loop for each kind of read lets the processor wait for a batch's cache misses at once. */
-export function gatherKeys(
-  from: Entries,
-  places: Uint32Array,
-  keys: Uint8Array = new Uint8Array(from.keys.length),
-): Entries {
+export function gatherKeys(from: Entries, places: Uint32Array, keys: Uint8Array): Entries {
   const { count, keyOffsets: offsets } = from;
   const [source, target] = [wordView(from.keys), wordView(keys)];
   const starts = new Uint32Array(BATCH);

@@ -9,7 +9,6 @@
 import { wordView } from '../format/bytes.js';
 import { commonLength, FALLS, type Likeness, REPEATS } from './likeness.js';
 import type { Strings } from './sort-forms.js';
-import type { Sorted } from './string-sort.js';
 
 /** A piece is its first string, the one after its last, and one more than its next byte, or 0 if it has ended. */
 const PIECE = 3;
@@ -193,10 +192,13 @@ class RunSorter {
   }
 }
 
-/** `given` is the likeness of the strings as they come. */
-export function sortRuns(strings: Strings, given: Likeness): Sorted {
+/**
+ * `given` is the likeness of the strings as they come. The result has for each place the index of the string that
+ * belongs there, and one spare element.
+ */
+export function sortRuns(strings: Strings, given: Likeness): Likeness & { places: Uint32Array } {
   const sorter = new RunSorter(strings, given);
   sorter.sort();
   const { order, common, repeats } = sorter;
-  return { order, common, repeats, spare: [] };
+  return { places: order, common, repeats };
 }

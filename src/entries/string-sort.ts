@@ -11,55 +11,60 @@ import { DigitSorter } from './digit-sort.js';
 import { commonLength, type Likeness } from './likeness.js';
 import type { Strings } from './sort-forms.js';
 
-export interface Sorted extends Likeness {
-  /** The strings' indexes, in order, and then one spare element. */
-  order: Uint32Array;
-  /** Arrays of that length which the sort is done with, so that the caller need not take more memory. */
-  spare: Uint32Array[];
-}
-
 const DIGIT_BYTES = 3;
 /** The last byte of a digit whose string goes on. */
 const GOES_ON = DIGIT_BYTES + 1;
 /** By the bytes that a string has left: those of a word that go into its digit. */
 const MASKS = Int32Array.of(0, 0xff000000, 0xffff0000, 0xffffff00, 0xffffff00);
-const BATCH = 256;
 
-function countUp(length: number): Uint32Array {
-  const numbers = new Uint32Array(length);
-  for (let i = 0; i < length; i++) numbers[i] = i;
+function countUp(numbers: Uint32Array, first: number): Uint32Array {
+  for (let i = 0; i < numbers.length; i++) numbers[i] = first + i;
   return numbers;
 }
 
-class StringSorter {
-  readonly order: Uint32Array;
-  readonly common: Uint16Array;
-  readonly repeats: Uint8Array;
+export class StringSorter {
+  /** These four are about the strings at hand, from 0. */
+  private readonly order: Uint32Array;
   /** With the top bit inverted, so that they compare as signed numbers. */
   private readonly digits: Int32Array;
-  readonly sorter: DigitSorter;
+  private common: Uint16Array;
+  private repeats: Uint8Array;
+  private readonly sorter: DigitSorter;
   private readonly bytes: Uint8Array;
   private readonly words: DataView;
   private readonly offsets: Uint32Array;
-  private readonly places: Uint32Array = new Uint32Array(BATCH);
   /** The start, end and depth of each range that waits. */
   private readonly ranges: number[] = [];
 
-  constructor({ bytes, offsets }: Strings) {
-    const count = offsets.length - 1;
+  /** It sorts at most `room` strings at once, and notes in `likeness` how alike they then are. */
+  constructor(
+    { bytes, offsets }: Strings,
+    private readonly likeness: Likeness,
+    room: number,
+  ) {
     this.bytes = bytes;
     this.words = wordView(bytes);
     this.offsets = offsets;
-    this.order = countUp(count + 1);
-    this.common = new Uint16Array(count);
-    this.repeats = new Uint8Array(count + 1);
+    this.order = new Uint32Array(room);
+    this.common = likeness.common;
+    this.repeats = likeness.repeats;
     this.sorter = new DigitSorter(this.order);
     this.digits = this.sorter.digits;
   }
 
-  sort(): void {
+  /** The indexes from `first` up to `end`, in their strings' order. The next call reuses the array. */
+  sort(first: number, end: number): Uint32Array {
+    const order = countUp(this.order.subarray(0, end - first), first);
+    this.common = this.likeness.common.subarray(first);
+    this.repeats = this.likeness.repeats.subarray(first);
+    this.ranges.push(0, order.length, 0);
+    this.sortRanges();
+    return order;
+  }
+
+  private sortRanges(): void {
     const { ranges } = this;
-    for (ranges.push(0, this.common.length, 0); ranges.length > 0;) {
+    while (ranges.length > 0) {
       const depth = ranges.pop()!;
       const end = ranges.pop()!;
       this.sortRange(ranges.pop()!, end, depth);
@@ -77,42 +82,23 @@ class StringSorter {
     this.split(start, end, depth);
   }
 
-  /**
-   * Returns whether the digits are already in order. No branch depends on what is read from the arena or its
-   * offsets, so that the processor can wait for a batch's cache misses at once.
-   */
+  /** Returns whether the digits are already in order. It has no branch that would be hard to predict. */
   private loadDigits(start: number, end: number, depth: number): boolean {
-    let falls = 0;
-    for (let first = start; first < end; first += BATCH) {
-      const last = Math.min(end, first + BATCH);
-      this.findBytes(first, last, depth);
-      falls |= this.readBytes(first, last, first === start ? 1 << 31 : this.digits[first - 1]);
-    }
-    return falls === 0;
-  }
-
-  private findBytes(first: number, last: number, depth: number): void {
-    const { order, offsets, digits, places } = this;
-    for (let i = first; i < last; i++) {
-      const string = order[i];
-      const at = (places[i - first] = offsets[string] + depth);
-      const over = (offsets[string + 1] - at - GOES_ON) | 0;
-      digits[i] = GOES_ON + (over & (over >> 31));
-    }
-  }
-
-  private readBytes(first: number, last: number, previous: number): number {
-    const { digits, words, places } = this;
+    const { order, offsets, digits, words } = this;
     const lastWord = this.bytes.length - 4;
+    let previous = 1 << 31;
     let falls = 0;
-    for (let i = first; i < last; i++) {
-      const at = places[i - first];
+    for (let i = start; i < end; i++) {
+      const string = order[i];
+      const at = offsets[string] + depth;
+      const over = (offsets[string + 1] - at - GOES_ON) | 0;
+      const left = GOES_ON + (over & (over >> 31));
       const word = at <= lastWord ? words.getInt32(at) : this.lastBytes(at);
-      const digit = (digits[i] = ((word & MASKS[digits[i]]) | digits[i]) ^ (1 << 31));
+      const digit = (digits[i] = ((word & MASKS[left]) | left) ^ (1 << 31));
       falls |= +(digit < previous);
       previous = digit;
     }
-    return falls;
+    return falls === 0;
   }
 
   private lastBytes(at: number): number {
@@ -176,13 +162,4 @@ class StringSorter {
     order[at] = second;
     order[at + 1] = first;
   }
-}
-
-export function sortStrings(strings: Strings): Sorted {
-  const sorter = new StringSorter(strings);
-  sorter.sort();
-  const { order, common, repeats } = sorter;
-  const { digits, spareOrder, spareDigits } = sorter.sorter;
-  const spare = [digits, spareOrder, spareDigits].map(({ buffer }) => new Uint32Array(buffer));
-  return { order, common, repeats, spare };
 }

@@ -2,42 +2,49 @@
 import { copy } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
+import type { Scrap } from './scrap.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
 const BATCH_VALUES = 1 << 18;
 const BATCH_BYTES = 1 << 24;
 const LONG_VALUE = 1 << 16;
 
-export function totalSize(codes: Uint32Array): number {
+/** The bytes of these values, or some number from `most` up. */
+export function totalSize(codes: Uint32Array, most: number = Infinity): number {
   let total = 0;
-  for (let i = 0; i < codes.length; i++) total += payloadSize(codes[i]);
+  for (let i = 0; i < codes.length && total < most; i++) total += payloadSize(codes[i]);
   return total;
 }
 
-/** Where each of these values starts, if they lie one after another. `room` is used if it is large and wide enough. */
-export function startsOf(codes: Uint32Array, room?: Uint32Array): Float64Array | Uint32Array {
-  const isNarrow = totalSize(codes) < 2 ** 32;
-  const starts = !isNarrow
-    ? new Float64Array(codes.length)
-    : room && room.length >= codes.length
-      ? room
-      : new Uint32Array(codes.length);
-  for (let i = 0, at = 0; i < codes.length; at += payloadSize(codes[i++])) starts[i] = at;
-  return starts;
+/** Where each of these values starts, if they lie one after another: in `narrow`, if they fit 32 bits. */
+export function startsOf(
+  codes: Uint32Array,
+  narrow: Uint32Array = new Uint32Array(codes.length),
+): Float64Array | Uint32Array {
+  if (addUp(codes, narrow) < 2 ** 32) return narrow;
+  const wide = new Float64Array(codes.length);
+  addUp(codes, wide);
+  return wide;
+}
+
+function addUp(codes: Uint32Array, starts: Float64Array | Uint32Array): number {
+  let at = 0;
+  for (let i = 0; i < codes.length; at += payloadSize(codes[i++])) starts[i] = at;
+  return at;
 }
 
 /** The values of entries of which the ith has the stored value `uses[i]`, or without `uses` the ith. */
 export function placeValues(
   codes: Uint32Array,
   uses: Uint32Array | undefined,
-  spare: Uint32Array[] = [],
+  scrap: Scrap,
 ): Pick<Entries, 'valueCodes' | 'valueStarts'> {
   if (!uses) return { valueCodes: codes };
-  const starts = startsOf(codes, spare[0]);
-  return {
-    valueCodes: pick(codes, uses, spare[1]?.subarray(0, uses.length) ?? new Uint32Array(uses.length)),
-    valueStarts: pick(starts, uses, new Float64Array(uses.length)),
-  };
+  const valueStarts = scrap.take(Float64Array, uses.length);
+  const valueCodes = scrap.take(Uint32Array, uses.length);
+  // The starts need their room only until the codes take it.
+  pick(startsOf(codes, valueCodes.length >= codes.length ? valueCodes : undefined), uses, valueStarts);
+  return { valueCodes: pick(codes, uses, valueCodes), valueStarts };
 }
 
 function pick<T extends Uint32Array | Float64Array>(
@@ -59,7 +66,7 @@ export function replayValues(
 ): (target: Uint8Array, at: number, length: number) => void {
   if (!codes || !starts) return payloads.replay();
   const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);
-  const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes)));
+  const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes, BATCH_BYTES)));
   let entry = 0;
   // The bytes that come next: in the batch or, for a long value, in the payloads.
   let isLong = false;

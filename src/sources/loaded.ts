@@ -6,6 +6,7 @@ import type { Entries } from '../entries/entries.js';
 import type { FieldSink } from '../entries/fields.js';
 import { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
+import { Scrap } from '../entries/scrap.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues } from '../entries/values.js';
 import { Spool } from '../files/spool.js';
@@ -89,12 +90,12 @@ export class Intake {
     const codes = this.values.finish();
     const hasValues = facts.origin.values.length > 0;
     let values: Values | undefined;
-    const onSorted = (places: Uint32Array, spare: Uint32Array[]): void => {
-      if (hasValues)
-        values = this.findValues(codes, uses ? places.map((row) => uses[row]) : places, spare, watcher);
+    const place = (places: Uint32Array, scrap: Scrap): void => {
+      values = this.findValues(codes, uses ? places.map((row) => uses[row]) : places, scrap, watcher);
     };
-    const { entries, order, neighbours } = arrange(this.keys, { parts, version, inOrder, onSorted }, watcher);
-    if (hasValues) values ??= this.findValues(codes, uses, [], watcher);
+    const arrangement = { parts, version, inOrder, onSorted: hasValues ? place : undefined };
+    const { entries, order, neighbours } = arrange(this.keys, arrangement, watcher);
+    if (hasValues) values ??= this.findValues(codes, uses, new Scrap(), watcher);
     const { distinct, ...placed } = values ?? {};
     Object.assign(entries, placed);
     const valueParts = selection.values?.length ?? 0;
@@ -108,10 +109,10 @@ export class Intake {
   private findValues(
     codes: Uint32Array,
     uses: Uint32Array | undefined,
-    spare: Uint32Array[],
+    scrap: Scrap,
     watcher: Watcher,
   ): Values {
-    const placed = placeValues(codes, uses, spare);
+    const placed = placeValues(codes, uses, scrap);
     if (!this.selection.dense) return placed;
     watcher.onProgress?.({ stage: 'Finding equal values' });
     return { ...placed, distinct: findDistinct(codes, uses, this.payloads) };

@@ -1,10 +1,11 @@
 /** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
 import { expect, test } from 'vitest';
 import { arrange } from '../../src/entries/arrange.js';
+import { sortByBuckets } from '../../src/entries/bucket-sort.js';
 import { KeyCollector } from '../../src/entries/key-collector.js';
 import { likenessOf } from '../../src/entries/likeness.js';
 import { sortRuns } from '../../src/entries/run-sort.js';
-import { sortStrings } from '../../src/entries/string-sort.js';
+import { Scrap } from '../../src/entries/scrap.js';
 import { randomFrom } from '../support/harness.js';
 
 const bytesOf = (key) => Buffer.from(key, 'latin1');
@@ -39,7 +40,7 @@ const ORDERS = {
 };
 
 test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighbours are: %s', (shape) => {
-  for (const count of [2, 3, 30, 1500]) {
+  for (const count of [2, 3, 30, 4500]) {
     for (const reorder of Object.values(ORDERS)) {
       const keys = reorder(Array.from({ length: count }, SHAPES[shape]));
       const offsets = new Uint32Array(count + 1);
@@ -51,8 +52,11 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
           ? [key, 0, 0]
           : [key, shared(keys[order[i - 1]], keys[key]), +(keys[order[i - 1]] === keys[key])],
       );
-      for (const sorted of [sortStrings(strings), sortRuns(strings, likenessOf(strings, true))])
-        expect(keys.map((_, i) => [sorted.order[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(
+      for (const sorted of [
+        sortByBuckets(strings, false, true, new Scrap()),
+        sortRuns(strings, likenessOf(strings, true)),
+      ])
+        expect(keys.map((_, i) => [sorted.places[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(
           expected.join(' '),
         );
     }
