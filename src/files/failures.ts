@@ -1,5 +1,6 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
 import { type ErrorCode, LowtreeError } from '../errors.js';
+import { isUrl, withoutPassword } from '../urls.js';
 import { commandName, speaksFlags } from '../voice.js';
 
 const NO_SPACE = 'free some space, also in the temporary folder, and run again';
@@ -61,10 +62,19 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
   ['ENOENT', 'not-found', (_, message) => message],
 ];
 
+export function takesNoUrl(url: string): LowtreeError {
+  const readers = speaksFlags() ? '"lowtree get" and "lowtree scan" read' : 'openUrl() reads';
+  const problem = /^file:/i.test(url)
+    ? "is a URL; give the file's path"
+    : `is not a local file, and this takes no URL; only ${readers} an image over HTTP`;
+  return new LowtreeError('invalid-argument', `${withoutPassword(url)} ${problem}`);
+}
+
 /** `path` is the file that was being worked on. An error that is none of these is a bug, and stays as it is. */
 export function explain(error: unknown, path: string): unknown {
   if (error instanceof LowtreeError || !(error instanceof Error)) return error;
-  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  const { code, syscall, message, path: opened } = error as NodeJS.ErrnoException;
+  if (opened !== undefined && isUrl(opened)) return takesNoUrl(opened);
   const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
   if (cause) return new LowtreeError(cause[1], cause[2](path, message));
   if (syscall) return new LowtreeError('io', message);

@@ -11,8 +11,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { LowtreeError } from '../errors.js';
-import { isUrl, withoutPassword } from '../urls.js';
-import { speaksFlags } from '../voice.js';
+import { isUrl } from '../urls.js';
+import { takesNoUrl } from './failures.js';
 
 /** Returns how many bytes there were, which is fewer than asked only at the end of the file. */
 export function readAt(fd: number, target: Uint8Array, length: number, position: number): number {
@@ -40,12 +40,7 @@ export function sizeOf(path: string): number {
 
 /** To be called before a path that does not exist is named in a message, since a URL may hold a password. */
 export function refuseUrl(path: string): void {
-  if (!isUrl(path) || existsSync(path)) return;
-  const readers = speaksFlags() ? '"lowtree get" and "lowtree scan" read' : 'openUrl() reads';
-  const problem = /^file:/i.test(path)
-    ? "is a URL; give the file's path"
-    : `is a URL, and this takes no URL; only ${readers} an image over HTTP, so use a local file`;
-  throw new LowtreeError('invalid-argument', `${withoutPassword(path)} ${problem}`);
+  if (isUrl(path) && !existsSync(path)) throw takesNoUrl(path);
 }
 
 export function requireFile(path: string): void {

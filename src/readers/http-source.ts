@@ -1,6 +1,7 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
 import { requireString, vetOptions, wrongType } from '../arguments.js';
 import { type LowtreeError, requireInteger } from '../errors.js';
+import type { AnyEntry, Entry } from '../format/datum.js';
 import { decodeHeader, HEADER_SIZE } from '../format/header.js';
 import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './async-reader.js';
 import { discard, HttpClient, type HttpOptions, Setback } from './http-client.js';
@@ -159,10 +160,10 @@ export class HttpSource implements ByteSource {
 }
 
 /** Opens an image on a server that supports Range. A cold lookup takes at most `levels` requests, this one included. */
-export async function openUrl(
+export async function openUrl<E extends AnyEntry = Entry>(
   url: string | URL,
   options: AsyncOptions & HttpOptions = {},
-): Promise<AsyncReader> {
+): Promise<AsyncReader<E>> {
   if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
   const { headers, timeoutMs, fetch, ...others } = options;
   const http = vetOptions(

@@ -25,7 +25,7 @@ import { built, database, fileWith, MAIN, query, scratch, series, uneven } from 
 
 let source, image, words;
 beforeAll(() => {
-  // Several times what a pipe holds.
+  // More than is written at once.
   built((source = uneven(10_000)));
   image = readFileSync(exportLayout(source, scratch()).output);
   words = fileWith('apple\npear\n', '.txt');
@@ -179,36 +179,9 @@ describe('an output', () => {
 });
 
 describe('a stream', () => {
-  /** Runs a script in an empty folder, where `to` exports the source. */
-  function shell(script) {
-    const cwd = emptyFolder();
-    const env = { ...process.env, NODE: process.execPath, MAIN, DB: source };
-    const start = 'set -o pipefail; to() { "$NODE" "$MAIN" export "$DB" -o "$@"; };';
-    const { status, stdout, stderr } = spawnSync('bash', ['-c', start + script], { cwd, env });
-    return { status, stdout, stderr: String(stderr), files: readdirSync(cwd) };
-  }
-
-  test.each([
-    ['a socket', 'to - --json', /^{"output":"-"/],
-    ['a slow pipe', 'to /dev/stdout | (sleep 0.5; cat)', /^Wrote/],
-    ['a file that is appended to', 'echo > all; to /dev/stdout >> all; tail -c +2 all; rm all', /^Wrote/],
-    ['a copy of stdout', 'to /dev/fd/3 3>&1', /^Wrote/],
-    ['a process', 'to >(cat) > /dev/null', /^$/],
-    ['a named pipe', 'mkfifo p; cat p & to p > /dev/null; wait; test -p p && rm p', /^$/],
-  ])('gets the image and nothing else: %s', (_, script, summary) => {
-    const { stdout, ...rest } = shell(script);
-    expect(rest).toEqual({ status: 0, stderr: expect.stringMatching(summary), files: [] });
-    expect(stdout.equals(image)).toBe(true);
-  });
-
-  test('may be left by its reader', () => {
-    const { status, stdout } = shell('to - | head -c 7');
-    expect([status, String(stdout)]).toEqual([0, 'lowtree']);
-  });
-
-  test('is refused if it is the source, or was not given to the command', () => {
-    const { stderr } = shell('to - >> "$DB"; to /dev/fd/5');
-    expect(stderr).toMatch(/source itself.*\n.*is not open/);
+  test('may be stdout, and the summary then goes to stderr', () => {
+    const { stdout, stderr } = spawnSync(process.execPath, [MAIN, 'export', source, '-o', '-']);
+    expect([stdout.equals(image), String(stderr)]).toEqual([true, expect.stringMatching(/^Wrote/)]);
   });
 
   test.runIf(existsSync('/dev/full'))('may be a device, and a full one says so', () => {

@@ -291,9 +291,11 @@ describe('a password', () => {
       ...Array(3).fill('invalid-argument'),
     ]);
     for (const { stack } of errors) expect(stack).not.toContain('secret');
-    const result = await start(['check', url]).done;
-    expectFailure(result, /takes no URL/);
-    expect(result.stderr).not.toContain('secret');
+    for (const command of ['check', 'solve']) {
+      const result = await start([command, url]).done;
+      expectFailure(result, /takes no URL/);
+      expect(result.stderr).not.toContain('secret');
+    }
   });
 });
 
