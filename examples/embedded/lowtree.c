@@ -14,7 +14,7 @@ enum { BINARY, NOCASE, RTRIM, FOLDED };
 #define MAX_TABLE_BYTES 0x100000UL
 enum { DENSE_AT, KEY_PARTS_AT, VALUE_PARTS_AT, VALUE_TYPE_AT, PAGE_BITS_AT, LENGTH_ORDER_AT, FOLD_LENGTH_AT };
 enum { KEY_TOKENS_LENGTH_AT = 8, VALUE_TOKENS_LENGTH_AT = 12, COLLATIONS_AT = 16 };
-enum { MAX_KEY_PARTS = 32, MIXED_TYPES = 5, TYPE_BITS = 3, MAX_PAGE_BITS = 32, MAX_LENGTH_ORDER = 16 };
+enum { MIXED_TYPES = 5, TYPE_BITS = 3, MAX_LENGTH_ORDER = 16 };
 enum { PART_END = 0, PART_ESCAPE = 1, FRACTION = 3, DOUBLE_SIZE = 8 };
 enum { RANGES_AT = 2, RANGE_SIZE = 6, LONG_ITEM = 0x80, UNCHANGED_ITEM = 0xff, MOST_MARKS = 32 };
 enum { DROPPED, SHIFTED, LISTED, MARK };
@@ -132,7 +132,9 @@ static int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0
 #define FIRST_CODE(range) (u24(range) & 0x1fffffUL)
 #define KIND(range) ((range)[2] >> 5)
 
-static unsigned utf8_size(uint32_t code) { return code < 0x80 || code >= STRAY ? 1 : code < 0x800 ? 2 : code < 0x10000UL ? 3 : 4; }
+static unsigned utf8_size(uint32_t code) {
+  return code < 0x80 || code >= STRAY ? 1 : !(code >> 11) ? 2 : !(code >> 16) ? 3 : 4;
+}
 
 static uint32_t character_at(const uint8_t *at, const uint8_t *stop) {
   unsigned size = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4, i;
@@ -375,10 +377,16 @@ static int compare(lowtree *tree, unsigned how) {
 
 /* Pages */
 
+/* Reads from the front of the image, and returns whether that failed. */
+SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
+  return tree->read(tree->context, offset, buffer, length);
+}
+
 static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
   uint32_t sealed = tree->page_size - CHECKSUM_SIZE;
   /* In two halves, the product needs no routine for 64-bit multiplication. */
-  uint64_t offset = ((uint64_t)((number >> 16) * tree->page_size) << 16) + (number & 0xffff) * tree->page_size;
+  uint32_t high = (number >> 16) * tree->page_size + ((number & 0xffff) * tree->page_size >> 16);
+  uint64_t offset = (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
   if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
   CHECK(!tree->fault && checksum(page, sealed, tree->id ^ number) == u32(page + sealed));
 }
@@ -689,7 +697,8 @@ static int has_cell(const lowtree *tree) { return tree->next_cell < tree->cells_
 /* Moves to the cell of the leaf that ends at `end`. A key depends on those before it, back to a restart point. */
 static void replay(lowtree *tree, uint32_t end) {
   uint32_t index = 0;
-  while (index < tree->slot_count && slot(tree, index) < end) index++;
+  /* The smallest readers, which come here only to undo a look ahead, start from the first cell. */
+  while ((LOWTREE_DENSE || LOWTREE_BROWSE) && index < tree->slot_count && slot(tree, index) < end) index++;
   restart(tree, index);
   while (tree->next_cell < end) read_cell(tree);
   CHECK(tree->next_cell == end);
@@ -846,11 +855,14 @@ static lowtree_result finish(lowtree *tree, unsigned end) {
   tree->ended = (uint8_t)end;
   tree->symbol_left = 0;
 #if LOWTREE_PARTS
-  tree->parts_left = end || tree->fault ? 0 : tree->value_parts;
+  tree->parts_left = tree->value_parts;
   tree->part_left = NO_LIMIT;
 #endif
   if (!end && !tree->fault) return LOWTREE_OK;
   tree->left = tree->spilled = 0;
+#if LOWTREE_PARTS
+  tree->parts_left = 0;
+#endif
 #if LOWTREE_DENSE
   tree->depth = 0;
 #endif
@@ -925,22 +937,24 @@ static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, siz
 }
 #endif
 
-lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) {
-  return first(tree, begin_search(tree, key, length, EXACT));
+static lowtree_result start(lowtree *tree, const void *from, size_t length, unsigned search) {
+  return first(tree, begin_search(tree, from, length, search));
 }
 
+lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
+
 lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
-  unsigned top = begin_search(tree, prefix, length, PREFIX);
 #if LOWTREE_PARTS
-  tree->open_part = (uint8_t)skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &length);
+  size_t at;
+  tree->open_part = (uint8_t)skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
 #endif
-  return first(tree, top);
+  return start(tree, prefix, length, PREFIX);
 }
 
 lowtree_result lowtree_range(lowtree *tree, const void *from, size_t from_length, const void *to, size_t to_length) {
   tree->to = (const uint8_t *)to;
   tree->to_length = to_length;
-  return first(tree, begin_search(tree, from, from_length, RANGE));
+  return start(tree, from, from_length, RANGE);
 }
 
 lowtree_result lowtree_next(lowtree *tree) {
@@ -1057,9 +1071,7 @@ lowtree_result lowtree_browse(lowtree *tree) {
 }
 
 lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length) {
-  lowtree_result result;
-  tree->to = NULL;
-  result = first(tree, begin_search(tree, key, length, RANGE));
+  lowtree_result result = lowtree_range(tree, key, length, NULL, 0);
   if (!tree->fault) lift_bounds(tree);
   return result;
 }
@@ -1210,7 +1222,7 @@ lowtree_result lowtree_next_part(lowtree *tree) {
 lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacity, size_t *length) {
   int byte;
   *length = 0;
-  if (capacity == 0 || (tree->coded && tree->symbol_bytes > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
+  if (capacity == 0 || (tree->coded && tree->symbol_count > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
   while (*length < capacity && (byte = part_byte(tree)) >= 0) buffer[(*length)++] = (uint8_t)byte;
   return (lowtree_result)tree->fault;
 }
@@ -1258,29 +1270,27 @@ lowtree_result lowtree_add_part(lowtree_key *key, uint8_t tag, const void *bytes
 
 lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *part, size_t capacity, size_t *length) {
   const uint8_t *key = tree->key;
-  size_t at, end = (size_t)tree->key_length, marker = end;
-  int escaped = 0;
+  size_t at = 0, end = (size_t)tree->key_length, marker = end, escaped = 0;
   lowtree_key copy;
   *length = 0;
-  if (index >= tree->key_parts || tree->search == FINISHED) return LOWTREE_ABSENT;
+  if (index >= tree->key_parts) return LOWTREE_ABSENT;
   lowtree_begin_key(&copy, tree, part, capacity);
-  skip_parts(key, end, index, &at);
-  if (tree->key_type < LOWTREE_TAGGED_KEYS) {
-    put(&copy, LOWTREE_TEXT_TAG + tree->key_type);
-  } else if (skip_parts(key, end, index + (index + 1 < tree->key_parts), &marker) < index || marker == end) {
-    return LOWTREE_CORRUPT;
-  } else if (index + 1 < tree->key_parts) {
-    if (marker == at) return LOWTREE_CORRUPT;
-    escaped = key[at] >= LOWTREE_TEXT_TAG;
-    end = marker - (size_t)escaped;
-    marker = escaped ? end : at + 1 + lowtree_width_(key[at]);
-  } else {
-    marker = end;
+  if (tree->key_type < LOWTREE_TAGGED_KEYS) put(&copy, LOWTREE_TEXT_TAG + (unsigned)tree->key_type);
+  else if (skip_parts(key, end, index, &at) < index || at == end) return LOWTREE_CORRUPT;
+  key += at;
+  end -= at;
+  if (index + 1 < tree->key_parts) {
+    size_t size = closed_size(key, end);
+    if (size >= end) return LOWTREE_CORRUPT;
+    escaped = *key >= LOWTREE_TEXT_TAG;
+    end = size - escaped;
+    if (!escaped) marker = 1 + lowtree_width_(*key);
   }
-  for (; at < end; at++) {
-    if (escaped && key[at] == PART_ESCAPE) put(&copy, key[++at] - 1u);
-    else if (at != marker) put(&copy, key[at]);
-    else if (key[at] != PART_END && key[at] != FRACTION) put(&copy, key[at] - 1u);
+  for (at = 0; at < end; at++) {
+    unsigned changed = at == marker;
+    if (changed && (key[at] == PART_END || key[at] == FRACTION)) continue;
+    if (escaped && key[at] == PART_ESCAPE) changed = 1, at++;
+    put(&copy, key[at] - changed);
   }
   *length = copy.length;
   return (lowtree_result)copy.result;
@@ -1302,12 +1312,12 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
   uint8_t *buffer = tree->page;
 #endif
   tree->shown = *length = 0;
-  if (capacity > 0) text[0] = 0;
+  if (capacity > 0) *text = 0;
   if (left == 0) return LOWTREE_ABSENT;
   if ((left -= CHECKSUM_SIZE) > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
   for (;; at += size, left -= size) {
     size = left == 0 ? (uint32_t)CHECKSUM_SIZE : left < room ? left : room;
-    if (tree->read(tree->context, at, buffer, size) != 0) return LOWTREE_READ_FAILED;
+    if (read_front(tree, at, buffer, size)) return LOWTREE_READ_FAILED;
     if (left == 0) break;
     crc = checksum(buffer, size, crc);
     for (i = 0; i < size; i++) {
@@ -1317,8 +1327,8 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
         found |= rest != NULL;
         rest = found ? NULL : name;
       } else if (rest && ++*length < capacity) {
-        text[*length - 1] = (char)buffer[i];
-        text[*length] = 0;
+        *text++ = (char)buffer[i];
+        *text = 0;
       }
       in_text ^= buffer[i] == 0;
     }
@@ -1359,15 +1369,14 @@ static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
   uint32_t parts = tables[KEY_PARTS_AT], fold = u16(tables + FOLD_LENGTH_AT), i;
   uint32_t keys = u32(tables + KEY_TOKENS_LENGTH_AT), values = u32(tables + VALUE_TOKENS_LENGTH_AT);
   uint32_t at = COLLATIONS_AT + 2 * parts + (uint32_t)tree->symbol_count * SYMBOL_SIZE;
-  if (keys > MAX_TABLE_BYTES || values > MAX_TABLE_BYTES || at + fold + keys + values != tree->symbol_bytes ||
-      parts > MAX_KEY_PARTS || (parts > 0) != (tree->key_type == LOWTREE_COMPOSITE_KEYS) || tables[DENSE_AT] > 1 ||
-      tables[PAGE_BITS_AT] > MAX_PAGE_BITS || tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
+  if ((keys | values) >= 2 * MAX_TABLE_BYTES || at + fold + keys + values != tree->symbol_bytes ||
+      (parts > 0) != (tree->key_type == LOWTREE_COMPOSITE_KEYS) || tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
       (fold > 0 && (fold < RANGES_AT || RANGES_AT + RANGE_SIZE * u16(tables + at) > fold))) {
     return LOWTREE_CORRUPT;
   }
   for (i = 0; i < parts; i++) {
     if (tables[COLLATIONS_AT + 2 * i] > FOLDED) return LOWTREE_CORRUPT;
-    tree->folds |= tables[COLLATIONS_AT + 2 * i] == FOLDED;
+    if (tables[COLLATIONS_AT + 2 * i] == FOLDED) tree->folds = 1;
   }
   tree->dense = tables[DENSE_AT];
   tree->value_parts = tables[VALUE_PARTS_AT];
@@ -1399,7 +1408,7 @@ lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols) {
 
 lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity) {
   if (capacity < tree->symbol_bytes) return LOWTREE_TOO_SMALL;
-  if (tree->symbol_bytes > 0 && tree->read(tree->context, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes) != 0) {
+  if (tree->symbol_bytes > 0 && read_front(tree, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes)) {
     return LOWTREE_READ_FAILED;
   }
   return lowtree_use_symbols(tree, buffer);
@@ -1431,6 +1440,8 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
       tree->page_size > MAX_PAGE_SIZE || tree->longest_key >= tree->page_size) {
     return LOWTREE_CORRUPT;
   }
+  tree->key_parts = 1;
+  tree->path_page[tree->levels - 1] = tree->root;
 #if LOWTREE_FORMAT > 1
   tree->version = (uint8_t)version;
   tree->folds = tree->collation == FOLDED;
@@ -1438,8 +1449,6 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
   if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
   if (!LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) return LOWTREE_TOO_NEW;
 #endif
-  tree->key_parts = 1;
-  tree->path_page[tree->levels - 1] = tree->root;
   return LOWTREE_OK;
 }
 
@@ -1458,7 +1467,7 @@ lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, 
   tree->buffer = page;
 #endif
   result = page_capacity < HEADER_SIZE              ? LOWTREE_TOO_SMALL
-           : read(context, 0, page, HEADER_SIZE) != 0 ? LOWTREE_READ_FAILED
+           : read_front(tree, 0, page, HEADER_SIZE)   ? LOWTREE_READ_FAILED
                                                       : use_header(tree, page);
   if (!result && (page_capacity < tree->page_size || key_capacity < tree->longest_key)) result = LOWTREE_TOO_SMALL;
   tree->status = (uint8_t)result; /* what searches answer */

@@ -150,7 +150,7 @@ describe.runIf(has('avr-gcc', 'simavr'))('on an AVR, whose int has 16 bits', () 
   // A page of over 8 KiB has more bits than an int can count.
   test.each([
     [...LAYOUTS[0], { pageSize: 8400, tableBytes: 3000, rows: 3500, longShare: 1 }],
-    [...LAYOUTS[1], { pageSize: 300, rows: 900, longShare: 1 }],
+    [...LAYOUTS[1], { pageSize: 300, rows: 1800, longShare: 1 }],
   ])('it reads %s from program memory', (_, fixed, sizes) => {
     const random = randomFrom(4);
     const layout = randomLayout(random, { ...fixed, ...sizes, letters: 30 });

@@ -24,7 +24,6 @@ static void send(char letter) { semihost(3, &letter); }
 #include "printing.c"
 
 static uint8_t page[PAGE_SIZE], key[LONGEST_KEY], spare[2 * LONGEST_KEY], part_room[LONGEST_KEY + 1], rooms[2][128];
-static lowtree_key from, to;
 
 static void answer(lowtree_result result, const char *moves) {
   putchar('0' + follow(result, moves));
@@ -32,6 +31,8 @@ static void answer(lowtree_result result, const char *moves) {
 }
 
 static void ask(void) {
+  lowtree_key from, to;
+  (void)to;
   part = part_room;
 #include "questions.inc"
 }
