@@ -47,7 +47,7 @@ export function compile(sources, flags = SANITIZED) {
   const inputs = [join(EMBEDDED, 'lowtree.c'), ...sources].map((source) =>
     source.startsWith(ROOT) ? objectOf(source, flags) : source,
   );
-  execFileSync('cc', [...flags, '-o', program, ...inputs]);
+  execFileSync('cc', [...flags, '-o', program, ...inputs], { stdio: 'pipe' });
   return program;
 }
 

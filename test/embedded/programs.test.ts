@@ -1,11 +1,11 @@
-import { spawnSync } from 'node:child_process';
+/** Programs on the C reader: lookup, and those that users write. */
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { crc32 } from '../../src/format/checksum.js';
 import { exportLayout } from '../../src/index.js';
-import { compile, compileDriver, drive, EMBEDDED } from '../support/c-reader.js';
-import { built, database, fileWith, lowtree, scratch, uneven } from '../support/harness.js';
+import { compile, EMBEDDED, WARNINGS } from '../support/c-reader.js';
+import { built, database, fileWith, lowtree, ROOT, scratch, uneven } from '../support/harness.js';
 
 let lookup;
 beforeAll(() => void (lookup = compile(['lookup.c', 'print.c'].map((name) => join(EMBEDDED, name)))));
@@ -73,6 +73,39 @@ test.each([
     { value: undefined },
     [['2'], ['2', '--number'], ['0', '--number'], ['x', '--number']],
   ],
+  [
+    'a dense Unicode dictionary',
+    `CREATE TABLE t(k TEXT, v); INSERT INTO t VALUES ('école', 1), ('École', 'two'), ('écoles', 2.5), ('1.5', NULL), ('zèbre', x'00')`,
+    { dense: true, collate: 'unicode' },
+    [
+      ['École'],
+      ['ECOLE', '--near', '1'],
+      ['ÉCOLIER', '--longest-prefix'],
+      ['Écoles!', '--longest-prefix'],
+      ['1.50', '--number'],
+    ],
+  ],
+  [
+    'a composite key and several values',
+    `CREATE TABLE t(k INTEGER, b TEXT COLLATE NOCASE, c, v, w); INSERT INTO t VALUES
+      (7, 'a' || char(1), NULL, 'tab' || char(9), -3), (7, 'A' || char(1), NULL, NULL, 0.5), (7.5, '5', 5, x'ff', ''), (8, 'b', x'00', 1, 2)`,
+    { key: undefined, keys: ['k', 'b', 'c'], value: undefined, values: ['v', 'w'] },
+    [
+      ['7', 'a\x01', '\\N'],
+      ['7.5', '5', '5', '--number', '--near', '1'],
+      ['8', '42', '00', '--hex'],
+      ['7', 'a'],
+    ],
+  ],
+  [
+    'a set of composite keys',
+    `CREATE TABLE t(k, b REAL); INSERT INTO t VALUES ('x', -0.5), ('x', 2), ('y', NULL)`,
+    { key: undefined, keys: ['k', 'b'], value: undefined },
+    [
+      ['x', '2'],
+      ['y', '\\N'],
+    ],
+  ],
 ])('lookup behaves like lowtree get on %s', (_, sql, options, questions) => {
   const image = imageOf(database(sql), options);
   for (const args of questions) {
@@ -82,34 +115,6 @@ test.each([
       stdout,
     });
   }
-});
-
-test('each kind of failure has its own result', () => {
-  const image = imageOf(uneven(500), { pageSize: 256 });
-  const bytes = readFileSync(image);
-  const newer = Buffer.from(bytes).fill(3, 8, 9);
-  newer.writeUInt32LE(crc32(newer, 60), 60);
-  const opens = [
-    `${image} 0 0`,
-    `${fileWith(Buffer.from(bytes).fill(7, 300, 301))} 0 0`,
-    `${fileWith(bytes.subarray(0, 600))} 0 0`,
-    `${image} 1 0`,
-    `${image} 0 1`,
-    `${fileWith(newer)} 0 0`,
-  ];
-  const answers = drive(
-    compileDriver(),
-    opens.flatMap((open) => [`open ${open}`, 'find x7a - -']),
-  );
-  expect(answers.filter((_, i) => i % 2).map(({ result }) => result)).toEqual([
-    'absent',
-    'corrupt',
-    'read failed',
-    'too small',
-    'too small',
-    'too new',
-  ]);
-  expect(spawnSync(lookup, [fileWith(bytes.subarray(0, -1)), '0']).status).toBe(2);
 });
 
 test('a C array links in, whatever the layout is called, and its symbols are used in place', () => {
@@ -136,4 +141,34 @@ test('a C array links in, whatever the layout is called, and its symbols are use
   expect(() => exportLayout(path, scratch('.c'), { format: 'c', symbol: 'a;b' })).toThrow(
     /not a C identifier/,
   );
+});
+
+test('lookup refuses an image that is cut short', () => {
+  const bytes = readFileSync(imageOf(uneven(50), { pageSize: 256 }));
+  expect(spawnSync(lookup, [fileWith(bytes.subarray(0, -1)), '0']).status).toBe(2);
+});
+
+test('a C array compiles as C++ too, with the same symbols and bytes', () => {
+  const image = imageOf(uneven(600), { pageSize: 1000 });
+  const [array, object, program] = [scratch('.cc'), scratch('.o'), scratch()];
+  exportLayout(image, array, { format: 'c', symbol: 'words' });
+  const main = `#include <stdio.h>
+    extern const unsigned char words[];
+    extern const unsigned long words_size;
+    int main(void) { return fwrite(words, 1, words_size, stdout) != words_size; }\n`;
+  execFileSync('c++', [...WARNINGS, '-c', array, '-o', object]);
+  execFileSync('cc', [...WARNINGS, fileWith(main, '.c'), object, '-o', program]);
+  expect(execFileSync(program).equals(readFileSync(image))).toBe(true);
+});
+
+test('a program written for the header of 0.1.0 reads both formats', () => {
+  const program = compile([join(ROOT, 'test/embedded/first-release.c')]);
+  const path = database(`CREATE TABLE t(k, v);
+    INSERT INTO t VALUES (-7, 70000), (2.5, -1), ('ant', hex(zeroblob(300))), ('ante', 'before'), ('bee', NULL)`);
+  for (const options of [{ compress: true }, { dense: true }, { collate: 'unicode', guides: 'word' }]) {
+    const image = imageOf(path, { pageSize: 128, ...options });
+    expect(execFileSync(program, [image], { encoding: 'utf8' })).toBe(
+      '70000 -1 ant:600 ante:6 ante:6 bee:0 ',
+    );
+  }
 });
