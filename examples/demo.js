@@ -1,25 +1,19 @@
-// Runs the lowtree command on the names of Unicode's characters: once where it saves a level, once where it cannot.
+// Runs the lowtree command on the names of Unicode's characters.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { folder } from './folder.js';
 
 const main = fileURLToPath(new URL('../dist/bin/main.cjs', import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), 'lowtree-demo-'));
 
 function lowtree(line) {
   console.log(`\n$ lowtree ${line}`);
   execFileSync(process.execPath, [main, ...line.split(' ')], { cwd: folder, stdio: 'inherit' });
 }
 
-try {
-  copyFileSync(new URL('data/unicode-names.tsv', import.meta.url), join(folder, 'unicode-names.tsv'));
-  lowtree('import demo.db names unicode-names.tsv');
-  lowtree('build demo.db names --key name --value code --guides word');
-  lowtree('get demo.db SNOWMAN --stats');
-  lowtree('plan demo.db names --key name --value code --guides prefix');
-  lowtree('tune demo.db names --key name --value code --guides prefix --levels 2');
-} finally {
-  rmSync(folder, { recursive: true });
-}
+copyFileSync(new URL('data/unicode-names.tsv', import.meta.url), join(folder, 'unicode-names.tsv'));
+lowtree('pack unicode-names.tsv -o names.lt --page-size 512');
+lowtree('get names.lt SNOWMAN --stats');
+lowtree('import demo.db names unicode-names.tsv');
+lowtree('tune demo.db names --key name --value code --reads 2');

@@ -2,17 +2,15 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { build, exportLayout, smallestPageSize } from 'lowtree';
+import { build, smallestPageForReads } from 'lowtree';
 import { database, folder } from './names.js';
 
-const columns = { key: 'name', value: 'code', collate: 'nocase' };
-const { pageSize, greedy } = smallestPageSize(database, 'names', { ...columns, levels: 3 });
-console.log(`Three levels need a page buffer of ${pageSize} bytes; greedy would need ${greedy.pageSize}`);
+const columns = { key: 'name', value: 'code', collate: 'unicode', dense: true };
+const { pageSize, greedy } = smallestPageForReads(database, 'names', { ...columns, reads: 3 });
+console.log(`Three reads need a page buffer of ${pageSize} bytes; greedy would need ${greedy.pageSize}`);
 
-build(database, 'names', { ...columns, pageSize });
-const image = exportLayout(database, join(folder, 'names.lt'));
-exportLayout(database, join(folder, 'names.c'), { format: 'c' });
-console.log(`The image takes ${image.bytes} bytes of flash`);
+const image = build(database, 'names', { ...columns, pageSize, output: join(folder, 'names.lt') });
+console.log(`The image takes ${image.bytes} bytes of flash, and the key buffer ${image.longestKey} of RAM`);
 
 cpSync(new URL('embedded', import.meta.url), folder, { recursive: true });
 execFileSync('make', ['-C', folder]);

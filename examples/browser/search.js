@@ -1,4 +1,5 @@
 // Type-ahead search on an image that stays on the server: only the pages that a query needs are fetched.
+// The image is under the Unicode collation, so case and accents make no difference to what is typed.
 import { openUrl } from 'lowtree/reader';
 
 const [query, status, results] = ['query', 'status', 'results'].map((id) => document.getElementById(id));
@@ -6,6 +7,7 @@ let requests = 0;
 
 const opening = openUrl('names.lt', {
   pageSize: 4096,
+  tableBytes: 16384,
   fetch: (url, init) => (requests++, fetch(url, init)),
 }).then(async (reader) => {
   await reader.prefetchInterior();
