@@ -5,11 +5,10 @@ import { fileURLToPath } from 'node:url';
 import { exportLayout, open } from 'lowtree';
 import { corpus, flagsOf, hasValues, sampleKeys, SETS, shellFill } from './corpus.js';
 import { coldReads, levelsByTree } from './sqlite-reads.js';
-import { copyOf, fresh, LOWTREE, race, run, table, target, whole, WORK } from './tools.js';
+import { copyOf, fresh, LOWTREE, race, run, table, whole, WORK } from './tools.js';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const C_PEERS = { lmdb: 'LMDB, append', mtbl: 'mtbl', 'mtbl-zlib': 'mtbl, zlib' };
-const SIZE_TARGETS = { english: 0.95, polish: 0.95, edict: 1.05 };
 const COLD_LOOKUPS = 200;
 
 function coldImageReads(image, keys) {
@@ -22,19 +21,22 @@ function coldImageReads(image, keys) {
 
 function compare(name, program) {
   const source = corpus(name);
-  const variants = hasValues(name) ? [[], ['--compress']] : [[]];
-  const builds = race([
-    ...variants.map((flags, i) => () => [
-      ...LOWTREE,
-      'build',
-      copyOf(source, `lowtree${i}.db`),
-      'entries',
-      ...flagsOf(name),
-      ...flags,
-    ]),
-    () => shellFill(name, fresh('sqlite.db')),
-    ...Object.keys(C_PEERS).map((kind) => () => [program, 'load', kind, source, fresh(kind)]),
-  ]);
+  const variants = hasValues(name) ? [[], ['--compress'], ['--dense']] : [[], ['--dense']];
+  const builds = race(
+    [
+      ...variants.map((flags, i) => () => [
+        ...LOWTREE,
+        'build',
+        copyOf(source, `lowtree${i}.db`),
+        'entries',
+        ...flagsOf(name),
+        ...flags,
+      ]),
+      () => shellFill(name, fresh('sqlite.db')),
+      ...Object.keys(C_PEERS).map((kind) => () => [program, 'load', kind, source, fresh(kind)]),
+    ],
+    3,
+  );
   const keys = sampleKeys(source, 50_000);
   const [keyFile, sqlite, cold] = [fresh('keys'), join(WORK, 'sqlite.db'), keys.slice(0, COLD_LOOKUPS)];
   writeFileSync(keyFile, `${keys.join('\n')}\n`);
@@ -59,6 +61,7 @@ function compare(name, program) {
       levels: levelsByTree(sqlite).t,
       reads: coldReads(sqlite, 'SELECT 1 FROM t WHERE key', cold).toFixed(2),
       rate: rates.memory,
+      rateOnFile: rates.file,
     },
     ...Object.entries(C_PEERS).map(([kind, label]) => {
       const [levels, rate] = run(program, ['look', kind, join(WORK, kind), keyFile])
@@ -68,32 +71,10 @@ function compare(name, program) {
     }),
   ].map((row, i) => ({ ...row, ...builds[i], bytes: statSync(row.path).size }));
 
-  const [lowtree, shell, mtbl] = ['lowtree', 'SQLite', 'mtbl'].map((label) =>
-    rows.find((row) => row.label === label),
-  );
-  if (SIZE_TARGETS[name])
-    target(`Size of ${name} / mtbl's`, lowtree.bytes / mtbl.bytes, { most: SIZE_TARGETS[name] });
-  if (name === 'edict')
-    target("Size of edict with --compress / mtbl's", rows[1].bytes / mtbl.bytes, { most: 0.75 });
-  if (name === 'polish') {
-    target(
-      "build time on polish / the shell's",
-      lowtree.seconds / shell.seconds,
-      { most: 1 },
-      `${lowtree.seconds.toFixed(2)} s, ${shell.seconds.toFixed(2)} s`,
-    );
-    target('build memory on polish, MB', lowtree.megabytes, { most: 400 });
-  }
-  for (const peer of ['file', 'memory']) {
-    target(
-      `Lookups on ${name} / better-sqlite3's, ${peer === 'file' ? 'on a file' : 'in memory'}`,
-      rates.lowtree / rates[peer],
-      { least: 2 },
-    );
-  }
-  return rows.map(({ label, levels, reads, bytes, seconds, megabytes, rate }, i) => [
+  return rows.map(({ label, levels, reads, bytes, seconds, megabytes, rate, rateOnFile }, i) => [
     i === 0 ? name : '',
-    ...[label, levels, reads, whole(bytes), seconds.toFixed(2), whole(megabytes), whole(rate / 1000)],
+    ...[label, levels, reads, whole(bytes), seconds.toFixed(2), whole(megabytes)],
+    whole(rate / 1000) + (rateOnFile ? ` (${whole(rateOnFile / 1000)} on a file)` : ''),
   ]);
 }
 

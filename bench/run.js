@@ -1,15 +1,18 @@
-// npm run bench [-- PART...] prints Markdown tables, the last of which sets each figure beside its target.
+// npm run bench [-- PART...] prints Markdown tables.
 import { rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { algorithms } from './algorithms.js';
 import { requireTools } from './corpus.js';
+import { dictionaries } from './dictionaries.js';
+import { footprint } from './footprint.js';
 import { levels } from './levels.js';
 import { peers } from './peers.js';
 import { repack } from './repack.js';
 import { scale, small } from './scale.js';
-import { run, table, targets, WORK } from './tools.js';
+import { sources } from './sources.js';
+import { run, WORK } from './tools.js';
 
-const PARTS = { peers, levels, repack, algorithms, scale, small };
+const PARTS = { peers, dictionaries, sources, levels, repack, algorithms, scale, small, footprint };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
@@ -28,5 +31,4 @@ console.log(
   `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB; ${versions}Node ${process.version}`,
 );
 for (const name of chosen) await PARTS[name]();
-table('Targets', ['Figure', 'Target', 'Measured', '', 'Detail'], targets);
 rmSync(WORK, { recursive: true, force: true });

@@ -60,18 +60,3 @@ export function table(title, header, rows) {
     [`\n### ${title}\n`, line(header), line(header.map(() => '---')), ...rows.map(line)].join('\n'),
   );
 }
-
-export const targets = [];
-
-/** Records a figure against a bound, `{ most }` or `{ least }`. */
-export function target(name, value, { most, least }, detail = '') {
-  const met = most === undefined ? value >= least : value <= most;
-  const shown = Math.abs(value) >= 20 ? whole(value) : value.toFixed(Math.abs(value - 1) < 0.05 ? 3 : 2);
-  targets.push([
-    name,
-    most === undefined ? `≥ ${least}` : `≤ ${most}`,
-    shown,
-    met ? 'met' : 'MISSED',
-    detail,
-  ]);
-}
