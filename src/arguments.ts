@@ -49,6 +49,7 @@ export function vetOptions<T extends object>(options: T, kinds: OptionKinds<NoIn
   if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
   for (const [name, value] of Object.entries(options)) {
     if (Object.hasOwn(kinds, name)) requireKind(name, value, kinds[name as keyof T]);
+    else if (Object.hasOwn(WATCHER_KINDS, name)) requireKind(name, value, 'function');
     // The command passes its own flags along, and its parser has refused unknown ones.
     else if (value !== undefined && !speaksFlags()) warnUnknown(name, Object.keys(kinds), options);
   }

@@ -35,13 +35,22 @@ export function corruptPage(page: number, problem: string): LowtreeError {
   return new LowtreeError('corrupt', `page ${page} is corrupt: ${problem}`, page);
 }
 
+/** Whatever a program passed, for a message. */
+function shown(value: unknown): string {
+  if (typeof value === 'string') return `"${value}"`;
+  return Object(value) === value ? 'an object' : `${String(value)}${typeof value === 'bigint' ? 'n' : ''}`;
+}
+
 export function requireInteger(name: string, value: number, least: number, most: number = Infinity): number {
   if (Number.isSafeInteger(value) && value >= least && value <= most) return value;
   const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
-  throw new LowtreeError('invalid-argument', `${name} must be a whole number ${range}, not ${value}`);
+  throw new LowtreeError('invalid-argument', `${name} must be a whole number ${range}, not ${shown(value)}`);
 }
 
 export function requireChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw new LowtreeError('invalid-argument', `${name} must be one of ${choices.join(', ')}, not "${value}"`);
+  throw new LowtreeError(
+    'invalid-argument',
+    `${name} must be one of ${choices.join(', ')}, not ${shown(value)}`,
+  );
 }

@@ -21,6 +21,7 @@ export {
 export { rebuild, type RebuildOptions, type Rebuilt } from './api/rebuild.js';
 export { type Analysis, analyze, type AnalyzeOptions, repack, type RepackOptions } from './api/repack.js';
 export { report, type ReportOptions } from './api/report.js';
+export { type FunctionOptions, type RegisteredFunctions, registerFunctions } from './api/sql-functions.js';
 export {
   type LatencyOptions,
   type LatencyRow,

@@ -3,14 +3,13 @@ import { joinBytes, putU16, putU24 } from '../format/bytes.js';
 import {
   CODE_POINT_BITS,
   FOLD_KINDS,
-  HANGUL,
   LONG_ITEM,
   MOST_IN_RANGE,
   RANGE_SIZE,
   RANGES_AT,
   UNCHANGED_ITEM,
 } from '../format/fold.js';
-import { CHANGEABLE, combiningClass, foldCharacter } from './unicode.js';
+import { allChanges, combiningClass, foldCharacter } from './unicode.js';
 
 /** A reader walks a list from its start. */
 const MOST_IN_LIST = 32;
@@ -37,19 +36,14 @@ function chooseFolds(characters: Iterable<number>): { folds: Map<number, number[
   const alphabets = new Set([...results].filter(isCased).map((code) => code >> ALPHABET_BITS));
 
   const folds = new Map<number, number[]>();
-  for (const [first, last] of CHANGEABLE) {
-    for (let code = first; code <= last; code++) {
-      if (code >= HANGUL.first && code < HANGUL.first + HANGUL.count) continue;
-      const folded = foldCharacter(code);
-      const [start] = folded;
-      if (folded.length === 1 && start === code) continue;
-      if (
-        start === undefined ||
-        results.has(start) ||
-        (alphabets.has(start >> ALPHABET_BITS) && isCased(start))
-      )
-        folds.set(code, folded);
-    }
+  for (const [code, folded] of allChanges()) {
+    const [start] = folded;
+    if (
+      start === undefined ||
+      results.has(start) ||
+      (alphabets.has(start >> ALPHABET_BITS) && isCased(start))
+    )
+      folds.set(code, folded);
   }
   for (const folded of folds.values()) for (const result of folded) results.add(result);
   return { folds, results };

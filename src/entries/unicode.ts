@@ -1,7 +1,7 @@
 /** What the Unicode collation takes each character for, from the platform's Unicode data. */
 
-/** No character outside these decomposes, has a case or is dropped; ideographs fill most of the rest. */
-export const CHANGEABLE = [
+/** No character outside these decomposes, has a case or is dropped, but for Hangul's syllables, which fold by rule. */
+const CHANGEABLE = [
   [0x80, 0x33ff],
   [0xa000, 0xabff],
   [0xf900, 0x12fff],
@@ -57,6 +57,21 @@ export function foldCharacter(code: number): number[] {
   if (!MAY_CHANGE.test(text) && text.normalize('NFD') === text) return [code];
   for (let before = ''; text !== before;) text = foldOnce((before = text));
   return Array.from(text, (character) => character.codePointAt(0)!);
+}
+
+let changes: Map<number, number[]> | undefined;
+
+/** Every character that folds to something else, Hangul's syllables apart. Found when first needed. */
+export function allChanges(): ReadonlyMap<number, number[]> {
+  if (changes) return changes;
+  changes = new Map();
+  for (const [first, last] of CHANGEABLE) {
+    for (let code = first; code <= last; code++) {
+      const folded = foldCharacter(code);
+      if (folded.length !== 1 || folded[0] !== code) changes.set(code, folded);
+    }
+  }
+  return changes;
 }
 
 /** One mark of each combining class, in rising order. Made when first needed. */

@@ -19,7 +19,7 @@ export const UNCHANGED_ITEM = 0xff;
 const MOST_MARKS = 32;
 const MAX_CODE_POINT = 0x10ffff;
 
-export const HANGUL = { first: 0xac00, count: 11172, lead: 0x1100, vowel: 0x1161, tail: 0x11a7 } as const;
+const HANGUL = { first: 0xac00, count: 11172, lead: 0x1100, vowel: 0x1161, tail: 0x11a7 } as const;
 const TAILS = 28;
 const VOWELS_AND_TAILS = 21 * TAILS;
 
