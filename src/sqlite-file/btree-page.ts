@@ -17,10 +17,6 @@ import {
 } from './geometry.js';
 import { be16, be32, varint, varintEnd } from './integers.js';
 
-const ONE_BYTE_VARINT = 0x7f;
-/** The serial type of empty text. */
-const TEXT_TYPE = 13;
-
 /** Where one record lies. An instance is reused from cell to cell. */
 export class Cell {
   bytes: Uint8Array = new Uint8Array(0);
@@ -103,36 +99,6 @@ export class BtreePage {
     cell.local = local;
     cell.size = size;
     return end - begin;
-  }
-
-  /**
-   * The fast way through an index leaf. For as long as the cells from `first` on are short and begin with text,
-   * it notes where each text starts and ends. Returns how many cells that was.
-   */
-  shortTexts(first: number, spans: Uint32Array): number {
-    const { bytes, pointersAt, pointersEnd } = this;
-    const { usable } = this.geometry;
-    const longest = Math.min(ONE_BYTE_VARINT, this.geometry.mostIndexLocal);
-    let found = 0;
-    for (
-      let pointer = pointersAt + CELL_POINTER_SIZE * first;
-      pointer < pointersEnd;
-      pointer += CELL_POINTER_SIZE
-    ) {
-      // The record's size, its header's size and its first serial type.
-      const at = (bytes[pointer] << 8) | bytes[pointer + 1];
-      const size = bytes[at];
-      const type = bytes[at + 2];
-      const start = at + 1 + bytes[at + 1];
-      const end = start + ((type - TEXT_TYPE) >> 1);
-      const recordEnd = at + 1 + size;
-      const isShortText = size <= longest && type >= TEXT_TYPE && type <= ONE_BYTE_VARINT && (type & 1) === 1;
-      if (!(isShortText && at >= pointersEnd && start > at + 2 && end <= recordEnd && recordEnd <= usable))
-        break;
-      spans[found++] = start;
-      spans[found++] = end;
-    }
-    return found >> 1;
   }
 
   private cellAt(index: number): number {

@@ -29,8 +29,8 @@ const AVERSIONS = [0.01, 0.3, 1, 30];
 /** Fewer reads are worth this much more than VACUUM's pages, and SPARE_PAGES besides for the sake of small trees. */
 const GROWTH = 1.025;
 const SPARE_PAGES = 4;
-/** Fewer interior pages are worth this much more than the pages that the tree could do with. */
-const LIGHT_GROWTH = 1.01;
+/** Fewer interior pages are worth this share more pages than the tree could do with. */
+const LIGHT_SHARE = 0.01;
 /** Other boundaries change by chance which overflowing cells are compared. So many more reads count as the same. */
 const SAME_READS = 1.002;
 
@@ -79,10 +79,11 @@ function lowestCheapTree(planner: Planner, costs: TreeCosts, vacuum: Tree): Tree
 /** The tree, or one with fewer interior pages that is as good to search. */
 function lightened(tree: Tree, vacuum: Tree, { model, chains }: TreeCosts): Tree {
   if (tree.length <= 2) return tree;
-  const mostPages = Math.max(countPages(tree), LIGHT_GROWTH * Math.min(countPages(tree), countPages(vacuum)));
+  const pages = Math.min(countPages(tree), countPages(vacuum));
+  const spare = Math.max(countPages(tree) - pages, LIGHT_SHARE * pages);
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
   const lightAvoiding = (aversion: number): Tree[] =>
-    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * aversion) }, tree.length, mostPages);
+    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * aversion) }, tree.length, pages, spare);
   const others = (chains ? AVERSIONS : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),

@@ -51,13 +51,6 @@ export class TreeCursor implements Records {
     return true;
   }
 
-  /** In an index, passes over the leaf's next cells that `BtreePage.shortTexts` takes, and gives them to `take`. */
-  takeShortTexts(spans: Uint32Array, take: (words: DataView, count: number) => void): void {
-    const count = this.leaf.shortTexts(this.leafCell, spans);
-    this.leafCell += count;
-    if (count > 0) take(this.leaf.words, count);
-  }
-
   private leaveLeaf(): boolean {
     let depth = this.guideDepth;
     if (depth < 0) {

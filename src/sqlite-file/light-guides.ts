@@ -4,32 +4,39 @@ import type { CostModel, Tree } from '../layout/model.js';
 import { PricedCuts } from '../layout/priced-cuts.js';
 import { countPages, problemAbove, stack, toProblem } from '../layout/problem.js';
 
-/** The price of a leaf is tried between these powers of two, times a typical guide's weight. */
+/** A leaf's price is a power of two times a typical guide's weight. These are exponents. */
 const LOWEST_PRICE = 0;
 const HIGHEST_PRICE = 6;
-const BISECTIONS = 4;
+const FIRST_PRICE = 2;
+const MOST_PASSES = 4;
+/** The share of the spare pages that a pass aims to spend, and the share that makes another pass not worth its time. */
+const AIM = 0.9;
+const CLOSE_ENOUGH = 0.75;
 
 export function interiorPages(tree: Tree): number {
   return countPages(tree.slice(1));
 }
 
 /**
- * Trees of at most `levels` levels and `mostPages` pages, with ever lighter guides. The lower the price of a leaf,
- * the more room it leaves unused to end at a light guide. O(entries) for each price.
+ * Trees of at most `levels` levels and `pages + spare` pages. The lower the price of a leaf, the more room it leaves
+ * unused to end at a light guide: half the price spends about twice the spare pages. O(entries) for each price.
  */
-export function lightTrees(model: CostModel, levels: number, mostPages: number): Tree[] {
+export function lightTrees(model: CostModel, levels: number, pages: number, spare: number): Tree[] {
   const problem = toProblem(model);
   const priced = new PricedCuts(problem);
   const trees: Tree[] = [];
-  for (let step = 0, low = LOWEST_PRICE, high = HIGHEST_PRICE; step < BISECTIONS; step++) {
-    const middle = (low + high) / 2;
-    const cuts = priced.at(priced.typicalWeight * 2 ** middle);
+  let [low, price, high] = [LOWEST_PRICE, FIRST_PRICE, HIGHEST_PRICE];
+  for (let pass = 0; pass < MOST_PASSES; pass++) {
+    const cuts = priced.at(priced.typicalWeight * 2 ** price);
     const above = new FewPages(problemAbove(problem, cuts)).within(levels - 1);
     const tree = above && stack(cuts, above);
-    const fits = (tree ? countPages(tree) : cuts.length) <= mostPages;
-    if (tree && fits) trees.push(tree);
-    if (fits) high = middle;
-    else low = middle;
+    const spent = ((tree ? countPages(tree) : cuts.length) - pages) / spare;
+    if (tree && spent <= 1) trees.push(tree);
+    if (tree && spent <= 1 && spent >= CLOSE_ENOUGH) break;
+    if (spent <= 1) high = price;
+    else low = price;
+    price += Math.log2(spent / AIM);
+    if (!(price > low && price < high)) price = (low + high) / 2;
   }
   return trees;
 }
