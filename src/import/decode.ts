@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { LowtreeError } from '../errors.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
-import { CHUNK_BYTES, lookAhead } from './inflate.js';
+import { CHUNK_BYTES, lookAhead } from './input.js';
 import type { Notify } from './options.js';
 
 const SNIFFED_BYTES = 1 << 16;
@@ -24,9 +24,15 @@ type Decoder = (chunk?: Uint8Array) => { text: Uint8Array; valid: boolean };
 
 function utf8Decoder(): Decoder {
   let held: Uint8Array = NOTHING;
+  let joined: Buffer | undefined;
   return (chunk) => {
     if (!chunk) return { text: NOTHING, valid: held.length === 0 };
-    const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
+    let bytes = chunk;
+    if (held.length > 0) {
+      (joined ??= Buffer.allocUnsafe(CHUNK_BYTES + 3)).set(held);
+      joined.set(chunk, held.length);
+      bytes = joined.subarray(0, held.length + chunk.length);
+    }
     const text = bytes.subarray(0, wholeCharacters(bytes));
     held = Uint8Array.from(bytes.subarray(text.length));
     if (isUtf8(text)) return { text, valid: true };
@@ -77,7 +83,7 @@ function decoderFor(encoding: string): Decoder {
   return /^utf-16(le|be)?$/.test(encoding) ? utf16Decoder(encoding === 'utf-16be') : legacyDecoder(encoding);
 }
 
-/** Chunks of valid UTF-8, each of whole characters. */
+/** Chunks of valid UTF-8, each of whole characters, and valid until the next. */
 export async function* decode(
   input: AsyncIterable<Uint8Array>,
   given: string | undefined,

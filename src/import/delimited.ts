@@ -2,6 +2,7 @@
 import { option } from '../voice.js';
 import { CR, isBlank, LF, SPACE } from './characters.js';
 import type { Dialect } from './dialect.js';
+import { totalDoubt } from './doubts.js';
 import {
   badInput,
   formatOption,
@@ -21,11 +22,15 @@ const BATCH_FIELDS = 8192;
 const quoteAdvice = (): string => `if quotes are plain text here, give ${noQuotesOption()}`;
 
 class DelimitedReader {
-  readonly quotes: QuoteWatch;
+  private readonly quotes: QuoteWatch;
   private readonly scanner: RecordScanner;
   /** The spans of the rows that wait to be passed on, and then those of the record in hand. */
   private readonly spans: Uint32Array = new Uint32Array(2 * (BATCH_FIELDS + MAX_FIELDS));
   private waiting: number = 0;
+  /** The rows that have delimiters or quotes and nothing else, and the line of the first. */
+  private emptyRows: number = 0;
+  private emptyLine: number = 0;
+  private lastRow: string[] = [];
   private width: number = 0;
   /** With the columns at the right that have no name, which spreadsheets pad rows with. */
   private paddedWidth: number = 0;
@@ -80,7 +85,17 @@ class DelimitedReader {
     return `a quote in it is not closed; ${quoteAdvice()}`;
   }
 
+  finish(): void {
+    const { emptyRows, emptyLine, rows } = this;
+    this.quotes.finish(rows.notify);
+    const total = totalDoubt(this.lastRow);
+    if (total) rows.notify(total);
+    const others = emptyRows > 1 ? `, and ${emptyRows - 1} more like it` : '';
+    if (emptyRows > 0) rows.notify(`skipped line ${emptyLine}, whose fields are all empty${others}`);
+  }
+
   private flush(): void {
+    if (this.waiting > 0) this.lastRow = this.texts(2 * (this.waiting - 1) * this.width, this.width);
     this.rows.addText(this.window.bytes, this.spans, this.waiting);
     this.waiting = 0;
   }
@@ -100,7 +115,7 @@ class DelimitedReader {
     let filled = fields;
     while (filled > 0 && isBlank(window.bytes, spans[first + 2 * filled - 2], spans[first + 2 * filled - 1]))
       filled--;
-    if (filled === 0) return;
+    if (filled === 0) return fields > 1 || this.scanner.seen !== 0 ? this.skipEmpty() : undefined;
     if (this.width === 0) {
       this.begin(this.texts(first, fields), filled);
       if (settings.headers !== false) return;
@@ -109,11 +124,16 @@ class DelimitedReader {
 
     const texts = this.texts(first, Math.min(fields, Math.max(filled, this.width)));
     const fits = settings.ragged || (fields >= this.width && filled <= this.paddedWidth);
-    if (!fits && texts.every((text) => text.trim() === '')) return;
+    if (!fits && texts.every((text) => text.trim() === '')) return this.skipEmpty();
     if (!fits) throw this.wrongWidth();
     this.flush();
     if (filled > this.width) this.widen(filled);
-    rows.add(texts, window.line);
+    this.lastRow = texts;
+    rows.add([...texts], window.line);
+  }
+
+  private skipEmpty(): void {
+    if (this.emptyRows++ === 0) this.emptyLine = this.window.line;
   }
 
   private begin(texts: string[], filled: number): void {
@@ -168,5 +188,5 @@ export async function readDelimited(
     () => reader.read(),
     () => reader.adviceOnLongRow(),
   );
-  reader.quotes.finish(rows.notify);
+  reader.finish();
 }

@@ -2,7 +2,6 @@
 import { option } from '../voice.js';
 import { isColumnWord } from './column-words.js';
 import { badInput } from './options.js';
-import { shown } from './rows.js';
 import { filledWidth, type Row, usualWidth } from './sample.js';
 
 export const MOST_TITLE_ROWS = 10;
@@ -17,10 +16,13 @@ function wordsOf(text: string): string[] {
 }
 
 export function isComment(text: string): boolean {
-  return /^\s*(#+[^#]|##|\/\/|%+[^%]|-- |;;)/.test(text);
+  return /^\s*(#|%|\/\/|-- |;;)/.test(text);
 }
 
-const isCommentRow = ({ fields }: Row): boolean => isComment(fields[0]);
+/** A column may be named "#" or "%". */
+export function isCommentRow(row: Row): boolean {
+  return isComment(row.fields[0]) && (row.fields[0].length > 1 || filledWidth(row) === 1);
+}
 
 /** From 1, if the field is evidently the name of the values below it, to -1, if it is one more of them. */
 function vote(field: string, below: string[]): number {
@@ -52,12 +54,15 @@ function votes([header, ...rest]: Row[]): number[] {
   );
 }
 
+function scoreOf(rows: Row[]): number {
+  return votes(rows).reduce((sum, one) => sum + one, 0);
+}
+
 /** Whether the first of the rows is evidently the header of the others. */
 export function startsWithHeader(rows: Row[]): boolean {
   if (rows.length === 0) return false;
-  const all = votes(rows);
   // In a list of words, one that happens to be "name" does not outweigh a phrase beside it.
-  return all.reduce((sum, one) => sum + one, 0) >= 1;
+  return scoreOf(rows) >= 1;
 }
 
 /** Whether every one of these is a usual name for a column. */
@@ -77,9 +82,8 @@ export function isTitleAbove(rows: Row[], header: number, wary: boolean): boolea
 
   const words = titles.map(({ fields }) => wordsOf(fields[0]));
   const isName = words[0].length > 0 && words[0].every(isColumnWord);
-  const all = votes(table);
-  if (startsWithHeader(table) && !(wary && isName && all.some((one) => one < 1))) return true;
-  if (all.reduce((sum, one) => sum + one, 0) < 0 || isName) return false;
+  if (startsWithHeader(table) && !(wary && isName && votes(table).some((one) => one < 1))) return true;
+  if (scoreOf(table) < 0 || isName) return false;
   // A row with another delimiter, and not a sentence.
   if (titles.some(({ fields }) => /[,;\t|]\S/.test(fields[0]))) return false;
   if (wary) return words[0].length > 2;
@@ -121,27 +125,4 @@ export function titleRows(rows: Row[], ragged: boolean): number {
 
 function titlesOf(rows: Row[], header: number): number {
   return header > 0 && isTitleAbove(rows, header, false) ? header : 0;
-}
-
-/** A notice, if the first of the rows starts like a comment. */
-export function commentDoubt(rows: Row[], takenAs: string): string | undefined {
-  const comments = rows.findIndex((row) => !isCommentRow(row));
-  if (comments <= 0) return undefined;
-  const skip = option('skipLines', rows[comments].line - 1);
-  return `took line ${rows[0].line} as ${takenAs}, but it looks like a comment; if it is, give ${skip}`;
-}
-
-/** A notice, if the first of the rows may not be their header. */
-export function headerDoubt(rows: Row[]): string | undefined {
-  if (rows.length === 0) return undefined;
-  const isEvident = startsWithHeader(rows);
-  const comment = commentDoubt(rows, 'the header');
-  // Some programs write their header as "#name,value".
-  const isMarkedHeader = isEvident && /^#\S/.test(rows[0].fields[0]) && !startsWithHeader(rows.slice(1));
-  if (comment && !isMarkedHeader) return `${comment}, or ${option('headers', false)} if it is data`;
-  if (isEvident) return undefined;
-  const { fields, line, lastLine } = rows[0];
-  const start = fields.slice(0, 3).map(shown).join(', ') + (fields.length > 3 ? ', …' : '');
-  const title = filledWidth(rows[0]) === 1 ? `${option('skipLines', lastLine)} if it is a title, ` : '';
-  return `took line ${line} (${start}) as the header; give ${option('headers', false)} if it is data, ${title}or ${option('headers', true)} to confirm it`;
 }

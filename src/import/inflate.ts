@@ -1,9 +1,8 @@
 /** The bytes of a file, out of gzip if they are in it. */
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { CHUNK_BYTES, lookAhead } from './input.js';
 import { badInput } from './options.js';
-
-export const CHUNK_BYTES = 1 << 18;
 
 const GZIP = '1f8b';
 const OTHER_MAGIC: [hex: RegExp, name: string][] = [
@@ -18,29 +17,12 @@ const OTHER_MAGIC: [hex: RegExp, name: string][] = [
 ];
 const MAGIC_BYTES = 265;
 
-/** Reads at least `length` bytes, if there are that many. `all` then gives the whole stream. */
-export async function lookAhead(
-  input: AsyncIterable<Uint8Array>,
-  length: number,
-): Promise<{ head: Buffer; all: AsyncIterable<Uint8Array> }> {
-  const iterator = input[Symbol.asyncIterator]();
-  const chunks: Uint8Array[] = [];
-  let whole = false;
-  while (length > 0 && !whole) {
-    const next = await iterator.next();
-    if (next.done) whole = true;
-    else length -= chunks[chunks.push(next.value) - 1].length;
-  }
-  const head = Buffer.concat(chunks);
-  async function* all(): AsyncIterable<Uint8Array> {
-    yield head;
-    if (!whole) yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return { head, all: all() };
+async function* copied(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  for await (const chunk of input) yield Buffer.from(chunk);
 }
 
 async function* gunzip(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  const source = Readable.from(input, { highWaterMark: 1 });
+  const source = Readable.from(copied(input), { highWaterMark: 1 });
   try {
     // A failure on either side reaches the loop over the last stream.
     yield* pipeline(source, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);

@@ -12,6 +12,7 @@ import {
   OPEN_OBJECT,
 } from './json-scanner.js';
 import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify } from './options.js';
+import { shown } from './rows.js';
 import type { Sample } from './sample.js';
 import type { TextWindow } from './window.js';
 
@@ -102,7 +103,11 @@ export async function detectShape(
       );
     return 'jsonl';
   }
-  if (isRow || (nests && names.length === 1))
+  if (nests && names.length === 1)
+    notify(
+      `took ${shown(names[0])} as the only key; if the rows are within its value, import that part of the JSON alone`,
+    );
+  else if (isRow)
     notify(
       `took each member of the one object as a key and its value; give ${formatOption('jsonl')} if it is one row`,
     );

@@ -1,14 +1,13 @@
 /** From the bytes of a file, as people save it, to rows: the one way in, whatever takes them. */
-import { createReadStream, statSync } from 'node:fs';
 import { wrongType } from '../arguments.js';
-import { LowtreeError } from '../errors.js';
 import type { Watcher } from '../watcher.js';
 import { decode } from './decode.js';
 import { readDelimited } from './delimited.js';
 import { declaredDelimiter, detectDialect } from './dialect.js';
+import { commentDoubt } from './doubts.js';
 import { detectFormat, namedFormat } from './format.js';
-import { commentDoubt } from './header.js';
-import { CHUNK_BYTES, inflated } from './inflate.js';
+import { inflated } from './inflate.js';
+import { chunksOf, type Input } from './input.js';
 import { detectShape } from './json-shape.js';
 import { readJson } from './json.js';
 import {
@@ -31,30 +30,6 @@ export interface OpenFile {
   read(sink: RowSink): Promise<void>;
   /** Lets go of the input, where `read` is not going to be called. It does no harm afterwards. */
   close(): Promise<void>;
-}
-
-type Input = string | AsyncIterable<Uint8Array>;
-
-async function* metered(input: Input, watcher: Watcher): AsyncGenerator<Uint8Array> {
-  const isPath = typeof input === 'string';
-  const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
-  if (isPath && (!stats || stats.isDirectory())) {
-    throw new LowtreeError(
-      'not-found',
-      stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,
-    );
-  }
-  let done = 0;
-  for await (const chunk of isPath ? createReadStream(input, { highWaterMark: CHUNK_BYTES }) : input) {
-    if (!ArrayBuffer.isView(chunk)) throw wrongType('each chunk of the input', 'bytes', chunk);
-    watcher.onProgress?.({
-      stage: 'Importing',
-      done: (done += chunk.byteLength),
-      total: stats?.size || undefined,
-    });
-    // A stream may fill the same buffer again.
-    yield isPath ? (chunk as Uint8Array) : Buffer.from(chunk as Uint8Array);
-  }
 }
 
 async function recognise(
@@ -91,7 +66,7 @@ export async function openFile(input: Input, options: ParseOptions & Watcher): P
     throw wrongType('the input', 'a path or a stream of bytes', input);
   const settings = settingsOf(options);
   const notify = (message: string): void => options.onNotice?.(message);
-  const bytes = metered(input, options);
+  const bytes = chunksOf(input, options);
   // Not waited for: gzip reads ahead, and a pipe may never answer that read.
   const close = async (): Promise<void> => void bytes.return(undefined).catch(() => undefined);
   try {

@@ -1,5 +1,6 @@
 /** Notices quotes that may be plain text, though they pair up as if they enclosed a field. */
 import { option } from '../voice.js';
+import { isBlankText } from './characters.js';
 import type { Dialect } from './dialect.js';
 import { badInput, noQuotesOption, type Notify, type ParseSettings } from './options.js';
 import { DELIMITED, DOUBLED, LOOSE, QUOTED, type RecordScanner, STRAY } from './records.js';
@@ -31,18 +32,17 @@ export class QuoteWatch {
   see(scanner: RecordScanner, bytes: Buffer, start: number, line: number, width: number): void {
     const { seen, breaks, end } = scanner;
     if (seen & STRAY) this.hasStray = true;
-    if (seen & DOUBLED) this.quotesOnPurpose = true;
     if (seen & LOOSE && this.undoubledLine === 0 && this.dialect.delimiter !== '\t') {
       const { quote } = scanner;
       if (bytes.subarray(end - quote.length, end).equals(quote)) this.undoubledLine = line;
     }
     if (breaks === 0) {
-      if (seen & DELIMITED || (seen & QUOTED && width === 0)) this.quotesOnPurpose = true;
+      if (seen & (DELIMITED | DOUBLED) || (seen & QUOTED && width === 0)) this.quotesOnPurpose = true;
     } else if (this.settings.quote === undefined) {
       const doubt = { from: line, to: line + breaks };
-      const verdict = this.judge(bytes.toString('utf8', start, end), width || scanner.fields);
-      if (verdict === 'likely') this.likely ??= doubt;
-      else if (verdict === 'possible') this.possible ??= doubt;
+      const verdict = this.judge(bytes.toString('utf8', start, end), scanner.fields, width);
+      if (verdict === 'likely' && !(seen & DOUBLED)) this.likely ??= doubt;
+      else if (verdict) this.possible ??= doubt;
       else this.quotesOnPurpose = true;
     }
   }
@@ -65,29 +65,35 @@ export class QuoteWatch {
   }
 
   /** How likely it is that the quotes of a record with line ends in it have swallowed rows. */
-  private judge(record: string, width: number): 'likely' | 'possible' | undefined {
-    const { delimiter } = this.dialect;
-    const lines = record.split(/\r\n|\n|\r/).filter((line) => line.trim() !== '');
-    if (lines.length < 2) return undefined;
-    const rows = lines.map((line) => line.split(delimiter));
-    const hasDitto = rows[0].some((field) => field.trim() === '"') && !/^\s*"/.test(lines.at(-1)!);
-    if (width === 1) {
-      if (rows.some((fields) => fields.length > 1)) return undefined;
-      return hasDitto && lines.length > 2 ? 'likely' : 'possible';
-    }
+  private judge(record: string, fields: number, tableWidth: number): 'likely' | 'possible' | undefined {
+    const { delimiter, isSpaced } = this.dialect;
+    const { ragged } = this.settings;
+    const rows = record
+      .split(/\r\n|\n|\r/)
+      .flatMap((line) => (isBlankText(line) ? [] : [line.split(delimiter)]));
+    if (rows.length < 2) return undefined;
+    const width = tableWidth || rows[0].length;
+    const isEven = rows.every(({ length }) => length === width);
+    const hasDitto = rows[0].some((field) => field.trim() === '"') && !/^\s*"/.test(rows.at(-1)![0]);
+    if (isEven && width === 1) return hasDitto && rows.length > 2 ? 'likely' : 'possible';
+    if (isEven && fields !== width) return tableWidth > 0 ? 'likely' : 'possible';
 
-    const inner = [...record.matchAll(/"([^"]*)"/g)]
-      .map(([, text]) => text)
-      .filter((text) => /[\r\n]/.test(text));
-    const pieces = inner.flatMap((text) => text.split(delimiter).slice(1));
-    if (pieces.length === 0) return undefined;
-    const isEven = rows.every((fields) => fields.length === width);
-    if (delimiter === '\t') return isEven || hasDitto || this.settings.ragged ? 'likely' : undefined;
-    if (!isEven && !(this.settings.ragged && rows.every((fields) => fields.length <= width)))
-      return undefined;
-    if (hasDitto) return 'likely';
+    // What follows each delimiter that the quotes hide.
+    const pieces = [...record.matchAll(/"([^"]*)"/g)].flatMap(([, text]) =>
+      /[\r\n]/.test(text) ? text.split(delimiter).slice(1) : [],
+    );
+    if (delimiter === '\t' && (isEven || (pieces.length > 0 && (hasDitto || ragged)))) return 'likely';
+    // Quotes that hide every delimiter leave the file looking like one column.
+    if (!isEven && !ragged) return fields === 1 && (hasDitto || tableWidth === 0) ? 'possible' : undefined;
+    if (hasDitto && (isEven || pieces.length > 0)) return 'likely';
     // In prose, a space follows each comma.
-    if (!this.dialect.isSpaced && pieces.every((piece) => /^(\s|$)/.test(piece))) return undefined;
-    return isEven && lines.length > 2 ? 'likely' : 'possible';
+    if (
+      delimiter === ',' &&
+      !isSpaced &&
+      pieces.length > 0 &&
+      pieces.every((piece) => /^(\s+\S|[\r\n])/.test(piece))
+    )
+      return undefined;
+    return isEven && rows.length > 2 ? 'likely' : 'possible';
   }
 }

@@ -130,7 +130,7 @@ export class Rows {
   }
 
   finish(): void {
-    if (this.width === 0) throw badInput('the input is empty, so the table would have no columns');
+    if (this.width === 0) throw badInput('the input is empty or blank, so the table would have no columns');
     this.requireTypedColumns();
     this.sink.settleTypes?.(this.types.map((type) => type ?? ''));
     if (this.renamed.length > 0)

@@ -111,7 +111,7 @@ describe('the first row', () => {
     expect(await imported(',word\n1,apple\n', '.csv')).toEqual(rows('column1,word / 1,apple'));
   });
 
-  test.each(['# licence\n'.repeat(30), '# one, two, three\n', 'Genres\n\n', 'Exported on 1 May\n'])(
+  test.each(['# licence\n#\n'.repeat(15), '# one, two, three\n', 'Genres\n\n', 'Exported on 1 May\n'])(
     'comes after a title: %j',
     async (title) => {
       const { table, notices } = await read(`${title}foo;bar\na;b\nc;d\n`, '.csv');
@@ -164,6 +164,19 @@ describe('ragged rows', () => {
     const padded = await imported(`word,,\n${'a,,\n'.repeat(300)}c,d,\n`, '.csv', { skipLines: 0 });
     expect([padded[0], padded[300], padded[301]]).toEqual(rows('word,column2 / a, / c,d'));
   });
+});
+
+test('a row of empty fields is skipped with a notice, and an empty line without one', async () => {
+  const notices = ['skipped line 4, whose fields are all empty, and 1 more like it'];
+  expect(await read('word,note\n\na,b\n,\n""\n', '.csv')).toMatchObject({ rows: 1, notices });
+});
+
+test.each([
+  ['Details,,Values\nword,meaning,count\na,b,1\n', /skipLines: 1/],
+  ['name,weight\n,(kg)\na,1\n', /line 2 .*units/],
+  ['name,weight\na,1\nTotal,1\n', /"Total".*a total/],
+])("a spreadsheet's extra row is kept, with a notice: %j", async (text, notice) => {
+  expect(await read(text, '.csv')).toMatchObject({ rows: 2, notices: [expect.stringMatching(notice)] });
 });
 
 describe('types', () => {

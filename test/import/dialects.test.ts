@@ -109,15 +109,14 @@ test('unstated, it is read exactly or a message names the option, and no row goe
     const remedy = /(quote|ragged|headers|skipLines|format): |the (delimiter|skipLines) option/;
     if (outcome instanceof Error) {
       expect(outcome).toBeInstanceOf(LowtreeError);
-      return void expect(outcome.message).toMatch(remedy);
+      return void expect(outcome.message).toMatch(/[^\s",;]/.test(file.lines.join('')) ? remedy : /./);
     }
     const table = tableOf(file);
     if (JSON.stringify(outcome.table) === JSON.stringify(table)) return void exact++;
     if (outcome.notices.some((notice) => remedy.test(notice))) return;
     // What is left is a file that is, byte for byte, the proper way to write another table of as many rows.
-    const isEmptyQuotes = (row) =>
-      file.quoting === 'none' && row.every((text) => /^\s*("\s*")?\s*$/.test(text));
-    expect(outcome.rows).toBeGreaterThanOrEqual(file.rows.filter((row) => !isEmptyQuotes(row)).length);
+    if (!/all empty/.test(outcome.notices.join()))
+      expect(outcome.rows).toBeGreaterThanOrEqual(file.rows.length);
     const hasPlainQuotes = file.quoting === 'none' && /"/.test(file.lines.join());
     const otherDelimiter = [...',;|\t'].some(
       (it) => it !== file.delimiter && file.lines.join('').includes(it),
