@@ -21,7 +21,7 @@ function secondRowDoubt([header, second]: Row[]): string | undefined {
   const fields = second.fields.map((field) => field.trim());
   if (header.fields.some((name) => name.trim() === '') && areColumnNames(fields))
     return `took line ${header.line} as the header; if it is line ${second.line}, give ${option('skipLines', second.line - 1)}`;
-  if (fields[0] === '' && fields.every((field) => field === '' || UNIT.test(field)))
+  if (fields[0] === '' && fields.some(Boolean) && fields.every((field) => field === '' || UNIT.test(field)))
     return `took line ${second.line} as data, but it looks like a row of units; if it is, remove it`;
   return undefined;
 }

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { wrongType } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
+import { refuseUrl } from '../files/io.js';
 import type { Watcher } from '../watcher.js';
 
 export type Input = string | AsyncIterable<Uint8Array>;
@@ -32,6 +33,7 @@ export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<
   const isPath = typeof input === 'string';
   const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
   if (isPath && (!stats || stats.isDirectory())) {
+    refuseUrl(input);
     throw new LowtreeError(
       'not-found',
       stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,

@@ -115,3 +115,11 @@ test('a dictionary and a table replace each other', async () => {
     columns: ['apple', 'A', 'F'],
   });
 });
+
+test('a URL is refused, and its password is not shown', async () => {
+  const error = await importFile(connection(), 't', 'https://me:secret@example.invalid/a.csv').catch(
+    (it) => it,
+  );
+  expect(error.message).toMatch(/example\.invalid/);
+  expect(error.message).not.toMatch(/secret/);
+});
