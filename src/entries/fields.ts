@@ -1,5 +1,5 @@
 /** How a source hands over its rows: field by field, with no object made for a field. */
-import { copyWords } from '../format/bytes.js';
+import { copyWords, wordView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 
 export interface FieldSink {
@@ -15,6 +15,13 @@ const LONG_COPY = 192;
 
 export function bytesOf(words: DataView, start: number, end: number): Uint8Array {
   return new Uint8Array(words.buffer, words.byteOffset + start, end - start);
+}
+
+/** `wordView`, for a caller that mostly asks about the same array again. */
+export function lastView(): (bytes: Uint8Array) => DataView {
+  let viewed: Uint8Array | undefined;
+  let words: DataView;
+  return (bytes) => (bytes === viewed ? words : (words = wordView((viewed = bytes))));
 }
 
 /** Returns the offset in `target` after the copy. */
@@ -59,10 +66,10 @@ export function copySteps(source: DataView, start: number, end: number, target: 
 /** Keeps the compiler from dropping the reads of `touch`. */
 const touched = new Uint8Array(1);
 
-/** Brings the bytes at these places into the cache. Nothing here waits for a read, so that many are under way at once. */
-export function touch(bytes: Uint8Array, places: Uint32Array, count: number): void {
+/** Brings the elements at these places into the cache. Nothing here waits for a read, so that many are under way at once. */
+export function touch(array: Uint8Array | Uint32Array, places: Uint32Array, count: number): void {
   let sum = 0;
-  for (let i = 0; i < count; i++) sum ^= bytes[places[i]];
+  for (let i = 0; i < count; i++) sum ^= array[places[i]];
   touched[0] = sum;
 }
 

@@ -1,13 +1,16 @@
 /** Values stay in the payloads where they were first written. This finds them from the sorted entries. */
-import { copy } from '../format/bytes.js';
+import { copy, wordView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
+import { copySpan, lastView } from './fields.js';
 import type { Scrap } from './scrap.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
 const BATCH_VALUES = 1 << 18;
 const BATCH_BYTES = 1 << 24;
 const LONG_VALUE = 1 << 16;
+/** Fewer bytes than this are copied one by one. */
+const FEW_BYTES = 12;
 
 /** The bytes of these values, or some number from `most` up. */
 export function totalSize(codes: Uint32Array, most: number = Infinity): number {
@@ -47,7 +50,7 @@ export function placeValues(
   return { valueCodes: pick(codes, uses, valueCodes), valueStarts };
 }
 
-function pick<T extends Uint32Array | Float64Array>(
+export function pick<T extends Uint32Array | Float64Array>(
   from: Uint32Array | Float64Array,
   uses: Uint32Array,
   target: T,
@@ -67,6 +70,8 @@ export function replayValues(
   if (!codes || !starts) return payloads.replay();
   const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);
   const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes, BATCH_BYTES)));
+  const words = wordView(batch);
+  const viewOf = lastView();
   let entry = 0;
   // The bytes that come next: in the batch or, for a long value, in the payloads.
   let isLong = false;
@@ -91,7 +96,8 @@ export function replayValues(
       while (start === end) advance();
       const piece = Math.min(length, end - start);
       if (isLong) payloads.read(start, target, at, piece);
-      else copy(batch, start, start + piece, target, at);
+      else if (piece < FEW_BYTES) copy(batch, start, start + piece, target, at);
+      else copySpan(words, start, start + piece, viewOf(target), at);
       start += piece;
       at += piece;
       length -= piece;

@@ -3,7 +3,7 @@ import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Payloads } from '../entries/entries.js';
-import { copy } from '../format/bytes.js';
+import { copy, copyWords, wordView } from '../format/bytes.js';
 import { attempt, readAt, writeAt } from './io.js';
 
 /** The log's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
@@ -17,6 +17,8 @@ const BLOCK_BYTES = 1 << 16;
 const CALL_BYTES = 1 << 13;
 /** So many reads from memory are set going before any is waited for. */
 const READS_AT_ONCE = 128;
+/** From this many bytes on, a loop over words is slower than the platform's copy. */
+const LONG_COPY = 192;
 
 export interface SpoolOptions {
   /** Sees every byte once, in order. */
@@ -87,6 +89,7 @@ export class Spool implements Payloads {
 
   gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void {
     const { head, headUsed } = this;
+    const [from, to] = [wordView(head), wordView(target)];
     // The reads that start in each block past the head, as linked lists of one more than their index.
     const firsts = new Uint32Array(Math.ceil(this.size / BLOCK_BYTES));
     const nexts = new Uint32Array(this.size > headUsed ? starts.length + 1 : 0);
@@ -98,7 +101,8 @@ export class Spool implements Payloads {
       for (let i = first; i < last; i++) {
         const end = starts[i] + bounds[i + 1] - bounds[i];
         if (end <= headUsed) {
-          copy(head, starts[i] | 0, end | 0, target, bounds[i]);
+          if (end - starts[i] < LONG_COPY) copyWords(from, starts[i] | 0, end | 0, to, bounds[i]);
+          else copy(head, starts[i], end, target, bounds[i]);
         } else if (end > starts[i]) {
           const block = Math.floor(starts[i] / BLOCK_BYTES);
           nexts[i + 1] = firsts[block];
@@ -129,6 +133,7 @@ export class Spool implements Payloads {
     target: Uint8Array,
   ): void {
     const buffer = new Uint8Array(2 * BLOCK_BYTES);
+    const [from, to] = [wordView(buffer), wordView(target)];
     for (const first of firsts) {
       let low = Infinity;
       let high = 0;
@@ -143,8 +148,10 @@ export class Spool implements Payloads {
       for (let link = first; link > 0; link = nexts[link]) {
         const start = starts[link - 1];
         const length = bounds[link] - bounds[link - 1];
-        if (together) copy(buffer, (start - low) | 0, (start - low + length) | 0, target, bounds[link - 1]);
-        else this.read(start, target, bounds[link - 1], length);
+        const at = (start - low) | 0;
+        if (!together) this.read(start, target, bounds[link - 1], length);
+        else if (length < LONG_COPY) copyWords(from, at, at + length, to, bounds[link - 1]);
+        else copy(buffer, at, at + length, target, bounds[link - 1]);
       }
     }
   }

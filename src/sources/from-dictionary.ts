@@ -76,11 +76,19 @@ class WordSink implements FieldSink {
 }
 
 /** The view, with each word's article number beside the columns that the filter knows. */
-function filteredWords({ words, articles }: DictionaryTables, { table, filter }: Source): Query {
-  const from = `FROM main.${quoted(words)}`;
+function filteredWords(
+  db: Database,
+  { words, articles }: DictionaryTables,
+  { table, filter }: Source,
+): Query {
+  const count = (): number =>
+    db
+      .prepare(`SELECT count(*) FROM main.${quoted(words)}`)
+      .pluck()
+      .get() as number;
   const joined = `main.${quoted(words)} AS w CROSS JOIN main.${quoted(articles)} AS a ON a.id = w.article`;
   const view = `(SELECT w.id, w.article, w.key, a.value FROM ${joined}) AS ${quoted(table.name)}`;
-  return { fields: ['article', 'key'], from, rest: `FROM ${view} WHERE ${filter} ORDER BY id` };
+  return { fields: ['article', 'key'], count, rest: `FROM ${view} WHERE ${filter} ORDER BY id` };
 }
 
 /** Whether the entries are the view's words and, if anything, their articles. */
@@ -106,7 +114,7 @@ export function readDictionary(
     return way([new IdSink((id) => read.ids.push(id!)), read.intake.values]) === undefined ? undefined : read;
   });
   const words = source.filter
-    ? sqlWays(db, filteredWords(tables, source), watcher)
+    ? sqlWays(db, filteredWords(db, tables, source), watcher)
     : ways(tables.words, 'article', 'key');
   return firstThatWorks(words, (way) => {
     const sink = new WordSink(intake.restartKeys(), ids);

@@ -17,9 +17,10 @@ const REPLACEMENT = '\ufffd';
 export interface Query {
   fields: string[];
   rest: string;
-  /** A FROM clause that has at least as many rows, and how many, if that is known. */
-  from: string;
+  /** The rows, or a bound on them, where that is known without work. */
   total?: number;
+  /** The same, at some cost. */
+  count: () => number;
 }
 
 export function encodingOf(db: Database): string {
@@ -35,8 +36,8 @@ function tableOrder(db: Database, { table, columns }: Rows): string[] {
 }
 
 /** It stops past the most that a layout holds. As one side of a join, a view is spared its ORDER BY. */
-export function countRows(db: Database, from: string): number {
-  const rows = `SELECT 1 ${from}, (SELECT 1) LIMIT ${MAX_ENTRIES + 1}`;
+function countRows(db: Database, from: string): number {
+  const rows = `SELECT 1 ${from} CROSS JOIN (SELECT 1) LIMIT ${MAX_ENTRIES + 1}`;
   return db.prepare(`SELECT count(*) FROM (${rows})`).pluck().get() as number;
 }
 
@@ -50,13 +51,21 @@ export function queryFor(db: Database, rows: Rows): Query {
     if (total > MAX_ENTRIES) throw tooManyEntries();
     // A view's order is that of `SELECT *`. No index can serve a CASE, or cover it unless it has every column.
     const unused = columns.map(({ name }) => `WHEN 0 THEN ${quoted(name)}`).join(' ');
-    return { fields, from, total, rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END` };
+    return {
+      fields,
+      total,
+      count: () => total,
+      rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END`,
+    };
   }
   const order = tableOrder(db, rows).join(', ');
   const scan = `${from} NOT INDEXED`;
   return {
     fields,
-    from: scan,
+    count: () =>
+      table.type === 'virtual'
+        ? countRows(db, scan)
+        : (db.prepare(`SELECT count(*) ${scan}`).pluck().get() as number),
     rest: `${scan} ${filter ? `WHERE ${filter}` : ''} ${order && `ORDER BY ${order}`}`,
   };
 }

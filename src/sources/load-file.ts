@@ -1,10 +1,9 @@
 /** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
 import type { Dictionary } from '../dictionaries/dictionary.js';
 import { openDictionary } from '../dictionaries/open.js';
-import { grown } from '../entries/fields.js';
+import { grown, lastView } from '../entries/fields.js';
 import { LowtreeError } from '../errors.js';
 import { attempt, sizeOf } from '../files/io.js';
-import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { openFile } from '../import/open.js';
 import { isJson, type ParseOptions, saysText, warnOfTextOptions } from '../import/options.js';
@@ -50,10 +49,7 @@ async function readShared(
   { keys, values }: Intake,
 ): Promise<Pick<Facts, 'metadata' | 'uses'>> {
   let uses: Uint32Array = new Uint32Array(1 << 10);
-  let viewed: Uint8Array | undefined;
-  let words: DataView;
-  const view = (bytes: Uint8Array): DataView =>
-    bytes === viewed ? words : (words = wordView((viewed = bytes)));
+  const view = lastView();
   const metadata = await dictionary.read({
     addArticle: (bytes, start, end, isText) => values.addBytes(isText, view(bytes), start, end),
     addWord: (bytes, start, end, article) => {

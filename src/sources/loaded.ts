@@ -115,7 +115,7 @@ export class Intake {
     const placed = placeValues(codes, uses, scrap);
     if (!this.selection.dense) return placed;
     watcher.onProgress?.({ stage: 'Finding equal values' });
-    return { ...placed, distinct: findDistinct(codes, uses, this.payloads) };
+    return { ...placed, distinct: findDistinct(codes, uses, placed, this.payloads) };
   }
 
   /** For when `finish` is not reached, or fails. */

@@ -33,7 +33,7 @@ export function releaseDigest(
     const sinks = intake.sinks(keys.length, values.length);
     const nullKeys = readRows(
       db,
-      { ...query, rest: `${query.from} ORDER BY ${order}` },
+      { ...query, rest: `FROM main.${quoted(source.table.name)} ORDER BY ${order}` },
       sinks,
       exact,
       watcher,

@@ -6,7 +6,7 @@ import type { FieldSink } from '../entries/fields.js';
 import { wordView } from '../format/bytes.js';
 import { type Database, hasCode } from '../store/database.js';
 import type { Watcher } from '../watcher.js';
-import { countRows, encodingOf, type Query } from './from-sql.js';
+import { encodingOf, type Query } from './from-sql.js';
 
 const SAMPLE_ROWS = 1024;
 /** The arrays are in memory whole, and for a moment twice. Wider rows gain nothing. */
@@ -145,7 +145,7 @@ export function readBatch(
     ) === undefined
   )
     return undefined;
-  if (rowBytes * (query.total ?? countRows(db, query.from)) > MOST_BYTES) return undefined;
+  if (rowBytes * query.count() > MOST_BYTES) return undefined;
   const all = fetchColumns(db, query, -1);
   return all && giveRows(all, sinks, watcher);
 }
