@@ -151,10 +151,11 @@ static void add_argument(lowtree_key *sought, const char *text, unsigned index, 
 
 /* The keys nearest to one whose type the image lacks are its first: numbers sort before text, and both before blobs. */
 static lowtree_result near_the_start(void) {
+  static uint8_t least[sizeof key];
   lowtree_result result = lowtree_range(&tree, NULL, 0, NULL, 0);
   if (result != LOWTREE_OK || near == 0) return result == LOWTREE_OK ? LOWTREE_ABSENT : result;
-  memcpy(part, tree.key, tree.key_length);
-  return lowtree_near(&tree, part, tree.key_length, (unsigned)near - 1, spare, sizeof spare);
+  memcpy(least, tree.key, tree.key_length);
+  return lowtree_near(&tree, least, tree.key_length, (unsigned)near - 1, spare, sizeof spare);
 }
 
 /* Prints what the arguments find, and returns whether there was anything. Under --hex, they have the tag `hex_tag`. */

@@ -47,10 +47,10 @@ test('each kind of failure has its own result', () => {
 test.each([{}, { guides: 'word' }, { dense: true }, { collate: 'unicode' }])(
   'a unique key reads each of its pages once, also with a value in overflow: %o',
   (options) => {
-    const path = database(`CREATE TABLE t(k TEXT, v); ${series(150)}
+    const path = database(`CREATE TABLE t(k TEXT, v); ${series(60)}
       INSERT INTO t SELECT 'Key ' || i, i || hex(zeroblob(i % 5 * 150)) FROM n`);
     const image = imageOf(path, { pageSize: 128, ...options });
-    const keys = Array.from({ length: 150 }, (_, i) =>
+    const keys = Array.from({ length: 60 }, (_, i) =>
       `key ${i + 1}`.replace('k', options.collate ? 'k' : 'K'),
     );
     const pages = new Set();

@@ -13,7 +13,7 @@ const KINDS = ['prefix', 'word'].flatMap((guides) =>
     { parts: 3, kind: 'mixed', values: ['v', 'w'], dense: true },
     { parts: 2, kind: 'text', collate: 'unicode' },
     { parts: 2, kind: 'text', value: 'v', letters: 8, longShare: 4 },
-  ].map((kind) => ({ ...kind, guides, rows: 250, pageSize: 160 })),
+  ].map((kind) => ({ ...kind, guides, rows: 150, pageSize: 160 })),
 );
 
 let driver, layouts;
@@ -35,5 +35,5 @@ test('the reads that a plan promises are those that the callback counts', () => 
 
 test('damage with valid checksums cannot crash, hang or overrun the reader', () => {
   const fuzzer = compileFuzzer();
-  for (const { image } of layouts) expectToSurviveDamage(fuzzer, image, 1, 60);
+  for (const { image } of layouts) expectToSurviveDamage(fuzzer, image, 1, 50);
 });

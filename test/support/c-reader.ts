@@ -1,6 +1,6 @@
 /** The C reader, under ASan and UBSan, through driver.c. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
@@ -26,30 +26,35 @@ const INCLUDED = [
 ];
 const CACHE = join(ROOT, 'node_modules/.cache/lowtree-c');
 
-/** Compiles a file of the repository, unless it, what it includes, the flags and the compiler are as at an earlier time. */
-function objectOf(source, flags) {
-  const hash = createHash('sha256').update(
-    execFileSync('cc', ['--version']) + flags.join().replace(ROOT, ''),
-  );
-  for (const path of [source, ...INCLUDED]) hash.update(readFileSync(path));
-  const object = join(CACHE, `${hash.digest('hex').slice(0, 32)}.o`);
-  if (existsSync(object)) return object;
+let compiler;
+
+/** Runs the compiler, unless its files, what they include and its flags are as at an earlier time. */
+function cached(flags, inputs) {
+  compiler ??= execFileSync('cc', ['--version']);
+  const hash = createHash('sha256').update(compiler + flags.join().replace(ROOT, ''));
+  for (const path of [...inputs, ...INCLUDED]) hash.update(readFileSync(path));
+  const output = join(CACHE, hash.digest('hex').slice(0, 32) + (flags.includes('-c') ? '.o' : ''));
+  if (existsSync(output)) return output;
   mkdirSync(CACHE, { recursive: true });
-  const unfinished = `${object}.${process.pid}.${Math.random()}`;
-  execFileSync('cc', [...flags, '-c', source, '-o', unfinished]);
-  renameSync(unfinished, object);
-  return object;
+  const unfinished = `${output}.${randomUUID()}`;
+  execFileSync('cc', [...flags, ...inputs, '-o', unfinished], { stdio: 'pipe' });
+  renameSync(unfinished, output);
+  return output;
 }
 
-/** Links these sources with the reader. */
+/** Links these sources with the reader. What comes only from the repository's own files is kept for next time. */
 export function compile(sources, flags = SANITIZED) {
-  const program = scratch();
+  const isOwn = (source) => source.startsWith(ROOT);
   const inputs = [join(EMBEDDED, 'lowtree.c'), ...sources].map((source) =>
-    source.startsWith(ROOT) ? objectOf(source, flags) : source,
+    isOwn(source) ? cached([...flags, '-c'], [source]) : source,
   );
+  if (sources.every(isOwn)) return cached(flags, inputs);
+  const program = scratch();
   execFileSync('cc', [...flags, '-o', program, ...inputs], { stdio: 'pipe' });
   return program;
 }
+
+export const compileLookup = () => compile(['lookup.c', 'print.c'].map((name) => join(EMBEDDED, name)));
 
 /** `defines` set the reader's switches. */
 export const compileDriver = (defines = []) =>
