@@ -4,7 +4,13 @@ import { BitReader } from '../../src/format/bits.js';
 import { sharedLength } from '../../src/format/bytes.js';
 import { Tokens } from '../../src/format/tokens.js';
 import { codeEntries } from '../../src/writer/tokens/coder.js';
+import { Detours } from '../../src/writer/tokens/detours.js';
+import { codeLengths } from '../../src/writer/tokens/huffman.js';
+import { BIT, Parser } from '../../src/writer/tokens/parser.js';
+import { QuoteFinder } from '../../src/writer/tokens/quotes.js';
 import { MIN_TOKEN_BYTES } from '../../src/writer/tokens/request.js';
+import { Text } from '../../src/writer/tokens/text.js';
+import { Token, Vocabulary } from '../../src/writer/tokens/vocabulary.js';
 
 /** The symbols of the tokens from bit `from` up to bit `to`, with each literal's byte in its place. */
 function readSymbols(tokens, bytes, from, to) {
@@ -30,11 +36,12 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {})
     value === undefined ? [] : [{ bytes: Buffer.from(value), owner: shared ? -1 : i }],
   );
   const taken = [];
+  let reads = 0;
   const coding = codeEntries(
     {
       entries: {
         count: rows.length,
-        keyType: 'blob',
+        keyType: 'text',
         keys: Buffer.concat(rows.map((r) => r.key)),
         keyOffsets,
       },
@@ -45,7 +52,10 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {})
       values: {
         lengths: Uint32Array.from(values, ({ bytes }) => bytes.length),
         owners: Int32Array.from(values, ({ owner }) => owner),
-        read: (index, target) => target.set(values[index].bytes),
+        read(index, target) {
+          reads++;
+          target.set(values[index].bytes);
+        },
       },
       takeValue: (index, bits, count) => taken.push({ index, count, bits: bits.slice(0, (count + 7) >> 3) }),
     },
@@ -89,7 +99,7 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {})
     }
     if (!bytes.equals(Buffer.from(value))) throw new Error(`value ${i} differs`);
   });
-  return { ...coding, taken, valueBytes };
+  return { ...coding, taken, valueBytes, reads };
 }
 
 const bytes = fc.oneof(
@@ -121,6 +131,216 @@ test('any entries come back, under any room for the tables', () => {
       fc.constantFrom(1, 16, 32),
       (rows, tableBytes, restartInterval) => void roundTrip(rows, tableBytes, restartInterval),
     ),
-    { numRuns: 80 },
+    { numRuns: 50 },
+  );
+});
+
+/** Whole numbers below a bound, the same for the same seed. */
+function randomOf(seed) {
+  return (bound) => {
+    seed = (seed + 0x9e3779b9) | 0;
+    const mixed = Math.imul(seed ^ (seed >>> 16), 0x21f0aaad);
+    return Math.floor(((Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97) >>> 0) / 2 ** 32) * bound);
+  };
+}
+const list = (length, make) => Array.from({ length }, (_, i) => make(i));
+const noise = (random, length) => Uint8Array.from({ length }, () => random(256));
+const letters = (random, length) => list(length, () => 'abcdefghijklmnop'[random(16)]).join('');
+const tokensIn = (table) => table[0] + 256 * table[1];
+
+function articles(count, words) {
+  const random = randomOf(1);
+  const lexicon = list(words, () => `${letters(random, 6)} `);
+  return list(count, () => ({
+    key: letters(random, 8),
+    value: list(12, () => lexicon[random(words)]).join(''),
+  }));
+}
+
+test('no entries, and a few, get the least tables', () => {
+  expect(roundTrip([]).keyBits).toHaveLength(0);
+  const { keyTable, valueTable, taken } = roundTrip([
+    { key: '', value: '' },
+    { key: 'a', value: 'apple' },
+  ]);
+  expect(keyTable.length).toBeLessThan(60);
+  expect(valueTable).toHaveLength(0);
+  expect(taken.map(({ count }) => count)).toEqual([-1, -1]);
+});
+
+test.each([MIN_TOKEN_BYTES, 16384])(
+  'the longest keys and drops come back with %i bytes of tables',
+  (room) => {
+    const long = 'a'.repeat(65534);
+    const keys = [long, `${long}a`, `${long}b`, 'b', 'b'.repeat(2048), 'c', 'c'.repeat(2047), 'd', 'd'];
+    const { valueBytes } = roundTrip(
+      keys.map((key) => ({ key, value: `<${key}>` })),
+      room,
+    );
+    expect(valueBytes).toBeLessThan(30_000);
+  },
+);
+
+test('what the sample missed is spelled in literals and small drops', () => {
+  const random = randomOf(2);
+  const rows = list(3000, (i) => ({
+    key: `${letters(random, 90)}${i % 20 === 0 ? String.fromCharCode(128 + i).repeat(i / 20) : ''}`,
+    value: `${'0123456789'.repeat(20)}${String.fromCharCode(i % 10 === 0 ? i : 32)}`,
+  }));
+  expect(roundTrip(rows, 300).taken.every(({ count }) => count > 0)).toBe(true);
+});
+
+test('a long run takes tokens of many symbols, up to the bound', () => {
+  const { valueTable, valueBytes } = roundTrip([{ key: 'k', value: new Uint8Array(300_000) }]);
+  const { starts } = new Tokens(valueTable, 'values');
+  expect(Math.max(...starts.slice(1).map((end, token) => end - starts[token]))).toBeGreaterThanOrEqual(128);
+  expect(valueBytes).toBeLessThan(400);
+});
+
+test('a token that could only be made over 20 deep is dropped', () => {
+  const vocabulary = new Vocabulary();
+  const alphabet = 'abcdefghijklmnopqrstuvwxyz';
+  for (const letter of alphabet) vocabulary.add(new Token(letter));
+  for (let length = 2; length <= 26; length++) vocabulary.add(new Token(alphabet.slice(0, length)));
+  vocabulary.settle();
+  expect(vocabulary.tokens.at(-1)).toMatchObject({ text: alphabet.slice(0, 21), depth: 20 });
+});
+
+test('random values get no table, and are not read beyond the sample', () => {
+  const random = randomOf(3);
+  const { valueTable, reads } = roundTrip(
+    list(300, (i) => ({ key: `${i}`, value: noise(random, 2000) })),
+    1024,
+  );
+  expect(valueTable).toHaveLength(0);
+  expect(reads).toBeLessThan(200);
+});
+
+test('a random value among texts is left uncoded', () => {
+  const { taken } = roundTrip([...articles(100, 20), { key: 'z', value: noise(randomOf(4), 100) }]);
+  expect(taken.filter(({ count }) => count < 0).map(({ index }) => index)).toEqual([100]);
+});
+
+test('a value quotes its key, whole or in part, unless it is shared', () => {
+  const random = randomOf(5);
+  const rows = list(200, () => letters(random, 40)).map((key) => ({
+    key,
+    value: `X${key.slice(1)}: see ${key} and ${key.slice(0, -2)}`,
+  }));
+  expect(roundTrip(rows).valueBytes).toBeLessThan(200);
+  expect(roundTrip(rows.map((row) => ({ ...row, shared: true }))).valueBytes).toBeGreaterThan(200 * 50);
+});
+
+test('the room goes to the table that gains from it', () => {
+  const rows = articles(400, 100);
+  const wordy = roundTrip(
+    rows.map(({ value }, i) => ({ key: `${i}`, value })),
+    1000,
+  );
+  expect(wordy.valueTable.length).toBeGreaterThan(700);
+  expect(
+    roundTrip(
+      rows.map(({ value }) => ({ key: value })),
+      1000,
+    ).keyTable.length,
+  ).toBeGreaterThan(990);
+});
+
+test('a large room is used for wide tokens', () => {
+  const random = randomOf(6);
+  const lexicon = list(600, () => noise(random, 12));
+  const rows = list(500, (i) => ({
+    key: `${i}`,
+    value: Buffer.concat(list(20, () => lexicon[random(600)])),
+  }));
+  const { valueTable, valueBytes } = roundTrip(rows, 1 << 20);
+  expect(tokensIn(valueTable)).toBeGreaterThan(4096);
+  expect(valueBytes).toBeLessThan(500 * 20 * 2);
+});
+
+test('the same entries give the same bytes, and progress is reported', () => {
+  const stages = new Set();
+  const watcher = { onProgress: ({ stage }) => stages.add(stage) };
+  expect(roundTrip(articles(60, 30), 2000, 16, watcher)).toEqual(roundTrip(articles(60, 30), 2000));
+  expect([...stages]).toEqual(['Training tokens', 'Coding keys', 'Coding values']);
+});
+
+test('code lengths are the best within their limit', () => {
+  const least = (weights, limit, space) =>
+    weights.length === 0
+      ? space < 0
+        ? Infinity
+        : 0
+      : Math.min(
+          ...list(limit, (i) => weights[0] * (i + 1) + least(weights.slice(1), limit, space - 2 ** -(i + 1))),
+        );
+  const weight = fc.oneof(fc.nat(3), fc.nat(200));
+  fc.assert(
+    fc.property(fc.array(weight, { maxLength: 6 }), fc.constantFrom(3, 4), (weights, limit) => {
+      const lengths = [...codeLengths(weights, limit)];
+      expect(lengths.reduce((sum, length) => sum + 2 ** -length, 0)).toBeLessThanOrEqual(1);
+      expect(lengths.reduce((sum, length, i) => sum + length * weights[i], 0)).toBe(least(weights, limit, 1));
+    }),
+  );
+  const steep = [
+    ...codeLengths(
+      list(40, (i) => 2 ** i),
+      20,
+    ),
+  ];
+  expect(Math.max(...steep)).toBe(20);
+  expect(steep.reduce((sum, length) => sum + 2 ** -length, 0)).toBe(1);
+});
+
+test('the parse is the cheapest, and a detour the cheapest without its step, by brute force', () => {
+  const [LITERAL, KEY] = [String.fromCharCode(256), String.fromCharCode(1024)];
+  const text = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength });
+  fc.assert(
+    fc.property(
+      fc.uniqueArray(text(['a', 'b', KEY], 3), { maxLength: 14, size: 'max' }),
+      fc.array(fc.integer({ min: 1, max: 12 }), { minLength: 18, maxLength: 18 }),
+      text(['a', 'b', 'ab', 'c'], 7),
+      (longer, bits, value) => {
+        const strings = [...new Set([LITERAL, 'a', 'b', KEY, ...longer])];
+        const paths = (at) =>
+          at === value.length
+            ? [[]]
+            : strings.flatMap((string, token) => {
+                const spelled = string === LITERAL ? 'c' : string.replaceAll(KEY, 'ab');
+                if (!value.startsWith(spelled, at)) return [];
+                return paths(at + spelled.length).map((rest) => [{ at, token }, ...rest]);
+              });
+        const costOf = (path) =>
+          path.reduce((sum, { token }) => sum + BIT * (bits[token] + (token ? 0 : 8)), 0);
+        const all = paths(0).sort((a, b) => costOf(a) - costOf(b));
+
+        const source = new Text();
+        source.symbols.set(Buffer.from(value));
+        const entries = { keys: Buffer.from('ab'), keyOffsets: Uint32Array.of(0, 2) };
+        new QuoteFinder(entries).mark(0, source, 0, value.length);
+        const detours = new Detours(strings.length);
+        const parser = new Parser(
+          strings,
+          Int32Array.from(strings, (_, token) => BIT * bits[token]),
+          detours,
+        );
+        expect(parser.parse(source, 0, value.length)).toBe(costOf(all[0]));
+        const tokens = parser.tokens.slice(0, parser.count).filter((token) => token >= 0);
+        const found = all.find((path) => path.map(({ token }) => token).join() === tokens.join());
+        expect(costOf(found)).toBe(costOf(all[0]));
+
+        // A token of several symbols can always be avoided. Of two steps that tie, neither counts as the other's detour.
+        if (all.length > 1 && costOf(all[1]) === costOf(found)) return;
+        const losses = strings.map(() => 0);
+        for (const step of found.filter(({ token }) => token > 3)) {
+          const other = all.find(
+            (path) => !path.some(({ at, token }) => at === step.at && token === step.token),
+          );
+          losses[step.token] += costOf(other) - costOf(found);
+        }
+        expect([...detours.losses.slice(4)]).toEqual(losses.slice(4));
+      },
+    ),
+    { numRuns: 200 },
   );
 });

@@ -8,14 +8,17 @@ import { QuoteFinder } from './quotes.js';
 import type { Coding, CodingRequest, Strings } from './request.js';
 import { isCodable, sampleKeys, sampleValues } from './sample.js';
 import { TokenTable } from './table.js';
-import { keptBytes, putEdit, Text } from './text.js';
+import { mostKept, putEdit, Text, usuallyKept } from './text.js';
 import { train } from './trainer.js';
 
 const KEYS_A_REPORT = 1 << 16;
 const BYTES_A_REPORT = 1 << 20;
 const NO_BYTES = new Uint8Array(0);
 
-/** The symbols to sample for the values' table; the keys' gets half as many. */
+/** Values are not worth decoding for a smaller share of their size, which luck alone can give. */
+const LEAST_SAVING = 0.01;
+
+/** The symbols to sample for the values' table: about a thousand for each token. The keys' gets half as many. */
 function sampleSize(tableBytes: number): number {
   return Math.min(12 << 20, Math.max(1 << 18, 256 * tableBytes));
 }
@@ -35,8 +38,8 @@ export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
   if (values && longest) {
     const learner = new Learner(sampleValues(request, values, buffer, size), []);
     train([keys, learner], tableBytes, watcher);
-    if (learner.bits / 8 + tokenTableSize(learner.vocabulary.tokens.length) < learner.symbols)
-      valueTable = new TokenTable(learner);
+    const saved = learner.savedBits / 8 - tokenTableSize(learner.vocabulary.tokens.length);
+    if (saved > LEAST_SAVING * learner.symbols) valueTable = new TokenTable(learner);
   }
   if (!valueTable) train([keys], tableBytes, watcher);
   const keyTable = new TokenTable(keys);
@@ -55,11 +58,17 @@ function codeKeys(
   const { count } = request.entries;
   const keyStarts = new Float64Array(count + 1);
   const text = new Text();
+  const parse = (entry: number, kept: number): number =>
+    table.parser.parse(text, 0, putEdit(request, entry, kept, text, 0));
   let keyBits = new Uint8Array(2 * count);
   for (let entry = 0; entry < count; entry++) {
     if (entry % KEYS_A_REPORT === 0)
       watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
-    const cost = table.parser.parse(text, 0, putEdit(request, entry, keptBytes(request, entry), text, 0));
+    const most = mostKept(request, entry);
+    const usual = usuallyKept(request, entry);
+    const other = usual < most ? parse(entry, most) : Infinity;
+    let cost = parse(entry, usual);
+    if (other < cost) cost = parse(entry, most);
     const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
     if (needed > keyBits.length) {
       const old = keyBits;

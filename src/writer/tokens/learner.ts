@@ -1,26 +1,33 @@
 /** One table in training: parses its sample, and tells which tokens would pay and which do not. */
 import { LITERAL_SYMBOL, MAX_TOKEN_DEPTH, MAX_TOKEN_SYMBOLS } from '../../format/spec.js';
+import { Detours } from './detours.js';
 import { PairCounts } from './pairs.js';
 import { BIT, Parser } from './parser.js';
 import { type Sample, scatter } from './sample.js';
 import { SYMBOLS } from './trie.js';
 import { Token, Vocabulary } from './vocabulary.js';
 
+/**
+ * Pairs are ranked as if each use saved this many bits more. A common pair leads on to longer tokens, so it is worth
+ * more than it saves at once.
+ */
+const PROMISE_BITS = 5;
+
 export interface Candidate {
   left: Token;
   right: Token;
   uses: number;
   /** In bits. */
-  saving: number;
+  merit: number;
 }
 
 export class Learner {
   readonly vocabulary: Vocabulary = new Vocabulary();
   /** The uses that one occurrence stood for in the last survey. */
   grain: number;
-  /** What all the strings would take by the last survey, and their symbols. */
-  bits: number = 0;
+  /** The symbols of all the strings, and the bits that coding would save on as many bytes, by the last survey. */
   symbols: number = 0;
+  savedBits: number = 0;
   private readonly pairs: PairCounts = new PairCounts();
   private surveys: number = 0;
 
@@ -55,25 +62,32 @@ export class Learner {
     );
   }
 
-  /** Parses about `size` symbols of the sample, others each time, and counts the tokens and perhaps their pairs. */
-  survey(size: number, countsPairs: boolean, costs: Int32Array = this.costs()): void {
+  /**
+   * Parses about `size` symbols of the sample, others each time, and counts the tokens. Growing needs their pairs too,
+   * and pruning their detours.
+   */
+  survey(size: number, purpose: 'growing' | 'pruning' | 'coding', costs: Int32Array = this.costs()): void {
+    const countsPairs = purpose === 'growing';
     const { vocabulary, pairs } = this;
     const { text, starts, repeats, keyLengths, scale } = this.sample;
+    const detours = purpose === 'pruning' ? new Detours(costs.length) : undefined;
     const parser = new Parser(
       vocabulary.tokens.map((token) => token.text),
       costs,
+      detours,
     );
     const share = Math.min(1, size / this.sample.size);
     const salt = Math.imul(++this.surveys, 0x3c6ef372);
     const uses = new Float64Array(costs.length);
-    let cost = 0;
+    let saved = 0;
     if (countsPairs) pairs.clear();
     for (let i = 0; i < repeats.length; i++) {
       // A string that repeats enough is always parsed; another stands for those that are passed over.
       const weight = Math.max(1, repeats[i] * share);
       if (scatter(i + salt) >= repeats[i] * share) continue;
       text.keyLength = keyLengths[i];
-      cost += weight * parser.parse(text, starts[i], starts[i + 1]);
+      const bits = parser.parse(text, starts[i], starts[i + 1], weight) / BIT;
+      saved += weight * Math.max(0, 8 * (starts[i + 1] - starts[i]) - bits);
       const { tokens, count } = parser;
       for (let at = 0, left = -1; at < count; at++) {
         const token = tokens[at];
@@ -87,9 +101,11 @@ export class Learner {
       }
     }
     this.grain = scale / share;
-    this.bits = (this.grain * cost) / BIT;
-    vocabulary.uses = 0;
-    vocabulary.tokens.forEach((token, i) => (vocabulary.uses += token.uses = this.grain * uses[i]));
+    this.savedBits = this.grain * saved;
+    vocabulary.tokens.forEach((token, i) => {
+      vocabulary.use(token, this.grain * uses[i] - token.uses);
+      token.detour = detours && uses[i] > 0 ? detours.losses[i] / uses[i] / BIT : Infinity;
+    });
   }
 
   /** The pairs of the last survey that would save over `least` bits as tokens, the best first. */
@@ -101,11 +117,13 @@ export class Learner {
       const left = vocabulary.tokens[first];
       const right = vocabulary.tokens[second];
       const uses = grain * count;
-      const saving = vocabulary.saving(uses, [left, right], true) * this.trust(uses);
+      const trust = this.trust(uses);
+      const saving = trust * vocabulary.saving(uses, [left, right], true);
       if (saving <= least || left.text.length + right.text.length > MAX_TOKEN_SYMBOLS) return;
-      if (Math.max(left.depth, right.depth) < MAX_TOKEN_DEPTH) found.push({ left, right, uses, saving });
+      if (Math.max(left.depth, right.depth) >= MAX_TOKEN_DEPTH) return;
+      found.push({ left, right, uses, merit: saving + trust * uses * PROMISE_BITS });
     });
-    return found.sort((a, b) => b.saving - a.saving);
+    return found.sort((a, b) => b.merit - a.merit);
   }
 
   /** The share of a saving that is likely to hold outside the sample, where a token was picked for its luck. */

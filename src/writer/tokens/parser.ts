@@ -1,5 +1,6 @@
 /** Spells a text in the tokens that cost least: a shortest path, whose edges are the matches that a trie finds. */
 import { DROP_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
+import type { Detours } from './detours.js';
 import { quotedLength } from './quotes.js';
 import type { Text } from './text.js';
 import { BASE, buildTrie, COST, NODE_SIZE, PARENT, ROOT, TOKEN } from './trie.js';
@@ -35,6 +36,7 @@ export class Parser {
   constructor(
     private readonly strings: string[],
     private readonly costs: Int32Array,
+    private readonly detours?: Detours,
   ) {
     this.nodes = buildTrie(strings, costs);
     this.literal = strings.indexOf(String.fromCharCode(LITERAL_SYMBOL));
@@ -49,10 +51,10 @@ export class Parser {
   }
 
   /** Parses `text` from `first` up to `end`, and returns the cost. */
-  parse(text: Text, first: number, end: number): number {
+  parse(text: Text, first: number, end: number, weight: number = 1): number {
     const length = end - first;
     if (length >= this.best.length) this.makeRoom(2 * length + 1);
-    const { nodes, best, starts, steps } = this;
+    const { nodes, best, starts, steps, detours } = this;
     const { symbols, quotes } = text;
     for (let i = 1; i <= length; i++) best[i] = UNREACHED;
     const rootBase = nodes[ROOT + BASE];
@@ -72,6 +74,7 @@ export class Parser {
         const cost = nodes[node + COST];
         if (cost !== 0) {
           matched = at - first;
+          if (detours !== undefined) detours.note(start, matched, cost);
           if (before + cost < best[matched]) {
             best[matched] = before + cost;
             starts[matched] = start;
@@ -87,6 +90,7 @@ export class Parser {
       if (matched - start >= SURE_MATCH) start = matched - 1;
     }
     this.trace(length);
+    detours?.settle(best, starts, steps, length, weight);
     return best[length];
   }
 
@@ -106,6 +110,7 @@ export class Parser {
   }
 
   private reach(start: number, end: number, step: number, cost: number): void {
+    this.detours?.note(start, end, cost);
     if (this.best[start] + cost >= this.best[end]) return;
     this.best[end] = this.best[start] + cost;
     this.starts[end] = start;

@@ -3,8 +3,10 @@ import { DROP_SYMBOL, KEY_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
 import type { Learner } from './learner.js';
 import type { Token } from './vocabulary.js';
 
-/** What a quote is taken to cost as bytes, in bits. */
-const QUOTE_BITS = 16;
+/** A quote is taken to cost at most this as bytes, in bits. */
+const QUOTE_BITS = 30;
+/** For each use of a token that goes, the other codes shorten by about this many bits in all. */
+const FREED_BITS = 0.7;
 
 /** Whether some other token can be made only with this one. */
 function isNeeded(token: Token): boolean {
@@ -18,7 +20,7 @@ function isNeeded(token: Token): boolean {
   });
 }
 
-/** The tokens that would be used in its place. */
+/** The tokens that could be used in its place, whatever is around it. None for a quote, whose bytes vary. */
 function substitutes({ vocabulary, grain }: Learner, token: Token): Token[] {
   const { text, halves } = token;
   const single = (symbol: number): Token | undefined => vocabulary.find(String.fromCharCode(symbol));
@@ -48,9 +50,11 @@ function worth(learner: Learner, token: Token): number {
   const { uses, text } = token;
   if (uses === 0) return 0;
   const parts = substitutes(learner, token);
-  if (parts.length === 0) return uses * Math.max(1, QUOTE_BITS - vocabulary.bits(token, grain));
+  const detour = uses * (token.detour - FREED_BITS);
+  if (parts.length === 0)
+    return Math.min(detour, uses * Math.max(1, QUOTE_BITS - vocabulary.bits(token, grain)));
   const saving = vocabulary.saving(uses, parts, false);
-  if (text.length > 1) return saving * learner.trust(uses);
+  if (text.length > 1) return Math.min(saving, detour) * learner.trust(uses);
   return saving + (text.charCodeAt(0) < LITERAL_SYMBOL ? 8 * uses : 0);
 }
 
@@ -74,7 +78,6 @@ export function prune(learner: Learner, appraisals: Appraisal[], limit: number):
     const now = worth(learner, token);
     if (now > limit || now === Infinity) continue;
     for (const part of substitutes(learner, token)) vocabulary.use(part, token.uses);
-    vocabulary.use(token, -token.uses);
     vocabulary.remove(token);
     removed++;
   }

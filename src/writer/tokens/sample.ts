@@ -2,7 +2,7 @@
 import { MAX_CODED_BYTES } from '../../format/spec.js';
 import { QuoteFinder } from './quotes.js';
 import type { CodingRequest, Strings } from './request.js';
-import { keptBytes, putEdit, Text } from './text.js';
+import { mostKept, putEdit, Text, usuallyKept } from './text.js';
 
 /** Longer strings are sampled in pieces, so that a few cannot fill the sample. */
 const PIECE = 2048;
@@ -40,7 +40,7 @@ export function scatter(index: number): number {
 export function sampleKeys(request: CodingRequest, size: number): Sample {
   const { count, keyOffsets } = request.entries;
   let total = 2 * count + keyOffsets[count] - keyOffsets[0];
-  for (let entry = 0; entry < count; entry++) total -= keptBytes(request, entry);
+  for (let entry = 0; entry < count; entry++) total -= mostKept(request, entry);
   const sample = new Sample();
   const { text, starts, repeats } = sample;
   const seen = new Map<number, number>();
@@ -51,7 +51,7 @@ export function sampleKeys(request: CodingRequest, size: number): Sample {
       const fraction = scatter(entry);
       if (fraction < low || fraction >= high) continue;
       const start = sample.size;
-      const end = putEdit(request, entry, keptBytes(request, entry), text, start);
+      const end = putEdit(request, entry, usuallyKept(request, entry), text, start);
       const { symbols } = text;
       let hash = 0;
       for (let at = start; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ symbols[at], 0x2c1b3c6d);

@@ -53,7 +53,7 @@ export class TokenTable {
     let costs = learner.costs();
     let lengths: Uint8Array = new Uint8Array(0);
     for (let fitting = 0; fitting < FITTINGS; fitting++) {
-      learner.survey(Infinity, false, costs);
+      learner.survey(Infinity, 'coding', costs);
       lengths = lengthsOf(learner);
       costs = Int32Array.from(lengths, (length) => BIT * length);
     }

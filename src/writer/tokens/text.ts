@@ -18,9 +18,20 @@ export class Text {
   }
 }
 
-/** The bytes that an entry's key may keep of the key before it. */
-export function keptBytes({ shared, restartInterval }: CodingRequest, entry: number): number {
+/** The most bytes that an entry's key can keep of the key before it. */
+export function mostKept({ shared, restartInterval }: CodingRequest, entry: number): number {
   return entry % restartInterval === 0 ? 0 : shared[entry];
+}
+
+/** Text usually does better to keep whole characters of UTF-8, since most tokens start with one. */
+export function usuallyKept(request: CodingRequest, entry: number): number {
+  const { keyType, keys, keyOffsets } = request.entries;
+  const most = mostKept(request, entry);
+  const start = keyOffsets[entry];
+  if (keyType !== 'text' || start + most === keyOffsets[entry + 1]) return most;
+  let kept = most;
+  while (kept > 0 && most - kept < 3 && (keys[start + kept] & 0xc0) === 0x80) kept--;
+  return keys[start + kept] >= 0xc0 ? kept : most;
 }
 
 /** Puts at `at` the edit that keeps `kept` bytes of the key before, and returns its end. */

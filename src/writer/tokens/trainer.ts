@@ -7,12 +7,13 @@ import { appraise, prune } from './pruning.js';
 
 /** A token must save more than it takes in the table. */
 const TOKEN_BITS = 24;
+/** A round adds this share to the tokens. */
 const GROWTH = 0.5;
 const LEAST_GROWTH = 32;
+/** Enough to grow from one token to the most. */
 const MOST_GROWING_ROUNDS = 40;
-const EXCHANGES = 8;
-const EXCHANGED = 0.3;
-const SYMBOLS_A_TOKEN = 200;
+/** Early rounds need only rough counts, and parse this many symbols for each token. */
+const ROUGH_SYMBOLS = 200;
 
 const sizeOf = (learner: Learner): number => learner.vocabulary.tokens.length;
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
@@ -22,10 +23,10 @@ const bytesOf = (sizes: number[]): number => sum(sizes.map(tokenTableSize));
 function grow(learners: Learner[], count: number): number {
   const before = sum(learners.map(sizeOf));
   const offers = learners.map((learner) => learner.candidates(TOKEN_BITS).slice(0, count));
-  const savings = Float64Array.from(offers.flat(), ({ saving }) => saving).sort();
-  const least = savings[Math.max(0, savings.length - count)];
+  const merits = Float64Array.from(offers.flat(), ({ merit }) => merit).sort();
+  const least = merits[Math.max(0, merits.length - count)];
   learners.forEach((learner, i) =>
-    learner.adopt(offers[i].filter(({ saving }) => saving >= least).slice(0, MAX_TOKENS - sizeOf(learner))),
+    learner.adopt(offers[i].filter(({ merit }) => merit >= least).slice(0, MAX_TOKENS - sizeOf(learner))),
   );
   return sum(learners.map(sizeOf)) - before;
 }
@@ -76,24 +77,33 @@ function shrink(learners: Learner[], room: number): void {
   for (const learner of learners) learner.vocabulary.settle();
 }
 
-/** Leaves one or two learners with tokens that take at most `room` bytes as tables. */
+/** A small sample has few bytes to gain, and the rounds of a very large one are slow. */
+function exchangesFor(sampleSize: number): number {
+  return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 ? 2 : sampleSize < 1 << 23 ? 6 : 4;
+}
+
+/**
+ * Leaves one or two learners with tokens that take at most `room` bytes as tables. They grow until the room is full.
+ * Each exchange then adds more tokens than fit, fewer each time, and removes those that turn out to be worth least.
+ */
 export function train(learners: Learner[], room: number, watcher: Watcher): void {
   const size = (): number => sum(learners.map(sizeOf));
-  const survey = (countsPairs: boolean, symbolsAToken: number): void => {
+  const survey = (purpose: 'growing' | 'pruning', symbolsAToken: number): void => {
     watcher.onProgress?.({ stage: 'Training tokens' });
-    for (const learner of learners)
-      learner.survey(symbolsAToken * Math.max(1024, sizeOf(learner)), countsPairs);
+    for (const learner of learners) learner.survey(symbolsAToken * Math.max(1024, sizeOf(learner)), purpose);
   };
   for (let round = 0; round < MOST_GROWING_ROUNDS && bytesOf(learners.map(sizeOf)) < room; round++) {
-    survey(true, SYMBOLS_A_TOKEN);
-    const added = grow(learners, Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size())));
-    if (added <= size() / 256) break;
+    survey('growing', ROUGH_SYMBOLS);
+    const wanted = Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size()));
+    if (grow(learners, wanted) <= size() / 256) break;
   }
+  const exchanges = exchangesFor(sum(learners.map(({ sample }) => sample.size)));
+  const symbolsFor = (round: number): number => (round < exchanges / 2 ? 2 * ROUGH_SYMBOLS : Infinity);
   for (let round = 0; ; round++) {
-    survey(false, round < EXCHANGES / 2 ? 2 * SYMBOLS_A_TOKEN : Infinity);
+    survey('pruning', symbolsFor(round));
     shrink(learners, room);
-    if (round === EXCHANGES) break;
-    survey(true, round + 1 < EXCHANGES / 2 ? 2 * SYMBOLS_A_TOKEN : Infinity);
-    if (grow(learners, Math.ceil(EXCHANGED * (1 - round / EXCHANGES) * size())) === 0) break;
+    if (round === exchanges) break;
+    survey('growing', symbolsFor(round + 1));
+    if (grow(learners, Math.ceil(GROWTH * (1 - round / exchanges) * size())) === 0) break;
   }
 }

@@ -1,5 +1,5 @@
 /** A set of strings of symbols, as a double-array trie: a step to a child is one addition and one comparison. */
-import { DROP_SYMBOL, MAX_DROP } from '../../format/spec.js';
+import { DROP_SYMBOL, END_SAME_SYMBOL, MAX_DROP } from '../../format/spec.js';
 
 export const SYMBOLS = DROP_SYMBOL + MAX_DROP + 1;
 
@@ -14,6 +14,8 @@ export const NODE_SIZE = 4;
 /** A PARENT of 0 marks a free place. */
 export const ROOT = NODE_SIZE;
 
+/** Any byte can lead to a place from here on, so that none of them stays free for ever. */
+const FIRST_PLACE = END_SAME_SYMBOL;
 /** A node with several children seeks room this far back from the end, which keeps building linear. */
 const SEARCHED_PLACES = 256;
 
@@ -22,7 +24,7 @@ export function buildTrie(strings: string[], costs: Int32Array): Int32Array {
   const order = strings.map((_, token) => token).filter((token) => costs[token] > 0);
   order.sort((a, b) => (strings[a] < strings[b] ? -1 : 1));
   let nodes = new Int32Array(NODE_SIZE * (SYMBOLS + 1024 + 4 * order.length));
-  let firstFree = 2;
+  let firstFree = FIRST_PLACE;
   let end = firstFree;
   const isFree = (place: number): boolean => nodes[NODE_SIZE * place + PARENT] === 0;
 

@@ -4,6 +4,8 @@ import { MAX_TOKEN_DEPTH } from '../../format/spec.js';
 export class Token {
   /** Its uses in all the strings, as estimated from the sample. */
   uses: number = 0;
+  /** The bits that a use would cost more without it, on average, if the codes stayed as they are. */
+  detour: number = Infinity;
   /** Every way to make it of two other tokens: a left one, a right one, and so on. Empty for a single symbol. */
   halves: Token[] = [];
   /** The tokens that have it among their halves. */
@@ -52,6 +54,7 @@ export class Vocabulary {
   remove(token: Token): void {
     token.isRemoved = true;
     this.byText.delete(token.text);
+    this.use(token, -token.uses);
   }
 
   use(token: Token, change: number): void {
@@ -89,7 +92,10 @@ export class Vocabulary {
     return Math.max(1, Math.log2((this.uses + rarest) / Math.max(token.uses, rarest)));
   }
 
-  /** The bits saved by a token with `uses`, each of which takes the place of `parts`. */
+  /**
+   * The fall in entropy, in bits, that a token brings if each of its `uses` takes the place of `parts`.
+   * `arePartsCounted` if it is yet to be added, so that those uses are still among the parts' own.
+   */
   saving(uses: number, parts: Token[], arePartsCounted: boolean): number {
     const total = this.uses + (arePartsCounted ? 0 : uses * (parts.length - 1));
     const totalAfter = total - uses * (parts.length - 1);
