@@ -1,4 +1,4 @@
-/** How a source hands over its rows: field by field, with no object made for a field. */
+/** How a source hands over its rows, field by field with no object made for one, and the copies that this takes. */
 import { copyWords, wordView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 
@@ -66,14 +66,17 @@ export function copySteps(source: DataView, start: number, end: number, target: 
 /** Keeps the compiler from dropping the reads of `touch`. */
 const touched = new Uint8Array(1);
 
-/** Brings the elements at these places into the cache. Nothing here waits for a read, so that many are under way at once. */
+/** Brings the elements at these places into the cache. No read waits for another, so many are under way at once. */
 export function touch(array: Uint8Array | Uint32Array, places: Uint32Array, count: number): void {
   let sum = 0;
   for (let i = 0; i < count; i++) sum ^= array[places[i]];
   touched[0] = sum;
 }
 
-/** Writes the low `width` bytes of an integer within ±2^53, big-endian, and returns the offset after them. It needs room for 4. */
+/**
+ * Writes the low `width` bytes of an integer within ±2^53, big-endian, and returns the offset after them.
+ * There must be room for at least 4.
+ */
 export function putLowBytes(value: number, width: number, target: DataView, at: number): number {
   if (width <= 4) {
     target.setInt32(at, value << (32 - 8 * width));

@@ -1,6 +1,6 @@
 /**
  * A stable radix sort of byte strings, from their first byte on. Its time is linear in the bytes that tell the
- * strings apart, it takes 16 bytes a string, and it does not recurse.
+ * strings apart, it takes 16 bytes for each string that it has room for, and it does not recurse.
  *
  * Strings that agree up to some depth form a range. Each gets a *digit*: its next three bytes, padded with zeros,
  * and then how many bytes it has left, up to 4. The range is sorted by its digits alone, without going back to the

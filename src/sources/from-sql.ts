@@ -45,27 +45,21 @@ export function queryFor(db: Database, rows: Rows): Query {
   const { table, columns, filter } = rows;
   const fields = rows.fields.map(({ name }) => quoted(name));
   const from = `FROM main.${quoted(table.name)}`;
+  // Counting first refuses an endless source, whatever the filter, before its rows fill the memory.
+  const total = table.type === 'view' || table.type === 'virtual' ? countRows(db, from) : undefined;
+  if (total !== undefined && total > MAX_ENTRIES) throw tooManyEntries();
+  const scan = `${from} NOT INDEXED`;
+  const count = (): number => total ?? (db.prepare(`SELECT count(*) ${scan}`).pluck().get() as number);
   if (table.type === 'view') {
-    // Counting first refuses an endless view, whatever the filter, before its rows fill the memory.
-    const total = countRows(db, from);
-    if (total > MAX_ENTRIES) throw tooManyEntries();
     // A view's order is that of `SELECT *`. No index can serve a CASE, or cover it unless it has every column.
     const unused = columns.map(({ name }) => `WHEN 0 THEN ${quoted(name)}`).join(' ');
-    return {
-      fields,
-      total,
-      count: () => total,
-      rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END`,
-    };
+    return { fields, total, count, rest: `${from} WHERE CASE WHEN ${filter ?? 1} THEN 1 ${unused} END` };
   }
   const order = tableOrder(db, rows).join(', ');
-  const scan = `${from} NOT INDEXED`;
   return {
     fields,
-    count: () =>
-      table.type === 'virtual'
-        ? countRows(db, scan)
-        : (db.prepare(`SELECT count(*) ${scan}`).pluck().get() as number),
+    total,
+    count,
     rest: `${scan} ${filter ? `WHERE ${filter}` : ''} ${order && `ORDER BY ${order}`}`,
   };
 }

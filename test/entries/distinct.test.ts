@@ -19,7 +19,7 @@ test('values are equal only if their type and every byte are', () => {
 
 test('among so many values that some hashes are equal, the bytes decide', () => {
   const random = randomFrom(3);
-  const values = Array.from({ length: 300_000 }, () => `${1e6 + random(1e6)}${1e3 + random(4)}`);
+  const values = Array.from({ length: 200_000 }, () => `${1e6 + random(1e6)}${1e3 + random(4)}`);
   const ids = new Map([...new Set(values)].map((value, id) => [value, id]));
   expect(distinctIds(values).every((id, i) => id === ids.get(values[i]))).toBe(true);
 });

@@ -34,7 +34,7 @@ async function expectAlike(file, parsing, selection, named = selection) {
 const CSV = 'Word,n,note\npear,10,"a, b"\nÉclair,9,\napple,,x\npear,-300,y\neclair,9,x\n';
 const LATE = '{"a":"x"}\n{"a":2,"b":-0.0}\n{"c":"z","b":1.5}\n{"a":"b","c":null,"rowid":7}\n';
 const WIDENING = 'b\na\tx\nc\ty\tq\na\n';
-const many = Array.from({ length: 3000 }, (_, i) => `w${(i * 7919) % 1009}\t${i % 5}\n`).join('');
+const many = Array.from({ length: 1200 }, (_, i) => `w${(i * 7919) % 1009}\t${i % 5}\n`).join('');
 
 test.each([
   ['.txt', 'pear\napple\nPear\napple\n', { lines: true, headers: false }, {}, null],

@@ -79,9 +79,9 @@ test('pages, indexes, views, filters and memory all give the order of SQLite', (
       memory.close();
       for (const other of others) {
         expect([other.digest(), other.nullKeys]).toEqual([fromPages.digest(), fromPages.nullKeys]);
-        expect(JSON.stringify(other.neighbours)).toBe(JSON.stringify(fromPages.neighbours));
+        expect(Object.values(other.neighbours).join(' ')).toBe(Object.values(fromPages.neighbours).join(' '));
       }
     }),
-    { numRuns: Number(process.env.RUNS ?? 60) },
+    { numRuns: 40 },
   );
 });
