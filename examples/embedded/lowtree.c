@@ -49,7 +49,7 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #define IN_DENSE_LEAF(tree) 0
 #endif
 
-/* Copies of a small function would take more room, and more stack, than calls to it. */
+/* For functions that take more room, or more stack, when the compiler copies them into their callers. */
 #ifdef __GNUC__
 #define SHARED static __attribute__((noinline))
 #else
@@ -275,7 +275,9 @@ static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, 
 #endif
   if (tree->key_type != LOWTREE_TEXT_KEYS && size > 0) {
     if (tree->key_type == LOWTREE_BLOB_KEYS || *at != LOWTREE_TEXT_TAG) collation = BINARY;
-    if (tree->key_type != LOWTREE_BLOB_KEYS && is_last && *at < LOWTREE_TEXT_TAG && size == lowtree_width_(*at) + 2) size--;
+    if (tree->key_type != LOWTREE_BLOB_KEYS && is_last && *at < LOWTREE_TEXT_TAG && size == lowtree_width_(*at) + 2) {
+      size--; /* the marker of a whole real */
+    }
   }
   while (collation == RTRIM && !literal && size > 0 && at[size - 1] == 0x20) size--;
   form->at = at;
@@ -354,8 +356,8 @@ enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
 static int compare(lowtree *tree, unsigned how) {
   sort_form own_form, other_form;
   int own_byte, other_byte;
-  begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from, how & WITH_TO ? tree->to_length : tree->from_length,
-             how & OTHER_LITERAL);
+  begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from,
+             how & WITH_TO ? tree->to_length : tree->from_length, how & OTHER_LITERAL);
   begin_form(tree, &own_form, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
   if (ON_SORT_FORM(tree)) {
     own_form.at = tree->page + (tree->at >> UNIT);
@@ -377,7 +379,7 @@ static int compare(lowtree *tree, unsigned how) {
 
 /* Pages */
 
-/* Reads from the front of the image, and returns whether that failed. */
+/* Reads the header, the tables or the metadata. Returns 0 on success. */
 SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
   return tree->read(tree->context, offset, buffer, length);
 }
@@ -660,7 +662,9 @@ static void locate_value(lowtree *tree) {
 
 /* Moves to just before a restart point of the leaf: its first cell for 0, and otherwise that in slot `index` - 1. */
 static void restart(lowtree *tree, uint32_t index) {
-  tree->next_cell = index > 0 ? slot(tree, index - 1) : IN_DENSE_LEAF(tree) ? DENSE_CELLS_AT * 8 : LEAF_CELLS_AT << UNIT;
+  tree->next_cell = index > 0             ? slot(tree, index - 1)
+                    : IN_DENSE_LEAF(tree) ? DENSE_CELLS_AT * 8
+                                          : LEAF_CELLS_AT << UNIT;
   tree->key_length = 0;
 #if LOWTREE_DENSE
   tree->path_slot[0] = (uint16_t)(index > 0 ? index - 1 : 0);
@@ -838,7 +842,7 @@ static int judge(lowtree *tree) {
   return WANTED;
 }
 
-/* A value in overflow will take the leaf's place in the buffer. This finds out first whether the leaf is needed again. */
+/* A value in overflow will take the leaf's place in the buffer. This learns first if the leaf is needed again. */
 static void look_ahead(lowtree *tree) {
   uint32_t end = tree->next_cell;
   int verdict = SKIPPED;
@@ -930,8 +934,9 @@ SHARED unsigned begin_search(lowtree *tree, const void *from, size_t length, uns
 static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, size_t *at) {
   unsigned count = 0;
   size_t size;
-  for (*at = 0; count < most && *at < length && (size = closed_size(key + *at, length - *at)) <= length - *at; count++) {
-    *at += size;
+  for (*at = 0; count < most && *at < length; count++, *at += size) {
+    size = closed_size(key + *at, length - *at);
+    if (size > length - *at) break;
   }
   return count;
 }
@@ -1082,7 +1087,7 @@ static size_t copy_key(const lowtree *tree, uint8_t *copy) {
   return i;
 }
 
-/* Walks on to the first key too far after, which is `to`, and then back to the last one wanted before, which is `from`. */
+/* Walks on to the first key too far after, which becomes `to`, then back to the least wanted, which becomes `from`. */
 lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsigned count, uint8_t *spare,
                             size_t capacity) {
   unsigned left = count, top = begin_search(tree, key, length, RANGE);
@@ -1116,7 +1121,7 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
   unsigned top = begin_search(tree, key, length, EXACT), level = top;
   size_t last = 0;
-  tree->limit = NO_LIMIT - 1;
+  tree->limit = NO_LIMIT - 1; /* no cut yet, but is_spelled_exactly can tell the search by it */
 #if LOWTREE_PARTS
   skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
 #endif
@@ -1302,7 +1307,7 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
 #if LOWTREE_METADATA
 lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
   uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, size, i;
-  uint32_t room = tree->version ? tree->page_size : (uint32_t)HEADER_SIZE;
+  uint32_t room = tree->version ? tree->page_size : (uint32_t)HEADER_SIZE; /* the version is 0 if opening failed */
   const char *rest = name; /* of the name, or NULL once this pair's has differed */
   int in_text = 0, found = 0;
 #if LOWTREE_KEEP
@@ -1445,7 +1450,9 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
 #if LOWTREE_FORMAT > 1
   tree->version = (uint8_t)version;
   tree->folds = tree->collation == FOLDED;
-  if (version > 1 && (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES)) return LOWTREE_CORRUPT;
+  if (version > 1 && (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES)) {
+    return LOWTREE_CORRUPT;
+  }
   if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
   if (!LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) return LOWTREE_TOO_NEW;
 #endif

@@ -183,6 +183,7 @@ lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity
 /*
  * Copies the text named `name`, such as "title", and ends it with a zero. `*length` is its whole length: if that is
  * not below `capacity`, `text` holds its start and the result is LOWTREE_TOO_SMALL. The position stays as it is.
+ * It needs no tables, and works also after lowtree_open has found a buffer too small.
  */
 lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length);
 #endif
