@@ -106,9 +106,8 @@ export function detectDialect(
   const titles = searches && headers !== false ? titleRows(all, Boolean(settings.ragged)) : 0;
   const rows = all.slice(titles);
   if (titles > 0) {
-    const ifData = startsWithHeader(rows) ? '' : `, as does ${option('headers', false)} if it is all data`;
     notify(
-      `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that${ifData}`,
+      `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that, as does ${option('headers', false)} if it is all data`,
     );
   } else if (searches) {
     const doubt = headers === undefined ? headerDoubt(rows) : undefined;

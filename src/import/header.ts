@@ -82,12 +82,15 @@ export function isTitleAbove(rows: Row[], header: number, wary: boolean): boolea
 
   const words = titles.map(({ fields }) => wordsOf(fields[0]));
   const isName = words[0].length > 0 && words[0].every(isColumnWord);
-  if (startsWithHeader(table) && !(wary && isName && votes(table).some((one) => one < 1))) return true;
+  const isPadded = titles[0].fields.length > 1;
+  // Below what could be keys or a header, one field that happens to be "capital" or "book" is not enough.
+  const needsAll = (wary && isName) || (isPadded && words.every(({ length }) => length < 2));
+  if (startsWithHeader(table) && !(needsAll && votes(table).some((one, i) => one < 1 && table[0].fields[i])))
+    return true;
   if (scoreOf(table) < 0 || isName) return false;
   // A row with another delimiter, and not a sentence.
   if (titles.some(({ fields }) => /[,;\t|]\S/.test(fields[0]))) return false;
   if (wary) return words[0].length > 2;
-  const isPadded = titles[0].fields.length > 1;
   const keysArePhrases = table.some(({ fields }) => wordsOf(fields[0]).length > 1);
   if (words.every(({ length }) => length > 1)) return !(isPadded && keysArePhrases) || words[0].length > 2;
   return !isPadded && titles.length === 1 && /^\p{Lu}/u.test(titles[0].fields[0]);

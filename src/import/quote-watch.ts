@@ -74,7 +74,8 @@ export class QuoteWatch {
     if (rows.length < 2) return undefined;
     const width = tableWidth || rows[0].length;
     const isEven = rows.every(({ length }) => length === width);
-    const hasDitto = rows[0].some((field) => field.trim() === '"') && !/^\s*"/.test(rows.at(-1)![0]);
+    const opensAlone = rows[0].some((field) => field.trim() === '"');
+    const hasDitto = opensAlone && !/^\s*"/.test(rows.at(-1)![0]);
     if (isEven && width === 1) return hasDitto && rows.length > 2 ? 'likely' : 'possible';
     if (isEven && fields !== width) return tableWidth > 0 ? 'likely' : 'possible';
 
@@ -83,13 +84,15 @@ export class QuoteWatch {
       /[\r\n]/.test(text) ? text.split(delimiter).slice(1) : [],
     );
     if (delimiter === '\t' && (isEven || (pieces.length > 0 && (hasDitto || ragged)))) return 'likely';
+    if (hasDitto && (isEven || (ragged && pieces.length > 0))) return 'likely';
     // Quotes that hide every delimiter leave the file looking like one column.
-    if (!isEven && !ragged) return fields === 1 && (hasDitto || tableWidth === 0) ? 'possible' : undefined;
-    if (hasDitto && (isEven || pieces.length > 0)) return 'likely';
+    if (fields === 1 && (hasDitto || tableWidth === 0)) return 'possible';
+    if (!isEven && !ragged) return undefined;
     // In prose, a space follows each comma.
     if (
       delimiter === ',' &&
       !isSpaced &&
+      !opensAlone &&
       pieces.length > 0 &&
       pieces.every((piece) => /^(\s+\S|[\r\n])/.test(piece))
     )

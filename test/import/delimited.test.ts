@@ -91,6 +91,7 @@ describe('the first row', () => {
     ['word\ta unit of language\nzebra\tan animal\n', '.tsv', /headers: false/],
     ['apple\nbanana\n', '.csv', /headers: false/],
     ['aardvark\t\nabacus\t\nabbey\ta church\nable\tcapable\n', '.tsv', /headers: false/],
+    ['Aachen\t\nBerlin\tcapital\nBonn\tcity\n', '.tsv', /headers: false/],
     ['ice cream,\nhot dog,sausage\nfig,fruit\n', '.csv', /headers: false/],
     ['# comment, with comma\nword,meaning\na,b\n', '.csv', /comment.*skipLines: 1/],
     ['// by A, B\n// for C,D\nword,meaning\n', '.csv', /comment.*skipLines: 2/],

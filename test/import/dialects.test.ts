@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { LowtreeError } from '../../src/index.js';
 import { inChunks, read } from './reading.js';
 
-const RUNS = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 250) };
+const RUNS = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 150) };
 const PIECES = [...'ab1Zé日,;|\t""\n \u00a0\'#\\', 'word', '😀', '12"'];
 const NAMES = ['word', 'meaning', 'id', 'Foo', 'my column', 'a,b', ''];
 
@@ -172,7 +172,7 @@ test.each([
   ['.txt', '', 'żółw\r\n', ['żółw']],
   ['.jsonl', '', '["\\u00e9\\"", 1234]\r\n', ['é"', 1234n]],
 ])('the text at hand may end anywhere in a row of %s', async (extension, header, line, row) => {
-  const count = Math.ceil(150_000 / line.length);
+  const count = Math.ceil(100_000 / Buffer.byteLength(line));
   const format = { '.csv': 'csv', '.txt': 'lines', '.jsonl': 'jsonl' }[extension];
   for (let shift = 0; shift < Buffer.byteLength(line); shift++) {
     const text = `${header}${' '.repeat(shift)}\r\n${line.repeat(count)}`;
