@@ -86,7 +86,7 @@ export class QuoteWatch {
     if (delimiter === '\t' && (isEven || (pieces.length > 0 && (hasDitto || ragged)))) return 'likely';
     if (hasDitto && (isEven || (ragged && pieces.length > 0))) return 'likely';
     // Quotes that hide every delimiter leave the file looking like one column.
-    if (fields === 1 && (hasDitto || tableWidth === 0)) return 'possible';
+    if (fields === 1 && (opensAlone || tableWidth === 0)) return 'possible';
     if (!isEven && !ragged) return undefined;
     // In prose, a space follows each comma.
     if (
