@@ -64,7 +64,7 @@ class DelimitedReader {
       if (this.width === 0 && !this.settings.keepLineEnds && next > scanner.end)
         this.lineEnd = bytes.toString('latin1', scanner.end, next);
       if (scanner.seen !== 0) {
-        this.quotes.see(scanner, bytes, window.start, window.line, this.width);
+        this.quotes.see(scanner, bytes, window.start, window.line, Math.max(this.width, this.paddedWidth));
         if (scanner.escaped.length > 0) scanner.unquote(bytes, spans, this.lineEnd);
       }
 

@@ -5,6 +5,7 @@ describe('quotes', () => {
   test.each([
     ['key\tmeaning\n!\tbang\n"\tditto\n#\thash\n12"\tvinyl\nzebra\tanimal\n', '.tsv', 5],
     ['key\tmeaning\ncat\t"meow\ndog\twoof"\n', '.tsv', 2],
+    ['word,\n",\n,12"\n', '.csv', 2],
     ['key,meaning\n",ditto\n12",vinyl\n', '.csv', 2],
     ['key,meaning\ncat,"meow\ndog,woof\ncow,moo"\n', '.csv', 3],
     ['word\n"\n#\n12"\nzebra\n', '.csv', 4],
