@@ -1,56 +1,82 @@
-// Installs lowtree elsewhere, from `npm pack` and from a git URL of the last commit, and uses it as a dependent would.
+// Installs lowtree from `npm pack` and from a git URL of the last commit, into a project and globally, and uses it
+// outside the checkout. Each install compiles SQLite, so arguments can choose some: `install.js global-git`.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
+const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const scratch = mkdtempSync(join(tmpdir(), 'lowtree-package-'));
-const CONSUMER = `import { build, type Built } from 'lowtree';
-import { openImage, type Entry } from 'lowtree/reader';
-export const built: Built = build('a.db', 't', { key: 'k', guides: 'word' });
-export const entries: Entry[] = openImage(new Uint8Array()).get(1n);
-// @ts-expect-error The options are typed.
-build('a.db', 't', { key: 'k', guides: 'neither' });
-`;
+const CONSUMERS = join(root, 'test/package/consumers');
 
-function tryInstalled(name, specifier) {
-  const cwd = join(scratch, name);
-  const run = (command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8' });
-  const lowtree = (line) => run(join(cwd, 'node_modules/.bin/lowtree'), ...line.split(' '));
-  mkdirSync(cwd);
-  writeFileSync(join(cwd, 'package.json'), '{"type": "module"}');
-  run('npm', 'install', specifier);
+const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout;
 
-  lowtree('import demo.db names node_modules/lowtree/examples/data/unicode-names.tsv');
+/** Between them, these need the worker, SQLite, the migrations, the report's script and an example's data. */
+async function tryCommand(cwd, command, installed) {
+  const lowtree = (line) => run(cwd, command, ...line.split(' '));
+  cpSync(join(installed, 'examples/data/unicode-names.tsv'), join(cwd, 'names.tsv'));
+  assert.equal(await lowtree('--version'), `${version}\n`);
+
+  await lowtree('pack names.tsv -o names.lt --key name --value code');
+  assert.equal(await lowtree('get names.lt SNOWMAN'), '2603\n');
+  await lowtree('import demo.db names names.tsv');
   const { levels, greedy } = JSON.parse(
-    lowtree('build demo.db names --key name --value code --guides word --json'),
+    await lowtree('build demo.db names --key name --value code --guides word --json'),
   );
   assert.deepEqual([levels, greedy.levels], [2, 3]);
-  assert.equal(lowtree('get demo.db SNOWMAN'), '2603\n');
-  assert.match(lowtree('report demo.db -o demo.html'), /Wrote/);
-  assert.match(run(process.execPath, 'node_modules/lowtree/examples/device-dictionary.js'), /^2603$/m);
+  assert.equal(await lowtree('get demo.db SNOWMAN'), '2603\n');
+  assert.match(await lowtree('report demo.db -o demo.html'), /Wrote/);
+}
 
-  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
-  run(
-    join(root, 'node_modules/.bin/tsc'),
-    '--noEmit',
-    '--strict',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2022',
-    'consumer.ts',
-  );
-  console.log(`Installed from ${name}: works`);
+async function installLocally(cwd, specifier) {
+  writeFileSync(join(cwd, 'package.json'), '{"type": "module"}');
+  await run(cwd, 'npm', 'install', specifier);
+  const installed = join(cwd, 'node_modules/lowtree');
+  await tryCommand(cwd, join(cwd, 'node_modules/.bin/lowtree'), installed);
+  assert.match(await run(cwd, process.execPath, join(installed, 'examples/device-dictionary.js')), /^2603$/m);
+
+  cpSync(CONSUMERS, cwd, { recursive: true });
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
+  await run(cwd, join(root, 'node_modules/.bin/tsc'), ...flags, ...readdirSync(CONSUMERS));
+}
+
+async function installGlobally(cwd, specifier) {
+  const prefix = join(cwd, 'prefix');
+  await run(cwd, 'npm', 'install', '--global', '--prefix', prefix, specifier);
+  await tryCommand(cwd, join(prefix, 'bin/lowtree'), join(prefix, 'lib/node_modules/lowtree'));
+}
+
+const tarball = join(scratch, `lowtree-${version}.tgz`);
+const git = `git+${pathToFileURL(root)}`;
+const WAYS = {
+  'local-tarball': [installLocally, tarball],
+  'local-git': [installLocally, git],
+  'global-tarball': [installGlobally, tarball],
+  'global-git': [installGlobally, git],
+};
+
+async function tryWay(name) {
+  const [install, specifier] = WAYS[name];
+  mkdirSync(join(scratch, name));
+  try {
+    await install(join(scratch, name), specifier);
+    console.log(`${name}: works`);
+  } catch (error) {
+    console.error(`${name}: fails`, error);
+    process.exitCode = 1;
+  }
 }
 
 try {
-  execFileSync('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: root });
-  tryInstalled('tarball', join(scratch, readdirSync(scratch)[0]));
-  tryInstalled('git', `git+${pathToFileURL(root)}`);
+  const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WAYS);
+  for (const name of chosen)
+    assert.ok(name in WAYS, `the ways to install are ${Object.keys(WAYS).join(', ')}`);
+  await run(root, 'npm', 'pack', '--pack-destination', scratch);
+  await Promise.all(chosen.map(tryWay));
 } finally {
   rmSync(scratch, { recursive: true });
 }
