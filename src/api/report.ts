@@ -1,61 +1,85 @@
 import { basename } from 'node:path';
-import { writeOutput } from '../files/output.js';
-import { PlainCosts } from '../writer/plain-costs.js';
-import { compareNeighbours } from '../entries/neighbours.js';
-import { SyncReader } from '../readers/sync-reader.js';
-import { recoverTree } from '../report/recover-tree.js';
-import { Planner } from '../layout/planner.js';
-import { renderReport } from '../report/page.js';
-import type { Watcher } from '../watcher.js';
+import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireSound } from '../checker/checker.js';
-import type { Written } from './export.js';
-import { type SourceOptions, withStored } from '../store/stored.js';
+import { writeOutput } from '../files/output.js';
+import type { Header } from '../format/header.js';
+import type { Tree } from '../layout/model.js';
+import { Planner } from '../layout/planner.js';
+import { countPages } from '../layout/problem.js';
+import { summarizeReads } from '../planning/lay-out.js';
+import { pagePricing } from '../planning/pricing.js';
 import { pageSizesWith } from '../planning/tune/rows.js';
+import { SyncReader } from '../readers/sync-reader.js';
+import { renderReport } from '../report/page.js';
+import { recoverTree } from '../report/recover-tree.js';
+import type { CurvePoint, Side, Subject } from '../report/subject.js';
+import { type DatabaseSource, sourceName } from '../store/database.js';
+import { type SourceOptions, type Stored, withStored } from '../store/stored.js';
+import type { Watcher } from '../watcher.js';
+import type { Costs } from '../writer/costs.js';
+import type { Written } from './export.js';
 
 export interface ReportOptions extends SourceOptions, Watcher {
   /** Replace the output even if it is a database. Any other file is replaced without it. */
   force?: boolean;
 }
 
-/** Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages. */
-export function report(source: string, output: string, options: ReportOptions = {}): Written {
-  return withStored(source, options, (stored) => {
-    const header = requireSound(stored.bytes, options);
-    options.onProgress?.({ stage: 'Reading entries' });
-    const reader = new SyncReader(stored.bytes, 0);
-    const { entries, tree } = recoverTree(reader);
-    const { order, tables } = reader.image;
-    const { version, affinity } = header;
-    const neighbours = compareNeighbours(entries, order, version);
-    const metadata = new Uint8Array(header.metadataBytes);
-    const contents = {
-      version,
-      entries,
-      neighbours,
-      order,
-      affinity,
-      valueParts: tables.valueParts,
-      metadata,
-    };
-    const costs = new PlainCosts(contents, tables.symbols);
+const KINDS: OptionKinds<ReportOptions> = { ...WATCHER_KINDS, name: 'string', force: 'any' };
+/** Neighbouring records mostly share an overflow page. */
+const CACHE_BYTES = 1 << 18;
 
-    const sizes = pageSizesWith(header.pageSize).filter((size) => size >= costs.leastPageSize);
-    const curve = sizes.map((pageSize, done) => {
-      options.onProgress?.({ stage: 'Trying page sizes', done, total: sizes.length });
-      const { fewestLevels, greedy } = new Planner(costs.model(header.guides, pageSize));
-      return { pageSize, fewestLevels, greedyLevels: greedy.length };
-    });
-    const model = costs.model(header.guides, header.pageSize);
-    const title = stored.origin?.layout.info.name ?? basename(source);
-    const html = renderReport({
-      title,
-      header,
-      costs,
-      model,
-      tree,
-      greedy: new Planner(model).greedy,
-      curve,
-    });
+function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: Watcher): CurvePoint[] {
+  const sizes = pageSizesWith(header.pageSize).filter((size) => size >= costs.leastPageSize);
+  return sizes.map((pageSize, done) => {
+    watcher.onProgress?.({ stage: 'Trying page sizes', done, total: sizes.length });
+    const { fewestLevels, greedy } =
+      pageSize === header.pageSize ? own : new Planner(costs.model(header.guides, pageSize));
+    return { pageSize, fewestLevels, greedyLevels: greedy.length };
+  });
+}
+
+/** Plans the layout again, from its pages alone. */
+function subjectOf({ bytes, origin }: Stored, fileName: string, watcher: Watcher): Subject {
+  const header = requireSound(bytes, watcher);
+  const { guides, pageSize } = header;
+  watcher.onProgress?.({ stage: 'Reading entries' });
+  const reader = new SyncReader(bytes, CACHE_BYTES);
+  const { costs, tree, exact } = recoverTree(reader);
+  const pricing = pagePricing(costs);
+  const otherPages = header.pages - countPages(tree);
+  const side = (of: Tree): Side => ({
+    tree: of,
+    pages: otherPages + countPages(of),
+    reads: summarizeReads(pricing.reads(guides, pageSize, of)),
+  });
+  const model = costs.model(guides, pageSize);
+  const planner = new Planner(model);
+  const greedy = side(planner.greedy);
+  const recorded = origin?.layout.info.greedy;
+  const isAsRecorded =
+    !recorded || (recorded.levels === greedy.tree.length && recorded.pages === greedy.pages);
+  return {
+    name: origin?.layout.info.name ?? fileName,
+    title: reader.info.metadata.title,
+    dense: reader.info.dense,
+    ...{ header, costs, model, greedy, recorded },
+    lowest: side(tree),
+    exact: exact && isAsRecorded,
+    fewestLevels: planner.fewestLevels,
+    leastPages: otherPages + planner.leastPages(),
+    curve: levelsByPageSize(costs, header, planner, watcher),
+  };
+}
+
+/**
+ * Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages, and
+ * holds all keys in memory. The output `-` is stdout.
+ */
+export function report(source: DatabaseSource, output: string, options: ReportOptions = {}): Written {
+  vetOptions(options, KINDS);
+  requireString('the output', output);
+  return withStored(source, options, (stored) => {
+    const html = renderReport(subjectOf(stored, basename(sourceName(source)), options));
     return { output, bytes: writeOutput(output, source, options.force, [html]) };
   });
 }

@@ -48,6 +48,11 @@ export class DenseCursor implements LeafCursor {
     if (hasValues) this.value = new DenseValue(tables, pageSize);
   }
 
+  /** The bit at which the next cell starts. */
+  get at(): number {
+    return this.bits.at;
+  }
+
   seek(page: Uint8Array, pageNumber: number, slotIndex: number): void {
     this.bits.open(page, slotIndex === FIRST_CELL ? FIRST_BIT : denseSlot(page, slotIndex));
     this.pageNumber = pageNumber;

@@ -1,59 +1,63 @@
-/** Bar charts with greedy and the minimum side by side. */
+/** Bar charts with greedy and this layout side by side. */
 import { count } from './drawing.js';
 import type { CurvePoint } from './subject.js';
 
+type Tone = 'greedy' | 'lowest';
+
 interface Group {
   label: string;
-  greedy: number;
-  lowest: number;
+  bars: [Tone, number][];
   current?: boolean;
 }
 
-const [WIDTH, HEIGHT, TOP, BOTTOM] = [520, 170, 18, 22];
-const MOST_BINS = 13;
+const [WIDTH, HEIGHT, TOP, BOTTOM] = [520, 170, 20, 26];
+const MOST_BINS = 10;
 
 function barChart(description: string, groups: Group[], caption: (value: number) => string): string {
-  const highest = Math.max(...groups.flatMap(({ greedy, lowest }) => [greedy, lowest]));
+  const highest = Math.max(...groups.flatMap(({ bars }) => bars.map(([, value]) => value)));
   const step = WIDTH / groups.length;
   const width = Math.min(24, 0.42 * step);
-  const shapes = groups.map((group, i) => {
+  const shapes = groups.map(({ label, bars, current }, i) => {
     const middle = (i + 0.5) * step;
-    const bars = (['greedy', 'lowest'] as const).map((side, right) => {
-      const height = (group[side] / highest) * (HEIGHT - TOP - BOTTOM);
-      const [x, y] = [middle + (right - 1) * width, HEIGHT - BOTTOM - height];
+    const drawn = bars.map(([tone, value], place) => {
+      const height = (value / highest) * (HEIGHT - TOP - BOTTOM);
+      const [x, y] = [middle + (place - bars.length / 2) * width, HEIGHT - BOTTOM - height];
       return (
-        `<g class="${side}"><rect class="used" x="${x.toFixed(1)}" y="${y.toFixed(1)}" width="${(width - 1).toFixed(1)}" height="${height.toFixed(1)}"/>` +
-        `<text class="tick" x="${(x + width / 2).toFixed(1)}" y="${(y - 4).toFixed(1)}">${caption(group[side])}</text></g>`
+        `<g class="${tone}"><rect class="used" x="${x.toFixed(1)}" y="${y.toFixed(1)}" width="${(width - 1).toFixed(1)}" height="${height.toFixed(1)}"/>` +
+        `<text class="tick" x="${(x + width / 2).toFixed(1)}" y="${(y - 4).toFixed(1)}">${caption(value)}</text></g>`
       );
     });
-    return `${bars.join('')}<text class="tick${group.current ? ' current' : ''}" x="${middle.toFixed(1)}" y="${HEIGHT - 6}">${group.label}</text>`;
+    return `${drawn.join('')}<text class="tick${current ? ' current' : ''}" x="${middle.toFixed(1)}" y="${HEIGHT - 8}">${label}</text>`;
   });
   return `<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${description}">${shapes.join('')}</svg>`;
 }
 
 export function levelsChart(curve: CurvePoint[], current: number): string {
-  const groups = curve.map(({ pageSize, fewestLevels, greedyLevels }) => ({
-    label: pageSize % 1024 === 0 ? `${pageSize / 1024} KiB` : String(pageSize),
-    greedy: greedyLevels,
-    lowest: fewestLevels,
+  const groups = curve.map(({ pageSize, fewestLevels, greedyLevels }): Group => ({
+    label: pageSize % 1024 === 0 ? `${pageSize / 1024}K` : String(pageSize),
+    bars: [
+      ['greedy', greedyLevels],
+      ['lowest', fewestLevels],
+    ],
     current: pageSize === current,
   }));
   return barChart('Levels against page size', groups, count);
 }
 
 /** The last bin also takes the longest few guides, so that they do not squeeze the rest. */
-export function lengthsChart(greedy: number[], lowest: number[]): string {
-  if (greedy.length === 0) return '<p>A tree of one page has no guides.</p>';
-  const all = Uint32Array.from([greedy, lowest].flat()).sort();
+export function lengthsChart(series: [Tone, Uint32Array][]): string {
+  const all = Uint32Array.from(series.flatMap(([, lengths]) => Array.from(lengths))).sort();
+  if (all.length === 0) return '<p>A tree of one page has no guides.</p>';
   const binWidth = Math.ceil((all[Math.floor(0.99 * (all.length - 1))] - all[0] + 1) / MOST_BINS);
   const binOf = (length: number): number => Math.min(MOST_BINS - 1, Math.floor((length - all[0]) / binWidth));
-  const share = (lengths: number[], bin: number): number =>
-    lengths.filter((length) => binOf(length) === bin).length / lengths.length;
-  const groups = Array.from({ length: binOf(all[all.length - 1]) + 1 }, (_, bin) => {
+  const share = (lengths: Uint32Array, bin: number): number =>
+    lengths.filter((length) => binOf(length) === bin).length / lengths.length || 0;
+  const groups = Array.from({ length: binOf(all[all.length - 1]) + 1 }, (_, bin): Group => {
     const from = all[0] + bin * binWidth;
-    const label =
-      bin === MOST_BINS - 1 ? `${from}+` : binWidth === 1 ? String(from) : `${from}–${from + binWidth - 1}`;
-    return { label, greedy: share(greedy, bin), lowest: share(lowest, bin) };
+    const to = from + binWidth - 1;
+    // A range of longer numbers would run into the next.
+    const label = bin === MOST_BINS - 1 || to > 99 ? `${from}+` : to === from ? `${from}` : `${from}–${to}`;
+    return { label, bars: series.map(([tone, lengths]) => [tone, share(lengths, bin)]) };
   });
   return barChart('Guide lengths', groups, (value) =>
     value >= 0.005 ? String(Math.round(100 * value)) : '',

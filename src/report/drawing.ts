@@ -1,4 +1,5 @@
 /** What the page's script and the code that draws the page agree on. */
+import type { KeyPart } from '../format/composite-key.js';
 import type { Affinity, Collation, KeyType } from '../format/spec.js';
 
 export interface GuideList {
@@ -9,13 +10,23 @@ export interface GuideList {
   guides: [key: string, level: number, repeated: number][];
 }
 
-export interface ReportData {
+/** How the image's keys are stored and ordered. */
+export interface KeyRules {
   keyType: KeyType;
   collation: Collation;
   affinity: Affinity;
-  words: boolean;
-  greedy: GuideList;
-  lowest: GuideList;
+  /** Empty unless the keys are composite. */
+  parts: readonly KeyPart[];
+  /** In base64. */
+  foldTable: string;
+  /** What a guide is: a whole entry, the start of a stored key (in version 1), or the start of a sort form. */
+  guides: 'word' | 'key-prefix' | 'form-prefix';
+}
+
+export interface ReportData {
+  rules: KeyRules;
+  /** By the id of each section that draws a tree. */
+  trees: Record<string, GuideList>;
 }
 
 export const TREE_WIDTH = 520;

@@ -1,72 +1,105 @@
-/** The report's HTML. The title is the only text of the user's in it: keys travel in base64. */
+/** The report's HTML. The name and title are the only text of the user's in it: keys travel in base64. */
 import { readFileSync } from 'node:fs';
-import type { Tree } from '../layout/model.js';
 import { lengthsChart, levelsChart } from './charts.js';
-import { count, counted, type ReportData } from './drawing.js';
+import { counted, type KeyRules, type ReportData } from './drawing.js';
+import { facts, figuresTable, isMinimum, isTie, notes, terms, verdict } from './figures.js';
 import { STYLE } from './style.js';
-import { guideLengths, guideList, type Subject } from './subject.js';
+import { guideLengths, guideList, keyRules, type Subject } from './subject.js';
 import { treePicture } from './tree-picture.js';
+
+type SideId = 'greedy' | 'lowest';
 
 /** The bundle of client/main.ts. */
 const SCRIPT = new URL('../../dist/report/client.js', import.meta.url);
+const LONGEST_TITLE = 200;
 
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+function titleHtml(text: string): string {
+  const characters = Array.from(text);
+  const short = characters.length > LONGEST_TITLE ? `${characters.slice(0, LONGEST_TITLE).join('')}…` : text;
+  return short.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function side(subject: Subject, id: 'greedy' | 'lowest', name: string, tree: Tree): string {
-  const { costs, header, model } = subject;
-  const pages = costs.imagePages(header.pageSize, tree);
+function keyFields({ keyType, parts, guides }: KeyRules): string {
+  const field = (attributes: string): string =>
+    `<input ${attributes} type="text" autocomplete="off" autocapitalize="off" spellcheck="false">`;
+  const fields =
+    parts.length > 1
+      ? parts.map((_, i) =>
+          field(`${i === 0 ? 'id="key" ' : ''}aria-label="Part ${i + 1}" placeholder="Part ${i + 1}"`),
+        )
+      : [field('id="key" placeholder="Type a key to light up its path"')];
+  const hints = [
+    'Pages are shaded up to their fill.',
+    ...(parts.length > 1 ? ['The first parts are enough, and <code>\\N</code> is NULL.'] : []),
+    ...(keyType === 'text'
+      ? []
+      : ["Type a blob as <code>x'c0ff'</code>, and digits that are text as <code>'12'</code>."]),
+    ...(guides === 'word'
+      ? []
+      : ['A guide may end within a character, whose bytes then show as <code>\\xC5</code>.']),
+  ];
+  return `<div class="fields"><label for="key">Follow a key</label>${fields.join('')}</div>\n<p>${hints.join(' ')}</p>`;
+}
+
+function treeSection(subject: Subject, id: SideId): string {
+  const { model, greedy, lowest, exact } = subject;
+  const { tree } = subject[id];
+  const own = isMinimum(subject) ? 'Minimum' : 'This layout';
+  const name = id === 'lowest' ? own : exact ? 'Greedy' : 'Greedy, estimated';
   return `<section id="${id}" class="${id}">
 <h2>${name}: ${counted(tree.length, 'level')}</h2>
-<p>${counted(pages, 'page')} in all, ${count(pages * header.pageSize)} bytes</p>
-${treePicture(model, tree, Math.max(subject.tree.length, subject.greedy.length))}
+${isTie(subject) ? '<p>Greedy’s tree is as low, so only this one is drawn.</p>' : ''}
+${treePicture(model, tree, Math.max(lowest.tree.length, greedy.tree.length))}
 <ol aria-live="polite"></ol>
 </section>`;
 }
 
+function chartSections(subject: Subject, drawn: SideId[]): string {
+  const { header, dense, exact, curve } = subject;
+  const greedy = '<b class="greedy">greedy</b> and ';
+  // An image does not say which of its inline values are equal, and so which another page size would share.
+  const estimated = !exact || (dense && header.hasValues) ? ' Those at other page sizes are estimates.' : '';
+  return `<section>
+<h2>Guide lengths</h2>
+<p>Percent of guides by their bytes, for ${drawn.length > 1 ? greedy : ''}<b class="lowest">this layout</b>.</p>
+${lengthsChart(drawn.map((id) => [id, guideLengths(subject, subject[id].tree)]))}
+</section>
+<section>
+<h2>Levels against page size</h2>
+<p>Levels for ${greedy}the <b class="lowest">minimum</b>, by a page’s bytes.${estimated}</p>
+${levelsChart(curve, header.pageSize)}
+</section>`;
+}
+
 export function renderReport(subject: Subject): string {
-  const { header, tree, greedy, curve } = subject;
-  const { keyType, collation, affinity, pageSize } = header;
-  const words = header.guides === 'word';
+  const drawn: SideId[] = isTie(subject) ? ['lowest'] : ['greedy', 'lowest'];
   const data: ReportData = {
-    keyType,
-    collation,
-    affinity,
-    words,
-    greedy: guideList(subject, greedy),
-    lowest: guideList(subject, tree),
+    rules: keyRules(subject),
+    trees: Object.fromEntries(drawn.map((id) => [id, guideList(subject, subject[id].tree)])),
   };
-  const title = escapeHtml(subject.title);
-  const proven = curve.some((point) => point.pageSize === pageSize && point.fewestLevels === tree.length);
-  const verdict =
-    tree.length < greedy.length ? `where greedy needs ${greedy.length}` : 'and greedy was already as low';
-  const legend = '<b class="greedy">greedy</b> and the <b class="lowest">minimum</b>';
+  const name = titleHtml(subject.name);
+  const title = subject.title ? `${titleHtml(subject.title)} (${name})` : name;
 
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>${title} · lowtree</title>
+<title>Layout of ${title} · lowtree</title>
 <style>${STYLE}</style>
-<h1>${title}: ${counted(tree.length, 'level')}, ${verdict}</h1>
-<p>${counted(header.entries, 'entry', 'entries')} in pages of ${count(pageSize)} bytes, under guide ${words ? 'words' : 'prefixes'}.
-Each level is one page read on every lookup. Pages are shaded up to their fill.</p>
-<label>Follow a key<input id="key" type="text" autocomplete="off" spellcheck="false" placeholder="Type a key to light up its path"></label>
+<h1>Layout of <bdi>${title}</bdi></h1>
+<p id="verdict">${verdict(subject)}</p>
+<p>${facts(subject)}</p>
 <div class="pair">
-${side(subject, 'greedy', 'Greedy', greedy)}
-${side(subject, 'lowest', proven ? 'Minimum' : 'This layout', tree)}
-<section>
-<h2>Guide lengths</h2>
-<p>Percent of guides by bytes, for ${legend}</p>
-${lengthsChart(guideLengths(subject, greedy), guideLengths(subject, tree))}
-</section>
-<section>
-<h2>Levels against page size</h2>
-<p>The same entries in other pages, for ${legend}</p>
-${levelsChart(curve, pageSize)}
-</section>
+<section>${figuresTable(subject)}${notes(subject)}</section>
+<section class="terms">${terms(subject)}</section>
+</div>
+${keyFields(data.rules)}
+<div class="pair trees">
+${drawn.map((id) => treeSection(subject, id)).join('\n')}
+</div>
+<div class="pair">
+${chartSections(subject, drawn)}
 </div>
 <script id="data" type="application/json">${JSON.stringify(data)}</script>
 <script>${readFileSync(SCRIPT, 'utf8')}</script>

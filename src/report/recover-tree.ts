@@ -1,59 +1,90 @@
 /** Recovers from a sound image what the planner started from and arrived at. */
-import type { Tree } from '../layout/model.js';
-import { copy, u16, u32, varint, wordView } from '../format/bytes.js';
-import { EntryCollector } from '../entries/collector.js';
-import type { Entries } from '../entries/entries.js';
+import { compareNeighbours } from '../entries/neighbours.js';
+import { KeyCollector } from '../entries/key-collector.js';
+import { u32, varint, wordView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
-import { CELLS_END_AT, FIRST_CHILD_AT, LEAF_CELLS_AT } from '../format/spec.js';
+import { FIRST_CHILD_AT } from '../format/spec.js';
+import { inlineCode, isSpilledCode } from '../format/value-code.js';
+import type { Tree } from '../layout/model.js';
+import { FIRST_CELL, type LeafCursor } from '../readers/leaf-cursor.js';
 import type { SyncReader } from '../readers/sync-reader.js';
-import { inlineCode } from '../format/value-code.js';
+import type { Found } from '../readers/values.js';
+import type { Contents, Costs } from '../writer/costs.js';
+import { PlainCosts } from '../writer/plain-costs.js';
+import { DenseMeter } from './dense-meter.js';
 
-/** The entries come with their values' codes, but not their bytes. */
-export function recoverTree(reader: SyncReader): { entries: Entries; tree: Tree } {
-  const { image } = reader;
-  const { hasValues, keyType, longestKey, guides, levels, rootPage } = image.header;
-  const collector = new EntryCollector(hasValues, { append: () => undefined }, 4 * reader.info.bytes);
-  const cuts = Array.from({ length: levels }, () => [0]);
-  const cell = new Cell();
-  const key = new Uint8Array(longestKey);
-  const keyWords = wordView(key);
+export interface Recovered {
+  costs: Costs;
+  /** Whether these are the costs that the image was planned with, as far as the image can tell. */
+  exact: boolean;
+}
 
-  const collect = (page: Uint8Array, pageNumber: number, shared: number): void => {
-    collector.addKeyBytes(keyType, keyWords, 0, copy(page, cell.keyStart, cell.keyEnd, key, shared));
-    if (!hasValues) return;
-    const spill = image.values.spillOf({
-      key: '',
-      stored: undefined,
-      page,
-      pageNumber,
-      valueAt: cell.keyEnd,
-    });
-    collector.addValueBytes(
-      spill ? inlineCode(spill.kind, spill.length) : varint(page, cell.keyEnd),
-      page,
-      0,
-      0,
-    );
+/** Takes the measure of an image's entries, in key order. */
+export interface Meter {
+  /** `found` is reused. A leaf's entries come with the cursor that has just read them; guide words without. */
+  add(found: Found, key: Uint8Array, length: number, cursor?: LeafCursor): void;
+  finish(contents: Contents): Recovered;
+}
+
+/** Front-coded sizes follow from the keys and the values' codes. */
+function plainMeter({ image }: SyncReader): Meter {
+  const { hasValues, entries } = image.header;
+  const valueCodes = hasValues ? new Uint32Array(entries) : undefined;
+  let count = 0;
+  return {
+    add: (found) => {
+      if (!valueCodes) return;
+      const code = varint(found.page, found.valueAt);
+      const spill = isSpilledCode(code) && image.values.spillOf(found);
+      valueCodes[count++] = spill ? inlineCode(spill.kind, spill.length) : code;
+    },
+    finish: (contents) => ({
+      costs: new PlainCosts(
+        { ...contents, entries: { ...contents.entries, valueCodes } },
+        image.tables.symbols,
+      ),
+      exact: true,
+    }),
   };
-  const visit = (number: number, level: number): void => {
-    const page = reader.page(number);
-    for (
-      let at = LEAF_CELLS_AT;
-      level === 0 && at < u16(page, CELLS_END_AT);
-      at = cell.end(page, hasValues)
-    ) {
-      cell.readLeaf(page, at);
-      collect(page, number, cell.shared);
+}
+
+export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
+  const { image } = reader;
+  const { header, order, tables } = image;
+  const { keyType, guides, levels, version, affinity } = header;
+  const keys = new KeyCollector(tables.parts.length, 4 * reader.info.bytes);
+  const meter = tables.dense ? new DenseMeter(reader, tables.dense) : plainMeter(reader);
+  const cuts = Array.from({ length: levels }, () => [0]);
+  const cursor = image.newCursor();
+  const cursorWords = wordView(cursor.key);
+  const cell = new Cell();
+
+  const visit = (pageNumber: number, level: number): void => {
+    const page = reader.page(pageNumber);
+    const found = { key: '', stored: undefined, page, pageNumber, valueAt: 0 };
+    if (level === 0) {
+      for (cursor.seek(page, pageNumber, FIRST_CELL); cursor.next();) {
+        keys.addStored(keyType, cursorWords, 0, cursor.length);
+        found.valueAt = cursor.valueAt;
+        meter.add(found, cursor.key, cursor.length, cursor);
+      }
     }
     for (let child = 0; level > 0 && child <= slotCount(page); child++) {
       visit(u32(page, FIRST_CHILD_AT) + child, level - 1);
       if (guides !== 'word' || child === slotCount(page)) continue;
       cell.readGuide(page, slot(page, child));
-      collect(page, number, 0);
+      const key = page.subarray(cell.keyStart, cell.keyEnd);
+      keys.addStored(keyType, wordView(key), 0, key.length);
+      found.valueAt = image.guideValueAt(cell);
+      meter.add(found, key, key.length);
     }
-    cuts[level].push(collector.count + (guides === 'word' ? 1 : 0));
+    cuts[level].push(keys.count + (guides === 'word' ? 1 : 0));
   };
+  visit(header.rootPage, levels - 1);
 
-  visit(rootPage, levels - 1);
-  return { entries: collector.finish(), tree: cuts.map((level) => Int32Array.from(level)) };
+  const entries = keys.finish();
+  const neighbours = compareNeighbours(entries, order, version);
+  const metadata = new Uint8Array(header.metadataBytes);
+  const contents = { version, entries, neighbours, order, affinity, valueParts: tables.valueParts, metadata };
+  return { ...meter.finish(contents), tree: cuts.map((level) => Int32Array.from(level)) };
 }

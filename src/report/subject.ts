@@ -1,9 +1,9 @@
 /** What a report is about, and the facts that are drawn from it. */
-import type { Costs } from '../writer/costs.js';
 import type { Header } from '../format/header.js';
 import type { SizedModel } from '../layout/fill.js';
 import type { Tree } from '../layout/model.js';
-import type { GuideList } from './drawing.js';
+import type { Costs } from '../writer/costs.js';
+import type { GuideList, KeyRules } from './drawing.js';
 
 export interface CurvePoint {
   pageSize: number;
@@ -11,13 +11,30 @@ export interface CurvePoint {
   greedyLevels: number;
 }
 
+/** A tree, with the figures of the image that has it. */
+export interface Side {
+  tree: Tree;
+  pages: number;
+  reads: { mean: number; worst: number };
+}
+
 export interface Subject {
-  title: string;
+  /** The layout's name in its database, or the image's file name. */
+  name: string;
+  /** A dictionary's own title. */
+  title: string | undefined;
   header: Header;
+  dense: boolean;
   costs: Costs;
   model: SizedModel;
-  tree: Tree;
-  greedy: Tree;
+  lowest: Side;
+  greedy: Side;
+  /** Whether planning the image again repeats what its writer found. If not, only its own figures are exact. */
+  exact: boolean;
+  /** What the database recorded of greedy's tree. */
+  recorded: { levels: number; pages: number } | undefined;
+  fewestLevels: number;
+  leastPages: number;
   curve: CurvePoint[];
 }
 
@@ -25,24 +42,26 @@ export interface Subject {
 const GUIDE_LIST_BYTES = 2_000_000;
 const JSON_BYTES_A_GUIDE = 14;
 
-function guideAt({ costs, header }: Subject, position: number): { key: Uint8Array; repeated: number } {
-  const { keys, keyOffsets } = costs.contents.entries;
-  const { repeats, prefixLengths } = costs.contents.neighbours;
-  if (header.guides === 'word') {
-    return {
-      key: keys.subarray(keyOffsets[position - 1], keyOffsets[position]),
-      repeated: repeats[position - 1] | repeats[position],
-    };
-  }
-  return {
-    key: keys.subarray(keyOffsets[position], keyOffsets[position] + prefixLengths[position]),
-    repeated: repeats[position],
-  };
+function base64(bytes: Uint8Array): string {
+  return Buffer.from(bytes).toString('base64');
 }
 
-export function guideLengths(subject: Subject, tree: Tree, level: number = 0): number[] {
-  const tag = subject.header.keyType === 'tagged' ? 1 : 0;
-  return Array.from(tree[level].subarray(1, -1), (position) => guideAt(subject, position).key.length - tag);
+export function keyRules({ header, costs }: Subject): KeyRules {
+  const { keyType, collation, affinity, version } = header;
+  const { parts, foldTable } = costs.contents.order;
+  const guides = header.guides === 'word' ? 'word' : version === 1 ? 'key-prefix' : 'form-prefix';
+  return { keyType, collation, affinity, parts, foldTable: base64(foldTable), guides };
+}
+
+/** The bytes of the guides between the pages of a level. */
+export function guideLengths({ costs, header }: Subject, tree: Tree, level: number = 0): Uint32Array {
+  const { entries, neighbours } = costs.contents;
+  const { keyOffsets } = entries;
+  return Uint32Array.from(tree[level].subarray(1, -1), (position) =>
+    header.guides === 'word'
+      ? keyOffsets[position] - keyOffsets[position - 1]
+      : neighbours.prefixLengths[position],
+  );
 }
 
 export function guideList(subject: Subject, tree: Tree): GuideList {
@@ -58,8 +77,8 @@ export function guideList(subject: Subject, tree: Tree): GuideList {
     for (const position of tree[level].subarray(1, -1)) holder.set(position, level + 1);
   }
   const guides = Array.from(holder, ([position, level]): GuideList['guides'][number] => {
-    const { key, repeated } = guideAt(subject, position);
-    return [Buffer.from(key).toString('base64'), level, repeated];
+    const { bytes, repeated } = subject.costs.guide(subject.header.guides, position);
+    return [base64(bytes), level, repeated];
   });
   return { levels: tree.length, lowestLevel, guides };
 }

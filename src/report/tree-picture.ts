@@ -36,7 +36,7 @@ export function treePicture(model: SizedModel, tree: Tree, rows: number): string
   const gap =
     saved > 0
       ? `<rect class="saved" x="1" y="4" width="${TREE_WIDTH - 2}" height="${saved * ROW_HEIGHT - 16}" rx="6"/>` +
-        `<text class="saving" x="${TREE_WIDTH / 2}" y="${(saved * ROW_HEIGHT) / 2}">${counted(saved, 'read')} saved on every lookup</text>`
+        `<text class="saving" x="${TREE_WIDTH / 2}" y="${(saved * ROW_HEIGHT) / 2}">${counted(saved, 'level')} fewer</text>`
       : '';
   const description = `A tree of ${counted(tree.length, 'level')}`;
   return `<svg viewBox="0 0 ${TREE_WIDTH} ${rows * ROW_HEIGHT}" role="img" aria-label="${description}">${gap}${levels.join('')}<g class="path"></g></svg>`;

@@ -12,7 +12,7 @@ export function addReport(program: Command): void {
     'Draw a layout or image beside the greedy tree, as one HTML file.',
     'report words.db -o words.html',
   )
-    .requiredOption('-o, --output <file>', 'the file to write')
+    .requiredOption('-o, --output <file>', 'the file to write, or - for stdout')
     .addOption(nameFlag())
     .option('--force', 'replace the file even if it is a database')
     .action(async (source: string, flags: ReportOptions & JsonFlag & { output: string }) => {

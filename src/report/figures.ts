@@ -1,0 +1,81 @@
+/** The report's words and figures. None of them is the user's text. */
+import { count, counted } from './drawing.js';
+import type { Side, Subject } from './subject.js';
+
+export function isTie({ lowest, greedy }: Subject): boolean {
+  return lowest.tree.length === greedy.tree.length;
+}
+
+export function isMinimum({ exact, lowest, fewestLevels }: Subject): boolean {
+  return exact && lowest.tree.length === fewestLevels;
+}
+
+export function verdict(subject: Subject): string {
+  const { lowest, greedy, exact } = subject;
+  const levels = counted(lowest.tree.length, 'level');
+  const rival = isTie(subject) ? ': a tie with greedy' : `, where greedy needs ${greedy.tree.length}`;
+  const proof = isMinimum(subject) ? ' No tree of these entries has fewer at this page size.' : '';
+  return `${levels}${rival}${exact ? '' : ', by an estimate'}.${proof}`;
+}
+
+export function facts({ header, dense, costs }: Subject): string {
+  const { keyType, collation, guides, version } = header;
+  return [
+    counted(header.entries, 'entry', 'entries'),
+    `${count(header.pageSize)}-byte pages`,
+    guides === 'word' ? 'guide words' : 'guide prefixes',
+    ...(keyType === 'composite' ? [`keys of ${counted(costs.contents.order.parts.length, 'part')}`] : []),
+    ...(collation === 'binary' ? [] : [`${collation.toUpperCase()} collation`]),
+    ...(dense ? ['dense'] : []),
+    `format ${version}`,
+  ].join(', ');
+}
+
+export function figuresTable(subject: Subject): string {
+  const { header, greedy, lowest, exact } = subject;
+  const row = (label: string, cell: (side: Side) => string): string =>
+    `<tr><th scope="row">${label}<td>${exact ? '' : 'about '}${cell(greedy)}<td>${cell(lowest)}`;
+  return `<table>
+<tr><td><th scope="col" class="greedy">greedy<th scope="col" class="lowest">this layout
+${row('Levels', ({ tree }) => count(tree.length))}
+${row('Mean reads', ({ reads }) => reads.mean.toFixed(2))}
+${row('Worst reads', ({ reads }) => count(reads.worst))}
+${row('Pages', ({ pages }) => count(pages))}
+${row('Overflow pages', () => count(header.pages - header.firstOverflow))}
+${row('Bytes', ({ pages }) => count(pages * header.pageSize))}
+</table>`;
+}
+
+function boundNote({ lowest: { pages }, leastPages }: Subject): string {
+  const excess =
+    pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : '';
+  return `No layout of these entries in this coding has fewer than ${counted(leastPages, 'page')}${excess}.`;
+}
+
+function estimateNote({ recorded }: Subject): string {
+  const known = recorded
+    ? ` When the layout was built, greedy had ${counted(recorded.levels, 'level')} and ${counted(recorded.pages, 'page')}.`
+    : '';
+  return `Greedy’s tree is an estimate, because this lowtree prices the entries differently from the program that wrote them.${known}`;
+}
+
+export function notes(subject: Subject): string {
+  const { pageSize, longestKey, tableBytes } = subject.header;
+  const tables =
+    tableBytes > 0 ? ` The tables take ${counted(tableBytes, 'byte')} more, unless they stay in flash.` : '';
+  return `<p id="bound">${subject.exact ? boundNote(subject) : estimateNote(subject)}</p>
+<p id="buffers">A device needs buffers of ${count(pageSize)} bytes for a page and ${count(longestKey)} for a key.${tables}</p>`;
+}
+
+export function terms({ header }: Subject): string {
+  const guide =
+    header.guides === 'word'
+      ? 'Here each is a whole entry, a guide word, so a lookup can end above the leaves.'
+      : 'Here each is a guide prefix: just enough of a key to tell two neighbours apart.';
+  return `<p>The entries lie in key order in the bottom pages, the <dfn>leaves</dfn>. The pages above hold <dfn>guides</dfn>:
+keys that tell a lookup which page to read next. ${guide}</p>
+<p><dfn>Greedy</dfn> is the usual way to load a B-tree: fill each page, from left to right, and take whatever guide falls
+at its end. lowtree may end a page early to get a shorter guide, so that more guides fit in the page above.</p>
+<p>A <dfn>read</dfn> is one page fetched. The figures count a lookup of every key, with one page buffer and no cache.
+They include the <dfn>overflow</dfn> pages, which hold long or shared values.</p>`;
+}
