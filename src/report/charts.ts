@@ -11,7 +11,7 @@ interface Group {
 }
 
 const [WIDTH, HEIGHT, TOP, BOTTOM] = [520, 170, 20, 26];
-const MOST_BINS = 10;
+const MOST_BINS = 8;
 
 function barChart(description: string, groups: Group[], caption: (value: number) => string): string {
   const highest = Math.max(...groups.flatMap(({ bars }) => bars.map(([, value]) => value)));

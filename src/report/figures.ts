@@ -14,7 +14,7 @@ export function verdict(subject: Subject): string {
   const { lowest, greedy, exact } = subject;
   const levels = counted(lowest.tree.length, 'level');
   const rival = isTie(subject) ? ': a tie with greedy' : `, where greedy needs ${greedy.tree.length}`;
-  const proof = isMinimum(subject) ? ' No tree of these entries has fewer at this page size.' : '';
+  const proof = isMinimum(subject) ? ' No tree has fewer under the same options.' : '';
   return `${levels}${rival}${exact ? '' : ', by an estimate'}.${proof}`;
 }
 

@@ -3,7 +3,7 @@ export const STYLE = `
   --greedy: #b05f14; --lowest: #1f74b8; --lit: #d4145a; }
 @media (prefers-color-scheme: dark) {
   :root { --ink: #e8ebf0; --soft: #9aa5b4; --paper: #15191f; --room: #2b323c;
-    --greedy: #d98a3d; --lowest: #4a9fe0; --lit: #ff5c93; }
+    --greedy: #d98a3d; --lowest: #4a9fe0; --lit: #fff; }
 }
 body { max-width: 1100px; margin: 0 auto; padding: 24px; font: 15px/1.45 system-ui, sans-serif;
   color: var(--ink); background: var(--paper); }

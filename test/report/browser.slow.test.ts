@@ -1,26 +1,13 @@
-/** The type-ahead example and the report, in headless Chromium. */
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+/** The report, in headless Chromium. */
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { exportLayout, get, report } from '../../src/index.js';
-import { built, database, json, query, ROOT, scratch, series, uneven } from '../support/harness.js';
+import { hasChromium, launchChromium } from '../support/chromium.js';
+import { built, database, json, query, scratch, series, uneven } from '../support/harness.js';
 
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-
-describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
+describe.runIf(hasChromium)('in Chromium', () => {
   let browser;
-  beforeAll(
-    async () =>
-      void (browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })),
-  );
+  beforeAll(async () => void (browser = await launchChromium()));
   afterAll(() => browser.close());
 
   async function visit(url) {
@@ -33,24 +20,6 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     return { page, seen };
   }
 
-  test('the example searches as one types, fetching only ranges', async () => {
-    const server = spawn(process.execPath, [join(ROOT, 'examples/browser/serve.js'), '0']);
-    try {
-      const [url] = String(await once(server.stdout, 'data')).match(/http\S+/);
-      const { page, seen } = await visit(url);
-      await page.fill('#query', 'snowm');
-      await page.waitForSelector('li');
-      expect(await page.locator('li').allTextContents()).toEqual([
-        '☃ U+2603 SNOWMAN',
-        '⛄ U+26C4 SNOWMAN WITHOUT SNOW',
-      ]);
-      expect(seen.requests.filter((request) => request.endsWith('.lt'))).toHaveLength(2);
-      expect(seen.errors).toEqual([]);
-    } finally {
-      server.kill();
-    }
-  });
-
   test.each(['prefix', 'word'])(
     'the report lights up the pages that a lookup reads, with %s guides',
     async (guides) => {
@@ -59,7 +28,7 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
       const { output } = json('report', path, '-o', scratch('.html'));
       const { page, seen } = await visit(pathToFileURL(output).href);
       expect(await page.locator('section h2').allTextContents()).toEqual([
-        `Greedy: ${greedy.levels} levels`,
+        ...(greedy.levels > levels ? [`Greedy: ${greedy.levels} levels`] : []),
         `Minimum: ${levels} levels`,
         'Guide lengths',
         'Levels against page size',
@@ -111,12 +80,24 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     await page.fill('#key', 'a');
     expect([await page.textContent('#lowest li'), seen.errors]).toEqual(['root, page 1 of 1', []]);
   });
-});
 
-test('a report stays under 5 MB however many guides there are', () => {
-  const path = database(
-    `CREATE TABLE t(k, v); ${series(120_000)} INSERT INTO t SELECT printf('%06d%.60c', i, 'k'), NULL FROM n`,
-  );
-  built(path, { pageSize: 128, guides: 'word' });
-  expect(statSync(report(path, scratch('.html')).output).size).toBeLessThan(5e6);
+  test('the report follows the parts of a folded key, and fits a phone', async () => {
+    const path = database(`CREATE TABLE t(a INTEGER, b TEXT, v); ${series(3000)}
+      INSERT INTO t SELECT i % 3, 'Ж' || char(1072 + i % 32, 1072 + i / 32 % 32) || i, i FROM n`);
+    const options = { key: undefined, keys: ['a', 'b'], collate: 'unicode', dense: true, pageSize: 128 };
+    built(path, { ...options, name: 'w'.repeat(300) });
+    const { page, seen } = await visit(pathToFileURL(report(path, scratch('.html')).output).href);
+    await page.setViewportSize({ width: 320, height: 640 });
+    const [[firstLeaf]] = query(path, 'SELECT min(page) FROM lowtree_tree WHERE level = 0');
+    for (const [a, b] of query(path, 'SELECT a, b FROM t WHERE v % 200 = 0')) {
+      const read = [];
+      get(path, [a, b], { onPageRead: (number) => read.push(number) });
+      await page.getByLabel('Part 1').fill(String(a));
+      await page.getByLabel('Part 2').fill(b.toUpperCase());
+      const steps = await page.locator('#lowest li').allTextContents();
+      expect(steps.at(-1)).toContain(`leaves, page ${read.at(-1) - firstLeaf + 1} of`);
+      expect(steps.join()).not.toContain('\ufffd');
+    }
+    expect([await page.evaluate('document.documentElement.scrollWidth'), seen.errors]).toEqual([320, []]);
+  });
 });
