@@ -1,9 +1,10 @@
 /** Lower bounds on the reads that keys take beyond one a level, whatever the tree: for overflow, and for equal keys. */
+import { compareBytes } from '../../format/bytes.js';
 import { CHECKSUM_SIZE } from '../../format/spec.js';
 import { payloadSize } from '../../format/value-code.js';
 import type { CostModel, Guides, Tree } from '../../layout/model.js';
 import { toProblem } from '../../layout/problem.js';
-import type { Costs } from '../../writer/costs.js';
+import type { Contents, Costs } from '../../writer/costs.js';
 import { DenseCosts } from '../../writer/dense-costs.js';
 
 /** `unique[n]` and `repeated[n]` count the keys, with one entry and with several, that take at least n more reads. */
@@ -15,12 +16,25 @@ export interface Extras {
 /** By key, in order: the leaves beyond the first that its entries need. Only for keys that need any. */
 export type WideKeys = Map<number, number>;
 
+/** Of the equal keys from `first` up to `end`. Where keys fold, those spelled as the first is are read before the others. */
+function lastRead(
+  { order, entries: { keys, keyOffsets: at } }: Contents,
+  first: number,
+  end: number,
+): number {
+  for (let entry = end - 1; order.folds && entry > first; entry--)
+    if (compareBytes(keys, at[entry], at[entry + 1], keys, at[first], at[first + 1]) !== 0) return entry;
+  return end - 1;
+}
+
 export class ExtraReads {
   readonly keys: number;
   /** Pairs: the first entry of a key that has several, and the end of them. */
   private readonly runs: number[] = [];
   /** For each entry, the first that has its key. Only if some key is repeated. */
   private readonly firsts: Uint32Array | undefined;
+  /** 1 for each entry after which a lookup reads another, and so comes back from overflow to the tree. */
+  private readonly returns: Uint8Array = new Uint8Array(0);
 
   /** The paper's model has no `costs`: its words count as distinct, and have no values. */
   constructor(
@@ -31,10 +45,13 @@ export class ExtraReads {
     this.keys = entries;
     if (!repeats?.includes(1)) return;
     this.firsts = new Uint32Array(entries);
+    this.returns = new Uint8Array(entries);
     for (let first = 0, end = 0; first < entries; first = end) {
       do this.firsts[end++] = first;
       while (repeats[end]);
-      if (end - first > 1) this.runs.push(first, end);
+      if (end - first === 1) continue;
+      this.runs.push(first, end);
+      this.returns.fill(1, first, end)[lastRead(costs!.contents, first, end)] = 0;
       this.keys -= end - first - 1;
     }
   }
@@ -60,10 +77,9 @@ export class ExtraReads {
     const repeats = this.costs?.contents.neighbours.repeats;
     let [count, latest] = [0, -1];
     for (let i = 1; firsts && i < leaves.length - 1; i++) {
-      // The entries on both sides of the boundary have one key.
-      const position = leaves[i];
-      if (!repeats![position] || (guides === 'word' && !repeats![position - 1])) continue;
-      if (firsts[position] !== latest) [count, latest] = [count + 1, firsts[position]];
+      const entry = guides === 'word' ? leaves[i] - 1 : leaves[i];
+      if (!repeats![entry] && !repeats![leaves[i]]) continue;
+      if (firsts[entry] !== latest) [count, latest] = [count + 1, firsts[entry]];
     }
     return count;
   }
@@ -108,9 +124,13 @@ export class ExtraReads {
         continue;
       }
       const leaves = wide.get(first) ?? 0;
-      let pages = 0;
-      while (spill < spilled.length && firsts![spilled[spill]] === first) pages += pagesOf(spill++);
-      move(extras.repeated, leaves, leaves + pages);
+      let [pages, returns] = [0, 0];
+      for (; spill < spilled.length && firsts![spilled[spill]] === first; spill++) {
+        pages += pagesOf(spill);
+        returns += this.returns[spilled[spill]];
+      }
+      // The way back may lead to the next leaf, so only the greater of the two counts is certain.
+      move(extras.repeated, leaves, Math.max(leaves, returns) + pages);
     }
     return extras;
   }
