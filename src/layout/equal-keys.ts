@@ -1,8 +1,13 @@
 /** A guide among equal keys costs their lookup more reads, since the search has to go down on both sides of it. */
+import { weightOf } from './least-pages.js';
 import type { CostModel, Tree } from './model.js';
+import { PricedCuts } from './priced-cuts.js';
+import { toProblem } from './problem.js';
 
-/** So high that such a guide is taken only where there is no other. */
-const SURCHARGE = 64;
+/** Keeping equal keys together is worth this share of the pages. */
+export const WORTH_KEEPING_TOGETHER = 0.01;
+/** The pages that it may be worth to avoid one such guide. At the first, one is taken only where there is no other. */
+export const SPLIT_CHARGES = [64, 0.3, 0.1];
 
 type Repeating = Pick<CostModel, 'guides' | 'weights' | 'repeats'>;
 
@@ -17,9 +22,25 @@ export function countSplits(model: Repeating, [leaves]: Tree): number {
   return splits;
 }
 
-export function splitSurcharges(model: Repeating): Float32Array {
-  const surcharges = new Float32Array(model.weights.length);
-  for (let position = 1; position < surcharges.length - 1; position++)
-    if (splitsAt(model, position)) surcharges[position] = SURCHARGE;
+/** Fills in the surcharge of each position. */
+export function chargeSplits(
+  { guides, repeats }: Repeating,
+  charge: number,
+  surcharges: Float32Array,
+): Float32Array {
+  const back = guides === 'word' ? 1 : 0;
+  for (let position = 1; repeats && position < surcharges.length - 1; position++)
+    surcharges[position] = charge * (repeats[position] | repeats[position - back]);
   return surcharges;
+}
+
+/** No tree without a guide among equal keys has fewer pages, but for rounding. The model must have some tree. */
+export function leastUnsplitPages(model: CostModel): number {
+  const [charge] = SPLIT_CHARGES;
+  const problem = toProblem({
+    ...model,
+    surcharges: chargeSplits(model, charge, new Float32Array(model.weights.length)),
+  });
+  const cuts = new PricedCuts(problem).at(problem.budget);
+  return cuts.length - 1 + weightOf(problem, cuts) / problem.budget + charge * countSplits(model, [cuts]);
 }

@@ -14,6 +14,8 @@ export const CLOSE_ENOUGH = 0.003;
 const BISECTIONS = 8;
 /** Pages fall only slowly near the highest price, so the first try, at this share of it, is often the last. */
 const FIRST_TRY = 0.4;
+/** Over this many positions, a higher price hardly ever has the luck to succeed where the lightest guides fail. */
+const LONG_LEVEL = 50_000;
 
 interface Attempt {
   cuts: Int32Array;
@@ -75,6 +77,7 @@ export class FewPages {
       const attempt = this.attempt(middle);
       if (attempt.levels <= levels) [best, low] = [attempt, middle];
       else high = middle;
+      if (!best && this.problem.end > LONG_LEVEL && this.lightest().levels > levels) return undefined;
       if (best && this.pagesFor(best) <= this.pagesFor(fullest) * (1 + CLOSE_ENOUGH)) break;
     }
     best ??= this.lightest();

@@ -1,13 +1,13 @@
 /** From a cost model to the fewest levels, to page boundaries that attain them, and to a bound on the pages. */
 import type { Algorithm } from '../traveler/names.js';
 import type { Watcher } from '../watcher.js';
-import { countSplits, splitSurcharges } from './equal-keys.js';
+import { chargeSplits, countSplits, SPLIT_CHARGES, WORTH_KEEPING_TOGETHER } from './equal-keys.js';
 import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
 import { fewestLevels } from './levels.js';
 import type { CostModel, Tree } from './model.js';
-import { countPages, type Problem, toProblem } from './problem.js';
+import { countPages, type Problem, remembering, toProblem } from './problem.js';
 import { fewestLevelsBy, LazyReach } from './reduction.js';
 import { refillLeaves } from './refill.js';
 
@@ -17,8 +17,6 @@ export interface PlannerOptions extends Watcher {
 
 /** Refilling takes several passes over the entries, so a tree within this share of the bound goes without. */
 const WORTH_REFILLING = 0.005;
-/** Keeping equal keys together is worth this share of the pages. */
-const WORTH_KEEPING_TOGETHER = 0.02;
 
 export class Planner {
   readonly greedy: Tree;
@@ -36,8 +34,9 @@ export class Planner {
   ) {
     const { algorithm = 'auto' } = options;
     options.onProgress?.({ stage: 'Finding the fewest levels' });
-    this.problem = toProblem(model);
-    this.greedy = greedyTree(this.problem);
+    const problem = toProblem(model);
+    this.greedy = greedyTree(problem);
+    this.problem = remembering(problem);
     this.bound = new PageBound(this.problem, this.greedy[0]);
     this.lazy = new LazyReach(this.problem, options);
     this.fewPages = new FewPages(this.problem, options);
@@ -75,9 +74,16 @@ export class Planner {
     const { model } = this;
     const tree = this.smallestOfLowest();
     const splits = countSplits(model, tree);
-    const rival = splits > 0 && this.treeAvoiding(splitSurcharges(model), tree.length);
-    if (!rival || countSplits(model, rival) >= splits) return tree;
-    return countPages(rival) <= countPages(tree) * (1 + WORTH_KEEPING_TOGETHER) ? rival : tree;
+    if (splits === 0) return tree;
+    // A tree that is near the bound stays so.
+    const base = this.isClose(tree, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(tree);
+    const surcharges = new Float32Array(model.weights.length);
+    for (const charge of SPLIT_CHARGES) {
+      const rival = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
+      if (!rival || countSplits(model, rival) >= splits) break;
+      if (countPages(rival) <= base * (1 + WORTH_KEEPING_TOGETHER)) return rival;
+    }
+    return tree;
   }
 
   private smallestOfLowest(): Tree {

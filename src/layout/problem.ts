@@ -57,6 +57,14 @@ export function toProblem(model: CostModel): Problem {
   };
 }
 
+/** The same problem, for passes that ask for the same reaches again. It takes no memory until it is asked. */
+export function remembering(problem: Problem): Problem {
+  let known: Int32Array | undefined;
+  const reach = (position: number): number =>
+    ((known ??= new Int32Array(problem.end + 1))[position] ||= problem.reach(position));
+  return { ...problem, reach };
+}
+
 /** What is left once the lowest level is cut at `cuts`: a guide-word problem whose entries are those guides. */
 export function problemAbove(problem: Problem, cuts: Int32Array): Problem {
   const entries = cuts.length - 2;

@@ -125,5 +125,6 @@ test.each(['prefix', 'word'])('equal keys stay in one leaf, unless that takes ma
   const pairs = treeWith((entry) => entry % 7 === 1);
   expect([pairs.splits, pairs.tree.length]).toEqual([0, plain.length]);
   // Groups of over half a leaf would each need their own.
-  expect(treeWith((entry) => entry % 36 > 1).tree).toEqual(plain);
+  const { tree } = treeWith((entry) => entry % 36 > 1);
+  expect(countPages(tree)).toBeLessThanOrEqual(1.01 * new Planner(model).leastPages());
 });

@@ -2,8 +2,9 @@
  * The smallest page at which a share of the lookups take at most so many reads. Reads rise and fall with the page
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
+import { leastUnsplitPages, WORTH_KEEPING_TOGETHER } from '../../layout/equal-keys.js';
 import { PageBound } from '../../layout/least-pages.js';
-import type { Guides } from '../../layout/model.js';
+import type { Guides, Tree } from '../../layout/model.js';
 import { Planner } from '../../layout/planner.js';
 import { countPages, toProblem } from '../../layout/problem.js';
 import type { Settings } from '../options.js';
@@ -19,6 +20,8 @@ export interface ReadsGoal {
 
 /** A range whose sizes differ by less than this share is gone through size by size. */
 const NARROW = 1 / 64;
+/** Sizes that differ by less than this share have one bound on the pages that keep equal keys together. */
+const VERY_NARROW = 1 / 1024;
 /** A goal that allows this many levels is taken to allow any. */
 const MOST_LEVELS = 64;
 /** Keeps 0.07 of 100 keys from being 8. */
@@ -44,6 +47,7 @@ export class ReadsSearch implements SizeSearch {
   private readonly reads: number;
   /** The number of keys that must be within `reads`. */
   private readonly needed: number;
+  private unsplit: { low: number; high: number; pages: number } = { low: 0, high: 0, pages: 0 };
 
   constructor(
     private readonly pricing: Pricing,
@@ -71,25 +75,46 @@ export class ReadsSearch implements SizeSearch {
 
   private firstInNarrow(range: Range, levels: number, tree: 'lowest' | 'greedy'): number | undefined {
     const { low, high } = range;
-    const reachable = new Map([[levels, true]]);
+    const known = new Map([[levels, true]]);
+    const mayReach = (most: number): boolean =>
+      known.get(most) ?? known.set(most, this.test.mayReach(low, high, most)).get(most)!;
     // Greedy's tree costs less to make than to rule out.
     const from = tree === 'greedy' ? low : (this.test.smallest(low, high, levels) ?? Infinity);
     for (let size = from; size <= high; size++) {
       const stage = tree === 'greedy' ? 'Trying page sizes for greedy' : 'Trying page sizes';
       this.settings.onProgress?.({ stage, done: size });
       const most = this.mostLevels(this.extras.at(size, range.wide), range);
-      if (!reachable.has(most)) reachable.set(most, this.test.mayReach(low, high, most));
-      if (reachable.get(most) && this.meets(size, most, tree)) return size;
+      const greedy = mayReach(most) && possibleTree(this.pricing.model(this.guides, size));
+      if (!greedy) continue;
+      if (tree === 'lowest' && !mayReach(greedy.length - 1) && this.mustSplit(size, greedy)) continue;
+      const planned =
+        tree === 'greedy' ? greedy : new Planner(this.pricing.model(this.guides, size)).lowestTree();
+      if (planned.length <= most && this.meets(size, planned)) return size;
     }
     return undefined;
   }
 
-  private meets(size: number, mostLevels: number, which: 'lowest' | 'greedy'): boolean {
+  /**
+   * Whether the goal allows no guide among equal keys, and a tree without one takes more pages than the planner
+   * would spend. `greedy` must have the fewest levels, since the planner's pages are then bounded by its own.
+   */
+  private mustSplit(size: number, greedy: Tree): boolean {
+    const { extras } = this;
+    if (
+      greedy.length < this.reads ||
+      this.needed < extras.keys ||
+      extras.splitKeys(this.guides, greedy) === 0
+    )
+      return false;
+    if (size < this.unsplit.low || size > this.unsplit.high) {
+      const high = Math.floor(size * (1 + VERY_NARROW));
+      this.unsplit = { low: size, high, pages: leastUnsplitPages(this.test.bestCase(size, high)) };
+    }
+    return this.unsplit.pages * MARGIN > countPages(greedy) * (1 + WORTH_KEEPING_TOGETHER);
+  }
+
+  private meets(size: number, tree: Tree): boolean {
     const { pricing, guides, reads, extras } = this;
-    const model = pricing.model(guides, size);
-    let tree = possibleTree(model);
-    if (tree && which === 'lowest') tree = new Planner(model).lowestTree();
-    if (!tree || tree.length > mostLevels) return false;
     if (tree.length >= reads && extras.keys - extras.splitKeys(guides, tree) < this.needed) return false;
     return within(pricing.reads(guides, size, tree), reads) >= this.needed;
   }
