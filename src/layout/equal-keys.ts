@@ -22,6 +22,18 @@ export function countSplits(model: Repeating, [leaves]: Tree): number {
   return splits;
 }
 
+/** True only if greedy's tree has such a guide. It stops at the first, so it is far quicker than making the tree. */
+export function greedySplits(model: CostModel): boolean {
+  const { end, weights, budget, reach, leastStep } = toProblem(model);
+  for (let position = 0; model.repeats && position < end;) {
+    const next = reach(position);
+    // Here greedy would finish, fail or step back.
+    if (next > end - leastStep || next <= position || weights[next] > budget) break;
+    if (splitsAt(model, (position = next))) return true;
+  }
+  return false;
+}
+
 /** Fills in the surcharge of each position. */
 export function chargeSplits(
   { guides, repeats }: Repeating,

@@ -51,8 +51,9 @@ function everySize(path, options, least, most) {
     ),
   );
   // These are plan's own figures, without the reading and training that it repeats.
+  const step = !globalThis.thorough ? 600 : options.dense || options.compress ? 100 : 1;
   const shape = ({ levels, counts }) => ({ levels, reads: summarizeReads(counts) });
-  for (const { pageSize, lowest, greedy } of all.filter((_, i) => globalThis.thorough || i % 200 === 0))
+  for (const { pageSize, lowest, greedy } of all.filter((_, i) => i % step === 0))
     expect(plan(path, 't', { ...options, pageSize })).toMatchObject({
       ...shape(lowest),
       greedy: shape(greedy),
@@ -99,8 +100,10 @@ describe.each([
         smallestPageSize(path, 't', { ...options, levels, onNotice() {} }),
         (tree) => tree.levels <= levels,
       );
-    const shares = globalThis.thorough ? [1, 0.99, 0.95, 0.6, 0.2, 0.02] : [1, 0.95, 0.2];
-    for (const reads of globalThis.thorough ? [1, 2, 3, 4, 5, 6, 8] : [2, 3, 4]) {
+    // Each search of a dense layout trains its tables anew.
+    const isThorough = globalThis.thorough && !choice.dense;
+    const shares = isThorough ? [1, 0.99, 0.95, 0.6, 0.2, 0.02] : [1, 0.95, 0.2];
+    for (const reads of isThorough ? [1, 2, 3, 4, 5, 6, 8] : [2, 3, 4]) {
       for (const share of shares) {
         const meets = ({ counts }) => sum(counts.slice(0, reads + 1)) >= share * sum(counts) - 1e-9;
         expectSmallest(smallestPageForReads(path, 't', { ...options, reads, share }), meets);

@@ -56,6 +56,10 @@ export class ExtraReads {
     }
   }
 
+  get hasRepeats(): boolean {
+    return this.runs.length > 0;
+  }
+
   /** The keys that no leaf of `model` can hold whole, each by its first entry. */
   wideKeys(model: CostModel): WideKeys {
     const { runs } = this;

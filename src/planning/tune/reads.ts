@@ -2,7 +2,7 @@
  * The smallest page at which a share of the lookups take at most so many reads. Reads rise and fall with the page
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
-import { leastUnsplitPages, WORTH_KEEPING_TOGETHER } from '../../layout/equal-keys.js';
+import { greedySplits, leastUnsplitPages, WORTH_KEEPING_TOGETHER } from '../../layout/equal-keys.js';
 import { PageBound } from '../../layout/least-pages.js';
 import type { Guides, Tree } from '../../layout/model.js';
 import { Planner } from '../../layout/planner.js';
@@ -80,13 +80,17 @@ export class ReadsSearch implements SizeSearch {
       known.get(most) ?? known.set(most, this.test.mayReach(low, high, most)).get(most)!;
     // Greedy's tree costs less to make than to rule out.
     const from = tree === 'greedy' ? low : (this.test.smallest(low, high, levels) ?? Infinity);
+    // Where no tree has a level to spare, one guide among equal keys makes their lookup miss the goal.
+    const noSplit = this.needed === this.extras.keys && this.extras.hasRepeats && !mayReach(this.reads - 1);
     for (let size = from; size <= high; size++) {
       const stage = tree === 'greedy' ? 'Trying page sizes for greedy' : 'Trying page sizes';
       this.settings.onProgress?.({ stage, done: size });
+      const splits = noSplit && greedySplits(this.pricing.model(this.guides, size));
+      if (splits && tree === 'greedy') continue;
       const most = this.mostLevels(this.extras.at(size, range.wide), range);
       const greedy = mayReach(most) && possibleTree(this.pricing.model(this.guides, size));
       if (!greedy) continue;
-      if (tree === 'lowest' && !mayReach(greedy.length - 1) && this.mustSplit(size, greedy)) continue;
+      if (splits && !mayReach(greedy.length - 1) && this.mustSplit(size, greedy)) continue;
       const planned =
         tree === 'greedy' ? greedy : new Planner(this.pricing.model(this.guides, size)).lowestTree();
       if (planned.length <= most && this.meets(size, planned)) return size;
@@ -95,17 +99,10 @@ export class ReadsSearch implements SizeSearch {
   }
 
   /**
-   * Whether the goal allows no guide among equal keys, and a tree without one takes more pages than the planner
-   * would spend. `greedy` must have the fewest levels, since the planner's pages are then bounded by its own.
+   * Whether a tree with no guide among equal keys takes more pages than the planner would
+   * spend. `greedy` must have the fewest levels, since the planner's pages are then bounded by its own.
    */
   private mustSplit(size: number, greedy: Tree): boolean {
-    const { extras } = this;
-    if (
-      greedy.length < this.reads ||
-      this.needed < extras.keys ||
-      extras.splitKeys(this.guides, greedy) === 0
-    )
-      return false;
     if (size < this.unsplit.low || size > this.unsplit.high) {
       const high = Math.floor(size * (1 + VERY_NARROW));
       this.unsplit = { low: size, high, pages: leastUnsplitPages(this.test.bestCase(size, high)) };
