@@ -11,7 +11,6 @@ import { levelSearch, smallestSizes, type SmallestSizes } from '../planning/tune
 import { type DatabaseSource, inTransaction } from '../store/database.js';
 import { option, speaksFlags } from '../voice.js';
 
-export { pageSizesWith } from '../planning/tune/rows.js';
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
 export interface Tuning {

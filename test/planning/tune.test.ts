@@ -61,16 +61,20 @@ function everySize(path, options, least, most) {
   return all;
 }
 
+const SLOW_TRIALS = [
+  ['spilling', { guides: 'word', compress: true }],
+  ['spilling', { guides: 'word', model: 'paper' }],
+  ['dictionary', { guides: 'word', dense: true }],
+];
+
 describe.each([
+  ...(globalThis.thorough ? SLOW_TRIALS : []),
   ['spilling', { guides: 'prefix' }],
   ['spilling', { guides: 'word' }],
-  ['spilling', { guides: 'word', compress: true }],
   ['spilling', { guides: 'prefix', model: 'paper' }],
-  ['spilling', { guides: 'word', model: 'paper' }],
   ['dictionary', { guides: 'prefix' }],
   ['dictionary', { guides: 'word' }],
   ['dictionary', { guides: 'prefix', dense: true }],
-  ['dictionary', { guides: 'word', dense: true }],
   ['spellings', { guides: 'prefix', collate: 'unicode' }],
 ])('a trial of every page size: %s, %j', (name, choice) => {
   const options = { ...COLUMNS, ...choice };
