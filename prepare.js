@@ -1,6 +1,6 @@
 // npm's `prepare` script. It builds dist/, which git does not hold, also where npm has installed no compiler.
 import { execSync } from 'node:child_process';
-import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 const { env, platform } = process;
@@ -38,5 +38,7 @@ if (isGlobal && isInClone) {
     npm(
       `ci --include=dev --include=optional${env.npm_package_resolved?.includes('git-clone') ? ' --ignore-scripts' : ''}`,
     );
+  // What is left of deleted sources must not be packed.
+  rmSync('dist', { recursive: true, force: true });
   npm('run build');
 }

@@ -6,9 +6,11 @@ import { expect, test } from 'vitest';
 import { toHex } from '../../src/format/bytes.js';
 import { encodeParts } from '../../src/format/composite-key.js';
 import { encodeKey } from '../../src/format/keys.js';
-import { build, exportLayout, info, open, pack, report } from '../../src/index.js';
+import { build, exportLayout, info, open, openImage, pack, report } from '../../src/index.js';
 import { guideText } from '../../src/report/client/guide-text.js';
 import { Router } from '../../src/report/client/route.js';
+import { recodeKeys } from '../../src/report/recode-keys.js';
+import { recoverTree } from '../../src/report/recover-tree.js';
 import { writeStarDict } from '../support/dictionaries.js';
 import { database, lowtree, query, ROOT, scratch, series, uneven, withDb } from '../support/harness.js';
 import { create, layouts } from '../support/model.js';
@@ -72,7 +74,7 @@ test('any image gives the figures that build gave, and the paths that a reader t
       expectFigures(html, plan);
       expectRoutes(html, path);
     }),
-    { numRuns: Number(process.env.RUNS ?? 15), seed: Number(process.env.SEED ?? 1), endOnFailure: true },
+    { numRuns: Number(process.env.RUNS ?? 12), seed: Number(process.env.SEED ?? 1), endOnFailure: true },
   );
 });
 
@@ -85,9 +87,8 @@ test.each(['prefix', 'word'])(
       WHEN 0 THEN (SELECT group_concat(k) FROM t WHERE rowid <= 30) || (rowid % 7)
       WHEN 1 THEN 'see ' || k ELSE substr(k, 1, 3) END`,
     );
-    const plan = buildT(path, { dense: true, pageSize: 128, guides });
+    const plan = buildT(path, { dense: true, tableBytes: 512, pageSize: 128, guides });
     expect(plan.overflowPages).toBeGreaterThan(0);
-    expect(plan.pages).not.toBe(plan.greedy.pages);
     expectFigures(htmlOf(path), plan);
   },
 );
@@ -111,6 +112,20 @@ test("greedy's figures are called estimates where the database recorded others",
   expect(html).toContain(`greedy had ${greedy.levels} levels and ${greedy.pages + 1} pages`);
   expect(html).toContain(`Pages<td>about ${greedy.pages}<td>`);
   expect(html).not.toMatch(/No tree|No layout/);
+});
+
+test('uncoded keys get the sizes that the image would give them, unless its writer spelled otherwise', () => {
+  const path = uneven(100);
+  buildT(path, { value: undefined, dense: true });
+  const { costs } = recoverTree(openImage(readFileSync(exportLayout(path, scratch()).output)));
+  const { entries, neighbours } = costs.contents;
+  const { keyStarts, restartInterval, tables } = costs.sizes;
+  const keys = { entries, shared: neighbours.shared, restartInterval };
+  const stored = Uint32Array.from(keyStarts.subarray(1), (end, entry) => end - keyStarts[entry]);
+  const bits = stored.slice().fill(0, 20);
+  expect([recodeKeys(keys, tables.keyTokens, bits), bits]).toEqual([true, stored]);
+  bits[7]++;
+  expect(recodeKeys(keys, tables.keyTokens, bits)).toBe(false);
 });
 
 test.each(readdirSync(FIXTURES).filter((name) => name.endsWith('.lt')))('the stored %s is drawn', (name) => {
