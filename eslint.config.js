@@ -14,7 +14,7 @@ const LAYERS = {
   files: { uses: ['format'], types: ['entries'], packages: ['node:'] },
   import: {
     uses: ['format', 'files'],
-    packages: ['node:', 'csv-parse', 'iconv-lite', 'lossless-json', '@streamparser/json'],
+    packages: ['node:', 'iconv-lite'],
   },
   dictionaries: { uses: ['format', 'files'], packages: ['node:', 'iconv-lite'] },
   'sqlite-file': { uses: ['layout', 'format', 'files'], packages: ['node:'] },
