@@ -31,7 +31,7 @@ const LAYERS = {
     uses: ['traveler', 'layout', 'format', 'entries', 'writer', 'files', 'store', 'sources'],
     packages: ['node:'],
   },
-  report: { uses: ['layout', 'format', 'entries'], types: ['readers', 'writer'], packages: ['node:'] },
+  report: { uses: ['layout', 'format', 'entries', 'readers', 'writer'], packages: ['node:'] },
   api: {
     uses: [
       ...['traveler', 'layout', 'format', 'readers', 'checker', 'entries', 'writer', 'files', 'import'],

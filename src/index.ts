@@ -41,14 +41,15 @@ export {
 } from './api/tune.js';
 
 export type { Violation } from './checker/checker.js';
-export type { ImportFormat, ParseOptions } from './import/options.js';
+export type { FlagNames, ImportFormat, ParseOptions, ParseSettings } from './import/options.js';
 export type { LevelFill } from './layout/fill.js';
 export type { ImageOptions } from './planning/destinations.js';
 export type { Freshness } from './planning/freshness.js';
 export type { Plan, Reads, Shape } from './planning/lay-out.js';
 export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './planning/options.js';
-export type { TreeReport } from './sqlite-file/survey.js';
-export type { DatabaseSource } from './store/database.js';
+export type { TreeReport, TreeShape } from './sqlite-file/survey.js';
+export type { Database, DatabaseSource } from './store/database.js';
 export type { LayoutInfo } from './store/layouts.js';
 export type { OpenOptions } from './store/open-reader.js';
 export type { SourceOptions } from './store/stored.js';
+export type { TargetOptions } from './store/table-loader.js';

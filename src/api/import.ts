@@ -20,14 +20,13 @@ import { TableLoader, type TargetOptions } from '../store/table-loader.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
-export type { ParseOptions };
 export type ImportOptions = ParseOptions & TargetOptions & Watcher;
 
 export interface Imported {
   table: string;
   rows: number;
   columns: string[];
-  format: ImportFormat | Dictionary['format'];
+  format: ImportFormat | 'stardict' | 'dictd';
 }
 
 const KINDS: OptionKinds<ImportOptions> = { ...PARSE_KINDS, ...WATCHER_KINDS, replace: 'any', append: 'any' };

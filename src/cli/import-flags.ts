@@ -1,6 +1,6 @@
 /** The flags that say how a file is read, for every command that reads one. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ParseOptions } from '../api/import.js';
+import type { ParseOptions } from '../index.js';
 import { wholeNumber } from './flags.js';
 
 const FORMAT_FLAGS = {

@@ -41,7 +41,7 @@ export interface ParseSettings {
 }
 
 /** The command's flags, in camel case. Each stands for one of the settings, which wins if both are given. */
-interface FlagNames {
+export interface FlagNames {
   noHeaders?: boolean;
   noQuotes?: boolean;
   quotes?: boolean;
