@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ROOT } from './support/harness.js';
+import { ROOT } from '../support/harness.js';
 
 test.each([
   ['demo.js', /levels +4 +3\n[^]*2603\n[^]*% smaller/],
