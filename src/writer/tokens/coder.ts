@@ -17,10 +17,29 @@ const NO_BYTES = new Uint8Array(0);
 
 /** Values are not worth decoding for a smaller share of their size, which luck alone can give. */
 const LEAST_SAVING = 0.01;
+/** Among this many random bytes, no pair is so common by chance that it saves a bit a use. */
+const NOISE_SYMBOLS = 1 << 18;
 
 /** The symbols to sample for the values' table: about a thousand for each token. The keys' gets half as many. */
 function sampleSize(tableBytes: number): number {
   return Math.min(12 << 20, Math.max(1 << 18, 256 * tableBytes));
+}
+
+function pays({ savedBits, vocabulary, symbols }: Learner): boolean {
+  return savedBits / 8 - tokenTableSize(vocabulary.tokens.length) > LEAST_SAVING * symbols;
+}
+
+/** Whether neither single bytes nor any pair of them would gain. It spares a large sample a futile training. */
+function isNoise(learner: Learner): boolean {
+  if (learner.sample.size < NOISE_SYMBOLS) return false;
+  learner.survey(NOISE_SYMBOLS, 'growing');
+  const { vocabulary } = learner;
+  return (
+    !pays(learner) &&
+    learner
+      .candidates(0)
+      .every(({ left, right, uses }) => vocabulary.saving(uses, [left, right], true) < uses)
+  );
 }
 
 export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
@@ -37,9 +56,10 @@ export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
   let valueTable: TokenTable | undefined;
   if (values && longest) {
     const learner = new Learner(sampleValues(request, values, buffer, size), []);
-    train([keys, learner], tableBytes, watcher);
-    const saved = learner.savedBits / 8 - tokenTableSize(learner.vocabulary.tokens.length);
-    if (saved > LEAST_SAVING * learner.symbols) valueTable = new TokenTable(learner);
+    if (!isNoise(learner)) {
+      train([keys, learner], tableBytes, watcher);
+      if (pays(learner)) valueTable = new TokenTable(learner);
+    }
   }
   if (!valueTable) train([keys], tableBytes, watcher);
   const keyTable = new TokenTable(keys);

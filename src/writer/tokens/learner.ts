@@ -12,6 +12,8 @@ import { Token, Vocabulary } from './vocabulary.js';
  * more than it saves at once.
  */
 const PROMISE_BITS = 5;
+/** A pair is tried even if it seems to lose this much a use. One that occurs by chance alone loses twice as much. */
+const DOUBT_BITS = 0.7;
 
 export interface Candidate {
   left: Token;
@@ -108,7 +110,7 @@ export class Learner {
     });
   }
 
-  /** The pairs of the last survey that would save over `least` bits as tokens, the best first. */
+  /** The pairs of the last survey that may save over `least` bits as tokens, the best first. */
   candidates(least: number): Candidate[] {
     const { vocabulary, grain } = this;
     const found: Candidate[] = [];
@@ -119,7 +121,8 @@ export class Learner {
       const uses = grain * count;
       const trust = this.trust(uses);
       const saving = trust * vocabulary.saving(uses, [left, right], true);
-      if (saving <= least || left.text.length + right.text.length > MAX_TOKEN_SYMBOLS) return;
+      if (saving + trust * uses * DOUBT_BITS <= least) return;
+      if (left.text.length + right.text.length > MAX_TOKEN_SYMBOLS) return;
       if (Math.max(left.depth, right.depth) >= MAX_TOKEN_DEPTH) return;
       found.push({ left, right, uses, merit: saving + trust * uses * PROMISE_BITS });
     });

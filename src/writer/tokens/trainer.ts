@@ -77,9 +77,9 @@ function shrink(learners: Learner[], room: number): void {
   for (const learner of learners) learner.vocabulary.settle();
 }
 
-/** A small sample has few bytes to gain, and the rounds of a very large one are slow. */
-function exchangesFor(sampleSize: number): number {
-  return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 ? 2 : sampleSize < 1 << 23 ? 6 : 4;
+/** A small sample has few bytes to gain, and the rounds of very large tables are slow. */
+function exchangesFor(sampleSize: number, tokens: number): number {
+  return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 || tokens > 1 << 14 ? 2 : 6;
 }
 
 /**
@@ -97,7 +97,7 @@ export function train(learners: Learner[], room: number, watcher: Watcher): void
     const wanted = Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size()));
     if (grow(learners, wanted) <= size() / 256) break;
   }
-  const exchanges = exchangesFor(sum(learners.map(({ sample }) => sample.size)));
+  const exchanges = exchangesFor(sum(learners.map(({ sample }) => sample.size)), size());
   const symbolsFor = (round: number): number => (round < exchanges / 2 ? 2 * ROUGH_SYMBOLS : Infinity);
   for (let round = 0; ; round++) {
     survey('pruning', symbolsFor(round));
