@@ -135,7 +135,7 @@ function indexShape(path) {
 }
 
 function composite() {
-  const orders = { 'column by column': 'i', scattered: `i * 2654435761 % ${TILES}` };
+  const orders = { 'in key order': 'i', scattered: `i * 2654435761 % ${TILES}` };
   // An index holds each row's rowid, so the layout does too.
   const flags = ['--keys', 'zoom,x,y', '--value', 'id'];
   const [times, shapes] = [[], []];
