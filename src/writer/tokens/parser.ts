@@ -27,7 +27,9 @@ export class Parser {
   private best: Int32Array = new Int32Array(0);
   private starts: Int32Array = new Int32Array(0);
   private steps: Int32Array = new Int32Array(0);
+  // For the matches from one place: the quotes left to try, and the furthest end of one with a quote.
   private branches: number = 0;
+  private furthest: number = 0;
 
   /**
    * Token t spells `strings[t]` at `costs[t]`, or is not to be used if that is 0. There must be a token for the
@@ -62,6 +64,7 @@ export class Parser {
       const before = best[start];
       let at = first + start;
       this.branches = MOST_BRANCHES;
+      this.furthest = 0;
       if (quotes[at] !== 0) this.quote(text, first, end, start, ROOT, at);
       let node = rootBase + NODE_SIZE * symbols[at];
       if (nodes[node + PARENT] !== ROOT) {
@@ -87,6 +90,7 @@ export class Parser {
         if (nodes[child + PARENT] !== node) break;
         node = child;
       }
+      if (this.furthest > matched) matched = this.furthest;
       if (matched - start >= SURE_MATCH) start = matched - 1;
     }
     this.trace(length);
@@ -111,6 +115,7 @@ export class Parser {
 
   private reach(start: number, end: number, step: number, cost: number): void {
     this.detours?.note(start, end, cost);
+    if (end > this.furthest) this.furthest = end;
     if (this.best[start] + cost >= this.best[end]) return;
     this.best[end] = this.best[start] + cost;
     this.starts[end] = start;
