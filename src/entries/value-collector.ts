@@ -10,6 +10,10 @@ import { bytesOf, copySpan, type FieldSink, grown, putLowBytes, widthFor } from 
 
 /** Short values reach the log in pieces of this size. */
 const BUFFER_BYTES = 1 << 16;
+/** Room for codes that is not yet written costs no memory, and growing it costs a copy. */
+const LEAST_ROOM = 1 << 10;
+const MOST_FIRST_ROOM = 1 << 26;
+const SHORT_ROW = 8;
 const SHORT_TEXT = 256;
 const NUMBER_SIZE = 8;
 const encoder = new TextEncoder();
@@ -17,7 +21,7 @@ const encoder = new TextEncoder();
 /** Takes one field for each value or, if values have parts, one for each part. */
 export class ValueCollector implements FieldSink {
   count: number = 0;
-  private codes: Uint32Array = new Uint32Array(1 << 10);
+  private codes: Uint32Array;
   private readonly buffer: Uint8Array = new Uint8Array(BUFFER_BYTES);
   private readonly words: DataView = wordView(this.buffer);
   private used: number = 0;
@@ -27,11 +31,14 @@ export class ValueCollector implements FieldSink {
   private part: number = 0;
   private open: number = 0;
 
-  /** `parts` is 0 where a value is a single one. */
+  /** `parts` is 0 where a value is a single one. `sourceBytes`, the size of the source, hints at their number. */
   constructor(
     private readonly parts: number,
     private readonly log: Pick<ByteLog, 'append'>,
-  ) {}
+    sourceBytes: number = 0,
+  ) {
+    this.codes = new Uint32Array(Math.min(MOST_FIRST_ROOM, LEAST_ROOM + Math.floor(sourceBytes / SHORT_ROW)));
+  }
 
   add(value: Value): void {
     const { scratch, scratchWords } = this;

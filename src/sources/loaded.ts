@@ -69,7 +69,7 @@ export class Intake {
       inOrder && !keepValues && !selection.dense ? createHash('sha256') : undefined);
     this.payloads = new Spool(hash && { observe: (bytes) => hash.update(bytes), discard: true });
     this.keys = this.restartKeys();
-    this.values = new ValueCollector(selection.values?.length ?? 0, this.payloads);
+    this.values = new ValueCollector(selection.values?.length ?? 0, this.payloads, sourceBytes);
   }
 
   /** Forgets the keys so far. */
