@@ -41,7 +41,7 @@ export {
 } from './api/tune.js';
 
 export type { Violation } from './checker/checker.js';
-export type { FlagNames, ImportFormat, ParseOptions, ParseSettings } from './import/options.js';
+export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './import/options.js';
 export type { LevelFill } from './layout/fill.js';
 export type { ImageOptions } from './planning/destinations.js';
 export type { Freshness } from './planning/freshness.js';

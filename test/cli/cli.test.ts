@@ -176,7 +176,7 @@ test.runIf(process.platform === 'linux')('progress moves on a terminal, and only
     encoding: 'utf8',
     env: { ...process.env, TERM: 'xterm' },
   });
-  expect(new Set(stdout.match(/Reading rows \d+%/g)).size).toBeGreaterThan(1);
+  expect(new Set(stdout.match(/(Reading rows|Writing pages) [\d,]+/g)).size).toBeGreaterThan(1);
   expect(lowtree(args).stderr).toBe('');
 });
 

@@ -65,7 +65,7 @@ export function addTune(program: Command): void {
       'Compare page sizes, or find the best for a number of reads, a number of levels or a device.',
       'tune words.db entries --key word',
       'tune words.db entries --key word --reads 3 --share 0.99',
-      'tune words.db entries --key word --latency 1 --bandwidth 1e6 --ram 8192',
+      'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
     ),
   )
     .addOption(
