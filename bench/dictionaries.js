@@ -57,15 +57,19 @@ class Records {
   }
 }
 
-/** The list names no stems, so every fifteenth word is a headword, with itself as its article and the next as its forms. */
-function polishSet() {
+/**
+ * The list names no stems, so every fifteenth word is a headword, with itself as its article. `headwordOf` picks
+ * the headword of each other word.
+ */
+function polishSet(headwordOf) {
   const list = readFileSync(packaged('wpolish', 'dict/polish'));
   const words = String(list).split('\n').filter(Boolean);
   const [index, synonyms] = [0, 1].map(() => new Records(list.length + 8 * words.length));
   const articles = [];
   let offset = 0;
   words.forEach((word, i) => {
-    if (i % FORMS_A_HEADWORD !== 0) return synonyms.add(word, index.count - 1);
+    if (i % FORMS_A_HEADWORD !== 0)
+      return synonyms.add(word, headwordOf(i, Math.ceil(words.length / FORMS_A_HEADWORD)));
     index.add(word, offset, Buffer.byteLength(word));
     offset += Buffer.byteLength(word);
     articles.push(word);
@@ -76,15 +80,24 @@ function polishSet() {
   writeFileSync(fresh('polish.idx'), index.bytes.subarray(0, index.used));
   writeFileSync(fresh('polish.syn'), synonyms.bytes.subarray(0, synonyms.used));
   writeFileSync(fresh('polish.dict'), articles.join(''));
-  return { path, index, synonyms };
+  return { path, synonyms };
 }
 
+/** Real inflections lie between these two. */
+const HEADWORDS = {
+  'the headword before it': (word) => Math.floor(word / FORMS_A_HEADWORD),
+  'a headword anywhere': (word, headwords) => (word * 7919) % headwords,
+};
+
 function inflections() {
-  const { path, index, synonyms } = polishSet();
+  const rows = Object.entries(HEADWORDS).map(([name, headwordOf]) => {
+    const { path, synonyms } = polishSet(headwordOf);
+    return [name, whole(synonyms.count), whole(synonyms.used), ...packed(path, synonyms.used)];
+  });
   table(
     'Inflected forms: the whole image against the .syn alone',
-    ['Headwords', 'Synonyms', '.syn', ...PACKED_HEADER],
-    [[whole(index.count), whole(synonyms.count), whole(synonyms.used), ...packed(path, synonyms.used)]],
+    ['A form leads to', 'Forms', '.syn', ...PACKED_HEADER],
+    rows,
   );
 }
 

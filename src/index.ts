@@ -52,4 +52,4 @@ export type { Database, DatabaseSource } from './store/database.js';
 export type { LayoutInfo } from './store/layouts.js';
 export type { OpenOptions } from './store/open-reader.js';
 export type { SourceOptions } from './store/stored.js';
-export type { TargetOptions } from './store/table-loader.js';
+export type { TargetOptions } from './store/imported/table-loader.js';

@@ -13,7 +13,7 @@ export type { Metadata } from './format/front.js';
 export type { Collation, KeyType } from './format/spec.js';
 export type { Guides } from './layout/model.js';
 export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './readers/async-reader.js';
-export { type HttpOptions, openUrl } from './readers/http-source.js';
+export { type HttpOptions, openUrl } from './readers/http/source.js';
 export type { ImageInfo } from './readers/image.js';
 export type { ScanOptions } from './readers/range.js';
 export { openImage, type Reader } from './readers/sync-reader.js';

@@ -1,7 +1,7 @@
 // Builds the image and serves the type-ahead page on this computer alone: node examples/browser/serve.js [PORT]
 // Any static server that supports Range would do as well.
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { build } from 'lowtree';
 import { database, folder } from '../names.js';
 import { serveFiles } from '../range-server.js';
@@ -9,14 +9,12 @@ import { serveFiles } from '../range-server.js';
 const options = { key: 'name', value: 'code', collate: 'unicode', dense: true };
 const image = build(database, 'names', { ...options, output: join(folder, 'names.lt') }).output;
 const dist = new URL('../../dist/', import.meta.url);
-const modules = ['', 'format/', 'readers/']
-  .flatMap((path) => readdirSync(new URL(path, dist)).map((name) => path + name))
-  .filter((name) => name.endsWith('.js'));
+const modules = readdirSync(dist, { recursive: true }).filter((name) => name.endsWith('.js'));
 const files = new Map([
   ['/', new URL('index.html', import.meta.url)],
   ['/search.js', new URL('search.js', import.meta.url)],
   ['/names.lt', image],
-  ...modules.map((name) => [`/lowtree/${name}`, new URL(name, dist)]),
+  ...modules.map((name) => [`/lowtree/${name.replaceAll(sep, '/')}`, new URL(name, dist)]),
 ]);
 const { url } = await serveFiles(files, Number(process.argv[2] ?? 8000));
 console.log(`Open ${url}/`);

@@ -15,8 +15,8 @@ import {
   warnOfTextOptions,
 } from '../import/options.js';
 import { type Database, type DatabaseSource, inTransactionAsync, sourceName } from '../store/database.js';
-import { loadDictionary } from '../store/dictionary-tables.js';
-import { TableLoader, type TargetOptions } from '../store/table-loader.js';
+import { loadDictionary } from '../store/imported/dictionary-tables.js';
+import { TableLoader, type TargetOptions } from '../store/imported/table-loader.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 

@@ -4,10 +4,10 @@ import { explaining } from '../files/failures.js';
 import { attempt } from '../files/io.js';
 import { type AnyEntry, type Key, type Parts, RawText, type Value } from '../format/datum.js';
 import type { Reader } from '../readers/sync-reader.js';
-import { Catalog, type Shelf } from '../store/catalog.js';
+import { Catalog, type Shelf } from '../store/functions/catalog.js';
 import { type Database, isConnection, sourceName } from '../store/database.js';
 import { foldName, listed } from '../store/schema.js';
-import { StatementGuard } from '../store/statement-guard.js';
+import { StatementGuard } from '../store/functions/statement-guard.js';
 
 export interface FunctionOptions {
   /** Images that SQL may also read, by the name that it uses: each a path, or bytes. SQL can open no other file. */

@@ -42,7 +42,7 @@ export async function withReader(
 
   if (/^https?:\/\//i.test(source)) {
     const [{ HttpSource }, { RangeReader }] = await Promise.all([
-      import('../readers/http-source.js'),
+      import('../readers/http/source.js'),
       import('../readers/async-reader.js'),
     ]);
     const http = new HttpSource(source);

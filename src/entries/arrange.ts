@@ -2,14 +2,14 @@
 import type { KeyPart } from '../format/composite-key.js';
 import { KeyOrder } from '../format/key-order.js';
 import type { Watcher } from '../watcher.js';
-import { sortByBuckets } from './bucket-sort.js';
+import { sortByBuckets } from './sort/bucket-sort.js';
 import type { Entries } from './entries.js';
 import { makeFoldTable } from './fold-table.js';
-import { gatherKeys, shiftKeys } from './gather.js';
+import { gatherKeys, shiftKeys } from './sort/gather.js';
 import type { KeyCollector } from './key-collector.js';
 import { likenessOf } from './likeness.js';
 import { type Neighbours, neighboursFrom, outOfOrder } from './neighbours.js';
-import { sortRuns } from './run-sort.js';
+import { sortRuns } from './sort/run-sort.js';
 import { Scrap } from './scrap.js';
 import { charactersOf, sortForms } from './sort-forms.js';
 

@@ -1,8 +1,8 @@
 /** Works out from its name and first lines what kind of file this is. */
 import { extname } from 'node:path';
 import { option } from '../voice.js';
-import { fitDelimiters } from './dialect.js';
-import { startsAsJson } from './json-shape.js';
+import { fitDelimiters } from './delimited/dialect.js';
+import { startsAsJson } from './json/shape.js';
 import { badInput, formatOption, type ImportFormat, type Notify, type ParseSettings } from './options.js';
 import { delimiterName, type Sample, sampleRows } from './sample.js';
 

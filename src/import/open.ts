@@ -2,14 +2,14 @@
 import { wrongType } from '../arguments.js';
 import type { Watcher } from '../watcher.js';
 import { decode } from './decode.js';
-import { readDelimited } from './delimited.js';
-import { declaredDelimiter, detectDialect } from './dialect.js';
-import { commentDoubt } from './doubts.js';
+import { readDelimited } from './delimited/delimited.js';
+import { declaredDelimiter, detectDialect } from './delimited/dialect.js';
+import { commentDoubt } from './delimited/doubts.js';
 import { detectFormat, namedFormat } from './format.js';
 import { inflated } from './inflate.js';
 import { chunksOf, type Input } from './input.js';
-import { detectShape } from './json-shape.js';
-import { readJson } from './json.js';
+import { detectShape } from './json/shape.js';
+import { readJson } from './json/json.js';
 import {
   type ImportFormat,
   isJson,

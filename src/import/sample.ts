@@ -1,6 +1,6 @@
 /** The first rows of a file, parsed in each way that it might be meant. */
 import { isBlankText } from './characters.js';
-import { MAX_FIELDS, RecordScanner, UNFINISHED } from './records.js';
+import { MAX_FIELDS, RecordScanner, UNFINISHED } from './delimited/records.js';
 import type { TextWindow } from './window.js';
 
 const SAMPLE_BYTES = 1 << 16;

@@ -3,7 +3,7 @@ import { type FieldSink, grown } from '../entries/fields.js';
 import type { Value } from '../format/datum.js';
 import type { SqliteFile } from '../sqlite-file/file.js';
 import { type Database, quoted } from '../store/database.js';
-import type { DictionaryTables } from '../store/dictionary-tables.js';
+import type { DictionaryTables } from '../store/imported/dictionary-tables.js';
 import type { Watcher } from '../watcher.js';
 import { describeSource, type Source } from './describe.js';
 import type { Query } from './from-sql.js';

@@ -1,7 +1,7 @@
 /** Reads a table's or view's entries into memory, by the fastest way that is right for it. */
 import type { SqliteFile } from '../sqlite-file/file.js';
 import type { Database } from '../store/database.js';
-import { dictionaryTables, readMetadata } from '../store/dictionary-tables.js';
+import { dictionaryTables, readMetadata } from '../store/imported/dictionary-tables.js';
 import { openPages } from '../store/pages.js';
 import type { Watcher } from '../watcher.js';
 import { describeSource, ROWID, type Source } from './describe.js';

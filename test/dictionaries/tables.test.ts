@@ -6,7 +6,7 @@ import {
   dropDictionary,
   loadDictionary,
   readMetadata,
-} from '../../src/store/dictionary-tables.js';
+} from '../../src/store/imported/dictionary-tables.js';
 import { writeStarDict } from '../support/dictionaries.js';
 
 const ENTRIES = [

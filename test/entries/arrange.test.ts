@@ -1,10 +1,10 @@
 /** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
 import { expect, test } from 'vitest';
 import { arrange } from '../../src/entries/arrange.js';
-import { sortByBuckets } from '../../src/entries/bucket-sort.js';
+import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
 import { KeyCollector } from '../../src/entries/key-collector.js';
 import { likenessOf } from '../../src/entries/likeness.js';
-import { sortRuns } from '../../src/entries/run-sort.js';
+import { sortRuns } from '../../src/entries/sort/run-sort.js';
 import { Scrap } from '../../src/entries/scrap.js';
 import { randomFrom } from '../support/harness.js';
 

@@ -1,27 +1,17 @@
 /** The prefetch, with the real sql.js-httpvfs in headless Chromium. Requests are counted by the server. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { serveDatabase } from '../../examples/httpvfs/server.js';
 import { repack } from '../../src/index.js';
+import { hasChromium, launchChromium } from '../support/chromium.js';
 import { query, ROOT, scratch, uneven } from '../support/harness.js';
 import { vacuumed } from './databases.js';
 
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-
-describe.runIf(executablePath || process.env.CI)('sql.js-httpvfs', () => {
+describe.runIf(hasChromium)('sql.js-httpvfs', () => {
   let browser;
-  beforeAll(
-    async () =>
-      void (browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })),
-  );
+  beforeAll(async () => void (browser = await launchChromium()));
   afterAll(() => browser.close());
 
   async function ask(page, sql) {

@@ -2,9 +2,9 @@
  * Moves keys into their order. `places` has, for each entry, the index of its key, and one spare element; it
  * becomes the new offsets. Memory that is touched for the first time costs more than a copy does.
  */
-import { wordView } from '../format/bytes.js';
-import type { Entries } from './entries.js';
-import { SPILL, spill, touch } from './fields.js';
+import { wordView } from '../../format/bytes.js';
+import type { Entries } from '../entries.js';
+import { SPILL, spill, touch } from '../fields.js';
 
 const BATCH = 256;
 /** Keys that are nearly in order first move up by this share of their bytes. */

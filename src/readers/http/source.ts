@@ -1,11 +1,11 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
-import { requireString, vetOptions, wrongType } from '../arguments.js';
-import { type LowtreeError, requireInteger } from '../errors.js';
-import type { AnyEntry, Entry } from '../format/datum.js';
-import { decodeHeader, HEADER_SIZE } from '../format/header.js';
-import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './async-reader.js';
-import { discard, HttpClient, type HttpOptions, Setback } from './http-client.js';
-import { readReply, refusedSize, tagOf } from './http-reply.js';
+import { requireString, vetOptions, wrongType } from '../../arguments.js';
+import { type LowtreeError, requireInteger } from '../../errors.js';
+import type { AnyEntry, Entry } from '../../format/datum.js';
+import { decodeHeader, HEADER_SIZE } from '../../format/header.js';
+import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from '../async-reader.js';
+import { discard, HttpClient, type HttpOptions, Setback } from './client.js';
+import { readReply, refusedSize, tagOf } from './reply.js';
 
 export type { HttpOptions };
 

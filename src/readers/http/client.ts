@@ -1,6 +1,6 @@
 /** One GET, with its redirects and credentials, and the rules for trying again (RFC 9110). */
-import { type ErrorCode, LowtreeError } from '../errors.js';
-import { withoutPassword } from '../urls.js';
+import { type ErrorCode, LowtreeError } from '../../errors.js';
+import { withoutPassword } from '../../urls.js';
 
 export interface HttpOptions {
   headers?: Record<string, string>;

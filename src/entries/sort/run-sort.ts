@@ -6,9 +6,9 @@
  * without a look at the strings, and dealt into new groups by that byte. A group of one piece that is in order is
  * done. The time is at most linear in the strings' bytes, and nothing recurses.
  */
-import { wordView } from '../format/bytes.js';
-import { commonLength, FALLS, type Likeness, REPEATS } from './likeness.js';
-import type { Strings } from './sort-forms.js';
+import { wordView } from '../../format/bytes.js';
+import { commonLength, FALLS, type Likeness, REPEATS } from '../likeness.js';
+import type { Strings } from '../sort-forms.js';
 
 /** A piece is its first string, the one after its last, and one more than its next byte, or 0 if it has ended. */
 const PIECE = 3;

@@ -1,6 +1,6 @@
 /** Parts delimited text into records and fields, as spans of its bytes. */
-import { countLineEnds, CR, LF, SPACE } from './characters.js';
-import { MAX_COLUMNS } from './options.js';
+import { countLineEnds, CR, LF, SPACE } from '../characters.js';
+import { MAX_COLUMNS } from '../options.js';
 
 /** What `RecordScanner.scan` returns in place of the next record's start. */
 export const UNFINISHED = -1;

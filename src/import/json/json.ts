@@ -1,6 +1,6 @@
 /** Rows from JSON Lines, from a JSON array and from a JSON map, one at a time. */
-import { option } from '../voice.js';
-import { areColumnNames } from './header.js';
+import { option } from '../../voice.js';
+import { areColumnNames } from '../header.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -10,12 +10,12 @@ import {
   NotJson,
   OPEN_ARRAY,
   OPEN_OBJECT,
-} from './json-scanner.js';
-import type { JsonShape } from './json-shape.js';
-import { badInput, formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from './options.js';
-import { defaultName, type Rows, shown } from './rows.js';
-import type { Field } from './sink.js';
-import type { TextWindow } from './window.js';
+} from './scanner.js';
+import type { JsonShape } from './shape.js';
+import { badInput, formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from '../options.js';
+import { defaultName, type Rows, shown } from '../rows.js';
+import type { Field } from '../sink.js';
+import type { TextWindow } from '../window.js';
 
 class JsonReader {
   private readonly scanner: JsonScanner = new JsonScanner();

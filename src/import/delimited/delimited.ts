@@ -1,6 +1,6 @@
 /** CSV and TSV. Every field stays text, as written. */
-import { option } from '../voice.js';
-import { CR, isBlank, LF, SPACE } from './characters.js';
+import { option } from '../../voice.js';
+import { CR, isBlank, LF, SPACE } from '../characters.js';
 import type { Dialect } from './dialect.js';
 import { totalDoubt } from './doubts.js';
 import {
@@ -10,12 +10,12 @@ import {
   noQuotesOption,
   type ParseSettings,
   tooManyColumns,
-} from './options.js';
+} from '../options.js';
 import { QuoteWatch } from './quote-watch.js';
 import { BAD_QUOTE, DELIMITED, LOOSE, MAX_FIELDS, RecordScanner, TOO_WIDE } from './records.js';
-import { defaultName, type Rows } from './rows.js';
-import { delimiterName } from './sample.js';
-import type { TextWindow } from './window.js';
+import { defaultName, type Rows } from '../rows.js';
+import { delimiterName } from '../sample.js';
+import type { TextWindow } from '../window.js';
 
 const BATCH_FIELDS = 8192;
 

@@ -1,6 +1,6 @@
 /** What a reply to a request for a range holds. */
-import { looksLikeImage } from '../format/header.js';
-import { discard, type HttpClient } from './http-client.js';
+import { looksLikeImage } from '../../format/header.js';
+import { discard, type HttpClient } from './client.js';
 
 export interface Reply {
   /** How many bytes came. */

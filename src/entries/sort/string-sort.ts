@@ -6,10 +6,10 @@
  * and then how many bytes it has left, up to 4. The range is sorted by its digits alone, without going back to the
  * arena, and each run of equal digits is then a range three bytes deeper.
  */
-import { wordView } from '../format/bytes.js';
+import { wordView } from '../../format/bytes.js';
 import { DigitSorter } from './digit-sort.js';
-import { commonLength, type Likeness } from './likeness.js';
-import type { Strings } from './sort-forms.js';
+import { commonLength, type Likeness } from '../likeness.js';
+import type { Strings } from '../sort-forms.js';
 
 const DIGIT_BYTES = 3;
 /** The last byte of a digit whose string goes on. */

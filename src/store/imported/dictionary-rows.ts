@@ -3,8 +3,8 @@
  * batches, each a JSON object `{"word":article,…}` that is written straight from their bytes.
  */
 import type { Statement } from 'better-sqlite3';
-import type { DictionarySink } from '../dictionaries/dictionary.js';
-import { type Database, quoted } from './database.js';
+import type { DictionarySink } from '../../dictionaries/dictionary.js';
+import { type Database, quoted } from '../database.js';
 
 const BATCH_BYTES = 1 << 16;
 /** As in `\u001f`. */

@@ -4,7 +4,7 @@
  * Other statements run untouched.
  */
 import type BetterSqlite3 from 'better-sqlite3';
-import type { Database } from './database.js';
+import type { Database } from '../database.js';
 
 /** lowtree's own writes, between which a layout is not whole. They may share a word with the name of a view. */
 const OWN_WRITE = /^\s*(INSERT INTO|DELETE FROM|UPDATE) (main\.)?lowtree_(layouts|pages)\b/;

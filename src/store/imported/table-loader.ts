@@ -1,13 +1,13 @@
 /** Loads rows into a table, within the caller's transaction. */
-import { LowtreeError } from '../errors.js';
-import { badInput } from '../import/options.js';
-import type { Column, ColumnType, Field, RowSink } from '../import/sink.js';
-import { option } from '../voice.js';
-import type { Watcher } from '../watcher.js';
-import { type Database, quoted } from './database.js';
+import { LowtreeError } from '../../errors.js';
+import { badInput } from '../../import/options.js';
+import type { Column, ColumnType, Field, RowSink } from '../../import/sink.js';
+import { option } from '../../voice.js';
+import type { Watcher } from '../../watcher.js';
+import { type Database, quoted } from '../database.js';
 import { dictionaryTables, dropDictionary } from './dictionary-tables.js';
 import { RowInserter } from './row-inserter.js';
-import { columnsOf, findTable, foldName, listed } from './schema.js';
+import { columnsOf, findTable, foldName, listed } from '../schema.js';
 
 export interface TargetOptions {
   /** Replace a table of that name. */

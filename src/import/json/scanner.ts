@@ -1,10 +1,10 @@
 /** JSON's grammar, on bytes. Strings stay text, and numbers keep all their digits. */
-import { LowtreeError } from '../errors.js';
-import { parseNumber } from '../format/keys.js';
-import { CR, LF, SPACE, spaceAt, TAB } from './characters.js';
-import { MAX_JSON_DEPTH } from './options.js';
-import { shown } from './rows.js';
-import type { Field } from './sink.js';
+import { LowtreeError } from '../../errors.js';
+import { parseNumber } from '../../format/keys.js';
+import { CR, LF, SPACE, spaceAt, TAB } from '../characters.js';
+import { MAX_JSON_DEPTH } from '../options.js';
+import { shown } from '../rows.js';
+import type { Field } from '../sink.js';
 
 export const [QUOTE, COMMA, COLON, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('",:\\[]{}');

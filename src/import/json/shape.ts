@@ -1,6 +1,6 @@
 /** Works out whether JSON is one value for each row, or one array or map of all the rows. */
-import { LowtreeError } from '../errors.js';
-import { areColumnNames } from './header.js';
+import { LowtreeError } from '../../errors.js';
+import { areColumnNames } from '../header.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -10,11 +10,11 @@ import {
   NotJson,
   OPEN_ARRAY,
   OPEN_OBJECT,
-} from './json-scanner.js';
-import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify } from './options.js';
-import { shown } from './rows.js';
-import type { Sample } from './sample.js';
-import type { TextWindow } from './window.js';
+} from './scanner.js';
+import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify } from '../options.js';
+import { shown } from '../rows.js';
+import type { Sample } from '../sample.js';
+import type { TextWindow } from '../window.js';
 
 export type JsonShape = 'jsonl' | 'json' | 'map';
 

@@ -1,8 +1,8 @@
 /** Notices quotes that may be plain text, though they pair up as if they enclosed a field. */
-import { option } from '../voice.js';
-import { isBlankText } from './characters.js';
+import { option } from '../../voice.js';
+import { isBlankText } from '../characters.js';
 import type { Dialect } from './dialect.js';
-import { badInput, noQuotesOption, type Notify, type ParseSettings } from './options.js';
+import { badInput, noQuotesOption, type Notify, type ParseSettings } from '../options.js';
 import { DELIMITED, DOUBLED, LOOSE, QUOTED, type RecordScanner, STRAY } from './records.js';
 
 interface Doubt {

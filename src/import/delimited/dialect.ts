@@ -1,9 +1,9 @@
 /** Works out from its first lines how a table is delimited, and where it starts. */
-import { option } from '../voice.js';
+import { option } from '../../voice.js';
 import { commentDoubt, headerDoubt } from './doubts.js';
-import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from './header.js';
-import { badInput, type Notify, type ParseSettings } from './options.js';
-import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from './sample.js';
+import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from '../header.js';
+import { badInput, type Notify, type ParseSettings } from '../options.js';
+import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from '../sample.js';
 
 export interface Dialect {
   delimiter: string;

@@ -1,7 +1,7 @@
 /** Inserts rows many to a statement, since each call into SQLite costs more than a row does. */
 import type { Statement } from 'better-sqlite3';
-import { type Field, textRows } from '../import/sink.js';
-import { type Database, quoted } from './database.js';
+import { type Field, textRows } from '../../import/sink.js';
+import { type Database, quoted } from '../database.js';
 
 const BATCH_FIELDS = 256;
 /** Long text is not held back for company. */

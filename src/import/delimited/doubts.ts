@@ -1,8 +1,8 @@
 /** Notices about rows that are read one way, and may have been meant another. */
-import { option } from '../voice.js';
-import { areColumnNames, isCommentRow, startsWithHeader } from './header.js';
-import { shown } from './rows.js';
-import { filledWidth, type Row } from './sample.js';
+import { option } from '../../voice.js';
+import { areColumnNames, isCommentRow, startsWithHeader } from '../header.js';
+import { shown } from '../rows.js';
+import { filledWidth, type Row } from '../sample.js';
 
 const UNIT = /^([-–]|\(.{1,12}\)|\[.{1,12}\])$/;
 const TOTAL = /^((Grand|Sub) ?[Tt]otal|Totals?|(GRAND )?TOTALS?|Sum|Summe|Gesamt):?$/;

@@ -1,10 +1,10 @@
 /** A stable sort for strings in any order: into buckets first, and then each bucket within the cache. */
-import { wordView } from '../format/bytes.js';
+import { wordView } from '../../format/bytes.js';
 import { fillBuckets } from './buckets.js';
-import { spill } from './fields.js';
-import { commonLength, type Likeness } from './likeness.js';
-import type { Scrap } from './scrap.js';
-import type { Strings } from './sort-forms.js';
+import { spill } from '../fields.js';
+import { commonLength, type Likeness } from '../likeness.js';
+import type { Scrap } from '../scrap.js';
+import type { Strings } from '../sort-forms.js';
 import { StringSorter } from './string-sort.js';
 
 /** Writes the strings of `order` to `to`, as those from `first` on. They take the bytes that their bucket does. */

@@ -3,17 +3,17 @@ import type BetterSqlite3 from 'better-sqlite3';
 import { constants } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
-import { LowtreeError } from '../errors.js';
-import { explaining } from '../files/failures.js';
-import { attempt, requireFile } from '../files/io.js';
-import type { AnyEntry } from '../format/datum.js';
-import { HEADER_SIZE } from '../format/header.js';
-import { DEFAULT_CACHE_BYTES } from '../readers/page-cache.js';
-import { openImage, type Reader, SyncReader } from '../readers/sync-reader.js';
-import { type Database, hasCode, inTransaction, sourceName } from './database.js';
-import { layoutSource, type StoredLayout, storedLayouts } from './layouts.js';
-import { foldName } from './schema.js';
-import { openStored } from './stored.js';
+import { LowtreeError } from '../../errors.js';
+import { explaining } from '../../files/failures.js';
+import { attempt, requireFile } from '../../files/io.js';
+import type { AnyEntry } from '../../format/datum.js';
+import { HEADER_SIZE } from '../../format/header.js';
+import { DEFAULT_CACHE_BYTES } from '../../readers/page-cache.js';
+import { openImage, type Reader, SyncReader } from '../../readers/sync-reader.js';
+import { type Database, hasCode, inTransaction, sourceName } from '../database.js';
+import { layoutSource, type StoredLayout, storedLayouts } from '../layouts.js';
+import { foldName } from '../schema.js';
+import { openStored } from '../stored.js';
 
 export interface Served {
   name: string;

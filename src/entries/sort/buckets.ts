@@ -2,9 +2,9 @@
  * Deals strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
  * from first to last, where sorting them as they lie would miss the cache at nearly every step.
  */
-import { wordView } from '../format/bytes.js';
-import { copySpan, SPILL, spill } from './fields.js';
-import type { Strings } from './sort-forms.js';
+import { wordView } from '../../format/bytes.js';
+import { copySpan, SPILL, spill } from '../fields.js';
+import type { Strings } from '../sort-forms.js';
 import { StringSorter } from './string-sort.js';
 
 export interface Buckets {

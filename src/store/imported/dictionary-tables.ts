@@ -1,11 +1,11 @@
 /** A dictionary in a database: a view of `key` and `value`, over its words, its articles and its metadata. */
-import type { Dictionary } from '../dictionaries/dictionary.js';
-import { LowtreeError } from '../errors.js';
-import { option } from '../voice.js';
-import type { Watcher } from '../watcher.js';
-import { type Database, quoted } from './database.js';
+import type { Dictionary } from '../../dictionaries/dictionary.js';
+import { LowtreeError } from '../../errors.js';
+import { option } from '../../voice.js';
+import type { Watcher } from '../../watcher.js';
+import { type Database, quoted } from '../database.js';
 import { DictionaryRows } from './dictionary-rows.js';
-import { columnsOf, findTable, foldName, listed } from './schema.js';
+import { columnsOf, findTable, foldName, listed } from '../schema.js';
 
 /** The names of the tables behind a dictionary's view, unquoted. */
 export interface DictionaryTables {
