@@ -55,7 +55,9 @@ export class PlainCosts extends Costs {
       length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX),
     );
     let valueBytes = 0;
-    for (let entry = 0, widest = 0; entry < count; entry++) {
+    // In a set whose longest key fits the least page, no entry could change anything.
+    const mayMatter = valueCodes || guideSizes.at(-1)! + INTERIOR_OVERHEAD > this.leastPageSize;
+    for (let entry = 0, widest = 0; mayMatter && entry < count; entry++) {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
