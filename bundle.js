@@ -1,9 +1,9 @@
-// The second half of `npm run build`. The library is tsc's output; these two need to be single files.
+// The second half of `npm run build`. The library is tsc's output; these need to be single files.
 import { build } from 'esbuild';
 
-// The command: loading some forty ES modules would take longer than a lookup. Dependencies stay outside.
+// The command: loading its ES modules one by one would take longer than a lookup. Dependencies stay outside.
 await build({
-  entryPoints: ['src/cli/main.ts', 'src/cli/worker.ts'],
+  entryPoints: ['src/cli/main.ts', 'src/cli/full.ts', 'src/cli/worker.ts'],
   outdir: 'dist/bin',
   outExtension: { '.js': '.cjs' },
   bundle: true,
