@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { packaged } from './corpus.js';
 import { copyOf, fresh, LOWTREE, race, run, table, whole } from './tools.js';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const GROWTH_KEYS = 300_000;
 const TILES = 4_000_000;
 

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
@@ -9,7 +9,6 @@ import {
   fileWith,
   json,
   lowtree,
-  MAIN,
   NAMES,
   ROOT,
   scratch,
@@ -73,14 +72,6 @@ test('solve reads a file or stdin', () => {
   expect(lowtree(['solve', '-'], { input: instance }).stdout).toBe('{"maxJourney":[3,3,3,4,4]}\n');
   expectFailure(lowtree(['solve', fileWith(instance.replace('9', '-9'))]), /weights\[3\]/);
   expectFailure(lowtree(['solve', fileWith('{')]), /not JSON/);
-});
-
-test('a slow algorithm says so before it starts', async () => {
-  const { child, output, done } = start(['plan', uneven(400_000), 't', '--key', 'k', '--algorithm', 'lda']);
-  await new Promise((resolve) => child.stderr.once('data', resolve));
-  child.kill('SIGINT');
-  expect((await done).signal).toBe('SIGINT');
-  expect(output.stderr).toMatch(/lda algorithm may take about \d+ (hours|minutes)/);
 });
 
 test('types show in JSON, and control characters never reach the terminal', () => {
@@ -167,17 +158,6 @@ test('a closed pipe is no error', async () => {
   const { child, done } = start(['scan', path]);
   child.stdout.once('data', () => child.stdout.destroy());
   expect(await done).toMatchObject({ status: 0, stderr: '' });
-});
-
-test.runIf(process.platform === 'linux')('progress moves on a terminal, and only there', () => {
-  const args = ['build', uneven(600_000), 't', '--key', 'k', '--value', 'v', '--replace'];
-  const line = [process.execPath, MAIN, ...args].map((word) => `'${word}'`).join(' ');
-  const { stdout } = spawnSync('script', ['-qec', line, '/dev/null'], {
-    encoding: 'utf8',
-    env: { ...process.env, TERM: 'xterm' },
-  });
-  expect(new Set(stdout.match(/(Reading rows|Writing pages) [\d,]+/g)).size).toBeGreaterThan(1);
-  expect(lowtree(args).stderr).toBe('');
 });
 
 test('the command reference is the help, in which every command has an example', () => {

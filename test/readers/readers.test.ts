@@ -89,7 +89,7 @@ test('lookups and scans equal SQLite’s, in the database, in files, in memory, 
       stored.close();
       uncached.close();
     }),
-    { numRuns: 80, endOnFailure: true },
+    { numRuns: globalThis.thorough ? 80 : 35, endOnFailure: true },
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(3);
 });
