@@ -57,7 +57,8 @@ export function get<E extends AnyEntry = Entry>(
   key: AnyKey,
   options: GetOptions = {},
 ): E[] {
-  const { near, longestPrefix } = vetOptions(options, GET_KINDS);
+  const { longestPrefix } = vetOptions(options, GET_KINDS);
+  const near = options.near ?? undefined;
   if (near !== undefined && longestPrefix)
     throw new LowtreeError(
       'invalid-argument',

@@ -43,7 +43,7 @@ function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Wat
  * It is one transaction: if one fails, none changes.
  */
 export function rebuild(database: DatabaseSource, options: RebuildOptions = {}): Rebuilt {
-  const { name: only } = vetOptions(options, { ...WATCHER_KINDS, name: 'string' });
+  const only = vetOptions(options, { ...WATCHER_KINDS, name: 'string' }).name ?? undefined;
   return inTransaction(database, 'write', (db) => {
     const result: Rebuilt = { rebuilt: [], unchanged: [], missing: [] };
     for (const layout of only === undefined ? storedLayouts(db) : [chooseLayout(db, only)]) {

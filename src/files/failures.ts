@@ -63,7 +63,7 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
 ];
 
 export function takesNoUrl(url: string): LowtreeError {
-  const readers = speaksFlags() ? '"lowtree get" and "lowtree scan" read' : 'openUrl() reads';
+  const readers = speaksFlags() ? 'the commands get, scan and info read' : 'openUrl() reads';
   const problem = /^file:/i.test(url)
     ? "is a URL; give the file's path"
     : `is not a local file, and this takes no URL; only ${readers} an image over HTTP`;

@@ -147,7 +147,8 @@ export function layoutNamed(layouts: StoredLayout[], name: string): StoredLayout
 }
 
 /** The layout of that name or, given none, the only one. */
-export function chooseLayout(db: Database, name: string | undefined): StoredLayout {
+export function chooseLayout(db: Database, given: string | undefined): StoredLayout {
+  const name = given ?? undefined;
   const layouts = storedLayouts(db);
   const names = listed(layouts.map(({ info }) => info.name));
   if (name === undefined && layouts.length > 1) {

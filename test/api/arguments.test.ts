@@ -59,6 +59,12 @@ test.each([
   expect(() => lowtree.build(path, 't', options)).toThrow(message);
 });
 
+test('an option that is null counts as absent', () => {
+  const [{ key: first }] = lowtree.scan(path, { name: null });
+  expect(lowtree.get(path, first, { name: null, near: null })).toHaveLength(1);
+  expect(lowtree.plan(path, 't', { key: 'k', value: null, where: null, pageSize: null }).entries).toBe(30);
+});
+
 test('an unknown option gets a warning', () => {
   const notices = [];
   lowtree.plan(path, 't', { key: 'k', page_size: 512, onNotice: (notice) => notices.push(notice) });
