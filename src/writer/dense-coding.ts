@@ -42,6 +42,9 @@ export interface DenseCoding {
   };
 }
 
+/** Tokens that are left less than this share of the bound are worth a notice. */
+const LITTLE_ROOM = 1 / 4;
+
 export function typeOfCode(code: number): ValueType {
   if (code >= INLINE_CODE) return code & BLOB_KIND ? 'blob' : 'text';
   return code === NULL_CODE ? 'null' : code === REAL_CODE ? 'real' : 'integer';
@@ -101,14 +104,17 @@ function bestLengthOrder(heads: Uint32Array): number {
   return totals.indexOf(Math.min(...totals));
 }
 
-/** The fold table comes out of the bound, but never leaves the tokens less than half of it. */
+/** The fold table comes out of the bound, which is passed only if that leaves no room for the fewest tokens. */
 function roomForTokens({ order }: Contents, tableBytes: number, watcher: Watcher): number {
   const others = tablesOverhead(order.parts.length) + order.foldTable.length;
-  const room = Math.max(MIN_TOKEN_BYTES, tableBytes - others, tableBytes >> 1);
-  if (others + room > tableBytes) {
-    const excess = `so the tables may take up to ${others + room}, more than ${option('tableBytes', tableBytes)}`;
-    watcher.onNotice?.(`the collation's fold table needs ${order.foldTable.length} bytes, ${excess}`);
-  }
+  const left = tableBytes - others;
+  const room = left >= MIN_TOKEN_BYTES ? left : Math.max(MIN_TOKEN_BYTES, tableBytes >> 1);
+  const needs = `the collation's fold table needs ${order.foldTable.length} bytes`;
+  const bound = option('tableBytes', tableBytes);
+  if (room > left)
+    watcher.onNotice?.(`${needs}, so the tables may take up to ${others + room}, more than ${bound}`);
+  else if (left < LITTLE_ROOM * tableBytes)
+    watcher.onNotice?.(`${needs} of ${bound}; a larger bound may give a much smaller image`);
   return room;
 }
 

@@ -92,6 +92,16 @@ test.each([256, 1000, 16384])('the tables keep within a bound of %i bytes', (tab
   expect(info(path)).toMatchObject({ tableBytes: result.tableBytes, dense: true, formatVersion: 2 });
 });
 
+test('a large fold table, as for Chinese and Japanese, leaves the tokens what remains of the bound', () => {
+  const path = database(`CREATE TABLE t(k, v); ${series(20_000)}
+    INSERT INTO t SELECT char(0x4e00 + i, 0x3041 + i % 86), printf('sense %d of word %x', i * i % 977, i * 7919) FROM n`);
+  const [folding, dense] = [false, true].map((dense) =>
+    plan(path, 't', { key: 'k', value: 'v', collate: 'unicode', dense }),
+  );
+  expect(folding.tableBytes).toBeGreaterThan(8192);
+  expect(dense.tableBytes).toBeLessThanOrEqual(16384);
+});
+
 test('a fold table that outgrows the bound is said to', () => {
   const notices = [];
   built(database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ('é', 1)`), {
