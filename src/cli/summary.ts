@@ -1,5 +1,5 @@
 /** The summary of a command whose output may itself be stdout. */
-import { escapeText, print, toJson } from './terminal.js';
+import { linesText, print, toJson } from './terminal.js';
 
 /** Prints as `print` does, but on stderr if `output` has taken stdout. */
 export async function printBeside<T>(
@@ -10,5 +10,5 @@ export async function printBeside<T>(
 ): Promise<void> {
   const { isStdout } = await import('../files/streams.js');
   if (output === undefined || !isStdout(output)) return print(result, flags, describe);
-  process.stderr.write(`${flags.json ? toJson(result) : describe(result).map(escapeText).join('\n')}\n`);
+  process.stderr.write(`${flags.json ? toJson(result) : linesText(describe(result))}\n`);
 }
