@@ -31,6 +31,10 @@ export class LowtreeError extends Error {
   }
 }
 
+export function invalid(message: string): LowtreeError {
+  return new LowtreeError('invalid-argument', message);
+}
+
 export function corruptPage(page: number, problem: string): LowtreeError {
   return new LowtreeError('corrupt', `page ${page} is corrupt: ${problem}`, page);
 }

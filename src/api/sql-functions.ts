@@ -1,5 +1,5 @@
 import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { explaining } from '../files/failures.js';
 import { attempt } from '../files/io.js';
 import { type AnyEntry, type Key, type Parts, RawText, type Value } from '../format/datum.js';
@@ -36,10 +36,6 @@ const KINDS: OptionKinds<FunctionOptions> = { images: 'object', layouts: 'string
 const MOST_PARAMETERS = 32;
 
 const registered = new WeakMap<Database, RegisteredFunctions>();
-
-function invalid(message: string): LowtreeError {
-  return new LowtreeError('invalid-argument', message);
-}
 
 function leadingParts(parts: Argument[]): Key[] {
   const given = parts.slice(0, parts.findLastIndex((part) => part !== undefined) + 1);

@@ -25,8 +25,6 @@ import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';
 import { removeTemporaries, removeTemporary, temporaryName } from './temporaries.js';
 
-export { removeTemporaries, removeTemporary, temporaryName };
-
 /** What an output is made from, and so must not replace: files (`-` is stdin), a connection, or nothing. */
 export type OutputSource = string | string[] | Connected | undefined;
 

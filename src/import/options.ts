@@ -1,5 +1,5 @@
 import { type OptionKinds, wrongType } from '../arguments.js';
-import { LowtreeError, requireChoice, requireInteger } from '../errors.js';
+import { invalid, LowtreeError, requireChoice, requireInteger } from '../errors.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
@@ -88,10 +88,6 @@ export function formatOption(format: Exclude<ImportFormat, 'json'>): string {
 
 export function noQuotesOption(): string {
   return option('quote', false, '--no-quotes');
-}
-
-function invalid(message: string): LowtreeError {
-  return new LowtreeError('invalid-argument', message);
 }
 
 /** Checks the options, and gives each choice under its one name. */

@@ -1,6 +1,6 @@
 /** The options of `plan`, `build`, `pack` and `tune`, and their checks. */
 import { type OptionKinds, WATCHER_KINDS } from '../arguments.js';
-import { LowtreeError, requireChoice, requireInteger } from '../errors.js';
+import { invalid, requireChoice, requireInteger } from '../errors.js';
 import {
   type Collation,
   COLLATIONS,
@@ -93,10 +93,6 @@ export type Settings<T extends AnyOptions = AnyOptions> = T &
   Required<Pick<PlanOptions, 'pageSize' | 'guides' | 'pointerSize'>>;
 
 const DEFAULT_POINTER_SIZE = 4;
-
-function invalid(message: string): LowtreeError {
-  return new LowtreeError('invalid-argument', message);
-}
 
 function checkColumns(options: AnyOptions): void {
   for (const [one, several, most] of [

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { explaining } from '../files/failures.js';
 import { writeAt } from '../files/io.js';
 import type { Output } from '../files/output.js';
+import { PageStream } from '../files/page-stream.js';
 import { encodeTables } from '../format/front.js';
 import type { Watcher } from '../watcher.js';
 import { cArray } from '../writer/c-array.js';
@@ -17,7 +18,6 @@ export interface Planned {
 }
 
 const PAGES_A_REPORT = 128;
-const WRITE_BYTES = 1 << 18;
 
 /** Depends on everything that the pages do, so that two different images are unlikely to share it. */
 function imageId({ layout, plan, digest }: Planned): number {
@@ -40,30 +40,6 @@ export function makePages(planned: Planned, watcher: Watcher, take: (page: Encod
   });
 }
 
-/** Consecutive pages that wait to be written in one call. */
-class PageRun {
-  private readonly bytes: Uint8Array = new Uint8Array(WRITE_BYTES);
-  private position: number = 0;
-  private length: number = 0;
-
-  constructor(private readonly write: (bytes: Uint8Array, position: number) => void) {}
-
-  add({ number, bytes }: EncodedPage): void {
-    const position = number * bytes.length;
-    if (position !== this.position + this.length || this.length + bytes.length > WRITE_BYTES) {
-      this.flush();
-      this.position = position;
-    }
-    this.bytes.set(bytes, this.length);
-    this.length += bytes.length;
-  }
-
-  flush(): void {
-    this.write(this.bytes.subarray(0, this.length), this.position);
-    this.length = 0;
-  }
-}
-
 /** Writes an image to `output`, whose name is `path`, and commits it. Given a `symbol`, it writes a C array. */
 export function writeImage(
   planned: Planned,
@@ -77,8 +53,10 @@ export function writeImage(
     explaining(path, () => writeAt(output.fd, bytes, position));
   const image = new Uint8Array(symbol === undefined ? 0 : size);
   const write = symbol === undefined ? toFile : (bytes: Uint8Array, at: number): void => image.set(bytes, at);
-  const runs: Partial<Record<EncodedPage['kind'], PageRun>> = {};
-  makePages(planned, watcher, (page) => (runs[page.kind] ??= new PageRun(write)).add(page));
+  const runs: Partial<Record<EncodedPage['kind'], PageStream>> = {};
+  makePages(planned, watcher, (page) =>
+    (runs[page.kind] ??= new PageStream(write, 0)).write(page.number, page.bytes),
+  );
   for (const run of Object.values(runs)) run.flush();
 
   if (symbol !== undefined) {

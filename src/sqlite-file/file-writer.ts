@@ -6,7 +6,7 @@ import type { Watcher } from '../watcher.js';
 import { Claims } from './file.js';
 import { HEADER, MAX_PAGE_COUNT, MAX_PAGE_SIZE } from './geometry.js';
 import { be32, putBe16, putBe32 } from './integers.js';
-import { PageStream } from './page-stream.js';
+import { PageStream } from '../files/page-stream.js';
 import { place } from './placement.js';
 import { RecordReader } from './record.js';
 import type { Survey } from './survey.js';
@@ -40,7 +40,8 @@ export function writeDatabase(survey: Survey, fd: number, watcher: Watcher): voi
   const report = (): void => {
     if (++done % PAGES_A_REPORT === 0) watcher.onProgress?.({ stage: 'Writing pages', done, total: pages });
   };
-  const [interior, leaves, overflow] = [new PageStream(fd), new PageStream(fd), new PageStream(fd)];
+  const newStream = (): PageStream => new PageStream((bytes, position) => writeAt(fd, bytes, position), 1);
+  const [interior, leaves, overflow] = [newStream(), newStream(), newStream()];
   const destination: Destination = { geometry, map, interior, leaves, overflow, report };
   const claims = new Claims(file);
   const reader = new RecordReader(file);

@@ -26,7 +26,7 @@ import {
 } from './geometry.js';
 import { putBe16, putBe32, putVarint } from './integers.js';
 import { type PageMap, ROLE } from './page-map.js';
-import type { PageStream } from './page-stream.js';
+import type { PageStream } from '../files/page-stream.js';
 import type { Placement } from './placement.js';
 import type { RecordReader } from './record.js';
 

@@ -49,6 +49,7 @@ export abstract class Costs {
   /** By length: the bytes of a guide with no value. A table spares the loops a branch. */
   protected readonly guideSizes: Uint32Array;
   private widestEntry: number = 0;
+  private knownTableBytes: number | undefined;
 
   constructor(readonly contents: Contents) {
     const { longestKey, longestGuide, prefixLengths } = contents.neighbours;
@@ -66,8 +67,9 @@ export abstract class Costs {
   abstract overflowPages(pageSize: number): number;
   abstract spills(pageSize: number): Spills;
 
+  /** The same at every page size. */
   get tableBytes(): number {
-    return encodeTables(this.contents.version, this.tables(MIN_PAGE_SIZE)).length;
+    return (this.knownTableBytes ??= encodeTables(this.contents.version, this.tables(MIN_PAGE_SIZE)).length);
   }
 
   /** The pages before the root. */

@@ -1,25 +1,23 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { ExportOptions } from '../../index.js';
-import { command, type JsonFlag, nameFlag } from '../flags.js';
+import { command, type JsonFlag, nameFlag, withImageFlags } from '../flags.js';
 import { run } from '../run.js';
 import { printBeside } from '../summary.js';
 import { describeWritten } from '../text.js';
 
 export function addExport(program: Command): void {
-  command(
-    program,
-    'export <db>',
-    'Write a layout as a standalone image, or as a C array.',
-    'export words.db -o words.lt',
-    'export words.db -o words.c --format c',
-  )
-    .requiredOption('-o, --output <file>', 'the file to write; - is stdout')
-    .addOption(nameFlag())
-    .addOption(new Option('--format <format>', 'image by default').choices(['image', 'c']))
-    .option('--symbol <name>', "the C array's name; lowtree_NAME_image by default")
-    .option('--force', 'replace the file even if it is a database')
-    .action(async (db: string, flags: ExportOptions & JsonFlag & { output: string }) => {
-      const written = await run('exportLayout', [db, flags.output, flags], flags.output);
-      await printBeside(flags.output, written, flags, describeWritten);
-    });
+  withImageFlags(
+    command(
+      program,
+      'export <db>',
+      'Write a layout as a standalone image, or as a C array.',
+      'export words.db -o words.lt',
+      'export words.db -o words.c --format c',
+    )
+      .requiredOption('-o, --output <file>', 'the file to write; - is stdout')
+      .addOption(nameFlag()),
+  ).action(async (db: string, flags: ExportOptions & JsonFlag & { output: string }) => {
+    const written = await run('exportLayout', [db, flags.output, flags], flags.output);
+    await printBeside(flags.output, written, flags, describeWritten);
+  });
 }

@@ -1,16 +1,12 @@
 /** Finds where a value repeats its key, or most of it. */
 import type { Entries } from '../../entries/entries.js';
-import { DROP_SYMBOL, KEY_CUTS, KEY_SYMBOL } from '../../format/spec.js';
+import { KEY_CUTS, KEY_SYMBOL } from '../../format/spec.js';
 import type { Text } from './text.js';
 
 /** A shorter part of a key costs more to quote than to spell. */
 const SHORTEST_QUOTE = 3;
 /** The search goes on from near the end of a match this long, which keeps it linear. */
 const LONG_MATCH = 8;
-
-export function isQuote(symbol: number): boolean {
-  return symbol >= KEY_SYMBOL && symbol < DROP_SYMBOL;
-}
 
 export function quotedLength(symbol: number, keyLength: number): number {
   return keyLength - (((symbol - KEY_SYMBOL) / KEY_CUTS) | 0) - (symbol % KEY_CUTS);
