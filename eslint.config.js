@@ -4,43 +4,39 @@ import typescript from 'typescript-eslint';
 
 /** What each folder of src/ may import besides itself, as docs/architecture.md shows it. */
 const LAYERS = {
-  traveler: {},
-  layout: { uses: ['traveler'] },
-  format: { types: ['layout'] },
-  readers: { uses: ['format'], types: ['layout'] },
-  checker: { uses: ['format'], types: ['readers'] },
-  entries: { uses: ['format'] },
-  writer: { uses: ['format', 'entries'], types: ['layout'] },
-  files: { uses: ['format'], types: ['entries'], packages: ['node:'] },
-  import: {
-    uses: ['format', 'files'],
+  input: {
+    uses: ['format', 'entries', 'io', 'sqlite'],
     packages: ['node:', 'iconv-lite'],
   },
-  dictionaries: { uses: ['format', 'files'], packages: ['node:', 'iconv-lite'] },
-  'sqlite-file': { uses: ['layout', 'format', 'files'], packages: ['node:'] },
-  store: {
-    uses: ['format', 'readers', 'entries', 'files', 'import', 'sqlite-file'],
-    types: ['layout', 'writer', 'dictionaries'],
-    packages: ['node:', 'better-sqlite3'],
-  },
-  sources: {
-    uses: ['format', 'entries', 'files', 'import', 'dictionaries', 'sqlite-file', 'store'],
+  entries: { uses: ['format'] },
+  planner: {},
+  writer: { uses: ['format', 'entries'], types: ['planner'] },
+  pipeline: {
+    uses: ['input', 'entries', 'planner', 'writer', 'format', 'io', 'sqlite'],
+    types: ['layouts'],
     packages: ['node:'],
   },
-  planning: {
-    uses: ['traveler', 'layout', 'format', 'entries', 'writer', 'files', 'store', 'sources'],
+  output: { uses: ['pipeline', 'writer', 'layouts', 'format', 'io'], types: ['sqlite'], packages: ['node:'] },
+  layouts: {
+    uses: ['readers', 'entries', 'format', 'io', 'sqlite'],
+    types: ['planner', 'writer'],
     packages: ['node:'],
   },
-  report: { uses: ['layout', 'format', 'entries', 'readers', 'writer'], packages: ['node:'] },
+  readers: { uses: ['format'], types: ['planner'] },
+  checker: { uses: ['format'], types: ['readers'] },
+  report: { uses: ['entries', 'planner', 'writer', 'readers', 'format'], packages: ['node:'] },
+  format: { types: ['planner'] },
+  io: { uses: ['format'], types: ['entries'], packages: ['node:'] },
+  sqlite: { uses: ['planner', 'format', 'io'], packages: ['node:', 'better-sqlite3'] },
   api: {
     uses: [
-      ...['traveler', 'layout', 'format', 'readers', 'checker', 'entries', 'writer', 'files', 'import'],
-      ...['dictionaries', 'sqlite-file', 'store', 'sources', 'planning', 'report'],
+      ...['input', 'entries', 'planner', 'writer', 'pipeline', 'output', 'layouts', 'readers', 'checker'],
+      ...['report', 'format', 'io', 'sqlite'],
     ],
     packages: ['node:'],
   },
   cli: {
-    uses: ['api', 'format', 'readers', 'files', 'store', 'traveler'],
+    uses: ['api', 'planner', 'readers', 'format', 'io'],
     types: ['index', 'reader'],
     packages: ['node:', 'commander', 'ora'],
   },

@@ -1,7 +1,7 @@
 // The paper's algorithms by their steps, and the fast solver by how its time grows.
 import Database from 'better-sqlite3';
 import { plan, solve } from 'lowtree';
-import { balancedLength as balanced } from '../dist/traveler/hybrid.js';
+import { balancedLength as balanced } from '../dist/planner/traveler/hybrid.js';
 import { corpus } from './corpus.js';
 import { change } from './levels.js';
 import { fresh, median, seconds, table, whole } from './tools.js';

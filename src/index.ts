@@ -41,15 +41,15 @@ export {
 } from './api/tune.js';
 
 export type { Violation } from './checker/checker.js';
-export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './import/options.js';
-export type { LevelFill } from './layout/fill.js';
-export type { ImageOptions } from './planning/destinations.js';
-export type { Freshness } from './planning/freshness.js';
-export type { Plan, Reads, Shape } from './planning/lay-out.js';
-export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './planning/options.js';
-export type { TreeReport, TreeShape } from './sqlite-file/survey.js';
-export type { Database, DatabaseSource } from './store/database.js';
-export type { LayoutInfo } from './store/layouts.js';
-export type { OpenOptions } from './store/open-reader.js';
-export type { SourceOptions } from './store/stored.js';
-export type { TargetOptions } from './store/imported/table-loader.js';
+export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './input/text/options.js';
+export type { LevelFill } from './planner/fill.js';
+export type { ImageOptions } from './output/destinations.js';
+export type { Freshness } from './pipeline/freshness.js';
+export type { Plan, Reads, Shape } from './pipeline/lay-out.js';
+export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './pipeline/options.js';
+export type { TreeReport, TreeShape } from './sqlite/repack/survey.js';
+export type { Database, DatabaseSource } from './sqlite/connection/database.js';
+export type { LayoutInfo } from './layouts/layouts.js';
+export type { OpenOptions } from './layouts/open-reader.js';
+export type { SourceOptions } from './layouts/stored.js';
+export type { TargetOptions } from './input/import/table-loader.js';

@@ -2,10 +2,10 @@
 export { type ErrorCode, LowtreeError } from './errors.js';
 export type { Progress, Watcher } from './watcher.js';
 
-export { type CustomModel, type ModelLayout, type ModelPlan, planModel } from './layout/custom-model.js';
-export type { Guides } from './layout/model.js';
-export { paperModel, type PaperModelOptions } from './layout/paper-words.js';
-export type { PlannerOptions } from './layout/planner.js';
+export { type CustomModel, type ModelLayout, type ModelPlan, planModel } from './planner/custom-model.js';
+export type { Guides } from './planner/model.js';
+export { paperModel, type PaperModelOptions } from './planner/paper-words.js';
+export type { PlannerOptions } from './planner/planner.js';
 
 export { solve, type SolveOptions } from './api/solve.js';
 export {
@@ -16,7 +16,7 @@ export {
   limitedDuration,
   singleStart,
   singleStartBackwards,
-} from './traveler/algorithms.js';
-export type { Counters, Instance } from './traveler/instance.js';
-export type { Algorithm } from './traveler/names.js';
-export type { Journey } from './traveler/single-start.js';
+} from './planner/traveler/algorithms.js';
+export type { Counters, Instance } from './planner/traveler/instance.js';
+export type { Algorithm } from './planner/traveler/names.js';
+export type { Journey } from './planner/traveler/single-start.js';

@@ -11,7 +11,7 @@ export {
 } from './format/datum.js';
 export type { Metadata } from './format/front.js';
 export type { Collation, KeyType } from './format/spec.js';
-export type { Guides } from './layout/model.js';
+export type { Guides } from './planner/model.js';
 export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './readers/async-reader.js';
 export { type HttpOptions, openUrl } from './readers/http/source.js';
 export type { ImageInfo } from './readers/image.js';

@@ -1,7 +1,7 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
-import { IMAGE_KINDS, ImageFile, type ImageOptions, storeLayout } from '../planning/destinations.js';
-import type { Plan } from '../planning/lay-out.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions, storeLayout } from '../output/destinations.js';
+import type { Plan } from '../pipeline/lay-out.js';
 import {
   type Keyed,
   type KeyOptions,
@@ -9,11 +9,11 @@ import {
   type LayoutOptions,
   settle,
   type Settings,
-} from '../planning/options.js';
-import { withPrices } from '../planning/pricing.js';
-import { type DatabaseSource, inTransaction, sourceName } from '../store/database.js';
-import { layoutNamed, storedLayouts } from '../store/layouts.js';
-import { findTable } from '../store/schema.js';
+} from '../pipeline/options.js';
+import { withPrices } from '../pipeline/pricing.js';
+import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
+import { layoutNamed, storedLayouts } from '../layouts/layouts.js';
+import { findTable } from '../sqlite/connection/schema.js';
 import { option } from '../voice.js';
 import { noticeIfMeantAsC } from './export.js';
 

@@ -1,8 +1,8 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { checkImage, type Violation } from '../checker/checker.js';
-import { type Freshness, freshnessOf } from '../planning/freshness.js';
-import type { DatabaseSource } from '../store/database.js';
-import { type SourceOptions, withStored } from '../store/stored.js';
+import { type Freshness, freshnessOf } from '../pipeline/freshness.js';
+import type { DatabaseSource } from '../sqlite/connection/database.js';
+import { type SourceOptions, withStored } from '../layouts/stored.js';
 import type { Watcher } from '../watcher.js';
 
 export interface CheckResult {

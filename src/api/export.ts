@@ -1,12 +1,12 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireChoice } from '../errors.js';
-import { writeOutput } from '../files/output.js';
-import { arrayName, cArray } from '../writer/c-array.js';
+import { writeOutput } from '../io/output.js';
+import { arrayName, cArray } from '../output/c-array.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
-import type { DatabaseSource } from '../store/database.js';
-import { type SourceOptions, withStored } from '../store/stored.js';
+import type { DatabaseSource } from '../sqlite/connection/database.js';
+import { type SourceOptions, withStored } from '../layouts/stored.js';
 
 export interface ExportOptions extends SourceOptions, Watcher {
   /** `image` by default. */

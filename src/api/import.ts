@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
-import type { Dictionary } from '../dictionaries/dictionary.js';
-import { openDictionary } from '../dictionaries/open.js';
+import type { Dictionary } from '../input/dictionaries/dictionary.js';
+import { openDictionary } from '../input/dictionaries/open.js';
 import { LowtreeError } from '../errors.js';
-import { explain } from '../files/failures.js';
-import { Output } from '../files/output.js';
-import { type OpenFile, openFile } from '../import/open.js';
+import { explain } from '../io/failures.js';
+import { Output } from '../io/output.js';
+import { type OpenFile, openFile } from '../input/text/open.js';
 import {
   type ImportFormat,
   isJson,
@@ -13,10 +13,15 @@ import {
   type ParseOptions,
   saysText,
   warnOfTextOptions,
-} from '../import/options.js';
-import { type Database, type DatabaseSource, inTransactionAsync, sourceName } from '../store/database.js';
-import { loadDictionary } from '../store/imported/dictionary-tables.js';
-import { TableLoader, type TargetOptions } from '../store/imported/table-loader.js';
+} from '../input/text/options.js';
+import {
+  type Database,
+  type DatabaseSource,
+  inTransactionAsync,
+  sourceName,
+} from '../sqlite/connection/database.js';
+import { loadDictionary } from '../input/import/dictionary-tables.js';
+import { TableLoader, type TargetOptions } from '../input/import/table-loader.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 

@@ -1,6 +1,6 @@
 import { requireString } from '../arguments.js';
-import { type DatabaseSource, inTransaction } from '../store/database.js';
-import { chooseLayout, deleteLayout, type LayoutInfo, storedLayouts } from '../store/layouts.js';
+import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
+import { chooseLayout, deleteLayout, type LayoutInfo, storedLayouts } from '../layouts/layouts.js';
 
 /** The layouts stored in a database, by name. */
 export function list(database: DatabaseSource): LayoutInfo[] {

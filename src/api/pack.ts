@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
-import { DATA_ENDINGS, findCompanion, stemOf } from '../dictionaries/companions.js';
-import { openDictionary } from '../dictionaries/open.js';
-import { explain } from '../files/failures.js';
-import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../import/options.js';
-import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../planning/destinations.js';
-import type { Plan } from '../planning/lay-out.js';
-import { type KeyOptions, PAGE_KINDS, type PageOptions, settlePages } from '../planning/options.js';
-import { withPricesOf } from '../planning/pricing.js';
-import { loadFile } from '../sources/load-file.js';
+import { DATA_ENDINGS, findCompanion, stemOf } from '../input/dictionaries/companions.js';
+import { openDictionary } from '../input/dictionaries/open.js';
+import { explain } from '../io/failures.js';
+import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/destinations.js';
+import type { Plan } from '../pipeline/lay-out.js';
+import { type KeyOptions, PAGE_KINDS, type PageOptions, settlePages } from '../pipeline/options.js';
+import { withPricesOf } from '../pipeline/pricing.js';
+import { loadFile } from '../input/load-file.js';
 import { noticeIfMeantAsC } from './export.js';
 
 /** The key is the first column and the value the second, unless they are named. */

@@ -1,8 +1,8 @@
 import { requireString, vetOptions } from '../arguments.js';
-import { type Plan, planLayout } from '../planning/lay-out.js';
-import { type Keyed, PLAN_KINDS, type PlanOptions, settle } from '../planning/options.js';
-import { withPrices } from '../planning/pricing.js';
-import { type DatabaseSource, inTransaction } from '../store/database.js';
+import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import { type Keyed, PLAN_KINDS, type PlanOptions, settle } from '../pipeline/options.js';
+import { withPrices } from '../pipeline/pricing.js';
+import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
 
 /** Computes the layout of a table or view, and writes nothing. Holds all keys in memory. */
 export function plan(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Plan {

@@ -6,9 +6,9 @@ import { boundNotice } from '../readers/bound-types.js';
 import type { ImageInfo } from '../readers/image.js';
 import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
 import type { Reader } from '../readers/sync-reader.js';
-import type { DatabaseSource } from '../store/database.js';
-import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../store/open-reader.js';
-import type { SourceOptions } from '../store/stored.js';
+import type { DatabaseSource } from '../sqlite/connection/database.js';
+import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../layouts/open-reader.js';
+import type { SourceOptions } from '../layouts/stored.js';
 import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 

@@ -1,12 +1,17 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
-import { explain } from '../files/failures.js';
-import { storeLayout } from '../planning/destinations.js';
-import { isMissing, isUnchanged, loadAgain } from '../planning/freshness.js';
-import { settle } from '../planning/options.js';
-import { withPricesOf } from '../planning/pricing.js';
-import { type Database, type DatabaseSource, inTransaction, sourceName } from '../store/database.js';
-import { chooseLayout, type StoredLayout, storedLayouts } from '../store/layouts.js';
+import { explain } from '../io/failures.js';
+import { storeLayout } from '../output/destinations.js';
+import { isMissing, isUnchanged, loadAgain } from '../pipeline/freshness.js';
+import { settle } from '../pipeline/options.js';
+import { withPricesOf } from '../pipeline/pricing.js';
+import {
+  type Database,
+  type DatabaseSource,
+  inTransaction,
+  sourceName,
+} from '../sqlite/connection/database.js';
+import { chooseLayout, type StoredLayout, storedLayouts } from '../layouts/layouts.js';
 import type { Watcher } from '../watcher.js';
 import type { Built } from './build.js';
 

@@ -1,9 +1,9 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireChoice } from '../errors.js';
-import { maxJourneys } from '../traveler/algorithms.js';
-import { type Counters, type Instance, toRoad } from '../traveler/instance.js';
-import { type Algorithm, ALGORITHMS } from '../traveler/names.js';
-import { outlineOf, slowWarning } from '../traveler/workload.js';
+import { maxJourneys } from '../planner/traveler/algorithms.js';
+import { type Counters, type Instance, toRoad } from '../planner/traveler/instance.js';
+import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
+import { outlineOf, slowWarning } from '../planner/traveler/workload.js';
 import type { Watcher } from '../watcher.js';
 
 export interface SolveOptions extends Watcher {

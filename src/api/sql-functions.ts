@@ -1,13 +1,13 @@
 import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
 import { invalid, LowtreeError } from '../errors.js';
-import { explaining } from '../files/failures.js';
-import { attempt } from '../files/io.js';
+import { explaining } from '../io/failures.js';
+import { attempt } from '../io/io.js';
 import { type AnyEntry, type Key, type Parts, RawText, type Value } from '../format/datum.js';
 import type { Reader } from '../readers/sync-reader.js';
-import { Catalog, type Shelf } from '../store/functions/catalog.js';
-import { type Database, isConnection, sourceName } from '../store/database.js';
-import { foldName, listed } from '../store/schema.js';
-import { StatementGuard } from '../store/functions/statement-guard.js';
+import { Catalog, type Shelf } from '../layouts/sql/catalog.js';
+import { type Database, isConnection, sourceName } from '../sqlite/connection/database.js';
+import { foldName, listed } from '../sqlite/connection/schema.js';
+import { StatementGuard } from '../layouts/sql/statement-guard.js';
 
 export interface FunctionOptions {
   /** Images that SQL may also read, by the name that it uses: each a path, or bytes. SQL can open no other file. */

@@ -1,14 +1,14 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError, requireInteger } from '../errors.js';
-import type { Guides } from '../layout/model.js';
-import type { Reads } from '../planning/lay-out.js';
-import { type Keyed, PLAN_KINDS, type PlanOptions, settle, type Settings } from '../planning/options.js';
-import { type Priced, withPrices } from '../planning/pricing.js';
-import { type LatencyRow, latencyRows, leastRam, type Medium } from '../planning/tune/latency.js';
-import { ReadsSearch } from '../planning/tune/reads.js';
-import { designs, type TuneRow, tuneRows } from '../planning/tune/rows.js';
-import { levelSearch, smallestSizes, type SmallestSizes } from '../planning/tune/smallest.js';
-import { type DatabaseSource, inTransaction } from '../store/database.js';
+import type { Guides } from '../planner/model.js';
+import type { Reads } from '../pipeline/lay-out.js';
+import { type Keyed, PLAN_KINDS, type PlanOptions, settle, type Settings } from '../pipeline/options.js';
+import { type Priced, withPrices } from '../pipeline/pricing.js';
+import { type LatencyRow, latencyRows, leastRam, type Medium } from '../pipeline/tune/latency.js';
+import { ReadsSearch } from '../pipeline/tune/reads.js';
+import { designs, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
+import { levelSearch, smallestSizes, type SmallestSizes } from '../pipeline/tune/smallest.js';
+import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
 import { option, speaksFlags } from '../voice.js';
 
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };

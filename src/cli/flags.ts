@@ -1,7 +1,7 @@
 /** Flags that several commands share. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { COLLATIONS, DEFAULT_PAGE_SIZE, DEFAULT_TABLE_BYTES, GUIDES } from '../format/spec.js';
-import { ALGORITHMS } from '../traveler/names.js';
+import { ALGORITHMS } from '../planner/traveler/names.js';
 import { warn } from './terminal.js';
 
 export interface JsonFlag {

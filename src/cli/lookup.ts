@@ -41,7 +41,7 @@ async function saveFirst(
 ): Promise<void> {
   if (others.length > 0) warn(`there are ${1 + others.length} parts, and only the first is written`);
   if (first === null) warn('the value is NULL, so the output is empty');
-  (await import('../files/output.js')).writeOutput(output!, source, force, [valueBytes(first)]);
+  (await import('../io/output.js')).writeOutput(output!, source, force, [valueBytes(first)]);
 }
 
 export async function lookUp(source: string, texts: string[], flags: LookupFlags): Promise<void> {

@@ -52,7 +52,7 @@ export async function withReader(
     showStats(reader.info, `; ${counted(http.requests, 'request')}`);
     return afterwards?.(reader);
   }
-  const { reader, close } = (await import('../store/open-reader.js')).openReader(source, {
+  const { reader, close } = (await import('../layouts/open-reader.js')).openReader(source, {
     name: flags.name,
     onPageRead,
   });

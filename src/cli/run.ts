@@ -7,10 +7,7 @@ export async function run<Name extends JobName>(
   output?: string,
   readsStdin: boolean = false,
 ): Promise<Awaited<ReturnType<JobFunction<Name>>>> {
-  const [{ watchJob }, { folderOf }] = await Promise.all([
-    import('./watch.js'),
-    import('../files/output.js'),
-  ]);
+  const [{ watchJob }, { folderOf }] = await Promise.all([import('./watch.js'), import('../io/output.js')]);
   const result = await watchJob(
     { name, args, readsStdin },
     output === undefined ? undefined : folderOf(output),

@@ -8,7 +8,7 @@ export async function printBeside<T>(
   flags: { json?: boolean },
   describe: (result: T) => string[],
 ): Promise<void> {
-  const { isStdout } = await import('../files/streams.js');
+  const { isStdout } = await import('../io/streams.js');
   if (output === undefined || !isStdout(output)) return print(result, flags, describe);
   process.stderr.write(`${flags.json ? toJson(result) : linesText(describe(result))}\n`);
 }

@@ -1,7 +1,7 @@
 /** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
 import { Worker } from 'node:worker_threads';
 import { LowtreeError } from '../errors.js';
-import { removeTemporaries } from '../files/temporaries.js';
+import { removeTemporaries } from '../io/temporaries.js';
 import type { Progress, Watcher } from '../watcher.js';
 import { type Job, perform } from './jobs.js';
 import { escapeText, warn } from './terminal.js';

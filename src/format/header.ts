@@ -4,7 +4,7 @@
  *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum
  */
 import { corruptPage, LowtreeError } from '../errors.js';
-import type { Guides } from '../layout/model.js';
+import type { Guides } from '../planner/model.js';
 import { putU32, u32 } from './bytes.js';
 import { crc32 } from './checksum.js';
 import {

@@ -12,7 +12,7 @@ import { decodeKey } from '../format/keys.js';
 import { type Collation, FIRST_CHILD_AT, type KeyType, LEVEL_AT } from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
-import type { Guides } from '../layout/model.js';
+import type { Guides } from '../planner/model.js';
 import { DenseCursor, hasSoundSlots } from './dense-cursor.js';
 import { DenseValues } from './dense-values.js';
 import { type LeafCursor, PlainCursor } from './leaf-cursor.js';

@@ -5,7 +5,7 @@ import { u32, varint, wordView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import { FIRST_CHILD_AT } from '../format/spec.js';
 import { inlineCode, isSpilledCode } from '../format/value-code.js';
-import type { Tree } from '../layout/model.js';
+import type { Tree } from '../planner/model.js';
 import { FIRST_CELL, type LeafCursor } from '../readers/leaf-cursor.js';
 import type { SyncReader } from '../readers/sync-reader.js';
 import type { Found } from '../readers/values.js';

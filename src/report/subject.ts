@@ -1,7 +1,7 @@
 /** What a report is about, and the facts that are drawn from it. */
 import type { Header } from '../format/header.js';
-import type { SizedModel } from '../layout/fill.js';
-import type { Tree } from '../layout/model.js';
+import type { SizedModel } from '../planner/fill.js';
+import type { Tree } from '../planner/model.js';
 import type { Costs } from '../writer/costs.js';
 import type { GuideList, KeyRules } from './drawing.js';
 

@@ -1,6 +1,6 @@
 /** A tree as rows of pages, each shaded up to its fill. */
-import { budgetOf, type SizedModel, usedBytes } from '../layout/fill.js';
-import type { Tree } from '../layout/model.js';
+import { budgetOf, type SizedModel, usedBytes } from '../planner/fill.js';
+import type { Tree } from '../planner/model.js';
 import { BOX_HEIGHT, counted, LABEL_HEIGHT, levelName, pageBox, ROW_HEIGHT, TREE_WIDTH } from './drawing.js';
 
 /** A level with more pages is drawn as this many bands, each with the mean fill of its pages. */

@@ -12,8 +12,8 @@ import {
   MIN_PAGE_SIZE,
   SLOT_SIZE,
 } from '../format/spec.js';
-import type { SizedModel } from '../layout/fill.js';
-import type { Guides, Tree } from '../layout/model.js';
+import type { SizedModel } from '../planner/fill.js';
+import type { Guides, Tree } from '../planner/model.js';
 
 /** Everything that goes into an image, but for the values' bytes. */
 export interface Contents {

@@ -13,8 +13,8 @@ import {
   RECORD_SIZE_UNIT,
   TYPE_BITS,
 } from '../format/spec.js';
-import type { SizedModel } from '../layout/fill.js';
-import type { Guides } from '../layout/model.js';
+import type { SizedModel } from '../planner/fill.js';
+import type { Guides } from '../planner/model.js';
 import { type Contents, Costs, inlineLimit, SpillCounts, type Spills } from './costs.js';
 import { MOST_PADDING, type Placement, placeRecords } from './records.js';
 

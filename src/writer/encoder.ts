@@ -19,7 +19,7 @@ import {
   SLOT_COUNT_AT,
   SYMBOL_SIZE,
 } from '../format/spec.js';
-import type { Guides, Tree } from '../layout/model.js';
+import type { Guides, Tree } from '../planner/model.js';
 import type { Costs } from './costs.js';
 import { type CellWriter, OpenPage, Overflow } from './open-page.js';
 

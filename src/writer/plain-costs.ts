@@ -11,8 +11,8 @@ import {
   SPILLED_SIZE,
 } from '../format/spec.js';
 import { payloadSize, valueSize } from '../format/value-code.js';
-import type { SizedModel } from '../layout/fill.js';
-import type { Guides, Totals } from '../layout/model.js';
+import type { SizedModel } from '../planner/fill.js';
+import type { Guides, Totals } from '../planner/model.js';
 import { CELL_OVERHEAD, type Contents, Costs, inlineLimit, SpillCounts, type Spills } from './costs.js';
 
 const RESTART_INTERVAL = 16;

@@ -1,6 +1,6 @@
 /** One lookup's loads, in the order in which examples/embedded/lowtree.c makes them. */
 import { compareBytes } from '../format/bytes.js';
-import type { Guides, Tree } from '../layout/model.js';
+import type { Guides, Tree } from '../planner/model.js';
 import type { Contents, Spills } from './costs.js';
 
 /** In place of a level. */

@@ -2,7 +2,7 @@
  * The pages that a lookup of each present key reads, as the C reader's callback counts them: it has one page buffer,
  * which is empty at first, and it reads every value under the key to its end. A key is spelled as its first entry is.
  */
-import type { Guides, Tree } from '../layout/model.js';
+import type { Guides, Tree } from '../planner/model.js';
 import type { Costs } from './costs.js';
 import { ReadsWalk } from './reads-walk.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { findDistinct } from '../../src/entries/distinct.js';
 import { ValueCollector } from '../../src/entries/value-collector.js';
-import { Spool } from '../../src/files/spool.js';
+import { Spool } from '../../src/io/spool.js';
 import { randomFrom } from '../support/harness.js';
 
 function distinctIds(values) {

@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { openDictionary } from '../../src/dictionaries/open.js';
+import { openDictionary } from '../../src/input/dictionaries/open.js';
 import { scratch } from './harness.js';
 
 export const bytesOf = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));

@@ -6,9 +6,9 @@ import { decodeParts } from '../../src/format/composite-key.js';
 import { decodeInteger, decodeReal, decodeText } from '../../src/format/datum.js';
 import { decodeKey } from '../../src/format/keys.js';
 import { payloadSize } from '../../src/format/value-code.js';
-import { loadTable } from '../../src/sources/load.js';
-import { formatVersionOf } from '../../src/sources/selection.js';
-import { inTransaction } from '../../src/store/database.js';
+import { loadTable } from '../../src/input/tables/load.js';
+import { formatVersionOf } from '../../src/input/selection.js';
+import { inTransaction } from '../../src/sqlite/connection/database.js';
 
 export const load = (source, table, selection, keepValues = true, watcher = {}) =>
   inTransaction(source, 'read', (db) => loadTable(db, table, selection, keepValues, watcher));

@@ -26,7 +26,7 @@ export function addImport(program: Command): void {
       const [{ importFile }, { watching }, { folderOf }] = await Promise.all([
         import('../../api/import.js'),
         import('../watch.js'),
-        import('../../files/output.js'),
+        import('../../io/output.js'),
       ]);
       const options = { ...parseOptionsOf(flags), replace: flags.replace, append: flags.append };
       const input = file === '-' ? process.stdin : file;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { readFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
-import { explaining } from '../../files/failures.js';
+import { explaining } from '../../io/failures.js';
 import type { Instance, SolveOptions } from '../../index.js';
 import { algorithmFlag, command } from '../flags.js';
 import { run } from '../run.js';

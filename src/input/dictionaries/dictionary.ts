@@ -1,0 +1,21 @@
+/** What every format of dictionary is read as: articles, the words that lead to them, and facts about the whole. */
+import type { Watcher } from '../../watcher.js';
+
+export interface DictionaryOptions extends Watcher {
+  /** The code page of text that is not in UTF-8. */
+  encoding?: string;
+}
+
+/** The bytes are valid only during each call. */
+export interface DictionarySink {
+  /** Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it. */
+  addArticle(bytes: Uint8Array, start: number, end: number, isText: boolean): void;
+  /** A headword or synonym in UTF-8, in the source's order, after all the articles. */
+  addWord(bytes: Uint8Array, start: number, end: number, article: number): void;
+}
+
+export interface Dictionary {
+  format: 'stardict' | 'dictd';
+  /** Fails on a truncated or inconsistent set. Gives `title`, `author`, `licence`, `contentType` and so on. */
+  read(sink: DictionarySink): Promise<Record<string, string>>;
+}

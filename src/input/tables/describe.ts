@@ -1,0 +1,148 @@
+/** Finds the table and columns that the user named, and learns how SQLite compares the key. */
+import { LowtreeError } from '../../errors.js';
+import { attempt } from '../../io/io.js';
+import type { KeyPart } from '../../format/composite-key.js';
+import type { Affinity, Collation } from '../../format/spec.js';
+import { type Database, quoted } from '../../sqlite/connection/database.js';
+import {
+  allTables,
+  type Column,
+  columnsOf,
+  findTable,
+  foldName,
+  indexColumns,
+  listed,
+  type Table,
+} from '../../sqlite/connection/schema.js';
+import { commandName, option } from '../../voice.js';
+import { filterSql } from './filter.js';
+import { keyNames, type Selection, valueNames } from '../selection.js';
+
+/** Some columns of some rows of a table or view, in its own order. */
+export interface Rows {
+  table: Table;
+  /** All of the table's. */
+  columns: Column[];
+  /** Those to read. A row in which the first is NULL is counted, and left out. */
+  fields: Column[];
+  /** One expression, in parentheses. */
+  filter?: string;
+}
+
+export interface Source extends Rows {
+  /** The fields are these, and then the values. */
+  keys: Column[];
+  values: Column[];
+  /** One for each of the keys. */
+  parts: KeyPart[];
+}
+
+export const ROWID = -1;
+export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
+
+/** The names that still mean the rowid in this table. */
+export function rowidNames(table: Table, columns: Column[]): string[] {
+  if (table.type === 'view' || table.wr) return [];
+  return ROWID_NAMES.filter((name) => !columns.some((column) => foldName(column.name) === name));
+}
+
+export function noSuchColumn(owner: string, name: string, names: string[]): LowtreeError {
+  return new LowtreeError('not-found', `${owner} has no column "${name}"; its columns are ${listed(names)}`);
+}
+
+function findColumn(table: Table, columns: Column[], name: string): Column {
+  const column = columns.find((candidate) => foldName(candidate.name) === foldName(name));
+  if (column) return column;
+  if (rowidNames(table, columns).includes(foldName(name))) {
+    return { name: foldName(name), cid: ROWID, type: 'INTEGER', pk: 0, hidden: 0 };
+  }
+  throw noSuchColumn(
+    `"${table.name}"`,
+    name,
+    columns.map((candidate) => candidate.name),
+  );
+}
+
+/** SQLite's rules, in its order. */
+export function typeAffinity(table: Table, { type }: Column): Affinity | 'real' {
+  if (/INT/i.test(type)) return 'numeric';
+  if (/CHAR|CLOB|TEXT/i.test(type)) return 'text';
+  if (type === '' || /BLOB/i.test(type) || (table.strict && /^ANY$/i.test(type))) return 'none';
+  return /REAL|FLOA|DOUB/i.test(type) ? 'real' : 'numeric';
+}
+
+/** The collation, if any, that a WITHOUT ROWID table's order needs and the connection lacks. SQL cannot read such a table. */
+export function unknownCollation(db: Database, table: Table): string | undefined {
+  if (!table.wr) return undefined;
+  const needed = indexColumns(db, table.name).filter(
+    ({ key, coll }) => key && !/^(binary|nocase|rtrim)$/i.test(coll),
+  );
+  return needed.find(
+    ({ coll }) => attempt(() => db.prepare(`SELECT '' < '' COLLATE ${quoted(coll)}`)) === undefined,
+  )?.coll;
+}
+
+export function requireSql(db: Database, table: Table): void {
+  const unknown = unknownCollation(db, table);
+  if (unknown === undefined) return;
+  throw new LowtreeError(
+    'unsupported',
+    `the primary key of "${table.name}" needs the unknown collation "${unknown}", so SQL cannot read it; lowtree can, from the database's path and without ${option('where')}`,
+  );
+}
+
+/** No pragma gives a column's collation, but a compound SELECT compares by that of its first part. */
+function collationOf(db: Database, table: Table, key: Column): Collation {
+  const equal = (a: string, b: string): boolean =>
+    db
+      .prepare(
+        `SELECT ${quoted(key.name)} FROM main.${quoted(table.name)} WHERE 0 UNION SELECT ? UNION SELECT ?`,
+      )
+      .all(a, b).length === 1;
+  try {
+    return equal('a', 'A') ? 'nocase' : equal('a', 'a ') ? 'rtrim' : 'binary';
+  } catch (error) {
+    const name =
+      /no such collation sequence: (.*)/s.exec((error as Error).message)?.[1] ?? unknownCollation(db, table);
+    if (name === undefined) throw error;
+    const remedy = `use ${option('collate', 'binary')}, or nocase, rtrim or unicode, to order it otherwise`;
+    throw new LowtreeError(
+      'unsupported',
+      `the column "${key.name}" needs the unknown collation "${name}"; ${remedy}`,
+    );
+  }
+}
+
+export function describeSource(db: Database, name: string, selection: Selection): Source {
+  const table = findTable(db, name);
+  if (!table) {
+    const names = allTables(db).flatMap((other) => (/^(sqlite|lowtree)_/.test(other.name) ? [] : other.name));
+    const known =
+      names.length > 0
+        ? `there are ${listed(names)}`
+        : `there are none; ${commandName('import', 'importFile')} makes one`;
+    throw new LowtreeError('not-found', `there is no table or view "${name}"; ${known}`);
+  }
+  const columns = columnsOf(db, table.name);
+  const [keys, values] = [keyNames(selection), valueNames(selection)].map((names) =>
+    names.map((column) => findColumn(table, columns, column)),
+  );
+  if (keys.length === 0)
+    throw new LowtreeError('invalid-argument', `name the key's column with ${option('key')}`);
+  const parts = keys.map((key): KeyPart => {
+    const affinity = typeAffinity(table, key);
+    const collation = selection.collate ?? collationOf(db, table, key);
+    return { collation, affinity: affinity === 'real' ? 'numeric' : affinity };
+  });
+  if (selection.where !== undefined) requireSql(db, table);
+  const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
+  return {
+    table,
+    columns,
+    fields: [...keys, ...values],
+    filter,
+    keys,
+    values,
+    parts,
+  };
+}

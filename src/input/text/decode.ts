@@ -1,0 +1,110 @@
+/** Bytes in any encoding to UTF-8, strictly: nothing is replaced in silence. */
+import type Iconv from 'iconv-lite';
+import { isUtf8 } from 'node:buffer';
+import { createRequire } from 'node:module';
+import { LowtreeError } from '../../errors.js';
+import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
+import { CHUNK_BYTES, lookAhead } from './input.js';
+import type { Notify } from './options.js';
+
+const SNIFFED_BYTES = 1 << 16;
+const NOTHING = new Uint8Array(0);
+/** iconv-lite knows these too, but they spell bytes out, and are not ways to store text. */
+const NOT_FOR_TEXT = ['hex', 'base64'];
+
+/** Comes after the last of the good text, so that whoever counts the lines can say where. */
+export class BadBytes extends Error {
+  constructor(readonly encoding: string) {
+    super(`not valid ${encoding}`);
+  }
+}
+
+/** Decodes a chunk, or given none ends the input. With `valid: false`, the text stops before the bad bytes. */
+type Decoder = (chunk?: Uint8Array) => { text: Uint8Array; valid: boolean };
+
+function utf8Decoder(): Decoder {
+  let held: Uint8Array = NOTHING;
+  let joined: Buffer | undefined;
+  return (chunk) => {
+    if (!chunk) return { text: NOTHING, valid: held.length === 0 };
+    let bytes = chunk;
+    if (held.length > 0) {
+      (joined ??= Buffer.allocUnsafe(CHUNK_BYTES + 3)).set(held);
+      joined.set(chunk, held.length);
+      bytes = joined.subarray(0, held.length + chunk.length);
+    }
+    const text = bytes.subarray(0, wholeCharacters(bytes));
+    held = Uint8Array.from(bytes.subarray(text.length));
+    if (isUtf8(text)) return { text, valid: true };
+    const mended = Buffer.from(Buffer.from(text).toString());
+    const fault = text.findIndex((byte, at) => byte !== mended[at]);
+    return { text: text.subarray(0, fault), valid: false };
+  };
+}
+
+function utf16Decoder(bigEndian: boolean): Decoder {
+  let held: Uint8Array = NOTHING;
+  return (chunk) => {
+    if (!chunk) return { text: NOTHING, valid: held.length === 0 };
+    const bytes = Buffer.concat([held, chunk]);
+    let end = bytes.length & ~1;
+    // The first half of a surrogate pair waits for the second.
+    if ((bytes[end - (bigEndian ? 2 : 1)] & 0xfc) === 0xd8) end -= 2;
+    held = bytes.subarray(end);
+    const units = bytes.subarray(0, end);
+    const text = (bigEndian ? units.swap16() : units).toString('utf16le');
+    const fault = text.search(/\p{Surrogate}/u);
+    return { text: Buffer.from(fault < 0 ? text : text.slice(0, fault)), valid: fault < 0 };
+  };
+}
+
+function legacyDecoder(encoding: string): Decoder {
+  // Loaded here, since few files need it.
+  const iconv = createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  const advice = 'try one such as windows-1252 or shift_jis';
+  const bare = encoding.toLowerCase().replace(/:\d{4}$|[^0-9a-z]/g, '');
+  if (NOT_FOR_TEXT.includes(bare))
+    throw new LowtreeError('invalid-argument', `"${encoding}" is not an encoding of text; ${advice}`);
+  if (bare in Object.prototype || !iconv.encodingExists(encoding))
+    throw new LowtreeError('invalid-argument', `unknown encoding "${encoding}"; ${advice}`);
+  const legacy = iconv.getDecoder(encoding);
+  let held = '';
+  return (chunk) => {
+    const joined = held + ((chunk ? legacy.write(Buffer.from(chunk)) : legacy.end()) ?? '');
+    held = chunk && /[\ud800-\udbff]/.test(joined.slice(-1)) ? joined.slice(-1) : '';
+    const text = joined.slice(0, joined.length - held.length);
+    const fault = text.search(/\ufffd|\p{Surrogate}/u);
+    return { text: Buffer.from(fault < 0 ? text : text.slice(0, fault)), valid: fault < 0 };
+  };
+}
+
+function decoderFor(encoding: string): Decoder {
+  if (encoding === 'utf-8') return utf8Decoder();
+  return /^utf-16(le|be)?$/.test(encoding) ? utf16Decoder(encoding === 'utf-16be') : legacyDecoder(encoding);
+}
+
+/** Chunks of valid UTF-8, each of whole characters, and valid until the next. */
+export async function* decode(
+  input: AsyncIterable<Uint8Array>,
+  given: string | undefined,
+  notify: Notify,
+): AsyncIterable<Uint8Array> {
+  const name = given === undefined ? undefined : canonicalName(given);
+  // A wrong name is refused even where a byte-order mark overrides it.
+  if (name !== undefined) decoderFor(name);
+  const { head, all } = await lookAhead(input, SNIFFED_BYTES);
+  const { encoding, mark } = chooseEncoding(head.subarray(0, SNIFFED_BYTES), name, notify);
+  const decoder = decoderFor(encoding);
+  let skipped = mark;
+  for await (const chunk of all) {
+    for (let at = skipped; at < chunk.length; at += CHUNK_BYTES) {
+      const { text, valid } = decoder(chunk.subarray(at, at + CHUNK_BYTES));
+      yield text;
+      if (!valid) throw new BadBytes(encoding);
+    }
+    skipped = 0;
+  }
+  const { text, valid } = decoder();
+  yield text;
+  if (!valid) throw new BadBytes(encoding);
+}

@@ -1,0 +1,128 @@
+/** Works out from its first lines how a table is delimited, and where it starts. */
+import { option } from '../../../voice.js';
+import { commentDoubt, headerDoubt } from './doubts.js';
+import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from '../header.js';
+import { badInput, type Notify, type ParseSettings } from '../options.js';
+import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from '../sample.js';
+
+export interface Dialect {
+  delimiter: string;
+  quote: string | false;
+  /** The lines of the sample above the table. */
+  skipLines: number;
+  /** The most fields that a row of the sample fills. */
+  widest: number;
+  /** A space follows each delimiter of the first row. */
+  isSpaced: boolean;
+  /** Neither the user nor the file's name says that it is a table. */
+  isGuess: boolean;
+}
+
+/** How evenly a delimiter parts the sample into columns. */
+export interface Fit {
+  delimiter: string;
+  /** The share of rows that have the usual number of fields, and the share that have several. */
+  share: number;
+  parted: number;
+  /** The first row that has the delimiter, comments apart. */
+  start: number;
+  /** The rows above `start` are no title, so the file may have one column with this character in its values. */
+  isDoubtful: boolean;
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+
+/** Excel's way to declare a delimiter, in the first line. */
+export function declaredDelimiter({ lines, firstLine }: Sample): string | undefined {
+  return firstLine === 1 ? /^"?sep=(.)"?$/i.exec(lines[0])?.[1] : undefined;
+}
+
+function withoutComments(sample: Sample): Sample {
+  const first = sample.lines.findIndex((line) => !isComment(line) && line.trim() !== '');
+  return first > 0 && sample.lines.length - first > 2 ? afterLines(sample, first) : sample;
+}
+
+function compareFits(a: Fit, b: Fit, ragged: boolean | undefined): number {
+  const evenness = ragged ? b.parted - a.parted : b.share - a.share;
+  return Number(a.isDoubtful) - Number(b.isDoubtful) || evenness || a.start - b.start;
+}
+
+/** The delimiters that part the sample into columns, the evenest first. */
+export function fitDelimiters(sample: Sample, { quote = '"', ragged }: ParseSettings): Fit[] {
+  const uncommented = withoutComments(sample);
+  const fits = DELIMITERS.filter((delimiter) => delimiter !== quote).flatMap((delimiter) => {
+    if (!sample.lines.some((line) => line.includes(delimiter))) return [];
+    const rows = sampleRows(uncommented, delimiter, quote);
+    // A title has no delimiter, and says nothing against one.
+    const start = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex((row) => row.fields.length > 1);
+    if (start < 0 || (start > 0 && start === rows.length - 1 && !ragged)) return [];
+    const table = rows.slice(start);
+    const wide = table.filter(({ fields }) => fields.length > 1);
+    const { width, share } = usualWidth(table);
+    if (width === 1 && start > 0 && !ragged) return [];
+    const isDoubtful = start > 0 && !isTitleAbove(rows, start, /[;|]/.test(delimiter));
+    return [
+      { delimiter, share: width > 1 ? share : 0, parted: wide.length / rows.length, start, isDoubtful },
+    ];
+  });
+  return fits.sort((a, b) => compareFits(a, b, ragged));
+}
+
+function chooseDelimiter(sample: Sample, settings: ParseSettings, notify: Notify): string {
+  const fits = fitDelimiters(sample, settings);
+  const [best] = fits;
+  if (!best) return ',';
+  if (best.isDoubtful && best.delimiter !== ',' && !(settings.ragged && settings.headers === false)) {
+    const rows = sampleRows(sample, ',', settings.quote ?? '"');
+    const isName = startsWithHeader(rows) && !/\s/.test(rows[0].fields[0].trim());
+    if (best.share === 1 && !isName && settings.skipLines === undefined) {
+      const { line } = rows[best.start];
+      notify(
+        `did not take ${delimiterName(best.delimiter)} as the delimiter, since line ${rows[0].line} has none; if the table starts in line ${line}, give ${option('skipLines', line - 1)}`,
+      );
+    }
+    return ',';
+  }
+  const ties = fits.filter((fit) => compareFits(fit, best, settings.ragged) === 0);
+  if (ties.length === 1) return best.delimiter;
+  const names = ties.map(({ delimiter }) => delimiterName(delimiter)).join(' and ');
+  throw badInput(`${names} fit equally well as the delimiter; choose with ${option('delimiter')}`);
+}
+
+export function detectDialect(
+  format: 'csv' | 'tsv',
+  whole: Sample,
+  isGuess: boolean,
+  settings: ParseSettings,
+  notify: Notify,
+): Dialect {
+  const { quote = '"', headers } = settings;
+  const sample = afterLines(whole, declaredDelimiter(whole) ? 1 : 0);
+  const delimiter =
+    settings.delimiter ?? (format === 'tsv' ? '\t' : chooseDelimiter(sample, settings, notify));
+
+  const all = sampleRows(sample, delimiter, quote);
+  const searches = settings.skipLines === undefined;
+  const titles = searches && headers !== false ? titleRows(all, Boolean(settings.ragged)) : 0;
+  const rows = all.slice(titles);
+  if (titles > 0) {
+    notify(
+      `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that, as does ${option('headers', false)} if it is all data`,
+    );
+  } else if (searches) {
+    const doubt = headers === undefined ? headerDoubt(rows) : undefined;
+    const comment = headers === false ? commentDoubt(rows, 'data') : undefined;
+    if (doubt ?? comment) notify((doubt ?? comment)!);
+  }
+  return {
+    delimiter,
+    quote,
+    skipLines: (titles > 0 ? rows[0].line : sample.firstLine) - whole.firstLine,
+    widest: Math.max(0, ...rows.map(filledWidth)),
+    isSpaced:
+      rows.length > 0 &&
+      rows[0].fields.length > 1 &&
+      rows[0].fields.slice(1).every((field) => field[0] === ' '),
+    isGuess,
+  };
+}

@@ -1,0 +1,73 @@
+/** The bytes of a file or a stream, in chunks. A chunk is valid only until the next is asked for. */
+import { statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { wrongType } from '../../arguments.js';
+import { LowtreeError } from '../../errors.js';
+import { refuseUrl } from '../../io/io.js';
+import type { Watcher } from '../../watcher.js';
+
+export type Input = string | AsyncIterable<Uint8Array>;
+
+/** Small enough to stay in the processor's cache from one stage to the next. */
+export const CHUNK_BYTES = 1 << 18;
+
+/** Another thread reads into one buffer while the other is parsed. */
+async function* fileChunks(path: string): AsyncIterable<Uint8Array> {
+  const file = await open(path);
+  const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
+  try {
+    for (let reading = file.read(buffers[0]), i = 1; ; i ^= 1) {
+      const { buffer, bytesRead } = await reading;
+      if (bytesRead === 0) return;
+      reading = file.read(buffers[i]);
+      // A failure is seen when the read is waited for, if it ever is.
+      reading.catch(() => undefined);
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<Uint8Array> {
+  const isPath = typeof input === 'string';
+  const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
+  if (isPath && (!stats || stats.isDirectory())) {
+    refuseUrl(input);
+    throw new LowtreeError(
+      'not-found',
+      stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,
+    );
+  }
+  let done = 0;
+  for await (const chunk of isPath ? fileChunks(input) : input) {
+    if (!ArrayBuffer.isView(chunk)) throw wrongType('each chunk of the input', 'bytes', chunk);
+    watcher.onProgress?.({
+      stage: 'Importing',
+      done: (done += chunk.length),
+      total: stats?.size || undefined,
+    });
+    yield chunk;
+  }
+}
+
+/** Reads at least `length` bytes, if there are that many. `all` then gives the whole stream. */
+export async function lookAhead(
+  input: AsyncIterable<Uint8Array>,
+  length: number,
+): Promise<{ head: Buffer; all: AsyncIterable<Uint8Array> }> {
+  const iterator = input[Symbol.asyncIterator]();
+  const chunks: Uint8Array[] = [];
+  let whole = false;
+  while (length > 0 && !whole) {
+    const next = await iterator.next();
+    if (next.done) whole = true;
+    else length -= chunks[chunks.push(Buffer.from(next.value)) - 1].length;
+  }
+  const head = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+  async function* all(): AsyncIterable<Uint8Array> {
+    yield head;
+    if (!whole) yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return { head, all: all() };
+}

@@ -1,0 +1,194 @@
+/** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
+import { LowtreeError } from '../../errors.js';
+import { parseNumber } from '../../format/keys.js';
+import { option } from '../../voice.js';
+import { isAsciiSpace, spaceAt, spaceBefore } from './characters.js';
+import {
+  badInput,
+  MAX_COLUMNS,
+  type Notify,
+  type ParseSettings,
+  tooManyColumns,
+  type TypeName,
+} from './options.js';
+import { type Column, type ColumnType, type Field, type RowSink, textRows } from './sink.js';
+
+const SQL_TYPES: Record<string, ColumnType> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };
+const SHOWN_CHARACTERS = 40;
+const SHOWN_NAMES = 5;
+
+/** SQLite folds only ASCII letters in names. */
+function folded(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
+/** Text from the file, for a message. */
+export function shown(text: string): string {
+  return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+}
+
+function some(items: string[], most: number): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
+}
+
+/** The name of a column, counted from 0, where there is no header. */
+export function defaultName(place: number): string {
+  return ['key', 'value'][place] ?? `column${place + 1}`;
+}
+
+/** Undefined if the field is not of the type. An empty field is NULL. */
+function asNumber(field: string | bigint | number, type: TypeName): Field | undefined {
+  const text = typeof field === 'string' ? field.trim() : undefined;
+  if (text === '') return null;
+  const number = text === undefined ? (field as bigint | number) : parseNumber(text);
+  if (number === undefined) return undefined;
+  if (type === 'real') return Number.isFinite(Number(number)) ? Number(number) + 0 : undefined;
+  if (typeof number === 'bigint') return number;
+  return text === undefined && Number.isSafeInteger(number) ? BigInt(number) : undefined;
+}
+
+export class Rows {
+  /** For each column, the type that the user gave it. */
+  readonly given: (TypeName | undefined)[] = [];
+  /** Whether `addText` may be used: no column has to be converted. */
+  takesText: boolean = true;
+  private readonly names: string[] = [];
+  private readonly taken: Set<string> = new Set();
+  private readonly renamed: string[] = [];
+  /** For each column, its type so far; undefined until it has a value. */
+  private readonly types: (ColumnType | undefined)[] = [];
+  private readonly wanted: Map<string, TypeName>;
+  private spaced: number = 0;
+
+  /** `isJson` leaves the type of a column to its values. */
+  constructor(
+    private readonly sink: RowSink,
+    private readonly settings: ParseSettings,
+    private readonly isJson: boolean,
+    readonly notify: Notify,
+  ) {
+    this.wanted = new Map(Object.entries(settings.type ?? {}).map(([name, type]) => [folded(name), type]));
+  }
+
+  get width(): number {
+    return this.names.length;
+  }
+
+  addColumns(names: string[], earlier: '' | null = null): void {
+    if (this.width + names.length > MAX_COLUMNS) throw tooManyColumns();
+    const coming = new Set(names.map(folded));
+    const columns = names.map((written): Column => {
+      const name = this.admit(written, coming);
+      const given = this.wanted.get(folded(name));
+      const type = (given?.toUpperCase() as ColumnType | undefined) ?? (this.isJson ? undefined : 'TEXT');
+      const isNumeric = type === 'INTEGER' || type === 'REAL';
+      if (isNumeric) this.takesText = false;
+      this.given.push(given);
+      this.types.push(type);
+      return { name, type, earlier: isNumeric ? null : earlier };
+    });
+    this.sink.addColumns(columns);
+  }
+
+  /** Refuses a type for a column that the file does not have. */
+  requireTypedColumns(): void {
+    const missing = Object.keys(this.settings.type ?? {}).find((name) => !this.taken.has(folded(name)));
+    if (missing === undefined) return;
+    throw new LowtreeError(
+      'invalid-argument',
+      `${option('type')} names "${missing}", which is not a column; the columns are ${some(this.names.map(shown), 20)}`,
+    );
+  }
+
+  /** The row may be short, and is changed. */
+  add(fields: Field[], line: number): void {
+    while (fields.length < this.width) fields.push(null);
+    for (let i = 0; i < fields.length; i++) {
+      const field = fields[i];
+      if (field === null) continue;
+      const given = this.given[i];
+      if (given === 'integer' || given === 'real') fields[i] = this.converted(field, i, line);
+      else if (typeof field === 'string') fields[i] = this.watched(field);
+      if (!this.isJson || given) continue;
+      const type = SQL_TYPES[typeof field];
+      this.types[i] = (this.types[i] ?? type) === type ? type : '';
+    }
+    this.sink.addRow(fields);
+  }
+
+  /** Whole rows, as `RowSink.addTextRows` takes them. */
+  addText(bytes: Buffer, spans: Uint32Array, rows: number): void {
+    if (rows === 0) return;
+    for (let i = 0, last = 2 * rows * this.width; i < last; i += 2) {
+      const start = spans[i];
+      const end = spans[i + 1];
+      if (start === end || (spaceAt(bytes, start) === 0 && spaceBefore(bytes, end) === 0)) continue;
+      this.watchSpan(bytes, spans, i);
+    }
+    if (this.sink.addTextRows) this.sink.addTextRows(bytes, spans, rows);
+    else textRows(bytes, spans, rows, this.width, this.sink);
+  }
+
+  finish(): void {
+    if (this.width === 0) throw badInput('the input is empty or blank, so the table would have no columns');
+    this.requireTypedColumns();
+    this.sink.settleTypes?.(this.types.map((type) => type ?? ''));
+    if (this.renamed.length > 0)
+      this.notify(
+        `names of columns must differ in more than case; renamed ${some(this.renamed, SHOWN_NAMES)}`,
+      );
+    if (this.spaced > 0 && !this.settings.trim) {
+      this.notify(
+        `kept the spaces at the start or end of ${this.spaced} of the fields; ${option('trim', true)} removes them`,
+      );
+    }
+  }
+
+  /** Gives the column a name of its own, which none of those `coming` has either. */
+  private admit(written: string, coming: Set<string>): string {
+    if (written.includes('\0')) throw badInput(`the column name ${shown(written)} has a NUL character`);
+    let name = written;
+    for (let n = 2; this.taken.has(folded(name)) || (n > 2 && coming.has(folded(name))); n++)
+      name = `${written}_${n}`;
+    if (name !== written) this.renamed.push(`${shown(written)} to ${shown(name)}`);
+    this.taken.add(folded(name));
+    this.names.push(name);
+    return name;
+  }
+
+  private converted(field: string | bigint | number, column: number, line: number): Field {
+    const type = this.given[column]!;
+    const number = asNumber(field, type);
+    if (number !== undefined) return number;
+    const wanted = type === 'integer' ? 'an integer of at most 64 bits' : 'a number such as 12.5';
+    throw badInput(
+      `line ${line} has ${shown(String(field))} in the column ${shown(this.names[column])}, which is not ${wanted}`,
+    );
+  }
+
+  /** Spaces around text cannot be seen, yet they make a key differ. A word made of wide spaces stays a word. */
+  private watched(text: string): string {
+    let trimmed = text.trim();
+    if (trimmed === '') trimmed = text.replace(/^[\t-\r ]+|(?<![\t-\r ])[\t-\r ]+$/g, '');
+    if (trimmed.length === text.length) return text;
+    this.spaced++;
+    return this.settings.trim ? trimmed : text;
+  }
+
+  /** The same for the field whose span is at `i`. */
+  private watchSpan(bytes: Buffer, spans: Uint32Array, i: number): void {
+    let start = spans[i];
+    let end = spans[i + 1];
+    for (let length; start < end && (length = spaceAt(bytes, start)) > 0;) start += length;
+    if (start < end) for (let length; (length = spaceBefore(bytes, end)) > 0;) end -= length;
+    else {
+      for (start = spans[i]; start < end && isAsciiSpace(bytes[start]);) start++;
+      while (start < end && isAsciiSpace(bytes[end - 1])) end--;
+    }
+    if (start === spans[i] && end === spans[i + 1]) return;
+    this.spaced++;
+    if (!this.settings.trim) return;
+    spans[i] = start;
+    spans[i + 1] = end;
+  }
+}

@@ -1,0 +1,109 @@
+/** The part of the text that has been read and not yet parsed. */
+import { isAscii } from 'node:buffer';
+import { LowtreeError } from '../../errors.js';
+import { option } from '../../voice.js';
+import { countLineEnds, CR, LF } from './characters.js';
+import { BadBytes } from './decode.js';
+import { badInput, MAX_LINE_LENGTH } from './options.js';
+
+const LEAST_READ = 1 << 16;
+/** The end-of-file mark that DOS programs put last. */
+const END_MARK = 0x1a;
+
+/** A parser takes whole rows from `start`, moves `start` and `line` past them, and leaves the rest for later. */
+export class TextWindow {
+  /** Valid UTF-8. A parser may overwrite the rows that it takes. */
+  bytes: Buffer = Buffer.alloc(0);
+  start: number = 0;
+  /** The line that `start` is in, from 1. */
+  line: number = 1;
+  /** No text comes after `bytes`. */
+  final: boolean = false;
+  private store: Buffer = this.bytes;
+  private stored: number = 0;
+  private readonly chunks: AsyncIterator<Uint8Array>;
+
+  constructor(text: AsyncIterable<Uint8Array>) {
+    this.chunks = text[Symbol.asyncIterator]();
+  }
+
+  get rest(): Buffer {
+    return this.bytes.subarray(this.start);
+  }
+
+  /** Reads until `length` bytes follow `start`, or the text ends. */
+  async fill(length: number): Promise<void> {
+    this.store.copyWithin(0, this.start, this.stored);
+    this.stored -= this.start;
+    this.start = 0;
+    while (!this.final && this.stored <= length) {
+      const chunk = await this.nextChunk();
+      if (!chunk) break;
+      if (this.stored + chunk.length > this.store.length) {
+        const larger = Buffer.allocUnsafe(Math.max(length, this.stored) + 2 * chunk.length + LEAST_READ);
+        this.store.copy(larger, 0, 0, this.stored);
+        this.store = larger;
+      }
+      this.store.set(chunk, this.stored);
+      this.stored += chunk.length;
+    }
+    this.bytes = this.store.subarray(0, this.stored - Number(this.store[this.stored - 1] === END_MARK));
+  }
+
+  /** Reads on. What is left at least doubles up to the limit, so a long row is parsed only a few times. */
+  async grow(advice?: string): Promise<void> {
+    const left = this.bytes.length - this.start;
+    // A CR at the end is left until what follows it is known.
+    this.requireShort(this.start, this.bytes.length - 1, advice);
+    const most = Math.max(MAX_LINE_LENGTH + 2, left + MAX_LINE_LENGTH / 2);
+    await this.fill(Math.min(2 * left + LEAST_READ, left < MAX_LINE_LENGTH ? MAX_LINE_LENGTH + 2 : most));
+  }
+
+  /** Calls `parse` until it has seen the end of the text, or returns true. */
+  async drain(parse: () => boolean | void, advice?: () => string | undefined): Promise<void> {
+    while (!parse() && !this.final) await this.grow(advice?.());
+  }
+
+  /** Refuses a row in the current line that is over the limit. */
+  requireShort(start: number, end: number, advice?: string): void {
+    if (end - start <= MAX_LINE_LENGTH) return;
+    let characters = end - start;
+    if (!isAscii(this.bytes.subarray(start, end)))
+      for (let at = start; at < end; at++) if ((this.bytes[at] & 0xc0) === 0x80) characters--;
+    if (characters <= MAX_LINE_LENGTH) return;
+    throw new LowtreeError(
+      'limit',
+      `the row in line ${this.line} is longer than the limit of ${MAX_LINE_LENGTH} characters${advice ? `; ${advice}` : ''}`,
+    );
+  }
+
+  async skipLines(count: number): Promise<void> {
+    await this.drain(() => {
+      const { bytes, final } = this;
+      for (let at = this.start; count > 0 && at < bytes.length; at++) {
+        if (bytes[at] !== LF && bytes[at] !== CR) continue;
+        if (bytes[at] === CR && at + 1 === bytes.length && !final) break;
+        if (bytes[at] === CR && bytes[at + 1] === LF) at++;
+        this.start = at + 1;
+        this.line++;
+        count--;
+      }
+      if (count > 0 && final) this.start = bytes.length;
+      return count === 0;
+    });
+  }
+
+  private async nextChunk(): Promise<Uint8Array | undefined> {
+    try {
+      const next = await this.chunks.next();
+      this.final = next.done === true;
+      return next.done ? undefined : next.value;
+    } catch (error) {
+      if (!(error instanceof BadBytes)) throw error;
+      const line = this.line + countLineEnds(this.store, 0, this.stored);
+      throw badInput(
+        `line ${line} is not valid ${error.encoding.toUpperCase()}; name the file's encoding, as in ${option('encoding', 'windows-1252')}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,246 @@
+/** Layouts stored in the `lowtree_*` tables. */
+import { LowtreeError } from '../errors.js';
+import { attempt } from '../io/io.js';
+import { plainView } from '../format/bytes.js';
+import { RawText, type Value } from '../format/datum.js';
+import type { EncodedPage } from '../writer/encoder.js';
+import { type Entries, keyOf } from '../entries/entries.js';
+import { newerVersion } from '../format/header.js';
+import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
+import type { SyncSource } from '../readers/sync-reader.js';
+import type { Guides } from '../planner/model.js';
+import { commandName, option } from '../voice.js';
+import type { Database } from '../sqlite/connection/database.js';
+import { schemaVersion } from './migrations.js';
+import { foldName, listed } from '../sqlite/connection/schema.js';
+
+export interface LayoutInfo {
+  name: string;
+  table: string;
+  /** The column, or the columns parted by commas. */
+  key: string;
+  /** Null for a set. */
+  value: string | null;
+  /** Each is null unless the layout was built with that option. */
+  keys: string[] | null;
+  values: string[] | null;
+  where: string | null;
+  pageSize: number;
+  guides: Guides;
+  collation: Collation;
+  compressed: boolean;
+  dense: boolean;
+  formatVersion: number;
+  entries: number;
+  levels: number;
+  pages: number;
+  bytes: number;
+  greedy: { levels: number; pages: number };
+}
+
+/** The options that a layout was built with. */
+export interface Recipe {
+  key?: string;
+  keys?: string[];
+  value?: string;
+  values?: string[];
+  where?: string;
+  collate?: Collation;
+  pageSize: number;
+  guides: Guides;
+  compress: boolean;
+  dense?: boolean;
+  tableBytes?: number;
+}
+
+export interface StoredLayout {
+  id: number;
+  digest: string;
+  info: LayoutInfo;
+  recipe: Recipe;
+  /** False for a layout from before options were recorded, whose recipe is inferred. */
+  isRecorded: boolean;
+}
+
+export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where'> &
+  Pick<StoredLayout, 'digest' | 'recipe'>;
+
+interface LayoutRow extends Pick<
+  LayoutInfo,
+  'name' | 'guides' | 'collation' | 'entries' | 'levels' | 'pages'
+> {
+  id: number;
+  format_version: number;
+  source_table: string;
+  key_column: string;
+  value_column: string | null;
+  source_digest: string;
+  page_size: number;
+  compressed: number;
+  greedy_levels: number;
+  greedy_pages: number;
+  /** Absent before the second migration, and null in the rows from then. */
+  options?: string | null;
+}
+
+function recipeOf(row: LayoutRow): Recipe {
+  const {
+    options,
+    key_column: key,
+    value_column: value,
+    collation: collate,
+    page_size: pageSize,
+    guides,
+  } = row;
+  if (!options)
+    return { key, value: value ?? undefined, collate, pageSize, guides, compress: row.compressed === 1 };
+  const isText = (given: unknown): boolean => given === undefined || typeof given === 'string';
+  const areTexts = (given: unknown): boolean =>
+    given === undefined || (Array.isArray(given) && given.every(isText));
+  const recipe = attempt(() => JSON.parse(options) as Recipe | null);
+  if (
+    recipe &&
+    (recipe.key ?? recipe.keys) !== undefined &&
+    areTexts([recipe.key, recipe.value, recipe.where]) &&
+    [recipe.keys, recipe.values].every(areTexts)
+  )
+    return recipe;
+  throw new LowtreeError(
+    'corrupt',
+    `the options of the layout "${row.name}" in lowtree_layouts are malformed`,
+  );
+}
+
+export function storedLayouts(db: Database): StoredLayout[] {
+  if (schemaVersion(db) === 0) return [];
+  const rows = db.prepare<[], LayoutRow>('SELECT * FROM main.lowtree_layouts ORDER BY name').all();
+  return rows.map((row) => {
+    const { name, guides, collation, entries, levels, pages } = row;
+    if (row.format_version > FORMAT_VERSION) {
+      throw new LowtreeError(
+        'newer-version',
+        newerVersion(`the layout "${name}"`, row.format_version, FORMAT_VERSION),
+      );
+    }
+    const recipe = recipeOf(row);
+    const info = {
+      name,
+      table: row.source_table,
+      key: row.key_column,
+      value: row.value_column,
+      keys: recipe.keys ?? null,
+      values: recipe.values ?? null,
+      where: recipe.where ?? null,
+      pageSize: row.page_size,
+      compressed: row.compressed === 1,
+      dense: recipe.dense ?? false,
+      formatVersion: row.format_version,
+      ...{ guides, collation, entries, levels, pages, bytes: pages * row.page_size },
+      greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
+    };
+    return { id: row.id, digest: row.source_digest, info, recipe, isRecorded: Boolean(row.options) };
+  });
+}
+
+export function layoutNamed(layouts: StoredLayout[], name: string): StoredLayout | undefined {
+  return layouts.find(({ info }) => foldName(info.name) === foldName(name));
+}
+
+/** The layout of that name or, given none, the only one. */
+export function chooseLayout(db: Database, given: string | undefined): StoredLayout {
+  const name = given ?? undefined;
+  const layouts = storedLayouts(db);
+  const names = listed(layouts.map(({ info }) => info.name));
+  if (name === undefined && layouts.length > 1) {
+    throw new LowtreeError(
+      'invalid-argument',
+      `there are several layouts; pick one with ${option('name')}: ${names}`,
+    );
+  }
+  const layout = name === undefined ? layouts[0] : layoutNamed(layouts, name);
+  if (layout) return layout;
+  const known = layouts.length > 0 ? `there are ${names}` : `${commandName('build')} makes one`;
+  throw new LowtreeError(
+    'not-found',
+    `the database has no layout${name === undefined ? '' : ` "${name}"`}; ${known}`,
+  );
+}
+
+export function deleteLayout(db: Database, { id }: StoredLayout): void {
+  db.prepare('DELETE FROM main.lowtree_pages WHERE layout_id = ?').run(id);
+  db.prepare('DELETE FROM main.lowtree_layouts WHERE id = ?').run(id);
+}
+
+/** Adds a layout's row, and returns the function that adds each of its pages. */
+export function insertLayout(db: Database, layout: NewLayout, entries: Entries): (page: EncodedPage) => void {
+  const { greedy, compressed, recipe } = layout;
+  // Pages are written once and not read back, so a large cache would only cost memory.
+  db.pragma('cache_size = -2000');
+  const id = db
+    .prepare(
+      `INSERT INTO main.lowtree_layouts (name, format_version, source_table, key_column, value_column, source_digest,
+         page_size, guides, collation, compressed, entries, levels, pages, greedy_levels, greedy_pages, options)
+       VALUES (@name, @formatVersion, @table, @key, @value, @digest,
+         @pageSize, @guides, @collation, @compressed, @entries, @levels, @pages, @greedyLevels, @greedyPages, @options)`,
+    )
+    .run({
+      ...layout,
+      key: recipe.keys?.join(',') ?? recipe.key,
+      value: recipe.values?.join(',') ?? recipe.value ?? null,
+      options: JSON.stringify(recipe),
+      compressed: Number(compressed),
+      greedyLevels: greedy.levels,
+      greedyPages: greedy.pages,
+    }).lastInsertRowid;
+
+  const insert = db.prepare(
+    `INSERT INTO main.lowtree_pages (layout_id, page, kind, level, entries, first_key, last_key, first_child, children, used_bytes, data)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+  );
+  const shownKey = (entry: number): Value => {
+    const key = keyOf(entries, entry);
+    return key instanceof RawText ? key.bytes : key;
+  };
+  return ({ number, kind, bytes, usedBytes, node }) => {
+    const count = node ? node.endEntry - node.firstEntry : null;
+    const [first, last] =
+      node && count ? [shownKey(node.firstEntry), shownKey(node.endEntry - 1)] : [null, null];
+    const firstChild = node?.children ? node.firstChild : null;
+    insert.run(
+      id,
+      number,
+      kind,
+      node?.level ?? null,
+      count,
+      first,
+      last,
+      firstChild,
+      node?.children ?? null,
+      usedBytes,
+      bytes,
+    );
+  };
+}
+
+/** A layout's pages as the bytes of its image. A read stops short at a page that is missing or of the wrong size. */
+export function layoutSource(db: Database, { id, info: { name, pageSize } }: StoredLayout): SyncSource {
+  if (!(pageSize >= MIN_PAGE_SIZE && pageSize <= MAX_PAGE_SIZE)) {
+    throw new LowtreeError('corrupt', `the layout "${name}" has the impossible page size ${pageSize}`);
+  }
+  const select = db.prepare('SELECT data FROM main.lowtree_pages WHERE layout_id = ? AND page = ?').pluck();
+  const pages = db
+    .prepare('SELECT coalesce(max(page) + 1, 0) FROM main.lowtree_pages WHERE layout_id = ?')
+    .pluck()
+    .get(id) as number;
+  const read = (offset: number, length: number): Uint8Array => {
+    const pieces: Buffer[] = [];
+    for (let page = Math.floor(offset / pageSize); page * pageSize < offset + length; page++) {
+      const data = select.get(id, page);
+      if (!Buffer.isBuffer(data) || data.length !== pageSize) break;
+      pieces.push(data);
+    }
+    const start = offset % pageSize;
+    return plainView(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces)).subarray(start, start + length);
+  };
+  return { size: pages * pageSize, read };
+}

@@ -1,0 +1,34 @@
+/** Brings the `lowtree_*` tables up to date from the numbered files in migrations/. */
+import { readdirSync, readFileSync } from 'node:fs';
+import { LowtreeError } from '../errors.js';
+import { newerVersion } from '../format/header.js';
+import type { Database } from '../sqlite/connection/database.js';
+
+const FOLDER = new URL('../../migrations/', import.meta.url);
+
+function migrationFiles(): string[] {
+  return readdirSync(FOLDER)
+    .filter((name) => /^\d+_.*\.sql$/.test(name))
+    .sort();
+}
+
+/** How many migrations the database has had. Refuses one that has had more than this release knows. */
+export function schemaVersion(db: Database): number {
+  if (!db.prepare(`SELECT 1 FROM main.sqlite_schema WHERE name = 'lowtree_migrations'`).get()) return 0;
+  const version = db
+    .prepare('SELECT coalesce(max(version), 0) FROM main.lowtree_migrations')
+    .pluck()
+    .get() as number;
+  const known = migrationFiles().length;
+  if (version > known)
+    throw new LowtreeError('newer-version', newerVersion('the lowtree_* schema', version, known));
+  return version;
+}
+
+/** Runs within the caller's transaction. */
+export function migrate(db: Database): void {
+  for (const name of migrationFiles().slice(schemaVersion(db))) {
+    db.exec(readFileSync(new URL(name, FOLDER), 'utf8'));
+    db.prepare('INSERT INTO main.lowtree_migrations VALUES (?, ?)').run(BigInt(parseInt(name, 10)), name);
+  }
+}

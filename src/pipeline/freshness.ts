@@ -1,0 +1,60 @@
+/** Compares a stored layout with its source as that is now. */
+import { LowtreeError } from '../errors.js';
+import { explain } from '../io/failures.js';
+import { type Loaded, loadTable } from '../input/tables/load.js';
+import { releaseDigest } from '../input/tables/release-digest.js';
+import { type Database, hasCode } from '../sqlite/connection/database.js';
+import type { StoredLayout } from '../layouts/layouts.js';
+import type { Watcher } from '../watcher.js';
+
+export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';
+
+/** Reads the source as the layout's build did. The notices of that were given then. */
+export function loadAgain(
+  db: Database,
+  { info, recipe }: StoredLayout,
+  keepValues: boolean,
+  { onProgress }: Watcher,
+): Loaded {
+  return loadTable(db, info.table, recipe, keepValues, { onProgress });
+}
+
+export function isUnchanged(
+  db: Database,
+  layout: StoredLayout,
+  loaded: Loaded,
+  { onProgress }: Watcher,
+): boolean {
+  const { digest, info, recipe, isRecorded } = layout;
+  if (loaded.order.collation !== info.collation) return false;
+  return (
+    loaded.digest() === digest ||
+    (!isRecorded && releaseDigest(db, info.table, recipe, { onProgress }) === digest)
+  );
+}
+
+/** Whether reading a source failed because its table, one of its columns, or what its view or filter needs is gone. */
+export function isMissing(error: unknown): boolean {
+  if (error instanceof LowtreeError && error.code === 'not-found') return true;
+  const canName = error instanceof LowtreeError || hasCode(error, 'SQLITE_ERROR');
+  return canName && /no such (table|column)(?!.*string literal)/.test((error as Error).message);
+}
+
+export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher): Freshness {
+  let loaded: Loaded | undefined;
+  try {
+    loaded = loadAgain(db, layout, false, watcher);
+    return isUnchanged(db, layout, loaded, watcher) ? 'unchanged' : 'changed';
+  } catch (error) {
+    if (isMissing(error)) return 'missing';
+    const code = error instanceof LowtreeError ? error.code : undefined;
+    if (code === 'key-too-long' || code === 'limit' || code === 'invalid-input') return 'changed';
+    // The source is there, but needs a function or collation that only its application has.
+    if (!hasCode(error, 'SQLITE_ERROR') && code !== 'unsupported' && code !== 'invalid-argument') throw error;
+    const { message } = explain(error, `"${layout.info.table}"`) as Error;
+    watcher.onNotice?.(`cannot tell whether the source has changed: ${message}`);
+    return 'unknown';
+  } finally {
+    loaded?.close();
+  }
+}

@@ -1,0 +1,131 @@
+/** From priced entries to a tree, and the figures that describe it. */
+import type { Collation } from '../format/spec.js';
+import { type LevelFill, levelFills } from '../planner/fill.js';
+import type { Guides, Tree } from '../planner/model.js';
+import { Planner, type PlannerOptions } from '../planner/planner.js';
+import { countPages } from '../planner/problem.js';
+import { formatVersionOf } from '../input/selection.js';
+import type { Settings } from './options.js';
+import type { Priced, Pricing } from './pricing.js';
+
+/** The pages that a lookup of a present key reads, overflow included, over all distinct keys. 0 if there are none. */
+export interface Reads {
+  mean: number;
+  worst: number;
+}
+
+export interface Shape {
+  levels: number;
+  /** Every page of the image: the header and tables, the tree and the overflow. */
+  pages: number;
+  bytes: number;
+  reads: Reads;
+  /** The root first. */
+  byLevel: LevelFill[];
+}
+
+export interface Plan extends Shape {
+  entries: number;
+  /** Rows left out because their key, or its first part, is NULL. */
+  nullKeys: number;
+  /** Whether `levels` is the proven minimum. */
+  proven: boolean;
+  /** No layout of these entries in this coding has fewer pages. `pages` is not proven to be the least possible. */
+  leastPages: number;
+  overflowPages: number;
+  /** What filling pages from left to right gives, under the same costs. */
+  greedy: Shape;
+  pageSize: number;
+  /** In bytes as stored: a device's key buffer. */
+  longestKey: number;
+  /** What a device keeps in RAM, unless it uses the tables in place. */
+  tableBytes: number;
+  guides: Guides;
+  /** For a composite key, that of its first part. */
+  collation: Collation;
+  compressed: boolean;
+  dense: boolean;
+  formatVersion: number;
+}
+
+export interface Layout {
+  pricing: Pricing;
+  tree: Tree;
+  proven: boolean;
+  leastPages: () => number;
+  lowest: Shape;
+  greedy: Shape;
+}
+
+/** From `counts[n]`, the number of keys that take n reads. */
+export function summarizeReads(counts: number[]): Reads {
+  const keys = counts.reduce((sum, count) => sum + count, 0);
+  const reads = counts.reduce((sum, count, n) => sum + count * n, 0);
+  return {
+    mean: reads / keys || 0,
+    worst: Math.max(
+      0,
+      counts.findLastIndex((count) => count > 0),
+    ),
+  };
+}
+
+function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: PlannerOptions): Layout {
+  const model = pricing.model(guides, pageSize);
+  const planner = new Planner(model, options);
+  const tree = planner.lowestTree();
+  const shape = (of: Tree): Shape => ({
+    levels: of.length,
+    ...pricing.size(guides, pageSize, of),
+    reads: summarizeReads(pricing.reads(guides, pageSize, of)),
+    byLevel: levelFills(model, of),
+  });
+  const lowest = shape(tree);
+  return {
+    pricing,
+    tree,
+    proven: tree.length === planner.fewestLevels,
+    leastPages: () => lowest.pages - countPages(tree) + planner.leastPages(),
+    lowest,
+    greedy: tree === planner.greedy ? structuredClone(lowest) : shape(planner.greedy),
+  };
+}
+
+/** Compressed values are used only where they save pages and cost no level. */
+export function layOut(
+  [plain, compressed]: Pricing[],
+  guides: Guides,
+  pageSize: number,
+  options: PlannerOptions,
+): Layout {
+  const without = layOutBy(plain, guides, pageSize, options);
+  const rival = compressed && layOutBy(compressed, guides, pageSize, options);
+  return rival && rival.lowest.pages < without.lowest.pages && rival.lowest.levels <= without.lowest.levels
+    ? rival
+    : without;
+}
+
+/** Lays the entries out as the settings say. */
+export function planLayout(priced: Priced, settings: Settings): { layout: Layout; plan: Plan } {
+  const { pageSize, guides } = settings;
+  const layout = layOut(priced.pricings, guides, pageSize, settings);
+  const { pricing, lowest, greedy, proven } = layout;
+  const plan = {
+    entries: priced.entries.count,
+    nullKeys: priced.nullKeys,
+    ...lowest,
+    proven,
+    leastPages: layout.leastPages(),
+    overflowPages: pricing.overflowPages(pageSize),
+    greedy,
+    pageSize,
+    longestKey: pricing.longestKey,
+    tableBytes: pricing.tableBytes,
+    guides,
+    collation: priced.order.collation,
+    compressed: pricing !== priced.pricings[0],
+    dense: Boolean(settings.dense),
+    formatVersion: formatVersionOf(settings),
+  };
+  return { layout, plan };
+}

@@ -1,0 +1,158 @@
+/** The options of `plan`, `build`, `pack` and `tune`, and their checks. */
+import { type OptionKinds, WATCHER_KINDS } from '../arguments.js';
+import { invalid, requireChoice, requireInteger } from '../errors.js';
+import {
+  type Collation,
+  COLLATIONS,
+  DEFAULT_PAGE_SIZE,
+  DEFAULT_TABLE_BYTES,
+  GUIDES,
+  MAX_KEY_PARTS,
+  MAX_PAGE_SIZE,
+  MAX_TABLE_BYTES,
+  MAX_VALUE_PARTS,
+  MIN_PAGE_SIZE,
+  MIN_TABLE_BYTES,
+} from '../format/spec.js';
+import type { Guides } from '../planner/model.js';
+import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
+import { option } from '../voice.js';
+import type { Watcher } from '../watcher.js';
+
+/** What every way to make a layout takes, apart from its key. */
+export interface PageOptions extends Watcher {
+  /** The column of values, or `rowid`. Without one, or `values`, the layout is a set. */
+  value?: string;
+  /** Several columns of values, which readers give as an array. */
+  values?: string[];
+  /** From 128 to 65536 bytes; 4096 by default. */
+  pageSize?: number;
+  /** `prefix` by default. */
+  guides?: Guides;
+  /** Each key column's own by default. */
+  collate?: Collation;
+  /** Compress the values lightly, if that makes the layout smaller. */
+  compress?: boolean;
+  /** Code keys and values with trained tables, and store equal values once. */
+  dense?: boolean;
+  /** The most that a dense layout's tables take; 16384 by default. */
+  tableBytes?: number;
+  /** All give the same layout. `auto`, the default, is by far the fastest. */
+  algorithm?: Algorithm;
+}
+
+/** Give `key` or `keys`. */
+export interface KeyOptions {
+  /** The column of keys. */
+  key?: string;
+  /** The columns of a composite key, in the order of `ORDER BY`. Readers take and give such a key as an array. */
+  keys?: string[];
+}
+
+/** Says which columns are the key, in one way or the other. */
+export type Keyed<T extends { key: string }> = T | (Omit<T, 'key'> & { key?: undefined; keys: string[] });
+
+export interface LayoutOptions extends PageOptions {
+  /** The column of keys. For a composite key, give `keys` instead. */
+  key: string;
+  /** One SQL expression. Only the rows for which it is true become entries. */
+  where?: string;
+}
+
+export interface PlanOptions extends LayoutOptions {
+  /** `paper` prices keys as §6 of the paper does, instead of as lowtree's pages. */
+  model?: 'lowtree' | 'paper';
+  /** For the paper's model; the page size by default. */
+  leafCapacity?: number;
+  nodeCapacity?: number;
+  /** For the paper's model; 4 by default. */
+  pointerSize?: number;
+}
+
+export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
+  ...WATCHER_KINDS,
+  ...{
+    key: 'string',
+    keys: 'strings',
+    value: 'string',
+    values: 'strings',
+    pageSize: 'any',
+    guides: 'string',
+  },
+  ...{ collate: 'string', compress: 'any', dense: 'any', tableBytes: 'any', algorithm: 'string' },
+} as const;
+export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
+export const PLAN_KINDS: OptionKinds<PlanOptions & KeyOptions> = {
+  ...LAYOUT_KINDS,
+  ...{ model: 'string', leafCapacity: 'any', nodeCapacity: 'any', pointerSize: 'any' },
+} as const;
+
+type AnyOptions = Omit<PlanOptions, 'key'> & KeyOptions;
+
+export type Settings<T extends AnyOptions = AnyOptions> = T &
+  Required<Pick<PlanOptions, 'pageSize' | 'guides' | 'pointerSize'>>;
+
+const DEFAULT_POINTER_SIZE = 4;
+
+function checkColumns(options: AnyOptions): void {
+  for (const [one, several, most] of [
+    ['key', 'keys', MAX_KEY_PARTS],
+    ['value', 'values', MAX_VALUE_PARTS],
+  ] as const) {
+    if (options[several] === undefined) continue;
+    if (options[one] !== undefined) throw invalid(`give ${option(one)} or ${option(several)}, not both`);
+    requireInteger(`the number of columns in ${option(several)}`, options[several].length, 1, most);
+  }
+}
+
+function checkPaper(options: AnyOptions, pageSize: number): void {
+  const paperOnly = (['leafCapacity', 'nodeCapacity', 'pointerSize'] as const).find(
+    (name) => name in options,
+  );
+  if (options.model !== 'paper' && paperOnly)
+    throw invalid(`${option(paperOnly)} needs ${option('model', 'paper')}`);
+  requireInteger('the leaf capacity', options.leafCapacity ?? pageSize, 1);
+  requireInteger('the node capacity', options.nodeCapacity ?? pageSize, 1);
+  requireInteger('the pointer size', options.pointerSize ?? DEFAULT_POINTER_SIZE, 0);
+}
+
+/** Checks the options and fills in their defaults, where the source can do without a named key. */
+export function settlePages<T extends AnyOptions>(given: T): Settings<T> {
+  const options = Object.fromEntries(
+    Object.entries(given).filter(([, value]) => value !== undefined && value !== null),
+  ) as T;
+  const { pageSize = DEFAULT_PAGE_SIZE, guides = 'prefix', pointerSize = DEFAULT_POINTER_SIZE } = options;
+  const paper = requireChoice('the model', options.model ?? 'lowtree', ['lowtree', 'paper']) === 'paper';
+  requireInteger('the page size', pageSize, paper ? 1 : MIN_PAGE_SIZE, MAX_PAGE_SIZE);
+  requireChoice('guides', guides, GUIDES);
+  requireChoice('the collation', options.collate ?? 'binary', COLLATIONS);
+  requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
+  requireInteger(
+    'the bound on the tables',
+    options.tableBytes ?? DEFAULT_TABLE_BYTES,
+    MIN_TABLE_BYTES,
+    MAX_TABLE_BYTES,
+  );
+  if (options.tableBytes !== undefined && !options.dense)
+    throw invalid(`${option('tableBytes')} needs ${option('dense', true)}`);
+  checkColumns(options);
+  checkPaper(options, pageSize);
+
+  const settings = {
+    ...options,
+    pageSize,
+    guides,
+    pointerSize,
+    compress: options.compress && !options.dense,
+  };
+  if (!paper) return settings;
+  if (options.value !== undefined || options.values || options.compress || options.dense)
+    options.onNotice?.("the paper's model prices keys alone, as they are, so values and coding are left out");
+  return { ...settings, value: undefined, values: undefined, compress: false, dense: false };
+}
+
+export function settle<T extends AnyOptions>(options: T): Settings<T> {
+  if (typeof options?.key !== 'string' && !options?.keys)
+    throw invalid(`name the column of keys with ${option('key')}, or several with ${option('keys')}`);
+  return settlePages(options);
+}

@@ -1,0 +1,77 @@
+/** The figures of a layout at one page size, and at each power of two. */
+import { GUIDES, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
+import { greedyTree } from '../../planner/greedy.js';
+import type { Guides } from '../../planner/model.js';
+import { toProblem } from '../../planner/problem.js';
+import { type Layout, layOut, type Plan, type Shape } from '../lay-out.js';
+import type { Settings } from '../options.js';
+import type { Pricing } from '../pricing.js';
+import { possibleTree } from './level-test.js';
+
+/** What `plan` gives for these guides and this page size. */
+export interface TuneRow
+  extends
+    Omit<Shape, 'byLevel'>,
+    Pick<Plan, 'guides' | 'pageSize' | 'leastPages' | 'overflowPages' | 'longestKey' | 'tableBytes'> {
+  greedy: Omit<Shape, 'byLevel'>;
+}
+
+/** The powers of two, and one more size. */
+export function pageSizesWith(pageSize: number): number[] {
+  const sizes = new Set([pageSize]);
+  for (let size = MIN_PAGE_SIZE; size <= MAX_PAGE_SIZE; size *= 2) sizes.add(size);
+  return [...sizes].sort((a, b) => a - b);
+}
+
+export function designs(guides: Guides | undefined): readonly Guides[] {
+  return guides ? [guides] : GUIDES;
+}
+
+/** Where not even the largest page is possible, its error says why. */
+export function requireSomeSize([plain]: Pricing[], guides: Guides): void {
+  greedyTree(toProblem(plain.model(guides, MAX_PAGE_SIZE)));
+}
+
+/** The layout that `plan` gives, unless the page is too small for the keys. */
+export function layOutAt(
+  pricings: Pricing[],
+  guides: Guides,
+  pageSize: number,
+  { algorithm, onNotice, onProgress }: Pick<Settings, 'algorithm' | 'onNotice' | 'onProgress'>,
+): Layout | undefined {
+  const [plain] = pricings;
+  if (pageSize < plain.leastPageSize || !possibleTree(plain.model(guides, pageSize))) return undefined;
+  onProgress?.({
+    stage: `Planning pages with guide ${guides === 'word' ? 'words' : 'prefixes'}`,
+    done: pageSize,
+  });
+  return layOut(pricings, guides, pageSize, { algorithm, onNotice });
+}
+
+export function rowOf(layout: Layout, guides: Guides, pageSize: number): TuneRow {
+  const { pricing, lowest, greedy } = layout;
+  const totals = ({ levels, pages, bytes, reads }: Shape): TuneRow['greedy'] => ({
+    levels,
+    pages,
+    bytes,
+    reads,
+  });
+  return {
+    guides,
+    pageSize,
+    ...totals(lowest),
+    leastPages: layout.leastPages(),
+    overflowPages: pricing.overflowPages(pageSize),
+    longestKey: pricing.longestKey,
+    tableBytes: pricing.tableBytes,
+    greedy: totals(greedy),
+  };
+}
+
+export function tuneRows(pricings: Pricing[], guides: Guides, settings: Settings): TuneRow[] {
+  requireSomeSize(pricings, guides);
+  return pageSizesWith(settings.pageSize).flatMap((pageSize) => {
+    const layout = layOutAt(pricings, guides, pageSize, settings);
+    return layout ? [rowOf(layout, guides, pageSize)] : [];
+  });
+}

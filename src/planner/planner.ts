@@ -1,0 +1,108 @@
+/** From a cost model to the fewest levels, to page boundaries that attain them, and to a bound on the pages. */
+import type { Algorithm } from './traveler/names.js';
+import type { Watcher } from '../watcher.js';
+import { chargeSplits, countSplits, SPLIT_CHARGES, WORTH_KEEPING_TOGETHER } from './equal-keys.js';
+import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
+import { greedyTree } from './greedy.js';
+import { PageBound } from './least-pages.js';
+import { fewestLevels } from './levels.js';
+import type { CostModel, Tree } from './model.js';
+import { countPages, type Problem, remembering, toProblem } from './problem.js';
+import { fewestLevelsBy, LazyReach } from './reduction.js';
+import { refillLeaves } from './refill.js';
+
+export interface PlannerOptions extends Watcher {
+  algorithm?: Algorithm;
+}
+
+/** Refilling takes several passes over the entries, so a tree within this share of the bound goes without. */
+const WORTH_REFILLING = 0.005;
+
+export class Planner {
+  readonly greedy: Tree;
+  /** No tree has fewer levels. Some tree has this many, unless the model is strict. */
+  readonly fewestLevels: number;
+  private readonly problem: Problem;
+  private readonly bound: PageBound;
+  private readonly lazy: LazyReach;
+  private readonly fewPages: FewPages;
+  private least: number | undefined;
+
+  constructor(
+    private readonly model: CostModel,
+    private readonly options: PlannerOptions = {},
+  ) {
+    const { algorithm = 'auto' } = options;
+    options.onProgress?.({ stage: 'Finding the fewest levels' });
+    const problem = toProblem(model);
+    this.greedy = greedyTree(problem);
+    this.problem = remembering(problem);
+    this.bound = new PageBound(this.problem, this.greedy[0]);
+    this.lazy = new LazyReach(this.problem, options);
+    this.fewPages = new FewPages(this.problem, options);
+    this.fewestLevels =
+      algorithm === 'auto'
+        ? fewestLevels(this.problem, this.greedy, this.bound, this.fewPages, this.lazy)
+        : fewestLevelsBy(algorithm, this.problem, this.greedy, options);
+  }
+
+  /** A tree of at most `levels` levels, if one is found. Greedy's own where that is low enough. */
+  treeWithin(levels: number): Tree | undefined {
+    if (this.greedy.length <= levels) return this.greedy;
+    const tree = this.fewPages.within(levels) ?? this.lazy.tree(levels);
+    return tree && this.refilled(tree);
+  }
+
+  /** A tree of at most `levels` levels that keeps clear of surcharged guides, if one is found. */
+  treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
+    return new FewPages({ ...this.problem, surcharges }, this.options).within(levels);
+  }
+
+  /** No tree of the model has fewer pages, whatever its height. */
+  leastPages(): number {
+    if (this.least !== undefined) return this.least;
+    this.least = this.bound.pages(this.fewestLevels);
+    if (!this.isClose(this.greedy)) {
+      this.bound.learn(this.problem.budget, this.fewPages.fullest().cuts);
+      this.least = this.bound.pages(this.fewestLevels);
+    }
+    return this.least;
+  }
+
+  /** The lowest tree found, with as few pages as were found. Greedy's own where nothing is better. */
+  lowestTree(): Tree {
+    const { model } = this;
+    const tree = this.smallestOfLowest();
+    const splits = countSplits(model, tree);
+    if (splits === 0) return tree;
+    // A tree that is near the bound stays so.
+    const base = this.isClose(tree, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(tree);
+    const surcharges = new Float32Array(model.weights.length);
+    for (const charge of SPLIT_CHARGES) {
+      const rival = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
+      if (!rival || countSplits(model, rival) >= splits) break;
+      if (countPages(rival) <= base * (1 + WORTH_KEEPING_TOGETHER)) return rival;
+    }
+    return tree;
+  }
+
+  private smallestOfLowest(): Tree {
+    const { greedy } = this;
+    for (let levels = this.fewestLevels; levels < greedy.length; levels++) {
+      const tree = this.treeWithin(levels);
+      if (tree) return tree;
+    }
+    if (this.isClose(greedy)) return greedy;
+    const priced = this.fewPages.within(greedy.length);
+    const rival = priced && this.refilled(priced);
+    return rival && countPages(rival) < countPages(greedy) ? rival : greedy;
+  }
+
+  private isClose(tree: Tree, share: number = CLOSE_ENOUGH): boolean {
+    return countPages(tree) <= this.leastPages() * (1 + share);
+  }
+
+  private refilled(tree: Tree): Tree {
+    return this.isClose(tree, WORTH_REFILLING) ? tree : refillLeaves(this.problem, tree);
+  }
+}

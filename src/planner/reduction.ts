@@ -1,0 +1,93 @@
+/** The reduction of §6: how far a subtree reaches is one Traveler's instance on the level below. */
+import { maxJourneys } from './traveler/algorithms.js';
+import { type Frontier, frontiersFor } from './traveler/frontier.js';
+import type { Algorithm } from './traveler/names.js';
+import { slowWarning } from './traveler/workload.js';
+import type { Watcher } from '../watcher.js';
+import type { Tree } from './model.js';
+import { type Problem, reachArray } from './problem.js';
+
+const SEARCHES_A_REPORT = 64;
+/** A Map holds at most 2^24 items. */
+const MOST_REMEMBERED = 2 ** 23;
+
+/** The paper's F(height, position), computed only where it is asked for, and remembered. */
+export class LazyReach {
+  private readonly frontiers: Frontier[] = [];
+  private readonly known: Map<number, number>[] = [];
+  private newFrontier: ReturnType<typeof frontiersFor> | undefined;
+  private searches: number = 0;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly watcher: Watcher = {},
+  ) {}
+
+  reach(height: number, position: number): number {
+    if (height === 0) return this.problem.reach(position);
+    const known = (this.known[height] ??= new Map());
+    let reach = known.get(position);
+    if (reach === undefined) {
+      reach = this.frontier(height).maxJourney(position);
+      if (known.size === MOST_REMEMBERED) known.clear();
+      known.set(position, reach);
+      if (++this.searches % SEARCHES_A_REPORT === 0) {
+        this.watcher.onProgress?.({ stage: 'Finding the fewest levels', done: this.searches });
+      }
+    }
+    return reach;
+  }
+
+  /**
+   * Reads a tree off the cheapest journeys. This always succeeds where the levels suffice,
+   * unless the problem is strict.
+   */
+  tree(levels: number): Tree | undefined {
+    const { end, strict, leastStep } = this.problem;
+    const tree: Tree = [Int32Array.of(0, end)];
+    for (let height = levels - 1; height > 0; height--) {
+      const parents = tree[0];
+      const leastSpan = strict ? leastStep * 2 ** (height - 1) : 1;
+      const cuts = [0];
+      for (let page = 1; page < parents.length; page++) {
+        const [from, to] = [parents[page - 1], parents[page]];
+        const guides = this.frontier(height).stopsTo(from, to, leastSpan);
+        if (!guides || (strict && to - from < 2 * leastSpan)) return undefined;
+        // Every guide of a strict model fits in a page, and either half of one child's span fits in a child.
+        if (strict && guides.length === 0) guides.push((from + to) >>> 1);
+        for (const guide of guides) cuts.push(guide);
+        cuts.push(to);
+      }
+      tree.unshift(Int32Array.from(cuts));
+    }
+    return tree;
+  }
+
+  private frontier(height: number): Frontier {
+    this.newFrontier ??= frontiersFor(this.problem.weights, this.problem.budget);
+    return (this.frontiers[height] ??= this.newFrontier((position) => this.reach(height - 1, position)));
+  }
+}
+
+/** The fewest levels as the paper finds them: every start of every level, by one of its algorithms. */
+export function fewestLevelsBy(
+  algorithm: Algorithm,
+  problem: Problem,
+  greedy: Tree,
+  watcher: Watcher,
+): number {
+  const { end, weights, budget } = problem;
+  const span = (level: number): number => (end + 1) / (greedy[level].length - 1);
+  const outlines = greedy
+    .slice(1)
+    .map((_, level) => ({ inns: end + 1, day: span(level), journey: span(level + 1) }));
+  const warning = slowWarning(algorithm, outlines);
+  if (warning) watcher.onNotice?.(warning);
+
+  let levels = 1;
+  for (let farthest = reachArray(problem); farthest[0] < end; levels++) {
+    watcher.onProgress?.({ stage: `Solving level ${levels + 1} by ${algorithm}` });
+    farthest = maxJourneys({ weights, farthest, budget }, algorithm);
+  }
+  return levels;
+}

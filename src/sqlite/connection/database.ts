@@ -1,0 +1,169 @@
+/** Transactions on a database, whether it is given by its path or as the caller's own connection. */
+import type BetterSqlite3 from 'better-sqlite3';
+import { wrongType } from '../../arguments.js';
+import { LowtreeError } from '../../errors.js';
+import { explain, explaining } from '../../io/failures.js';
+import { sidecar } from '../../io/paths.js';
+import { hasPlainFile, isConnection, lend } from './lent-connection.js';
+import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
+import { pinPages, unpinPages } from './pages.js';
+
+export { type Access, connect, disconnect, isConnection, sidecar };
+
+export type Database = BetterSqlite3.Database;
+
+/** A database's path, or an open better-sqlite3 connection, which is left open and as it was found. */
+export type DatabaseSource = string | Database;
+
+export function quoted(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+export function hasCode(error: unknown, prefix: string): boolean {
+  return String((error as { code?: string }).code).startsWith(prefix);
+}
+
+/** What messages call a database. Refuses anything that is neither a path nor an open connection. */
+export function sourceName(source: DatabaseSource): string {
+  if (typeof source === 'string') return source;
+  if (!isConnection(source))
+    throw wrongType('the database', 'a path or an open better-sqlite3 connection', source);
+  const name = source.memory || !source.name ? 'the database in memory' : source.name;
+  if (!source.open) throw new LowtreeError('invalid-argument', `the connection to ${name} has been closed`);
+  return name;
+}
+
+/** Begins a transaction, and takes its lock now: one snapshot for a reader, the sole right to write for a writer. */
+export function begin(db: Database, access: Access): void {
+  pinPages(db, access === 'write', () => {
+    db.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
+    db.pragma('schema_version');
+  });
+}
+
+export interface Transaction {
+  db: Database;
+  commit: () => void;
+  /** To be called in the end. Undoes whatever was not committed. */
+  end: () => void;
+}
+
+/** Callers' connections on which lowtree is writing. A second writer would share the fate of the first. */
+const writing = new WeakSet<Database>();
+
+function onPath(path: string, access: Access, pragmas: string[]): Transaction {
+  const db = connect(path, access);
+  try {
+    for (const pragma of pragmas) db.pragma(pragma);
+    begin(db, access);
+  } catch (error) {
+    disconnect(db);
+    throw error;
+  }
+  const commit = (): void => {
+    requireUnchanged(db);
+    db.exec('COMMIT');
+  };
+  return { db, commit, end: () => disconnect(db) };
+}
+
+/** While the caller iterates over a query, better-sqlite3 lets its connection do nothing but read. */
+function isIterating(connection: Database): boolean {
+  try {
+    connection.exec('');
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+function onConnection(connection: Database, access: Access, pragmas: string[]): Transaction {
+  const name = sourceName(connection);
+  const writes = access === 'write';
+  if (writes && connection.readonly)
+    throw new LowtreeError('read-only', `the connection to ${name} is read-only; open it for writing`);
+  if (writes && writing.has(connection))
+    throw new LowtreeError(
+      'locked',
+      `lowtree is still writing through the connection to ${name}; await that first`,
+    );
+
+  const { db, restore } = lend(connection);
+  const nested = connection.inTransaction;
+  // The caller's transaction or query already holds one snapshot.
+  if (!writes && (nested || isIterating(connection))) return { db, commit: () => undefined, end: restore };
+
+  let open = false;
+  const end = (): void => {
+    if (writes) writing.delete(connection);
+    unpinPages(db);
+    // SQLite itself rolls back after some failures, such as a full disk.
+    if (open && connection.inTransaction)
+      db.exec(nested ? 'ROLLBACK TO lowtree; RELEASE lowtree' : 'ROLLBACK');
+    restore();
+  };
+  const commit = (): void => {
+    db.exec(nested ? 'RELEASE lowtree' : 'COMMIT');
+    open = false;
+  };
+  try {
+    for (const pragma of pragmas) db.pragma(pragma);
+    if (nested) db.exec('SAVEPOINT lowtree');
+    open = true;
+    if (!nested) begin(db, access);
+    if (!nested && !hasPlainFile(db)) unpinPages(db);
+  } catch (error) {
+    end();
+    throw error;
+  }
+  if (writes) writing.add(connection);
+  return { db, commit, end };
+}
+
+/**
+ * Inside the caller's transaction, this is a savepoint. `pragmas` are set first, for those that a transaction
+ * freezes; inside the caller's, `foreign_keys` therefore stays as it is.
+ */
+export function startTransaction(
+  source: DatabaseSource,
+  access: Access,
+  pragmas: string[] = [],
+): Transaction {
+  return typeof source === 'string' ? onPath(source, access, pragmas) : onConnection(source, access, pragmas);
+}
+
+/** Does `work` in one transaction. If it throws, its changes are undone, and no others. */
+export function inTransaction<T>(source: DatabaseSource, access: Access, work: (db: Database) => T): T {
+  return explaining(sourceName(source), () => {
+    const { db, commit, end } = startTransaction(source, access);
+    try {
+      const result = work(db);
+      commit();
+      return result;
+    } finally {
+      end();
+    }
+  });
+}
+
+/** The same for work that waits. Whatever the caller does on its connection meanwhile joins the transaction. */
+export async function inTransactionAsync<T>(
+  source: DatabaseSource,
+  access: Access,
+  work: (db: Database) => Promise<T>,
+  pragmas: string[] = [],
+): Promise<T> {
+  const name = sourceName(source);
+  try {
+    const { db, commit, end } = startTransaction(source, access, pragmas);
+    try {
+      const result = await work(db);
+      commit();
+      return result;
+    } finally {
+      end();
+    }
+  } catch (error) {
+    throw explain(error, name);
+  }
+}

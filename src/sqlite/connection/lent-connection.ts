@@ -1,0 +1,68 @@
+/** A connection that belongs to the caller, and must go back as it came. */
+import type BetterSqlite3 from 'better-sqlite3';
+import { attempt, isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/io.js';
+import { fileOf } from '../../io/paths.js';
+
+type Database = BetterSqlite3.Database;
+
+const SETTING = /^\s*([\w.]+)\s*=/;
+const SCHEMA_VERSION_AT = 40;
+
+/** By its shape, since the caller's copy of better-sqlite3 may not be ours. */
+export function isConnection(value: unknown): value is Database {
+  const { prepare, exec, pragma, inTransaction } = (value ?? {}) as Partial<Database>;
+  return (
+    [prepare, exec, pragma].every((method) => typeof method === 'function') &&
+    typeof inTransaction === 'boolean'
+  );
+}
+
+export interface Loan {
+  /** The connection, with integers as plain numbers unless a statement asks otherwise. */
+  db: Database;
+  /** Gives every pragma that was set through `db` its earlier value. */
+  restore: () => void;
+}
+
+export function lend(connection: Database): Loan {
+  const earlier = new Map<string, unknown>();
+  const prepare = (sql: string): BetterSqlite3.Statement => connection.prepare(sql).safeIntegers(false);
+  const pragma = (source: string, options?: BetterSqlite3.PragmaOptions): unknown => {
+    const name = SETTING.exec(source)?.[1];
+    if (name === undefined) {
+      // Unlike pragma(), this works while the caller iterates over a query.
+      const statement = prepare(`PRAGMA ${source}`);
+      return options?.simple ? statement.pluck().get() : statement.all();
+    }
+    if (!earlier.has(name)) earlier.set(name, pragma(name, { simple: true }));
+    return connection.pragma(source, options);
+  };
+  const restore = (): void => {
+    for (const [name, value] of earlier)
+      if (connection.open && pragma(name, { simple: true }) !== value)
+        connection.pragma(`${name} = ${value}`);
+    earlier.clear();
+  };
+  const db = Object.create(connection, {
+    prepare: { value: prepare },
+    pragma: { value: pragma },
+  }) as Database;
+  return { db, restore };
+}
+
+/** False if the connection has no file, or one that is encrypted or has been moved or replaced since it was opened. */
+export function hasPlainFile(db: Database): boolean {
+  const path = fileOf(db);
+  if (path === undefined) return false;
+  const number = (name: string): number => db.pragma(`main.${name}`, { simple: true }) as number;
+  return !!attempt(() => {
+    const start = Buffer.from(peek(path, SCHEMA_VERSION_AT + 4));
+    if (!startsAsDatabase(start) || !isOpenElsewhere(path)) return false;
+    // The file lags behind its WAL.
+    if (sizeOf(`${path}-wal`) > 0) return true;
+    return (
+      start.readInt32BE(SCHEMA_VERSION_AT) === number('schema_version') &&
+      sizeOf(path) === number('page_count') * number('page_size')
+    );
+  });
+}

@@ -1,0 +1,134 @@
+/** Opens a database by its path, and leaves nothing beside it. */
+import type BetterSqlite3 from 'better-sqlite3';
+import { accessSync, closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { LowtreeError } from '../../errors.js';
+import {
+  attempt,
+  borrow,
+  closeParked,
+  peek,
+  readAt,
+  release,
+  requireFile,
+  sizeOf,
+  writeAt,
+} from '../../io/io.js';
+import { realPath } from '../../io/paths.js';
+import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
+
+type Database = BetterSqlite3.Database;
+
+/** `inspect` is `read` that will not even roll back an interrupted write. */
+export type Access = 'inspect' | 'read' | 'write';
+
+const BUSY_TIMEOUT_MS = 5000;
+/** The header byte that is 2 in WAL mode. */
+const WRITE_VERSION_AT = 18;
+const COPY_BYTES = 1 << 20;
+
+/** For connections that no lock protects from a writer: the path, and its `stateOf` when it was opened. */
+const unlocked = new WeakMap<Database, { path: string; state: string; copy?: string }>();
+
+function isWritable(path: string): boolean {
+  return attempt(() => (accessSync(path, constants.W_OK), true)) ?? false;
+}
+
+function stateOf(path: string): string {
+  const { ino, size, mtimeNs } = statSync(path, { bigint: true });
+  return `${ino} ${size} ${mtimeNs}`;
+}
+
+function open(name: string, readonly: boolean): Database {
+  // Loaded here, so that commands on images do not wait for it.
+  const Connection = createRequire(import.meta.url)('better-sqlite3') as typeof BetterSqlite3;
+  // better-sqlite3 trims white space from a name. A last step that leads nowhere shields it, and SQLite drops that.
+  return new Connection(name === name.trimEnd() ? name : `${name}/.`, {
+    readonly,
+    fileMustExist: true,
+    timeout: BUSY_TIMEOUT_MS,
+  });
+}
+
+/** Not copyFileSync, which would drop the locks that the process holds on the file. */
+function copyFile(path: string, copy: string): void {
+  const from = borrow(path);
+  let to: number | undefined;
+  try {
+    to = openSync(copy, 'wx', 0o600);
+    const buffer = new Uint8Array(COPY_BYTES);
+    for (let at = 0, length; (length = readAt(from, buffer, buffer.length, at)) > 0; at += length)
+      writeAt(to, buffer.subarray(0, length), at);
+  } finally {
+    if (to !== undefined) closeSync(to);
+    release(from);
+  }
+}
+
+function openCopy(path: string, copy: string): Database {
+  let db: Database | undefined;
+  try {
+    removeTemporaries(dirname(copy));
+    copyFile(path, copy);
+    if (sizeOf(`${path}-wal`) > 0) copyFile(`${path}-wal`, `${copy}-wal`);
+    db = open(copy, true);
+    db.pragma('schema_version');
+    return db;
+  } catch (error) {
+    db?.close();
+    throw error;
+  } finally {
+    // SQLite has all its files open by now, and without names they cannot be left behind. Windows keeps them.
+    attempt(() => removeTemporary(copy));
+  }
+}
+
+/**
+ * Reads a WAL database beside which SQLite could not make its files, or could not remove them again. The `immutable`
+ * flag needs none, but only a URI can give it, and better-sqlite3 reads URIs only if SQLITE_USE_URI was 1 when it
+ * loaded. Failing that, or if commits are in the WAL, a copy in the temporary folder is read.
+ */
+function openUnlocked(path: string): Database {
+  const state = stateOf(path);
+  const uri = `${pathToFileURL(path).href}?immutable=1`;
+  const inPlace = sizeOf(`${path}-wal`) === 0 ? attempt(() => open(uri, true)) : undefined;
+  const copy = inPlace ? undefined : temporaryName(tmpdir());
+  const db = inPlace ?? openCopy(path, copy!);
+  unlocked.set(db, { path, state, copy });
+  return db;
+}
+
+export function connect(path: string, access: Access): Database {
+  requireFile(path);
+  // An absolute path is never taken for ":memory:" or a URI.
+  const real = realPath(path);
+  if (access === 'write') {
+    if (isWritable(real)) return open(real, false);
+    throw new LowtreeError('read-only', `${path} is read-only; work on a writable copy`);
+  }
+  const has = (suffix: string): boolean => existsSync(real + suffix);
+  const inWalMode = peek(real, WRITE_VERSION_AT + 1)[WRITE_VERSION_AT] === 2;
+  const mayWrite = (): boolean => isWritable(real) && isWritable(dirname(real));
+  if (inWalMode && !(has('-wal') && has('-shm')) && !has('-journal') && !mayWrite())
+    return openUnlocked(real);
+  // A read-only connection can neither roll back a journal nor remove the WAL files that it has to make.
+  const mustWrite = (access === 'read' && has('-journal')) || (inWalMode && !has('-wal'));
+  return open(real, !mustWrite);
+}
+
+/** Refuses what was read with no lock, if the file's owner wrote to it meanwhile. */
+export function requireUnchanged(db: Database): void {
+  const { path, state } = unlocked.get(db) ?? {};
+  if (path !== undefined && stateOf(path) !== state)
+    throw new LowtreeError('changed', `${path} changed while it was being read; try again`);
+}
+
+export function disconnect(db: Database): void {
+  db.close();
+  const copy = unlocked.get(db)?.copy;
+  if (copy !== undefined) removeTemporary(copy);
+  closeParked();
+}

@@ -1,0 +1,48 @@
+/**
+ * The tree that VACUUM gives an index: the mark that a repacked tree must not fall short of.
+ *
+ * VACUUM appends cells one by one. When a level's last page overflows, or a change leaves it under a third full,
+ * that page and the one before are packed again from the left, and an empty last page gets one cell.
+ */
+import type { SizedModel } from '../../planner/fill.js';
+import type { Tree } from '../../planner/model.js';
+import { INTERIOR_HEADER_SIZE } from '../file/geometry.js';
+
+export function vacuumTree({ entries, weights, nodeBudget, leaves }: SizedModel): Tree {
+  // A level's cells are numbered from 0, those that moved up included. The leaves' cells are the entries so far.
+  let appended = 0;
+  /** For each level, the numbers of the cells that moved up to part its pages. */
+  const splits: number[][] = [[]];
+  const cellCount = (level: number): number => (level === 0 ? appended : splits[level - 1].length);
+  const positionOf = (level: number, cell: number): number =>
+    level === 0 ? cell + 1 : positionOf(level - 1, splits[level - 1][cell]);
+  const sizeOf = (level: number, cell: number): number =>
+    level === 0 ? leaves.totals[cell + 1] - leaves.totals[cell] : weights[positionOf(level, cell)];
+  const lastPageStart = (level: number): number => (splits[level].at(-1) ?? -1) + 1;
+
+  const rebalance = (level: number): void => {
+    splits[level].pop();
+    const end = cellCount(level);
+    for (let cell = lastPageStart(level), used = 0; cell < end; cell++) {
+      used += sizeOf(level, cell);
+      if (used <= (level === 0 ? leaves.budget : nodeBudget)) continue;
+      splits[level].push(cell === end - 1 ? cell - 1 : cell);
+      used = 0;
+    }
+    if (splits[level].length === 0) return void splits.splice(level + 1);
+
+    const parent = level + 1;
+    splits[parent] ??= [];
+    let free = nodeBudget;
+    for (let cell = lastPageStart(parent); cell < cellCount(parent); cell++) free -= sizeOf(parent, cell);
+    const sparse = 3 * free > 2 * (nodeBudget + INTERIOR_HEADER_SIZE);
+    if (free < 0 || (sparse && splits[parent].length > 0)) rebalance(parent);
+  };
+
+  while (appended++ < entries) {
+    if (leaves.totals[appended] - leaves.totals[lastPageStart(0)] > leaves.budget) rebalance(0);
+  }
+  return splits.map((cells, level) =>
+    Int32Array.from([0, ...cells.map((cell) => positionOf(level, cell)), entries + 1]),
+  );
+}
