@@ -1,6 +1,6 @@
 /** Checks of what programs pass in, so that a wrong type is a typed error and a misspelt option is not ignored. */
+import { callerIsCommand } from './caller.js';
 import { LowtreeError } from './errors.js';
-import { speaksFlags } from './voice.js';
 import type { Watcher } from './watcher.js';
 
 /** `any` is for a switch, where every value is true or false, and for an option that has a check of its own. */
@@ -51,7 +51,7 @@ export function vetOptions<T extends object>(options: T, kinds: OptionKinds<NoIn
     if (Object.hasOwn(kinds, name)) requireKind(name, value, kinds[name as keyof T]);
     else if (Object.hasOwn(WATCHER_KINDS, name)) requireKind(name, value, 'function');
     // The command passes its own flags along, and its parser has refused unknown ones.
-    else if (value !== undefined && !speaksFlags()) warnUnknown(name, Object.keys(kinds), options);
+    else if (value !== undefined && !callerIsCommand()) warnUnknown(name, Object.keys(kinds), options);
   }
   return options;
 }

@@ -1,5 +1,6 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
+import { option } from '../messages.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions, storeLayout } from '../output/destinations.js';
 import type { Plan } from '../pipeline/lay-out.js';
 import {
@@ -14,7 +15,6 @@ import { withPrices } from '../pipeline/pricing.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { layoutNamed, storedLayouts } from '../layouts/layouts.js';
 import { findTable } from '../sqlite/connection/schema.js';
-import { option } from '../voice.js';
 import { noticeIfMeantAsC } from './export.js';
 
 export interface BuildOptions extends LayoutOptions, ImageOptions {

@@ -1,9 +1,9 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireChoice } from '../errors.js';
 import { writeOutput } from '../io/output.js';
+import { option } from '../messages.js';
 import { arrayName, cArray } from '../output/c-array.js';
 import { SyncReader } from '../readers/sync-reader.js';
-import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { type SourceOptions, withStored } from '../layouts/stored.js';

@@ -2,6 +2,7 @@
 import { type OptionKinds, vetOptions } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
+import { option } from '../messages.js';
 import { boundNotice } from '../readers/bound-types.js';
 import type { ImageInfo } from '../readers/image.js';
 import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
@@ -9,7 +10,6 @@ import type { Reader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../layouts/open-reader.js';
 import type { SourceOptions } from '../layouts/stored.js';
-import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
 /** Close it, or declare it with `using`. */

@@ -6,6 +6,7 @@ import { explain } from '../io/failures.js';
 import { requireFile, sizeOf } from '../io/io.js';
 import { folderOf, Output } from '../io/output.js';
 import { isStream } from '../io/streams.js';
+import { option } from '../messages.js';
 import { compareDatabases } from '../sqlite/repack/compare.js';
 import { SqliteFile } from '../sqlite/file/file.js';
 import { writeDatabase } from '../sqlite/repack/file-writer.js';
@@ -15,7 +16,6 @@ import { type Survey, survey, type TreeReport } from '../sqlite/repack/survey.js
 import { type DatabaseSource, inTransaction, sidecar, sourceName } from '../sqlite/connection/database.js';
 import { requireIntegrity } from '../sqlite/repack/integrity.js';
 import { withSnapshot } from '../sqlite/connection/snapshot.js';
-import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
 export interface AnalyzeOptions extends Watcher {

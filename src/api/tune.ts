@@ -1,5 +1,6 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError, requireInteger } from '../errors.js';
+import { advice, option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import type { Reads } from '../pipeline/lay-out.js';
 import { type Keyed, PLAN_KINDS, type PlanOptions, settle, type Settings } from '../pipeline/options.js';
@@ -9,7 +10,6 @@ import { ReadsSearch } from '../pipeline/tune/reads.js';
 import { designs, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
 import { levelSearch, smallestSizes, type SmallestSizes } from '../pipeline/tune/smallest.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
-import { option, speaksFlags } from '../voice.js';
 
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
@@ -101,7 +101,7 @@ export function smallestPageSize(
   const reads = found.layout?.reads ?? null;
   if (reads && reads.worst > levels) {
     const cause = found.layout!.overflowPages > 0 ? 'values are in overflow pages' : 'equal keys span leaves';
-    const remedy = speaksFlags() ? option('reads', levels) : 'smallestPageForReads()';
+    const remedy = advice(option('reads', levels), 'smallestPageForReads()');
     settings.onNotice?.(
       `reads exceed levels: at ${found.pageSize} bytes a lookup takes up to ${reads.worst} reads, and ${reads.mean.toFixed(2)} on average, because ${cause}; ${remedy} bounds the reads themselves`,
     );

@@ -1,7 +1,8 @@
 /** SQLite's own b-trees as they are, after VACUUM and after repack, for people. */
 import type { Analysis } from '../index.js';
+import { counted, formatCount } from '../messages.js';
 import { escapeText } from './terminal.js';
-import { count, counted, size } from './text.js';
+import { size } from './text.js';
 
 const WIDTH = 80;
 const GAP = '  ';
@@ -28,9 +29,9 @@ function treeTable({ trees }: Analysis): string[] {
   const rows = [
     ['entries', ...STATE_HEADINGS, ...STATE_HEADINGS],
     ...trees.map((tree) => [
-      count(tree.entries),
+      formatCount(tree.entries),
       ...STATES.map((state) => `${state === 'after' && !tree.proven ? '*' : ''}${tree[state].levels}`),
-      ...STATES.map((state) => count(tree[state].pages)),
+      ...STATES.map((state) => formatCount(tree[state].pages)),
     ]),
   ];
   const widths = rows[0].map((_, column) =>
@@ -59,14 +60,14 @@ export function describeAnalysis(analysis: Analysis): string[] {
   const { trees, bytes, pageSize, prefixBytes } = analysis;
   if (trees.length === 0) return ['The database is empty.'];
   const lowered = trees.filter(({ vacuum, after }) => after.levels < vacuum.levels).length;
-  const resized = `Pages are ${count(pageSize.before)} bytes now, and ${count(pageSize.after)} for both VACUUM and repack.`;
+  const resized = `Pages are ${formatCount(pageSize.before)} bytes now, and ${formatCount(pageSize.after)} for both VACUUM and repack.`;
   return [
     ...treeTable(analysis),
     '',
     ...(trees.some(({ proven }) => !proven) ? ['* Not proven to be the minimum.'] : []),
     ...(pageSize.before === pageSize.after ? [] : [resized]),
-    `Fewer levels than VACUUM for ${count(lowered)} of ${counted(trees.length, 'b-tree')}.`,
+    `Fewer levels than VACUUM for ${formatCount(lowered)} of ${counted(trees.length, 'b-tree')}.`,
     `File size: ${size(bytes.before)} → ${size(bytes.after)}.`,
-    `Repacked, the first ${count(prefixBytes)} bytes hold the schema and all interior pages.`,
+    `Repacked, the first ${formatCount(prefixBytes)} bytes hold the schema and all interior pages.`,
   ];
 }

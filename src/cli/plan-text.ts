@@ -1,6 +1,7 @@
 /** A plan, for people. */
 import type { Plan, Shape } from '../index.js';
-import { count, counted, size, table } from './text.js';
+import { counted, formatCount } from '../messages.js';
+import { size, table } from './text.js';
 
 export function guideWords(guides: Plan['guides']): string {
   return guides === 'word' ? 'guide words' : 'guide prefixes';
@@ -17,8 +18,8 @@ export function buffersText({
   longestKey,
   tableBytes,
 }: Pick<Plan, 'pageSize' | 'longestKey' | 'tableBytes'>): string {
-  const tables = tableBytes > 0 ? `, tables ${count(tableBytes)} unless in flash` : '';
-  return `Device buffers in bytes: page ${count(pageSize)}, key ${count(longestKey)}${tables}.`;
+  const tables = tableBytes > 0 ? `, tables ${formatCount(tableBytes)} unless in flash` : '';
+  return `Device buffers in bytes: page ${formatCount(pageSize)}, key ${formatCount(longestKey)}${tables}.`;
 }
 
 function verdict({ greedy, levels, bytes }: Plan): string {
@@ -33,7 +34,7 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
   const both = (label: string, cell: (shape: Shape) => string): string[] => [label, cell(greedy), cell(plan)];
   const facts = [
     counted(plan.entries, 'entry', 'entries'),
-    `${count(plan.pageSize)}-byte pages`,
+    `${formatCount(plan.pageSize)}-byte pages`,
     guideWords(plan.guides),
   ];
   if (plan.collation !== 'binary') facts.push(plan.collation.toUpperCase());
@@ -49,10 +50,10 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
     '',
     ...table([
       ['', 'greedy', 'lowtree'],
-      both('levels', (shape) => count(shape.levels)),
+      both('levels', (shape) => formatCount(shape.levels)),
       both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
-      both('reads, worst', ({ reads }) => count(reads.worst)),
-      both('pages', (shape) => count(shape.pages)),
+      both('reads, worst', ({ reads }) => formatCount(reads.worst)),
+      both('pages', (shape) => formatCount(shape.pages)),
       both('size', (shape) => size(shape.bytes)),
       ...greedy.byLevel.map(({ level }) =>
         both(level === 0 ? 'leaves' : `level ${level}`, (shape) => levelCell(shape, level)),

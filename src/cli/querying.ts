@@ -3,11 +3,11 @@ import { LowtreeError } from '../errors.js';
 import { fromHex } from '../format/bytes.js';
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
+import { counted } from '../messages.js';
 import type { RangeReader } from '../readers/async-reader.js';
 import type { ImageInfo } from '../readers/image.js';
 import type { SyncReader } from '../readers/sync-reader.js';
 import type { JsonFlag } from './flags.js';
-import { counted } from './text.js';
 
 export interface QueryFlags extends JsonFlag {
   name?: string;

@@ -1,10 +1,10 @@
 /** What every run of the command begins and ends with. */
+import { setCallerToCommand } from '../caller.js';
 import { LowtreeError } from '../errors.js';
-import { speakFlags } from '../voice.js';
 import { EXIT, warn } from './terminal.js';
 
 export function start(work: () => Promise<void>): void {
-  speakFlags();
+  setCallerToCommand();
   // Lets a WAL database in a read-only folder be read in place. All our names are absolute, so none looks like a URI.
   process.env.SQLITE_USE_URI = '1';
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

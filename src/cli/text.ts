@@ -1,18 +1,12 @@
 /** Numbers and tables for people. */
 import { escapeText, WIDTH } from './terminal.js';
 
-export function count(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function counted(value: number, one: string, many: string = `${one}s`): string {
-  return `${count(value)} ${value === 1 ? one : many}`;
-}
-
 export function size(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(2)} ${' kMGT'[power]}B`;
 }
+
+export { counted } from '../messages.js';
 
 const GAP = '   ';
 const NARROWEST_TEXT = 8;

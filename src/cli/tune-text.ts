@@ -8,8 +8,9 @@ import type {
   TuneRow,
   Tuning,
 } from '../api/tune.js';
+import { counted, formatCount } from '../messages.js';
 import { buffersText, guideWords } from './plan-text.js';
-import { count, counted, size, table } from './text.js';
+import { size, table } from './text.js';
 
 type Totals = TuneRow['greedy'];
 
@@ -20,22 +21,22 @@ export function describeTuning({ entries, rows }: Tuning): string[] {
     const pair = (cell: (totals: Totals) => string | number): string => `${cell(row.greedy)} → ${cell(row)}`;
     return [
       row.guides,
-      count(row.pageSize),
+      formatCount(row.pageSize),
       pair(({ levels }) => levels),
       pair(({ reads }) => reads.mean.toFixed(2)),
       pair(({ reads }) => reads.worst),
-      count(row.overflowPages),
+      formatCount(row.overflowPages),
       size(row.bytes),
     ];
   });
   const tableBytes = Math.max(...rows.map((row) => row.tableBytes));
-  const tables = tableBytes > 0 ? `, tables up to ${count(tableBytes)} (none if used in place)` : '';
+  const tables = tableBytes > 0 ? `, tables up to ${formatCount(tableBytes)} (none if used in place)` : '';
   return [
     `${counted(entries, 'entry', 'entries')}. Each pair is greedy → lowtree. Overflow is in pages.`,
     '',
     ...table([['guides', 'page', 'levels', 'mean reads', 'worst', 'overflow', 'size'], ...cells]),
     '',
-    `Device buffers in bytes: one page, key ${count(rows[0].longestKey)}${tables}.`,
+    `Device buffers in bytes: one page, key ${formatCount(rows[0].longestKey)}${tables}.`,
   ];
 }
 
@@ -48,11 +49,11 @@ function describeRow(row: TuneRow): string[] {
   return [
     ...table([
       [`at ${row.pageSize} bytes`, 'greedy', 'lowtree'],
-      both('levels', ({ levels }) => count(levels)),
+      both('levels', ({ levels }) => formatCount(levels)),
       both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
-      both('reads, worst', ({ reads }) => count(reads.worst)),
-      both('pages', ({ pages }) => count(pages)),
-      both('overflow pages', () => count(row.overflowPages)),
+      both('reads, worst', ({ reads }) => formatCount(reads.worst)),
+      both('pages', ({ pages }) => formatCount(pages)),
+      both('overflow pages', () => formatCount(row.overflowPages)),
       both('size', ({ bytes }) => size(bytes)),
     ]),
     '',
@@ -104,19 +105,19 @@ function choiceText({ pageSize, guides, cachedLevels, ms }: LatencyRow): string 
 export function describeQuickest({ best, rows, leastRamBytes }: Quickest): string[] {
   if (!best)
     return [
-      `No layout fits in that RAM. The buffers and tables take at least ${count(leastRamBytes)} bytes.`,
+      `No layout fits in that RAM. The buffers and tables take at least ${formatCount(leastRamBytes)} bytes.`,
     ];
   const aligned = rows.find(({ pageSize }) => (pageSize & (pageSize - 1)) === 0);
   const cells = rows
     .slice(0, 1 + RUNNERS_UP)
     .map((row) => [
       row.guides,
-      count(row.pageSize),
-      count(row.levels),
-      count(row.cachedLevels),
-      count(row.ramBytes),
+      formatCount(row.pageSize),
+      formatCount(row.levels),
+      formatCount(row.cachedLevels),
+      formatCount(row.ramBytes),
       row.reads.mean.toFixed(2),
-      count(row.reads.worst),
+      formatCount(row.reads.worst),
       milliseconds(row.ms),
       size(row.bytes),
     ]);

@@ -2,17 +2,17 @@
 import { Worker } from 'node:worker_threads';
 import { LowtreeError } from '../errors.js';
 import { removeTemporaries } from '../io/temporaries.js';
+import { formatCount } from '../messages.js';
 import type { Progress, Watcher } from '../watcher.js';
 import { type Job, perform } from './jobs.js';
 import { escapeText, warn } from './terminal.js';
-import { count } from './text.js';
 import type { Message } from './worker.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 function describe({ stage, done, total }: Progress): string {
   const amount =
-    done === undefined ? '' : total ? ` ${Math.floor((100 * done) / total)}%` : ` ${count(done)}`;
+    done === undefined ? '' : total ? ` ${Math.floor((100 * done) / total)}%` : ` ${formatCount(done)}`;
   return escapeText(stage) + amount;
 }
 

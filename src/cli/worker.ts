@@ -1,7 +1,7 @@
 /** Runs one job off the main thread, which stays free to draw progress and to answer Ctrl-C. */
 import { parentPort, workerData } from 'node:worker_threads';
+import { setCallerToCommand } from '../caller.js';
 import { type ErrorCode, LowtreeError } from '../errors.js';
-import { speakFlags } from '../voice.js';
 import type { Progress } from '../watcher.js';
 import { type Job, perform } from './jobs.js';
 
@@ -21,7 +21,7 @@ function onProgress(progress: Progress): void {
   send({ progress });
 }
 
-speakFlags();
+setCallerToCommand();
 perform(workerData as Job, { onProgress, onNotice: (notice) => send({ notice }) }).then(
   (result) => send({ result }),
   (error: unknown) => {

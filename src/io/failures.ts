@@ -1,7 +1,7 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
 import { type ErrorCode, LowtreeError } from '../errors.js';
+import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
-import { commandName, speaksFlags } from '../voice.js';
 
 const NO_SPACE = 'free some space, also in the temporary folder, and run again';
 
@@ -14,7 +14,7 @@ function withRemedy(message: string): string {
   }
   const copy = 'copy the rows into a plain table from the application that has it';
   if (/(no such|unknown) function: |no such module: /.test(message)) {
-    const lend = speaksFlags() ? "give lowtree's library a connection" : 'pass a connection';
+    const lend = advice("give lowtree's library a connection", 'pass a connection');
     return `${message}; if it is an application's or an extension's, ${copy}, or ${lend} on which it is defined`;
   }
   if (/no such collation sequence: /.test(message))
@@ -63,7 +63,7 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
 ];
 
 export function takesNoUrl(url: string): LowtreeError {
-  const readers = speaksFlags() ? 'the commands get, scan and info read' : 'openUrl() reads';
+  const readers = advice('the commands get, scan and info read', 'openUrl() reads');
   const problem = /^file:/i.test(url)
     ? "is a URL; give the file's path"
     : `is not a local file, and this takes no URL; only ${readers} an image over HTTP`;

@@ -18,7 +18,7 @@ import { tmpdir } from 'node:os';
 import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { LowtreeError } from '../errors.js';
-import { option } from '../voice.js';
+import { option } from '../messages.js';
 import { explaining } from './failures.js';
 import { attempt, peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';

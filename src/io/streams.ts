@@ -11,9 +11,10 @@ import {
   writeSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
+import { callerIsCommand } from '../caller.js';
 import { LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
-import { option, speaksFlags } from '../voice.js';
+import { option } from '../messages.js';
 import { attempt, sameFile } from './io.js';
 import { linksFrom } from './paths.js';
 
@@ -74,7 +75,7 @@ export class Stream {
   ) {
     const given = (this.given = descriptorOf(path));
     const stats = given === undefined ? statSync(path) : attempt(() => fstatSync(given));
-    if (!stats || (given !== undefined && given > STDERR && speaksFlags() && isNodesOwn(stats)))
+    if (!stats || (given !== undefined && given > STDERR && callerIsCommand() && isNodesOwn(stats)))
       throw new LowtreeError('not-found', `${path} is not open`);
     if (given === undefined && stats.isBlockDevice() && !force)
       throw new LowtreeError('exists', `${path} is a disk; use ${option('force', true)} to write over it`);
@@ -99,7 +100,7 @@ export class Stream {
         pause = 1;
       } catch (error) {
         const { code } = error as NodeJS.ErrnoException;
-        if (code === 'EPIPE' && speaksFlags() && isStdout(this.path)) return false;
+        if (code === 'EPIPE' && callerIsCommand() && isStdout(this.path)) return false;
         if (code !== 'EAGAIN') throw error;
         // The pipe is full, and whoever shares it has set it not to block.
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);

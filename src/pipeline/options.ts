@@ -14,9 +14,9 @@ import {
   MIN_PAGE_SIZE,
   MIN_TABLE_BYTES,
 } from '../format/spec.js';
+import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
-import { option } from '../voice.js';
 import type { Watcher } from '../watcher.js';
 
 /** What every way to make a layout takes, apart from its key. */

@@ -1,6 +1,7 @@
 /** Notices a scan that compares numbers with text, or the like: it is legal, and seldom meant. */
+import { callerIsCommand } from '../caller.js';
 import { type AnyEntry, type AnyKey, RawText, type Value } from '../format/datum.js';
-import { option, speaksFlags } from '../voice.js';
+import { option } from '../messages.js';
 import type { Image } from './image.js';
 import { type Query, visit } from './queries.js';
 import { partsOf, withAffinities } from './query-key.js';
@@ -29,7 +30,7 @@ function* hasKind(image: Image, match: readonly Value[], kind: Kind): Query<bool
 }
 
 function remedy(given: Kind, present: Kind): string {
-  if (!speaksFlags()) return `give it as ${present}`;
+  if (!callerIsCommand()) return `give it as ${present}`;
   if (present === 'text') return `leave out ${option(given === 'a number' ? 'number' : 'hex')}`;
   return `${option(present === 'a number' ? 'number' : 'hex')} reads it as ${present}`;
 }

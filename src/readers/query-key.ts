@@ -3,7 +3,7 @@ import { LowtreeError } from '../errors.js';
 import { encodeParts } from '../format/composite-key.js';
 import type { AnyKey, Key, Value } from '../format/datum.js';
 import { encodeKey, typeMismatch, withAffinity } from '../format/keys.js';
-import { option } from '../voice.js';
+import { option } from '../messages.js';
 import type { Image } from './image.js';
 
 export function partsOf(key: AnyKey): readonly Value[] {

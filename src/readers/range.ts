@@ -6,7 +6,7 @@ import { decodeParts } from '../format/composite-key.js';
 import { type AnyKey, type Key, RawText, type Value } from '../format/datum.js';
 import { foldCase } from '../format/fold.js';
 import { decodeKey, encodeKey } from '../format/keys.js';
-import { option } from '../voice.js';
+import { option } from '../messages.js';
 import type { Image } from './image.js';
 import { partCount, partsOf, storedParts, withAffinities } from './query-key.js';
 

@@ -1,5 +1,5 @@
 /** Bar charts with greedy and this layout side by side. */
-import { count } from './drawing.js';
+import { formatCount } from '../messages.js';
 import type { CurvePoint } from './subject.js';
 
 type Tone = 'greedy' | 'lowest';
@@ -41,7 +41,7 @@ export function levelsChart(curve: CurvePoint[], current: number): string {
     ],
     current: pageSize === current,
   }));
-  return barChart('Levels against page size', groups, count);
+  return barChart('Levels against page size', groups, formatCount);
 }
 
 /** The last bin also takes the longest few guides, so that they do not squeeze the rest. */

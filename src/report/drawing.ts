@@ -41,14 +41,6 @@ export function pageBox(index: number, pages: number): { x: number; width: numbe
   return { x: (TREE_WIDTH - width * pages) / 2 + index * width, width };
 }
 
-export function count(value: number): string {
-  return value.toLocaleString('en-US');
-}
-
-export function counted(value: number, one: string, many: string = `${one}s`): string {
-  return `${count(value)} ${value === 1 ? one : many}`;
-}
-
 export function levelName(level: number, levels: number): string {
   return level === levels - 1 ? 'root' : level === 0 ? 'leaves' : `level ${level}`;
 }

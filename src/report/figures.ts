@@ -1,5 +1,5 @@
 /** The report's words and figures. None of them is the user's text. */
-import { count, counted } from './drawing.js';
+import { counted, formatCount } from '../messages.js';
 import type { Side, Subject } from './subject.js';
 
 export function isTie({ lowest, greedy }: Subject): boolean {
@@ -22,7 +22,7 @@ export function facts({ header, dense, costs }: Subject): string {
   const { keyType, collation, guides, version } = header;
   return [
     counted(header.entries, 'entry', 'entries'),
-    `${count(header.pageSize)}-byte pages`,
+    `${formatCount(header.pageSize)}-byte pages`,
     guides === 'word' ? 'guide words' : 'guide prefixes',
     ...(keyType === 'composite' ? [`keys of ${counted(costs.contents.order.parts.length, 'part')}`] : []),
     ...(collation === 'binary' ? [] : [`${collation.toUpperCase()} collation`]),
@@ -37,12 +37,12 @@ export function figuresTable(subject: Subject): string {
     `<tr><th scope="row">${label}<td>${exact ? '' : 'about '}${cell(greedy)}<td>${cell(lowest)}`;
   return `<table>
 <tr><td><th scope="col" class="greedy">greedy<th scope="col" class="lowest">this layout
-${row('Levels', ({ tree }) => count(tree.length))}
+${row('Levels', ({ tree }) => formatCount(tree.length))}
 ${row('Mean reads', ({ reads }) => reads.mean.toFixed(2))}
-${row('Worst reads', ({ reads }) => count(reads.worst))}
-${row('Pages', ({ pages }) => count(pages))}
-${row('Overflow pages', () => count(header.pages - header.firstOverflow))}
-${row('Bytes', ({ pages }) => count(pages * header.pageSize))}
+${row('Worst reads', ({ reads }) => formatCount(reads.worst))}
+${row('Pages', ({ pages }) => formatCount(pages))}
+${row('Overflow pages', () => formatCount(header.pages - header.firstOverflow))}
+${row('Bytes', ({ pages }) => formatCount(pages * header.pageSize))}
 </table>`;
 }
 
@@ -64,7 +64,7 @@ export function notes(subject: Subject): string {
   const tables =
     tableBytes > 0 ? ` The tables take ${counted(tableBytes, 'byte')} more, unless they stay in flash.` : '';
   return `<p id="bound">${subject.exact ? boundNote(subject) : estimateNote(subject)}</p>
-<p id="buffers">A device needs buffers of ${count(pageSize)} bytes for a page and ${count(longestKey)} for a key.${tables}</p>`;
+<p id="buffers">A device needs buffers of ${formatCount(pageSize)} bytes for a page and ${formatCount(longestKey)} for a key.${tables}</p>`;
 }
 
 export function terms({ header }: Subject): string {

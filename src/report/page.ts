@@ -1,7 +1,8 @@
 /** The report's HTML. The name and title are the only text of the user's in it: keys travel in base64. */
 import { readFileSync } from 'node:fs';
+import { counted } from '../messages.js';
 import { lengthsChart, levelsChart } from './charts.js';
-import { counted, type KeyRules, type ReportData } from './drawing.js';
+import { type KeyRules, type ReportData } from './drawing.js';
 import { facts, figuresTable, isMinimum, isTie, notes, terms, verdict } from './figures.js';
 import { STYLE } from './style.js';
 import { guideLengths, guideList, keyRules, type Subject } from './subject.js';

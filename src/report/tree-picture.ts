@@ -1,7 +1,8 @@
 /** A tree as rows of pages, each shaded up to its fill. */
+import { counted } from '../messages.js';
 import { budgetOf, type SizedModel, usedBytes } from '../planner/fill.js';
 import type { Tree } from '../planner/model.js';
-import { BOX_HEIGHT, counted, LABEL_HEIGHT, levelName, pageBox, ROW_HEIGHT, TREE_WIDTH } from './drawing.js';
+import { BOX_HEIGHT, LABEL_HEIGHT, levelName, pageBox, ROW_HEIGHT, TREE_WIDTH } from './drawing.js';
 
 /** A level with more pages is drawn as this many bands, each with the mean fill of its pages. */
 const MOST_BOXES = 130;

@@ -16,7 +16,7 @@ import {
   type ValueType,
 } from '../format/spec.js';
 import { payloadSize } from '../format/value-code.js';
-import { option } from '../voice.js';
+import { option } from '../messages.js';
 import type { Watcher } from '../watcher.js';
 import type { Contents } from './costs.js';
 import { type DenseSizes, type DenseValueSizes, restartIntervalFor } from './dense-costs.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { counted } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { type ImportFlags, parseOptionsOf, withImportFlags } from '../import-flags.js';
 import { print } from '../terminal.js';
-import { counted } from '../text.js';
 
 interface Flags extends ImportFlags, JsonFlag {
   replace?: boolean;

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import type { ImageInfo } from '../../index.js';
+import { counted, formatCount } from '../../messages.js';
 import { command, nameFlag } from '../flags.js';
 import { buffersText, guideWords } from '../plan-text.js';
 import { type QueryFlags, withReader } from '../querying.js';
 import { print } from '../terminal.js';
-import { count, counted, size } from '../text.js';
+import { size } from '../text.js';
 
 const FIRST_NAMES = ['title', 'author', 'licence', 'contentType'];
 
@@ -23,7 +24,7 @@ function describe(info: ImageInfo): string[] {
   if (valueParts > 0 || !hasValues)
     traits.push(hasValues ? `values of ${counted(valueParts, 'part')}` : 'a set');
   return [
-    `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${count(info.pageSize)} bytes, ${size(info.bytes)}.`,
+    `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${formatCount(info.pageSize)} bytes, ${size(info.bytes)}.`,
     `${traits.join(', ')}.`,
     buffersText(info),
     ...Object.entries(metadata)

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import type { LayoutInfo } from '../../index.js';
+import { formatCount } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { print } from '../terminal.js';
-import { count, size, table } from '../text.js';
+import { size, table } from '../text.js';
 
 function describe(layouts: LayoutInfo[]): string[] {
   if (layouts.length === 0) return ['No layouts.'];
@@ -10,7 +11,7 @@ function describe(layouts: LayoutInfo[]): string[] {
     layout.name,
     `${layout.table}(${layout.key}${layout.value === null ? '' : `, ${layout.value}`})`,
     layout.guides,
-    ...[layout.pageSize, layout.entries, layout.levels, layout.greedy.levels].map(count),
+    ...[layout.pageSize, layout.entries, layout.levels, layout.greedy.levels].map(formatCount),
     size(layout.bytes),
   ]);
   return table(

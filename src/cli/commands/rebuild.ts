@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import type { RebuildOptions, Rebuilt } from '../../index.js';
+import { counted } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
-import { counted, size } from '../text.js';
+import { size } from '../text.js';
 
 function describe({ rebuilt, unchanged, missing }: Rebuilt): string[] {
   const lines = [

@@ -1,7 +1,8 @@
 /** One pass over a data file, in whatever order the index has its ranges. It holds one article at a time. */
 import { LowtreeError } from '../../errors.js';
+import { formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import { badSet, counted } from './faults.js';
+import { badSet } from './faults.js';
 import type { Headwords } from './headwords.js';
 import { FileWindow } from './window.js';
 
@@ -39,12 +40,15 @@ export async function readArticles(
     await file.hold(tooLong ? to : from, to);
     if (file.end < to) {
       throw badSet(
-        `${path} ends after ${counted(file.end)} bytes, but ${index.name(entry)} of ${index.path} reaches to ` +
-          `${counted(to)}; the file is cut short, or the two do not belong together`,
+        `${path} ends after ${formatCount(file.end)} bytes, but ${index.name(entry)} of ${index.path} reaches to ` +
+          `${formatCount(to)}; the file is cut short, or the two do not belong together`,
       );
     }
     if (tooLong)
-      throw new LowtreeError('limit', `${place()} is over the limit of ${counted(MAX_ARTICLE_BYTES)} bytes`);
+      throw new LowtreeError(
+        'limit',
+        `${place()} is over the limit of ${formatCount(MAX_ARTICLE_BYTES)} bytes`,
+      );
   }
 
   async function visitAll(file: FileWindow): Promise<void> {

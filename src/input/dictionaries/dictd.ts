@@ -2,11 +2,12 @@
  * dictd: a line of the `.index` is headword, offset, length and perhaps the original spelling, parted by tabs.
  * The numbers are base-64 numerals, and count the inflated bytes of the `.dict`.
  */
+import { formatCount } from '../../messages.js';
 import { type ArticleVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
-import { badSet, counted, shown } from './faults.js';
+import { badSet, shown } from './faults.js';
 import { Headwords } from './headwords.js';
 import { TextReader } from './text.js';
 import { readWhole } from './window.js';
@@ -62,7 +63,7 @@ function parseIndex(path: string, bytes: Buffer): { index: Headwords; facts: Map
         ? 'has a bad offset or length'
         : 'is not a headword, an offset and a length, parted by tabs';
       const cause = end === bytes.length ? '; the file may be cut short' : '';
-      throw badSet(`line ${counted(line)} (${word}) of ${path} ${fault}${cause}`);
+      throw badSet(`line ${formatCount(line)} (${word}) of ${path} ${fault}${cause}`);
     }
     const fact = bytes[start] === ZERO ? FACT.exec(bytes.toString('latin1', start, tabs[0])) : null;
     if (fact) facts.set(index.count, fact[1].toLowerCase().replace(/[^a-z0-9]/g, ''));
@@ -90,7 +91,7 @@ function checkWhole(
   { length, unreached }: { length: number; unreached: number },
   { onNotice }: DictionaryOptions,
 ): void {
-  const lost = `no entry leads to ${counted(unreached)} of the ${counted(length)} bytes of ${data}`;
+  const lost = `no entry leads to ${formatCount(unreached)} of the ${formatCount(length)} bytes of ${data}`;
   if (unreached > 0 && index.bytes.at(-1) !== LINE_FEED && index.bytes.at(-1) !== RETURN)
     throw badSet(`${index.path} is cut short: ${index.name(index.count - 1)} has no line end, and ${lost}`);
   if (unreached > length * UNREACHED_SHARE) onNotice?.(`${lost}; ${index.path} may have lost lines`);

@@ -7,10 +7,6 @@ export function badSet(message: string): LowtreeError {
   return new LowtreeError('invalid-input', message);
 }
 
-export function counted(count: number): string {
-  return count.toLocaleString('en-US');
-}
-
 /** The start of a word that may be damaged, in quotes and safe for a terminal. */
 export function shown(bytes: Buffer, start: number, end: number): string {
   const text = bytes

@@ -1,6 +1,7 @@
 /** An index in memory: each entry is a word, and the range of the data file that holds its article. */
+import { formatCount } from '../../messages.js';
 import type { DictionarySink } from './dictionary.js';
-import { counted, shown } from './faults.js';
+import { shown } from './faults.js';
 import type { TextReader } from './text.js';
 
 /** The numbers of an entry: where its word starts and ends, its range's offset and size, and its article. */
@@ -51,7 +52,7 @@ export class Headwords {
   /** As in `entry 7 ("word")`, counted from 1. */
   name(entry: number): string {
     const at = entry * STRIDE;
-    return `entry ${counted(entry + 1)} (${shown(this.bytes, this.numbers[at + START], this.numbers[at + END])})`;
+    return `entry ${formatCount(entry + 1)} (${shown(this.bytes, this.numbers[at + START], this.numbers[at + END])})`;
   }
 
   /** The entries by offset, then size, so that those which share a range are neighbours. */

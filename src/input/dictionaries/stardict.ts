@@ -4,12 +4,13 @@
  */
 import { existsSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import { readArticles } from './articles.js';
 import { DATA_ENDINGS, findCompanion, requireCompanion, stemOf } from './companions.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
-import { badSet, counted, shown } from './faults.js';
+import { badSet, shown } from './faults.js';
 import { Headwords } from './headwords.js';
 import { FieldReader } from './stardict-fields.js';
 import { factsOf, type Info, readInfo } from './stardict-info.js';
@@ -28,7 +29,7 @@ function wordEnd(bytes: Buffer, at: number): number {
 }
 
 function entries(count: number): string {
-  return count === 1 ? '1 entry' : `${counted(count)} entries`;
+  return counted(count, 'entry', 'entries');
 }
 
 function mismatch(path: string, found: string, info: Info, setting: string): Error {
@@ -47,7 +48,7 @@ function parseIndex(path: string, bytes: Buffer, info: Info): Headwords {
       const cause =
         bytes.length === info.indexBytes ? `; it is damaged, or idxoffsetbits in ${info.path} is wrong` : '';
       throw badSet(
-        `${path} ends within entry ${counted(index.count + 1)} (${shown(bytes, at, end)})${cause}`,
+        `${path} ends within entry ${formatCount(index.count + 1)} (${shown(bytes, at, end)})${cause}`,
       );
     }
     const high = info.offsetBytes === U32_BYTES ? 0 : bytes.readUInt32BE(end + 1);
@@ -59,7 +60,7 @@ function parseIndex(path: string, bytes: Buffer, info: Info): Headwords {
   if (index.count !== (info.wordCount ?? index.count))
     throw mismatch(path, `${entries(index.count)}${last}`, info, 'wordcount');
   if (bytes.length !== (info.indexBytes ?? bytes.length))
-    throw mismatch(path, `${counted(bytes.length)} bytes${last}`, info, 'idxfilesize');
+    throw mismatch(path, `${formatCount(bytes.length)} bytes${last}`, info, 'idxfilesize');
   return index;
 }
 
@@ -102,8 +103,8 @@ class SynonymReader {
       const entry = bytes.readUInt32BE(end + 1);
       if (entry >= this.index.count) {
         throw badSet(
-          `${this.name(bytes, at, this.count)} of ${this.path} leads to entry ${counted(entry + 1)} of ` +
-            `${this.index.path}, which has only ${counted(this.index.count)}`,
+          `${this.name(bytes, at, this.count)} of ${this.path} leads to entry ${formatCount(entry + 1)} of ` +
+            `${this.index.path}, which has only ${formatCount(this.index.count)}`,
         );
       }
       if (this.text.isReady(bytes, at, end)) this.sink.addWord(bytes, at, end, this.index.article(entry));
@@ -122,7 +123,7 @@ class SynonymReader {
   }
 
   private name(bytes: Buffer, at: number, position: number): string {
-    return `entry ${counted(position + 1)} (${shown(bytes, at, wordEnd(bytes, at))})`;
+    return `entry ${formatCount(position + 1)} (${shown(bytes, at, wordEnd(bytes, at))})`;
   }
 }
 

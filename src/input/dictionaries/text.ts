@@ -3,9 +3,9 @@ import type Iconv from 'iconv-lite';
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { LowtreeError } from '../../errors.js';
-import { option } from '../../voice.js';
+import { formatCount, option } from '../../messages.js';
 import type { DictionaryOptions } from './dictionary.js';
-import { badSet, counted } from './faults.js';
+import { badSet } from './faults.js';
 
 /** So many bytes that are not UTF-8 are slips of the pen, or one in so many. More are a code page. */
 const FEW_STRAYS = 8;
@@ -103,7 +103,7 @@ export class TextReader {
   finish(): void {
     const { onNotice, encoding } = this.options;
     if (this.strays > 0) {
-      const count = this.strays === 1 ? '1 byte is' : `${counted(this.strays)} bytes are`;
+      const count = this.strays === 1 ? '1 byte is' : `${formatCount(this.strays)} bytes are`;
       onNotice?.(
         `${count} not UTF-8, first in ${this.firstStray}; such bytes were read as windows-1252, ` +
           `and ${option('encoding')} names another code page`,
@@ -112,7 +112,7 @@ export class TextReader {
     if (this.kept > 0) {
       onNotice?.(
         `the dictionary says that it is UTF-8, so ${encoding} was not applied to its valid UTF-8 ` +
-          `(words and articles: ${counted(this.kept)})`,
+          `(words and articles: ${formatCount(this.kept)})`,
       );
     }
   }

@@ -5,7 +5,8 @@ import type { Gunzip } from 'node:zlib';
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
 import { peek, readAt, requireFile } from '../../io/io.js';
-import { badSet, counted } from './faults.js';
+import { formatCount } from '../../messages.js';
+import { badSet } from './faults.js';
 
 const CHUNK_BYTES = 1 << 20;
 /** Less than what one read returns, and what 32-bit offsets into an index reach. */
@@ -122,7 +123,7 @@ export async function readWhole(path: string, most: number = MAX_WHOLE_BYTES): P
       if ((file.length ?? file.end) > most)
         throw new LowtreeError(
           'limit',
-          `${path} is over the limit of ${counted(most)} bytes for such a file`,
+          `${path} is over the limit of ${formatCount(most)} bytes for such a file`,
         );
       whole = file.bytes;
     },

@@ -1,7 +1,7 @@
 /** A dictionary in a database: a view of `key` and `value`, over its words, its articles and its metadata. */
+import { option } from '../../messages.js';
 import type { Dictionary } from '../dictionaries/dictionary.js';
 import { LowtreeError } from '../../errors.js';
-import { option } from '../../voice.js';
 import type { Watcher } from '../../watcher.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import { DictionaryRows } from './dictionary-rows.js';

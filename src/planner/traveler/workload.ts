@@ -1,5 +1,5 @@
 /** Rough running times, to warn of a slow choice before it starts. */
-import { option } from '../../voice.js';
+import { option } from '../../messages.js';
 import { balancedLength } from './hybrid.js';
 import type { Road } from './instance.js';
 import type { Algorithm } from './names.js';

@@ -1,5 +1,6 @@
 /** Runs in the report: lights up a typed key's path through each tree. Keys enter the page only as text nodes. */
-import { BOX_HEIGHT, count, LABEL_HEIGHT, levelName, pageBox, type ReportData } from '../drawing.js';
+import { formatCount } from '../../messages.js';
+import { BOX_HEIGHT, LABEL_HEIGHT, levelName, pageBox, type ReportData } from '../drawing.js';
 import { Router, type Step } from './route.js';
 
 function guide(text: string | undefined, otherwise: string = ''): Node | string {
@@ -34,7 +35,7 @@ function light(section: HTMLElement, levels: number, steps: Step[]): void {
     if (above) path.append(shape('line', { ...above, x2: x + width / 2, y2: y }));
     path.append(shape('rect', { x, y, width, height: BOX_HEIGHT }));
     above = { x1: x + width / 2, y1: y + BOX_HEIGHT };
-    const page = `${levelName(level, levels)}, page ${count(index + 1)} of ${count(Number(pages))}`;
+    const page = `${levelName(level, levels)}, page ${formatCount(index + 1)} of ${formatCount(Number(pages))}`;
     list.appendChild(document.createElement('li')).append(page, ...outcome(step));
   }
 }

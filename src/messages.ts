@@ -1,0 +1,37 @@
+/** Parts of messages: counts, and names of options as a program would write them or as they are typed. */
+import { callerIsCommand } from './caller.js';
+
+/** 1,234,567. Not `toLocaleString`, whose first call takes a good part of a lookup's time. */
+export function formatCount(value: number): string {
+  return String(value).replace(/(?<!\.\d*)\B(?=(\d{3})+(\.|$))/g, ',');
+}
+
+/** "1 entry", "1,200 entries". */
+export function counted(value: number, one: string, many: string = `${one}s`): string {
+  return `${formatCount(value)} ${value === 1 ? one : many}`;
+}
+
+/** Picks the advice that the caller can follow. */
+export function advice(forCommand: string, forLibrary: string): string {
+  return callerIsCommand() ? forCommand : forLibrary;
+}
+
+/**
+ * `option('pageSize', 512)` is `pageSize: 512` or `--page-size 512`; `option('headers', false)` is
+ * `headers: false` or `--no-headers`. Give `flag` where the flag does not follow from the option.
+ */
+export function option(name: string, value?: string | number | boolean, flag?: string): string {
+  if (!callerIsCommand()) {
+    if (value === undefined) return `the ${name} option`;
+    return `${name}: ${typeof value === 'string' ? `'${value}'` : value}`;
+  }
+  const words = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  if (flag !== undefined) return flag;
+  if (value === undefined || value === true) return `--${words}`;
+  return value === false ? `--no-${words}` : `--${words} ${value}`;
+}
+
+/** `"lowtree build"`, or `build()`. Give `functionName` where it is not the command's. */
+export function commandName(command: string, functionName: string = command): string {
+  return advice(`"lowtree ${command}"`, `${functionName}()`);
+}
