@@ -43,7 +43,7 @@ export {
 export type { Violation } from './checker/checker.js';
 export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './input/text/options.js';
 export type { LevelFill } from './planner/fill.js';
-export type { ImageOptions } from './output/destinations.js';
+export type { ImageOptions } from './output/image-file.js';
 export type { Freshness } from './pipeline/freshness.js';
 export type { Plan, Reads, Shape } from './pipeline/lay-out.js';
 export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './pipeline/options.js';

@@ -1,21 +1,21 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
-import { IMAGE_KINDS, ImageFile, type ImageOptions, storeLayout } from '../output/destinations.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
+import { storeLayout } from '../output/store-layout.js';
 import type { Plan } from '../pipeline/lay-out.js';
 import {
   type Keyed,
   type KeyOptions,
   LAYOUT_KINDS,
   type LayoutOptions,
-  settle,
+  resolveOptions,
   type Settings,
 } from '../pipeline/options.js';
-import { withPrices } from '../pipeline/pricing.js';
+import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { layoutNamed, storedLayouts } from '../layouts/layouts.js';
 import { findTable } from '../sqlite/connection/schema.js';
-import { noticeIfMeantAsC } from './export.js';
 
 export interface BuildOptions extends LayoutOptions, ImageOptions {
   /** The table's name by default. */
@@ -58,14 +58,12 @@ function buildInto(database: DatabaseSource, table: string, settings: BuildSetti
 function buildImage(database: DatabaseSource, table: string, output: string, settings: BuildSettings): Built {
   const file = new ImageFile(output, database, settings);
   try {
-    const built = inTransaction(database, 'inspect', (db) =>
+    return inTransaction(database, 'inspect', (db) =>
       withPrices(db, table, settings, true, (priced) => {
         const name = settings.name ?? priced.origin.table;
         return { name, ...file.write(name, priced, settings), output };
       }),
     );
-    noticeIfMeantAsC(output, settings);
-    return built;
   } finally {
     file.close();
   }
@@ -77,7 +75,7 @@ function buildImage(database: DatabaseSource, table: string, output: string, set
  * which appears whole or not at all.
  */
 export function build(database: DatabaseSource, table: string, options: Keyed<BuildOptions>): Built {
-  const settings = settle({ ...vetOptions(options, KINDS), model: 'lowtree' as const });
+  const settings = resolveOptions({ ...vetOptions(options, KINDS), model: 'lowtree' as const });
   sourceName(database);
   requireString("the table's name", table);
   if (settings.name === '') throw new LowtreeError('invalid-argument', "a layout's name cannot be empty");

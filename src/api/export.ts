@@ -1,41 +1,19 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
-import { requireChoice } from '../errors.js';
-import { writeOutput } from '../io/output.js';
-import { option } from '../messages.js';
-import { arrayName, cArray } from '../output/c-array.js';
-import { SyncReader } from '../readers/sync-reader.js';
-import type { Watcher } from '../watcher.js';
-import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { type SourceOptions, withStored } from '../layouts/stored.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
+import { SyncReader } from '../readers/sync-reader.js';
+import type { DatabaseSource } from '../sqlite/connection/database.js';
+import type { Watcher } from '../watcher.js';
 
-export interface ExportOptions extends SourceOptions, Watcher {
-  /** `image` by default. */
-  format?: 'image' | 'c';
-  /** The C array's name; `lowtree_NAME_image` by default. */
-  symbol?: string;
-  /** Replace the output even if it is a database. Any other file is replaced without it. */
-  force?: boolean;
-}
+export interface ExportOptions extends SourceOptions, ImageOptions, Watcher {}
 
 export interface Written {
   output: string;
   bytes: number;
 }
 
-const KINDS: OptionKinds<ExportOptions> = {
-  ...WATCHER_KINDS,
-  name: 'string',
-  format: 'string',
-  symbol: 'string',
-  force: 'any',
-};
+const KINDS: OptionKinds<ExportOptions> = { ...WATCHER_KINDS, ...IMAGE_KINDS, name: 'string' };
 const PAGES_A_REPORT = 256;
-
-/** For an output that is named like C source, or given an array's name, with no format. */
-export function noticeIfMeantAsC(output: string, { format, symbol, onNotice }: ExportOptions): void {
-  if (format || !(symbol || /\.(c|h|cc|cpp|cxx|hpp|inc|ino)$/i.test(output))) return;
-  onNotice?.(`${output} is a binary image; ${option('format', 'c')} writes C source`);
-}
 
 /**
  * Writes a layout as a standalone image or a C array, verifying each page. A file appears whole or not at all.
@@ -44,7 +22,6 @@ export function noticeIfMeantAsC(output: string, { format, symbol, onNotice }: E
 export function exportLayout(source: DatabaseSource, output: string, options: ExportOptions = {}): Written {
   vetOptions(options, KINDS);
   requireString('the output', output);
-  const format = requireChoice('the format', options.format ?? 'image', ['image', 'c']);
   return withStored(source, options, ({ bytes, origin }) => {
     const reader = new SyncReader(bytes, 0);
     const { rootPage, pages, pageSize } = reader.image.header;
@@ -55,10 +32,14 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
         yield reader.page(done);
       }
     }
-    const symbol = options.symbol ?? arrayName(origin?.layout.info.name ?? 'file');
-    const pieces = format === 'c' ? cArray(symbol, reader.info.bytes, image()) : image();
-    const written = writeOutput(output, source, options.force, pieces);
-    noticeIfMeantAsC(output, options);
-    return { output, bytes: written };
+    const file = new ImageFile(output, source, options);
+    try {
+      return {
+        output,
+        bytes: file.writeBytes(origin?.layout.info.name ?? 'file', pages * pageSize, image()),
+      };
+    } finally {
+      file.close();
+    }
   });
 }

@@ -4,12 +4,11 @@ import { DATA_ENDINGS, findCompanion, stemOf } from '../input/dictionaries/compa
 import { openDictionary } from '../input/dictionaries/open.js';
 import { explain } from '../io/failures.js';
 import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
-import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/destinations.js';
+import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import type { Plan } from '../pipeline/lay-out.js';
-import { type KeyOptions, PAGE_KINDS, type PageOptions, settlePages } from '../pipeline/options.js';
-import { withPricesOf } from '../pipeline/pricing.js';
+import { type KeyOptions, PAGE_KINDS, type PageOptions, resolvePageOptions } from '../pipeline/options.js';
+import { withPricesOf } from '../pipeline/price-entries.js';
 import { loadFile } from '../input/load-file.js';
-import { noticeIfMeantAsC } from './export.js';
 
 /** The key is the first column and the value the second, unless they are named. */
 export interface PackOptions
@@ -51,7 +50,7 @@ export async function pack(
   const path = typeof input === 'string' ? input : '-';
   const dictionary = openDictionary(path) && filesOfDictionary(path);
   const defaults = dictionary && { dense: dense ?? !compress, collate: collate ?? 'unicode' };
-  const settings = settlePages({ ...options, ...defaults });
+  const settings = resolvePageOptions({ ...options, ...defaults });
   const writes = format === 'image' || format === 'c' ? format : undefined;
   const image = { ...settings, format: writes };
   const file = new ImageFile(requireString('the output', output), dictionary ?? path, image);
@@ -62,7 +61,6 @@ export async function pack(
     });
     const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
     const plan = withPricesOf(loaded, settings, true, (priced) => file.write(name, priced, settings));
-    noticeIfMeantAsC(output, image);
     return { ...plan, output };
   } catch (error) {
     throw explain(error, path);

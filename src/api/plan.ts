@@ -1,12 +1,12 @@
 import { requireString, vetOptions } from '../arguments.js';
 import { type Plan, planLayout } from '../pipeline/lay-out.js';
-import { type Keyed, PLAN_KINDS, type PlanOptions, settle } from '../pipeline/options.js';
-import { withPrices } from '../pipeline/pricing.js';
+import { type Keyed, PLAN_KINDS, type PlanOptions, resolveOptions } from '../pipeline/options.js';
+import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
 
 /** Computes the layout of a table or view, and writes nothing. Holds all keys in memory. */
 export function plan(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Plan {
-  const settings = settle(vetOptions(options, PLAN_KINDS));
+  const settings = resolveOptions(vetOptions(options, PLAN_KINDS));
   requireString("the table's name", table);
   return inTransaction(database, 'read', (db) =>
     withPrices(db, table, settings, false, (priced) => planLayout(priced, settings).plan),

@@ -1,10 +1,10 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
-import { storeLayout } from '../output/destinations.js';
+import { storeLayout } from '../output/store-layout.js';
 import { isMissing, isUnchanged, loadAgain } from '../pipeline/freshness.js';
-import { settle } from '../pipeline/options.js';
-import { withPricesOf } from '../pipeline/pricing.js';
+import { resolveOptions } from '../pipeline/options.js';
+import { withPricesOf } from '../pipeline/price-entries.js';
 import {
   type Database,
   type DatabaseSource,
@@ -30,7 +30,7 @@ export interface Rebuilt {
 /** Nothing if the layout is up to date. */
 function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Watcher): Built | undefined {
   const { name } = layout.info;
-  const settings = settle({ ...layout.recipe, onProgress, onNotice });
+  const settings = resolveOptions({ ...layout.recipe, onProgress, onNotice });
   const loaded = loadAgain(db, layout, true, settings);
   try {
     if (isUnchanged(db, layout, loaded, settings)) return undefined;

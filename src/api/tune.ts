@@ -3,8 +3,15 @@ import { LowtreeError, requireInteger } from '../errors.js';
 import { advice, option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import type { Reads } from '../pipeline/lay-out.js';
-import { type Keyed, PLAN_KINDS, type PlanOptions, settle, type Settings } from '../pipeline/options.js';
-import { type Priced, withPrices } from '../pipeline/pricing.js';
+import {
+  type Keyed,
+  PLAN_KINDS,
+  type PlanOptions,
+  resolveOptions,
+  type Settings,
+} from '../pipeline/options.js';
+import { withPrices } from '../pipeline/price-entries.js';
+import type { Priced } from '../pipeline/pricing.js';
 import { type LatencyRow, latencyRows, leastRam, type Medium } from '../pipeline/tune/latency.js';
 import { ReadsSearch } from '../pipeline/tune/reads.js';
 import { designs, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
@@ -53,11 +60,11 @@ export interface Quickest {
   leastRamBytes: number;
 }
 
-function settleWith<T extends PlanOptions>(
+function resolveWith<T extends PlanOptions>(
   options: Keyed<T>,
   kinds: OptionKinds<Omit<T, keyof PlanOptions>>,
 ): Settings {
-  return settle(vetOptions(options as Keyed<PlanOptions>, { ...PLAN_KINDS, ...kinds }));
+  return resolveOptions(vetOptions(options as Keyed<PlanOptions>, { ...PLAN_KINDS, ...kinds }));
 }
 
 function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
@@ -77,7 +84,7 @@ function withTable<T>(
 
 /** Levels, reads and size against page size, for both designs of guide unless one is given. Reads the table once. */
 export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Tuning {
-  const settings = settleWith<PlanOptions>(options, {});
+  const settings = resolveWith<PlanOptions>(options, {});
   return withTable(database, table, settings, ({ entries, pricings }) => ({
     entries: entries.count,
     rows: designs(options.guides).flatMap((guides) => tuneRows(pricings, guides, settings)),
@@ -93,7 +100,7 @@ export function smallestPageSize(
   table: string,
   options: Keyed<LevelsOptions>,
 ): SmallestPage {
-  const settings = settleWith<LevelsOptions>(options, { levels: 'number' });
+  const settings = resolveWith<LevelsOptions>(options, { levels: 'number' });
   const levels = requireInteger('the number of levels', options.levels, 1);
   const found = withTable(database, table, settings, ({ pricings }) =>
     smallestSizes(pricings, settings, (pricing) => levelSearch(pricing, levels, settings)),
@@ -115,7 +122,7 @@ export function smallestPageForReads(
   table: string,
   options: Keyed<ReadsOptions>,
 ): SmallestPageForReads {
-  const settings = settleWith<ReadsOptions>(options, { reads: 'number', share: 'number' });
+  const settings = resolveWith<ReadsOptions>(options, { reads: 'number', share: 'number' });
   const goal = { reads: requireInteger('the number of reads', options.reads, 1), share: options.share ?? 1 };
   requireNumber('share', goal.share, 'above 0 and at most 1', goal.share > 0 && goal.share <= 1);
   const found = withTable(database, table, settings, ({ entries, pricings }) =>
@@ -133,7 +140,7 @@ export function quickestLayout(
   table: string,
   options: Keyed<LatencyOptions>,
 ): Quickest {
-  const settings = settleWith<LatencyOptions>(options, {
+  const settings = resolveWith<LatencyOptions>(options, {
     latency: 'number',
     bandwidth: 'number',
     ram: 'number',

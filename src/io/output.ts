@@ -59,18 +59,12 @@ function guardSources(path: string, existing: Stats | undefined, source: OutputS
   })[0];
 }
 
-function openStream(path: string, source: OutputSource, force: boolean): Stream {
-  const stream = new Stream(path, force);
-  guardSources(path, stream.stats, source);
-  return stream;
-}
-
 export class Output {
   readonly temporary: string;
   /** The path with links followed. */
   readonly target: string;
-  readonly fd: number;
-  private open: boolean = true;
+  private descriptor: number | undefined;
+  private readonly mode: number = 0o600;
   private readonly stream: Stream | undefined;
   private readonly replaced: Stats | undefined;
   private readonly replacesDatabase: boolean = false;
@@ -85,9 +79,9 @@ export class Output {
     refuseUrl(path);
     this.target = realPath(path);
     const folder = folderOf(path);
-    let mode = 0o600;
     if (mayStream && isStream(path)) {
-      this.stream = openStream(path, source, replaces === 'anything');
+      this.stream = new Stream(path, replaces === 'anything');
+      guardSources(path, this.stream.stats, source);
     } else {
       const existing = (this.replaced = statSync(path, { throwIfNoEntry: false }));
       if (isStream(path) || existing?.isDirectory()) {
@@ -103,11 +97,36 @@ export class Output {
       if (existing && (replaces === 'nothing' || (replaces === 'all-but-databases' && this.replacesDatabase)))
         throw exists(path);
       // A new file is no more readable than what it is made from.
-      if (!existing) mode |= madeFrom ? madeFrom.mode & 0o666 : 0o644;
+      if (!existing) this.mode |= madeFrom ? madeFrom.mode & 0o666 : 0o644;
     }
     removeTemporaries(folder);
     this.temporary = temporaryName(folder);
-    this.fd = create(this.temporary, mode, path);
+    if (!this.stream) this.descriptor = create(this.temporary, this.mode, path);
+  }
+
+  /** A file or a stream. Only with `force` does it replace a database. */
+  static replacing(path: string, source: OutputSource, force: boolean | undefined): Output {
+    return explaining(path, () => new Output(path, source, force ? 'anything' : 'all-but-databases', true));
+  }
+
+  /** Of the temporary file, which a stream gets only once this is asked for. */
+  get fd(): number {
+    return (this.descriptor ??= create(this.temporary, this.mode, this.path));
+  }
+
+  /** Writes and commits pieces that come in order, which a stream gets at once. Returns how many bytes it wrote. */
+  writeAll(pieces: Iterable<Uint8Array | string>): number {
+    const { path, stream } = this;
+    // An error in making the pieces is about the source, and is left for the caller to explain.
+    const writing = <T>(step: () => T): T => explaining(path === '-' ? 'stdout' : path, step);
+    let size = 0;
+    for (const bytes of batches(pieces)) {
+      if (!stream) writing(() => writeAt(this.fd, bytes, size));
+      else if (!writing(() => stream.write(bytes))) break;
+      size += bytes.length;
+    }
+    if (!stream) writing(() => this.commit());
+    return stream?.size ?? size;
   }
 
   /** Does `work` while another thread sends the bytes so far to the disk, so that `commit` has less to wait for. */
@@ -166,8 +185,8 @@ export class Output {
   }
 
   private closeFile(): void {
-    if (this.open) closeSync(this.fd);
-    this.open = false;
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
   }
 }
 
@@ -211,26 +230,9 @@ export function writeOutput(
   force: boolean | undefined,
   pieces: Iterable<Uint8Array | string>,
 ): number {
-  // An error in making the pieces is about the source, and is left for the caller to explain.
-  const writing = <T>(step: () => T): T => explaining(path === '-' ? 'stdout' : path, step);
-  if (writing(() => isStream(path))) {
-    const stream = writing(() => openStream(path, source, !!force));
-    try {
-      for (const bytes of batches(pieces)) if (!writing(() => stream.write(bytes))) break;
-      return stream.size;
-    } finally {
-      stream.close();
-    }
-  }
-  const output = writing(() => new Output(path, source, force ? 'anything' : 'all-but-databases'));
+  const output = Output.replacing(path, source, force);
   try {
-    let size = 0;
-    for (const bytes of batches(pieces)) {
-      writing(() => writeAt(output.fd, bytes, size));
-      size += bytes.length;
-    }
-    writing(() => output.commit());
-    return size;
+    return output.writeAll(pieces);
   } finally {
     output.cleanUp();
   }

@@ -73,21 +73,22 @@ ${cases.join('')}    }
 `;
 }
 
-export function* cArray(name: string, size: number, pages: Iterable<Uint8Array>): Iterable<string> {
+export function* cArray(name: string, size: number, image: Iterable<Uint8Array>): Iterable<string> {
   if (!/^[A-Za-z_]\w*$/.test(name))
     throw new LowtreeError('invalid-argument', `"${name}" is not a C identifier`);
   const fitsAvr = size <= MOST_AVR_BYTES;
   yield opening(name, size);
   let done = 0;
-  for (const page of pages) {
-    let text = '';
-    for (const byte of page) {
+  let text = '';
+  for (const bytes of image) {
+    for (const byte of bytes) {
       if (fitsAvr && done > 0 && done % PIECE_SIZE === 0)
         text += `#ifdef LOWTREE_PROGMEM\n};\n${openPiece(name, done / PIECE_SIZE)}\n#endif\n`;
-      const endsLine = (++done % PIECE_SIZE) % BYTES_A_LINE === 0 || done === size;
-      text += endsLine ? `${LITERALS[byte]}\n` : LITERALS[byte];
+      text += LITERALS[byte];
+      if ((++done % PIECE_SIZE) % BYTES_A_LINE > 0 && done < size) continue;
+      yield `${text}\n`;
+      text = '';
     }
-    yield text;
   }
   yield `};\n${fitsAvr ? avrCallback(name, size) : ''}#ifdef __cplusplus\n}\n#endif\n`;
 }

@@ -117,7 +117,7 @@ function checkPaper(options: AnyOptions, pageSize: number): void {
 }
 
 /** Checks the options and fills in their defaults, where the source can do without a named key. */
-export function settlePages<T extends AnyOptions>(given: T): Settings<T> {
+export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> {
   const options = Object.fromEntries(
     Object.entries(given).filter(([, value]) => value !== undefined && value !== null),
   ) as T;
@@ -151,8 +151,8 @@ export function settlePages<T extends AnyOptions>(given: T): Settings<T> {
   return { ...settings, value: undefined, values: undefined, compress: false, dense: false };
 }
 
-export function settle<T extends AnyOptions>(options: T): Settings<T> {
+export function resolveOptions<T extends AnyOptions>(options: T): Settings<T> {
   if (typeof options?.key !== 'string' && !options?.keys)
     throw invalid(`name the column of keys with ${option('key')}, or several with ${option('keys')}`);
-  return settlePages(options);
+  return resolvePageOptions(options);
 }

@@ -8,12 +8,13 @@ import type { KeyOrder } from '../format/key-order.js';
 import {
   type Affinity,
   INTERIOR_OVERHEAD,
+  MAX_PAGE_SIZE,
   MAX_VARINT_SIZE,
   MIN_PAGE_SIZE,
   SLOT_SIZE,
 } from '../format/spec.js';
 import type { SizedModel } from '../planner/fill.js';
-import type { Guides, Tree } from '../planner/model.js';
+import type { Guides, Totals, Tree } from '../planner/model.js';
 
 /** Everything that goes into an image, but for the values' bytes. */
 export interface Contents {
@@ -28,7 +29,7 @@ export interface Contents {
 }
 
 /** The entries whose values are in the overflow, in key order, with each value's pages counted from the first there. */
-export interface Spills {
+export interface OverflowSpans {
   entries: Uint32Array;
   firstPages: Uint32Array;
   lastPages: Uint32Array;
@@ -37,9 +38,19 @@ export interface Spills {
 /** The most that a cell needs besides its key and value. */
 export const CELL_OVERHEAD = SLOT_SIZE + 1 + MAX_VARINT_SIZE;
 
-/** An entry whose key and value are longer than this would take over half a page, so its value spills. */
+/** An entry whose key and value are longer than this would take over half a page, so its value goes to the overflow. */
 export function inlineLimit(pageSize: number): number {
   return ((pageSize - INTERIOR_OVERHEAD) >> 1) - CELL_OVERHEAD;
+}
+
+/** What entries cost once it is known which values are in the overflow. */
+export interface EntryCosts {
+  /** Running sums of the entries' sizes, each as it follows the one before. */
+  totals: Totals;
+  /** An entry's size as the first of a leaf. */
+  openingSize: (entry: number) => number;
+  /** The bytes that an entry's value adds to its guide word. */
+  valueBytes: (entry: number) => number;
 }
 
 /** The costs of one set of entries, to the bit, at any page size and for either design of guide. */
@@ -48,8 +59,12 @@ export abstract class Costs {
   leastPageSize: number = MIN_PAGE_SIZE;
   /** By length: the bytes of a guide with no value. A table spares the loops a branch. */
   protected readonly guideSizes: Uint32Array;
+  protected readonly overflowCounts: OverflowCounts = new OverflowCounts();
   private widestEntry: number = 0;
   private knownTableBytes: number | undefined;
+  private knownPrefixWeights: Uint16Array | undefined;
+  /** Page sizes that have the same values in the overflow share their costs. */
+  private latest: (EntryCosts & { inOverflow: number; wordWeights?: Uint16Array }) | undefined;
 
   constructor(readonly contents: Contents) {
     const { longestKey, longestGuide, prefixLengths } = contents.neighbours;
@@ -61,11 +76,34 @@ export abstract class Costs {
       this.mustFit(prefixLengths.indexOf(longestGuide), this.guideSizes[longestGuide] + INTERIOR_OVERHEAD);
   }
 
-  /** `pricedAt` is the page size that decides which values spill. No cost falls as it grows. */
-  abstract model(guides: Guides, pageSize: number, pricedAt?: number): SizedModel;
   abstract tables(pageSize: number): Tables;
   abstract overflowPages(pageSize: number): number;
-  abstract spills(pageSize: number): Spills;
+  abstract overflowSpans(pageSize: number): OverflowSpans;
+  /** The bytes that an entry's value takes in the overflow, if it is there. */
+  abstract overflowBytes(entry: number): number;
+  /** In the unit of `totals`. */
+  protected abstract leafBudget(pageSize: number): number;
+  protected abstract entryCosts(inlineLimit: number): EntryCosts;
+
+  /** `pricedAt` is the page size that decides which values go to the overflow. No cost falls as it grows. */
+  model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
+    this.requireFit(Math.min(pageSize, pricedAt));
+    const limit = inlineLimit(pricedAt);
+    const inOverflow = this.overflowCounts.under(limit);
+    if (this.latest?.inOverflow !== inOverflow) this.latest = { ...this.entryCosts(limit), inOverflow };
+    const { totals, openingSize, valueBytes } = this.latest;
+    return {
+      guides,
+      entries: this.contents.entries.count,
+      weights:
+        guides === 'word'
+          ? (this.latest.wordWeights ??= this.wordWeights(valueBytes))
+          : (this.knownPrefixWeights ??= this.prefixWeights()),
+      repeats: this.contents.neighbours.repeats,
+      nodeBudget: pageSize - INTERIOR_OVERHEAD,
+      leaves: { budget: this.leafBudget(pageSize), totals, openingSize },
+    };
+  }
 
   /** The same at every page size. */
   get tableBytes(): number {
@@ -99,7 +137,7 @@ export abstract class Costs {
     if (pageSize > this.leastPageSize) [this.leastPageSize, this.widestEntry] = [pageSize, entry];
   }
 
-  protected requireFit(pageSize: number): void {
+  private requireFit(pageSize: number): void {
     if (pageSize >= this.leastPageSize) return;
     const { widestEntry } = this;
     const { entries } = this.contents;
@@ -107,8 +145,15 @@ export abstract class Costs {
     throw keyTooLong(keyOf(entries, widestEntry), length, this.leastPageSize, pageSize);
   }
 
-  /** The weights of guide prefixes, which no value enters. */
-  protected prefixWeights(): Uint16Array {
+  private wordWeights(valueBytes: EntryCosts['valueBytes']): Uint16Array {
+    const { count, keyOffsets } = this.contents.entries;
+    const weights = new Uint16Array(count + 2);
+    for (let entry = 0; entry < count; entry++)
+      weights[entry + 1] = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + valueBytes(entry);
+    return weights;
+  }
+
+  private prefixWeights(): Uint16Array {
     const { guideSizes } = this;
     const { prefixLengths } = this.contents.neighbours;
     const weights = new Uint16Array(prefixLengths.length + 1);
@@ -118,16 +163,12 @@ export abstract class Costs {
   }
 }
 
-/** Tells which page sizes spill the same values, and so share their prices. */
-export class SpillCounts {
-  private readonly above: Uint32Array;
+/** The number of values in the overflow, by inline limit. */
+class OverflowCounts {
+  private readonly above: Uint32Array = new Uint32Array(inlineLimit(MAX_PAGE_SIZE) + 1);
   private summed: boolean = false;
 
-  constructor(mostLimit: number) {
-    this.above = new Uint32Array(mostLimit + 1);
-  }
-
-  /** Counts a value that spills under every limit below `need`. */
+  /** Counts a value that is in the overflow under every limit below `need`. */
   add(need: number): void {
     this.above[Math.min(need, this.above.length) - 1]++;
   }

@@ -12,7 +12,7 @@ import type { DenseTables } from '../format/front.js';
 import * as spec from '../format/spec.js';
 import { bodySize, type DenseCoding, typeOfCode } from './dense-coding.js';
 import type { DenseCosts } from './dense-costs.js';
-import type { CellWriter, Feed, OpenPage, Overflow } from './open-page.js';
+import type { CellWriter, ByteSupplier, OpenPage, Overflow } from './open-page.js';
 
 const FORMS = { reference: 0b10, plain: 0b11 };
 
@@ -72,7 +72,7 @@ export class DenseCells implements CellWriter {
     }
   }
 
-  private bodyOf(id: number): Feed {
+  private bodyOf(id: number): ByteSupplier {
     const { heads, starts, coded, payloads } = this.coding.values!;
     const store = heads[id] & 1 ? coded : payloads;
     let from = starts[id];

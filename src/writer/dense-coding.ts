@@ -20,8 +20,8 @@ import { option } from '../messages.js';
 import type { Watcher } from '../watcher.js';
 import type { Contents } from './costs.js';
 import { type DenseSizes, type DenseValueSizes, restartIntervalFor } from './dense-costs.js';
-import { codeEntries } from './tokens/coder.js';
-import { MIN_TOKEN_BYTES, type Strings } from './tokens/request.js';
+import { codeEntries, leastTokenBytes } from './tokens/coder.js';
+import type { DistinctValues } from './tokens/request.js';
 
 /** The distinct values of a source, and a store for them once they are coded. */
 export interface ValueSource {
@@ -77,19 +77,19 @@ export function sameValues(ids: Uint32Array, restartInterval: number): Uint8Arra
   return same;
 }
 
-function stringsOf({ distinct: { ids, codes, starts }, payloads }: ValueSource): Strings {
+function distinctValuesOf({ distinct: { ids, codes, starts }, payloads }: ValueSource): DistinctValues {
   const lengths = codes.map(payloadSize);
   const owners = new Int32Array(codes.length);
   // Values are numbered by their first use.
   for (let entry = 0, met = 0; entry < ids.length; entry++)
     owners[ids[entry]] = ids[entry] === met ? (met++, entry) : -1;
-  let [next, feed] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
+  let [next, supply] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
   const read = (id: number, target: Uint8Array): void => {
     // A pass in order is read in batches, which spares a system call a value.
     if (id === 0 && next > 0)
-      [next, feed] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
+      [next, supply] = [0, replayValues({ valueCodes: codes, valueStarts: starts }, payloads)];
     if (id !== next) return payloads.read(starts[id], target, 0, lengths[id]);
-    if (lengths[next++] > 0) feed(target, 0, lengths[id]);
+    if (lengths[next++] > 0) supply(target, 0, lengths[id]);
   };
   return { lengths, owners, read };
 }
@@ -105,14 +105,14 @@ function bestLengthOrder(heads: Uint32Array): number {
 }
 
 /** The fold table comes out of the bound, which is passed only if that leaves no room for the fewest tokens. */
-function roomForTokens({ order }: Contents, tableBytes: number, watcher: Watcher): number {
+function roomForTokens({ order }: Contents, tableBytes: number, least: number, watcher: Watcher): number {
   const others = tablesOverhead(order.parts.length) + order.foldTable.length;
   const left = tableBytes - others;
-  const room = left >= MIN_TOKEN_BYTES ? left : Math.max(MIN_TOKEN_BYTES, tableBytes >> 1);
+  const room = left >= least ? left : tableBytes >> 1;
   const needs = `the collation's fold table needs ${order.foldTable.length} bytes`;
   const bound = option('tableBytes', tableBytes);
   if (room > left)
-    watcher.onNotice?.(`${needs}, so the tables may take up to ${others + room}, more than ${bound}`);
+    watcher.onNotice?.(`${needs}, so the coding tables may take up to ${others + room}, more than ${bound}`);
   else if (left < LITTLE_ROOM * tableBytes)
     watcher.onNotice?.(`${needs} of ${bound}; a larger bound may give a much smaller image`);
   return room;
@@ -125,13 +125,13 @@ export function codeDensely(
   watcher: Watcher,
 ): DenseCoding {
   const restartInterval = restartIntervalFor(source !== undefined);
-  const strings = source && stringsOf(source);
+  const distinct = source && distinctValuesOf(source);
   const same = source && sameValues(source.distinct.ids, restartInterval);
-  const heads = strings?.lengths.map((length) => 2 * length) ?? new Uint32Array(0);
+  const heads = distinct?.lengths.map((length) => 2 * length) ?? new Uint32Array(0);
   const starts = source?.distinct.starts.slice() ?? new Float64Array(0);
   let codedBytes = 0;
   const takeValue = (id: number, bits: Uint8Array, count: number): void => {
-    if (count < 0 || count >= 8 * strings!.lengths[id]) return;
+    if (count < 0 || count >= 8 * distinct!.lengths[id]) return;
     heads[id] = 2 * count + 1;
     starts[id] = codedBytes;
     source!.coded.append(bits, 0, bodySize(heads[id]));
@@ -143,11 +143,11 @@ export function codeDensely(
     shared: neighbours.shared,
     restartInterval,
     sameValues: same,
-    values: strings,
+    values: distinct,
     takeValue,
   };
   const coding = codeEntries(
-    { ...request, tableBytes: roomForTokens(contents, tableBytes, watcher) },
+    { ...request, tableBytes: roomForTokens(contents, tableBytes, leastTokenBytes(same), watcher) },
     watcher,
   );
 

@@ -13,9 +13,7 @@ import {
   RECORD_SIZE_UNIT,
   TYPE_BITS,
 } from '../format/spec.js';
-import type { SizedModel } from '../planner/fill.js';
-import type { Guides } from '../planner/model.js';
-import { type Contents, Costs, inlineLimit, SpillCounts, type Spills } from './costs.js';
+import { type Contents, Costs, type EntryCosts, inlineLimit, type OverflowSpans } from './costs.js';
 import { MOST_PADDING, type Placement, placeRecords } from './records.js';
 
 /** The sizes of coded keys and values, which do not depend on the pages. */
@@ -38,14 +36,6 @@ export interface DenseValueSizes {
   settled?: { addressBits: number; pageSize: number; isRecord: Uint8Array };
 }
 
-interface Prices {
-  guides: Guides;
-  spilled: number;
-  weights: Uint16Array;
-  totals: Float64Array;
-  valueBits: Uint32Array;
-}
-
 const FORM_BITS = 2;
 const MAX_PAGE_BITS = 32;
 /** An offset's bits can count this many times the bytes that a page has room for: 256 against 125, at 129. */
@@ -66,8 +56,6 @@ export class DenseCosts extends Costs {
   private readonly openingBits: Uint32Array;
   /** For each distinct value: it is a record under every inline limit below this. */
   private readonly needs: Uint32Array;
-  private readonly spillCounts: SpillCounts = new SpillCounts(inlineLimit(MAX_PAGE_SIZE));
-  private latest: Prices | undefined;
   private latestPlacement: (Placement & { pageSize: number }) | undefined;
 
   constructor(
@@ -95,25 +83,6 @@ export class DenseCosts extends Costs {
     }
   }
 
-  model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
-    this.requireFit(Math.min(pageSize, pricedAt));
-    const limit = inlineLimit(pricedAt);
-    if (this.latest?.guides !== guides || this.latest.spilled !== this.spillCounts.under(limit))
-      this.latest = this.price(guides, limit);
-    const { weights, totals, valueBits } = this.latest;
-    const { openingBits } = this;
-    const ids = this.sizes.values?.ids;
-    const openingSize = (entry: number): number => openingBits[entry] + (ids ? valueBits[ids[entry]] : 0);
-    return {
-      guides,
-      entries: this.contents.entries.count,
-      weights,
-      repeats: this.contents.neighbours.repeats,
-      nodeBudget: pageSize - INTERIOR_OVERHEAD,
-      leaves: { budget: 8 * (pageSize - DENSE_LEAF_OVERHEAD), totals, openingSize },
-    };
-  }
-
   tables(pageSize: number): Tables & { dense: DenseTables } {
     const { order, valueParts } = this.contents;
     const pageBits = Math.max(0, Math.min(MAX_PAGE_BITS, this.addressBits - offsetBits(pageSize)));
@@ -128,7 +97,7 @@ export class DenseCosts extends Costs {
   placement(pageSize: number): Placement {
     if (this.latestPlacement?.pageSize !== pageSize) {
       const limit = inlineLimit(pageSize);
-      const records = new Uint32Array(this.spillCounts.under(limit));
+      const records = new Uint32Array(this.overflowCounts.under(limit));
       for (let id = 0, found = 0; found < records.length; id++)
         if (this.needs[id] > limit) records[found++] = id;
       const bytes = this.sizes.values?.recordBytes ?? new Uint32Array(0);
@@ -141,7 +110,7 @@ export class DenseCosts extends Costs {
     return Math.ceil(this.placement(pageSize).end / (pageSize - CHECKSUM_SIZE));
   }
 
-  spills(pageSize: number): Spills {
+  overflowSpans(pageSize: number): OverflowSpans {
     const { starts, order } = this.placement(pageSize);
     const { ids, recordBytes } = this.sizes.values ?? { ids: order, recordBytes: order };
     const [room, limit] = [pageSize - CHECKSUM_SIZE, inlineLimit(pageSize)];
@@ -158,6 +127,11 @@ export class DenseCosts extends Costs {
       lastPages[found++] = (starts[id] + recordBytes[id] - 1) / room;
     }
     return { entries, firstPages, lastPages };
+  }
+
+  overflowBytes(entry: number): number {
+    const { ids, recordBytes } = this.sizes.values!;
+    return recordBytes[ids[entry]];
   }
 
   private followerBits(entry: number): number {
@@ -204,25 +178,30 @@ export class DenseCosts extends Costs {
       needs[id] = isShared ? ALWAYS : inline <= reference ? NEVER : Math.ceil((needs[id] + inline) / 8);
       if (settled && this.isRecord(id, settled.pageSize) !== (settled.isRecord[id] === 1))
         needs[id] = settled.isRecord[id] ? ALWAYS : inlineLimit(settled.pageSize);
-      if (needs[id] !== NEVER) this.spillCounts.add(needs[id]);
+      if (needs[id] !== NEVER) this.overflowCounts.add(needs[id]);
     }
   }
 
-  private price(guides: Guides, limit: number): Prices {
-    const { count, keyOffsets } = this.contents.entries;
+  protected leafBudget(pageSize: number): number {
+    return 8 * (pageSize - DENSE_LEAF_OVERHEAD);
+  }
+
+  protected entryCosts(limit: number): EntryCosts {
+    const { count } = this.contents.entries;
+    const { openingBits } = this;
     const { values } = this.sizes;
-    const words = guides === 'word';
-    const weights = words ? new Uint16Array(count + 2) : this.prefixWeights();
-    const totals = new Float64Array(count + 1);
-    const valueBits = this.needs.map((need, id) =>
+    const bitsById = this.needs.map((need, id) =>
       need > limit ? this.referenceBits(id) : values!.inlineBits[id],
     );
-    for (let entry = 0; entry < count; entry++) {
-      const bits = values ? valueBits[values.ids[entry]] : 0;
-      totals[entry + 1] = totals[entry] + this.followerBits(entry) + (values?.same[entry] ? 0 : bits);
-      if (words)
-        weights[entry + 1] = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + Math.ceil(bits / 8);
-    }
-    return { guides, spilled: this.spillCounts.under(limit), weights, totals, valueBits };
+    const valueBits = (entry: number): number => (values ? bitsById[values.ids[entry]] : 0);
+    const totals = new Float64Array(count + 1);
+    for (let entry = 0; entry < count; entry++)
+      totals[entry + 1] =
+        totals[entry] + this.followerBits(entry) + (values?.same[entry] ? 0 : valueBits(entry));
+    return {
+      totals,
+      openingSize: (entry) => openingBits[entry] + valueBits(entry),
+      valueBytes: (entry) => Math.ceil(valueBits(entry) / 8),
+    };
   }
 }

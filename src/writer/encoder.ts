@@ -23,7 +23,7 @@ import type { Guides, Tree } from '../planner/model.js';
 import type { Costs } from './costs.js';
 import { type CellWriter, OpenPage, Overflow } from './open-page.js';
 
-export interface Blueprint {
+export interface ImagePlan {
   costs: Costs;
   /** Writes the cells that `costs` has priced. */
   cells: (overflow: Overflow) => CellWriter;
@@ -53,22 +53,22 @@ class ImageEncoder {
   private readonly guideEntries: number;
 
   constructor(
-    private readonly blueprint: Blueprint,
+    private readonly plan: ImagePlan,
     private readonly emit: (page: EncodedPage) => void,
   ) {
-    const { costs, tree, pageSize } = blueprint;
+    const { costs, tree, pageSize } = plan;
     let number = costs.frontPages(pageSize);
     for (let level = tree.length - 1; level >= 0; level--) {
       this.open[level] = new OpenPage(pageSize, number);
       number += tree[level].length - 1;
     }
     this.overflow = new OpenPage(pageSize, number);
-    this.cells = blueprint.cells(new Overflow(this.overflow, () => this.send(this.overflow, 'overflow')));
-    this.guideEntries = blueprint.guides === 'word' ? 1 : 0;
+    this.cells = plan.cells(new Overflow(this.overflow, () => this.send(this.overflow, 'overflow')));
+    this.guideEntries = plan.guides === 'word' ? 1 : 0;
   }
 
   encode(): void {
-    const { tree } = this.blueprint;
+    const { tree } = this.plan;
     this.emitFront();
     tree.forEach((_, level) => this.begin(level));
     for (let leaf = 1; leaf < tree[0].length; leaf++) {
@@ -84,7 +84,7 @@ class ImageEncoder {
   }
 
   private emitFront(): void {
-    const { costs, tree, guides, pageSize, id } = this.blueprint;
+    const { costs, tree, guides, pageSize, id } = this.plan;
     const { version, entries, neighbours, order, affinity, metadata } = costs.contents;
     const tables = costs.tables(pageSize);
     const tableBytes = encodeTables(version, tables);
@@ -116,7 +116,7 @@ class ImageEncoder {
   }
 
   private putGuide(page: OpenPage, position: number): void {
-    const { costs, guides } = this.blueprint;
+    const { costs, guides } = this.plan;
     const { bytes, repeated } = costs.guide(guides, position);
     page.addSlot();
     page.at = copy(
@@ -146,7 +146,7 @@ class ImageEncoder {
       putU16(bytes, CELLS_END_AT, page.at);
       putU32(bytes, FIRST_CHILD_AT, firstChild);
     }
-    const cuts = this.blueprint.tree[level];
+    const cuts = this.plan.tree[level];
     const [firstEntry, endEntry] = [cuts[index], cuts[index + 1] - this.guideEntries];
     const children = level > 0 ? page.slots + 1 : 0;
     this.send(page, level > 0 ? 'interior' : 'leaf', { level, firstEntry, endEntry, firstChild, children });
@@ -156,13 +156,13 @@ class ImageEncoder {
   private send(page: OpenPage, kind: EncodedPage['kind'], node?: EncodedPage['node']): void {
     const { bytes } = page;
     const number = page.firstNumber + page.index;
-    seal(bytes, number, this.blueprint.id);
+    seal(bytes, number, this.plan.id);
     this.emit({ number, kind, bytes, usedBytes: page.at + bytes.length - page.slotsAt, node });
-    page.turn();
+    page.advance();
   }
 }
 
 /** `emit` gets every page once, though not in the order of their numbers. */
-export function encodeImage(blueprint: Blueprint, emit: (page: EncodedPage) => void): void {
-  new ImageEncoder(blueprint, emit).encode();
+export function encodeImage(plan: ImagePlan, emit: (page: EncodedPage) => void): void {
+  new ImageEncoder(plan, emit).encode();
 }

@@ -27,7 +27,7 @@ export class OpenPage {
   }
 
   /** Empties it, to be the next page. */
-  turn(): void {
+  advance(): void {
     this.bytes.fill(0);
     this.index++;
     this.at = this.slots = 0;
@@ -36,7 +36,7 @@ export class OpenPage {
 }
 
 /** Copies the next `length` bytes of something to `at` of `target`. */
-export type Feed = (target: Uint8Array, at: number, length: number) => void;
+export type ByteSupplier = (target: Uint8Array, at: number, length: number) => void;
 
 /** The overflow pages, as one run of bytes. */
 export class Overflow {
@@ -45,11 +45,11 @@ export class Overflow {
     private readonly send: () => void,
   ) {}
 
-  write(length: number, feed: Feed): void {
+  write(length: number, supply: ByteSupplier): void {
     const { page } = this;
     while (length > 0) {
       const piece = Math.min(length, page.slotsAt - page.at);
-      feed(page.bytes, page.at, piece);
+      supply(page.bytes, page.at, piece);
       page.at += piece;
       length -= piece;
       if (page.at === page.slotsAt) this.send();

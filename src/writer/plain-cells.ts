@@ -8,8 +8,8 @@ import { copy, putU16, putU32, putVarint } from '../format/bytes.js';
 import { CELLS_END_AT, LEAF_CELLS_AT, NIBBLE_MAX, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
-import type { CellWriter, Feed, OpenPage, Overflow } from './open-page.js';
-import { isSpilled, type PlainCosts } from './plain-costs.js';
+import type { CellWriter, ByteSupplier, OpenPage, Overflow } from './open-page.js';
+import { goesToOverflow, type PlainCosts } from './plain-costs.js';
 
 export class PlainCells implements CellWriter {
   private readonly inlineLimit: number;
@@ -17,7 +17,7 @@ export class PlainCells implements CellWriter {
   /** `payloads` gives the values' bytes in key order. */
   constructor(
     private readonly costs: PlainCosts,
-    private readonly payloads: Feed,
+    private readonly payloads: ByteSupplier,
     private readonly overflow: Overflow,
   ) {
     this.inlineLimit = inlineLimit(overflow.page.bytes.length);
@@ -51,7 +51,7 @@ export class PlainCells implements CellWriter {
     const { bytes } = page;
     const code = valueCodes![entry];
     const length = payloadSize(code);
-    if (!isSpilled(keyOffsets[entry + 1] - keyOffsets[entry], code, this.inlineLimit)) {
+    if (!goesToOverflow(keyOffsets[entry + 1] - keyOffsets[entry], code, this.inlineLimit)) {
       page.at = putVarint(bytes, page.at, code);
       if (length > 0) this.payloads(bytes, page.at, length);
       page.at += length;

@@ -5,31 +5,27 @@ import {
   CHECKSUM_SIZE,
   INTERIOR_OVERHEAD,
   LEAF_OVERHEAD,
-  MAX_PAGE_SIZE,
   NIBBLE_MAX,
   SLOT_SIZE,
   SPILLED_SIZE,
 } from '../format/spec.js';
 import { payloadSize, valueSize } from '../format/value-code.js';
-import type { SizedModel } from '../planner/fill.js';
-import type { Guides, Totals } from '../planner/model.js';
-import { CELL_OVERHEAD, type Contents, Costs, inlineLimit, SpillCounts, type Spills } from './costs.js';
+import {
+  CELL_OVERHEAD,
+  type Contents,
+  Costs,
+  type EntryCosts,
+  inlineLimit,
+  type OverflowSpans,
+} from './costs.js';
 
 const RESTART_INTERVAL = 16;
 /** Where values have this mean size, restarts come twice as often: they cost little, and searches skip less. */
 const LONG_VALUE = 32;
 
-export function isSpilled(keyLength: number, code: number, limit: number): boolean {
+export function goesToOverflow(keyLength: number, code: number, limit: number): boolean {
   const size = valueSize(code);
   return size > SPILLED_SIZE && keyLength + size > limit;
-}
-
-interface Prices {
-  guides: Guides;
-  spilledEntries: number;
-  weights: Uint16Array;
-  totals: Totals;
-  limit: number;
 }
 
 export class PlainCosts extends Costs {
@@ -37,11 +33,9 @@ export class PlainCosts extends Costs {
   readonly restartInterval: number;
   /** A bound on the leaves' bytes, at any page size. */
   private readonly mostLeafBytes: number;
-  private readonly spillCounts: SpillCounts = new SpillCounts(inlineLimit(MAX_PAGE_SIZE));
   /** By length: the bytes that continue a nibble. */
   private readonly nibbleSizes: Uint8Array;
-  private latest: Prices | undefined;
-  private latestSpilled: { entries: Uint32Array; bytes: number } = { entries: new Uint32Array(0), bytes: 0 };
+  private latestOverflow: { entries: Uint32Array; bytes: number } = { entries: new Uint32Array(0), bytes: 0 };
 
   constructor(
     contents: Contents,
@@ -50,7 +44,7 @@ export class PlainCosts extends Costs {
   ) {
     super(contents);
     const { count, keys, keyOffsets, valueCodes } = contents.entries;
-    const { guideSizes, spillCounts } = this;
+    const { guideSizes, overflowCounts } = this;
     this.nibbleSizes = Uint8Array.from({ length: contents.neighbours.longestKey + 1 }, (_, length) =>
       length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX),
     );
@@ -61,26 +55,12 @@ export class PlainCosts extends Costs {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
-      if (size > SPILLED_SIZE) spillCounts.add(length + size);
+      if (size > SPILLED_SIZE) overflowCounts.add(length + size);
       const width = guideSizes[length] + Math.min(size, SPILLED_SIZE);
       if (width > widest) this.mustFit(entry, (widest = width) + INTERIOR_OVERHEAD);
     }
     this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;
     this.mostLeafBytes = keys.length + valueBytes + CELL_OVERHEAD * count;
-  }
-
-  model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
-    this.requireFit(Math.min(pageSize, pricedAt));
-    const { weights, totals, limit } = this.prices(guides, inlineLimit(pricedAt));
-    const openingSize = (entry: number): number => this.openingSize(entry, limit);
-    return {
-      guides,
-      entries: this.contents.entries.count,
-      weights,
-      repeats: this.contents.neighbours.repeats,
-      nodeBudget: pageSize - INTERIOR_OVERHEAD,
-      leaves: { budget: pageSize - LEAF_OVERHEAD, totals, openingSize },
-    };
   }
 
   tables(): Tables {
@@ -89,50 +69,47 @@ export class PlainCosts extends Costs {
   }
 
   overflowPages(pageSize: number): number {
-    return Math.ceil(this.spilled(inlineLimit(pageSize)).bytes / (pageSize - CHECKSUM_SIZE));
+    return Math.ceil(this.inOverflow(inlineLimit(pageSize)).bytes / (pageSize - CHECKSUM_SIZE));
   }
 
-  spills(pageSize: number): Spills {
-    const { entries } = this.spilled(inlineLimit(pageSize));
-    const { valueCodes } = this.contents.entries;
+  overflowSpans(pageSize: number): OverflowSpans {
+    const { entries } = this.inOverflow(inlineLimit(pageSize));
     const room = pageSize - CHECKSUM_SIZE;
     const [firstPages, lastPages] = [new Uint32Array(entries.length), new Uint32Array(entries.length)];
     for (let i = 0, at = 0; i < entries.length; i++) {
       firstPages[i] = at / room;
-      lastPages[i] = ((at += payloadSize(valueCodes![entries[i]])) - 1) / room;
+      lastPages[i] = ((at += this.overflowBytes(entries[i])) - 1) / room;
     }
     return { entries, firstPages, lastPages };
   }
 
-  private spilled(limit: number): PlainCosts['latestSpilled'] {
-    const count = this.spillCounts.under(limit);
-    if (count === this.latestSpilled.entries.length) return this.latestSpilled;
+  overflowBytes(entry: number): number {
+    return payloadSize(this.contents.entries.valueCodes![entry]);
+  }
+
+  private inOverflow(limit: number): PlainCosts['latestOverflow'] {
+    const count = this.overflowCounts.under(limit);
+    if (count === this.latestOverflow.entries.length) return this.latestOverflow;
     const { keyOffsets, valueCodes } = this.contents.entries;
     const entries = new Uint32Array(count);
     let bytes = 0;
     for (let entry = 0, found = 0; found < count; entry++) {
-      if (!isSpilled(keyOffsets[entry + 1] - keyOffsets[entry], valueCodes![entry], limit)) continue;
+      if (!goesToOverflow(keyOffsets[entry + 1] - keyOffsets[entry], valueCodes![entry], limit)) continue;
       entries[found++] = entry;
       bytes += payloadSize(valueCodes![entry]);
     }
-    return (this.latestSpilled = { entries, bytes });
+    return (this.latestOverflow = { entries, bytes });
   }
 
-  /** Sizes under which the same values spill share their prices. */
-  private prices(guides: Guides, limit: number): Prices {
-    if (this.latest?.guides !== guides || this.latest.spilledEntries !== this.spillCounts.under(limit))
-      this.latest = this.price(guides, limit);
-    return this.latest;
+  protected leafBudget(pageSize: number): number {
+    return pageSize - LEAF_OVERHEAD;
   }
 
-  private price(guides: Guides, limit: number): Prices {
+  protected entryCosts(limit: number): EntryCosts {
     const { count, keyOffsets, valueCodes } = this.contents.entries;
     const { shared } = this.contents.neighbours;
-    const words = guides === 'word';
-    const weights = words ? new Uint16Array(count + 2) : this.prefixWeights();
     const totals = new (this.mostLeafBytes < 2 ** 32 ? Uint32Array : Float64Array)(count + 1);
-    const { nibbleSizes, guideSizes } = this;
-
+    const { nibbleSizes } = this;
     for (let entry = 0, total = 0, untilRestart = 0; entry < count; entry++) {
       const length = keyOffsets[entry + 1] - keyOffsets[entry];
       const value = valueCodes ? storedSize(length, valueCodes[entry], limit) : 0;
@@ -144,21 +121,17 @@ export class PlainCosts extends Costs {
       }
       total += 1 + nibbleSizes[common] + nibbleSizes[length - common] + length - common + value;
       totals[entry + 1] = total;
-      if (words) weights[entry + 1] = guideSizes[length] + value;
     }
-    return { guides, spilledEntries: this.spillCounts.under(limit), weights, totals, limit };
-  }
-
-  /** A leaf's first key is whole and needs no slot. */
-  private openingSize(entry: number, limit: number): number {
-    const { keyOffsets, valueCodes } = this.contents.entries;
-    const length = keyOffsets[entry + 1] - keyOffsets[entry];
-    return (
-      1 + this.nibbleSizes[length] + length + (valueCodes ? storedSize(length, valueCodes[entry], limit) : 0)
-    );
+    const keyLength = (entry: number): number => keyOffsets[entry + 1] - keyOffsets[entry];
+    const valueBytes = (entry: number): number =>
+      valueCodes ? storedSize(keyLength(entry), valueCodes[entry], limit) : 0;
+    // A leaf's first key is whole and needs no slot.
+    const openingSize = (entry: number): number =>
+      1 + nibbleSizes[keyLength(entry)] + keyLength(entry) + valueBytes(entry);
+    return { totals, openingSize, valueBytes };
   }
 }
 
 function storedSize(keyLength: number, code: number, limit: number): number {
-  return isSpilled(keyLength, code, limit) ? SPILLED_SIZE : valueSize(code);
+  return goesToOverflow(keyLength, code, limit) ? SPILLED_SIZE : valueSize(code);
 }

@@ -1,7 +1,7 @@
 /** One lookup's loads, in the order in which examples/embedded/lowtree.c makes them. */
 import { compareBytes } from '../format/bytes.js';
 import type { Guides, Tree } from '../planner/model.js';
-import type { Contents, Spills } from './costs.js';
+import type { Contents, OverflowSpans } from './costs.js';
 
 /** In place of a level. */
 const OVERFLOW = -1;
@@ -29,10 +29,10 @@ export class ReadsWalk {
   /** The page in the buffer. */
   private level: number = NOTHING;
   private page: number = 0;
-  /** The key's entries are from `first` up to `end`. `spill` is where their search in `spills` has got to. */
+  /** The key's entries are from `first` up to `end`. `span` is where their search in `spans` has got to. */
   private first: number = 0;
   private end: number = 0;
-  private spill: number = 0;
+  private span: number = 0;
   /** The leaf of the first entry that a pass left out, or −1. */
   private skippedLeaf: number = -1;
 
@@ -40,7 +40,7 @@ export class ReadsWalk {
     private readonly contents: Contents,
     guides: Guides,
     private readonly tree: Tree,
-    private readonly spills: Spills,
+    private readonly spans: OverflowSpans,
     cachedLevels: number,
   ) {
     this.uncachedLevels = Math.max(0, tree.length - cachedLevels);
@@ -48,10 +48,10 @@ export class ReadsWalk {
   }
 
   /** The reads for the equal keys from `first` up to `end`. They start in `leaf`, or are its guide word. */
-  lookUp(first: number, end: number, leaf: number, spill: number): number {
+  lookUp(first: number, end: number, leaf: number, span: number): number {
     this.first = first;
     this.end = end;
-    this.spill = spill;
+    this.span = span;
     this.skippedLeaf = -1;
     const isConfined = end <= this.leafEnd(leaf);
     if (end === first + 1) {
@@ -67,7 +67,7 @@ export class ReadsWalk {
     this.page = leaf;
     this.walk(leaf, isConfined, this.contents.order.folds ? 'exact' : 'all');
     if (this.skippedLeaf < 0) return this.reads;
-    this.spill = spill;
+    this.span = span;
     if (isConfined || !this.guideEntries) leaf = this.skippedLeaf;
     else for (let level = this.tree.length - 1; level > 0; level--) this.loadAbove(leaf, level);
     this.walk(leaf, isConfined, 'others');
@@ -117,12 +117,12 @@ export class ReadsWalk {
   }
 
   private readValue(entry: number): void {
-    const { entries, firstPages, lastPages } = this.spills;
-    while (this.spill < entries.length && entries[this.spill] < entry) this.spill++;
-    if (this.spill === entries.length || entries[this.spill] !== entry) return;
-    this.load(OVERFLOW, firstPages[this.spill]);
-    this.reads += lastPages[this.spill] - this.page;
-    this.page = lastPages[this.spill];
+    const { entries, firstPages, lastPages } = this.spans;
+    while (this.span < entries.length && entries[this.span] < entry) this.span++;
+    if (this.span === entries.length || entries[this.span] !== entry) return;
+    this.load(OVERFLOW, firstPages[this.span]);
+    this.reads += lastPages[this.span] - this.page;
+    this.page = lastPages[this.span];
   }
 
   private loadAbove(leaf: number, level: number): void {

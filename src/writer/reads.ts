@@ -38,8 +38,8 @@ export function countReads(
 ): number[] {
   const { entries, neighbours } = costs.contents;
   const { repeats } = neighbours;
-  const spills = costs.spills(pageSize);
-  const walk = new ReadsWalk(costs.contents, guides, tree, spills, cachedLevels);
+  const spans = costs.overflowSpans(pageSize);
+  const walk = new ReadsWalk(costs.contents, guides, tree, spans, cachedLevels);
   const [cuts] = tree;
   const counts: number[] = [];
   const add = (reads: number, keys: number): void => {
@@ -48,21 +48,21 @@ export function countReads(
   };
 
   let ordinary = entries.count - countRepeats(repeats);
-  for (let done = 0, spill = 0, leaf = 0; ; ordinary--) {
+  for (let done = 0, span = 0, leaf = 0; ; ordinary--) {
     // The next entry that is in overflow, or is a guide word, or has an equal key in the next leaf.
-    while (spill < spills.entries.length && spills.entries[spill] < done) spill++;
-    const spilled = spill < spills.entries.length ? spills.entries[spill] : entries.count;
+    while (span < spans.entries.length && spans.entries[span] < done) span++;
+    const inOverflow = span < spans.entries.length ? spans.entries[span] : entries.count;
     while (
       leaf + 2 < cuts.length &&
-      cuts[leaf + 1] <= spilled &&
+      cuts[leaf + 1] <= inOverflow &&
       (cuts[leaf + 1] <= done || (guides === 'prefix' && !repeats[cuts[leaf + 1]]))
     )
       leaf++;
-    let first = leaf + 2 < cuts.length ? Math.min(spilled, cuts[leaf + 1] - 1) : spilled;
+    let first = leaf + 2 < cuts.length ? Math.min(inOverflow, cuts[leaf + 1] - 1) : inOverflow;
     if (first === entries.count) break;
     for (done = first + 1; repeats[done];) done++;
     while (repeats[first]) first--;
-    add(walk.lookUp(first, done, leaf, spill), 1);
+    add(walk.lookUp(first, done, leaf, span), 1);
   }
   if (ordinary > 0) add(walk.uncachedLevels, ordinary);
   return counts;

@@ -4,8 +4,8 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { layOut } from '../../src/pipeline/lay-out.js';
-import { settle } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/pricing.js';
+import { resolveOptions } from '../../src/pipeline/options.js';
+import { withPrices } from '../../src/pipeline/price-entries.js';
 import { argument, compile, drive } from '../support/c-reader.js';
 import { ROOT } from '../support/harness.js';
 import { questionsFor } from './questions.js';
@@ -36,7 +36,7 @@ function distinctKeys(reader) {
 /** The plan's figures, and the whole histogram with each number of levels kept, are what the callback counts. */
 export function expectExactReads(driver, { db, image, options, plan, reader }) {
   const lookups = distinctKeys(reader).map((key) => `cold ${argument(key)} - -`);
-  const settings = settle(options);
+  const settings = resolveOptions(options);
   const { guides, pageSize } = settings;
   const predicted = withPrices(db, 't', settings, false, ({ pricings }) => {
     const { pricing, tree } = layOut(pricings, guides, pageSize, settings);

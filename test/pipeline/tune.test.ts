@@ -2,8 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { quickestLayout, smallestPageForReads, smallestPageSize, tune } from '../../src/api/tune.js';
 import { LowtreeError, plan } from '../../src/index.js';
 import { layOut, summarizeReads } from '../../src/pipeline/lay-out.js';
-import { settle } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/pricing.js';
+import { resolveOptions } from '../../src/pipeline/options.js';
+import { withPrices } from '../../src/pipeline/price-entries.js';
 import { Planner } from '../../src/planner/planner.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 import { sum } from '../support/exhaustive.js';
@@ -35,7 +35,7 @@ const COLUMNS = { key: 'k', value: 'v' };
 
 /** The levels and the counts of reads at each of these page sizes, for both trees. */
 function everySize(path, options, least, most) {
-  const settings = settle(options);
+  const settings = resolveOptions(options);
   const { guides } = settings;
   const sizes = Array.from({ length: most - least + 1 }, (_, i) => least + i);
   const all = inTransaction(path, 'read', (db) =>

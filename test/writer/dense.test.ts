@@ -3,8 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { golombBits } from '../../src/format/bits.js';
 import { get, info, plan, scan } from '../../src/index.js';
-import { settle } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/pricing.js';
+import { resolveOptions } from '../../src/pipeline/options.js';
+import { withPrices } from '../../src/pipeline/price-entries.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 import { MOST_PADDING, placeRecords } from '../../src/writer/records.js';
 import { exhaustiveLevels, sum } from '../support/exhaustive.js';
@@ -34,7 +34,7 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
     fc.property(small, ({ rows, options }) => {
       const path = database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ${rows.map((row) => `(${row})`)}`);
       const result = built(path, { ...options, dense: true });
-      const settings = settle({ key: 'k', ...options, dense: true });
+      const settings = resolveOptions({ key: 'k', ...options, dense: true });
       const fewest = inTransaction(path, 'read', (db) =>
         withPrices(db, 't', settings, false, ({ entries: { count, keyOffsets }, pricings: [pricing] }) => {
           const { weights, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
@@ -100,6 +100,19 @@ test('a large fold table, as for Chinese and Japanese, leaves the tokens what re
   );
   expect(folding.tableBytes).toBeGreaterThan(8192);
   expect(dense.tableBytes).toBeLessThanOrEqual(16384);
+});
+
+test('a bound that leaves room for only the fewest tokens is met', () => {
+  const path = database(
+    `CREATE TABLE t(k, v); ${series(300)} INSERT INTO t SELECT 'wörd ' || i, 'sense ' || i FROM n`,
+  );
+  const options = { key: 'k', value: 'v', collate: 'unicode' };
+  const least = plan(path, 't', options).tableBytes + 51;
+  const sizes = [-1, 0, 3, 40, 80].map(
+    (more) => built(path, { ...options, dense: true, tableBytes: least + more }).tableBytes,
+  );
+  expect(sizes[0]).toBeGreaterThanOrEqual(least);
+  expect(sizes.slice(1).filter((size, i) => size > least + [0, 3, 40, 80][i])).toEqual([]);
 });
 
 test('a fold table that outgrows the bound is said to', () => {

@@ -4,11 +4,10 @@ import { BitReader } from '../../src/format/bits.js';
 import { sharedLength } from '../../src/format/bytes.js';
 import { Tokens } from '../../src/format/tokens.js';
 import { codeEntries } from '../../src/writer/tokens/coder.js';
-import { Detours } from '../../src/writer/tokens/detours.js';
+import { TokenRemovalCosts } from '../../src/writer/tokens/removal-costs.js';
 import { codeLengths } from '../../src/writer/tokens/huffman.js';
 import { BIT, Parser } from '../../src/writer/tokens/parser.js';
 import { QuoteFinder } from '../../src/writer/tokens/quotes.js';
-import { MIN_TOKEN_BYTES } from '../../src/writer/tokens/request.js';
 import { Text } from '../../src/writer/tokens/text.js';
 import { Token, Vocabulary } from '../../src/writer/tokens/vocabulary.js';
 
@@ -127,7 +126,7 @@ test('any entries come back, under any room for the tables', () => {
   fc.assert(
     fc.property(
       fc.array(row, { maxLength: 40, size: 'max' }),
-      fc.oneof(fc.integer({ min: MIN_TOKEN_BYTES, max: 400 }), fc.constant(16384)),
+      fc.oneof(fc.integer({ min: 128, max: 400 }), fc.constant(16384)),
       fc.constantFrom(1, 16, 32),
       (rows, tableBytes, restartInterval) => void roundTrip(rows, tableBytes, restartInterval),
     ),
@@ -168,18 +167,15 @@ test('no entries, and a few, get the least tables', () => {
   expect(taken.map(({ count }) => count)).toEqual([-1, -1]);
 });
 
-test.each([MIN_TOKEN_BYTES, 16384])(
-  'the longest keys and drops come back with %i bytes of tables',
-  (room) => {
-    const long = 'a'.repeat(65534);
-    const keys = [long, `${long}a`, `${long}b`, 'b', 'b'.repeat(2048), 'c', 'c'.repeat(2047), 'd', 'd'];
-    const { valueBytes } = roundTrip(
-      keys.map((key) => ({ key, value: `<${key}>` })),
-      room,
-    );
-    expect(valueBytes).toBeLessThan(30_000);
-  },
-);
+test.each([128, 16384])('the longest keys and drops come back with %i bytes of tables', (room) => {
+  const long = 'a'.repeat(65534);
+  const keys = [long, `${long}a`, `${long}b`, 'b', 'b'.repeat(2048), 'c', 'c'.repeat(2047), 'd', 'd'];
+  const { valueBytes } = roundTrip(
+    keys.map((key) => ({ key, value: `<${key}>` })),
+    room,
+  );
+  expect(valueBytes).toBeLessThan(30_000);
+});
 
 test('what the sample missed is spelled in literals and small drops', () => {
   const random = randomOf(2);
@@ -202,7 +198,7 @@ test('a token that could only be made over 20 deep is dropped', () => {
   const alphabet = 'abcdefghijklmnopqrstuvwxyz';
   for (const letter of alphabet) vocabulary.add(new Token(letter));
   for (let length = 2; length <= 26; length++) vocabulary.add(new Token(alphabet.slice(0, length)));
-  vocabulary.settle();
+  vocabulary.relink();
   expect(vocabulary.tokens.at(-1)).toMatchObject({ text: alphabet.slice(0, 21), depth: 20 });
 });
 
@@ -292,7 +288,7 @@ test('code lengths are the best within their limit', () => {
   expect(steep.reduce((sum, length) => sum + 2 ** -length, 0)).toBe(1);
 });
 
-test('the parse is the cheapest, and a detour the cheapest without its step, by brute force', () => {
+test('the parse is the cheapest, and a removalCost the cheapest without its step, by brute force', () => {
   const [LITERAL, KEY] = [String.fromCharCode(256), String.fromCharCode(1024)];
   const text = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength });
   fc.assert(
@@ -318,18 +314,18 @@ test('the parse is the cheapest, and a detour the cheapest without its step, by 
         source.symbols.set(Buffer.from(value));
         const entries = { keys: Buffer.from('ab'), keyOffsets: Uint32Array.of(0, 2) };
         new QuoteFinder(entries).mark(0, source, 0, value.length);
-        const detours = new Detours(strings.length);
+        const removalCosts = new TokenRemovalCosts(strings.length);
         const parser = new Parser(
           strings,
           Int32Array.from(strings, (_, token) => BIT * bits[token]),
-          detours,
+          removalCosts,
         );
         expect(parser.parse(source, 0, value.length)).toBe(costOf(all[0]));
         const tokens = parser.tokens.slice(0, parser.count).filter((token) => token >= 0);
         const found = all.find((path) => path.map(({ token }) => token).join() === tokens.join());
         expect(costOf(found)).toBe(costOf(all[0]));
 
-        // A token of several symbols can always be avoided. Of two steps that tie, neither counts as the other's detour.
+        // A token of several symbols can always be avoided. Of two steps that tie, neither counts as the other's removalCost.
         if (all.length > 1 && costOf(all[1]) === costOf(found)) return;
         const losses = strings.map(() => 0);
         for (const step of found.filter(({ token }) => token > 3)) {
@@ -338,7 +334,7 @@ test('the parse is the cheapest, and a detour the cheapest without its step, by 
           );
           losses[step.token] += costOf(other) - costOf(found);
         }
-        expect([...detours.losses.slice(4)]).toEqual(losses.slice(4));
+        expect([...removalCosts.losses.slice(4)]).toEqual(losses.slice(4));
       },
     ),
     { numRuns: 200 },

@@ -1,11 +1,9 @@
 /** Lower bounds on the reads that keys take beyond one a level, whatever the tree: for overflow, and for equal keys. */
 import { compareBytes } from '../../format/bytes.js';
 import { CHECKSUM_SIZE } from '../../format/spec.js';
-import { payloadSize } from '../../format/value-code.js';
 import type { CostModel, Guides, Tree } from '../../planner/model.js';
 import { toProblem } from '../../planner/problem.js';
 import type { Contents, Costs } from '../../writer/costs.js';
-import { DenseCosts } from '../../writer/dense-costs.js';
 
 /** `unique[n]` and `repeated[n]` count the keys, with one entry and with several, that take at least n more reads. */
 export interface Extras {
@@ -90,28 +88,21 @@ export class ExtraReads {
 
   /** Holds at this page size only. */
   at(pageSize: number, wide: WideKeys): Extras {
-    const spills = this.costs?.spills(pageSize);
-    return this.count(spills?.entries ?? [], (i) => spills!.lastPages[i] - spills!.firstPages[i] + 1, wide);
+    const spans = this.costs?.overflowSpans(pageSize);
+    return this.count(spans?.entries ?? [], (i) => spans!.lastPages[i] - spans!.firstPages[i] + 1, wide);
   }
 
-  /** Holds at every size up to this one: a smaller page spills these values too, and cuts them no less. */
+  /** Holds at every size up to this one: a smaller page has these values in the overflow too, and cuts them no less. */
   upTo(pageSize: number, wide: WideKeys): Extras {
-    const entries = this.costs?.spills(pageSize).entries ?? [];
+    const entries = this.costs?.overflowSpans(pageSize).entries ?? [];
     return this.count(
       entries,
-      (i) => Math.ceil(this.spilledBytes(entries[i]) / (pageSize - CHECKSUM_SIZE)),
+      (i) => Math.ceil(this.costs!.overflowBytes(entries[i]) / (pageSize - CHECKSUM_SIZE)),
       wide,
     );
   }
 
-  private spilledBytes(entry: number): number {
-    const costs = this.costs!;
-    if (!(costs instanceof DenseCosts)) return payloadSize(costs.contents.entries.valueCodes![entry]);
-    const { ids, recordBytes } = costs.sizes.values!;
-    return recordBytes[ids[entry]];
-  }
-
-  private count(spilled: ArrayLike<number>, pagesOf: (spill: number) => number, wide: WideKeys): Extras {
+  private count(inOverflow: ArrayLike<number>, pagesOf: (span: number) => number, wide: WideKeys): Extras {
     const { firsts } = this;
     const repeats = this.costs?.contents.neighbours.repeats;
     const extras = { unique: [this.keys - this.runs.length / 2], repeated: [this.runs.length / 2] };
@@ -121,17 +112,17 @@ export class ExtraReads {
       counts[to]++;
     };
     for (const leaves of wide.values()) move(extras.repeated, 0, leaves);
-    for (let spill = 0; spill < spilled.length;) {
-      const first = firsts ? firsts[spilled[spill]] : spilled[spill];
+    for (let span = 0; span < inOverflow.length;) {
+      const first = firsts ? firsts[inOverflow[span]] : inOverflow[span];
       if (!repeats![first + 1]) {
-        move(extras.unique, 0, pagesOf(spill++));
+        move(extras.unique, 0, pagesOf(span++));
         continue;
       }
       const leaves = wide.get(first) ?? 0;
       let [pages, returns] = [0, 0];
-      for (; spill < spilled.length && firsts![spilled[spill]] === first; spill++) {
-        pages += pagesOf(spill);
-        returns += this.returns[spilled[spill]];
+      for (; span < inOverflow.length && firsts![inOverflow[span]] === first; span++) {
+        pages += pagesOf(span);
+        returns += this.returns[inOverflow[span]];
       }
       // The way back may lead to the next leaf, so only the greater of the two counts is certain.
       move(extras.repeated, leaves, Math.max(leaves, returns) + pages);

@@ -57,7 +57,7 @@ export class ReadsSearch implements SizeSearch {
   ) {
     this.guides = settings.guides;
     this.test = new LevelTest(pricing, this.guides, settings);
-    this.extras = new ExtraReads(entries, pricing.real?.costs);
+    this.extras = new ExtraReads(entries, pricing.encoding?.costs);
     this.reads = reads;
     this.needed = Math.ceil(share * this.extras.keys * MARGIN);
   }

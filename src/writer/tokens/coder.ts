@@ -5,7 +5,7 @@ import type { Watcher } from '../../watcher.js';
 import { Learner } from './learner.js';
 import { BIT, MAX_PARSED } from './parser.js';
 import { QuoteFinder } from './quotes.js';
-import type { Coding, CodingRequest, Strings } from './request.js';
+import type { Coding, CodingRequest, DistinctValues } from './request.js';
 import { isCodable, sampleKeys, sampleValues } from './sample.js';
 import { TokenTable } from './table.js';
 import { mostKept, putEdit, Text, usuallyKept } from './text.js';
@@ -15,27 +15,39 @@ const KEYS_A_REPORT = 1 << 16;
 const BYTES_A_REPORT = 1 << 20;
 const NO_BYTES = new Uint8Array(0);
 
-/** Values are not worth decoding for a smaller share of their size, which luck alone can give. */
+/** Values are not worth decoding for a smaller share of their size, which chance alone can give. */
 const LEAST_SAVING = 0.01;
 /** Among this many random bytes, no pair is so common by chance that it saves a bit a use. */
-const NOISE_SYMBOLS = 1 << 18;
+const PROBE_SYMBOLS = 1 << 18;
+
+/** In less room, the keys' table leaves too little for a table of the values. */
+const LEAST_BYTES_FOR_VALUES = 128;
 
 /** The symbols to sample for the values' table: about a thousand for each token. The keys' gets half as many. */
 function sampleSize(tableBytes: number): number {
   return Math.min(12 << 20, Math.max(1 << 18, 256 * tableBytes));
 }
 
-function pays({ savedBits, vocabulary, symbols }: Learner): boolean {
+/** With a literal, these can spell any key. */
+function keySymbols(sameValues: Uint8Array | undefined): number[] {
+  return [END_SYMBOL, DROP_SYMBOL + 1, ...(sameValues?.includes(1) ? [END_SAME_SYMBOL] : [])];
+}
+
+export function leastTokenBytes(sameValues: Uint8Array | undefined): number {
+  return tokenTableSize(1 + keySymbols(sameValues).length);
+}
+
+function savesEnough({ savedBits, vocabulary, symbols }: Learner): boolean {
   return savedBits / 8 - tokenTableSize(vocabulary.tokens.length) > LEAST_SAVING * symbols;
 }
 
 /** Whether neither single bytes nor any pair of them would gain. It spares a large sample a futile training. */
-function isNoise(learner: Learner): boolean {
-  if (learner.sample.size < NOISE_SYMBOLS) return false;
-  learner.survey(NOISE_SYMBOLS, 'growing');
+function isIncompressible(learner: Learner): boolean {
+  if (learner.sample.size < PROBE_SYMBOLS) return false;
+  learner.countUses(PROBE_SYMBOLS, 'growing');
   const { vocabulary } = learner;
   return (
-    !pays(learner) &&
+    !savesEnough(learner) &&
     learner
       .candidates(0)
       .every(({ left, right, uses }) => vocabulary.saving(uses, [left, right], true) < uses)
@@ -45,8 +57,7 @@ function isNoise(learner: Learner): boolean {
 export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
   const { values, tableBytes } = request;
   const size = sampleSize(tableBytes);
-  const ends = request.sameValues?.includes(1) ? [END_SYMBOL, END_SAME_SYMBOL] : [END_SYMBOL];
-  const keys = new Learner(sampleKeys(request, size / 2), [...ends, DROP_SYMBOL + 1]);
+  const keys = new Learner(sampleKeys(request, size / 2), keySymbols(request.sameValues));
   const longest = values?.lengths.reduce(
     (most, length) => (isCodable(length) && length > most ? length : most),
     0,
@@ -54,11 +65,11 @@ export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
   const buffer = new Uint8Array(longest ?? 0);
 
   let valueTable: TokenTable | undefined;
-  if (values && longest) {
+  if (values && longest && tableBytes >= LEAST_BYTES_FOR_VALUES) {
     const learner = new Learner(sampleValues(request, values, buffer, size), []);
-    if (!isNoise(learner)) {
+    if (!isIncompressible(learner)) {
       train([keys, learner], tableBytes, watcher);
-      if (pays(learner)) valueTable = new TokenTable(learner);
+      if (savesEnough(learner)) valueTable = new TokenTable(learner);
     }
   }
   if (!valueTable) train([keys], tableBytes, watcher);
@@ -102,7 +113,7 @@ function codeKeys(
 /** A value that would grow is not coded. */
 function codeValues(
   request: CodingRequest,
-  values: Strings,
+  values: DistinctValues,
   table: TokenTable,
   buffer: Uint8Array,
   watcher: Watcher,

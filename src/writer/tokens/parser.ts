@@ -1,6 +1,6 @@
 /** Spells a text in the tokens that cost least: a shortest path, whose edges are the matches that a trie finds. */
 import { DROP_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
-import type { Detours } from './detours.js';
+import type { TokenRemovalCosts } from './removal-costs.js';
 import { quotedLength } from './quotes.js';
 import type { Text } from './text.js';
 import { BASE, buildTrie, COST, NODE_SIZE, PARENT, ROOT, TOKEN } from './trie.js';
@@ -11,7 +11,7 @@ export const BIT = 32;
 export const MAX_PARSED = 1 << 17;
 const UNREACHED = 0x3fffffff;
 /** A match this long is taken at once, or a run would cost a walk of its token's length at every byte. */
-export const SURE_MATCH = 64;
+export const LONG_ENOUGH_MATCH = 64;
 /** The most quotes that the matches from one place may try, since each doubles the ways to go on. */
 const MOST_BRANCHES = 16;
 
@@ -38,7 +38,7 @@ export class Parser {
   constructor(
     private readonly strings: string[],
     private readonly costs: Int32Array,
-    private readonly detours?: Detours,
+    private readonly removalCosts?: TokenRemovalCosts,
   ) {
     this.nodes = buildTrie(strings, costs);
     this.literal = strings.indexOf(String.fromCharCode(LITERAL_SYMBOL));
@@ -56,7 +56,7 @@ export class Parser {
   parse(text: Text, first: number, end: number, weight: number = 1): number {
     const length = end - first;
     if (length >= this.best.length) this.makeRoom(2 * length + 1);
-    const { nodes, best, starts, steps, detours } = this;
+    const { nodes, best, starts, steps, removalCosts } = this;
     const { symbols, quotes } = text;
     for (let i = 1; i <= length; i++) best[i] = UNREACHED;
     const rootBase = nodes[ROOT + BASE];
@@ -77,7 +77,7 @@ export class Parser {
         const cost = nodes[node + COST];
         if (cost !== 0) {
           matched = at - first;
-          if (detours !== undefined) detours.note(start, matched, cost);
+          if (removalCosts !== undefined) removalCosts.note(start, matched, cost);
           if (before + cost < best[matched]) {
             best[matched] = before + cost;
             starts[matched] = start;
@@ -91,10 +91,10 @@ export class Parser {
         node = child;
       }
       if (this.furthest > matched) matched = this.furthest;
-      if (matched - start >= SURE_MATCH) start = matched - 1;
+      if (matched - start >= LONG_ENOUGH_MATCH) start = matched - 1;
     }
     this.trace(length);
-    detours?.settle(best, starts, steps, length, weight);
+    removalCosts?.addLosses(best, starts, steps, length, weight);
     return best[length];
   }
 
@@ -114,7 +114,7 @@ export class Parser {
   }
 
   private reach(start: number, end: number, step: number, cost: number): void {
-    this.detours?.note(start, end, cost);
+    this.removalCosts?.note(start, end, cost);
     if (end > this.furthest) this.furthest = end;
     if (this.best[start] + cost >= this.best[end]) return;
     this.best[end] = this.best[start] + cost;
@@ -138,7 +138,7 @@ export class Parser {
     return bytes - (this.strings[this.dropFor(bytes)].charCodeAt(0) - DROP_SYMBOL);
   }
 
-  /** Collects the path backwards, and turns it round. */
+  /** Collects the path backwards, and reverses it. */
   private trace(length: number): void {
     const { starts, steps } = this;
     this.count = 0;

@@ -10,7 +10,7 @@ const FREED_BITS = 0.7;
 
 /** Whether some other token can be made only with this one. */
 function isNeeded(token: Token): boolean {
-  return token.wholes.some(({ halves, isRemoved }) => {
+  return token.parents.some(({ halves, isRemoved }) => {
     if (isRemoved) return false;
     for (let i = 0; i < halves.length; i += 2) {
       const [left, right] = [halves[i], halves[i + 1]];
@@ -21,13 +21,13 @@ function isNeeded(token: Token): boolean {
 }
 
 /** The tokens that could be used in its place, whatever is around it. None for a quote, whose bytes vary. */
-function substitutes({ vocabulary, grain }: Learner, token: Token): Token[] {
+function substitutes({ vocabulary, usesPerOccurrence }: Learner, token: Token): Token[] {
   const { text, halves } = token;
   const single = (symbol: number): Token | undefined => vocabulary.find(String.fromCharCode(symbol));
   let parts: Token[] = [];
   if (text.length > 1) {
     const bits = (half: Token): number =>
-      half.isRemoved ? Infinity : vocabulary.bits(half, Math.max(grain, token.uses));
+      half.isRemoved ? Infinity : vocabulary.bits(half, Math.max(usesPerOccurrence, token.uses));
     for (let i = 0, least = Infinity; i < halves.length; i += 2) {
       const cost = bits(halves[i]) + bits(halves[i + 1]);
       if (cost < least) [least, parts] = [cost, [halves[i], halves[i + 1]]];
@@ -46,35 +46,35 @@ function substitutes({ vocabulary, grain }: Learner, token: Token): Token[] {
 /** The bits that its removal would cost; Infinity if it must stay. */
 function worth(learner: Learner, token: Token): number {
   if (token.isRequired || isNeeded(token)) return Infinity;
-  const { vocabulary, grain } = learner;
+  const { vocabulary, usesPerOccurrence } = learner;
   const { uses, text } = token;
   if (uses === 0) return 0;
   const parts = substitutes(learner, token);
-  const detour = uses * (token.detour - FREED_BITS);
+  const removalCost = uses * (token.removalCost - FREED_BITS);
   if (parts.length === 0)
-    return Math.min(detour, uses * Math.max(1, QUOTE_BITS - vocabulary.bits(token, grain)));
+    return Math.min(removalCost, uses * Math.max(1, QUOTE_BITS - vocabulary.bits(token, usesPerOccurrence)));
   const saving = vocabulary.saving(uses, parts, false);
-  if (text.length > 1) return Math.min(saving, detour) * learner.trust(uses);
+  if (text.length > 1) return Math.min(saving, removalCost) * learner.confidence(uses);
   return saving + (text.charCodeAt(0) < LITERAL_SYMBOL ? 8 * uses : 0);
 }
 
-export interface Appraisal {
+export interface RankedToken {
   token: Token;
   worth: number;
 }
 
 /** All the tokens, the least worth first. */
-export function appraise(learner: Learner): Appraisal[] {
+export function rankTokens(learner: Learner): RankedToken[] {
   return learner.vocabulary.tokens
     .map((token) => ({ token, worth: worth(learner, token) }))
     .sort((a, b) => (a.worth < b.worth ? -1 : a.worth > b.worth ? 1 : 0));
 }
 
-/** Removes those of `appraisals` that are still worth at most `limit` when their turn comes, and counts them. */
-export function prune(learner: Learner, appraisals: Appraisal[], limit: number): number {
+/** Removes those of `ranked` that are still worth at most `limit` when their turn comes, and counts them. */
+export function prune(learner: Learner, ranked: RankedToken[], limit: number): number {
   const { vocabulary } = learner;
   let removed = 0;
-  for (const { token } of appraisals) {
+  for (const { token } of ranked) {
     const now = worth(learner, token);
     if (now > limit || now === Infinity) continue;
     for (const part of substitutes(learner, token)) vocabulary.use(part, token.uses);

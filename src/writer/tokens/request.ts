@@ -1,12 +1,12 @@
 /** What the dense format asks of the token coder, and what it gets. */
 import type { Entries } from '../../entries/entries.js';
 
-/** The distinct values. They may not fit in memory together, and are quickest read in order. */
-export interface Strings {
+/** They may not fit in memory together, and are quickest read in order. */
+export interface DistinctValues {
   lengths: Uint32Array;
-  /** Copies a string to the start of `target`. */
+  /** Copies a value to the start of `target`. */
   read(index: number, target: Uint8Array): void;
-  /** The only entry that has the string, whose key its coding may quote; −1 if there are several. */
+  /** The only entry that has the value, whose key its coding may quote; −1 if there are several. */
   owners: Int32Array;
 }
 
@@ -18,8 +18,8 @@ export interface CodingRequest {
   restartInterval: number;
   /** 1 where a key is to end in END_SAME_SYMBOL, which is never at a restart. Absent in a set. */
   sameValues?: Uint8Array;
-  values?: Strings;
-  /** The most that the two tables may take together; at least MIN_TOKEN_BYTES. */
+  values?: DistinctValues;
+  /** The most that the two tables may take together; at least `leastTokenBytes`. */
   tableBytes: number;
   /**
    * Gets each value once, in order: `count` bits at the start of a buffer that is reused, padded with zeros to a
@@ -36,6 +36,3 @@ export interface Coding {
   keyBits: Uint8Array;
   keyStarts: Float64Array;
 }
-
-/** Room for two tables with the few symbols that can spell anything. */
-export const MIN_TOKEN_BYTES = 128;

@@ -1,7 +1,7 @@
 /** The part of the keys or the values on which a table is trained. Its size depends on the table's, not on theirs. */
 import { MAX_CODED_BYTES } from '../../format/spec.js';
 import { QuoteFinder } from './quotes.js';
-import type { CodingRequest, Strings } from './request.js';
+import type { CodingRequest, DistinctValues } from './request.js';
 import { mostKept, putEdit, Text, usuallyKept } from './text.js';
 
 /** Longer strings are sampled in pieces, so that a few cannot fill the sample. */
@@ -30,7 +30,7 @@ export class Sample {
 }
 
 /** A fraction below 1 that looks random, so that a period in the data cannot bias a choice. */
-export function scatter(index: number): number {
+export function hashFraction(index: number): number {
   index = Math.imul(index ^ (index >>> 16), 0x85ebca6b);
   index = Math.imul(index ^ (index >>> 13), 0xc2b2ae35);
   return ((index ^ (index >>> 16)) >>> 0) / 2 ** 32;
@@ -48,18 +48,19 @@ export function sampleKeys(request: CodingRequest, size: number): Sample {
   /** Adds the entries whose fractions are from `low` up to `high`. */
   const take = (low: number, high: number): void => {
     for (let entry = 0; entry < count; entry++) {
-      const fraction = scatter(entry);
+      const fraction = hashFraction(entry);
       if (fraction < low || fraction >= high) continue;
       const start = sample.size;
       const end = putEdit(request, entry, usuallyKept(request, entry), text, start);
       const { symbols } = text;
       let hash = 0;
       for (let at = start; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ symbols[at], 0x2c1b3c6d);
-      const twin = seen.get(hash >> 2);
-      let same = twin !== undefined && starts[twin + 1] - starts[twin] === end - start;
-      for (let i = 0; same && i < end - start; i++) same = symbols[starts[twin!] + i] === symbols[start + i];
+      const duplicate = seen.get(hash >> 2);
+      let same = duplicate !== undefined && starts[duplicate + 1] - starts[duplicate] === end - start;
+      for (let i = 0; same && i < end - start; i++)
+        same = symbols[starts[duplicate!] + i] === symbols[start + i];
       if (same) {
-        repeats[twin!]++;
+        repeats[duplicate!]++;
       } else {
         seen.set(hash >> 2, repeats.length);
         sample.add(end);
@@ -81,7 +82,7 @@ export function isCodable(length: number): boolean {
 /** About `size` symbols at most. `buffer` has room for any value that can be coded. */
 export function sampleValues(
   request: CodingRequest,
-  values: Strings,
+  values: DistinctValues,
   buffer: Uint8Array,
   size: number,
 ): Sample {
@@ -95,7 +96,7 @@ export function sampleValues(
   for (let index = 0, piece = 0; index < lengths.length; index++) {
     if (!isCodable(lengths[index])) continue;
     for (let from = 0, isRead = false; from < lengths[index]; from += PIECE) {
-      if (scatter(piece++) * sample.scale >= 1) continue;
+      if (hashFraction(piece++) * sample.scale >= 1) continue;
       if (!isRead) values.read(index, buffer);
       isRead = true;
       const start = sample.size;

@@ -15,10 +15,10 @@ import { shallowestPair, type Token } from './vocabulary.js';
 const FITTINGS = 2;
 
 /** A single symbol always has a code. Another token that is only a part of others has none, and a length of 0. */
-function lengthsOf({ vocabulary: { tokens }, grain }: Learner): Uint8Array {
+function lengthsOf({ vocabulary: { tokens }, usesPerOccurrence }: Learner): Uint8Array {
   const coded = tokens.filter((token) => token.uses > 0 || token.text.length === 1);
   const lengths = codeLengths(
-    coded.map((token) => Math.max(token.uses, (grain - 1) / 2)),
+    coded.map((token) => Math.max(token.uses, (usesPerOccurrence - 1) / 2)),
     MAX_CODE_BITS,
   );
   let next = 0;
@@ -53,7 +53,7 @@ export class TokenTable {
     let costs = learner.costs();
     let lengths: Uint8Array = new Uint8Array(0);
     for (let fitting = 0; fitting < FITTINGS; fitting++) {
-      learner.survey(Infinity, 'coding', costs);
+      learner.countUses(Infinity, 'coding', costs);
       lengths = lengthsOf(learner);
       costs = Int32Array.from(lengths, (length) => BIT * length);
     }

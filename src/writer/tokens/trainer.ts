@@ -3,7 +3,7 @@ import { MAX_NARROW_TOKENS, MAX_TOKENS } from '../../format/spec.js';
 import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
 import type { Learner } from './learner.js';
-import { appraise, prune } from './pruning.js';
+import { rankTokens, prune } from './pruning.js';
 
 /** A token must save more than it takes in the table. */
 const TOKEN_BITS = 24;
@@ -19,20 +19,22 @@ const sizeOf = (learner: Learner): number => learner.vocabulary.tokens.length;
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 const bytesOf = (sizes: number[]): number => sum(sizes.map(tokenTableSize));
 
-/** Adds the `count` best pairs, or those that pay. Returns how many it added. */
+/** Adds the `count` best pairs, or those that save enough. Returns how many it added. */
 function grow(learners: Learner[], count: number): number {
   const before = sum(learners.map(sizeOf));
-  const offers = learners.map((learner) => learner.candidates(TOKEN_BITS).slice(0, count));
-  const merits = Float64Array.from(offers.flat(), ({ merit }) => merit).sort();
-  const least = merits[Math.max(0, merits.length - count)];
+  const candidates = learners.map((learner) => learner.candidates(TOKEN_BITS).slice(0, count));
+  const scores = Float64Array.from(candidates.flat(), ({ score }) => score).sort();
+  const least = scores[Math.max(0, scores.length - count)];
   learners.forEach((learner, i) =>
-    learner.adopt(offers[i].filter(({ merit }) => merit >= least).slice(0, MAX_TOKENS - sizeOf(learner))),
+    learner.addPairs(
+      candidates[i].filter(({ score }) => score >= least).slice(0, MAX_TOKENS - sizeOf(learner)),
+    ),
   );
   return sum(learners.map(sizeOf)) - before;
 }
 
 /** How many tokens each table should lose, given their worths in rising order, so that all fit at the least loss. */
-function chooseLosses(worths: number[][], room: number): number[] {
+function chooseRemovals(worths: number[][], room: number): number[] {
   let [best, least] = [worths.map(() => 0), Infinity];
   // Each table may be held to narrow tokens, or not.
   for (let narrow = 0; narrow < 1 << worths.length; narrow++) {
@@ -59,51 +61,52 @@ function chooseLosses(worths: number[][], room: number): number[] {
   return best;
 }
 
-/** Removes tokens until the tables fit, and each token pays for itself. */
+/** Removes tokens until the tables fit, and each token saves more than it takes. */
 function shrink(learners: Learner[], room: number): void {
   for (let removed = 1; removed > 0;) {
-    const appraisals = learners.map(appraise);
-    const losses = chooseLosses(
-      appraisals.map((list) => list.map(({ worth }) => worth)),
+    const ranked = learners.map(rankTokens);
+    const losses = chooseRemovals(
+      ranked.map((list) => list.map(({ worth }) => worth)),
       room,
     );
     removed = 0;
     learners.forEach((learner, i) => {
       // Removals change the worth of others, and free their halves, so the choice is made again halfway.
-      const losers = appraisals[i].slice(0, losses[i] > 16 ? Math.ceil(losses[i] * 0.6) : losses[i]);
-      if (losers.length > 0) removed += prune(learner, losers, appraisals[i][losses[i] - 1].worth);
+      const weakest = ranked[i].slice(0, losses[i] > 16 ? Math.ceil(losses[i] * 0.6) : losses[i]);
+      if (weakest.length > 0) removed += prune(learner, weakest, ranked[i][losses[i] - 1].worth);
     });
   }
-  for (const learner of learners) learner.vocabulary.settle();
+  for (const learner of learners) learner.vocabulary.relink();
 }
 
 /** A small sample has few bytes to gain, and the rounds of very large tables are slow. */
-function exchangesFor(sampleSize: number, tokens: number): number {
+function refinementsFor(sampleSize: number, tokens: number): number {
   return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 || tokens > 1 << 14 ? 2 : 6;
 }
 
 /**
  * Leaves one or two learners with tokens that take at most `room` bytes as tables. They grow until the room is full.
- * Each exchange then adds more tokens than fit, fewer each time, and removes those that turn out to be worth least.
+ * Each refinement then adds more tokens than fit, fewer each time, and removes those that turn out to be worth least.
  */
 export function train(learners: Learner[], room: number, watcher: Watcher): void {
   const size = (): number => sum(learners.map(sizeOf));
-  const survey = (purpose: 'growing' | 'pruning', symbolsAToken: number): void => {
+  const countUses = (purpose: 'growing' | 'pruning', symbolsAToken: number): void => {
     watcher.onProgress?.({ stage: 'Training tokens' });
-    for (const learner of learners) learner.survey(symbolsAToken * Math.max(1024, sizeOf(learner)), purpose);
+    for (const learner of learners)
+      learner.countUses(symbolsAToken * Math.max(1024, sizeOf(learner)), purpose);
   };
   for (let round = 0; round < MOST_GROWING_ROUNDS && bytesOf(learners.map(sizeOf)) < room; round++) {
-    survey('growing', ROUGH_SYMBOLS);
+    countUses('growing', ROUGH_SYMBOLS);
     const wanted = Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size()));
     if (grow(learners, wanted) <= size() / 256) break;
   }
-  const exchanges = exchangesFor(sum(learners.map(({ sample }) => sample.size)), size());
-  const symbolsFor = (round: number): number => (round < exchanges / 2 ? 2 * ROUGH_SYMBOLS : Infinity);
+  const refinements = refinementsFor(sum(learners.map(({ sample }) => sample.size)), size());
+  const symbolsFor = (round: number): number => (round < refinements / 2 ? 2 * ROUGH_SYMBOLS : Infinity);
   for (let round = 0; ; round++) {
-    survey('pruning', symbolsFor(round));
+    countUses('pruning', symbolsFor(round));
     shrink(learners, room);
-    if (round === exchanges) break;
-    survey('growing', symbolsFor(round + 1));
-    if (grow(learners, Math.ceil(GROWTH * (1 - round / exchanges) * size())) === 0) break;
+    if (round === refinements) break;
+    countUses('growing', symbolsFor(round + 1));
+    if (grow(learners, Math.ceil(GROWTH * (1 - round / refinements) * size())) === 0) break;
   }
 }

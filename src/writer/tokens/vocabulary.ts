@@ -5,11 +5,11 @@ export class Token {
   /** Its uses in all the strings, as estimated from the sample. */
   uses: number = 0;
   /** The bits that a use would cost more without it, on average, if the codes stayed as they are. */
-  detour: number = Infinity;
+  removalCost: number = Infinity;
   /** Every way to make it of two other tokens: a left one, a right one, and so on. Empty for a single symbol. */
   halves: Token[] = [];
   /** The tokens that have it among their halves. */
-  wholes: Token[] = [];
+  parents: Token[] = [];
   /** How deep its pairs nest, made in the best way. */
   depth: number = 0;
   isRemoved: boolean = false;
@@ -50,7 +50,7 @@ export class Vocabulary {
     return token;
   }
 
-  /** It stays in `tokens` until `settle`. */
+  /** It stays in `tokens` until `relink`. */
   remove(token: Token): void {
     token.isRemoved = true;
     this.byText.delete(token.text);
@@ -63,12 +63,12 @@ export class Vocabulary {
     this.uses += change;
   }
 
-  /** Brings halves, wholes and depths up to date, and drops the tokens that can no longer be made. */
-  settle(): void {
+  /** Brings halves, parents and depths up to date, and drops the tokens that can no longer be made. */
+  relink(): void {
     this.tokens.sort((a, b) => a.text.length - b.text.length);
     for (const token of this.tokens) {
       const { text } = token;
-      token.wholes = [];
+      token.parents = [];
       if (token.isRemoved || text.length === 1) continue;
       token.halves = [];
       for (let cut = 1; cut < text.length; cut++) {
@@ -82,7 +82,7 @@ export class Vocabulary {
         continue;
       }
       token.depth = 1 + Math.max(token.halves[pair].depth, token.halves[pair + 1].depth);
-      for (const half of token.halves) half.wholes.push(token);
+      for (const half of token.halves) half.parents.push(token);
     }
     this.tokens = this.tokens.filter((token) => !token.isRemoved);
   }

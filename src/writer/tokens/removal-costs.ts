@@ -4,7 +4,7 @@ const NONE = 0x3fffffff;
 // The fields of a match.
 const [START, END, COST, MATCH_SIZE] = [0, 1, 2, 3];
 
-export class Detours {
+export class TokenRemovalCosts {
   /** By token: the sum of the losses. */
   readonly losses: Float64Array;
   private matches: Int32Array = new Int32Array(64 * MATCH_SIZE);
@@ -14,7 +14,7 @@ export class Detours {
   private rest: Int32Array = new Int32Array(0);
   private next: Int32Array = new Int32Array(0);
   private ends: Int32Array = new Int32Array(0);
-  private detours: Int32Array = new Int32Array(0);
+  private alternatives: Int32Array = new Int32Array(0);
 
   constructor(tokens: number) {
     this.losses = new Float64Array(tokens);
@@ -34,12 +34,12 @@ export class Detours {
   }
 
   /** Adds up the losses of a finished parse, and forgets its matches. */
-  settle(best: Int32Array, starts: Int32Array, steps: Int32Array, length: number, weight: number): void {
+  addLosses(best: Int32Array, starts: Int32Array, steps: Int32Array, length: number, weight: number): void {
     if (length >= this.rest.length)
-      [this.rest, this.next, this.ends, this.detours] = [0, 1, 2, 3].map(
+      [this.rest, this.next, this.ends, this.alternatives] = [0, 1, 2, 3].map(
         () => new Int32Array(2 * length + 1),
       );
-    const { matches, rest, next, ends, detours, losses } = this;
+    const { matches, rest, next, ends, alternatives, losses } = this;
     rest[length] = 0;
     next[length] = length;
     for (let end = length; end > 0; end = starts[end]) {
@@ -50,7 +50,7 @@ export class Detours {
       }
       next[start] = start;
       ends[start] = end;
-      detours[start] = NONE;
+      alternatives[start] = NONE;
     }
     for (let match = this.size - MATCH_SIZE; match >= 0; match -= MATCH_SIZE) {
       const start = matches[match + START];
@@ -60,11 +60,11 @@ export class Detours {
       const through = best[start] + onward;
       let at = next[start];
       if (at === start && ends[at] === end && through === best[length]) continue;
-      for (; at < end; at = ends[at]) if (through < detours[at]) detours[at] = through;
+      for (; at < end; at = ends[at]) if (through < alternatives[at]) alternatives[at] = through;
     }
     for (let at = 0; at < length; at = ends[at]) {
       const token = steps[ends[at]];
-      if (token >= 0) losses[token] += weight * (detours[at] - best[length]);
+      if (token >= 0) losses[token] += weight * (alternatives[at] - best[length]);
     }
     this.size = 0;
   }

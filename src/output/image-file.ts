@@ -1,0 +1,84 @@
+/** An image as a file or a stream, in binary or as a C array. */
+import type { OptionKinds } from '../arguments.js';
+import { requireChoice } from '../errors.js';
+import { explaining } from '../io/failures.js';
+import { writeAt } from '../io/io.js';
+import { Output, type OutputSource } from '../io/output.js';
+import { PageStream } from '../io/page-stream.js';
+import { option } from '../messages.js';
+import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import type { Settings } from '../pipeline/options.js';
+import type { Priced } from '../pipeline/pricing.js';
+import type { Watcher } from '../watcher.js';
+import type { EncodedPage } from '../writer/encoder.js';
+import { arrayName, cArray } from './c-array.js';
+import { makePages } from './pages.js';
+
+export interface ImageOptions {
+  /** `image` by default. */
+  format?: 'image' | 'c';
+  /** The C array's name; `lowtree_NAME_image` by default. */
+  symbol?: string;
+  /** Replace the output even if it is a database. Any other file is replaced without it. */
+  force?: boolean;
+}
+
+export const IMAGE_KINDS: OptionKinds<ImageOptions> = { format: 'string', symbol: 'string', force: 'any' };
+
+/** Opening it first refuses a bad output before the long work. */
+export class ImageFile {
+  private readonly output: Output;
+  private readonly isC: boolean;
+
+  constructor(
+    private readonly path: string,
+    source: OutputSource,
+    private readonly options: ImageOptions & Watcher,
+  ) {
+    this.isC = requireChoice('the format', options.format ?? 'image', ['image', 'c']) === 'c';
+    this.output = Output.replacing(path, source, options.force);
+  }
+
+  /** Writes an image of `size` bytes, and returns the file's size. `name` goes into the default name of a C array. */
+  writeBytes(name: string, size: number, pieces: Iterable<Uint8Array>): number {
+    const symbol = this.options.symbol ?? arrayName(name);
+    const written = this.output.writeAll(this.isC ? cArray(symbol, size, pieces) : pieces);
+    this.noticeIfMeantAsC();
+    return written;
+  }
+
+  /** Lays the entries out, and writes their image. */
+  write(name: string, priced: Priced, settings: Settings): Plan {
+    const planned = { ...planLayout(priced, settings), digest: priced.digest() };
+    const { path, output } = this;
+    // Only the pages of one kind come in order, so each is put in its place.
+    const placePages = (put: (bytes: Uint8Array, position: number) => void): void => {
+      const runs: Partial<Record<EncodedPage['kind'], PageStream>> = {};
+      makePages(planned, settings, ({ kind, number, bytes }) =>
+        (runs[kind] ??= new PageStream(put, 0)).write(number, bytes),
+      );
+      for (const run of Object.values(runs)) run.flush();
+    };
+    if (this.isC) {
+      const image = new Uint8Array(planned.plan.bytes);
+      placePages((bytes, position) => image.set(bytes, position));
+      this.writeBytes(name, image.length, [image]);
+    } else {
+      placePages((bytes, position) => explaining(path, () => writeAt(output.fd, bytes, position)));
+      explaining(path, () => output.commit());
+      this.noticeIfMeantAsC();
+    }
+    return planned.plan;
+  }
+
+  /** To be called in the end, whether or not it was written. */
+  close(): void {
+    this.output.cleanUp();
+  }
+
+  private noticeIfMeantAsC(): void {
+    const { format, symbol, onNotice } = this.options;
+    if (!format && (symbol || /\.(c|h|cc|cpp|cxx|hpp|inc|ino)$/i.test(this.path)))
+      onNotice?.(`${this.path} is a binary image; ${option('format', 'c')} writes C source`);
+  }
+}

@@ -1,0 +1,31 @@
+/** Priced entries as a layout in their database. */
+import { deleteLayout, insertLayout, type StoredLayout } from '../layouts/layouts.js';
+import { migrate } from '../layouts/migrations.js';
+import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import type { Settings } from '../pipeline/options.js';
+import type { Priced } from '../pipeline/pricing.js';
+import type { Database } from '../sqlite/connection/database.js';
+import { makePages } from './pages.js';
+
+/** Stores a layout under `name`, in place of `earlier`, within the caller's transaction. */
+export function storeLayout(
+  db: Database,
+  name: string,
+  earlier: StoredLayout | undefined,
+  priced: Priced,
+  settings: Settings,
+): Plan {
+  const planned = { ...planLayout(priced, settings), digest: priced.digest() };
+  const { table, keys, values } = priced.origin;
+  const { where, collate, pageSize, guides, compress, dense, tableBytes } = settings;
+  const recipe = {
+    ...(settings.keys ? { keys } : { key: keys[0] }),
+    ...(settings.values ? { values } : { value: values[0] }),
+    ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
+  };
+  migrate(db);
+  if (earlier) deleteLayout(db, earlier);
+  const record = { ...planned.plan, name, table, digest: planned.digest, recipe };
+  makePages(planned, settings, insertLayout(db, record, priced.entries));
+  return planned.plan;
+}
