@@ -4,7 +4,7 @@ export type { Progress, Watcher } from './watcher.js';
 
 export { type CustomModel, type ModelLayout, type ModelPlan, planModel } from './planner/custom-model.js';
 export type { Guides } from './planner/model.js';
-export { paperModel, type PaperModelOptions } from './planner/paper-words.js';
+export { paperModel, type PaperModelOptions } from './planner/paper-model.js';
 export type { PlannerOptions } from './planner/planner.js';
 
 export { solve, type SolveOptions } from './api/solve.js';

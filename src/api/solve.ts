@@ -3,7 +3,7 @@ import { requireChoice } from '../errors.js';
 import { maxJourneys } from '../planner/traveler/algorithms.js';
 import { type Counters, type Instance, toRoad } from '../planner/traveler/instance.js';
 import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
-import { outlineOf, slowWarning } from '../planner/traveler/workload.js';
+import { sizeOf, slowWarning } from '../planner/traveler/workload.js';
 import type { Watcher } from '../watcher.js';
 
 export interface SolveOptions extends Watcher {
@@ -17,7 +17,7 @@ export function solve(instance: Instance, options: SolveOptions = {}): { maxJour
   vetOptions(options, { ...WATCHER_KINDS, algorithm: 'string', counters: 'object' });
   const algorithm = requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
   const road = toRoad(instance);
-  const warning = slowWarning(algorithm, [outlineOf(road)]);
+  const warning = slowWarning(algorithm, [sizeOf(road)]);
   if (warning) options.onNotice?.(warning);
   options.onProgress?.({ stage: `Solving by ${algorithm}` });
   return { maxJourney: Array.from(maxJourneys(road, algorithm, options.counters)) };

@@ -1,22 +1,21 @@
 /** A guide among equal keys costs their lookup more reads, since the search has to go down on both sides of it. */
-import { weightOf } from './least-pages.js';
 import type { CostModel, Tree } from './model.js';
 import { PricedCuts } from './priced-cuts.js';
-import { toProblem } from './problem.js';
+import { toProblem, weightOf } from './problem.js';
 
 /** Keeping equal keys together is worth this share of the pages. */
 export const WORTH_KEEPING_TOGETHER = 0.01;
-/** The pages that it may be worth to avoid one such guide. At the first, one is taken only where there is no other. */
+/** Penalties for one such guide, in pages, as they are tried. The first admits one only where nothing else fits. */
 export const SPLIT_CHARGES = [64, 0.3, 0.1];
 
-type Repeating = Pick<CostModel, 'guides' | 'weights' | 'repeats'>;
+type WithRepeats = Pick<CostModel, 'guides' | 'weights' | 'repeats'>;
 
-function splitsAt({ guides, repeats }: Repeating, position: number): boolean {
+function splitsAt({ guides, repeats }: WithRepeats, position: number): boolean {
   return !!repeats && (repeats[position] === 1 || (guides === 'word' && repeats[position - 1] === 1));
 }
 
 /** The guides of a tree that lie among equal keys. */
-export function countSplits(model: Repeating, [leaves]: Tree): number {
+export function countSplits(model: WithRepeats, [leaves]: Tree): number {
   let splits = 0;
   for (let i = 1; i < leaves.length - 1; i++) if (splitsAt(model, leaves[i])) splits++;
   return splits;
@@ -36,7 +35,7 @@ export function greedySplits(model: CostModel): boolean {
 
 /** Fills in the surcharge of each position. */
 export function chargeSplits(
-  { guides, repeats }: Repeating,
+  { guides, repeats }: WithRepeats,
   charge: number,
   surcharges: Float32Array,
 ): Float32Array {

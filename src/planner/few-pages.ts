@@ -1,20 +1,19 @@
 /**
  * Chooses boundaries with few pages for a given number of levels, from the leaves up. Each level takes the
- * highest price a page that still lets the levels above it close. This is a heuristic: the count of pages is
+ * highest price a page at which the remaining levels still suffice. This is a heuristic: the count of pages is
  * not proven least, and it can fail where only a perfect tree has that many levels.
  */
 import type { Watcher } from '../watcher.js';
-import { weightOf } from './least-pages.js';
 import type { Tree } from './model.js';
 import { PricedCuts } from './priced-cuts.js';
-import { isOnePage, type Problem, problemAbove, rootOnly, stack } from './problem.js';
+import { isOnePage, type Problem, problemAbove, rootOnly, stack, weightOf } from './problem.js';
 
 /** A gain of less than this share of the pages is not worth another pass over a level. */
 export const CLOSE_ENOUGH = 0.003;
 const BISECTIONS = 8;
 /** Pages fall only slowly near the highest price, so the first try, at this share of it, is often the last. */
 const FIRST_TRY = 0.4;
-/** Over this many positions, a higher price hardly ever has the luck to succeed where the lightest guides fail. */
+/** Over this many positions, a higher price almost never succeeds where the lightest guides fail. */
 const LONG_LEVEL = 50_000;
 
 interface Attempt {
@@ -38,7 +37,7 @@ export class FewPages {
   within(levels: number): Tree | undefined {
     if (isOnePage(this.problem)) return rootOnly(this.problem);
     const cuts = this.fullestWithin(levels)?.cuts;
-    // The lightest guides close the levels above, and they are the last resort of the call below.
+    // The call below cannot fail: its fallback is the lightest guides, whose levels `attempt` has counted.
     return cuts && stack(cuts, new FewPages(problemAbove(this.problem, cuts)).within(levels - 1)!);
   }
 

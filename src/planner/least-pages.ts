@@ -2,21 +2,15 @@
  * A lower bound on the pages of any tree, of any height. Each boundary between leaves has its guide in one
  * interior page, so what is known of the leaves' number and their guides' weight bounds the interior too.
  */
-import type { Problem } from './problem.js';
+import { type Problem, weightOf } from './problem.js';
 
-/** Keeps a rounded sum of fractions from proving too much. */
-const MARGIN = 1 - 1e-9;
+/** Scales a sum of fractions down, so that its rounding error cannot raise a lower bound. */
+export const MARGIN = 1 - 1e-9;
 
 /** For every way to cut the leaves, the guides' weight plus `price` for each leaf is at least `cost`. */
-interface Floor {
+interface PriceBound {
   price: number;
   cost: number;
-}
-
-export function weightOf({ weights }: Problem, cuts: Int32Array): number {
-  let weight = 0;
-  for (let i = 1; i < cuts.length - 1; i++) weight += weights[cuts[i]];
-  return weight;
 }
 
 export class PageBound {
@@ -26,7 +20,7 @@ export class PageBound {
   readonly leastWeight: number;
   private readonly fewestLeaves: number;
   private readonly heaviest: number;
-  private readonly floors: Floor[];
+  private readonly priceBounds: PriceBound[];
 
   /** `greedyLeaves` are the cuts of greedy's lowest level. Takes one scan of the weights. */
   constructor(
@@ -50,12 +44,12 @@ export class PageBound {
     this.heaviest = Math.min(heaviest, budget);
     this.mostChildren = lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity;
     this.leastWeight = cost;
-    this.floors = [{ price: 0, cost }];
+    this.priceBounds = [{ price: 0, cost }];
   }
 
-  /** Sharpens the bound by the cheapest cuts at one price a page. */
-  learn(price: number, cheapest: Int32Array): void {
-    this.floors.push({ price, cost: weightOf(this.problem, cheapest) + price * (cheapest.length - 1) });
+  /** Tightens the bound, given the cheapest cuts at one price a page. */
+  tighten(price: number, cheapest: Int32Array): void {
+    this.priceBounds.push({ price, cost: weightOf(this.problem, cheapest) + price * (cheapest.length - 1) });
   }
 
   /** The bound, given that no tree has fewer than `levels` levels. */
@@ -64,7 +58,7 @@ export class PageBound {
     let least = Infinity;
     for (let leaves = this.fewestLeaves; leaves + this.interior(leaves, 0, levels) < least; leaves++) {
       let weight = 0;
-      for (const { price, cost } of this.floors) weight = Math.max(weight, cost * MARGIN - price * leaves);
+      for (const { price, cost } of this.priceBounds) weight = Math.max(weight, cost * MARGIN - price * leaves);
       least = Math.min(least, leaves + this.interior(leaves, weight, levels));
     }
     return least;

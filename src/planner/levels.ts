@@ -1,8 +1,8 @@
-/** The exact fewest levels. Bounds from both sides leave the search only the narrow cases. */
+/** The exact fewest levels. The search runs only where a lower bound and a known tree disagree. */
 import type { FewPages } from './few-pages.js';
-import { type PageBound, weightOf } from './least-pages.js';
+import { MARGIN, type PageBound } from './least-pages.js';
 import type { Tree } from './model.js';
-import type { Problem } from './problem.js';
+import { type Problem, weightOf } from './problem.js';
 import type { LazyReach } from './reduction.js';
 
 /** Every tree has at least greedy's number of leaves. */
@@ -15,8 +15,7 @@ export function boundByLeaves(leaves: number, children: number): number {
 /** Every tree's interior pages hold at least the weight of the lightest guides that part the leaves. */
 function boundByWeight(weight: number, budget: number, children: number): number {
   let levels = 2;
-  // The margin keeps a rounded sum of fractions from proving too much.
-  for (let pages = 1; pages * budget < weight * (1 - 1e-9); pages = 1 + pages * children) levels++;
+  for (let pages = 1; pages * budget < weight * MARGIN; pages = 1 + pages * children) levels++;
   return levels;
 }
 

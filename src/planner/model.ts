@@ -1,5 +1,5 @@
 /**
- * The seam between page formats and the planner.
+ * The interface between page formats and the planner.
  *
  * Boundaries between pages are *positions*, from 0 (before the first entry) to `end` (after the last).
  * Each position in between is a candidate guide:

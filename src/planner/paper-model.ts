@@ -1,4 +1,7 @@
 /** The cost model of §6: a word costs its bytes, a guide its bytes and a pointer, and pages have no header. */
+import { vetOptions, wrongType } from '../arguments.js';
+import { invalid, requireChoice, requireInteger } from '../errors.js';
+import type { CustomModel } from './custom-model.js';
 import type { SizedModel } from './fill.js';
 import type { Guides } from './model.js';
 
@@ -9,9 +12,15 @@ export interface PaperWords {
   prefixLength: (word: number) => number;
 }
 
-export interface PaperCapacities {
+export interface PaperModelOptions {
+  /** The bytes of words that a leaf holds. */
   leafCapacity: number;
+  /** The bytes of guides and pointers that an interior page holds. */
   nodeCapacity: number;
+  /** 4 bytes by default. */
+  pointerSize?: number;
+  /** `prefix` by default. */
+  guides?: Guides;
 }
 
 /** Prices the words once, and returns their model at any capacities. */
@@ -19,7 +28,7 @@ export function paperModels(
   words: PaperWords,
   guides: Guides,
   pointerSize: number,
-): (capacities: PaperCapacities) => SizedModel {
+): (capacities: Pick<PaperModelOptions, 'leafCapacity' | 'nodeCapacity'>) => SizedModel {
   const entries = words.count;
   const totals = new Float64Array(entries + 1);
   const weights = new Float64Array(entries + (guides === 'word' ? 2 : 1));
@@ -36,4 +45,51 @@ export function paperModels(
     nodeBudget: nodeCapacity - pointerSize,
     leaves: { budget: leafCapacity, totals },
   });
+}
+
+function measure(words: readonly (string | Uint8Array)[]): PaperWords {
+  const encoder = new TextEncoder();
+  const lengths = new Uint32Array(words.length);
+  const prefixes = new Uint32Array(words.length);
+  let before: Uint8Array = new Uint8Array(0);
+  for (const [i, word] of words.entries()) {
+    if (typeof word !== 'string' && !(word instanceof Uint8Array))
+      throw wrongType(`words[${i}]`, 'a string or a Uint8Array', word);
+    const bytes = typeof word === 'string' ? encoder.encode(word) : word;
+    let shared = 0;
+    while (shared < before.length && before[shared] === bytes[shared]) shared++;
+    if (shared < before.length && (bytes[shared] ?? -1) < before[shared]) 
+ throw invalid(`words[${i}] sorts before words[${i - 1}]; sort the words by their UTF-8 bytes`);
+    lengths[i] = bytes.length;
+    prefixes[i] = Math.min(shared + 1, bytes.length);
+    before = bytes;
+  }
+  return { count: words.length, wordLength: (word) => lengths[word], prefixLength: (word) => prefixes[word] };
+}
+
+/**
+ * The cost model of §6 of the paper: a word costs its UTF-8 bytes, a guide its bytes and a pointer, and pages
+ * have no header. The words must be in the order of their bytes.
+ */
+export function paperModel(words: readonly (string | Uint8Array)[], options: PaperModelOptions): CustomModel {
+  if (!Array.isArray(words)) throw wrongType('words', 'an array', words);
+  vetOptions(options, {
+    leafCapacity: 'number',
+    nodeCapacity: 'number',
+    pointerSize: 'number',
+    guides: 'string',
+  });
+  const guides = requireChoice('guides', options.guides ?? 'prefix', ['prefix', 'word']);
+  const pointerSize = requireInteger('pointerSize', options.pointerSize ?? 4, 0);
+  const leafCapacity = requireInteger('leafCapacity', options.leafCapacity, 1);
+  const nodeCapacity = requireInteger('nodeCapacity', options.nodeCapacity, Math.max(1, pointerSize));
+  const measured = measure(words);
+  const { weights, nodeBudget } = paperModels(measured, guides, pointerSize)({ leafCapacity, nodeCapacity });
+  return {
+    entries: words.length,
+    guides,
+    guideWeight: (word) => weights[guides === 'word' ? word + 1 : word],
+    nodeBudget,
+    leaves: { budget: leafCapacity, entryWeight: measured.wordLength },
+  };
 }

@@ -7,7 +7,7 @@ import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
 import { fewestLevels } from './levels.js';
 import type { CostModel, Tree } from './model.js';
-import { countPages, type Problem, remembering, toProblem } from './problem.js';
+import { countPages, type Problem, withCachedReach, toProblem } from './problem.js';
 import { fewestLevelsBy, LazyReach } from './reduction.js';
 import { refillLeaves } from './refill.js';
 
@@ -15,7 +15,7 @@ export interface PlannerOptions extends Watcher {
   algorithm?: Algorithm;
 }
 
-/** Refilling takes several passes over the entries, so a tree within this share of the bound goes without. */
+/** Refilling takes several passes over the entries, so a tree within this share of the bound is not refilled. */
 const WORTH_REFILLING = 0.005;
 
 export class Planner {
@@ -36,7 +36,7 @@ export class Planner {
     options.onProgress?.({ stage: 'Finding the fewest levels' });
     const problem = toProblem(model);
     this.greedy = greedyTree(problem);
-    this.problem = remembering(problem);
+    this.problem = withCachedReach(problem);
     this.bound = new PageBound(this.problem, this.greedy[0]);
     this.lazy = new LazyReach(this.problem, options);
     this.fewPages = new FewPages(this.problem, options);
@@ -53,7 +53,7 @@ export class Planner {
     return tree && this.refilled(tree);
   }
 
-  /** A tree of at most `levels` levels that keeps clear of surcharged guides, if one is found. */
+  /** A tree of at most `levels` levels that avoids surcharged guides, if one is found. */
   treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
     return new FewPages({ ...this.problem, surcharges }, this.options).within(levels);
   }
@@ -63,7 +63,7 @@ export class Planner {
     if (this.least !== undefined) return this.least;
     this.least = this.bound.pages(this.fewestLevels);
     if (!this.isClose(this.greedy)) {
-      this.bound.learn(this.problem.budget, this.fewPages.fullest().cuts);
+      this.bound.tighten(this.problem.budget, this.fewPages.fullest().cuts);
       this.least = this.bound.pages(this.fewestLevels);
     }
     return this.least;
@@ -79,9 +79,9 @@ export class Planner {
     const base = this.isClose(tree, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(tree);
     const surcharges = new Float32Array(model.weights.length);
     for (const charge of SPLIT_CHARGES) {
-      const rival = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
-      if (!rival || countSplits(model, rival) >= splits) break;
-      if (countPages(rival) <= base * (1 + WORTH_KEEPING_TOGETHER)) return rival;
+      const other = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
+      if (!other || countSplits(model, other) >= splits) break;
+      if (countPages(other) <= base * (1 + WORTH_KEEPING_TOGETHER)) return other;
     }
     return tree;
   }
@@ -94,8 +94,8 @@ export class Planner {
     }
     if (this.isClose(greedy)) return greedy;
     const priced = this.fewPages.within(greedy.length);
-    const rival = priced && this.refilled(priced);
-    return rival && countPages(rival) < countPages(greedy) ? rival : greedy;
+    const other = priced && this.refilled(priced);
+    return other && countPages(other) < countPages(greedy) ? other : greedy;
   }
 
   private isClose(tree: Tree, share: number = CLOSE_ENOUGH): boolean {

@@ -1,20 +1,15 @@
 /**
  * Cuts one level by a shortest path that charges each guide its weight and each page a price.
  *
- * The cheapest cut so far serves every position that its page reaches. Of that stretch, only a position that is
- * cheaper than all after it can be of use. So a pass is one scan of the weights, and asks for few reaches.
+ * The cheapest cut so far is the best predecessor of every position that its page reaches. Of those positions, only
+ * one that is cheaper than all after it can be of use. So a pass is one scan of the weights, and asks for few reaches.
  */
+import { grown } from '../arrays.js';
 import type { Problem } from './problem.js';
 
 /** The typical weight is the mean of about this many. */
 const SAMPLES = 4096;
 const NONE = -1;
-
-function doubled<T extends Int32Array | Float64Array>(old: T): T {
-  const array = new (old.constructor as new (length: number) => T)(2 * old.length);
-  array.set(old);
-  return array;
-}
 
 /** The cuts that may still begin a page, in order of position and of cost. */
 class Candidates {
@@ -22,10 +17,10 @@ class Candidates {
   tail: number = 0;
   positions: Int32Array = new Int32Array(64);
   costs: Float64Array = new Float64Array(64);
-  /** Each one's previous cut, as an index into the trail. */
+  /** Each one's previous cut, as an index into the history. */
   sources: Int32Array = new Int32Array(64);
 
-  admit(position: number, cost: number, source: number): void {
+  push(position: number, cost: number, source: number): void {
     while (this.tail > this.head && this.costs[this.tail - 1] >= cost) this.tail--;
     if (this.tail === this.costs.length) this.makeRoom();
     this.positions[this.tail] = position;
@@ -37,20 +32,20 @@ class Candidates {
     for (const array of [this.positions, this.costs, this.sources]) array.copyWithin(0, this.head, this.tail);
     [this.head, this.tail] = [0, this.tail - this.head];
     if (2 * this.tail <= this.costs.length) return;
-    this.positions = doubled(this.positions);
-    this.costs = doubled(this.costs);
-    this.sources = doubled(this.sources);
+    this.positions = grown(this.positions);
+    this.costs = grown(this.costs);
+    this.sources = grown(this.sources);
   }
 }
 
 export class PricedCuts {
   /** The weight of a typical guide, as a scale for prices. Positive. */
   readonly typicalWeight: number;
-  /** A price so low that it only settles ties between weights. */
+  /** A price so low that it only breaks ties between weights. */
   readonly lowestPrice: number;
   private readonly candidates: Candidates = new Candidates();
   /** Pairs: a cut that has begun a page, and the index here of the cut before it. */
-  private trail: Int32Array = new Int32Array(256);
+  private history: Int32Array = new Int32Array(256);
   private useful: Int32Array = new Int32Array(64);
 
   constructor(private readonly problem: Problem) {
@@ -68,7 +63,7 @@ export class PricedCuts {
     const { candidates } = this;
     const surchargePrice = price + this.typicalWeight;
     candidates.head = candidates.tail = 0;
-    let trailLength = 0;
+    let historyLength = 0;
     // The last position priced. It is held back from the candidates while a page may not begin there.
     let covered = from;
     let coveredCost = 0;
@@ -79,7 +74,7 @@ export class PricedCuts {
     let source = NONE;
 
     for (;;) {
-      if (leastStep === 1 && coveredCost < Infinity) candidates.admit(covered, coveredCost, coveredSource);
+      if (leastStep === 1 && coveredCost < Infinity) candidates.push(covered, coveredCost, coveredSource);
       for (; candidates.head < candidates.tail; candidates.head++) {
         if (candidates.positions[candidates.head] !== best) {
           best = candidates.positions[candidates.head];
@@ -88,22 +83,22 @@ export class PricedCuts {
         }
         if (bestReach > covered) break;
       }
-      const served = candidates.head < candidates.tail;
-      const base = served ? candidates.costs[candidates.head] : Infinity;
-      if (served && source === NONE) {
-        if (trailLength === this.trail.length) this.trail = doubled(this.trail);
-        this.trail[(source = trailLength)] = best;
-        this.trail[source + 1] = candidates.sources[candidates.head];
-        trailLength += 2;
+      const isReached = candidates.head < candidates.tail;
+      const base = isReached ? candidates.costs[candidates.head] : Infinity;
+      if (isReached && source === NONE) {
+        if (historyLength === this.history.length) this.history = grown(this.history);
+        this.history[(source = historyLength)] = best;
+        this.history[source + 1] = candidates.sources[candidates.head];
+        historyLength += 2;
       }
       const last = leastStep > 1 && coveredCost <= base ? covered + 1 : bestReach;
-      if (last >= to || (!served && coveredCost === Infinity)) return this.cutsBefore(to, source);
+      if (last >= to || (!isReached && coveredCost === Infinity)) return this.cutsBefore(to, source);
 
-      if (leastStep > 1 && coveredCost < Infinity) candidates.admit(covered, coveredCost, coveredSource);
+      if (leastStep > 1 && coveredCost < Infinity) candidates.push(covered, coveredCost, coveredSource);
       for (let count = this.findUseful(covered, last, surchargePrice); count > 0;) {
         const position = this.useful[--count];
         const surcharge = surcharges ? surcharges[position] * surchargePrice : 0;
-        candidates.admit(position, base + weights[position] + price + surcharge, source);
+        candidates.push(position, base + weights[position] + price + surcharge, source);
       }
       covered = last;
       coveredSource = source;
@@ -122,7 +117,7 @@ export class PricedCuts {
       const cost = surcharges ? weight + surcharges[position] * surchargePrice : weight;
       if (cost >= cheapest || weight > budget) continue;
       cheapest = cost;
-      if (count === this.useful.length) this.useful = doubled(this.useful);
+      if (count === this.useful.length) this.useful = grown(this.useful);
       this.useful[count++] = position;
     }
     return count;
@@ -130,7 +125,7 @@ export class PricedCuts {
 
   private cutsBefore(to: number, source: number): Int32Array {
     const cuts = [to];
-    for (let at = source; at !== NONE; at = this.trail[at + 1]) cuts.push(this.trail[at]);
+    for (let at = source; at !== NONE; at = this.history[at + 1]) cuts.push(this.history[at]);
     return Int32Array.from(cuts).reverse();
   }
 }

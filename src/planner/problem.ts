@@ -43,22 +43,22 @@ export function toProblem(model: CostModel): Problem {
     leaves instanceof Int32Array
       ? (first: number): number => (first < entries ? leaves[first] : entries)
       : leafEnds(leaves, entries);
-  const words = model.guides === 'word';
+  const isWord = model.guides === 'word';
   const end = weights.length - 1;
-  const reach = words ? (position: number): number => leafEnd(position) + 1 : leafEnd;
+  const reach = isWord ? (position: number): number => leafEnd(position) + 1 : leafEnd;
   return {
     end,
     weights,
     budget: model.nodeBudget,
     reach,
-    leastStep: strict && words ? 2 : 1,
+    leastStep: strict && isWord ? 2 : 1,
     strict,
     surcharges,
   };
 }
 
-/** The same problem, for passes that ask for the same reaches again. It takes no memory until it is asked. */
-export function remembering(problem: Problem): Problem {
+/** The same problem, with its reaches cached for later passes. The cache is allocated on first use. */
+export function withCachedReach(problem: Problem): Problem {
   let known: Int32Array | undefined;
   const reach = (position: number): number =>
     ((known ??= new Int32Array(problem.end + 1))[position] ||= problem.reach(position));
@@ -101,10 +101,11 @@ export function rootOnly(problem: Problem): Tree {
   return [Int32Array.of(0, problem.end)];
 }
 
-export function reachArray({ end, reach }: Problem): Int32Array {
-  const farthest = new Int32Array(end + 1);
-  for (let position = 0; position <= end; position++) farthest[position] = reach(position);
-  return farthest;
+/** The weight of the guides at all cuts but the first and the last. */
+export function weightOf({ weights }: Problem, cuts: Int32Array): number {
+  let weight = 0;
+  for (let i = 1; i < cuts.length - 1; i++) weight += weights[cuts[i]];
+  return weight;
 }
 
 export function countPages(tree: Tree): number {

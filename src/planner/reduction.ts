@@ -5,13 +5,13 @@ import type { Algorithm } from './traveler/names.js';
 import { slowWarning } from './traveler/workload.js';
 import type { Watcher } from '../watcher.js';
 import type { Tree } from './model.js';
-import { type Problem, reachArray } from './problem.js';
+import type { Problem } from './problem.js';
 
-const SEARCHES_A_REPORT = 64;
+const PROGRESS_INTERVAL = 64;
 /** A Map holds at most 2^24 items. */
-const MOST_REMEMBERED = 2 ** 23;
+const MAX_CACHED = 2 ** 23;
 
-/** The paper's F(height, position), computed only where it is asked for, and remembered. */
+/** The paper's F(height, position), computed only where it is asked for, and cached. */
 export class LazyReach {
   private readonly frontiers: Frontier[] = [];
   private readonly known: Map<number, number>[] = [];
@@ -29,9 +29,9 @@ export class LazyReach {
     let reach = known.get(position);
     if (reach === undefined) {
       reach = this.frontier(height).maxJourney(position);
-      if (known.size === MOST_REMEMBERED) known.clear();
+      if (known.size === MAX_CACHED) known.clear();
       known.set(position, reach);
-      if (++this.searches % SEARCHES_A_REPORT === 0) {
+      if (++this.searches % PROGRESS_INTERVAL === 0) {
         this.watcher.onProgress?.({ stage: 'Finding the fewest levels', done: this.searches });
       }
     }
@@ -39,7 +39,7 @@ export class LazyReach {
   }
 
   /**
-   * Reads a tree off the cheapest journeys. This always succeeds where the levels suffice,
+   * The tree whose every page has the lightest guides that span it. This always succeeds where the levels suffice,
    * unless the problem is strict.
    */
   tree(levels: number): Tree | undefined {
@@ -78,14 +78,15 @@ export function fewestLevelsBy(
 ): number {
   const { end, weights, budget } = problem;
   const span = (level: number): number => (end + 1) / (greedy[level].length - 1);
-  const outlines = greedy
+  const roads = greedy
     .slice(1)
     .map((_, level) => ({ inns: end + 1, day: span(level), journey: span(level + 1) }));
-  const warning = slowWarning(algorithm, outlines);
+  const warning = slowWarning(algorithm, roads);
   if (warning) watcher.onNotice?.(warning);
 
+  let farthest: Int32Array = new Int32Array(end + 1).map((_, position) => problem.reach(position));
   let levels = 1;
-  for (let farthest = reachArray(problem); farthest[0] < end; levels++) {
+  for (; farthest[0] < end; levels++) {
     watcher.onProgress?.({ stage: `Solving level ${levels + 1} by ${algorithm}` });
     farthest = maxJourneys({ weights, farthest, budget }, algorithm);
   }

@@ -2,16 +2,15 @@
  * Spends the room that is left in the pages just above the leaves on fewer leaves. A tree that had to take light
  * guides for the sake of its height has such room, in some pages more than in others.
  */
-import { weightOf } from './least-pages.js';
 import type { Tree } from './model.js';
 import { PricedCuts } from './priced-cuts.js';
-import type { Problem } from './problem.js';
+import { type Problem, weightOf } from './problem.js';
 
-/** The cheapest cuts at any price trade weight for leaves along a convex curve. This many of its corners are tried. */
+/** The cheapest cuts at any price trade weight for leaves along a convex curve. This many of its vertices are tried. */
 const MOST_TRIES = 4;
 
 /** Between cuts that the two share, follows `heavy` wherever that saves a leaf and the budget allows. */
-function blend(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Array {
+function splice(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Array {
   let room = problem.budget - weightOf(problem, light);
   const cuts = [light[0]];
   for (let i = 0, j = 0; i < light.length - 1;) {
@@ -22,15 +21,15 @@ function blend(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Arr
     }
     let part = light.subarray(lightFirst, i + 1);
     if (j - heavyFirst < i - lightFirst) {
-      const rival = heavy.subarray(heavyFirst, j + 1);
-      const extra = weightOf(problem, rival) - weightOf(problem, part);
-      if (extra <= room) [part, room] = [rival, room - extra];
+      const other = heavy.subarray(heavyFirst, j + 1);
+      const extra = weightOf(problem, other) - weightOf(problem, part);
+      if (extra <= room) [part, room] = [other, room - extra];
     }
     for (let k = 1; k < part.length; k++) cuts.push(part[k]);
   }
-  const blended = Int32Array.from(cuts);
+  const spliced = Int32Array.from(cuts);
   // Fractions may add up differently in another order.
-  return weightOf(problem, blended) <= problem.budget ? blended : light;
+  return weightOf(problem, spliced) <= problem.budget ? spliced : light;
 }
 
 /** Cuts with the ends of `known` that weigh at most the budget, and are as few as can be found. */
@@ -49,7 +48,7 @@ function fewestWithin(problem: Problem, priced: PricedCuts, known: Int32Array): 
     if (fits) light = cuts;
     else heavy = cuts;
   }
-  return blend(problem, light, heavy);
+  return splice(problem, light, heavy);
 }
 
 /** The same tree above the leaves, with no more leaves. */

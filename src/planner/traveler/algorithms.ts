@@ -8,7 +8,7 @@ import { type Counters, type Instance, type Road, toRoad, UNSOLVED } from './ins
 import { coveringDuration, withinDuration } from './limited-duration.js';
 import { ALGORITHMS, type Algorithm } from './names.js';
 import { bestJourney, everySingleStart, type Journey, SingleEnd, SingleStart } from './single-start.js';
-import { outlineOf } from './workload.js';
+import { sizeOf } from './workload.js';
 
 export interface BottleneckOptions {
   /** The number of inns in a bottleneck. */
@@ -71,7 +71,7 @@ export function hybrid(instance: Instance, options: BottleneckOptions = {}): Int
 
 /** The frontier pays for each day of each journey, so on a road of many short days bottlenecks are quicker. */
 function fastestJourneys(road: Road): Int32Array {
-  const { day, journey } = outlineOf(road);
+  const { day, journey } = sizeOf(road);
   const breakEven = Math.ceil(journey / day / 2);
   const length = coveringLength(road, breakEven);
   return length < breakEven ? throughBottlenecks(road, length) : frontierJourneys(road);

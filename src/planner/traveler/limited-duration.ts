@@ -1,10 +1,11 @@
 /**
  * The Limited Duration Algorithm (§4): the farthest journeys of at most d days, in O(n·d² log n).
  *
- * Each number of days is one divide and conquer over the starts. The middle start's journey is found first,
+ * Each number of days is one divide and solveRange over the starts. The middle start's journey is found first,
  * and fences in the journeys of the starts on either side (Lemma 8). Here a journey may stay several nights
  * at one inn, paying for each, so every start has a fence even where it cannot afford that many days.
  */
+import { grown } from '../../arrays.js';
 import { type Road, UNSOLVED } from './instance.js';
 import { SingleStart } from './single-start.js';
 
@@ -44,7 +45,9 @@ class FencedSearch {
       const today = this.yesterday;
       const first = Math.max(low, left[day]);
       const last = Math.min(farthest[high], right[day]);
-      const cameFrom = this.reserve(used + last - first + 1);
+      const needed = used + last - first + 1;
+      if (needed > this.cameFrom.length) this.cameFrom = grown(this.cameFrom, 2 * needed);
+      const { cameFrom } = this;
       rowBase[day] = used - first;
       for (let inn = first, next = low, bottom = 0, top = -1; inn <= last; inn++) {
         for (; next <= inn && next <= high; next++) {
@@ -72,15 +75,6 @@ class FencedSearch {
     journey[0] = start;
     return journey;
   }
-
-  private reserve(size: number): Int32Array {
-    if (size > this.cameFrom.length) {
-      const larger = new Int32Array(2 * size);
-      larger.set(this.cameFrom);
-      this.cameFrom = larger;
-    }
-    return this.cameFrom;
-  }
 }
 
 /** Fills in each UNSOLVED element of `maxJourney` with the farthest journey of at most `duration` days. */
@@ -92,20 +86,20 @@ export function withinDuration(road: Road, duration: number, maxJourney: Int32Ar
   const search = new FencedSearch(road);
 
   // Lemma 9: each depth of the recursion covers each row about once.
-  const conquer = (from: number, to: number, left: Int32Array, right: Int32Array): void => {
+  const solveRange = (from: number, to: number, left: Int32Array, right: Int32Array): void => {
     if (from >= to) return;
     const middle = (from + to) >>> 1;
     const start = starts[middle];
     const journey = search.run(start, maxJourney[start], left, right);
     maxJourney[start] = journey[journey.length - 1];
-    conquer(from, middle, left, journey);
-    conquer(middle + 1, to, journey, right);
+    solveRange(from, middle, left, journey);
+    solveRange(middle + 1, to, journey, right);
   };
 
   for (let days = 2, open = starts.length; days <= duration; days++) {
     while (open > 0 && maxJourney[starts[open - 1]] === end) open--;
     if (open === 0) break;
-    conquer(0, open, new Int32Array(days + 1), new Int32Array(days + 1).fill(end));
+    solveRange(0, open, new Int32Array(days + 1), new Int32Array(days + 1).fill(end));
   }
   return maxJourney;
 }

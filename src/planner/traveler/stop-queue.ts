@@ -1,3 +1,5 @@
+import { grown } from '../../arrays.js';
+
 /** Stops by cost: the cheapest first and, among those that cost the same, the farthest, which is the one of use. */
 export interface StopQueue {
   /** The cost of the stop that `pop` last returned. No later push may cost less. */
@@ -22,10 +24,10 @@ export function queuesFor(weights: ArrayLike<number>, budget: number): () => Sto
     : () => new Heap();
 }
 
-/** One place for each whole cost. */
+/** One bucket for each whole cost. */
 class Buckets implements StopQueue {
   poppedCost: number = 0;
-  private dearest: number = 0;
+  private highestCost: number = 0;
   private readonly stops: Int32Array;
 
   constructor(budget: number) {
@@ -34,13 +36,13 @@ class Buckets implements StopQueue {
 
   push(cost: number, stop: number): void {
     if (stop > this.stops[cost]) this.stops[cost] = stop;
-    if (cost > this.dearest) this.dearest = cost;
+    if (cost > this.highestCost) this.highestCost = cost;
   }
 
   pop(): number {
-    const { stops, dearest } = this;
+    const { stops, highestCost } = this;
     let cost = this.poppedCost;
-    while (cost < dearest && stops[cost] === EMPTY) cost++;
+    while (cost < highestCost && stops[cost] === EMPTY) cost++;
     const stop = stops[cost];
     stops[cost] = EMPTY;
     this.poppedCost = cost;
@@ -48,8 +50,8 @@ class Buckets implements StopQueue {
   }
 
   clear(): void {
-    this.stops.fill(EMPTY, this.poppedCost, this.dearest + 1);
-    this.poppedCost = this.dearest = 0;
+    this.stops.fill(EMPTY, this.poppedCost, this.highestCost + 1);
+    this.poppedCost = this.highestCost = 0;
   }
 }
 
@@ -60,7 +62,7 @@ class Heap implements StopQueue {
   private stops: Int32Array = new Int32Array(64);
 
   push(cost: number, stop: number): void {
-    if (this.size === this.stops.length) this.grow();
+    if (this.size === this.stops.length) [this.costs, this.stops] = [grown(this.costs), grown(this.stops)];
     const { costs, stops } = this;
     let at = this.size++;
     while (at > 0) {
@@ -98,14 +100,6 @@ class Heap implements StopQueue {
     costs[at] = cost;
     stops[at] = stop;
     return first;
-  }
-
-  private grow(): void {
-    const { costs, stops } = this;
-    this.costs = new Float64Array(2 * costs.length);
-    this.stops = new Int32Array(2 * stops.length);
-    this.costs.set(costs);
-    this.stops.set(stops);
   }
 }
 

@@ -5,8 +5,8 @@ import type { Road } from './instance.js';
 import type { Algorithm } from './names.js';
 import { SingleStart } from './single-start.js';
 
-/** A road in outline: its inns, and how many of them a typical day and a typical journey pass. */
-export interface Outline {
+/** The size of a road: its inns, and how many of them a typical day and a typical journey pass. */
+export interface RoadSize {
   inns: number;
   day: number;
   journey: number;
@@ -15,7 +15,7 @@ export interface Outline {
 const STEPS_A_SECOND = 1e8;
 const SLOW_SECONDS = 60;
 
-export function outlineOf(road: Road): Outline {
+export function sizeOf(road: Road): RoadSize {
   const inns = road.weights.length;
   const search = new SingleStart(road);
   let days = 0;
@@ -25,7 +25,7 @@ export function outlineOf(road: Road): Outline {
   return { inns, day: inns / Math.max(1, days), journey: inns / Math.max(1, journeys) };
 }
 
-function stepsFor(algorithm: Algorithm, { inns, day, journey }: Outline): number {
+function stepsFor(algorithm: Algorithm, { inns, day, journey }: RoadSize): number {
   const throughBottlenecks = (length: number): number => 2 * inns * Math.min(length, journey);
   const inDays = (days: number): number => inns * days * days * Math.log2(inns + 1);
   switch (algorithm) {
@@ -45,7 +45,7 @@ function stepsFor(algorithm: Algorithm, { inns, day, journey }: Outline): number
 }
 
 /** A warning if solving all these roads would be slow. */
-export function slowWarning(algorithm: Algorithm, roads: Outline[]): string | undefined {
+export function slowWarning(algorithm: Algorithm, roads: RoadSize[]): string | undefined {
   const seconds = roads.reduce((sum, road) => sum + stepsFor(algorithm, road), 0) / STEPS_A_SECOND;
   if (seconds < SLOW_SECONDS) return undefined;
   const time = seconds < 5400 ? `${Math.ceil(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;
