@@ -58,7 +58,8 @@ export class PageBound {
     let least = Infinity;
     for (let leaves = this.fewestLeaves; leaves + this.interior(leaves, 0, levels) < least; leaves++) {
       let weight = 0;
-      for (const { price, cost } of this.priceBounds) weight = Math.max(weight, cost * MARGIN - price * leaves);
+      for (const { price, cost } of this.priceBounds)
+        weight = Math.max(weight, cost * MARGIN - price * leaves);
       least = Math.min(least, leaves + this.interior(leaves, weight, levels));
     }
     return least;

@@ -58,8 +58,8 @@ function measure(words: readonly (string | Uint8Array)[]): PaperWords {
     const bytes = typeof word === 'string' ? encoder.encode(word) : word;
     let shared = 0;
     while (shared < before.length && before[shared] === bytes[shared]) shared++;
-    if (shared < before.length && (bytes[shared] ?? -1) < before[shared]) 
- throw invalid(`words[${i}] sorts before words[${i - 1}]; sort the words by their UTF-8 bytes`);
+    if (shared < before.length && (bytes[shared] ?? -1) < before[shared])
+      throw invalid(`words[${i}] sorts before words[${i - 1}]; sort the words by their UTF-8 bytes`);
     lengths[i] = bytes.length;
     prefixes[i] = Math.min(shared + 1, bytes.length);
     before = bytes;

@@ -1,12 +1,10 @@
 /** Bar charts with greedy and this layout side by side. */
 import { formatCount } from '../messages.js';
-import type { CurvePoint } from './subject.js';
-
-type Tone = 'greedy' | 'lowest';
+import type { CurvePoint, TreeId } from './subject.js';
 
 interface Group {
   label: string;
-  bars: [Tone, number][];
+  bars: [TreeId, number][];
   current?: boolean;
 }
 
@@ -19,11 +17,11 @@ function barChart(description: string, groups: Group[], caption: (value: number)
   const width = Math.min(24, 0.42 * step);
   const shapes = groups.map(({ label, bars, current }, i) => {
     const middle = (i + 0.5) * step;
-    const drawn = bars.map(([tone, value], place) => {
+    const drawn = bars.map(([id, value], place) => {
       const height = (value / highest) * (HEIGHT - TOP - BOTTOM);
       const [x, y] = [middle + (place - bars.length / 2) * width, HEIGHT - BOTTOM - height];
       return (
-        `<g class="${tone}"><rect class="used" x="${x.toFixed(1)}" y="${y.toFixed(1)}" width="${(width - 1).toFixed(1)}" height="${height.toFixed(1)}"/>` +
+        `<g class="${id}"><rect class="used" x="${x.toFixed(1)}" y="${y.toFixed(1)}" width="${(width - 1).toFixed(1)}" height="${height.toFixed(1)}"/>` +
         `<text class="tick" x="${(x + width / 2).toFixed(1)}" y="${(y - 4).toFixed(1)}">${caption(value)}</text></g>`
       );
     });
@@ -45,7 +43,7 @@ export function levelsChart(curve: CurvePoint[], current: number): string {
 }
 
 /** The last bin also takes the longest few guides, so that they do not squeeze the rest. */
-export function lengthsChart(series: [Tone, Uint32Array][]): string {
+export function lengthsChart(series: [TreeId, Uint32Array][]): string {
   const all = Uint32Array.from(series.flatMap(([, lengths]) => Array.from(lengths))).sort();
   if (all.length === 0) return '<p>A tree of one page has no guides.</p>';
   const binWidth = Math.ceil((all[Math.floor(0.99 * (all.length - 1))] - all[0] + 1) / MOST_BINS);
@@ -57,7 +55,7 @@ export function lengthsChart(series: [Tone, Uint32Array][]): string {
     const to = from + binWidth - 1;
     // A range of longer numbers would run into the next.
     const label = bin === MOST_BINS - 1 || to > 99 ? `${from}+` : to === from ? `${from}` : `${from}–${to}`;
-    return { label, bars: series.map(([tone, lengths]) => [tone, share(lengths, bin)]) };
+    return { label, bars: series.map(([id, lengths]) => [id, share(lengths, bin)]) };
   });
   return barChart('Guide lengths', groups, (value) =>
     value >= 0.005 ? String(Math.round(100 * value)) : '',

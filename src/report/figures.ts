@@ -1,4 +1,4 @@
-/** The report's words and figures. None of them is the user's text. */
+/** The report's text and figures. None of them is the user's text. */
 import { counted, formatCount } from '../messages.js';
 import type { Side, Subject } from './subject.js';
 
@@ -13,9 +13,9 @@ export function isMinimum({ exact, lowest, fewestLevels }: Subject): boolean {
 export function verdict(subject: Subject): string {
   const { lowest, greedy, exact } = subject;
   const levels = counted(lowest.tree.length, 'level');
-  const rival = isTie(subject) ? ': a tie with greedy' : `, where greedy needs ${greedy.tree.length}`;
-  const proof = isMinimum(subject) ? ' No tree has fewer under the same options.' : '';
-  return `${levels}${rival}${exact ? '' : ', by an estimate'}.${proof}`;
+  const comparison = isTie(subject) ? ': a tie with greedy' : `, where greedy needs ${greedy.tree.length}`;
+  const proof = isMinimum(subject) ? ' No tree has fewer under the format’s rules and the same options.' : '';
+  return `${levels}${comparison}${exact ? '' : ', by an estimate'}.${proof}`;
 }
 
 export function facts({ header, dense, costs }: Subject): string {
@@ -62,7 +62,9 @@ function estimateNote({ recorded }: Subject): string {
 export function notes(subject: Subject): string {
   const { pageSize, longestKey, tableBytes } = subject.header;
   const tables =
-    tableBytes > 0 ? ` The tables take ${counted(tableBytes, 'byte')} more, unless they stay in flash.` : '';
+    tableBytes > 0
+      ? ` The coding tables take ${counted(tableBytes, 'byte')} more, unless they stay in flash.`
+      : '';
   return `<p id="bound">${subject.exact ? boundNote(subject) : estimateNote(subject)}</p>
 <p id="buffers">A device needs buffers of ${formatCount(pageSize)} bytes for a page and ${formatCount(longestKey)} for a key.${tables}</p>`;
 }

@@ -1,14 +1,12 @@
-/** The report's HTML. The name and title are the only text of the user's in it: keys travel in base64. */
+/** The report's HTML. The name and title are the only text of the user's in it: keys are embedded in base64. */
 import { readFileSync } from 'node:fs';
 import { counted } from '../messages.js';
 import { lengthsChart, levelsChart } from './charts.js';
 import { type KeyRules, type ReportData } from './drawing.js';
 import { facts, figuresTable, isMinimum, isTie, notes, terms, verdict } from './figures.js';
 import { STYLE } from './style.js';
-import { guideLengths, guideList, keyRules, type Subject } from './subject.js';
+import { guideLengths, guideList, keyRules, type Subject, type TreeId } from './subject.js';
 import { treePicture } from './tree-picture.js';
-
-type SideId = 'greedy' | 'lowest';
 
 /** The bundle of client/main.ts. */
 const SCRIPT = new URL('../../dist/report/client.js', import.meta.url);
@@ -28,7 +26,7 @@ function keyFields({ keyType, parts, guides }: KeyRules): string {
       ? parts.map((_, i) =>
           field(`${i === 0 ? 'id="key" ' : ''}aria-label="Part ${i + 1}" placeholder="Part ${i + 1}"`),
         )
-      : [field('id="key" placeholder="Type a key to light up its path"')];
+      : [field('id="key" placeholder="Type a key to highlight its path"')];
   const hints = [
     'Pages are shaded up to their fill.',
     ...(parts.length > 1 ? ['The first parts are enough, and <code>\\N</code> is NULL.'] : []),
@@ -42,7 +40,7 @@ function keyFields({ keyType, parts, guides }: KeyRules): string {
   return `<div class="fields"><label for="key">Follow a key</label>${fields.join('')}</div>\n<p>${hints.join(' ')}</p>`;
 }
 
-function treeSection(subject: Subject, id: SideId): string {
+function treeSection(subject: Subject, id: TreeId): string {
   const { model, greedy, lowest, exact } = subject;
   const { tree } = subject[id];
   const own = isMinimum(subject) ? 'Minimum' : 'This layout';
@@ -55,7 +53,7 @@ ${treePicture(model, tree, Math.max(lowest.tree.length, greedy.tree.length))}
 </section>`;
 }
 
-function chartSections(subject: Subject, drawn: SideId[]): string {
+function chartSections(subject: Subject, drawn: TreeId[]): string {
   const { header, dense, exact, curve } = subject;
   const greedy = '<b class="greedy">greedy</b> and ';
   // An image does not say which of its inline values are equal, and so which another page size would share.
@@ -73,7 +71,7 @@ ${levelsChart(curve, header.pageSize)}
 }
 
 export function renderReport(subject: Subject): string {
-  const drawn: SideId[] = isTie(subject) ? ['lowest'] : ['greedy', 'lowest'];
+  const drawn: TreeId[] = isTie(subject) ? ['lowest'] : ['greedy', 'lowest'];
   const data: ReportData = {
     rules: keyRules(subject),
     trees: Object.fromEntries(drawn.map((id) => [id, guideList(subject, subject[id].tree)])),

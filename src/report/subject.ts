@@ -11,6 +11,8 @@ export interface CurvePoint {
   greedyLevels: number;
 }
 
+export type TreeId = 'greedy' | 'lowest';
+
 /** A tree, with the figures of the image that has it. */
 export interface Side {
   tree: Tree;

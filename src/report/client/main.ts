@@ -1,4 +1,4 @@
-/** Runs in the report: lights up a typed key's path through each tree. Keys enter the page only as text nodes. */
+/** Runs in the report: highlights a typed key's path through each tree. Keys enter the page only as text nodes. */
 import { formatCount } from '../../messages.js';
 import { BOX_HEIGHT, LABEL_HEIGHT, levelName, pageBox, type ReportData } from '../drawing.js';
 import { Router, type Step } from './route.js';
@@ -22,7 +22,7 @@ function shape(name: string, attributes: Record<string, number>): SVGElement {
   return element;
 }
 
-function light(section: HTMLElement, levels: number, steps: Step[]): void {
+function highlight(section: HTMLElement, levels: number, steps: Step[]): void {
   const [path, list] = [section.querySelector('.path')!, section.querySelector('ol')!];
   path.replaceChildren();
   list.replaceChildren();
@@ -47,6 +47,6 @@ for (const [id, list] of Object.entries(trees)) {
   document.addEventListener('input', () => {
     const texts = inputs.map((input) => input.value);
     const typed = texts.slice(0, texts.findLastIndex((text) => text !== '') + 1);
-    light(document.getElementById(id)!, list.levels, typed.length > 0 ? router.route(typed) : []);
+    highlight(document.getElementById(id)!, list.levels, typed.length > 0 ? router.route(typed) : []);
   });
 }

@@ -1,4 +1,4 @@
-/** The way of a typed key from a tree's root to its leaf. */
+/** The path of a typed key from a tree's root to its leaf. */
 import { compareBytes, fromHex } from '../../format/bytes.js';
 import { encodeParts } from '../../format/composite-key.js';
 import type { Key } from '../../format/datum.js';
@@ -14,12 +14,12 @@ interface Guide {
   repeated: boolean;
 }
 
-/** One page on the way. */
+/** One page on the path. */
 export interface Step {
   level: number;
   /** Among the pages of its level, from 0. */
   index: number;
-  /** The guide word that is the key itself, where the way ends. */
+  /** The guide word that is the key itself, where the path ends. */
   found?: string;
   /** The guides around the key, unless the page is the lowest that the report knows. Absent at a tree's edge. */
   between?: [string | undefined, string | undefined];

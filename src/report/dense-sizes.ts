@@ -12,7 +12,7 @@ import type { Contents } from '../writer/costs.js';
 import { sameValues, sizeValues } from '../writer/dense-coding.js';
 import { DenseCosts, type DenseValueSizes, restartIntervalFor } from '../writer/dense-costs.js';
 import { recodeKeys } from './recode-keys.js';
-import type { Meter, Recovered } from './recover-tree.js';
+import type { SizeReader, Recovered } from './sizes.js';
 
 const [INLINE, RECORD, NULL] = [0, 1, 2];
 
@@ -111,7 +111,7 @@ class ValueSizes {
   }
 }
 
-export class DenseMeter implements Meter {
+export class DenseSizeReader implements SizeReader {
   /** Each key's bits as a follower; 0 for a guide word and a leaf's first key, which are stored uncoded. */
   private readonly keyBits: Uint32Array;
   private readonly values: ValueSizes | undefined;
