@@ -12,7 +12,7 @@ import { pageSizesWith } from '../pipeline/tune/rows.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import { renderReport } from '../report/page.js';
 import { recoverTree } from '../report/recover-tree.js';
-import type { CurvePoint, Side, Subject } from '../report/subject.js';
+import type { CurvePoint, MeasuredTree, Subject } from '../report/subject.js';
 import { type DatabaseSource, sourceName } from '../sqlite/connection/database.js';
 import { type SourceOptions, type Stored, withStored } from '../layouts/stored.js';
 import type { Watcher } from '../watcher.js';
@@ -47,14 +47,14 @@ function subjectOf({ bytes, origin }: Stored, fileName: string, watcher: Watcher
   const { costs, tree, exact } = recoverTree(reader);
   const pricing = pagePricing(costs);
   const otherPages = header.pages - countPages(tree);
-  const side = (of: Tree): Side => ({
+  const measured = (of: Tree): MeasuredTree => ({
     tree: of,
     pages: otherPages + countPages(of),
     reads: summarizeReads(pricing.reads(guides, pageSize, of)),
   });
   const model = costs.model(guides, pageSize);
   const planner = new Planner(model);
-  const greedy = side(planner.greedy);
+  const greedy = measured(planner.greedy);
   const recorded = origin?.layout.info.greedy;
   const isAsRecorded =
     !recorded || (recorded.levels === greedy.tree.length && recorded.pages === greedy.pages);
@@ -63,7 +63,7 @@ function subjectOf({ bytes, origin }: Stored, fileName: string, watcher: Watcher
     title: reader.info.metadata.title,
     dense: reader.info.dense,
     ...{ header, costs, model, greedy, recorded },
-    lowest: side(tree),
+    lowest: measured(tree),
     exact: exact && isAsRecorded,
     fewestLevels: planner.fewestLevels,
     leastPages: otherPages + planner.leastPages(),

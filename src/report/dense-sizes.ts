@@ -85,7 +85,7 @@ class ValueSizes {
       ids,
       same: sameValues(ids, restartInterval),
       ...sizeValues(this.heads.subarray(0, count), (id) => places[id] === NULL, tables),
-      settled: { addressBits: tables.pageBits + offsetBits(pageSize), pageSize, isRecord },
+      existing: { addressBits: tables.pageBits + offsetBits(pageSize), pageSize, isRecord },
     };
   }
 

@@ -1,6 +1,6 @@
 /** The report's text and figures. None of them is the user's text. */
 import { counted, formatCount } from '../messages.js';
-import type { Side, Subject } from './subject.js';
+import type { MeasuredTree, Subject } from './subject.js';
 
 export function isTie({ lowest, greedy }: Subject): boolean {
   return lowest.tree.length === greedy.tree.length;
@@ -33,7 +33,7 @@ export function facts({ header, dense, costs }: Subject): string {
 
 export function figuresTable(subject: Subject): string {
   const { header, greedy, lowest, exact } = subject;
-  const row = (label: string, cell: (side: Side) => string): string =>
+  const row = (label: string, cell: (measured: MeasuredTree) => string): string =>
     `<tr><th scope="row">${label}<td>${exact ? '' : 'about '}${cell(greedy)}<td>${cell(lowest)}`;
   return `<table>
 <tr><td><th scope="col" class="greedy">greedy<th scope="col" class="lowest">this layout

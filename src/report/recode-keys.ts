@@ -2,9 +2,10 @@
 import { u16 } from '../format/bytes.js';
 import { MAX_CODE_BITS } from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
+import { parseKey } from '../writer/tokens/coder.js';
 import { BIT, Parser } from '../writer/tokens/parser.js';
 import type { CodingRequest } from '../writer/tokens/request.js';
-import { mostKept, putEdit, Text, usuallyKept } from '../writer/tokens/text.js';
+import { Text } from '../writer/tokens/text.js';
 
 /** About this many of the keys that the image does code are coded again, as a test. */
 const TESTED_KEYS = 20_000;
@@ -31,10 +32,7 @@ export function recodeKeys(
 ): boolean {
   const request = { ...keys, tableBytes: table.length, takeValue: () => undefined };
   const [parser, text] = [parserOf(table), new Text()];
-  const cost = (entry: number, kept: number): number =>
-    parser.parse(text, 0, putEdit(request, entry, kept, text, 0));
-  const bitsOf = (entry: number): number =>
-    Math.min(cost(entry, mostKept(request, entry)), cost(entry, usuallyKept(request, entry))) / BIT;
+  const bitsOf = (entry: number): number => parseKey(request, entry, parser, text) / BIT;
   // An odd step meets restarts and other keys alike.
   const step = Math.floor(keyBits.length / TESTED_KEYS) | 1;
   let agrees = true;

@@ -14,7 +14,7 @@ export interface CurvePoint {
 export type TreeId = 'greedy' | 'lowest';
 
 /** A tree, with the figures of the image that has it. */
-export interface Side {
+export interface MeasuredTree {
   tree: Tree;
   pages: number;
   reads: { mean: number; worst: number };
@@ -29,8 +29,8 @@ export interface Subject {
   dense: boolean;
   costs: Costs;
   model: SizedModel;
-  lowest: Side;
-  greedy: Side;
+  lowest: MeasuredTree;
+  greedy: MeasuredTree;
   /** Whether planning the image again repeats what its writer found. If not, only its own figures are exact. */
   exact: boolean;
   /** What the database recorded of greedy's tree. */

@@ -33,7 +33,7 @@ export interface DenseValueSizes {
   inlineBits: Float64Array;
   recordBytes: Uint32Array;
   /** Given only for an image that exists, whose choices these then repeat: a reference's bits, and which values are records. */
-  settled?: { addressBits: number; pageSize: number; isRecord: Uint8Array };
+  existing?: { addressBits: number; pageSize: number; isRecord: Uint8Array };
 }
 
 const FORM_BITS = 2;
@@ -69,7 +69,7 @@ export class DenseCosts extends Costs {
     if (values) {
       const most = values.recordBytes.reduce((sum, bytes) => sum + bytes, 0) / (1 - MOST_PADDING);
       this.addressBits =
-        values.settled?.addressBits ??
+        values.existing?.addressBits ??
         Math.max(offsetBits(MAX_PAGE_SIZE), bitLength(Math.ceil(OFFSET_SLACK * most)));
       this.chooseRecords(values);
     }
@@ -162,7 +162,7 @@ export class DenseCosts extends Costs {
     return typeBits + FORM_BITS + this.addressBits + golombBits(units, RECORD_SIZE_ORDER);
   }
 
-  private chooseRecords({ ids, same, inlineBits, settled }: DenseValueSizes): void {
+  private chooseRecords({ ids, same, inlineBits, existing }: DenseValueSizes): void {
     const { needs, openingBits } = this;
     const copies = new Uint32Array(needs.length);
     // Until the loop below, `needs` holds the charge of each value's longest key.
@@ -174,10 +174,10 @@ export class DenseCosts extends Costs {
       const [inline, reference] = [inlineBits[id], this.referenceBits(id)];
       const saved = copies[id] * (inline - reference) - 8 * this.sizes.values!.recordBytes[id];
       const isShared =
-        !settled && saved >= Math.max(LEAST_SAVED_BITS, LEAST_SAVED_SHARE * copies[id] * inline);
+        !existing && saved >= Math.max(LEAST_SAVED_BITS, LEAST_SAVED_SHARE * copies[id] * inline);
       needs[id] = isShared ? ALWAYS : inline <= reference ? NEVER : Math.ceil((needs[id] + inline) / 8);
-      if (settled && this.isRecord(id, settled.pageSize) !== (settled.isRecord[id] === 1))
-        needs[id] = settled.isRecord[id] ? ALWAYS : inlineLimit(settled.pageSize);
+      if (existing && this.isRecord(id, existing.pageSize) !== (existing.isRecord[id] === 1))
+        needs[id] = existing.isRecord[id] ? ALWAYS : inlineLimit(existing.pageSize);
       if (needs[id] !== NEVER) this.overflowCounts.add(needs[id]);
     }
   }

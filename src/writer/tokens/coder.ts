@@ -3,7 +3,7 @@ import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL } from '../../format/spec.js';
 import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
 import { Learner } from './learner.js';
-import { BIT, MAX_PARSED } from './parser.js';
+import { BIT, MAX_PARSED, type Parser } from './parser.js';
 import { QuoteFinder } from './quotes.js';
 import type { Coding, CodingRequest, DistinctValues } from './request.js';
 import { isCodable, sampleKeys, sampleValues } from './sample.js';
@@ -81,6 +81,15 @@ export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
   return { keyTable: keyTable.bytes, valueTable: valueTable?.bytes ?? NO_BYTES, ...coded };
 }
 
+/** Leaves in `parser` the cheapest spelling of a key as an edit of the key before, and returns its cost. */
+export function parseKey(request: CodingRequest, entry: number, parser: Parser, text: Text): number {
+  const most = mostKept(request, entry);
+  const usual = usuallyKept(request, entry);
+  const other = usual < most ? parser.parse(text, 0, putEdit(request, entry, most, text, 0)) : Infinity;
+  const cost = parser.parse(text, 0, putEdit(request, entry, usual, text, 0));
+  return other < cost ? parser.parse(text, 0, putEdit(request, entry, most, text, 0)) : cost;
+}
+
 function codeKeys(
   request: CodingRequest,
   table: TokenTable,
@@ -89,17 +98,11 @@ function codeKeys(
   const { count } = request.entries;
   const keyStarts = new Float64Array(count + 1);
   const text = new Text();
-  const parse = (entry: number, kept: number): number =>
-    table.parser.parse(text, 0, putEdit(request, entry, kept, text, 0));
   let keyBits = new Uint8Array(2 * count);
   for (let entry = 0; entry < count; entry++) {
     if (entry % KEYS_A_REPORT === 0)
       watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
-    const most = mostKept(request, entry);
-    const usual = usuallyKept(request, entry);
-    const other = usual < most ? parse(entry, most) : Infinity;
-    let cost = parse(entry, usual);
-    if (other < cost) cost = parse(entry, most);
+    const cost = parseKey(request, entry, table.parser, text);
     const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
     if (needed > keyBits.length) {
       const old = keyBits;
