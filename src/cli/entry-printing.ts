@@ -14,15 +14,15 @@ export function fieldsOf({ key, value }: AnyEntry, shown: Shown): Value[] {
   return (shown === 'both' ? [key, value] : [shown === 'key' ? key : value]).flat();
 }
 
-export function rawLine(fields: Value[]): Buffer {
+function rawLine(fields: Value[]): Buffer {
   const pieces = fields.flatMap((field, i) => [i > 0 ? '\t' : '', valueBytes(field)]);
   return Buffer.concat([...pieces, '\n'].map((piece) => Buffer.from(piece)));
 }
 
-/** Only a string longer than JavaScript allows can make `spell` fail. */
-export function spelled(spell: () => string): string {
+/** Only a string longer than JavaScript allows can make `make` fail. */
+export function spelled(make: () => string): string {
   try {
-    return spell();
+    return make();
   } catch {
     throw new LowtreeError('limit', 'a value is too long to print as text or JSON; use --raw');
   }
@@ -32,17 +32,19 @@ export async function printEntries(
   entries: Iterable<AnyEntry> | AsyncIterable<AnyEntry>,
   flags: QueryFlags,
   shown: Shown,
+  textOfValue: (value: Value) => string = valueText,
 ): Promise<void> {
   let pending = flags.json ? '[' : '';
   let separator = '';
   const flush = (): Promise<void> => write(pending + (pending = ''));
+  const line = (entry: AnyEntry): string => {
+    const key = shown === 'value' ? [] : fieldsOf(entry, 'key').map(valueText);
+    const value = shown === 'key' ? [] : fieldsOf(entry, 'value').map(textOfValue);
+    return `${[...key, ...value].join('\t')}\n`;
+  };
   const put = (entry: AnyEntry): Promise<void> | undefined => {
     if (flags.raw) return write(rawLine(fieldsOf(entry, shown)));
-    pending = spelled(
-      () =>
-        pending +
-        (flags.json ? separator + entryJson(entry) : `${fieldsOf(entry, shown).map(valueText).join('\t')}\n`),
-    );
+    pending = spelled(() => pending + (flags.json ? separator + entryJson(entry) : line(entry)));
     separator = ',';
     return pending.length >= FLUSH_LENGTH ? flush() : undefined;
   };

@@ -8,10 +8,10 @@ const SEQUENCE =
   /([\xc2-\xdf]|\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf])[\x80-\xbf]|[\x80-\xff]/g;
 
 function escapeRawText({ bytes }: RawText): string {
-  const sound = Buffer.from(bytes)
+  const valid = Buffer.from(bytes)
     .toString('latin1')
     .replace(SEQUENCE, (match) => (match.length > 1 ? match : escapeByte(match.charCodeAt(0))));
-  return escapeText(Buffer.from(sound, 'latin1').toString());
+  return escapeText(Buffer.from(valid, 'latin1').toString());
 }
 
 export function valueText(value: Value): string {
@@ -20,6 +20,15 @@ export function valueText(value: Value): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number') return realText(value);
   return value instanceof RawText ? escapeRawText(value) : `x'${toHex(value)}'`;
+}
+
+/** For a person to read: with real line ends and tabs, and other control characters still escaped. */
+export function articleText(value: Value): string {
+  if (typeof value !== 'string') return valueText(value);
+  return value
+    .replace(/\r\n/g, '\n')
+    .replace(/\n$/, '')
+    .replace(/[^\n\t]+/g, escapeText);
 }
 
 export function valueBytes(value: Value): string | Uint8Array {

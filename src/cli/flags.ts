@@ -13,6 +13,14 @@ export function wholeNumber(text: string): number {
   return Number(text);
 }
 
+/** A number of bytes, perhaps with a unit: 4096, 4k, 4KiB and 4kB are all the same, and so are 1.5M and 1536k. */
+export function byteSize(text: string): number {
+  const [, number, unit = ''] = /^(\d+(?:\.\d+)?(?:e\d+)?) ?(?:([kmgt])(?:i?b)?|b)?$/i.exec(text) ?? [];
+  const bytes = Number(number) * 1024 ** ('kmgt'.indexOf(unit.toLowerCase() || '-') + 1);
+  if (Number.isSafeInteger(bytes) || (unit && bytes < 2 ** 53)) return Math.floor(bytes);
+  throw new InvalidArgumentError('It must be a whole number of bytes, such as 4096, 4k or 16M.');
+}
+
 /** Starts a command, with --json and an example. */
 export function command(
   program: Command,
@@ -61,7 +69,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .option('--keys <a,b>', 'the columns of a composite key, in order', columnList)
     .option('--value <column>', `the column of values, or rowid${valueHelp}`, oneColumn('value'))
     .option('--values <a,b>', 'several columns of values', columnList)
-    .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, wholeNumber)
+    .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, byteSize)
     .addOption(new Option('--guides <design>', 'what interior pages hold; prefix by default').choices(GUIDES))
     .option(
       '--collate <name>',
@@ -73,7 +81,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .option(
       '--table-bytes <bytes>',
       `the bound on --dense's tables; ${DEFAULT_TABLE_BYTES} by default`,
-      wholeNumber,
+      byteSize,
     )
     .addOption(algorithmFlag());
 }
@@ -115,9 +123,9 @@ export function withModelFlags(target: Command): Command {
         'paper',
       ]),
     )
-    .option('--leaf-capacity <bytes>', "for the paper's model; the page size by default", wholeNumber)
-    .option('--node-capacity <bytes>', "for the paper's model; the page size by default", wholeNumber)
-    .option('--pointer-size <bytes>', "for the paper's model; 4 by default", wholeNumber);
+    .option('--leaf-capacity <bytes>', "for the paper's model; the page size by default", byteSize)
+    .option('--node-capacity <bytes>', "for the paper's model; the page size by default", byteSize)
+    .option('--pointer-size <bytes>', "for the paper's model; 4 by default", byteSize);
 }
 
 export function withKeyFlags(target: Command): Command {

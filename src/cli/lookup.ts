@@ -2,7 +2,7 @@
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
 import { fieldsOf, printEntries } from './entry-printing.js';
-import { valueBytes } from './entry-text.js';
+import { articleText, valueBytes } from './entry-text.js';
 import { type AnyReader, type QueryFlags, readPart, withReader } from './querying.js';
 import { EXIT, warn } from './terminal.js';
 
@@ -61,7 +61,8 @@ export async function lookUp(source: string, texts: string[], flags: LookupFlags
     const { hasValues } = reader.info;
     if (flags.output === undefined) {
       const isOtherKey = flags.near !== undefined || flags.longestPrefix;
-      await printEntries(entries, flags, !hasValues ? 'key' : isOtherKey ? 'both' : 'value');
+      const shown = !hasValues ? 'key' : isOtherKey ? 'both' : 'value';
+      await printEntries(entries, flags, shown, process.stdout.isTTY ? articleText : undefined);
     } else if (entries.length > 0) {
       await saveFirst(source, fieldsOf(entries[0], hasValues ? 'value' : 'key'), flags);
     }

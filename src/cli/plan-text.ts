@@ -3,7 +3,9 @@ import type { Plan, Shape } from '../index.js';
 import { counted, formatCount } from '../messages.js';
 import { size, table } from './text.js';
 
-export function guideWords(guides: Plan['guides']): string {
+export type Totals = Omit<Shape, 'byLevel'>;
+
+export function guidesName(guides: Plan['guides']): string {
   return guides === 'word' ? 'guide words' : 'guide prefixes';
 }
 
@@ -22,8 +24,24 @@ export function buffersText({
   return `Device buffers in bytes: page ${formatCount(pageSize)}, key ${formatCount(longestKey)}${tables}.`;
 }
 
+/** Rows of a table: a figure's name, greedy's and lowtree's. */
+export function comparison(lowest: Totals & { greedy: Totals }): string[][] {
+  const both = (label: string, cell: (totals: Totals) => string): string[] => [
+    label,
+    cell(lowest.greedy),
+    cell(lowest),
+  ];
+  return [
+    both('levels', ({ levels }) => formatCount(levels)),
+    both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
+    both('reads, worst', ({ reads }) => formatCount(reads.worst)),
+    both('pages', ({ pages }) => formatCount(pages)),
+    both('size', ({ bytes }) => size(bytes)),
+  ];
+}
+
 function verdict({ greedy, levels, bytes }: Plan): string {
-  const least = `tree has fewer than ${counted(levels, 'level')}.`;
+  const least = `tree has fewer than ${counted(levels, 'level')} under the format's rules.`;
   if (greedy.levels === levels) return `Greedy was already as low: no ${least}`;
   const growth = 100 * (bytes / greedy.bytes - 1);
   return `${counted(greedy.levels - levels, 'level')} saved, for ${growth >= 0 ? '+' : ''}${growth.toFixed(1)}% in size. No ${least}`;
@@ -31,11 +49,10 @@ function verdict({ greedy, levels, bytes }: Plan): string {
 
 export function describePlan(plan: Plan, compressAsked: boolean | undefined): string[] {
   const { greedy, nullKeys, pages, leastPages, overflowPages } = plan;
-  const both = (label: string, cell: (shape: Shape) => string): string[] => [label, cell(greedy), cell(plan)];
   const facts = [
     counted(plan.entries, 'entry', 'entries'),
     `${formatCount(plan.pageSize)}-byte pages`,
-    guideWords(plan.guides),
+    guidesName(plan.guides),
   ];
   if (plan.collation !== 'binary') facts.push(plan.collation.toUpperCase());
   if (plan.dense) facts.push('dense');
@@ -50,15 +67,12 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
     '',
     ...table([
       ['', 'greedy', 'lowtree'],
-      both('levels', (shape) => formatCount(shape.levels)),
-      both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
-      both('reads, worst', ({ reads }) => formatCount(reads.worst)),
-      both('pages', (shape) => formatCount(shape.pages)),
-      both('size', (shape) => size(shape.bytes)),
-      ...greedy.byLevel.map(({ level }) =>
-        both(level === 0 ? 'leaves' : `level ${level}`, (shape) => levelCell(shape, level)),
-      ),
-      both('overflow', () => counted(overflowPages, 'page')),
+      ...comparison(plan),
+      ...greedy.byLevel.map(({ level }) => [
+        level === 0 ? 'leaves' : `level ${level}`,
+        ...[greedy, plan].map((shape) => levelCell(shape, level)),
+      ]),
+      ['overflow', ...[greedy, plan].map(() => counted(overflowPages, 'page'))],
     ]),
     '',
     verdict(plan),

@@ -18,7 +18,7 @@ import { addReport } from './commands/report.js';
 import { addScan } from './commands/scan.js';
 import { addSolve } from './commands/solve.js';
 import { addTune } from './commands/tune.js';
-import { escapeText, EXIT } from './terminal.js';
+import { EXIT, stderrLine } from './terminal.js';
 
 const GROUPS = {
   'Make a layout or an image:': [addPack, addImport, addBuild, addRebuild, addExport, addDrop],
@@ -27,12 +27,12 @@ const GROUPS = {
   "Improve SQLite's own b-trees:": [addAnalyze, addRepack],
 };
 
-/** Commander's complaints, started as ours are. */
-function complaint(text: string): string {
+/** Commander's errors, started as ours are. */
+function errorText(text: string): string {
   return text
     .replace(/^error: /, 'lowtree: ')
     .split('\n')
-    .map(escapeText)
+    .map(stderrLine)
     .join('\n');
 }
 
@@ -53,7 +53,7 @@ export function createProgram(): Command {
     .description('Lays out read-mostly B-trees with the provably fewest levels.')
     .version(version)
     .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(complaint(text)) })
+    .configureOutput({ outputError: (text, write) => write(errorText(text)) })
     .configureHelp({
       optionDescription,
       subcommandTerm: (command) => command.name(),
@@ -61,7 +61,7 @@ export function createProgram(): Command {
     })
     .addHelpText(
       'after',
-      '\nExit status: 0 for success, 1 for "no", 2 for an error.\n\nExample:\n  lowtree pack words.txt -o words.lt\n  lowtree get words.lt aardvark',
+      '\nSizes may have a unit: 4k is 4096 bytes, and 1M is 1024k.\nExit status: 0 for success, 1 for "no", 2 for an error.\n\nExample:\n  lowtree pack words.txt -o words.lt\n  lowtree get words.lt aardvark',
     );
   for (const [heading, commands] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);
@@ -75,7 +75,7 @@ export async function runProgram(args: string[]): Promise<void> {
   try {
     await createProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
-    // Commander has already printed its help or its complaint.
+    // Commander has already printed its help or its error.
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode !== 0) process.exitCode = EXIT.error;
   }

@@ -8,6 +8,7 @@ import type { RangeReader } from '../readers/async-reader.js';
 import type { ImageInfo } from '../readers/image.js';
 import type { SyncReader } from '../readers/sync-reader.js';
 import type { JsonFlag } from './flags.js';
+import { stderrLine } from './terminal.js';
 
 export interface QueryFlags extends JsonFlag {
   name?: string;
@@ -34,10 +35,8 @@ export async function withReader(
   const onPageRead = flags.stats ? (page: number): unknown => pages.add(page) : undefined;
   const showStats = ({ levels }: ImageInfo, more: string): void => {
     const listed = [...pages].slice(0, PAGES_LISTED).join(', ') + (pages.size > PAGES_LISTED ? ', …' : '');
-    if (flags.stats)
-      process.stderr.write(
-        `${counted(pages.size, 'page')} read (${listed}); the tree has ${counted(levels, 'level')}${more}\n`,
-      );
+    const line = `${counted(pages.size, 'page')} read (${listed}); the tree has ${counted(levels, 'level')}${more}`;
+    if (flags.stats) process.stderr.write(`${stderrLine(line)}\n`);
   };
 
   if (/^https?:\/\//i.test(source)) {

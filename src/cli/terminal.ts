@@ -16,8 +16,23 @@ export function escapeText(text: string): string {
   );
 }
 
+export const WIDTH = 80;
+
+/** Breaks a long line between words. A word that is too long by itself, such as a path, stays whole. */
+function wrap(line: string, width: number): string {
+  return line.length <= width
+    ? line
+    : line.replace(new RegExp(`(.{1,${width}}|\\S+)(?: +|$)`, 'g'), '$1\n').trimEnd();
+}
+
+/** A line for stderr. It is wrapped only on a terminal, so that a log has one line a message. */
+export function stderrLine(text: string): string {
+  const { isTTY, columns } = process.stderr;
+  return isTTY ? wrap(escapeText(text), columns || WIDTH) : escapeText(text);
+}
+
 export function warn(message: string): void {
-  process.stderr.write(`lowtree: ${escapeText(message)}\n`);
+  process.stderr.write(`${stderrLine(`lowtree: ${message}`)}\n`);
 }
 
 /** Resolves once the output has been taken, so that a slow reader holds the writer back. */
@@ -33,24 +48,14 @@ export function toJson(value: unknown): string {
   );
 }
 
-export const WIDTH = 80;
-
-/** Breaks a long line between words. A word that is too long by itself, such as a path, stays whole. */
-function wrap(line: string): string {
-  return line.length <= WIDTH
-    ? line
-    : line.replace(new RegExp(`(.{1,${WIDTH}}|\\S+)(?: +|$)`, 'g'), '$1\n').trimEnd();
-}
-
-export function linesText(lines: string[]): string {
-  return lines.map((line) => wrap(escapeText(line))).join('\n');
-}
-
-/** Prints a result as JSON, or as the lines that `describe` makes of it. */
-export function print<T>(
+/** Prints a result as JSON, or as the lines that `describe` makes of it: on stderr if the command's output is stdout. */
+export async function print<T>(
   result: T,
-  { json }: { json?: boolean },
+  { json, output }: { json?: boolean; output?: string },
   describe: (result: T) => string[],
 ): Promise<void> {
-  return write(`${json ? toJson(result) : linesText(describe(result))}\n`);
+  const lines = json ? [toJson(result)] : describe(result).map((line) => wrap(escapeText(line), WIDTH));
+  const text = `${lines.join('\n')}\n`;
+  if (output !== undefined && (await import('../io/streams.js')).isStdout(output)) process.stderr.write(text);
+  else await write(text);
 }

@@ -9,10 +9,8 @@ import type {
   Tuning,
 } from '../api/tune.js';
 import { counted, formatCount } from '../messages.js';
-import { buffersText, guideWords } from './plan-text.js';
+import { buffersText, comparison, guidesName, type Totals } from './plan-text.js';
 import { size, table } from './text.js';
-
-type Totals = TuneRow['greedy'];
 
 const RUNNERS_UP = 8;
 
@@ -41,21 +39,10 @@ export function describeTuning({ entries, rows }: Tuning): string[] {
 }
 
 function describeRow(row: TuneRow): string[] {
-  const both = (label: string, cell: (totals: Totals) => string): string[] => [
-    label,
-    cell(row.greedy),
-    cell(row),
-  ];
+  const overflow = formatCount(row.overflowPages);
+  const heading = [`at ${row.pageSize} bytes`, 'greedy', 'lowtree'];
   return [
-    ...table([
-      [`at ${row.pageSize} bytes`, 'greedy', 'lowtree'],
-      both('levels', ({ levels }) => formatCount(levels)),
-      both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
-      both('reads, worst', ({ reads }) => formatCount(reads.worst)),
-      both('pages', ({ pages }) => formatCount(pages)),
-      both('overflow pages', () => formatCount(row.overflowPages)),
-      both('size', ({ bytes }) => size(bytes)),
-    ]),
+    ...table([heading, ...comparison(row), ['overflow pages', overflow, overflow]]),
     '',
     buffersText(row),
   ];
@@ -82,13 +69,13 @@ function describeSizes(goal: string, { layout, greedy }: SmallestSizes): string[
 }
 
 export function describeSmallest(found: SmallestPage): string[] {
-  return describeSizes(`${counted(found.levels, 'level')} with ${guideWords(found.guides)}`, found);
+  return describeSizes(`${counted(found.levels, 'level')} with ${guidesName(found.guides)}`, found);
 }
 
 export function describeSmallestForReads(found: SmallestPageForReads): string[] {
   const { reads, share, guides, layout } = found;
   const keys = share === 1 ? 'every key' : `${Number((100 * share).toPrecision(12))}% of the keys`;
-  const lines = describeSizes(`${counted(reads, 'read')} for ${keys} with ${guideWords(guides)}`, found);
+  const lines = describeSizes(`${counted(reads, 'read')} for ${keys} with ${guidesName(guides)}`, found);
   const hint = 'If a few long values are the cause, leave them out with --share 0.99.';
   return !layout && share === 1 ? [...lines, hint] : lines;
 }

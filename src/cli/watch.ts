@@ -1,10 +1,11 @@
 /** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
 import { Worker } from 'node:worker_threads';
 import { LowtreeError } from '../errors.js';
+import { folderOf } from '../io/output.js';
 import { removeTemporaries } from '../io/temporaries.js';
 import { formatCount } from '../messages.js';
 import type { Progress, Watcher } from '../watcher.js';
-import { type Job, perform } from './jobs.js';
+import type { Job } from './jobs.js';
 import { escapeText, warn } from './terminal.js';
 import type { Message } from './worker.js';
 
@@ -16,11 +17,12 @@ function describe({ stage, done, total }: Progress): string {
   return escapeText(stage) + amount;
 }
 
-/** `work` must leave the event loop running. `scratchFolder` is where it may have temporary files. */
+/** `work` must leave the event loop running. It may have temporary files beside `output`. */
 export async function watching<T>(
-  scratchFolder: string | undefined,
+  output: string | undefined,
   work: (watcher: Watcher) => Promise<T>,
 ): Promise<T> {
+  const scratchFolder = output === undefined ? undefined : folderOf(output);
   const ora = process.stderr.isTTY ? (await import('ora')).default : undefined;
   // A pseudo-terminal may have no width, and ora then takes each frame for endless lines.
   if (ora) process.stderr.columns ||= 80;
@@ -51,7 +53,7 @@ export async function watching<T>(
   }
 }
 
-function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
+export function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
   const worker = new Worker(new URL('../../dist/bin/worker.cjs', import.meta.url), {
     workerData: job,
     stdin: job.readsStdin,
@@ -71,10 +73,4 @@ function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
   });
   // After a failure the input may go on, and would keep both threads alive.
   return job.readsStdin ? outcome.finally(() => (process.stdin.destroy(), void worker.terminate())) : outcome;
-}
-
-/** A job gets a thread of its own only where there is progress to draw or a temporary file to remove. */
-export function watchJob(job: Job, scratchFolder: string | undefined): Promise<unknown> {
-  if (!process.stderr.isTTY && scratchFolder === undefined) return perform(job, { onNotice: warn });
-  return watching(scratchFolder, (watcher) => inWorker(job, watcher));
 }

@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { byteSize } from '../../src/cli/flags.js';
 import { createProgram } from '../../src/cli/program.js';
-import { built, expectFailure, lowtree, uneven } from '../support/harness.js';
+import { built, database, expectFailure, lowtree, MAIN, uneven } from '../support/harness.js';
 
 const tooLong = (text) => text.split('\n').filter((line) => line.length > 80);
 
@@ -36,4 +38,45 @@ test('tables and summaries fit 80 columns, even with long names', () => {
 test.each([[['frobnicate']], [['get']], [['plan', 'a.db', 't']], [['list', 'no.db']]])(
   'the error of %j starts as all do',
   (args) => expectFailure(lowtree(args), /^lowtree: (?!error)/),
+);
+
+test('every flag of bytes takes a unit', () => {
+  const flags = createProgram().commands.flatMap(({ options }) =>
+    options.filter(({ flags }) => flags.endsWith('<bytes>')),
+  );
+  expect(flags.length).toBeGreaterThan(10);
+  expect(flags.filter((flag) => flag.parseArg('4k') !== 4096).map(({ long }) => long)).toEqual([]);
+  expect(['512', '512B', '4K', '4KiB', '4 kB', '1.5M', '2g', '1e6', '1.1k'].map(byteSize)).toEqual([
+    512,
+    512,
+    4096,
+    4096,
+    4096,
+    1536 * 1024,
+    2 ** 31,
+    1e6,
+    1126,
+  ]);
+  for (const bad of ['', 'k', '-4k', '4.5', '4x', '4kk', '4iB', '1e30k'])
+    expect(() => byteSize(bad), bad).toThrow(/number of bytes/);
+});
+
+test.runIf(process.platform === 'linux')(
+  'on a terminal an article has real line ends, and a message is wrapped',
+  () => {
+    const path = database(
+      `CREATE TABLE t(k, v); INSERT INTO t VALUES ('a', 'one' || char(13, 10, 9) || 'two' || char(27, 13, 10))`,
+    );
+    built(path);
+    const name = 'several words '.repeat(9).trim();
+    const lowtreeGet = `'${process.execPath}' '${MAIN}' get '${path}' a`;
+    const line = `stty cols 60 -onlcr; ${lowtreeGet}; ${lowtreeGet} --name '${name}'`;
+    const [one, two, ...message] = spawnSync('script', ['-qec', line, '/dev/null'], {
+      encoding: 'utf8',
+    }).stdout.split('\n');
+    expect([one, two]).toEqual(['one', '\ttwo\\x1b']);
+    expect(message.join(' ')).toContain(name);
+    expect(message.filter((text) => text.length > 60 && text.includes(' '))).toEqual([]);
+    expect(lowtree(['get', path, 'a']).stdout).toBe('one\\r\\n\\ttwo\\x1b\\r\\n\n');
+  },
 );

@@ -340,3 +340,15 @@ test('the parse is the cheapest, and a removalCost the cheapest without its step
     { numRuns: 200 },
   );
 });
+
+test.each(['a', 'aaaa', 'ab'])(
+  'a value that is %s over and over has few quotes of that key to try',
+  (key) => {
+    const text = new Text();
+    text.reserve(4000);
+    text.symbols.set(Buffer.alloc(4000, key));
+    const entries = { keys: Buffer.from(key), keyOffsets: [0, key.length] };
+    new QuoteFinder(entries).mark(0, text, 0, 4000);
+    expect(text.quotes.filter(Boolean).length).toBe(32);
+  },
+);

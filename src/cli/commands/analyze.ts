@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AnalyzeOptions } from '../../index.js';
 import { describeAnalysis } from '../analysis-text.js';
-import { command, type JsonFlag, wholeNumber } from '../flags.js';
+import { byteSize, command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
 
@@ -14,7 +14,7 @@ export function addAnalyze(program: Command): void {
     "Show SQLite's own b-trees: now, after VACUUM and after repack.",
     'analyze app.db',
   )
-    .option('--page-size <bytes>', "plan for another page size; the database's by default", wholeNumber)
+    .option('--page-size <bytes>', "plan for another page size; the database's by default", byteSize)
     .action(async (db: string, flags: AnalyzeOptions & JsonFlag) => {
       await print(await run('analyze', [db, flags], join(tmpdir(), 'snapshot')), flags, describeAnalysis);
     });

@@ -3,7 +3,7 @@ import type { BuildOptions } from '../../index.js';
 import { command, type JsonFlag, withImageFlags, withLayoutFlags } from '../flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
-import { printBeside } from '../summary.js';
+import { print } from '../terminal.js';
 
 export function addBuild(program: Command): void {
   withImageFlags(
@@ -21,7 +21,7 @@ export function addBuild(program: Command): void {
       .option('-o, --output <file>', 'write an image, and only read the database; - is stdout'),
   ).action(async (db: string, table: string, flags: BuildOptions & JsonFlag) => {
     const { output } = flags;
-    await printBeside(output, await run('build', [db, table, flags], output), flags, (built) => [
+    await print(await run('build', [db, table, flags], output), flags, (built) => [
       ...describePlan(built, flags.compress),
       output === undefined ? `Stored as "${built.name}".` : `Wrote ${output}.`,
     ]);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ExportOptions } from '../../index.js';
 import { command, type JsonFlag, nameFlag, withImageFlags } from '../flags.js';
 import { run } from '../run.js';
-import { printBeside } from '../summary.js';
+import { print } from '../terminal.js';
 import { describeWritten } from '../text.js';
 
 export function addExport(program: Command): void {
@@ -18,6 +18,6 @@ export function addExport(program: Command): void {
       .addOption(nameFlag()),
   ).action(async (db: string, flags: ExportOptions & JsonFlag & { output: string }) => {
     const written = await run('exportLayout', [db, flags.output, flags], flags.output);
-    await printBeside(flags.output, written, flags, describeWritten);
+    await print(written, flags, describeWritten);
   });
 }

@@ -23,14 +23,13 @@ export function addImport(program: Command): void {
     .option('--replace', 'replace the table if it exists')
     .option('--append', 'add to the table if it exists')
     .action(async (db: string, table: string, file: string, flags: Flags) => {
-      const [{ importFile }, { watching }, { folderOf }] = await Promise.all([
+      const [{ importFile }, { watching }] = await Promise.all([
         import('../../api/import.js'),
         import('../watch.js'),
-        import('../../io/output.js'),
       ]);
       const options = { ...parseOptionsOf(flags), replace: flags.replace, append: flags.append };
       const input = file === '-' ? process.stdin : file;
-      const imported = await watching(folderOf(db), (watcher) =>
+      const imported = await watching(db, (watcher) =>
         importFile(db, table, input, { ...options, ...watcher }),
       ).finally(() => file === '-' && process.stdin.destroy());
       await print(imported, flags, ({ rows, columns }) => [

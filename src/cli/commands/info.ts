@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ImageInfo } from '../../index.js';
 import { counted, formatCount } from '../../messages.js';
 import { command, nameFlag } from '../flags.js';
-import { buffersText, guideWords } from '../plan-text.js';
+import { buffersText, guidesName } from '../plan-text.js';
 import { type QueryFlags, withReader } from '../querying.js';
 import { print } from '../terminal.js';
 import { size } from '../text.js';
@@ -18,7 +18,7 @@ function rank(name: string): number {
 
 function describe(info: ImageInfo): string[] {
   const { keyParts, valueParts, hasValues, metadata } = info;
-  const traits = [`Format ${info.formatVersion}`, guideWords(info.guides), info.collation.toUpperCase()];
+  const traits = [`Format ${info.formatVersion}`, guidesName(info.guides), info.collation.toUpperCase()];
   if (info.dense || info.compressed) traits.push(info.dense ? 'dense' : 'values compressed');
   if (keyParts > 0) traits.push(`keys of ${counted(keyParts, 'part')}`);
   if (valueParts > 0 || !hasValues)

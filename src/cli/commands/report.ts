@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ReportOptions } from '../../index.js';
 import { command, type JsonFlag, nameFlag } from '../flags.js';
 import { run } from '../run.js';
-import { printBeside } from '../summary.js';
+import { print } from '../terminal.js';
 import { describeWritten } from '../text.js';
 
 export function addReport(program: Command): void {
@@ -16,11 +16,6 @@ export function addReport(program: Command): void {
     .addOption(nameFlag())
     .option('--force', 'replace the file even if it is a database')
     .action(async (source: string, flags: ReportOptions & JsonFlag & { output: string }) => {
-      await printBeside(
-        flags.output,
-        await run('report', [source, flags.output, flags], flags.output),
-        flags,
-        describeWritten,
-      );
+      await print(await run('report', [source, flags.output, flags], flags.output), flags, describeWritten);
     });
 }

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Medium } from '../../api/tune.js';
 import { LowtreeError } from '../../errors.js';
 import type { PlanOptions } from '../../index.js';
-import { command, type JsonFlag, wholeNumber, withModelFlags } from '../flags.js';
+import { byteSize, command, type JsonFlag, wholeNumber, withModelFlags } from '../flags.js';
 import { run } from '../run.js';
 import { EXIT, print } from '../terminal.js';
 import {
@@ -83,11 +83,13 @@ export function addTune(program: Command): void {
     )
     .option('--share <fraction>', 'with --reads: for this share of the keys; 1 by default', decimal)
     .option('--latency <ms>', 'find the quickest layout where a read takes this long to start', decimal)
-    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', decimal)
+    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', (text) =>
+      /[a-z]$/i.test(text) ? byteSize(text) : decimal(text),
+    )
     .option(
       '--ram <bytes>',
       'with --latency: the RAM for buffers, tables and upper levels; without it, no level is kept',
-      wholeNumber,
+      byteSize,
     )
     .action(tune);
 }

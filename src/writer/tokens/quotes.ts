@@ -7,6 +7,12 @@ import type { Text } from './text.js';
 const SHORTEST_QUOTE = 3;
 /** The search goes on from near the end of a match this long, which keeps it linear. */
 const LONG_MATCH = 8;
+/**
+ * After this many short quotes that touch, no more are marked until there is a gap. Tokens spell such a run as
+ * well, and quotes at every place of it would make the parse ten times slower.
+ */
+const MOST_TOUCHING_QUOTES = 32;
+const LONGEST_SHORT_QUOTE = 32;
 
 export function quotedLength(symbol: number, keyLength: number): number {
   return keyLength - (((symbol - KEY_SYMBOL) / KEY_CUTS) | 0) - (symbol % KEY_CUTS);
@@ -15,6 +21,9 @@ export function quotedLength(symbol: number, keyLength: number): number {
 export class QuoteFinder {
   /** Bit a of a byte's mask is set if a quote that cuts a bytes from the start has it first, second or third. */
   private readonly masks: Int32Array = new Int32Array(256 * SHORTEST_QUOTE);
+  /** The end of the last quote, and how many before it touch one another. */
+  private reached: number = -1;
+  private touching: number = 0;
 
   constructor(private readonly entries: Entries) {}
 
@@ -23,6 +32,7 @@ export class QuoteFinder {
     const { symbols, quotes } = text;
     quotes.fill(0, start, end);
     if (owner < 0) return;
+    this.reached = -1;
     const { masks } = this;
     const { keys, keyOffsets } = this.entries;
     const key = keyOffsets[owner];
@@ -30,14 +40,15 @@ export class QuoteFinder {
     if (keyLength < SHORTEST_QUOTE) {
       for (let at = start; keyLength > 0 && at + keyLength <= end; at++) {
         if (symbols[at] === keys[key] && symbols[at + keyLength - 1] === keys[key + keyLength - 1])
-          quotes[at] = KEY_SYMBOL;
+          this.put(quotes, at, KEY_SYMBOL, keyLength);
       }
       return;
     }
     this.toggleMasks(key, keyLength);
     for (let at = start; at + SHORTEST_QUOTE <= end; at++) {
       let cuts = masks[symbols[at]] & masks[256 + symbols[at + 1]] & masks[512 + symbols[at + 2]];
-      let longest = 0;
+      if (cuts === 0) continue;
+      let [longest, symbol, quoted] = [0, 0, 0];
       for (; cuts !== 0; cuts &= cuts - 1) {
         const cut = 31 - Math.clz32(cuts & -cuts);
         const most = Math.min(keyLength - cut, end - at);
@@ -47,11 +58,18 @@ export class QuoteFinder {
         if (length <= longest) continue;
         longest = length;
         const rest = keyLength - cut - length;
-        if (rest < KEY_CUTS) quotes[at] = KEY_SYMBOL + KEY_CUTS * cut + rest;
+        if (rest < KEY_CUTS) [symbol, quoted] = [KEY_SYMBOL + KEY_CUTS * cut + rest, length];
       }
+      if (symbol > 0) this.put(quotes, at, symbol, quoted);
       if (longest >= LONG_MATCH) at += longest - SHORTEST_QUOTE;
     }
     this.toggleMasks(key, keyLength);
+  }
+
+  private put(quotes: Uint16Array, at: number, symbol: number, length: number): void {
+    this.touching = at <= this.reached && length <= LONGEST_SHORT_QUOTE ? this.touching + 1 : 0;
+    this.reached = at + length;
+    if (this.touching < MOST_TOUCHING_QUOTES) quotes[at] = symbol;
   }
 
   private toggleMasks(key: number, keyLength: number): void {
