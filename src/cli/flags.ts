@@ -80,7 +80,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .option('--dense', 'code keys and values, and store equal values once')
     .option(
       '--table-bytes <bytes>',
-      `the bound on --dense's tables; ${DEFAULT_TABLE_BYTES} by default`,
+      `the bound on --dense's coding tables; ${DEFAULT_TABLE_BYTES} by default`,
       byteSize,
     )
     .addOption(algorithmFlag());

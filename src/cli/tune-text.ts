@@ -114,6 +114,6 @@ export function describeQuickest({ best, rows, leastRamBytes }: Quickest): strin
     '',
     ...table([['guides', 'page', 'levels', 'in RAM', 'RAM bytes', 'reads', 'worst', 'ms', 'size'], ...cells]),
     '',
-    'Reads and ms are means over the keys. RAM is the page and key buffers, the tables and the levels kept.',
+    "Reads and ms are means over the keys. RAM is the page and key buffers, the coding tables and the levels kept, without the reader's state and stack.",
   ];
 }

@@ -16,15 +16,20 @@ const orphan = uneven(3);
 built(orphan);
 database('DROP TABLE t', orphan);
 
-const on = (name, options, db = path) => () => lowtree[name](db, 't', { key: 'k', ...options });
+const on =
+  (name, options, db = path) =>
+  () =>
+    lowtree[name](db, 't', { key: 'k', ...options });
 const medium = { latency: 1, bandwidth: 1000 };
 
 /** The command, within this process. */
-const typed = (...args) => () => {
-  const program = createProgram();
-  for (const command of program.commands) command.configureOutput({ outputError() {} });
-  return program.parseAsync(args, { from: 'user' });
-};
+const typed =
+  (...args) =>
+  () => {
+    const program = createProgram();
+    for (const command of program.commands) command.configureOutput({ outputError() {} });
+    return program.parseAsync(args, { from: 'user' });
+  };
 
 /** Encodes the table in 128-byte pages, after `spoil` has changed the encoder's input. */
 const encoded = (spoil) => () => {
@@ -47,7 +52,10 @@ test.each([
   [/format must be one of/, () => lowtree.exportLayout(path, scratch(), { format: 'hex' })],
   [/near option or the longestPrefix/, () => lowtree.get(path, 'a', { near: 1, longestPrefix: true })],
   [/cannot be built again/, () => lowtree.rebuild(orphan, { name: 't' })],
-  [/algorithm must be one of/, () => lowtree.solve({ weights: [0], farthest: [0], budget: 1 }, { algorithm: 'x' })],
+  [
+    /algorithm must be one of/,
+    () => lowtree.solve({ weights: [0], farthest: [0], budget: 1 }, { algorithm: 'x' }),
+  ],
   [/name the column of keys/, on('plan', { key: undefined })],
   [/value option or the values option/, on('plan', { value: 'v', values: ['v'] })],
   [/values option must be a whole number from 1 to 255/, on('plan', { values: [] })],

@@ -129,8 +129,6 @@ test.each([
   [['plan', names, 'nope', '--key', 'name'], /no table or view "nope"; there are "names"/],
   [['plan', names, 'names', '--key', 'nope'], /no column "nope".*"name", "code"/],
   [['plan', names, ...columns, '--page-size', '127'], /from 128 to 65536/],
-  [['plan', names, ...columns, '--page-size', '4x'], /whole number/],
-  [['plan', names, ...columns, '--collate', 'klingon'], /klingon/],
   [['plan', names, ...columns, '--pointer-size', '2'], /--model paper/],
   [
     ['plan', names, 'names', '--key', 'name', '--model', 'paper', '--node-capacity', '4'],

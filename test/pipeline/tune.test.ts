@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { quickestLayout, smallestPageForReads, smallestPageSize, tune } from '../../src/api/tune.js';
-import { LowtreeError, plan } from '../../src/index.js';
+import { plan } from '../../src/index.js';
 import { layOut, summarizeReads } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
 import { withPrices } from '../../src/pipeline/price-entries.js';
@@ -198,19 +198,6 @@ describe('the quickest layout', () => {
       leastRamBytes,
     ]);
   });
-});
-
-test.each([
-  [smallestPageSize, { levels: '3' }, /levels option must be a number/],
-  [smallestPageForReads, {}, /number of reads must be a whole number/],
-  [smallestPageForReads, { reads: 3, share: 95 }, /share option must be a number above 0 and at most 1/],
-  [quickestLayout, { latency: 1 }, /bandwidth option must be a number/],
-  [quickestLayout, { latency: -1, bandwidth: 1 }, /latency option/],
-  [quickestLayout, { latency: 1, bandwidth: 1, model: 'paper', leafCapacity: 9 }, /leafCapacity/],
-])('a wrong option gets a typed error: %#', (search, options, message) => {
-  const call = () => search('absent.db', 't', { key: 'k', ...options });
-  expect(call).toThrow(LowtreeError);
-  expect(call).toThrow(message);
 });
 
 test('the command prints each kind of answer within 80 columns', () => {

@@ -88,7 +88,7 @@ export function addTune(program: Command): void {
     )
     .option(
       '--ram <bytes>',
-      'with --latency: the RAM for buffers, tables and upper levels; without it, no level is kept',
+      "with --latency: the RAM for buffers, coding tables and upper levels, not the reader's state; without it, no level is kept",
       byteSize,
     )
     .action(tune);
