@@ -6,7 +6,7 @@ enum { HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 }
 #define MAX_PAGE_SIZE 65536UL
 enum { VERSION_AT = 8, MODES_AT = 9, MODES = 7, NUMBERS_AT = 16, NUMBERS_SIZE = 44 };
 enum { SLOT_COUNT_AT = 1, CELLS_END_AT = 3, FIRST_CHILD_AT = 5, LEAF_CELLS_AT = 5 };
-enum { NIBBLE_MAX = 15, REAL_CODE = 9, SPILLED_CODE = 12, INLINE_CODE = 16, SPILL_SIZE = 10 };
+enum { NIBBLE_MAX = 15, REAL_CODE = 9, OVERFLOW_CODE = 12, INLINE_CODE = 16, REFERENCE_SIZE = 10 };
 enum { BLOB_KIND = 1, CODED_KIND = 2, SYMBOL_SIZE = 9, MAX_SYMBOL_LENGTH = 8, ESCAPE = 255 };
 enum { BINARY, NOCASE, RTRIM, FOLDED };
 
@@ -27,11 +27,11 @@ enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENG
 enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING };
 /* tree->ended: the end of its search that the position has run off. */
 enum { NEITHER_END, UPPER_END, LOWER_END };
-/* tree->spent: what a look ahead has shown to hold no more wanted entries. */
-enum { NOTHING_SPENT, LEAF_SPENT, SEARCH_SPENT };
+/* tree->exhausted: what a look ahead has shown to hold no more wanted entries. */
+enum { NOTHING_EXHAUSTED, LEAF_EXHAUSTED, SEARCH_EXHAUSTED };
 /* tree->pass: which of the equal keys are wanted. */
-enum { ALL_SPELLINGS, EXACT_SPELLING, OTHER_SPELLINGS };
-/* tree->spilled: where the value is. A record's length is still to be read. */
+enum { ALL_SPELLINGS = 0, EXACT_SPELLING = 1, OTHER_CASE = 2, OTHER_SPELLING = 4 };
+/* tree->value_place: where the value is. A record's length is still to be read. */
 enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 
 #define NO_LIMIT 0xffffffffUL
@@ -39,7 +39,7 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #define UNIT (LOWTREE_DENSE ? 3 : 0)
 /* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
 #if LOWTREE_FORMAT > 1
-#define ON_SORT_FORM(tree) ((tree)->level > 0 && (tree)->version > 1 && !(tree)->words)
+#define ON_SORT_FORM(tree) ((tree)->level > 0 && (tree)->version > 1 && !(tree)->guides)
 #else
 #define ON_SORT_FORM(tree) 0
 #endif
@@ -47,6 +47,11 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #define IN_DENSE_LEAF(tree) ((tree)->dense && (tree)->level == 0)
 #else
 #define IN_DENSE_LEAF(tree) 0
+#endif
+#if LOWTREE_BROWSE
+#define SEEKS_LONGEST_PREFIX(tree) ((tree)->limit != NO_LIMIT)
+#else
+#define SEEKS_LONGEST_PREFIX(tree) 0
 #endif
 
 /* For functions that take more room, or more stack, when the compiler copies them into their callers. */
@@ -385,18 +390,18 @@ SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uin
 }
 
 static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
-  uint32_t sealed = tree->page_size - CHECKSUM_SIZE;
+  uint32_t checksum_at = tree->page_size - CHECKSUM_SIZE;
   /* In two halves, the product needs no routine for 64-bit multiplication. */
   uint32_t high = (number >> 16) * tree->page_size + ((number & 0xffff) * tree->page_size >> 16);
   uint64_t offset = (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
   if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
-  CHECK(!tree->fault && checksum(page, sealed, tree->id ^ number) == u32(page + sealed));
+  CHECK(!tree->fault && checksum(page, checksum_at, tree->id ^ number) == u32(page + checksum_at));
 }
 
 /* Makes tree->page the page with this number. */
 static void load(lowtree *tree, uint32_t number) {
   CHECK(!tree->fault && number >= tree->root && number < tree->page_count);
-  if (number == tree->shown) return;
+  if (number == tree->loaded) return;
 #if LOWTREE_KEEP
   tree->page = tree->buffer;
   if (number - tree->root < tree->kept_pages) {
@@ -408,7 +413,7 @@ static void load(lowtree *tree, uint32_t number) {
 #else
   read_page(tree, number, tree->page);
 #endif
-  tree->shown = tree->fault ? 0 : number;
+  tree->loaded = tree->fault ? 0 : number;
 }
 
 /* Loads the path's page on the current level. After a fault it seems empty. */
@@ -448,7 +453,7 @@ static uint32_t take(lowtree *tree, unsigned bits) {
       tree->source++;
       tree->at = 0;
     }
-    if (tree->source != tree->shown) load(tree, tree->source);
+    if (tree->source != tree->loaded) load(tree, tree->source);
     if (tree->fault) return 0;
     byte = tree->page[tree->at >> UNIT];
     if (LOWTREE_DENSE && (bits < 8 || tree->at & 7)) {
@@ -479,7 +484,7 @@ static uint32_t take_varint(lowtree *tree) {
 
 /* Starts to read at a place in the current node. */
 SHARED void read_from(lowtree *tree, uint32_t at) {
-  tree->source = tree->shown;
+  tree->source = tree->loaded;
   tree->at = at;
   tree->left = at < tree->cells_end ? tree->cells_end - at : 0;
 #if LOWTREE_DENSE
@@ -494,7 +499,7 @@ SHARED void end_cell(lowtree *tree, uint32_t size) {
   tree->next_cell = tree->at + size;
 }
 
-static void spill(lowtree *tree, uint32_t page, uint32_t offset) {
+static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset) {
   CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
   tree->source = page;
   tree->at = offset << UNIT;
@@ -599,7 +604,7 @@ static void locate_dense_value(lowtree *tree) {
     CHECK(size < MAX_PAGE_SIZE);
     size <<= 3;
   } else {
-    tree->spilled = AT_RECORD;
+    tree->value_place = AT_RECORD;
     page = take(tree, tables[PAGE_BITS_AT]);
     while ((tree->page_size - 1) >> bits) bits++;
     offset = take(tree, bits);
@@ -607,7 +612,7 @@ static void locate_dense_value(lowtree *tree) {
   }
   end_cell(tree, size);
   if (same) tree->next_cell = key_end;
-  if (tree->spilled) spill(tree, tree->first_overflow + page, offset);
+  if (tree->value_place) go_to_overflow(tree, tree->first_overflow + page, offset);
 }
 #endif
 
@@ -628,7 +633,7 @@ static void read_guide(lowtree *tree, uint32_t index) {
 }
 
 SHARED unsigned type_of_code(uint32_t code) {
-  if (code >= SPILLED_CODE) return code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
+  if (code >= OVERFLOW_CODE) return code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
   return code == 0 ? LOWTREE_NULL : code == REAL_CODE ? LOWTREE_REAL : LOWTREE_INTEGER;
 }
 
@@ -641,7 +646,7 @@ SHARED uint32_t size_of_code(lowtree *tree, uint32_t code) {
 /* Leaves the stream on the value that follows the key just read, and notes where the next cell starts. */
 static void locate_value(lowtree *tree) {
   uint32_t code;
-  tree->coded = tree->spilled = 0;
+  tree->coded = tree->value_place = 0;
 #if LOWTREE_DENSE
   if (tree->dense && tree->has_values) {
     locate_dense_value(tree);
@@ -650,13 +655,13 @@ static void locate_value(lowtree *tree) {
 #endif
   code = tree->has_values ? take_varint(tree) : 0;
   tree->value_type = (uint8_t)type_of_code(code);
-  tree->coded = code >= SPILLED_CODE && (code & CODED_KIND);
-  tree->spilled = code >= SPILLED_CODE && code < INLINE_CODE;
-  end_cell(tree, (tree->spilled ? (uint32_t)SPILL_SIZE : size_of_code(tree, code)) << UNIT);
-  if (tree->spilled && !tree->fault) {
+  tree->coded = code >= OVERFLOW_CODE && (code & CODED_KIND);
+  tree->value_place = code >= OVERFLOW_CODE && code < INLINE_CODE;
+  end_cell(tree, (tree->value_place ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code)) << UNIT);
+  if (tree->value_place && !tree->fault) {
     const uint8_t *reference = tree->page + (tree->at >> UNIT);
     tree->left = u32(reference) << UNIT;
-    spill(tree, u32(reference + 4), u16(reference + 8));
+    go_to_overflow(tree, u32(reference + 4), u16(reference + 8));
   }
 }
 
@@ -746,7 +751,7 @@ SHARED void descend(lowtree *tree, unsigned level) {
       order = compare_with_end(tree);
       if (order == EQUAL && tree->level > 0) {
         if (tree->repeated) tree->confined = 0;
-        else if (!tree->words) order = BELOW;
+        else if (!tree->guides) order = BELOW;
         else if (tree->confined) return;
       }
       if (order < 0) low = middle + 1;
@@ -764,7 +769,7 @@ SHARED void descend(lowtree *tree, unsigned level) {
 /* Clears what the last move left behind, and returns the root's level. */
 static unsigned begin_move(lowtree *tree) {
   tree->fault = tree->status;
-  tree->spent = NOTHING_SPENT;
+  tree->exhausted = NOTHING_EXHAUSTED;
   return tree->levels - 1u;
 }
 
@@ -774,18 +779,18 @@ static unsigned begin_move(lowtree *tree) {
  */
 static int step(lowtree *tree) {
   while (!tree->fault) {
-    if (tree->level == 0 && has_cell(tree) && !tree->spent) {
+    if (tree->level == 0 && has_cell(tree) && !tree->exhausted) {
       load_node(tree);
       read_cell(tree);
       return !tree->fault;
     }
-    if (tree->confined || tree->spent == SEARCH_SPENT) break;
-    tree->spent = NOTHING_SPENT;
+    if (tree->confined || tree->exhausted == SEARCH_EXHAUSTED) break;
+    tree->exhausted = NOTHING_EXHAUSTED;
     if (tree->level == 0) {
       if (tree->path_page[0] + 1 == tree->first_overflow) break;
       tree->path_page[0]++;
       /* Between two leaves lies a guide word, in the lowest page above that has guides left. */
-      while (tree->words) {
+      while (tree->guides) {
         REQUIRE(tree->level + 1 < tree->levels, 0);
         tree->level++;
         load_node(tree);
@@ -814,18 +819,61 @@ static int step(lowtree *tree) {
 enum { BEFORE, SKIPPED, WANTED, AFTER };
 
 #if LOWTREE_UNICODE
-/* Whether the key is, byte for byte, the one sought or, in a search for the longest prefix, a start of it. */
-static int is_spelled_exactly(const lowtree *tree) {
-  size_t i = 0;
-  while (i < tree->key_length && i < tree->from_length && tree->key[i] == tree->from[i]) i++;
-#if LOWTREE_BROWSE
-  if (tree->limit != NO_LIMIT) return i == tree->key_length;
-#endif
-  return i == tree->key_length && i == tree->from_length;
+/*
+ * Of two characters that fold alike, those that differ only in case get the same number. Each rule holds from its code
+ * point up to the next one's. It is the distance from capital to small letter, or one of these.
+ */
+enum { EVEN_PAIRS = 1, ODD_PAIRS, EIGHTS, ANY };
+SHARED uint32_t caseless(uint32_t code) {
+  static const struct {
+    uint16_t first;
+    int16_t rule;
+  } rules[] = {
+      {0, 0}, {0x41, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, 0},
+      {0x132, EVEN_PAIRS}, {0x138, ODD_PAIRS}, {0x14a, EVEN_PAIRS}, {0x178, -121}, {0x179, ODD_PAIRS}, {0x180, ANY},
+      {0x1a0, EVEN_PAIRS}, {0x1a2, ANY}, {0x1af, ODD_PAIRS}, {0x1b1, ANY}, {0x1cd, ODD_PAIRS}, {0x1dd, ANY},
+      {0x1de, EVEN_PAIRS}, {0x1f1, ANY}, {0x1f4, EVEN_PAIRS}, {0x1f6, ANY}, {0x1f8, EVEN_PAIRS}, {0x220, ANY},
+      {0x222, EVEN_PAIRS}, {0x234, ANY}, {0x2b0, 0}, {0x386, 38}, {0x388, 37}, {0x38c, 64}, {0x38e, 63}, {0x390, 0},
+      {0x391, 32}, {0x3ac, 0}, {0x3c2, EVEN_PAIRS}, {0x3c4, 0}, {0x3d7, ANY}, {0x400, 80}, {0x410, 32}, {0x430, 0},
+      {0x460, EVEN_PAIRS}, {0x4c0, 15}, {0x4c1, ODD_PAIRS}, {0x4d0, EVEN_PAIRS}, {0x530, ANY}, {0x590, 0},
+      {0x1e00, EVEN_PAIRS}, {0x1e96, 0}, {0x1e9e, -7615}, {0x1e9f, EVEN_PAIRS}, {0x1f00, EIGHTS}, {0x1f70, 0},
+      {0x1f80, EIGHTS}, {0x1fb0, 0}, {0x1fec, -7}, {0x1fed, 0}, {0x2c00, ANY}, {0x2de0, 0}, {0xa640, ANY},
+      {0xac00, 0}, {0xff21, 32}, {0xff3b, 0},
+  };
+  unsigned i = sizeof rules / sizeof *rules;
+  int32_t rule;
+  while (rules[--i].first > code) continue;
+  rule = rules[i].rule;
+  if (rule == ANY) return NO_CHARACTER;
+  if (rule == EIGHTS) return code | 8;
+  return rule == EVEN_PAIRS ? code | 1 : rule == ODD_PAIRS ? (code - 1) | 1 : code + (uint32_t)rule;
+}
+
+/* Moves past a character. Only text has a spelling, so the end and the bytes that tell reals from integers are 0. */
+SHARED uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
+  uint32_t code;
+  if (*at == stop) return 0;
+  code = character_at(*at, stop);
+  *at += utf8_size(code);
+  return code < FRACTION ? 0 : code;
+}
+
+/* How the key is spelled, beside the equal one that is sought or, in a search for the longest prefix, its start. */
+SHARED unsigned spelling_of(const lowtree *tree) {
+  const uint8_t *own = tree->key, *own_end = own + tree->key_length;
+  const uint8_t *other = tree->from, *other_end = other + tree->from_length;
+  unsigned spelling = EXACT_SPELLING;
+  while (own < own_end || (other < other_end && !SEEKS_LONGEST_PREFIX(tree))) {
+    uint32_t own_code = spelled(&own, own_end), other_code = spelled(&other, other_end);
+    if (own_code == other_code) continue;
+    if (caseless(own_code) != caseless(other_code)) return OTHER_SPELLING;
+    spelling = OTHER_CASE;
+  }
+  return spelling;
 }
 #endif
 
-static int judge(lowtree *tree) {
+static int classify(lowtree *tree) {
   int order = compare(tree, WITH_FROM);
   if (order < 0) return BEFORE;
   if (tree->search == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
@@ -834,9 +882,13 @@ static int judge(lowtree *tree) {
     if (order != EQUAL && order != LONGER) return SKIPPED;
   }
 #if LOWTREE_UNICODE
-  if (tree->pass && is_spelled_exactly(tree) != (tree->pass == EXACT_SPELLING)) {
-    if (!tree->others_page) tree->others_page = tree->shown;
-    return SKIPPED;
+  if (tree->pass) {
+    unsigned spelling = spelling_of(tree);
+    if (spelling != tree->pass) {
+      if (!tree->spellings_met) tree->others_page = tree->loaded;
+      tree->spellings_met |= (uint8_t)spelling;
+      return SKIPPED;
+    }
   }
 #endif
   return WANTED;
@@ -848,9 +900,9 @@ static void look_ahead(lowtree *tree) {
   int verdict = SKIPPED;
   while (verdict == SKIPPED && has_cell(tree)) {
     read_cell(tree);
-    verdict = judge(tree);
+    verdict = classify(tree);
   }
-  tree->spent = verdict == WANTED ? NOTHING_SPENT : verdict == SKIPPED ? LEAF_SPENT : SEARCH_SPENT;
+  tree->exhausted = verdict == WANTED ? NOTHING_EXHAUSTED : verdict == SKIPPED ? LEAF_EXHAUSTED : SEARCH_EXHAUSTED;
   replay(tree, end);
 }
 
@@ -863,7 +915,7 @@ static lowtree_result finish(lowtree *tree, unsigned end) {
   tree->part_left = NO_LIMIT;
 #endif
   if (!end && !tree->fault) return LOWTREE_OK;
-  tree->left = tree->spilled = 0;
+  tree->left = tree->value_place = 0;
 #if LOWTREE_PARTS
   tree->parts_left = 0;
 #endif
@@ -881,22 +933,23 @@ static lowtree_result advance(lowtree *tree, int descended) {
   for (;;) {
     if (descended && tree->level > 0) locate_value(tree);
     else if (!step(tree)) descended = -1;
-    verdict = descended < 0 || tree->fault ? AFTER : judge(tree);
+    verdict = descended < 0 || tree->fault ? AFTER : classify(tree);
     descended = 0;
     if (verdict < WANTED) continue;
 #if LOWTREE_UNICODE
-    if (verdict == AFTER && tree->pass == EXACT_SPELLING && tree->others_page && !tree->fault) {
+    if (verdict == AFTER && tree->pass && tree->spellings_met >= 2 * tree->pass && !tree->fault) {
       /* The other spellings start in a known leaf, but guide words need the path to it. */
       unsigned top = begin_move(tree);
-      tree->pass = OTHER_SPELLINGS;
+      do tree->pass = (uint8_t)(2 * tree->pass);
+      while (!(tree->spellings_met & tree->pass));
       descended = 1;
-      if (!tree->words) tree->path_page[0] = tree->others_page;
-      descend(tree, tree->words && !tree->confined ? top : tree->level);
+      if (!tree->guides) tree->path_page[0] = tree->others_page;
+      descend(tree, tree->guides && !tree->confined ? top : tree->level);
       continue;
     }
 #endif
     if (verdict == AFTER) return finish(tree, UPPER_END);
-    if (tree->spilled && tree->search == EXACT && tree->level == 0) look_ahead(tree);
+    if (tree->value_place && tree->search == EXACT && tree->level == 0) look_ahead(tree);
     return finish(tree, NEITHER_END);
   }
 }
@@ -908,7 +961,7 @@ static lowtree_result first(lowtree *tree, unsigned level) {
   tree->upper = 0;
 #endif
 #if LOWTREE_UNICODE
-  tree->others_page = 0;
+  tree->spellings_met = 0;
 #endif
   descend(tree, level);
   return advance(tree, 1);
@@ -990,7 +1043,7 @@ static int step_back(lowtree *tree) {
       }
       if (tree->path_page[0] == tree->first_leaf) break;
       /* The guide word before the leaf is in the lowest page above that has guides behind it. */
-      while (tree->words) {
+      while (tree->guides) {
         uint16_t *child;
         REQUIRE(tree->level + 1 < tree->levels, 0);
         child = &tree->path_slot[++tree->level];
@@ -1030,7 +1083,7 @@ static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
 }
 
 /* Readies the position for steps either way, in key order. One that is off an end goes to that end. */
-static void loosen(lowtree *tree, unsigned end) {
+static void allow_both_ways(lowtree *tree, unsigned end) {
   unsigned top = begin_move(tree);
   tree->pass = ALL_SPELLINGS;
   if (end) {
@@ -1045,8 +1098,8 @@ static void loosen(lowtree *tree, unsigned end) {
 SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
   int verdict;
   if (tree->search == FINISHED) return LOWTREE_ABSENT;
-  loosen(tree, end);
-  do verdict = step_back(tree) ? judge(tree) : BEFORE;
+  allow_both_ways(tree, end);
+  do verdict = step_back(tree) ? classify(tree) : BEFORE;
   while (verdict == SKIPPED || verdict == AFTER);
   return finish(tree, verdict == WANTED ? NEITHER_END : LOWER_END);
 }
@@ -1058,7 +1111,7 @@ lowtree_result lowtree_previous(lowtree *tree) {
 
 lowtree_result lowtree_last(lowtree *tree) { return retreat(tree, UPPER_END); }
 
-static void lift_bounds(lowtree *tree) {
+static void remove_bounds(lowtree *tree) {
   tree->search = BROWSING;
   tree->from_length = 0;
   tree->to = NULL;
@@ -1068,8 +1121,8 @@ lowtree_result lowtree_browse(lowtree *tree) {
   unsigned end = tree->ended;
   if (tree->search == FINISHED) return LOWTREE_ABSENT;
   if (tree->search == BROWSING) return LOWTREE_OK;
-  loosen(tree, end);
-  lift_bounds(tree);
+  allow_both_ways(tree, end);
+  remove_bounds(tree);
   if (end || tree->fault) finish(tree, UPPER_END); /* there is no value to read */
   tree->ended = NEITHER_END;
   return (lowtree_result)tree->fault;
@@ -1077,7 +1130,7 @@ lowtree_result lowtree_browse(lowtree *tree) {
 
 lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length) {
   lowtree_result result = lowtree_range(tree, key, length, NULL, 0);
-  if (!tree->fault) lift_bounds(tree);
+  if (!tree->fault) remove_bounds(tree);
   return result;
 }
 
@@ -1121,7 +1174,7 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
   unsigned top = begin_search(tree, key, length, EXACT), level = top;
   size_t last = 0;
-  tree->limit = NO_LIMIT - 1; /* no cut yet, but is_spelled_exactly can tell the search by it */
+  tree->limit = NO_LIMIT - 1; /* no cut yet, but SEEKS_LONGEST_PREFIX can tell the search by it */
 #if LOWTREE_PARTS
   skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
 #endif
@@ -1151,8 +1204,8 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
 static int value_byte(lowtree *tree) {
   uint32_t code;
 #if LOWTREE_DENSE
-  if (tree->spilled == AT_RECORD) {
-    tree->spilled = IN_OVERFLOW;
+  if (tree->value_place == AT_RECORD) {
+    tree->value_place = IN_OVERFLOW;
     tree->left = NO_LIMIT;
     code = take_varint(tree);
     tree->coded = code & 1;
@@ -1316,7 +1369,7 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
 #else
   uint8_t *buffer = tree->page;
 #endif
-  tree->shown = *length = 0;
+  tree->loaded = *length = 0;
   if (capacity > 0) *text = 0;
   if (left == 0) return LOWTREE_ABSENT;
   if ((left -= CHECKSUM_SIZE) > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
@@ -1347,7 +1400,7 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
 lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity) {
   uint8_t fault = tree->fault, result;
   tree->kept = spare;
-  tree->kept_pages = tree->shown = tree->fault = 0;
+  tree->kept_pages = tree->loaded = tree->fault = 0;
   while (capacity >= tree->page_size && tree->root + tree->kept_pages < tree->first_overflow) {
     read_page(tree, tree->root + tree->kept_pages, spare);
     if (tree->fault) break;
@@ -1420,7 +1473,7 @@ lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capac
 }
 
 /* The header's fields are copied in two runs. This does not compile if the compiler has padded either. */
-typedef char fields_lie_as_in_the_header[offsetof(lowtree, symbol_count) - offsetof(lowtree, words) == MODES - 1 &&
+typedef char fields_lie_as_in_the_header[offsetof(lowtree, symbol_count) - offsetof(lowtree, guides) == MODES - 1 &&
                                          offsetof(lowtree, symbol_bytes) - offsetof(lowtree, page_size) == 36 ? 1 : -1];
 
 static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
@@ -1434,13 +1487,13 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
   if (version > LOWTREE_FORMAT) return LOWTREE_TOO_NEW;
   if (LOWTREE_FORMAT == 1) version = 1;
 
-  for (i = 0; i < MODES; i++) fields[offsetof(lowtree, words) + i] = header[MODES_AT + i];
+  for (i = 0; i < MODES; i++) fields[offsetof(lowtree, guides) + i] = header[MODES_AT + i];
   for (i = 0; i < (LOWTREE_FORMAT > 1 ? NUMBERS_SIZE : NUMBERS_SIZE - 8); i += 4) {
     *(uint32_t *)(void *)(fields + offsetof(lowtree, page_size) + i) = u32(header + NUMBERS_AT + i);
   }
   if (version == 1) tree->symbol_bytes = (uint32_t)tree->symbol_count * SYMBOL_SIZE;
   /* Version 2 has one more collation, and one more type of key. */
-  if (tree->words > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
+  if (tree->guides > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
       tree->levels < 1 || tree->levels > LOWTREE_MAX_LEVELS || tree->page_size < MIN_PAGE_SIZE ||
       tree->page_size > MAX_PAGE_SIZE || tree->longest_key >= tree->page_size) {
     return LOWTREE_CORRUPT;

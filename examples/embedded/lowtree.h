@@ -87,7 +87,7 @@ typedef int (*lowtree_read_fn)(void *context, uint64_t offset, uint8_t *buffer, 
  */
 typedef struct {
   /* The image. These are set even when lowtree_open returns LOWTREE_TOO_SMALL. */
-  uint8_t words, collation;
+  uint8_t guides, collation;
   uint8_t key_type;   /* LOWTREE_TEXT_KEYS, or one of the others above */
   uint8_t affinity;   /* how to read a user's query */
   uint8_t has_values; /* 0 for a set */
@@ -98,18 +98,18 @@ typedef struct {
   uint8_t value_parts; /* 0 if a value is a single one */
 
   uint8_t value_type; /* the current entry's, a lowtree_type */
-  uint8_t status, fault, search, ended, confined, spent, level, coded, spilled, repeated;
+  uint8_t status, fault, search, ended, confined, exhausted, level, coded, value_place, repeated;
 #if LOWTREE_FORMAT > 1 || LOWTREE_BROWSE
-  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper;
+  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper, spellings_met;
 #endif
 
   uint8_t *key;        /* the current entry's key, as the source spelled it */
   uint32_t key_length; /* in bytes */
 
-  /* A place in a page is counted in bits under LOWTREE_DENSE, and otherwise in bytes. `shown` is the number of `page`,
+  /* A place in a page is counted in bits under LOWTREE_DENSE, and otherwise in bytes. `loaded` is the number of `page`,
      or 0. What is being read lies in page `source`, from place `at`, and has `left` places. */
   uint8_t *page;
-  uint32_t shown, slot_count, cells_end, next_cell, source, at, left;
+  uint32_t loaded, slot_count, cells_end, next_cell, source, at, left;
   const uint8_t *from, *to;
   size_t from_length, symbol_left;
 #if LOWTREE_FORMAT > 1
@@ -196,8 +196,8 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
  */
 
 /*
- * The entries under one key; under the Unicode collation, first those that are spelled exactly so. For a unique key,
- * all this reads at most `levels` pages, and those of a value in overflow.
+ * The entries under one key; under the Unicode collation, first those that are spelled exactly so, and then those
+ * that differ only in case. For a unique key, this reads at most `levels` pages, and those of a value in overflow.
  */
 lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length);
 /* The entries whose keys start with `prefix`: under NOCASE in either case, and under Unicode once both are folded. */

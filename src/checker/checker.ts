@@ -3,11 +3,16 @@ import { corruptPage, LowtreeError } from '../errors.js';
 import { isSealed } from '../format/checksum.js';
 import { decodeMetadata, decodeTables, type Tables } from '../format/front.js';
 import { decodeHeader, frontSize, type Header, HEADER_SIZE, truncation } from '../format/header.js';
+import { counted } from '../messages.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import type { Watcher } from '../watcher.js';
-import { PAGES_A_REPORT, TreeChecker, type Violation } from './tree-checker.js';
+import { PAGES_PER_PROGRESS, TreeChecker, type Violation } from './tree-checker.js';
 
 export type { Violation };
+
+/** What erased flash, or a tool that pads to a sector, leaves after an image. */
+const PADDING_BYTES = [0x00, 0xff];
+const PADDING_READ_SIZE = 1 << 20;
 
 function violationOf(error: LowtreeError): Violation {
   return { page: error.page ?? 0, message: error.message.replace(/^page \d+ is corrupt: /, '') };
@@ -19,18 +24,13 @@ function collecting<T>(violations: Violation[], step: () => T): T | undefined {
     return step();
   } catch (error) {
     if (!(error instanceof LowtreeError) || error.code !== 'corrupt') throw error;
-    violations.push(violationOf(error));
-    return undefined;
+    return void violations.push(violationOf(error));
   }
 }
 
-function pagesPresent({ size }: SyncSource, { pages, pageSize }: Header): number {
-  return Math.min(pages, Math.floor(size / pageSize));
-}
-
-/** Returns the tables, if the pages can be read with them. */
+/** Returns the coding tables, if the pages can be read with them. */
 function checkFront(source: SyncSource, header: Header, violations: Violation[]): Tables | undefined {
-  const { rootPage, pageSize, pages } = header;
+  const { rootPage, pageSize } = header;
   const report = (page: number, message: string): number => violations.push({ page, message });
   const front = source.read(0, rootPage * pageSize);
   const tables = collecting(violations, () => decodeTables(header, front));
@@ -40,34 +40,18 @@ function checkFront(source: SyncSource, header: Header, violations: Violation[])
   const truncated = truncation(header, source.size);
   if (truncated) violations.push(violationOf(truncated));
   else if (front.length < rootPage * pageSize) report(0, 'the header is cut short');
-  if (source.size > pages * pageSize) report(pages, 'there are bytes after the last page');
   return tables;
 }
 
-/** The pages whose checksums are wrong. */
-function checkSeals(
-  source: SyncSource,
-  header: Header,
-  violations: Violation[],
-  watcher: Watcher,
-): Set<number> {
-  const { rootPage, pageSize, id } = header;
-  const unreadable = new Set<number>();
-  for (let number = rootPage, total = pagesPresent(source, header); number < total; number++) {
-    if (number % PAGES_A_REPORT === 0)
-      watcher.onProgress?.({ stage: 'Checking checksums', done: number, total });
-    const page = source.read(number * pageSize, pageSize);
-    if (page.length === pageSize && isSealed(page, number, id)) continue;
-    violations.push({
-      page: number,
-      message: page.length === pageSize ? 'its checksum is wrong' : 'it is missing or cut short',
-    });
-    unreadable.add(number);
+function isPaddingFrom(source: SyncSource, start: number): boolean {
+  for (let at = start; at < source.size; at += PADDING_READ_SIZE) {
+    const bytes = source.read(at, Math.min(PADDING_READ_SIZE, source.size - at));
+    if (bytes.length === 0 || !bytes.every((byte) => PADDING_BYTES.includes(byte))) return false;
   }
-  return unreadable;
+  return true;
 }
 
-/** Every violation, by page, and the header if it is sound. */
+/** Every violation, by page, and the header if it is valid. */
 export function checkImage(
   source: SyncSource,
   watcher: Watcher = {},
@@ -75,15 +59,29 @@ export function checkImage(
   const violations: Violation[] = [];
   const header = collecting(violations, () => decodeHeader(source.read(0, HEADER_SIZE)));
   if (!header) return { violations };
+  const { rootPage, pageSize, pages, id } = header;
   const tables = checkFront(source, header, violations);
-  const unreadable = checkSeals(source, header, violations, watcher);
-  const { pageSize } = header;
-  const soundPage = (number: number): Uint8Array | undefined =>
-    unreadable.has(number) || number >= pagesPresent(source, header)
-      ? undefined
-      : source.read(number * pageSize, pageSize);
+  const extra = source.size - pages * pageSize;
+  if (!isPaddingFrom(source, pages * pageSize))
+    violations.push({ page: pages, message: 'there are bytes after the last page, and not only 00 or ff' });
+  else if (extra > 0)
+    watcher.onNotice?.(`the image is followed by ${counted(extra, 'byte')} of padding, which readers ignore`);
+
+  const total = Math.min(pages, Math.floor(source.size / pageSize));
+  const damaged = new Set<number>();
+  for (let page = rootPage; page < total; page++) {
+    if (page % PAGES_PER_PROGRESS === 0)
+      watcher.onProgress?.({ stage: 'Checking checksums', done: page, total });
+    const bytes = source.read(page * pageSize, pageSize);
+    const isWhole = bytes.length === pageSize;
+    if (isWhole && isSealed(bytes, page, id)) continue;
+    violations.push({ page, message: isWhole ? 'its checksum is wrong' : 'it is missing or cut short' });
+    damaged.add(page);
+  }
+  const validPage = (page: number): Uint8Array | undefined =>
+    damaged.has(page) || page >= total ? undefined : source.read(page * pageSize, pageSize);
   if (tables)
-    collecting(violations, () => new TreeChecker(header, tables, soundPage, violations, watcher).run());
+    collecting(violations, () => new TreeChecker(header, tables, validPage, violations, watcher).run());
   return { header, violations: violations.sort((a, b) => a.page - b.page) };
 }
 

@@ -1,28 +1,15 @@
 /** The checker's decoder of tree pages: slow, strict, and written from the specification apart from the reader. */
 import type { Header } from '../format/header.js';
-import {
-  BLOB_KIND,
-  CHECKSUM_SIZE,
-  CODED_KIND,
-  INLINE_CODE,
-  KINDS,
-  MAX_VARINT_SIZE,
-  NIBBLE_MAX,
-  REAL_CODE,
-  SLOT_SIZE,
-  SPILLED_CODE,
-  type ValueType,
-} from '../format/spec.js';
-
-export class Malformed extends Error {}
+import * as spec from '../format/spec.js';
+import { Malformed, Scanner } from './scanner.js';
 
 /** A value as its cell has it. Only one of the fields is there, and none for NULL and numbers. */
 export interface ParsedValue {
-  plain?: { bytes: Uint8Array; isBlob: boolean };
-  compressed?: { bytes: Uint8Array; isBlob: boolean };
-  spill?: { kind: number; length: number; page: number; offset: number };
+  /** `kind` is as in a value's code. */
+  inline?: { kind: number; bytes: Uint8Array };
+  overflow?: { kind: number; length: number; page: number; offset: number };
   /** In a dense image. */
-  reference?: { type: ValueType; page: number; offset: number; units: number };
+  reference?: { type: spec.ValueType; page: number; offset: number; units: number };
 }
 
 export interface ParsedCell {
@@ -38,98 +25,74 @@ export interface ParsedPage {
   cells: ParsedCell[];
 }
 
-/** Parses a guide word's value from `at` of a dense image's page, and says where it ends. */
-export type DenseValueParser = (
+/**
+ * Checks what surrounds a page's cells, and gives a scanner of them and the bit that each slot points at. Slots run
+ * backwards, so the next one to meet is the last of the list.
+ */
+export function openPage(
   bytes: Uint8Array,
-  at: number,
-  end: number,
-  key: Uint8Array,
-) => [ParsedValue, number];
-
-class Scanner {
-  constructor(
-    readonly bytes: Uint8Array,
-    public at: number,
-    public end: number,
-  ) {}
-
-  /** Returns where the skipped bytes start. */
-  skip(length: number): number {
-    if (this.at + length > this.end) throw new Malformed('a cell runs past the end of the cells');
-    return (this.at += length) - length;
-  }
-
-  fixed(length: number): number {
-    let value = 0;
-    for (let start = this.skip(length), i = length - 1; i >= 0; i--)
-      value = value * 256 + this.bytes[start + i];
-    return value;
-  }
-
-  varint(): number {
-    for (let i = 0, value = 0; i < MAX_VARINT_SIZE; i++) {
-      const byte = this.fixed(1);
-      value += (byte & 0x7f) << (7 * i);
-      if (byte < 0x80 && (byte > 0 || i === 0)) return value;
-      if (byte === 0) break;
-    }
-    throw new Malformed('a varint is too long');
-  }
+  isDenseLeaf: boolean,
+): { scanner: Scanner; slots: number[]; level: number; firstChild: number } {
+  const [size, bitsAUnit] = isDenseLeaf ? [spec.DENSE_SLOT_SIZE, 1] : [spec.SLOT_SIZE, 8];
+  const scanner = new Scanner(bytes, 0, 8 * bytes.length);
+  const [level, slotCount, end] = [
+    scanner.unsigned(1),
+    scanner.unsigned(2),
+    bitsAUnit * scanner.unsigned(size),
+  ];
+  const firstChild = level > 0 ? scanner.unsigned(4) : 0;
+  const slotsAt = bytes.length - spec.CHECKSUM_SIZE - size * slotCount;
+  if (end < scanner.at || end > 8 * slotsAt) throw new Malformed('its cells and slots overlap');
+  if (bytes.subarray(Math.ceil(end / 8), slotsAt).some((byte) => byte !== 0))
+    throw new Malformed('its free space is not zero');
+  const slotScanner = new Scanner(bytes, 8 * slotsAt, scanner.end);
+  const slots = Array.from({ length: slotCount }, () => bitsAUnit * slotScanner.unsigned(size));
+  scanner.end = end;
+  return { scanner, slots, level, firstChild };
 }
 
-function parseValue(scanner: Scanner): ParsedValue {
+function parsePlainValue(scanner: Scanner): ParsedValue {
   const code = scanner.varint();
-  const kind = code % KINDS;
-  if (code >= INLINE_CODE) {
-    const bytes = scanner.bytes.subarray(scanner.skip((code - INLINE_CODE - kind) / KINDS), scanner.at);
-    const inline = { bytes, isBlob: (kind & BLOB_KIND) !== 0 };
-    return kind & CODED_KIND ? { compressed: inline } : { plain: inline };
-  }
-  if (code >= SPILLED_CODE)
-    return { spill: { kind, length: scanner.fixed(4), page: scanner.fixed(4), offset: scanner.fixed(2) } };
-  if (code > REAL_CODE) throw new Malformed(`a value has the unknown code ${code}`);
-  scanner.skip(Math.min(code, 8));
+  const kind = code % spec.KINDS;
+  if (code >= spec.INLINE_CODE)
+    return { inline: { kind, bytes: scanner.bytes((code - spec.INLINE_CODE) >> 2) } };
+  if (code >= spec.SPILLED_CODE)
+    return {
+      overflow: { kind, length: scanner.unsigned(4), page: scanner.unsigned(4), offset: scanner.unsigned(2) },
+    };
+  if (code > spec.REAL_CODE) throw new Malformed(`a value has the unknown code ${code}`);
+  scanner.skip(8 * Math.min(code, 8));
   return {};
 }
 
-/** Any tree page but a dense leaf. */
-export function parsePage(bytes: Uint8Array, header: Header, parseDense?: DenseValueParser): ParsedPage {
-  const scanner = new Scanner(bytes, 0, bytes.length);
-  const [level, slotCount, end] = [scanner.fixed(1), scanner.fixed(2), scanner.fixed(2)];
-  const firstChild = level > 0 ? scanner.fixed(4) : 0;
-  const slotsAt = bytes.length - CHECKSUM_SIZE - SLOT_SIZE * slotCount;
-  if (end < scanner.at || end > slotsAt) throw new Malformed('its cells and slots overlap');
-  if (bytes.subarray(end, slotsAt).some((byte) => byte !== 0))
-    throw new Malformed('its free space is not zero');
-  const slotScanner = new Scanner(bytes, slotsAt, bytes.length);
-  // Slots run backwards, so the next one to meet is the last of this list.
-  const slots = Array.from({ length: slotCount }, () => slotScanner.fixed(SLOT_SIZE));
-
+/** Any tree page but a dense leaf. A dense image has its own `parseValue`. */
+export function parsePage(
+  bytes: Uint8Array,
+  header: Header,
+  parseValue: (scanner: Scanner, key: Uint8Array) => ParsedValue = parsePlainValue,
+): ParsedPage {
+  const { scanner, slots, level, firstChild } = openPage(bytes, false);
+  const isSortForm = header.version > 1 && level > 0 && header.guides === 'prefix';
+  const hasValues = header.hasValues && (level === 0 || header.guides === 'word');
   const cells: ParsedCell[] = [];
-  let previous = new Uint8Array(0);
-  for (scanner.end = end; scanner.at < end;) {
+  for (let previous = new Uint8Array(0); scanner.at < scanner.end;) {
     const slotted = slots.at(-1) === scanner.at;
     if (slotted) slots.pop();
     else if (level > 0) throw new Malformed('a guide has no slot');
 
-    const head = level > 0 ? scanner.varint() : scanner.fixed(1);
-    let [shared, own] = level > 0 ? [0, head >> 1] : [head >> 4, head & NIBBLE_MAX];
-    if (level === 0 && shared === NIBBLE_MAX) shared += scanner.varint();
-    if (level === 0 && own === NIBBLE_MAX) own += scanner.varint();
+    const head = level > 0 ? scanner.varint() : scanner.unsigned(1);
+    let [shared, own] = level > 0 ? [0, head >> 1] : [head >> 4, head & spec.NIBBLE_MAX];
+    if (level === 0 && shared === spec.NIBBLE_MAX) shared += scanner.varint();
+    if (level === 0 && own === spec.NIBBLE_MAX) own += scanner.varint();
     if (shared > (slotted ? 0 : previous.length)) throw new Malformed('a key shares bytes that it cannot');
-    const isSortForm = header.version > 1 && level > 0 && header.guides === 'prefix';
-    if (shared + own > (isSortForm ? end : header.longestKey))
+    if (!isSortForm && shared + own > header.longestKey)
       throw new Malformed('a key is longer than the header allows');
+    const start = scanner.skip(8 * own) / 8 - shared;
     const key = new Uint8Array(shared + own);
-    for (let i = 0, start = scanner.skip(own) - shared; i < key.length; i++)
-      key[i] = i < shared ? previous[i] : bytes[start + i];
-
-    const cell: ParsedCell = { key: (previous = key), repeated: level > 0 && head % 2 === 1 };
-    if (header.hasValues && (level === 0 || header.guides === 'word')) {
-      if (parseDense) [cell.value, scanner.at] = parseDense(bytes, scanner.at, end, key);
-      else cell.value = parseValue(scanner);
-    }
-    cells.push(cell);
+    for (let i = 0; i < key.length; i++) key[i] = i < shared ? previous[i] : bytes[start + i];
+    const value = hasValues ? parseValue(scanner, key) : undefined;
+    scanner.padding();
+    cells.push({ key: (previous = key), repeated: level > 0 && head % 2 === 1, value });
   }
   if (slots.length > 0) throw new Malformed('a slot points at no cell');
   return { level, firstChild, cells };

@@ -1,13 +1,12 @@
 /** Walks the tree, and checks its shape, its keys' order and its guides. */
-import { decodeParts } from '../format/composite-key.js';
 import type { Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
-import { decodeKey } from '../format/keys.js';
 import { Tokens } from '../format/tokens.js';
 import type { Watcher } from '../watcher.js';
 import { DenseParser } from './strict-dense-parser.js';
-import { Malformed, type ParsedCell, type ParsedPage, parsePage } from './strict-parser.js';
+import { Malformed } from './scanner.js';
+import { type ParsedCell, type ParsedPage, parsePage } from './strict-parser.js';
 import { ValueChecker } from './value-checker.js';
 
 export interface Violation {
@@ -15,7 +14,7 @@ export interface Violation {
   message: string;
 }
 
-export const PAGES_A_REPORT = 256;
+export const PAGES_PER_PROGRESS = 256;
 
 export class TreeChecker {
   private readonly order: KeyOrder;
@@ -28,14 +27,14 @@ export class TreeChecker {
   /** False once a subtree has been skipped, after which totals prove nothing. */
   private complete: boolean = true;
   private previousKey: Uint8Array | undefined;
-  /** A guide that waits for the entry after it to be judged. */
-  private waiting: { page: number; guide: ParsedCell; before: Uint8Array | undefined } | undefined;
+  /** A guide that can be checked only once the entry after it is known. */
+  private pendingGuide: { page: number; guide: ParsedCell; before: Uint8Array | undefined } | undefined;
 
   constructor(
     private readonly header: Header,
     private readonly tables: Tables,
     /** Gives nothing for a page that is missing, or whose checksum is wrong. */
-    private readonly soundPage: (number: number) => Uint8Array | undefined,
+    private readonly validPage: (number: number) => Uint8Array | undefined,
     private readonly violations: Violation[],
     private readonly watcher: Watcher,
   ) {
@@ -47,13 +46,13 @@ export class TreeChecker {
       new Tokens(dense.valueTokens, 'values');
       this.dense = new DenseParser(header, dense);
     }
-    this.values = new ValueChecker(header, tables, this.dense, soundPage);
+    this.values = new ValueChecker(header, tables, this.dense, validPage);
   }
 
   run(): void {
     const { rootPage, levels, firstOverflow, entries, pages } = this.header;
     this.checkSubtree(rootPage, levels - 1, 0);
-    this.judgeWaiting(undefined);
+    this.checkPendingGuide(undefined);
     if (!this.complete) return;
     if (this.pagesMet !== firstOverflow - rootPage)
       this.report(0, `the tree reaches ${this.pagesMet} of its ${firstOverflow - rootPage} pages`);
@@ -78,30 +77,34 @@ export class TreeChecker {
     if (this.complete && expected !== undefined && number > expected)
       this.report(parent, `its children skip page ${expected}`);
     this.nextOnLevel[level] = number + 1;
-    const bytes = this.soundPage(number);
+    const bytes = this.validPage(number);
     if (!bytes) return undefined;
+    const { dense, header } = this;
+    const page = this.reporting(number, () =>
+      dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue),
+    );
+    if (!page || page.level === level) return page;
+    return void this.report(number, `it says level ${page.level} at the depth of level ${level}`);
+  }
+
+  private reporting<T>(page: number, step: () => T): T | undefined {
     try {
-      const { dense, header } = this;
-      const page =
-        dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue);
-      if (page.level === level) return page;
-      this.report(number, `it says level ${page.level} at the depth of level ${level}`);
+      return step();
     } catch (error) {
       if (!(error instanceof Malformed)) throw error;
-      this.report(number, error.message);
+      return void this.report(page, error.message);
     }
-    return undefined;
   }
 
   private checkSubtree(number: number, level: number, parent: number): void {
     const page = this.parse(number, level, parent);
     if (!page) {
       this.complete = false;
-      this.previousKey = this.waiting = undefined;
-      this.values.loseTrack();
+      this.previousKey = this.pendingGuide = undefined;
+      this.values.forgetPosition();
       return;
     }
-    if (++this.pagesMet % PAGES_A_REPORT === 0) {
+    if (++this.pagesMet % PAGES_PER_PROGRESS === 0) {
       this.watcher.onProgress?.({
         stage: 'Checking the tree',
         done: this.entriesMet,
@@ -114,46 +117,36 @@ export class TreeChecker {
     page.cells.forEach((guide, i) => {
       const before = this.previousKey;
       if (this.header.guides === 'word') this.checkEntry(number, guide);
-      else if (this.waiting) this.report(number, 'two of its guides have no entry between them');
-      this.waiting = { page: number, guide, before };
+      else if (this.pendingGuide) this.report(number, 'two of its guides have no entry between them');
+      this.pendingGuide = { page: number, guide, before };
       this.checkSubtree(page.firstChild + i + 1, level - 1, number);
     });
   }
 
-  private checkEntry(number: number, cell: ParsedCell): void {
-    const { key } = cell;
+  private checkEntry(number: number, { key, value }: ParsedCell): void {
     this.entriesMet++;
-    const { keyType } = this.header;
-    const isMalformed =
-      keyType === 'composite'
-        ? decodeParts(this.tables.parts.length, key, 0, key.length) === undefined
-        : keyType === 'tagged' && decodeKey(keyType, key, 0, key.length) === undefined;
-    if (isMalformed) this.report(number, 'a key is malformed');
+    if (!this.order.bytewise && this.order.decode(key, 0, key.length) === undefined)
+      this.report(number, 'a key is malformed');
     if (this.previousKey && this.order.compareKeys(this.previousKey, key) > 0)
       this.report(number, 'a key is out of order');
-    this.judgeWaiting(key);
+    this.checkPendingGuide(key);
     this.previousKey = key;
-    try {
-      if (cell.value) this.values.check(cell.value, key);
-    } catch (error) {
-      if (!(error instanceof Malformed)) throw error;
-      this.report(number, error.message);
-    }
+    if (value) this.reporting(number, () => this.values.check(value, key));
   }
 
-  private judgeWaiting(after: Uint8Array | undefined): void {
-    if (!this.waiting) return;
-    const { page, guide, before } = this.waiting;
-    this.waiting = undefined;
+  private checkPendingGuide(after: Uint8Array | undefined): void {
+    if (!this.pendingGuide) return;
+    const { page, guide, before } = this.pendingGuide;
+    this.pendingGuide = undefined;
     const { order, header } = this;
-    const words = header.guides === 'word';
-    const form = words || header.version === 1 ? order.sortForm(guide.key) : guide.key;
+    const isWord = header.guides === 'word';
+    const form = isWord || header.version === 1 ? order.sortForm(guide.key) : guide.key;
     const compare = (key: Uint8Array): number => order.compareWithForm(key, 0, key.length, form, form.length);
     const left = before ? compare(before) : -1;
     const right = after ? -compare(after) : -1;
-    if (!words && (left > 0 || right > 0 || !after || (left === 0 && right !== 0))) {
+    if (!isWord && (left > 0 || right > 0 || !after || (left === 0 && right !== 0))) {
       this.report(page, 'a guide does not lie between its neighbours');
-    } else if ((before || this.complete) && guide.repeated !== (left === 0 || (words && right === 0))) {
+    } else if ((before || this.complete) && guide.repeated !== (left === 0 || (isWord && right === 0))) {
       this.report(page, "a guide's mark of a repeated key is wrong");
     }
   }

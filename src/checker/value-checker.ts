@@ -3,27 +3,29 @@ import { longVarint, longVarintSize } from '../format/bytes.js';
 import type { Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { BLOB_KIND, CHECKSUM_SIZE, CODED_KIND, MAX_VALUE_BYTES, RECORD_SIZE_UNIT } from '../format/spec.js';
-import { expand, expandedLength } from '../format/symbols.js';
+import { expand } from '../format/symbols.js';
 import { decodeValueParts } from '../format/value-parts.js';
-import { BitScanner, type DenseParser, typedValue } from './strict-dense-parser.js';
-import { Malformed, type ParsedValue } from './strict-parser.js';
+import { Malformed, Scanner } from './scanner.js';
+import { type DenseParser, typedValue } from './strict-dense-parser.js';
+import type { ParsedValue } from './strict-parser.js';
 
 /** A Set holds at most 2^24 items. */
 const MOST_REMEMBERED = 2 ** 23;
+const NO_BYTES = new Uint8Array(0);
 
 /** Places in the overflow are counted in bytes from its start, checksums left out. */
 export class ValueChecker {
   private readonly room: number;
   /** Where the values met so far end; not known for a while once some have been skipped. */
   private end: number | undefined = 0;
-  /** The references found sound that are so under any key. */
-  private readonly sound: Set<string> = new Set();
+  /** The references that have been checked, and whose records do not quote the key. */
+  private readonly validReferences: Set<string> = new Set();
 
   constructor(
     private readonly header: Header,
     private readonly tables: Tables,
     private readonly dense: DenseParser | undefined,
-    private readonly soundPage: (number: number) => Uint8Array | undefined,
+    private readonly validPage: (number: number) => Uint8Array | undefined,
   ) {
     this.room = header.pageSize - CHECKSUM_SIZE;
   }
@@ -33,47 +35,44 @@ export class ValueChecker {
     return this.end === undefined ? undefined : this.header.firstOverflow + Math.ceil(this.end / this.room);
   }
 
-  loseTrack(): void {
+  forgetPosition(): void {
     this.end = undefined;
   }
 
   /** Values come in key order. Throws Malformed. */
-  check(value: ParsedValue, key: Uint8Array): void {
-    if (value.reference) return this.checkReference(value.reference, key);
-    if (value.spill) return this.checkSpill(value.spill);
+  check({ reference, overflow, inline }: ParsedValue, key: Uint8Array): void {
+    if (reference) return this.checkReference(reference, key);
+    if (overflow) return this.checkOverflow(overflow, key);
     const { valueParts, symbols } = this.tables;
-    let { plain } = value;
-    if (value.compressed) {
-      const { bytes, isBlob } = value.compressed;
-      const length = expandedLength(symbols, bytes, 0, bytes.length);
-      if (length < 0 || length > MAX_VALUE_BYTES) throw new Malformed('a compressed value is malformed');
-      plain = { bytes: new Uint8Array(valueParts > 0 ? length : 0), isBlob };
-      if (valueParts > 0) expand(symbols, bytes, 0, bytes.length, plain.bytes);
-    }
-    if (valueParts > 0 && !(plain?.isBlob && decodeValueParts(valueParts, plain.bytes)))
+    const { kind = 0, bytes = NO_BYTES } = inline ?? {};
+    const plain = kind & CODED_KIND ? expand(symbols, bytes, 0, bytes.length) : bytes;
+    if (!plain) throw new Malformed('a compressed value is malformed');
+    if (valueParts > 0 && !(kind & BLOB_KIND && decodeValueParts(valueParts, plain)))
       throw new Malformed("a value's parts are malformed");
   }
 
-  private checkSpill({ kind, length, page, offset }: NonNullable<ParsedValue['spill']>): void {
+  private checkOverflow(
+    { kind, length, page, offset }: Required<ParsedValue>['overflow'],
+    key: Uint8Array,
+  ): void {
     const start = this.place(page, offset, length);
     const follows = start === (this.end ?? start);
     this.end = start + length;
-    if (!follows) throw new Malformed('a spilled value does not follow the one before it');
+    if (!follows) throw new Malformed('a value in overflow does not follow the one before it');
     const bytes = kind & CODED_KIND || this.tables.valueParts > 0 ? this.gather(start, length) : undefined;
-    const whole = bytes && { bytes, isBlob: (kind & BLOB_KIND) !== 0 };
-    if (whole) this.check(kind & CODED_KIND ? { compressed: whole } : { plain: whole }, bytes);
+    if (bytes) this.check({ inline: { kind, bytes } }, key);
   }
 
   private checkReference(
-    { type, page, offset, units }: NonNullable<ParsedValue['reference']>,
+    { type, page, offset, units }: Required<ParsedValue>['reference'],
     key: Uint8Array,
   ): void {
     const name = `${type} ${page} ${offset} ${units}`;
-    if (this.sound.has(name)) return;
+    if (this.validReferences.has(name)) return;
     const number = this.header.firstOverflow + page;
     const start = this.place(number, offset, 1);
-    const first = this.soundPage(number);
-    if (!first) return this.loseTrack();
+    const first = this.validPage(number);
+    if (!first) return this.forgetPosition();
     const head = longVarint(first, offset, this.room);
     const [isCoded, count] = [head % 2 === 1, Math.floor(head / 2)];
     const length = isCoded ? Math.ceil(count / 8) : count;
@@ -85,12 +84,10 @@ export class ValueChecker {
 
     const body = this.gather(start + size - length, length);
     if (!body) return;
-    const [bytes, quotesKey] = isCoded
-      ? this.dense!.decode(new BitScanner(body, 0, count), key)
-      : [body, false];
+    const [bytes, quotesKey] = isCoded ? this.dense!.decode(new Scanner(body, 0, count), key) : [body, false];
     this.check(typedValue(type, bytes), key);
-    if (this.sound.size === MOST_REMEMBERED) this.sound.clear();
-    if (!quotesKey) this.sound.add(name);
+    if (this.validReferences.size === MOST_REMEMBERED) this.validReferences.clear();
+    if (!quotesKey) this.validReferences.add(name);
   }
 
   /** Where `size` bytes start, of which `valueBytes` are a value's own. */
@@ -109,7 +106,7 @@ export class ValueChecker {
     const { room, header } = this;
     const pages: Uint8Array[] = [];
     for (let index = Math.floor(start / room); index * room < start + length; index++) {
-      const page = this.soundPage(header.firstOverflow + index);
+      const page = this.validPage(header.firstOverflow + index);
       if (!page) return undefined;
       pages.push(page);
     }

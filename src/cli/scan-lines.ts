@@ -13,24 +13,11 @@ const FLUSH_BYTES = 1 << 18;
 const [TAB, LINE_FEED, SPACE, DELETE] = [0x09, 0x0a, 0x20, 0x7f];
 /** The first byte of U+0080 to U+00BF, among which are the second set of control characters. */
 const C1_LEAD = 0xc2;
-const ONES = 0x01010101;
-const HIGH_BITS = 0x80808080;
 
 /** Whether a batch's keys print as they are: each is UTF-8, and has no control character. */
-function arePrintable({ keys, keyWords, keyOffsets, count }: Batch): boolean {
+function arePrintable({ keys, keyOffsets, count }: Batch): boolean {
   const end = keyOffsets[count];
-  let at = 0;
-  // Four bytes at a time, until one may be below a space, or DELETE, or C1_LEAD.
-  for (; at + 4 <= end; at += 4) {
-    const word = keyWords.getInt32(at, true);
-    const [deletes, leads] = [word ^ (DELETE * ONES), word ^ (C1_LEAD * ONES)];
-    if (
-      (((word - SPACE * ONES) & ~word) | ((deletes - ONES) & ~deletes) | ((leads - ONES) & ~leads)) &
-      HIGH_BITS
-    )
-      break;
-  }
-  for (; at < end; at++) {
+  for (let at = 0; at < end; at++) {
     if (keys[at] < SPACE || keys[at] === DELETE || (keys[at] === C1_LEAD && keys[at + 1] < 0xa0))
       return false;
   }
@@ -43,14 +30,14 @@ function arePrintable({ keys, keyWords, keyOffsets, count }: Batch): boolean {
 class Lines {
   length: number = 0;
   private bytes: Buffer = Buffer.allocUnsafeSlow(2 * FLUSH_BYTES);
-  private words: DataView = wordView(this.bytes);
+  private view: DataView = wordView(this.bytes);
 
   constructor(private readonly raw: boolean) {}
 
   /** Each of these ends its field with `after`. */
-  putKey({ keyWords, keyOffsets }: Batch, index: number, after: number): void {
+  putKey({ keyView, keyOffsets }: Batch, index: number, after: number): void {
     this.reserve(keyOffsets[index + 1] - keyOffsets[index]);
-    this.length = copyWords(keyWords, keyOffsets[index], keyOffsets[index + 1], this.words, this.length);
+    this.length = copyWords(keyView, keyOffsets[index], keyOffsets[index + 1], this.view, this.length);
     this.bytes[this.length++] = after;
   }
 
@@ -74,7 +61,7 @@ class Lines {
   private reserve(field: number): void {
     if (this.length + field < this.bytes.length) return;
     this.bytes = Buffer.concat([this.bytes], this.length + field + FLUSH_BYTES);
-    this.words = wordView(this.bytes);
+    this.view = wordView(this.bytes);
   }
 }
 

@@ -12,7 +12,7 @@ export function golombBits(value: number, order: number): number {
 
 /** A Golomb number has at most this many bits after its zeros. */
 const MOST_GOLOMB_BITS = 31;
-/** What `peek` gives: four bytes, less the seven bits of the first that may be spent. */
+/** What `peek` gives: four bytes, less the seven bits of the first that may have been read. */
 export const PEEK_BITS = 25;
 
 /** Reads zeros past the end of its bytes, so callers check `at` once after several reads. */

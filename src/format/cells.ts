@@ -1,19 +1,11 @@
 /** The cells and slots of interior pages, and of leaves that are not dense. Apart from `isWellFormed`, these trust the page. */
 import { u16, varint, varintSize } from './bytes.js';
 import type { Header } from './header.js';
-import {
-  CELLS_END_AT,
-  CHECKSUM_SIZE,
-  INTERIOR_CELLS_AT,
-  LEAF_CELLS_AT,
-  LEVEL_AT,
-  NIBBLE_MAX,
-  REAL_CODE,
-  SLOT_COUNT_AT,
-  SLOT_SIZE,
-  SPILLED_CODE,
-} from './spec.js';
+import * as spec from './spec.js';
 import { valueSize } from './value-code.js';
+
+// Local constants are folded into the compiled code, which imported ones are not.
+const { CHECKSUM_SIZE, NIBBLE_MAX, SLOT_COUNT_AT, SLOT_SIZE } = spec;
 
 export function slotCount(page: Uint8Array): number {
   return u16(page, SLOT_COUNT_AT);
@@ -63,10 +55,10 @@ export class Cell {
   }
 }
 
-const probe = new Cell();
+const scratchCell = new Cell();
 
 /**
- * Whether every cell and slot lies where it should, so that a search cannot stray. In a dense image,
+ * Whether every cell and slot lies where it should, so that a search cannot leave the page. In a dense image,
  * `afterValue` gives the offset after a guide word's value.
  */
 export function isWellFormed(
@@ -74,27 +66,27 @@ export function isWellFormed(
   { version, guides, hasValues, longestKey }: Header,
   afterValue?: (at: number) => number,
 ): boolean {
-  const leaf = page[LEVEL_AT] === 0;
+  const leaf = page[spec.LEVEL_AT] === 0;
   const hasValue = hasValues && (leaf || guides === 'word');
   const longest = version > 1 && !leaf && guides === 'prefix' ? page.length : longestKey;
   const slots = slotCount(page);
-  const end = u16(page, CELLS_END_AT);
+  const end = u16(page, spec.CELLS_END_AT);
   if (end > page.length - CHECKSUM_SIZE - SLOT_SIZE * slots) return false;
 
-  let at = leaf ? LEAF_CELLS_AT : INTERIOR_CELLS_AT;
+  let at = leaf ? spec.LEAF_CELLS_AT : spec.INTERIOR_CELLS_AT;
   let slotsMet = 0;
   for (let keyLength = 0; at < end;) {
     const slotted = slotsMet < slots && slot(page, slotsMet) === at;
     if (slotted) slotsMet++;
-    if (leaf) probe.readLeaf(page, at);
-    else probe.readGuide(page, at);
-    if (leaf ? probe.shared > (slotted ? 0 : keyLength) : !slotted) return false;
-    keyLength = (leaf ? probe.shared : 0) + probe.keyEnd - probe.keyStart;
-    if (keyLength > longest || probe.keyEnd > end) return false;
-    at = probe.keyEnd;
+    if (leaf) scratchCell.readLeaf(page, at);
+    else scratchCell.readGuide(page, at);
+    if (leaf ? scratchCell.shared > (slotted ? 0 : keyLength) : !slotted) return false;
+    keyLength = (leaf ? scratchCell.shared : 0) + scratchCell.keyEnd - scratchCell.keyStart;
+    if (keyLength > longest || scratchCell.keyEnd > end) return false;
+    at = scratchCell.keyEnd;
     if (!hasValue) continue;
     const code = afterValue ? 0 : varint(page, at);
-    if (code > REAL_CODE && code < SPILLED_CODE) return false;
+    if (code > spec.REAL_CODE && code < spec.SPILLED_CODE) return false;
     at = afterValue ? afterValue(at) : at + valueSize(code);
   }
   return at === end && slotsMet === slots;

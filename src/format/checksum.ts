@@ -27,7 +27,7 @@ export function crc32(bytes: Uint8Array, length: number, seed: number = 0): numb
   return ~crc >>> 0;
 }
 
-/** The seed makes a sound page fail in the wrong place or the wrong image. */
+/** The seed makes a valid page fail in the wrong place or the wrong image. */
 function pageChecksum(page: Uint8Array, number: number, imageId: number): number {
   return crc32(page, page.length - CHECKSUM_SIZE, imageId ^ number);
 }

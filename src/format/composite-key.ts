@@ -93,11 +93,11 @@ export function encodeParts(parts: readonly Value[], count: number): Uint8Array 
   );
 }
 
-let opened = new Uint8Array(256);
+let unescaped = new Uint8Array(256);
 
 function decodeClosed(bytes: Uint8Array, start: number, end: number): Value | undefined {
-  if (opened.length < end - start) opened = new Uint8Array(end - start);
-  const tag = (opened[0] = bytes[start++]);
+  if (unescaped.length < end - start) unescaped = new Uint8Array(end - start);
+  const tag = (unescaped[0] = bytes[start++]);
   if (tag === NULL_TAG) return null;
   if (tag > BLOB_TAG) return undefined;
   let length = 1;
@@ -105,17 +105,17 @@ function decodeClosed(bytes: Uint8Array, start: number, end: number): Value | un
     while (start < end - 1) {
       const escaped = bytes[start] === PART_ESCAPE;
       if (escaped && bytes[++start] !== PART_ESCAPE && bytes[start] !== PART_ESCAPE + 1) return undefined;
-      opened[length++] = bytes[start++] - Number(escaped);
+      unescaped[length++] = bytes[start++] - Number(escaped);
     }
   } else {
     const marker = widthOf(tag) === 0 ? -1 : start + widthOf(tag);
     for (; start < end; start++) {
-      if (start !== marker) opened[length++] = bytes[start];
+      if (start !== marker) unescaped[length++] = bytes[start];
       else if (bytes[start] > FRACTION) return undefined;
-      else if (bytes[start] !== PART_END && bytes[start] !== FRACTION) opened[length++] = bytes[start] - 1;
+      else if (bytes[start] !== PART_END && bytes[start] !== FRACTION) unescaped[length++] = bytes[start] - 1;
     }
   }
-  return decodeKey('tagged', opened, 0, length);
+  return decodeKey('tagged', unescaped, 0, length);
 }
 
 /** The `count` parts in these bytes, or undefined if they are malformed. */

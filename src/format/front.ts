@@ -72,18 +72,9 @@ export function encodeTables(
     putU32(head, KEY_TOKENS_LENGTH_AT, dense.keyTokens.length);
     putU32(head, VALUE_TOKENS_LENGTH_AT, dense.valueTokens.length);
   }
-  const modes = parts.flatMap((part) => [
-    COLLATIONS.indexOf(part.collation),
-    AFFINITIES.indexOf(part.affinity),
-  ]);
-  return joinBytes(
-    head,
-    modes,
-    symbols,
-    foldTable,
-    dense?.keyTokens ?? NOTHING,
-    dense?.valueTokens ?? NOTHING,
-  );
+  const modes = parts.map((part) => [COLLATIONS.indexOf(part.collation), AFFINITIES.indexOf(part.affinity)]);
+  const tokens = dense ? [dense.keyTokens, dense.valueTokens] : [];
+  return joinBytes(head, ...modes, symbols, foldTable, ...tokens);
 }
 
 function requireSymbols(symbols: Uint8Array): Uint8Array {
@@ -114,7 +105,7 @@ export function decodeTables(header: Header, front: Uint8Array): Tables {
   const foldTable = take(u16(bytes, FOLD_LENGTH_AT));
   const keyTokens = take(u32(bytes, KEY_TOKENS_LENGTH_AT));
   const valueTokens = take(u32(bytes, VALUE_TOKENS_LENGTH_AT));
-  const sound =
+  const isValid =
     at === bytes.length &&
     isDense <= 1 &&
     partCount <= MAX_KEY_PARTS &&
@@ -125,15 +116,11 @@ export function decodeTables(header: Header, front: Uint8Array): Tables {
     pageBits <= MAX_PAGE_BITS &&
     lengthOrder <= MAX_LENGTH_ORDER &&
     (isDense ? symbols.length : keyTokens.length + valueTokens.length) === 0;
-  if (!sound) throw corruptPage(0, "the tables' fields contradict each other");
-  const dense = { valueType: VALUE_TYPES[valueType], pageBits, lengthOrder, keyTokens, valueTokens };
-  return {
-    parts,
-    valueParts,
-    symbols: requireSymbols(symbols),
-    foldTable,
-    dense: isDense ? dense : undefined,
-  };
+  if (!isValid) throw corruptPage(0, "the tables' fields contradict each other");
+  const dense = isDense
+    ? { valueType: VALUE_TYPES[valueType], pageBits, lengthOrder, keyTokens, valueTokens }
+    : undefined;
+  return { parts, valueParts, symbols: requireSymbols(symbols), foldTable, dense };
 }
 
 export function encodeMetadata(metadata: Metadata): Uint8Array {

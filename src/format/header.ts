@@ -55,11 +55,8 @@ export interface Header extends Record<(typeof NUMBERS)[number], number> {
 }
 
 /** The bytes before the root: the header, the tables and the metadata. */
-export function frontSize({
-  tableBytes,
-  metadataBytes,
-}: Pick<Header, 'tableBytes' | 'metadataBytes'>): number {
-  return HEADER_SIZE + tableBytes + metadataBytes;
+export function frontSize(sizes: Pick<Header, 'tableBytes' | 'metadataBytes'>): number {
+  return HEADER_SIZE + sizes.tableBytes + sizes.metadataBytes;
 }
 
 export function encodeHeader(header: Header): Uint8Array {
@@ -119,7 +116,7 @@ export function decodeHeader(bytes: Uint8Array): Header {
   } as Header;
   if (version === 1) Object.assign(header, { tableBytes: symbolCount * SYMBOL_SIZE, metadataBytes: 0 });
   const { pageSize, rootPage, firstLeaf, firstOverflow, pages } = header;
-  const sound =
+  const isValid =
     MAGIC.every((byte, i) => bytes[i] === byte) &&
     version > 0 &&
     (version > 1 || (header.collation !== 'unicode' && header.keyType !== 'composite')) &&
@@ -136,16 +133,13 @@ export function decodeHeader(bytes: Uint8Array): Header {
     (levels === 1 ? firstLeaf === rootPage : firstLeaf > rootPage) &&
     firstOverflow > firstLeaf &&
     pages >= firstOverflow;
-  if (!sound) throw corruptPage(0, "the header's fields contradict each other");
+  if (!isValid) throw corruptPage(0, "the header's fields contradict each other");
   return header;
 }
 
 /** What is wrong with an image of `size` bytes, if anything. A longer one may be a padded flash partition. */
-export function truncation(header: Header, size: number): LowtreeError | undefined {
-  const expected = header.pages * header.pageSize;
+export function truncation({ pages, pageSize }: Header, size: number): LowtreeError | undefined {
+  const expected = pages * pageSize;
   if (size >= expected) return undefined;
-  return corruptPage(
-    Math.floor(size / header.pageSize),
-    `the image is truncated: ${size} bytes of ${expected}`,
-  );
+  return corruptPage(Math.floor(size / pageSize), `the image is truncated: ${size} bytes of ${expected}`);
 }

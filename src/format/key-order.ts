@@ -3,8 +3,10 @@
  * Each key has a *sort form*, and keys compare as their sort forms do, byte by byte.
  */
 import { compareBytes, copy } from './bytes.js';
-import { closedEnd, FRACTION, type KeyPart, PART_END, PART_ESCAPE } from './composite-key.js';
+import { closedEnd, decodeParts, FRACTION, type KeyPart, PART_END, PART_ESCAPE } from './composite-key.js';
+import type { Key, Parts } from './datum.js';
 import { foldCase, Folder } from './fold.js';
+import { decodeKey } from './keys.js';
 import { hasMarker, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
 import type { Collation, KeyType } from './spec.js';
 
@@ -29,6 +31,13 @@ export class KeyOrder {
     this.bytewise = keyType === 'blob' || (keyType === 'text' && collation === 'binary');
     this.folds = collation === 'unicode' || parts.some((part) => part.collation === 'unicode');
     if (this.folds) this.folder = new Folder(foldTable);
+  }
+
+  /** A stored key as programs see it, or undefined if it is malformed. */
+  decode(key: Uint8Array, start: number, end: number): Key | Parts | undefined {
+    const { keyType, parts } = this;
+    if (keyType === 'composite') return decodeParts(parts.length, key, start, end);
+    return decodeKey(keyType, key, start, end);
   }
 
   /** An upper bound on the sort form of a key of `length` bytes. */
@@ -71,15 +80,11 @@ export class KeyOrder {
     return compareBytes(room, 0, this.putSortForm(key, start, end, room, 0), form, 0, length);
   }
 
-  compare(a: Uint8Array, aStart: number, aEnd: number, b: Uint8Array, bStart: number, bEnd: number): number {
-    if (this.bytewise) return compareBytes(a, aStart, aEnd, b, bStart, bEnd);
-    const room = this.room(aEnd - aStart + bEnd - bStart);
-    const middle = this.putSortForm(a, aStart, aEnd, room, 0);
-    return compareBytes(room, 0, middle, room, middle, this.putSortForm(b, bStart, bEnd, room, middle));
-  }
-
   compareKeys(a: Uint8Array, b: Uint8Array): number {
-    return this.compare(a, 0, a.length, b, 0, b.length);
+    if (this.bytewise) return compareBytes(a, 0, a.length, b, 0, b.length);
+    const room = this.room(a.length + b.length);
+    const middle = this.putSortForm(a, 0, a.length, room, 0);
+    return compareBytes(room, 0, middle, room, middle, this.putSortForm(b, 0, b.length, room, middle));
   }
 
   /**

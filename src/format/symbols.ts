@@ -1,31 +1,23 @@
 /** Decoding of compressed values: each byte names a symbol of the image's table, or escapes a literal. */
-import { ESCAPE, SYMBOL_SIZE } from './spec.js';
+import { ESCAPE, MAX_SYMBOL_LENGTH, MAX_VALUE_BYTES, SYMBOL_SIZE } from './spec.js';
 
-/** The length of a coded value once decoded, or −1 if it is malformed. */
-export function expandedLength(symbols: Uint8Array, coded: Uint8Array, start: number, end: number): number {
-  let length = 0;
-  for (let at = start; at < end; at++) {
-    const escaped = coded[at] === ESCAPE;
-    if (escaped ? ++at === end : coded[at] * SYMBOL_SIZE >= symbols.length) return -1;
-    length += escaped ? 1 : symbols[coded[at] * SYMBOL_SIZE];
-  }
-  return length;
-}
+const scratch = new Uint8Array(1 << 16);
 
-/** Decodes a well-formed value into the start of `target`. */
+/** The decoded bytes, which the next call may overwrite, or undefined if the value is malformed. */
 export function expand(
   symbols: Uint8Array,
   coded: Uint8Array,
   start: number,
   end: number,
-  target: Uint8Array,
-): void {
-  for (let at = start, to = 0; at < end; at++) {
-    if (coded[at] === ESCAPE) {
-      target[to++] = coded[++at];
-    } else {
-      const symbol = coded[at] * SYMBOL_SIZE;
-      for (let i = 1; i <= symbols[symbol]; i++) target[to++] = symbols[symbol + i];
-    }
+): Uint8Array | undefined {
+  const room = Math.min(MAX_SYMBOL_LENGTH * (end - start), MAX_VALUE_BYTES);
+  const plain = room <= scratch.length ? scratch : new Uint8Array(room);
+  let length = 0;
+  for (let at = start; at < end; at++) {
+    const symbol = coded[at] * SYMBOL_SIZE;
+    if (coded[at] === ESCAPE ? ++at === end : symbol >= symbols.length) return undefined;
+    if (symbol === ESCAPE * SYMBOL_SIZE) plain[length++] = coded[at];
+    else for (let i = 1; i <= symbols[symbol]; i++) plain[length++] = symbols[symbol + i];
   }
+  return length > MAX_VALUE_BYTES ? undefined : plain.subarray(0, length);
 }

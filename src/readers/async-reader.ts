@@ -9,10 +9,10 @@ import { Batch } from './batch.js';
 import { Image, type ImageInfo } from './image.js';
 import { Lookup, SPANS_PAGES } from './lookup.js';
 import { DEFAULT_CACHE_BYTES, PageCache } from './page-cache.js';
-import { longestPrefix, near, type Query } from './queries.js';
+import { longestPrefix, near, type ReadTask } from './queries.js';
 import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { type PageRequest, walkRange } from './range-walk.js';
-import { type Found, gather } from './values.js';
+import { type Found, copyFromPage } from './values.js';
 
 export interface ByteSource {
   /** Gives fewer bytes than asked only at the end of the image. */
@@ -63,7 +63,7 @@ interface Run {
 }
 
 /** The pages that one operation has fetched ahead of its need, by level. Overflow pages count as level −1. */
-type Ahead = Map<number, Run>;
+type ReadAhead = Map<number, Run>;
 const OVERFLOW = -1;
 
 async function read(source: ByteSource, offset: number, length: number): Promise<Uint8Array> {
@@ -96,28 +96,16 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     options: AsyncOptions = {},
   ): Promise<RangeReader<E>> {
     const cacheBytes = requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
-    const largest = requireInteger(
-      'the page size',
-      options.pageSize ?? MAX_PAGE_SIZE,
-      MIN_PAGE_SIZE,
-      MAX_PAGE_SIZE,
-    );
-    const tables = requireInteger(
-      'tableBytes',
-      options.tableBytes ?? ESCAPE * SYMBOL_SIZE,
-      0,
-      2 * MAX_TABLE_BYTES,
-    );
+    const { pageSize, tableBytes } = options;
+    const largest = requireInteger('the page size', pageSize ?? MAX_PAGE_SIZE, MIN_PAGE_SIZE, MAX_PAGE_SIZE);
+    const tables = requireInteger('tableBytes', tableBytes ?? ESCAPE * SYMBOL_SIZE, 0, 2 * MAX_TABLE_BYTES);
     // One request covers the header, the tables and the root.
     let bytes = await read(source, 0, (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest);
     const header = decodeHeader(bytes);
     const truncated = truncation(header, source.size ?? Infinity);
     if (truncated) throw truncated;
-    if (bytes.length < frontSize(header))
-      bytes = joinBytes(
-        bytes,
-        await read(source, bytes.length, (header.rootPage + 1) * header.pageSize - bytes.length),
-      );
+    const missing = (header.rootPage + 1) * header.pageSize - bytes.length;
+    if (bytes.length < frontSize(header)) bytes = joinBytes(bytes, await read(source, bytes.length, missing));
     return new RangeReader(source, new Image(header, bytes), [{ firstPage: 0, bytes }], cacheBytes);
   }
 
@@ -130,7 +118,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   }
 
   async get(key: AnyKey): Promise<E[]> {
-    const ahead: Ahead = new Map();
+    const ahead: ReadAhead = new Map();
     const lookup = new Lookup(this.image);
     let next = lookup.start(key);
     while (next >= 0) next = lookup.visit(await this.page({ page: next, until: next }, 0, ahead), next);
@@ -148,7 +136,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   async *scan(options: ScanOptions = {}): AsyncIterableIterator<E> {
     const range = rangeOf(this.image, vetOptions(options, SCAN_KINDS));
     if (!range) return;
-    const ahead: Ahead = new Map();
+    const ahead: ReadAhead = new Map();
     const walk = walkRange(this.image, range);
     let remaining = options.limit ?? Infinity;
     for (let step = walk.next(); !step.done;) {
@@ -161,29 +149,29 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     }
   }
 
-  async answer<T>(query: Query<T>): Promise<T> {
-    const ahead: Ahead = new Map();
+  async answer<T>(query: ReadTask<T>): Promise<T> {
+    const ahead: ReadAhead = new Map();
     let step = query.next();
     while (!step.done) step = query.next(await this.page(step.value, step.value.level, ahead));
     return step.value;
   }
 
   private async entries(all: Found[]): Promise<E[]> {
-    const ahead: Ahead = new Map();
+    const ahead: ReadAhead = new Map();
     const entries: E[] = [];
     for (const found of all) entries.push(await this.entry(found, ahead, 0));
     return entries;
   }
 
   /** `direction` is where later values will lie: 1 after, −1 before, 0 if none will be needed. */
-  private async entry(found: Found, ahead: Ahead, direction: number): Promise<E> {
+  private async entry(found: Found, ahead: ReadAhead, direction: number): Promise<E> {
     const { image } = this;
     const { values } = image;
     const { hasValues, firstOverflow, pages, pageSize } = image.header;
-    const roughly = hasValues ? values.spillOf(found) : undefined;
-    if (!roughly) return image.entry(found, hasValues ? values.inline(found) : null) as E;
+    const estimate = hasValues ? values.overflowOf(found) : undefined;
+    if (!estimate) return image.entry(found, hasValues ? values.inline(found) : null) as E;
 
-    const { firstPage, lastPage } = roughly;
+    const { firstPage, lastPage } = estimate;
     const until = direction > 0 ? pages - 1 : direction < 0 ? firstOverflow : lastPage;
     const pieces = new Map<number, Uint8Array>();
     const take = async (page: number): Promise<Uint8Array> => {
@@ -192,18 +180,19 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
       return pieces.get(page)!;
     };
     for (let page = lastPage; direction < 0 && page > firstPage; page--) await take(page);
-    const spill = values.settle(roughly, await take(firstPage));
-    for (let page = firstPage; page <= spill.lastPage; page++) await take(page);
+    const overflow = values.resolve(estimate, await take(firstPage));
+    for (let page = firstPage; page <= overflow.lastPage; page++) await take(page);
     // Allocated only now that the pages have proved to exist.
-    const bytes = new Uint8Array(spill.length);
-    for (let page = firstPage; page <= spill.lastPage; page++) gather(spill, pieces.get(page)!, page, bytes);
-    return image.entry(found, values.spilled(found, spill, bytes)) as E;
+    const bytes = new Uint8Array(overflow.length);
+    for (let page = firstPage; page <= overflow.lastPage; page++)
+      copyFromPage(overflow, pieces.get(page)!, page, bytes);
+    return image.entry(found, values.fromOverflow(found, overflow, bytes)) as E;
   }
 
   private async page(
     { page, until }: Omit<PageRequest, 'level'>,
     level: number,
-    ahead: Ahead,
+    ahead: ReadAhead,
     neededBytes: number = 0,
   ): Promise<Uint8Array> {
     const cached = this.cache.get(page);
@@ -215,10 +204,8 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     let run = [...this.resident, ahead.get(level)].find(holds);
     if (!run) {
       // Each request of a level is twice the last, up to a bound.
-      const window = Math.min(
-        MOST_AHEAD_BYTES,
-        2 * (ahead.get(level)?.bytes.length ?? 0) || FIRST_AHEAD_BYTES,
-      );
+      const last = ahead.get(level)?.bytes.length;
+      const window = last ? Math.min(MOST_AHEAD_BYTES, 2 * last) : FIRST_AHEAD_BYTES;
       const more = Math.min(Math.abs(until - page), Math.ceil(Math.max(window, neededBytes) / pageSize) - 1);
       run = await (until < page ? this.fetch(page - more, page) : this.fetch(page, page + more));
       ahead.set(level, run);
@@ -242,15 +229,9 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     const { pageSize } = this.info;
     const length = (lastPage - firstPage + 1) * pageSize;
     const bytes = await read(this.source, firstPage * pageSize, length);
-    if (bytes.length !== length) {
-      const problem = `the source gave ${bytes.length} bytes of ${length} from page ${firstPage}`;
-      throw new LowtreeError(
-        'corrupt',
-        `${problem}; the image is truncated or the reply was short`,
-        firstPage,
-      );
-    }
-    return { firstPage, bytes };
+    if (bytes.length === length) return { firstPage, bytes };
+    const problem = `the source gave ${bytes.length} bytes of ${length} from page ${firstPage}`;
+    throw new LowtreeError('corrupt', `${problem}; the image is truncated or the reply was short`, firstPage);
   }
 }
 

@@ -12,7 +12,7 @@ export class Batch {
   count: number = 0;
   /** In key order, entry i's key is `keys` from `keyOffsets[i]` up to `keyOffsets[i + 1]`. */
   keys: Uint8Array = new Uint8Array(FIRST_KEY_BYTES);
-  keyWords: DataView = wordView(this.keys);
+  keyView: DataView = wordView(this.keys);
   readonly keyOffsets: number[] = [0];
   private readonly valueAts: number[] = [];
   private page: Uint8Array = this.keys;
@@ -33,7 +33,7 @@ export class Batch {
     const at = this.keyOffsets[this.count];
     if (at + length > this.keys.length) this.grow(at + length);
     this.valueAts[this.count] = valueAt;
-    this.keyOffsets[++this.count] = copyWords(key, 0, length, this.keyWords, at);
+    this.keyOffsets[++this.count] = copyWords(key, 0, length, this.keyView, at);
   }
 
   /** The index of the entry that the walk gives as its `place`th of these. */
@@ -62,6 +62,6 @@ export class Batch {
     const keys = new Uint8Array(2 * needed);
     keys.set(this.keys);
     this.keys = keys;
-    this.keyWords = wordView(keys);
+    this.keyView = wordView(keys);
   }
 }

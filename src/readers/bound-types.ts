@@ -3,7 +3,7 @@ import { callerIsCommand } from '../caller.js';
 import { type AnyEntry, type AnyKey, RawText, type Value } from '../format/datum.js';
 import { option } from '../messages.js';
 import type { Image } from './image.js';
-import { type Query, visit } from './queries.js';
+import { type ReadTask, visit } from './queries.js';
 import { partsOf, withAffinities } from './query-key.js';
 import { rangeOf, type ScanOptions } from './range.js';
 
@@ -22,7 +22,7 @@ function kindOf(value: Value | undefined): Kind | undefined {
   return value instanceof Uint8Array ? 'a blob' : 'a number';
 }
 
-function* hasKind(image: Image, match: readonly Value[], kind: Kind): Query<boolean> {
+function* hasKind(image: Image, match: readonly Value[], kind: Kind): ReadTask<boolean> {
   const range = rangeOf(image, { ...PLACES[kind], match });
   let key: AnyEntry['key'] = [];
   if (range) yield* visit(image, range, (batch, index) => ((key = batch.found(index).key), false));
@@ -36,7 +36,7 @@ function remedy(given: Kind, present: Kind): string {
 }
 
 /** A notice for the first of the leading parts and bounds whose type no key has there. */
-export function* boundNotice(image: Image, options: ScanOptions): Query<string | undefined> {
+export function* boundNotice(image: Image, options: ScanOptions): ReadTask<string | undefined> {
   const match = partsOf(options.match ?? []);
   const next = (['prefix', 'from', 'to'] as const).filter((name) => options[name] !== undefined);
   const bounds = [
@@ -44,7 +44,7 @@ export function* boundNotice(image: Image, options: ScanOptions): Query<string |
     ...next.map((name) => ({ name, leading: match, part: partsOf(options[name] as AnyKey)[0] ?? null })),
   ];
   for (const { name, leading, part } of bounds) {
-    // A text column makes text of a number, which is the very surprise. A numeric one makes a number of text.
+    // A text column makes text of a number, which the notice is to point out. A numeric one makes a number of text.
     const read = name === 'prefix' || part === null ? part : withAffinities(image, [...leading, part]).at(-1);
     const kind = kindOf(read) === 'a number' ? 'a number' : kindOf(part);
     // A key that equals the number as text was surely meant.

@@ -15,7 +15,7 @@ const { CELLS_END_AT, CHECKSUM_SIZE, DENSE_SLOT_SIZE, DROP_SYMBOL, END_SAME_SYMB
 const FIRST_BIT = 8 * spec.DENSE_CELLS_AT;
 
 /** Whether a dense leaf's slots rise, and lie within its cells. */
-export function hasSoundSlots(page: Uint8Array): boolean {
+export function hasValidSlots(page: Uint8Array): boolean {
   const slots = slotCount(page);
   const end = u24(page, CELLS_END_AT);
   if (end < FIRST_BIT || end > 8 * (page.length - CHECKSUM_SIZE - DENSE_SLOT_SIZE * slots)) return false;
@@ -57,7 +57,7 @@ export class DenseCursor implements LeafCursor {
     this.bits.open(page, slotIndex === FIRST_CELL ? FIRST_BIT : denseSlot(page, slotIndex));
     this.pageNumber = pageNumber;
     this.end = u24(page, CELLS_END_AT);
-    this.await(Math.max(0, slotIndex));
+    this.expectSlot(Math.max(0, slotIndex));
   }
 
   next(): boolean {
@@ -66,7 +66,7 @@ export class DenseCursor implements LeafCursor {
     const restarts = bits.at === this.slotAt;
     if (restarts) {
       this.length = 0;
-      this.await(this.slotIndex + 1);
+      this.expectSlot(this.slotIndex + 1);
     }
     if (bits.at === FIRST_BIT ? this.readPlainKey() : this.readKey()) {
       this.valueAt = bits.at;
@@ -78,7 +78,7 @@ export class DenseCursor implements LeafCursor {
     return true;
   }
 
-  private await(slotIndex: number): void {
+  private expectSlot(slotIndex: number): void {
     const page = this.bits.bytes;
     this.slotIndex = slotIndex;
     this.slotAt = slotIndex < slotCount(page) ? denseSlot(page, slotIndex) : this.end;

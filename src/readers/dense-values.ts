@@ -10,14 +10,21 @@ import * as spec from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { inlineCode } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
-import { type Found, lastPageOf, type Spill, spillAt, strayValue, type ValueReader } from './values.js';
+import {
+  type Found,
+  lastPageOf,
+  type Overflow,
+  overflowAt,
+  outsideOverflow,
+  type ValueReader,
+} from './values.js';
 
 const { CHECKSUM_SIZE, KEY_CUTS, KEY_SYMBOL, LITERAL_SYMBOL, MAX_CODED_BYTES, MAX_TOKEN_SYMBOLS } = spec;
 const NUMBER_SIZE = 8;
 /** A larger buffer is not kept from one value to the next. */
 const KEPT_BYTES = 1 << 16;
 
-/** A spill's `kind` is its record's first varint. */
+/** An overflow's `kind` is its record's first varint. */
 export class DenseValues implements ValueReader {
   private readonly tokens: Tokens;
   private readonly head: DenseValue;
@@ -38,23 +45,23 @@ export class DenseValues implements ValueReader {
     return Math.ceil(this.bits.at / 8);
   }
 
-  spillOf(found: Found): Spill | undefined {
+  overflowOf(found: Found): Overflow | undefined {
     const { form, page, offset, units } = this.readHead(found);
     if (form !== 'reference') return undefined;
     const { header } = this;
     const firstPage = header.firstOverflow + page;
     if (firstPage >= header.pages || offset >= header.pageSize - CHECKSUM_SIZE)
-      throw strayValue(found.pageNumber);
+      throw outsideOverflow(found.pageNumber);
     const length = (units + 1) * spec.RECORD_SIZE_UNIT - 1;
     const lastPage = Math.min(header.pages - 1, lastPageOf(header, firstPage, offset, length));
     return { kind: 0, length, firstPage, lastPage, offset };
   }
 
-  settle({ firstPage, offset }: Spill, page: Uint8Array): Spill {
+  resolve({ firstPage, offset }: Overflow, page: Uint8Array): Overflow {
     const kind = longVarint(page, offset, page.length - CHECKSUM_SIZE);
     if (kind < 0) throw malformed(firstPage);
     const length = kind & 1 ? Math.ceil((kind >>> 1) / 8) : kind >>> 1;
-    return spillAt(
+    return overflowAt(
       this.header,
       { kind, length, firstPage, offset: offset + longVarintSize(kind) },
       firstPage,
@@ -70,7 +77,7 @@ export class DenseValues implements ValueReader {
     return this.typed(this.scratch, bits / 8, found.pageNumber);
   }
 
-  spilled(found: Found, { kind }: Spill, bytes: Uint8Array): Value {
+  fromOverflow(found: Found, { kind }: Overflow, bytes: Uint8Array): Value {
     this.readHead(found);
     this.bits.open(bytes, 0);
     return kind & 1 ? this.expand(found, kind >>> 1) : this.typed(bytes, bytes.length, found.pageNumber);

@@ -3,17 +3,15 @@ import { corruptPage } from '../errors.js';
 import { compareBytes, u32 } from '../format/bytes.js';
 import { Cell, isWellFormed, slot, slotCount } from '../format/cells.js';
 import { isSealed } from '../format/checksum.js';
-import { decodeParts } from '../format/composite-key.js';
 import type { AnyEntry, Value } from '../format/datum.js';
 import { decodeMetadata, decodeTables, type Metadata, type Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
-import { decodeKey } from '../format/keys.js';
 import { type Collation, FIRST_CHILD_AT, type KeyType, LEVEL_AT } from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
 import type { Guides } from '../planner/model.js';
-import { DenseCursor, hasSoundSlots } from './dense-cursor.js';
+import { DenseCursor, hasValidSlots } from './dense-cursor.js';
 import { DenseValues } from './dense-values.js';
 import { type LeafCursor, PlainCursor } from './leaf-cursor.js';
 import { type Found, PlainValues, type ValueReader } from './values.js';
@@ -44,10 +42,7 @@ export interface ImageInfo {
   metadata: Metadata;
 }
 
-/** Which guides equal to a key count as lying before it. */
-export type Ties = 'none' | 'unrepeated';
-
-const probe = new Cell();
+const scratchCell = new Cell();
 
 export class Image {
   readonly info: ImageInfo;
@@ -84,7 +79,7 @@ export class Image {
     };
   }
 
-  /** Returns a page that has just been read, unless it is damaged. */
+  /** Returns a page that has just been read, unless it is damaged. Its level is checked by the search, which knows it. */
   verified(page: Uint8Array, number: number): Uint8Array {
     const { header } = this;
     if (page.length !== header.pageSize) throw corruptPage(number, 'it is missing or cut short');
@@ -92,10 +87,7 @@ export class Image {
       throw corruptPage(number, 'its checksum is wrong; the image is damaged, or changed while it was open');
     if (number >= header.firstOverflow) return page;
     const level = page[LEVEL_AT];
-    const levelIsRight =
-      number === header.rootPage ? level === header.levels - 1 : (level === 0) === number >= header.firstLeaf;
-    if (!levelIsRight) throw corruptPage(number, 'it is on the wrong level');
-    if (!this.hasSoundCells(page)) throw corruptPage(number, 'its cells are malformed');
+    if (!this.hasValidCells(page)) throw corruptPage(number, 'its cells are malformed');
     if (level > 0) {
       const first = u32(page, FIRST_CHILD_AT);
       const [least, end] =
@@ -119,13 +111,13 @@ export class Image {
       : this.order.compareWithForm(page, cell.keyStart, cell.keyEnd, form, length);
   }
 
-  /** The number of guides before a sort form, which is the index of the child to follow. */
-  guidesBefore(page: Uint8Array, form: Uint8Array, length: number, ties: Ties): number {
+  /** The number of guides before a sort form: the child to follow. `countsEqual` is as in `ByteSearch.bisect`. */
+  guidesBefore(page: Uint8Array, form: Uint8Array, length: number, countsEqual: boolean): number {
     let low = 0;
     for (let high = slotCount(page); low < high;) {
       const middle = (low + high) >> 1;
-      const comparison = this.compareGuide(page, middle, probe, form, length);
-      if (comparison < 0 || (comparison === 0 && ties === 'unrepeated' && !probe.repeated)) low = middle + 1;
+      const comparison = this.compareGuide(page, middle, scratchCell, form, length);
+      if (comparison < 0 || (comparison === 0 && countsEqual && !scratchCell.repeated)) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -145,11 +137,7 @@ export class Image {
     pageNumber: number,
     valueAt: number,
   ): Found {
-    const { keyType } = this.header;
-    const key =
-      keyType === 'composite'
-        ? decodeParts(this.info.keyParts, keys, start, end)
-        : decodeKey(keyType, keys, start, end);
+    const key = this.order.decode(keys, start, end);
     if (key === undefined) throw corruptPage(pageNumber, 'a key is malformed');
     return { key, stored: this.keepsKeys ? keys.slice(start, end) : undefined, page, pageNumber, valueAt };
   }
@@ -163,11 +151,11 @@ export class Image {
     return { key, value: parts };
   }
 
-  private hasSoundCells(page: Uint8Array): boolean {
+  private hasValidCells(page: Uint8Array): boolean {
     const { values, header } = this;
     if (!(values instanceof DenseValues)) return isWellFormed(page, header);
     return page[LEVEL_AT] === 0
-      ? hasSoundSlots(page)
+      ? hasValidSlots(page)
       : isWellFormed(page, header, (at) => values.afterValue(page, at));
   }
 }

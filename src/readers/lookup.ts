@@ -8,7 +8,7 @@ import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
 import { ByteSearch } from './byte-search.js';
 import type { Image } from './image.js';
 import { type LeafCursor, seekBefore } from './leaf-cursor.js';
-import { entriesUnder, exactFirst, type Query } from './queries.js';
+import { entriesUnder, bySpelling, type ReadTask } from './queries.js';
 import { storedKey } from './query-key.js';
 import type { Found } from './values.js';
 
@@ -30,7 +30,7 @@ export class Lookup {
   /** The key as it would be stored, unless that is its sort form. */
   private stored: Uint8Array | undefined;
   /** The key asked for, where any match is sure to be spelled the same. */
-  private spelling: string | undefined;
+  private queryText: string | undefined;
   private cursor: LeafCursor | undefined;
 
   constructor(private readonly image: Image) {
@@ -42,7 +42,8 @@ export class Lookup {
     const { header } = this.image;
     this.found = [];
     this.level = header.levels - 1;
-    const isPossible = this.isPlain && !Array.isArray(key) ? this.takePlain(key as Key) : this.takeAny(key);
+    const isPossible =
+      this.isPlain && !Array.isArray(key) ? this.encodePlain(key as Key) : this.encodeAny(key);
     return isPossible ? header.rootPage : ANSWERED;
   }
 
@@ -51,8 +52,8 @@ export class Lookup {
     return this.visitWithin(page, wordView(page), 0, number);
   }
 
-  /** The same, for a page that begins at `start` of a larger buffer, of which `words` is a view. */
-  visitWithin(bytes: Uint8Array, words: DataView, start: number, number: number): number {
+  /** The same, for a page that begins at `start` of a larger buffer, which `view` also covers. */
+  visitWithin(bytes: Uint8Array, view: DataView, start: number, number: number): number {
     const { search, matches, image } = this;
     const { header } = image;
     const end = start + header.pageSize;
@@ -60,58 +61,58 @@ export class Lookup {
 
     if (this.level-- === 0) {
       if (!this.isPlain) return this.matchCells(bytes.subarray(start, end), number);
-      const count = search.match(words, start, end, header.hasValues, matches);
+      const count = search.match(view, start, end, header.hasValues, matches);
       for (let i = 0; i < count; i++) this.add(search.bytes, 0, search.length, bytes, number, matches[i]);
       return ANSWERED;
     }
 
-    const passesTies = header.guides === 'prefix';
+    const countsEqual = header.guides === 'prefix';
     const child = image.bytewiseGuides
-      ? search.bisect(words, start, end, false, passesTies)
-      : this.bisectCollated(bytes.subarray(start, end), start, passesTies);
-    if (search.tie === 0) return words.getUint32(start + FIRST_CHILD_AT, true) + child;
+      ? search.bisect(view, start, end, false, countsEqual)
+      : this.bisectCollated(bytes.subarray(start, end), start, countsEqual);
+    if (search.equalCell === 0) return view.getUint32(start + FIRST_CHILD_AT, true) + child;
     const page = bytes.subarray(start, end);
-    cell.readGuide(page, search.tie - start);
+    cell.readGuide(page, search.equalCell - start);
     if (cell.repeated) return SPANS_PAGES;
     this.add(page, cell.keyStart, cell.keyEnd, page, number, image.guideValueAt(cell));
     return ANSWERED;
   }
 
-  acrossPages(): Query {
+  acrossPages(): ReadTask {
     return entriesUnder(this.image, this.stored ?? this.search.bytes.slice(0, this.search.length));
   }
 
   /** Allocates nothing: the hot path. False if no key is of this one's type. */
-  private takePlain(given: Key): boolean {
+  private encodePlain(given: Key): boolean {
     const { search } = this;
     const { affinity, keyType } = this.image.header;
     const key = withAffinity(given, affinity);
     if (typeMismatch(key, keyType) !== 0) return false;
     search.reserve(roomForKey(key));
     search.length = putKey(key, keyType, search.bytes, 0);
-    this.spelling = typeof key === 'string' ? key : undefined;
+    this.queryText = typeof key === 'string' ? key : undefined;
     this.stored = undefined;
     return true;
   }
 
-  private takeAny(key: AnyKey): boolean {
+  private encodeAny(key: AnyKey): boolean {
     const { search, image } = this;
     const stored = storedKey(image, key);
     if (typeof stored === 'number') return false;
     search.reserve(image.order.roomFor(stored.length));
     search.length = image.order.putSortForm(stored, 0, stored.length, search.bytes, 0);
-    this.spelling = undefined;
+    this.queryText = undefined;
     this.stored = stored;
     return true;
   }
 
-  /** As `ByteSearch.bisect` on an interior page, and it leaves `tie` likewise. */
-  private bisectCollated(page: Uint8Array, start: number, passesTies: boolean): number {
+  /** As `ByteSearch.bisect` on an interior page, and it leaves `equalCell` likewise. */
+  private bisectCollated(page: Uint8Array, start: number, countsEqual: boolean): number {
     const { search, image } = this;
-    const child = image.guidesBefore(page, search.bytes, search.length, passesTies ? 'unrepeated' : 'none');
-    const ties =
+    const child = image.guidesBefore(page, search.bytes, search.length, countsEqual);
+    const isEqual =
       child < slotCount(page) && image.compareGuide(page, child, cell, search.bytes, search.length) === 0;
-    search.tie = ties ? start + slot(page, child) : 0;
+    search.equalCell = isEqual ? start + slot(page, child) : 0;
     return child;
   }
 
@@ -124,7 +125,7 @@ export class Lookup {
       if (comparison > 0) break;
       if (comparison === 0) this.add(cursor.key, 0, cursor.length, page, number, cursor.valueAt);
     }
-    this.found = exactFirst(image, this.found, stored!);
+    this.found = bySpelling(image, this.found, stored!);
     return ANSWERED;
   }
 
@@ -136,7 +137,7 @@ export class Lookup {
     pageNumber: number,
     valueAt: number,
   ): void {
-    const key = this.spelling;
+    const key = this.queryText;
     const found =
       key === undefined
         ? this.image.found(keys, start, end, page, pageNumber, valueAt)

@@ -1,9 +1,10 @@
-/** The questions that take a walk or several. Each asks for pages by yielding, and returns its entries. */
+/** The searches that take one walk over a range, or several. */
 import { requireInteger } from '../errors.js';
 import { sharedLength } from '../format/bytes.js';
 import { encodeParts } from '../format/composite-key.js';
 import type { AnyKey } from '../format/datum.js';
 import { TEXT_TAG } from '../format/number-key.js';
+import { SPELLINGS, spellingOf } from '../format/spelling.js';
 import { Batch } from './batch.js';
 import type { Image } from './image.js';
 import { partsOf, storedKey, withAffinities } from './query-key.js';
@@ -11,18 +12,18 @@ import { justAfter, type Range, rangeOfForm } from './range.js';
 import { type PageRequest, walkRange } from './range-walk.js';
 import type { Found } from './values.js';
 
-export type Query<T = Found[]> = Generator<PageRequest, T, Uint8Array>;
+/** Yields each page that it needs, is given that page's bytes, and returns its result. */
+export type ReadTask<T = Found[]> = Generator<PageRequest, T, Uint8Array>;
 
-const startsWith = (bytes: Uint8Array, start: Uint8Array): boolean =>
-  sharedLength(bytes, start) === start.length;
-const areEqual = (a: Uint8Array, b: Uint8Array): boolean => a.length === b.length && startsWith(a, b);
+const areEqual = (a: Uint8Array, b: Uint8Array): boolean =>
+  a.length === b.length && sharedLength(a, b) === a.length;
 
 /** Gives `take` each entry of a range, until it returns false. */
 export function* visit(
   image: Image,
   range: Range,
   take: (batch: Batch, index: number) => boolean,
-): Query<void> {
+): ReadTask<void> {
   const walk = walkRange(image, range);
   for (let step = walk.next(); !step.done;) {
     const { value } = step;
@@ -33,31 +34,26 @@ export function* visit(
   }
 }
 
-function* underForm(image: Image, form: Uint8Array): Query {
+function* underForm(image: Image, form: Uint8Array): ReadTask {
   const found: Found[] = [];
   yield* visit(image, rangeOfForm(form), (batch, index) => found.push(batch.found(index)) > 0);
   return found;
 }
 
-function firstThose(found: Found[], isExact: (stored: Uint8Array) => boolean): Found[] {
-  return [
-    ...found.filter(({ stored }) => isExact(stored!)),
-    ...found.filter(({ stored }) => !isExact(stored!)),
-  ];
-}
-
-/** Under the Unicode collation, the entries that are spelled as `key` is come before the others. */
-export function exactFirst(image: Image, found: Found[], key: Uint8Array): Found[] {
-  return image.order.folds && found.length > 1 ? firstThose(found, (stored) => areEqual(stored, key)) : found;
+/** Under the Unicode collation, puts equal keys in the order of how close their spelling is to the query's. */
+export function bySpelling(image: Image, found: Found[], query: Uint8Array, isPrefix?: boolean): Found[] {
+  if (!image.order.folds || found.length < 2) return found;
+  const spellings = found.map(({ stored }) => spellingOf(stored!, query, isPrefix));
+  return Object.values(SPELLINGS).flatMap((spelling) => found.filter((_, i) => spellings[i] === spelling));
 }
 
 /** The entries under a stored key, however many pages they span. */
-export function* entriesUnder(image: Image, key: Uint8Array): Query {
-  return exactFirst(image, yield* underForm(image, image.order.sortForm(key)), key);
+export function* entriesUnder(image: Image, key: Uint8Array): ReadTask {
+  return bySpelling(image, yield* underForm(image, image.order.sortForm(key)), key);
 }
 
 /** The entries of a range's first `count` distinct keys, not counting one whose form is `uncounted`. */
-function* firstKeys(image: Image, range: Range, count: number, uncounted?: Uint8Array): Query {
+function* firstKeys(image: Image, range: Range, count: number, uncounted?: Uint8Array): ReadTask {
   const found: Found[] = [];
   let last = uncounted;
   yield* visit(image, range, (batch, index) => {
@@ -69,7 +65,7 @@ function* firstKeys(image: Image, range: Range, count: number, uncounted?: Uint8
   return found;
 }
 
-export function* near(image: Image, key: AnyKey, count: number): Query {
+export function* near(image: Image, key: AnyKey, count: number): ReadTask {
   requireInteger('the number of keys on either side', count, 0);
   const stored = storedKey(image, key);
   if (typeof stored === 'number') {
@@ -91,7 +87,7 @@ function leastShared(image: Image, key: AnyKey, form: Uint8Array): number {
   return form[leading.length] >= TEXT_TAG ? leading.length + 1 : form.length;
 }
 
-export function* longestPrefix(image: Image, key: AnyKey): Query {
+export function* longestPrefix(image: Image, key: AnyKey): ReadTask {
   const stored = storedKey(image, key);
   if (typeof stored === 'number') return [];
   const whole = image.order.sortForm(stored);
@@ -105,11 +101,9 @@ export function* longestPrefix(image: Image, key: AnyKey): Query {
     });
     if (!greatest) break;
     const shared = sharedLength(greatest, whole);
-    if (shared === greatest.length && shared >= least) {
-      const found = yield* underForm(image, greatest);
-      return image.order.folds ? firstThose(found, (spelling) => startsWith(stored, spelling)) : found;
-    }
-    // The bound keeps a damaged tree, whose keys are out of order, from holding the search up.
+    if (shared === greatest.length && shared >= least)
+      return bySpelling(image, yield* underForm(image, greatest), stored, true);
+    // The bound keeps a damaged tree, whose keys are out of order, from making the search endless.
     length = Math.min(shared, length - 1);
   }
   return [];

@@ -1,9 +1,9 @@
 /** From a key as a program gives it to the bytes that the image would store. */
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 import { encodeParts } from '../format/composite-key.js';
 import type { AnyKey, Key, Value } from '../format/datum.js';
 import { encodeKey, typeMismatch, withAffinity } from '../format/keys.js';
-import { option } from '../messages.js';
+import { counted, option } from '../messages.js';
 import type { Image } from './image.js';
 
 export function partsOf(key: AnyKey): readonly Value[] {
@@ -14,13 +14,9 @@ export function partCount({ info }: Image): number {
   return Math.max(1, info.keyParts);
 }
 
-export function wrongPartCount(image: Image, given: number): LowtreeError {
-  const parts = (count: number): string => `${count} ${count === 1 ? 'part' : 'parts'}`;
+function wrongPartCount(image: Image, given: number): Error {
   const remedy = given < partCount(image) ? `; to give only the first, scan with ${option('match')}` : '';
-  return new LowtreeError(
-    'invalid-argument',
-    `the layout's keys have ${parts(partCount(image))}, not ${given}${remedy}`,
-  );
+  return invalid(`the layout's keys have ${counted(partCount(image), 'part')}, not ${given}${remedy}`);
 }
 
 /** The first parts of a key, or all, each read as its column's affinity would. */

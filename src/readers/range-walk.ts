@@ -21,7 +21,7 @@ export type Walk = Generator<PageRequest | Batch, void, Uint8Array>;
 class RangeWalker {
   private readonly cell: Cell = new Cell();
   private readonly cursor: LeafCursor;
-  private readonly keyWords: DataView;
+  private readonly keyView: DataView;
   private readonly batch: Batch;
   private readonly step: number;
   /** The page last visited on each level. */
@@ -32,7 +32,7 @@ class RangeWalker {
     private readonly range: Range,
   ) {
     this.cursor = image.newCursor();
-    this.keyWords = wordView(this.cursor.key);
+    this.keyView = wordView(this.cursor.key);
     this.batch = new Batch(image, Boolean(range.reverse));
     this.step = range.reverse ? -1 : 1;
   }
@@ -48,9 +48,9 @@ class RangeWalker {
     if (page[LEVEL_AT] !== level) throw corruptPage(number, 'it is on the wrong level');
     if (level === 0) return void (yield this.leafEntries(page, number, from, to));
 
-    const words = image.header.guides === 'word';
-    const low = from ? image.guidesBefore(page, from, from.length, words ? 'none' : 'unrepeated') : 0;
-    const high = to ? image.guidesBefore(page, to, to.length, 'none') : slotCount(page);
+    const hasGuideWords = image.header.guides === 'word';
+    const low = from ? image.guidesBefore(page, from, from.length, !hasGuideWords) : 0;
+    const high = to ? image.guidesBefore(page, to, to.length, false) : slotCount(page);
     const [first, last] = step > 0 ? [low, high] : [high, low];
     const firstChild = u32(page, FIRST_CHILD_AT);
     const { rootPage, firstLeaf, firstOverflow } = image.header;
@@ -60,7 +60,7 @@ class RangeWalker {
       const bounds = { from: child === low ? from : undefined, to: child === high ? to : undefined };
       const request = { page: firstChild + child, level: level - 1, until: childrenUntil };
       yield* this.subtree(request, bounds, isLast && child === last);
-      if (words && child !== last) yield this.guideEntry(page, number, step > 0 ? child : child - 1);
+      if (hasGuideWords && child !== last) yield this.guideEntry(page, number, step > 0 ? child : child - 1);
     }
   }
 
@@ -71,12 +71,12 @@ class RangeWalker {
     const length = cell.keyEnd - cell.keyStart;
     batch.begin(page, number);
     if (this.range.accepts?.(cursor.key, length) ?? true)
-      batch.add(this.keyWords, length, this.image.guideValueAt(cell));
+      batch.add(this.keyView, length, this.image.guideValueAt(cell));
     return batch;
   }
 
   private leafEntries(page: Uint8Array, number: number, from?: Uint8Array, to?: Uint8Array): Batch {
-    const { cursor, batch, keyWords } = this;
+    const { cursor, batch, keyView } = this;
     const { key } = cursor;
     const { order } = this.image;
     const { accepts } = this.range;
@@ -88,7 +88,7 @@ class RangeWalker {
       if (from && order.compareWithForm(key, 0, length, from, from.length) < 0) continue;
       from = undefined;
       if (to && order.compareWithForm(key, 0, length, to, to.length) >= 0) break;
-      if (!accepts || accepts(key, length)) batch.add(keyWords, length, cursor.valueAt);
+      if (!accepts || accepts(key, length)) batch.add(keyView, length, cursor.valueAt);
     }
     return batch;
   }

@@ -1,11 +1,10 @@
 /** From the options of a scan to bounds on sort forms. */
 import { type OptionKinds, wrongType } from '../arguments.js';
-import { LowtreeError, requireInteger } from '../errors.js';
+import { invalid, requireInteger } from '../errors.js';
 import { compareBytes, joinBytes, sharedLength } from '../format/bytes.js';
-import { decodeParts } from '../format/composite-key.js';
 import { type AnyKey, type Key, RawText, type Value } from '../format/datum.js';
 import { foldCase } from '../format/fold.js';
-import { decodeKey, encodeKey } from '../format/keys.js';
+import { encodeKey } from '../format/keys.js';
 import { option } from '../messages.js';
 import type { Image } from './image.js';
 import { partCount, partsOf, storedParts, withAffinities } from './query-key.js';
@@ -63,7 +62,7 @@ function matchRange(image: Image, match: Value[]): Range | undefined {
 }
 
 function prefixRange(image: Image, match: Value[], prefix: Key): Range | undefined {
-  const { header, tables, order, info } = image;
+  const { header, tables, order } = image;
   const isClosed = match.length + 1 < partCount(image);
   const whole = storedParts(image, [...match, prefix]);
   if (typeof whole === 'number') return undefined;
@@ -78,10 +77,7 @@ function prefixRange(image: Image, match: Value[], prefix: Key): Range | undefin
   // The sort form lacks the spaces at the end, or what follows a NUL, so other keys lie among those with the prefix.
   const comparable = (text: Uint8Array): Uint8Array => (trimmed ? text : text.map(foldCase));
   const accepts = (key: Uint8Array, length: number): boolean => {
-    const part =
-      info.keyParts > 0
-        ? decodeParts(info.keyParts, key, 0, length)?.[match.length]
-        : decodeKey(header.keyType, key, 0, length);
+    const part = partsOf(order.decode(key, 0, length) ?? [])[match.length];
     return sharedLength(comparable(encodeKey(part ?? '', 'text')), comparable(bytes)) === bytes.length;
   };
   const untrimmed = trimmed ? order.sortForm(joinBytes(stored, [0xff])).subarray(0, -1) : from;
@@ -100,8 +96,9 @@ export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
     throw wrongType('a prefix', 'a string or bytes', prefix);
   const match = withAffinities(image, partsOf(options.match ?? []));
   if (match.length === partCount(image) && (prefix ?? options.from ?? options.to) !== undefined) {
-    const problem = `${option('match')} fixes every part of the key, so no part is left for a prefix or a bound`;
-    throw new LowtreeError('invalid-argument', problem);
+    throw invalid(
+      `${option('match')} fixes every part of the key, so no part is left for a prefix or a bound`,
+    );
   }
   const range = prefix === undefined ? matchRange(image, match) : prefixRange(image, match, prefix);
   if (!range) return undefined;

@@ -4,7 +4,7 @@ import { u16, u32, varint, varintSize } from '../format/bytes.js';
 import type { AnyEntry, Value } from '../format/datum.js';
 import type { Header } from '../format/header.js';
 import { CHECKSUM_SIZE, CODED_KIND, INLINE_CODE, MAX_VALUE_BYTES } from '../format/spec.js';
-import { expand, expandedLength } from '../format/symbols.js';
+import { expand } from '../format/symbols.js';
 import { inlineCode, isSpilledCode, kindOf, payloadSize } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
 
@@ -20,7 +20,7 @@ export interface Found {
 }
 
 /** A value's `length` bytes in the overflow pages, from `offset` of `firstPage`. */
-export interface Spill {
+export interface Overflow {
   /** How the bytes are to be read, in the terms of the reader that found them. */
   kind: number;
   length: number;
@@ -30,12 +30,12 @@ export interface Spill {
 }
 
 export interface ValueReader {
-  /** Where the value lies, if it is not in the entry's own page. Until `settle`, its end may be given too far. */
-  spillOf(found: Found): Spill | undefined;
+  /** Where the value lies, if it is not in the entry's own page. Until `resolve`, its end may be given too far. */
+  overflowOf(found: Found): Overflow | undefined;
   /** The exact place, given the first of its pages. */
-  settle(spill: Spill, firstPage: Uint8Array): Spill;
+  resolve(overflow: Overflow, firstPage: Uint8Array): Overflow;
   inline(found: Found): Value;
-  spilled(found: Found, spill: Spill, bytes: Uint8Array): Value;
+  fromOverflow(found: Found, overflow: Overflow, bytes: Uint8Array): Value;
 }
 
 export function lastPageOf({ pageSize }: Header, firstPage: number, offset: number, length: number): number {
@@ -43,49 +43,44 @@ export function lastPageOf({ pageSize }: Header, firstPage: number, offset: numb
 }
 
 /** Checks that a value lies within the overflow pages. `pageNumber` is the page that says where it is. */
-export function spillAt(header: Header, place: Omit<Spill, 'lastPage'>, pageNumber: number): Spill {
+export function overflowAt(header: Header, place: Omit<Overflow, 'lastPage'>, pageNumber: number): Overflow {
   const { firstPage, offset, length } = place;
   const lastPage = lastPageOf(header, firstPage, offset, length);
   const fits = offset <= header.pageSize - CHECKSUM_SIZE && length <= MAX_VALUE_BYTES;
   if (fits && firstPage >= header.firstOverflow && lastPage < header.pages) return { ...place, lastPage };
-  throw strayValue(pageNumber);
+  throw outsideOverflow(pageNumber);
 }
 
-export function strayValue(pageNumber: number): Error {
+export function outsideOverflow(pageNumber: number): Error {
   return corruptPage(pageNumber, 'a value points outside the overflow pages');
 }
 
-/** Copies the part of a spilled value that lies in one of its pages. */
-export function gather(spill: Spill, page: Uint8Array, number: number, target: Uint8Array): void {
+/** Copies the part of a value in overflow that lies in one of its pages. */
+export function copyFromPage(overflow: Overflow, page: Uint8Array, number: number, target: Uint8Array): void {
   const room = page.length - CHECKSUM_SIZE;
-  const pageStart = (number - spill.firstPage) * room - spill.offset;
+  const pageStart = (number - overflow.firstPage) * room - overflow.offset;
   target.set(
-    page.subarray(Math.max(0, -pageStart), Math.min(room, spill.length - pageStart)),
+    page.subarray(Math.max(0, -pageStart), Math.min(room, overflow.length - pageStart)),
     Math.max(0, pageStart),
   );
 }
 
 export class PlainValues implements ValueReader {
-  private readonly scratch: Uint8Array = new Uint8Array(1024);
-
   constructor(
     private readonly header: Header,
     private readonly symbols: Uint8Array,
   ) {}
 
-  spillOf({ page, pageNumber, valueAt }: Found): Spill | undefined {
+  overflowOf({ page, pageNumber, valueAt }: Found): Overflow | undefined {
     if (!isSpilledCode(page[valueAt])) return undefined;
-    const [length, firstPage, offset] = [
-      u32(page, valueAt + 1),
-      u32(page, valueAt + 5),
-      u16(page, valueAt + 9),
-    ];
-    if (length === 0 || offset === this.header.pageSize - CHECKSUM_SIZE) throw strayValue(pageNumber);
-    return spillAt(this.header, { kind: kindOf(page[valueAt]), length, firstPage, offset }, pageNumber);
+    const [length, offset] = [u32(page, valueAt + 1), u16(page, valueAt + 9)];
+    const firstPage = u32(page, valueAt + 5);
+    if (length === 0 || offset === this.header.pageSize - CHECKSUM_SIZE) throw outsideOverflow(pageNumber);
+    return overflowAt(this.header, { kind: kindOf(page[valueAt]), length, firstPage, offset }, pageNumber);
   }
 
-  settle(spill: Spill): Spill {
-    return spill;
+  resolve(overflow: Overflow): Overflow {
+    return overflow;
   }
 
   inline({ page, pageNumber, valueAt }: Found): Value {
@@ -93,18 +88,14 @@ export class PlainValues implements ValueReader {
     return this.decode(code, page, valueAt + varintSize(code), pageNumber);
   }
 
-  spilled(_: Found, { kind, firstPage }: Spill, bytes: Uint8Array): Value {
+  fromOverflow(_: Found, { kind, firstPage }: Overflow, bytes: Uint8Array): Value {
     return this.decode(inlineCode(kind, bytes.length), bytes, 0, firstPage);
   }
 
   private decode(code: number, bytes: Uint8Array, start: number, pageNumber: number): Value {
     if (code < INLINE_CODE || !(code & CODED_KIND)) return decodeValue(code, bytes, start);
-    const end = start + payloadSize(code);
-    const length = expandedLength(this.symbols, bytes, start, end);
-    if (length < 0 || length > MAX_VALUE_BYTES)
-      throw corruptPage(pageNumber, 'a compressed value is malformed');
-    const plain = length <= this.scratch.length ? this.scratch : new Uint8Array(length);
-    expand(this.symbols, bytes, start, end, plain);
-    return decodeValue(inlineCode(kindOf(code) - CODED_KIND, length), plain, 0);
+    const plain = expand(this.symbols, bytes, start, start + payloadSize(code));
+    if (!plain) throw corruptPage(pageNumber, 'a compressed value is malformed');
+    return decodeValue(inlineCode(kindOf(code) - CODED_KIND, plain.length), plain, 0);
   }
 }

@@ -100,8 +100,11 @@ class ValueSizes {
     const { page, offset } = this.head;
     const inPage = (this.records[page] ??= new Map());
     if (!inPage.has(offset)) {
-      const spill = values.spillOf(found)!;
-      inPage.set(offset, this.number(values.settle(spill, this.reader.page(spill.firstPage)).kind, RECORD));
+      const overflow = values.overflowOf(found)!;
+      inPage.set(
+        offset,
+        this.number(values.resolve(overflow, this.reader.page(overflow.firstPage)).kind, RECORD),
+      );
     }
     return inPage.get(offset)!;
   }

@@ -29,8 +29,8 @@ export function plainSizeReader({ image }: SyncReader): SizeReader {
     add: (found) => {
       if (!valueCodes) return;
       const code = varint(found.page, found.valueAt);
-      const spill = isSpilledCode(code) && image.values.spillOf(found);
-      valueCodes[count++] = spill ? inlineCode(spill.kind, spill.length) : code;
+      const overflow = isSpilledCode(code) && image.values.overflowOf(found);
+      valueCodes[count++] = overflow ? inlineCode(overflow.kind, overflow.length) : code;
     },
     finish: (contents) => ({
       costs: new PlainCosts(

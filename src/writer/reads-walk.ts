@@ -1,14 +1,11 @@
 /** One lookup's loads, in the order in which examples/embedded/lowtree.c makes them. */
-import { compareBytes } from '../format/bytes.js';
+import { SPELLINGS, spellingOf } from '../format/spelling.js';
 import type { Guides, Tree } from '../planner/model.js';
 import type { Contents, OverflowSpans } from './costs.js';
 
 /** In place of a level. */
 const OVERFLOW = -1;
 const NOTHING = -2;
-
-/** Under the Unicode collation, a first pass gives the entries that are spelled exactly, and a second the others. */
-type Pass = 'all' | 'exact' | 'others';
 
 /** The page whose span holds a position. */
 function pageAt(cuts: Int32Array, position: number): number {
@@ -33,8 +30,9 @@ export class ReadsWalk {
   private first: number = 0;
   private end: number = 0;
   private span: number = 0;
-  /** The leaf of the first entry that a pass left out, or −1. */
-  private skippedLeaf: number = -1;
+  /** The reader makes a pass for each of SPELLINGS that it has met. These are those, and the first leaf that had one. */
+  private readonly skipped: Set<number> = new Set();
+  private skippedLeaf: number = 0;
 
   constructor(
     private readonly contents: Contents,
@@ -52,7 +50,6 @@ export class ReadsWalk {
     this.first = first;
     this.end = end;
     this.span = span;
-    this.skippedLeaf = -1;
     const isConfined = end <= this.leafEnd(leaf);
     if (end === first + 1) {
       const level = isConfined ? 0 : this.levelOfGuide(leaf);
@@ -65,17 +62,20 @@ export class ReadsWalk {
     this.reads = this.uncachedLevels;
     this.level = 0;
     this.page = leaf;
-    this.walk(leaf, isConfined, this.contents.order.folds ? 'exact' : 'all');
-    if (this.skippedLeaf < 0) return this.reads;
-    this.span = span;
-    if (isConfined || !this.guideEntries) leaf = this.skippedLeaf;
-    else for (let level = this.tree.length - 1; level > 0; level--) this.loadAbove(leaf, level);
-    this.walk(leaf, isConfined, 'others');
+    this.skipped.clear();
+    this.walk(leaf, isConfined, SPELLINGS.exact);
+    for (const pass of [SPELLINGS.otherCase, SPELLINGS.other]) {
+      if (!this.skipped.has(pass)) continue;
+      this.span = span;
+      if (isConfined || !this.guideEntries) leaf = this.skippedLeaf;
+      else for (let level = this.tree.length - 1; level > 0; level--) this.loadAbove(leaf, level);
+      this.walk(leaf, isConfined, pass);
+    }
     return this.reads;
   }
 
   /** Unless the key is known to lie in one leaf, the reader goes on until it meets a greater one. */
-  private walk(leaf: number, isConfined: boolean, pass: Pass): void {
+  private walk(leaf: number, isConfined: boolean, pass: number): void {
     const [cuts] = this.tree;
     for (; ; leaf++) {
       const leafEnd = this.leafEnd(leaf);
@@ -107,13 +107,15 @@ export class ReadsWalk {
     return level;
   }
 
-  private wants(entry: number, leaf: number, pass: Pass): boolean {
-    if (pass === 'all') return true;
+  private wants(entry: number, leaf: number, pass: number): boolean {
+    if (!this.contents.order.folds) return true;
     const { keys, keyOffsets: at } = this.contents.entries;
-    const isExact =
-      compareBytes(keys, at[entry], at[entry + 1], keys, at[this.first], at[this.first + 1]) === 0;
-    if (!isExact && this.skippedLeaf < 0) this.skippedLeaf = leaf;
-    return isExact === (pass === 'exact');
+    const keyOf = (index: number): Uint8Array => keys.subarray(at[index], at[index + 1]);
+    const spelling = spellingOf(keyOf(entry), keyOf(this.first));
+    if (spelling === pass) return true;
+    if (this.skipped.size === 0) this.skippedLeaf = leaf;
+    this.skipped.add(spelling);
+    return false;
   }
 
   private readValue(entry: number): void {

@@ -10,6 +10,14 @@ export function fold(text) {
   return bare.toLowerCase().replace(/./gsu, (letter) => plain[letter] ?? letter);
 }
 
+/** 0 where a key's text is that of the query, or its start; 1 where only their case differs; otherwise 2. */
+function spelling(key, query, isPrefix) {
+  const small = (text) =>
+    Array.from(text, (letter) => ({ İ: 'i', ς: 'σ' })[letter] ?? letter.toLowerCase()).join('');
+  const matches = (a, b) => (isPrefix ? b.startsWith(a) : a === b);
+  return typeof key !== 'string' || matches(key, query) ? 0 : matches(small(key), small(query)) ? 1 : 2;
+}
+
 const LETTERS = [
   ...'eEéÉsSßſiİıøOæ \0\x01σΣςέёЕﬁカかがガ가각ᄀאبकᵉ𝐞',
   'e\u0301',
@@ -113,6 +121,7 @@ class Judge {
   constructor(db, { columns, options }) {
     Object.assign(this, { db, columns, options, unicode: options.collate === 'unicode' });
     db.function('fold', { safeIntegers: true }, (value) => (typeof value === 'string' ? fold(value) : value));
+    db.function('spelling', spelling);
     this.order = columns.map((_, i) => this.compared(`k${i}`)).join(', ');
   }
 
@@ -133,17 +142,15 @@ class Judge {
       `FROM (SELECT DISTINCT ${this.order} FROM t WHERE k0 NOT NULL AND (${test}))`,
     )[0][0];
 
-  /** `place` counts the distinct keys from 1. Entries for which `first` is true come before the others. */
-  where(test, first = '1') {
+  /** `place` counts the distinct keys from 1. `rank` comes before the order of the keys. */
+  where(test, rank = 'NULL') {
     const { keys, value, values } = this.options;
     const ranked = `SELECT *, rowid, dense_rank() OVER (ORDER BY ${this.order}) AS place FROM t WHERE k0 NOT NULL`;
     const fields = [...this.columns.map((_, i) => `k${i}`), ...(values ?? [value ?? 'NULL'])];
-    return this.select(fields, `FROM (${ranked}) WHERE ${test} ORDER BY NOT (${first}), place, rowid`).map(
-      (row) => {
-        const key = row.splice(0, this.columns.length);
-        return { key: keys ? key : key[0], value: values ? row : row[0] };
-      },
-    );
+    return this.select(fields, `FROM (${ranked}) WHERE ${test} ORDER BY ${rank}, place, rowid`).map((row) => {
+      const key = row.splice(0, this.columns.length);
+      return { key: keys ? key : key[0], value: values ? row : row[0] };
+    });
   }
 
   equal = (literals) =>
@@ -158,11 +165,12 @@ class Judge {
     return `(k${i} IS NULL AND ${literal} NOT NULL OR (${own} < ${other}) IS TRUE OR ${own} IS ${other} AND ${this.below(rest, i + 1)})`;
   }
 
-  spelled = (literals) =>
-    [
-      '1',
-      ...literals.map((literal, i) => `typeof(k${i}) = typeof(${literal}) AND hex(k${i}) = hex(${literal})`),
-    ].join(' AND ');
+  /** Only text has a spelling. `start` is a last part that the key's need only begin. */
+  spelled(literals, start) {
+    const ranks = literals.map((literal, i) => `spelling(k${i}, ${literal}, 0)`);
+    if (start) ranks.push(`spelling(k${literals.length}, ${start}, 1)`);
+    return this.unicode ? `max(0, ${ranks})` : 'NULL';
+  }
 
   startsWith(i, literal) {
     const folds = !this.unicode && this.columns[i].collation === 'NOCASE' && !literal.startsWith('x');
@@ -173,14 +181,13 @@ class Judge {
   longestPrefix(leading, literal) {
     const [i, isBlob] = [leading.length, literal.startsWith('x')];
     const digits = this.select([`hex(${this.compared(literal)})`])[0][0];
-    const exact = `${this.spelled(leading)} AND hex(${literal}) LIKE hex(k${i}) || '%'`;
     for (let length = digits.length; length >= 0; length -= 2) {
       const piece = isBlob
         ? `x'${digits.slice(0, length)}'`
         : `CAST(x'${digits.slice(0, length)}' AS TEXT) || ''`;
       const found = this.where(
         `${this.equal(leading)} AND ${this.compared(`+k${i}`)} = ${piece}`,
-        this.unicode ? exact : '1',
+        this.spelled(leading, literal),
       );
       if (found.length > 0) return found;
     }
@@ -213,7 +220,7 @@ export function questions(path, layout) {
       const last = key.at(-1);
       const longer = last.startsWith('CAST') && word.startsWith('CAST') ? `(${last} || ${word})` : word;
       asked.push(
-        ['get', [judge.key(key)], judge.where(judge.equal(key), judge.unicode ? judge.spelled(key) : '1')],
+        ['get', [judge.key(key)], judge.where(judge.equal(key), judge.spelled(key))],
         [
           'near',
           [judge.key(key), n % 4],
