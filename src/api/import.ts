@@ -5,24 +5,18 @@ import { openDictionary } from '../input/dictionaries/open.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { Output } from '../io/output.js';
-import { type OpenFile, openFile } from '../input/text/open.js';
-import {
-  type ImportFormat,
-  isJson,
-  PARSE_KINDS,
-  type ParseOptions,
-  saysText,
-  warnOfTextOptions,
-} from '../input/text/options.js';
+import { openText, type TextFile } from '../input/text/open.js';
+import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
 import {
   type Database,
   type DatabaseSource,
   inTransactionAsync,
   sourceName,
 } from '../sqlite/connection/database.js';
-import { loadDictionary } from '../input/import/dictionary-tables.js';
-import { TableLoader, type TargetOptions } from '../input/import/table-loader.js';
-import { option } from '../voice.js';
+import { loadDictionary } from '../input/import/dictionary-loader.js';
+import { TableLoader } from '../input/import/table-loader.js';
+import type { TargetOptions } from '../input/import/target-table.js';
+import { option } from '../messages.js';
 import type { Watcher } from '../watcher.js';
 
 export type ImportOptions = ParseOptions & TargetOptions & Watcher;
@@ -36,26 +30,19 @@ export interface Imported {
 
 const KINDS: OptionKinds<ImportOptions> = { ...PARSE_KINDS, ...WATCHER_KINDS, replace: 'any', append: 'any' };
 
-async function loadFile(
+async function load(
   db: Database,
   table: string,
-  file: OpenFile,
+  file: Dictionary | TextFile,
   options: ImportOptions,
 ): Promise<Imported> {
-  const loader = new TableLoader(db, table, isJson(file.format), options);
-  await file.read(loader);
-  return { table, rows: loader.rows, columns: loader.columns, format: file.format };
-}
-
-async function loadWords(
-  db: Database,
-  table: string,
-  dictionary: Dictionary,
-  options: ImportOptions,
-): Promise<Imported> {
-  warnOfTextOptions(options);
-  const rows = await loadDictionary(db, table, dictionary, options);
-  return { table, rows, columns: ['key', 'value'], format: dictionary.format };
+  if ('files' in file) {
+    const rows = await loadDictionary(db, table, file, options);
+    return { table, rows, columns: ['key', 'value'], format: file.format };
+  }
+  const loader = new TableLoader(db, table, file.infersTypes, options);
+  const format = await file.read(loader);
+  return { table, rows: loader.rows, columns: loader.columns, format };
 }
 
 /**
@@ -79,27 +66,28 @@ export async function importFile(
     );
   // Replacing a table must not cascade into those that refer to it. The caller's own rules hold for new rows.
   const pragmas = typeof database === 'string' || options.replace ? ['foreign_keys = OFF'] : [];
-  let file: OpenFile | undefined;
+  let text: TextFile | undefined;
   let fresh: Output | undefined;
   try {
-    const dictionary =
-      typeof input === 'string' && !saysText(options) ? openDictionary(input, options) : undefined;
-    if (!dictionary) file = await openFile(input, options);
+    const file = openDictionary(input, options) ?? (text = await openText(input, options));
     if (typeof database === 'string' && !existsSync(database))
       fresh = new Output(database, undefined, 'nothing');
-    const load = (db: Database): Promise<Imported> =>
-      (dictionary ? loadWords(db, table, dictionary, options) : loadFile(db, table, file!, options)).catch(
-        (error) => {
-          throw explain(error, name);
-        },
-      );
-    const imported = await inTransactionAsync(fresh?.temporary ?? database, 'write', load, pragmas);
+    const work = (db: Database): Promise<Imported> => load(db, table, file, options);
+    const imported = await inTransactionAsync(fresh?.temporary ?? database, 'write', work, pragmas);
     fresh?.commit();
+    if (imported.rows === 0)
+      options.onNotice?.(`the input has no rows${options.replace ? `, so "${table}" is now empty` : ''}`);
     return imported;
   } catch (error) {
+    // The user knows nothing of the temporary file.
+    if (fresh && error instanceof LowtreeError)
+      throw new LowtreeError(
+        error.code,
+        error.message.replaceAll(fresh.temporary, () => name),
+      );
     throw explain(error, name);
   } finally {
-    await file?.close();
+    await text?.close();
     fresh?.cleanUp();
   }
 }

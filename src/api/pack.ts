@@ -1,8 +1,7 @@
 import { basename } from 'node:path';
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
-import { DATA_ENDINGS, findCompanion, stemOf } from '../input/dictionaries/companions.js';
 import { openDictionary } from '../input/dictionaries/open.js';
-import { explain } from '../io/failures.js';
+import { explain, explaining } from '../io/failures.js';
 import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import type { Plan } from '../pipeline/lay-out.js';
@@ -21,6 +20,8 @@ export interface PackOptions
 
 export interface Packed extends Plan {
   output: string;
+  /** The file's columns: those of the key, those of the value, and the rest. */
+  columns: { keys: string[]; values: string[]; leftOut: string[] };
 }
 
 const KINDS: OptionKinds<PackOptions> = {
@@ -29,12 +30,6 @@ const KINDS: OptionKinds<PackOptions> = {
   ...IMAGE_KINDS,
   inputFormat: 'string',
 };
-
-/** None of them may be replaced by the output. */
-function filesOfDictionary(path: string): string[] {
-  const endings = [...DATA_ENDINGS, '.idx', '.idx.gz', '.syn', '.syn.dz'];
-  return [path, ...endings.flatMap((ending) => findCompanion(stemOf(path), [ending]) ?? [])];
-}
 
 /**
  * Writes an image of any file that `importFile` reads, with no database between. `input` is a path or a stream of
@@ -48,20 +43,19 @@ export async function pack(
 ): Promise<Packed> {
   const { format, inputFormat, dense, compress, collate } = vetOptions(options, KINDS);
   const path = typeof input === 'string' ? input : '-';
-  const dictionary = openDictionary(path) && filesOfDictionary(path);
+  const writes = format === 'image' || format === 'c' ? format : undefined;
+  const reads = inputFormat ?? (writes ? undefined : (format as ImportFormat | undefined));
+  const dictionary = explaining(path, () => openDictionary(input, { ...options, format: reads }));
   const defaults = dictionary && { dense: dense ?? !compress, collate: collate ?? 'unicode' };
   const settings = resolvePageOptions({ ...options, ...defaults });
-  const writes = format === 'image' || format === 'c' ? format : undefined;
   const image = { ...settings, format: writes };
-  const file = new ImageFile(requireString('the output', output), dictionary ?? path, image);
+  const file = new ImageFile(requireString('the output', output), dictionary?.files ?? path, image);
   try {
-    const loaded = await loadFile(input, {
-      ...settings,
-      format: inputFormat ?? (writes ? undefined : (format as ImportFormat)),
-    });
+    const loaded = await loadFile(dictionary ?? input, { ...settings, format: reads });
     const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
     const plan = withPricesOf(loaded, settings, true, (priced) => file.write(name, priced, settings));
-    return { ...plan, output };
+    const { keys, values } = loaded.origin;
+    return { ...plan, output, columns: { keys, values, leftOut: loaded.leftOut } };
   } catch (error) {
     throw explain(error, path);
   } finally {

@@ -27,9 +27,9 @@ export interface ImportFlags extends Partial<Record<keyof typeof FORMAT_FLAGS, b
 }
 
 function addType(text: string, earlier: Types | undefined): Types {
-  const [, column, type] = /^(.+)=(integer|real|text)$/is.exec(text) ?? [];
+  const [, column, type] = /^(.+)=(integer|real|text|hex)$/is.exec(text) ?? [];
   if (column === undefined)
-    throw new InvalidArgumentError('It must be COLUMN=integer, COLUMN=real or COLUMN=text.');
+    throw new InvalidArgumentError('It must be COLUMN=integer, COLUMN=real, COLUMN=text or COLUMN=hex.');
   return { ...earlier, [column]: type.toLowerCase() as Types[string] };
 }
 
@@ -47,7 +47,11 @@ export function withImportFlags(target: Command): Command {
     .option('--no-headers', 'take the first row as data, in columns key, value, column3, …')
     .option('--skip-lines <count>', 'pass over this many lines at the top', wholeNumber)
     .option('--trim', 'remove the spaces around text')
-    .option('--type <column=type>', 'type a column as integer, real or text; repeatable', addType)
+    .option(
+      '--type <column=type>',
+      'type a column as integer, real, text or hex (a blob); repeatable',
+      addType,
+    )
     .option('--ragged', 'let rows differ in length, and fill short ones with NULL')
     .option('--keep-line-ends', 'keep a CRLF or CR within quotes as it is');
 }

@@ -1,49 +1,42 @@
 /** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
 import type { Dictionary } from './dictionaries/dictionary.js';
-import { openDictionary } from './dictionaries/open.js';
 import { grown, lastView } from '../entries/fields.js';
 import { LowtreeError } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
 import { RawText, type Value } from '../format/datum.js';
-import { openFile } from './text/open.js';
-import { isJson, type ParseOptions, saysText, warnOfTextOptions } from './text/options.js';
-import type { Column } from './text/sink.js';
-import { foldName } from '../sqlite/connection/schema.js';
-import { option } from '../voice.js';
+import type { Input } from './text/input.js';
+import { openText, type TextFile } from './text/open.js';
+import type { ParseOptions } from './text/options.js';
+import type { FileColumn } from './text/sink.js';
+import { option } from '../messages.js';
 import type { Watcher } from '../watcher.js';
-import { noSuchColumn } from './tables/describe.js';
-import { FileRows } from './file-rows.js';
+import { FileRows, SpooledRows } from './file-rows.js';
 import { type Facts, Intake, type Loaded } from './loaded.js';
-import { keyNames, type Selection, valueNames } from './selection.js';
+import { keyNames, type Selection } from './selection.js';
 
-type Input = string | AsyncIterable<Uint8Array>;
+/**
+ * How a file's rows reach the `Intake`:
+ * - `shared-articles`: a dictionary's words are the keys, and each article is stored once for all its words;
+ * - `copied-articles`: under any other choice of columns, each word is a row with a copy of its article;
+ * - `streamed`: rows go in as they are parsed;
+ * - `spooled`: rows wait for the end of the file, since a later one may add a column or change its type.
+ */
+export type FileRoute = 'shared-articles' | 'copied-articles' | 'streamed' | 'spooled';
+
+export interface LoadedFile extends Loaded {
+  route: FileRoute;
+  /** The columns that are in neither the key nor the value. */
+  leftOut: string[];
+}
 
 /** The room for keys to start with, where the input's size is not known. It costs no memory until it is written. */
 const STREAM_ROOM = 1 << 26;
 /** Those of the view that a dictionary is imported as. */
-const DICTIONARY_COLUMNS: Column[] = [
+const DICTIONARY_COLUMNS: FileColumn[] = [
   { name: 'key', type: 'TEXT', earlier: null },
   { name: 'value', type: '', earlier: null },
 ];
 
-async function readRows(
-  input: Input,
-  name: string,
-  intake: Intake,
-  options: Selection & ParseOptions & Watcher,
-): Promise<Facts> {
-  const file = await openFile(input, options);
-  const rows = new FileRows(intake, options, isJson(file.format));
-  try {
-    await file.read(rows);
-    return { ...rows.finish(name), metadata: {} };
-  } finally {
-    rows.close();
-    await file.close();
-  }
-}
-
-/** Each article is stored once, and its words share it. */
 async function readShared(
   dictionary: Dictionary,
   { keys, values }: Intake,
@@ -61,7 +54,6 @@ async function readShared(
   return { metadata, uses: uses.subarray(0, keys.count) };
 }
 
-/** For any other choice of columns, each word is a row with a copy of its article. */
 async function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Pick<Facts, 'metadata'>> {
   const articles: Value[] = [];
   const metadata = await dictionary.read({
@@ -75,43 +67,44 @@ async function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Pick<
   return { metadata };
 }
 
-async function readDictionary(
-  dictionary: Dictionary,
-  name: string,
-  intake: Intake,
-  selection: Selection,
-): Promise<Facts> {
-  const names = DICTIONARY_COLUMNS.map((column) => column.name);
-  const unknown = [...keyNames(selection), ...valueNames(selection)].find(
-    (one) => !names.includes(foldName(one)),
-  );
-  if (unknown !== undefined) throw noSuchColumn(name, unknown, names);
-  const rows = new FileRows(intake, selection, false);
+function chooseRoute(file: Dictionary | TextFile, rows: FileRows): FileRoute {
+  if (!('files' in file)) return file.hasFixedColumns ? 'streamed' : 'spooled';
   rows.addColumns(DICTIONARY_COLUMNS);
-  const facts = rows.finish(name);
-  const shares = `${facts.origin.keys};${facts.origin.values}` === 'key;value';
-  return { ...facts, ...(await (shares ? readShared(dictionary, intake) : readCopied(dictionary, rows))) };
+  const { keys, values } = rows.finish().origin;
+  return `${keys};${values}` === 'key;value' ? 'shared-articles' : 'copied-articles';
 }
 
 /**
- * Unless they are named, the key is the first column, and the value the first that is not in the key, if there is
- * one. `rowid` is a row's number, from 1. The caller closes the result.
+ * `source` is text, or what `openDictionary` made of a path. Unless they are named, the key is the first column, and
+ * the value the first that is not in the key, if there is one. `rowid` is a row's number, from 1. The caller closes
+ * the result.
  */
-export async function loadFile(input: Input, options: Selection & ParseOptions & Watcher): Promise<Loaded> {
+export async function loadFile(
+  source: Dictionary | Input,
+  options: Selection & ParseOptions & Watcher,
+): Promise<LoadedFile> {
   if (options.where !== undefined)
     throw new LowtreeError('invalid-argument', `${option('where')} needs a database; import the file first`);
-  const isPath = typeof input === 'string';
-  const dictionary = isPath && !saysText(options) ? openDictionary(input, options) : undefined;
-  if (dictionary) warnOfTextOptions(options);
-  const name = isPath ? input : '-';
-  const intake = new Intake(options, (isPath && !dictionary && attempt(() => sizeOf(input))) || STREAM_ROOM);
+  const isPath = typeof source === 'string';
+  const dictionary = Object.hasOwn(Object(source), 'files') ? (source as Dictionary) : undefined;
+  const text = dictionary ? undefined : await openText(source as Input, options, keyNames(options)[0]);
+  const intake = new Intake(options, (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM);
+  const rows = new FileRows(dictionary?.files[0] ?? (isPath ? source : '-'), intake, options);
+  const spooled = new SpooledRows(rows, options);
   try {
-    const facts = await (dictionary
-      ? readDictionary(dictionary, name, intake, options)
-      : readRows(input, name, intake, options));
-    return intake.finish(facts, options);
+    const route = chooseRoute(dictionary ?? text!, rows);
+    let extras: Pick<Facts, 'metadata' | 'uses'> = { metadata: {} };
+    if (route === 'shared-articles') extras = await readShared(dictionary!, intake);
+    else if (route === 'copied-articles') extras = await readCopied(dictionary!, rows);
+    else await text!.read(route === 'spooled' ? spooled : rows);
+    spooled.close();
+    const { leftOut, ...facts } = rows.finish();
+    return { ...intake.finish({ ...facts, ...extras }, options), route, leftOut };
   } catch (error) {
     intake.close();
+    spooled.close();
     throw error;
+  } finally {
+    await text?.close();
   }
 }

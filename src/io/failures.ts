@@ -1,4 +1,6 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
+import { tmpdir } from 'node:os';
+import { basename, dirname } from 'node:path';
 import { type ErrorCode, LowtreeError } from '../errors.js';
 import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
@@ -37,7 +39,12 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
       `${path} has a hot journal from an interrupted write; open it once for writing, as ${commandName('list')} does`,
   ],
   ['SQLITE_READONLY', 'read-only', (path) => `${path} or its folder is read-only; work on a writable copy`],
-  ['SQLITE_NOTADB', 'invalid-input', (path) => `${path} is not a SQLite database, or is encrypted`],
+  [
+    'SQLITE_NOTADB',
+    'invalid-input',
+    (path) =>
+      `${path} is not a SQLite database, or is encrypted; a word list, CSV or JSON file is for ${commandName('pack')} or ${commandName('import', 'importFile')}`,
+  ],
   ['SQLITE_CORRUPT', 'corrupt', (path, message) => `${path} is corrupt: ${message}`],
   ['SQLITE_FULL', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
   [
@@ -62,6 +69,18 @@ const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message
   ['ENOENT', 'not-found', (_, message) => message],
 ];
 
+const FOLDER_FAULTS = new Map<string, [ErrorCode, string]>([
+  ['ENOENT', ['not-found', 'does not exist']],
+  ['ENOTDIR', ['not-found', 'is not a folder']],
+  ['EACCES', ['read-only', 'is read-only']],
+  ['EROFS', ['read-only', 'is read-only']],
+]);
+
+/** By the last name of its folder, since the path may have had its links resolved. */
+function isInTemporaryFolder(path: string): boolean {
+  return /^\.?lowtree-/.test(basename(path)) && basename(dirname(path)) === basename(tmpdir());
+}
+
 export function takesNoUrl(url: string): LowtreeError {
   const readers = advice('the commands get, scan and info read', 'openUrl() reads');
   const problem = /^file:/i.test(url)
@@ -75,6 +94,10 @@ export function explain(error: unknown, path: string): unknown {
   if (error instanceof LowtreeError || !(error instanceof Error)) return error;
   const { code, syscall, message, path: opened } = error as NodeJS.ErrnoException;
   if (opened !== undefined && isUrl(opened)) return takesNoUrl(opened);
+  if (opened !== undefined && isInTemporaryFolder(opened) && FOLDER_FAULTS.has(code!)) {
+    const [kind, fault] = FOLDER_FAULTS.get(code!)!;
+    return new LowtreeError(kind, `the temporary folder ${tmpdir()} ${fault}; set TMPDIR to another`);
+  }
   const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
   if (cause) return new LowtreeError(cause[1], cause[2](path, message));
   if (syscall) return new LowtreeError('io', message);

@@ -72,6 +72,13 @@ export function withPricesOf<T>(
 ): T {
   const coded = new Spool({ discard: !keepValues });
   try {
+    if (loaded.entries.count === 0) {
+      const cause =
+        settings.where === undefined
+          ? 'there is no row with a key'
+          : `${option('where')} leaves no row with a key`;
+      settings.onNotice?.(`${cause}, so the layout is empty`);
+    }
     settings.onProgress?.({ stage: 'Pricing entries' });
     const pricings =
       settings.model === 'paper'

@@ -44,7 +44,7 @@ test.each([
 
     const exported = readFileSync(exportLayout(database, scratch()).output);
     expect([direct, packed].map(({ output }) => readFileSync(output).equals(exported))).toEqual([true, true]);
-    expect({ name: 't', ...packed }).toEqual({ ...stored, output: packed.output });
+    expect({ name: 't', ...packed }).toEqual({ ...stored, output: packed.output, columns: packed.columns });
     expect([stored.entries, check(packed.output).ok]).toEqual([400, true]);
 
     const arrays = [
@@ -83,4 +83,49 @@ test('the command packs stdin, to a file or to stdout', () => {
   const never = scratch();
   expectFailure(lowtree(['pack', '-', '-o', never, '--csv'], { input: 'a,b\n1,2\n3,4,5\n' }), /line 3/);
   expect(existsSync(never)).toBe(false);
+});
+
+async function packed(file, options) {
+  const notices = [];
+  return { ...(await pack(file, scratch(), { ...options, onNotice: (it) => notices.push(it) })), notices };
+}
+
+test('pack names the columns that it took and left out', () => {
+  const file = fileWith('{"pos":"noun","word":"ant","meaning":"an insect"}', '.jsonl');
+  expect(lowtree(['pack', file, '-o', scratch()]).stdout).toContain(
+    'Key: "pos". Value: "word". Left out: "meaning".',
+  );
+});
+
+test('a format flag makes text of a file that is named as a dictionary is', async () => {
+  const [named, plain] = ['.index', '.tsv'].map((ending) => fileWith('a\tA\tB\nb\tC\tD\n', ending));
+  await expect(pack(named, scratch())).rejects.toThrow(/needs its/);
+  const images = await Promise.all([named, plain].map((file) => packed(file, { tsv: true })));
+  expect(readFileSync(images[0].output)).toEqual(readFileSync(images[1].output));
+});
+
+test('an empty layout comes with a notice', async () => {
+  expect(await packed(fileWith('', '.txt'))).toMatchObject({
+    entries: 0,
+    notices: [expect.stringMatching(/empty/)],
+  });
+  const notices = [];
+  build(uneven(5), 't', { key: 'k', where: '0', onNotice: (it) => notices.push(it) });
+  expect(notices).toEqual([expect.stringMatching(/where option leaves no row/)]);
+});
+
+test('a file of the wrong kind is sent to the right command', async () => {
+  await expect(packed(uneven(5))).rejects.toThrow(/a SQLite database; build\(\)/);
+  await expect(packed((await packed(fileWith(csv, '.csv'))).output)).rejects.toThrow(
+    /image already.*get\(\)/,
+  );
+  expect(() => build(fileWith(csv, '.csv'), 't', { key: 'word' })).toThrow(/pack\(\) or importFile\(\)/);
+});
+
+test('a missing temporary folder is named', () => {
+  const env = { ...process.env, TMPDIR: scratch() };
+  expectFailure(
+    lowtree(['pack', '-', '-o', '-'], { input: csv, env }),
+    /temporary folder .* does not exist; set TMPDIR/,
+  );
 });

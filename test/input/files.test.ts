@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { importFile } from '../../src/index.js';
+import { openDictionary } from '../../src/input/dictionaries/open.js';
 import { loadFile } from '../../src/input/load-file.js';
 import { database, fileWith, scratch, withDb } from '../support/harness.js';
 import { contents, expectSound, load, rowsOf } from '../support/loaded.js';
@@ -25,7 +26,7 @@ const essence = (loaded) => {
 async function expectAlike(file, parsing, selection, named = selection) {
   const path = scratch('.db');
   await importFile(path, 't', file, parsing);
-  const loaded = await loadFile(file, { ...parsing, ...selection });
+  const loaded = await loadFile(openDictionary(file) ?? file, { ...parsing, ...selection });
   expect(essence(loaded)).toEqual(essence(load(path, 't', { ...selection, ...named })));
   expectSound(loaded, selection);
   return loaded;
@@ -50,6 +51,9 @@ test.each([
   ['.csv', 'k,v\n', {}, {}, { key: 'k', value: 'v' }],
   ['.tsv', WIDENING, { headers: false, ragged: true, delimiter: '\t' }, {}, null],
   ['.tsv', `k\n${WIDENING}`, { ragged: true, delimiter: '\t' }, { keys: ['column2', 'k'], value: 'column3' }],
+  ['.csv', `k,\n${'a,\n'.repeat(300)}b,late\n`, { skipLines: 0 }, {}, { key: 'k', value: 'column2' }],
+  ['.csv', 'id,n\nff00,01\n0a,\n', { type: { id: 'hex', n: 'hex' } }, {}, { key: 'id', value: 'n' }],
+  ['.jsonl', '{"id":"ff"}\n{"id":"0a"}', { type: { id: 'hex' } }, {}, { key: 'id' }],
   ['.jsonl', LATE, {}, {}, { key: 'a', value: 'b' }],
   ['.jsonl', LATE, {}, { key: 'b', value: 'rowid' }],
   ['.jsonl', LATE, {}, { keys: ['a', 'c'], values: ['b', 'oid'] }],
@@ -60,6 +64,18 @@ test.each([
     named = { key: columns[0], value: columns[1] };
   }
   await expectAlike(file, parsing, selection, named);
+});
+
+test.each([
+  ['streamed', () => fileWith('a\nb\n', '.txt')],
+  ['streamed', () => fileWith(CSV, '.csv')],
+  ['spooled', () => fileWith(CSV, '.csv'), { ragged: true }],
+  ['spooled', () => fileWith('word,\na,\n', '.csv')],
+  ['spooled', () => fileWith(LATE, '.jsonl')],
+  ['shared-articles', () => openDictionary(starDict()), { key: 'KEY' }],
+  ['copied-articles', () => openDictionary(starDict()), { key: 'value' }],
+])('the route is %s: %#', async (route, source, options = {}) => {
+  expect((await loadFile(source(), options)).route).toBe(route);
 });
 
 test('a stream is read too, and a missing column or a filter is refused', async () => {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PackOptions } from '../../index.js';
+import type { Packed, PackOptions } from '../../index.js';
 import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.js';
 import { type ImportFlags, parseOptionsOf, withImportFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
@@ -7,6 +7,11 @@ import { run } from '../run.js';
 import { printBeside } from '../summary.js';
 
 type Flags = PackOptions & ImportFlags & JsonFlag & { output: string };
+
+function describeColumns({ keys, values, leftOut }: Packed['columns']): string {
+  const list = (names: string[]): string => names.map((name) => `"${name}"`).join(', ') || 'none';
+  return `Key: ${list(keys)}. Value: ${list(values)}.${leftOut.length > 0 ? ` Left out: ${list(leftOut)}.` : ''}`;
+}
 
 export function addPack(program: Command): void {
   const target = command(
@@ -30,6 +35,7 @@ export function addPack(program: Command): void {
       );
       await printBeside(output, packed, flags, () => [
         ...describePlan(packed, flags.compress),
+        describeColumns(packed.columns),
         `Wrote ${output}.`,
       ]);
     },

@@ -16,6 +16,8 @@ export interface DictionarySink {
 
 export interface Dictionary {
   format: 'stardict' | 'dictd';
+  /** The one that was named, and then the others of its set. */
+  files: string[];
   /** Fails on a truncated or inconsistent set. Gives `title`, `author`, `licence`, `contentType` and so on. */
   read(sink: DictionarySink): Promise<Record<string, string>>;
 }

@@ -4,7 +4,7 @@ import { type Field, textRows } from '../text/sink.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 
 const BATCH_FIELDS = 256;
-/** Long text is not held back for company. */
+/** Flush early when text is long. */
 const BATCH_CHARACTERS = 1 << 20;
 const LEAST_JSONB_ROWS = 64;
 const MOST_JSONB_BYTES = 4 << 20;
@@ -53,7 +53,7 @@ export class RowInserter {
   addRow(fields: Field[]): void {
     for (const field of fields) {
       this.waiting.push(field);
-      if (typeof field === 'string') this.characters += field.length;
+      if (typeof field === 'string' || field instanceof Uint8Array) this.characters += field.length;
     }
     if (this.waiting.length >= BATCH_FIELDS || this.characters > BATCH_CHARACTERS) this.flush();
   }

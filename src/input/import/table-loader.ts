@@ -1,115 +1,48 @@
 /** Loads rows into a table, within the caller's transaction. */
-import { LowtreeError } from '../../errors.js';
-import { badInput } from '../text/options.js';
-import type { Column, ColumnType, Field, RowSink } from '../text/sink.js';
-import { option } from '../../voice.js';
-import type { Watcher } from '../../watcher.js';
+import { parseNumber } from '../../format/keys.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
-import { dictionaryTables, dropDictionary } from './dictionary-tables.js';
+import { columnsOf, findTable, foldName } from '../../sqlite/connection/schema.js';
+import { typeAffinity } from '../tables/describe.js';
+import type { Watcher } from '../../watcher.js';
+import { LostDigits } from '../text/lost-digits.js';
+import { type ColumnType, type Field, type FileColumn, type RowSink, textRows } from '../text/sink.js';
 import { RowInserter } from './row-inserter.js';
-import { columnsOf, findTable, foldName, listed } from '../../sqlite/connection/schema.js';
-
-export interface TargetOptions {
-  /** Replace a table of that name. */
-  replace?: boolean;
-  /** Add the rows to a table of that name. */
-  append?: boolean;
-}
+import { prepareTarget, requireColumns, type TargetOptions } from './target-table.js';
 
 const STAGING = 'temp.lowtree_staging';
 
-/** Foreign keys cannot be turned off within the caller's transaction, and while they are on a drop cascades. */
-function refuseCascade(db: Database, table: string): void {
-  if (!db.pragma('foreign_keys', { simple: true })) return;
-  const other = db
-    .prepare<{ table: string }, string>(
-      `SELECT s.name FROM main.sqlite_schema AS s, pragma_foreign_key_list(s.name, 'main') AS f
-        WHERE s.type = 'table' AND f."table" = @table COLLATE NOCASE AND s.name <> @table COLLATE NOCASE`,
-    )
-    .pluck()
-    .get({ table });
-  if (other === undefined) return;
-  throw new LowtreeError(
-    'unsupported',
-    `"${other}" refers to "${table}", so replacing it could delete rows there; import outside a transaction, or turn foreign_keys off before it begins`,
-  );
-}
-
-function dropOld(db: Database, table: string, { onNotice }: Watcher): void {
-  const tables = [table, ...Object.values(dictionaryTables(db, table) ?? {})];
-  const attached = db
-    .prepare<string[], string>(
-      `SELECT name FROM main.sqlite_schema WHERE type IN ('index', 'trigger') AND sql IS NOT NULL
-        AND tbl_name COLLATE NOCASE IN (${tables.map(() => '?').join()})`,
-    )
-    .pluck()
-    .all(...tables);
-  const isConstrained = db
-    .prepare(`SELECT 1 FROM pragma_index_list(?, 'main') WHERE origin <> 'c'`)
-    .get(table);
-  if (!dropDictionary(db, table)) {
-    refuseCascade(db, table);
-    db.exec(`DROP TABLE main.${quoted(table)}`);
-  }
-  const lost = [listed(attached), isConstrained ? 'the index of its PRIMARY KEY or UNIQUE constraint' : ''];
-  if (lost.some(Boolean))
-    onNotice?.(`replacing "${table}" drops its indexes and triggers: ${lost.filter(Boolean).join(', and ')}`);
-}
-
-/** Makes way for the rows, and says whether they go into a table that is there. */
-function prepareTarget(db: Database, table: string, options: TargetOptions & Watcher): boolean {
-  if (table === '' || table.includes('\0') || /^(sqlite|lowtree)_/i.test(table)) {
-    throw new LowtreeError(
-      'invalid-argument',
-      `"${table}" cannot be a table's name: names must not be empty or begin with sqlite_ or lowtree_`,
-    );
-  }
-  const existing = findTable(db, table);
-  if (!existing) return false;
-  const isDictionary = dictionaryTables(db, table) !== undefined;
-  if (existing.type === 'view' && !isDictionary)
-    throw new LowtreeError('exists', `"${existing.name}" is a view; choose another name`);
-  if (options.replace) {
-    dropOld(db, table, options);
-    return false;
-  }
-  if (options.append && !isDictionary) return true;
-  const replace = option('replace', true);
-  throw new LowtreeError(
-    'exists',
-    isDictionary
-      ? `the dictionary "${existing.name}" already exists, and only a dictionary can be added to it; use ${replace}, or another name`
-      : `the table "${existing.name}" already exists; use ${replace} or ${option('append', true)}, or another name`,
-  );
-}
-
 export class TableLoader implements RowSink {
   readonly columns: string[] = [];
+  readonly existingColumns: string[];
   rows: number = 0;
   private readonly target: string;
   private readonly appending: boolean;
   /** Where the types of columns are known only at the end, rows wait in an untyped table. */
   private readonly staged: boolean;
   private inserter: RowInserter | undefined;
+  /** The columns in which the table that is appended to turns text into numbers. */
+  private numeric: { place: number; isReal: boolean }[] = [];
+  private readonly lostDigits: LostDigits = new LostDigits();
 
   constructor(
     private readonly db: Database,
     private readonly table: string,
-    typesComeLast: boolean,
-    options: TargetOptions & Watcher,
+    infersTypes: boolean,
+    private readonly options: TargetOptions & Watcher,
   ) {
-    this.appending = prepareTarget(db, table, options);
+    this.appending = prepareTarget(db, table, 'table', options) !== undefined;
+    this.existingColumns = this.appending ? columnsOf(db, table).map(({ name }) => name) : [];
     this.target = `main.${quoted(table)}`;
-    this.staged = typesComeLast && !this.appending;
+    this.staged = infersTypes && !this.appending;
   }
 
-  addColumns(columns: Column[]): void {
+  addColumns(columns: FileColumn[]): void {
     this.inserter?.flush();
     const creating = this.columns.length === 0;
     this.columns.push(...columns.map(({ name }) => name));
     const table = this.staged ? STAGING : this.target;
-    const definition = ({ name, type }: Column): string => quoted(name) + (this.staged ? '' : ` ${type}`);
-    if (this.appending) this.requireColumns(columns);
+    const definition = ({ name, type }: FileColumn): string => quoted(name) + (this.staged ? '' : ` ${type}`);
+    if (this.appending) this.matchColumns();
     else if (creating) this.db.exec(`CREATE TABLE ${table} (${columns.map(definition).join(', ')})`);
     else {
       for (const column of columns)
@@ -121,29 +54,41 @@ export class TableLoader implements RowSink {
   }
 
   addRow(fields: Field[]): void {
+    for (const { place, isReal } of this.numeric) {
+      const text = String(fields[place]);
+      const number = parseNumber(text);
+      if (typeof number === 'number' || (isReal && number)) this.lostDigits.see(text, Number(number));
+    }
     this.inserter!.addRow(fields);
     this.rows++;
   }
 
   addTextRows(bytes: Uint8Array, spans: Uint32Array, rows: number): void {
+    if (this.numeric.length > 0) return textRows(bytes, spans, rows, this.columns.length, this);
     this.inserter!.addTextRows(bytes, spans, rows);
     this.rows += rows;
   }
 
-  settleTypes(types: ColumnType[]): void {
+  end(types: ColumnType[]): void {
     this.inserter!.flush();
+    this.lostDigits.report(this.options.onNotice);
     if (!this.staged) return;
     const definitions = this.columns.map((name, i) => `${quoted(name)} ${types[i]}`.trimEnd());
     this.db.exec(`CREATE TABLE ${this.target} (${definitions.join(', ')})`);
     this.db.exec(`INSERT INTO ${this.target} SELECT * FROM ${STAGING}; DROP TABLE ${STAGING}`);
   }
 
-  private requireColumns(columns: Column[]): void {
-    const existing = columnsOf(this.db, this.table).map(({ name }) => name);
-    const missing = columns.find(({ name }) => !existing.some((other) => foldName(other) === foldName(name)));
-    if (missing)
-      throw badInput(
-        `"${this.table}" has no column "${missing.name}" to append to; its columns are ${listed(existing)}`,
-      );
+  private matchColumns(): void {
+    const { db, table, columns } = this;
+    requireColumns(db, table, columns);
+    const found = findTable(db, table)!;
+    this.numeric = columnsOf(db, table).flatMap((column) => {
+      const place = columns.map(foldName).indexOf(foldName(column.name));
+      const affinity = typeAffinity(found, column);
+      return place < 0 || affinity === 'text' || affinity === 'none'
+        ? []
+        : { place, isReal: affinity === 'real' };
+    });
   }
 }
+export type { TargetOptions };

@@ -1,6 +1,6 @@
 /** Works out the encoding of a file from its first bytes. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { option } from '../../voice.js';
+import { option } from '../../messages.js';
 import { CR, isAsciiSpace, LF, SPACE } from './characters.js';
 import { badInput, type Notify } from './options.js';
 

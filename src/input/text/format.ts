@@ -1,7 +1,7 @@
 /** Works out from its name and first lines what kind of file this is. */
 import { extname } from 'node:path';
-import { option } from '../../voice.js';
-import { fitDelimiters } from './delimited/dialect.js';
+import { option } from '../../messages.js';
+import { type Fit, fitDelimiters } from './delimited/dialect.js';
 import { startsAsJson } from './json/shape.js';
 import { badInput, formatOption, type ImportFormat, type Notify, type ParseSettings } from './options.js';
 import { delimiterName, type Sample, sampleRows } from './sample.js';
@@ -38,23 +38,25 @@ export function detectFormat(
   if (settings.delimiter !== undefined) return 'csv';
   if (startsAsJson(sample)) return 'json';
 
-  const [best] = fitDelimiters(sample, settings);
-  const isEven = best !== undefined && best.share >= TABLE_SHARE;
-  const hasFirst = isEven && sampleRows(sample, best.delimiter, settings.quote ?? '"')[0].fields.length > 1;
-  if (hasFirst && best.delimiter === '\t') return 'tsv';
-  if (hasFirst && name === '-') return 'csv';
-  // Words have no tabs in them, so lines that mostly do are rows, however uneven.
-  const tabbed = filled.filter((line) => line.trim().includes('\t')).length;
-  if (tabbed > 0 && settings.ragged) return 'tsv';
-  if (2 * tabbed >= filled.length && tabbed > 0 && !(isEven && best.delimiter === '\t')) return 'tsv';
-  if (best && settings.ragged) return 'csv';
+  const { ragged, quote = '"' } = settings;
+  const fits = fitDelimiters(sample, settings);
+  const [best] = fits;
+  const isTable = (fit: Fit | undefined): boolean =>
+    fit !== undefined &&
+    fit.share >= TABLE_SHARE &&
+    sampleRows(sample, fit.delimiter, quote)[0].fields.length > 1;
+  if (isTable(best) && name === '-' && best.delimiter !== '\t') return 'csv';
+  if (isTable(fits.find(({ delimiter }) => delimiter === '\t'))) return 'tsv';
+  if (ragged && filled.some((line) => line.trim().includes('\t'))) return 'tsv';
+  if (ragged && best) return 'csv';
 
-  const isUneven = best !== undefined && best.parted >= TABLE_SHARE;
-  if (!isEven && !isUneven) return misnamed ? 'tsv' : 'lines';
-  const asTable = formatOption(best.delimiter === '\t' ? 'tsv' : 'csv');
-  const needsRagged = !isEven || (settings.headers === false && !hasFirst);
-  const doubt = `most lines have a ${delimiterName(best.delimiter)}; give ${asTable}${needsRagged ? ` and ${option('ragged', true)}` : ''} if they are columns, or ${formatOption(misnamed ? 'tsv' : 'lines')} if each line is one field`;
-  if (isEven || settings.headers === false) throw badInput(doubt);
-  notify(`took each line as one field, though ${doubt}`);
-  return misnamed ? 'tsv' : 'lines';
+  const oneField = misnamed ? 'tsv' : 'lines';
+  // The reader of a word list has its own notice of tabs.
+  const isEven = best?.share >= TABLE_SHARE;
+  if (!isEven && !(best?.parted >= TABLE_SHARE && best.delimiter !== '\t')) return oneField;
+  const needsRagged = !isEven || (settings.headers === false && !isTable(best));
+  const choice = `most lines have a ${delimiterName(best.delimiter)}; give ${formatOption(best.delimiter === '\t' ? 'tsv' : 'csv')}${needsRagged ? ` and ${option('ragged', true)}` : ''} if they are columns, or ${formatOption(oneField)} if each line is one field`;
+  if (isEven) throw badInput(choice);
+  notify(`took each line as one field, though ${choice}`);
+  return oneField;
 }

@@ -1,6 +1,6 @@
 /** Tells a header from data, and a title from a header. */
-import { option } from '../../voice.js';
-import { isColumnWord } from './column-words.js';
+import { option } from '../../messages.js';
+import { isColumnWord, isEnglishColumnWord, isForeignColumnWord, isKeyWord } from './column-words.js';
 import { badInput } from './options.js';
 import { filledWidth, type Row, usualWidth } from './sample.js';
 
@@ -25,7 +25,7 @@ export function isCommentRow(row: Row): boolean {
 }
 
 /** From 1, if the field is evidently the name of the values below it, to -1, if it is one more of them. */
-function vote(field: string, below: string[]): number {
+function vote(field: string, below: string[], countsWords: boolean = true): number {
   const name = field.trim();
   const values = below.map((value) => value.trim()).filter((value) => value !== '');
   const words = wordsOf(name);
@@ -37,7 +37,7 @@ function vote(field: string, below: string[]): number {
 
   if (onlyHeader((text) => !NUMBER.test(text), 1)) return 1;
   if (isPhrase) return -1;
-  if (words.some(isColumnWord)) return 1;
+  if (countsWords && words.some(isColumnWord)) return 1;
   if (values.includes(name)) return -1;
   if (onlyHeader((text) => !/\d/.test(text), 2) || onlyHeader((text) => /\p{L}_\p{L}/u.test(text), 1))
     return 1;
@@ -45,11 +45,12 @@ function vote(field: string, below: string[]): number {
   return looks.some((look) => onlyHeader((text) => look.test(text), LEAST_VALUES)) ? 0.5 : 0;
 }
 
-function votes([header, ...rest]: Row[]): number[] {
+function votes([header, ...rest]: Row[], countsWords?: boolean): number[] {
   return header.fields.map((field, i) =>
     vote(
       field,
       rest.map(({ fields }) => fields[i] ?? ''),
+      countsWords,
     ),
   );
 }
@@ -58,11 +59,26 @@ function scoreOf(rows: Row[]): number {
   return votes(rows).reduce((sum, one) => sum + one, 0);
 }
 
-/** Whether the first of the rows is evidently the header of the others. */
+/** Whether the first of the rows is more likely their header than data. */
 export function startsWithHeader(rows: Row[]): boolean {
   if (rows.length === 0) return false;
   // In a list of words, one that happens to be "name" does not outweigh a phrase beside it.
   return scoreOf(rows) >= 1;
+}
+
+/**
+ * Whether the first row needs no notice. One usual word is not enough, since a glossary may begin with "account",
+ * nor is that word with its translation, as in "name,nom".
+ */
+export function isEvidentHeader(rows: Row[]): boolean {
+  if (!startsWithHeader(rows)) return false;
+  const names = rows[0].fields.filter((field) => field.trim() !== '').map(wordsOf);
+  if (names.length === 1 && names[0].some(isKeyWord)) return true;
+  const usual = [isEnglishColumnWord, isForeignColumnWord].map(
+    (isUsual) => names.filter((words) => words.some(isUsual)).length,
+  );
+  const unlikeValues = votes(rows, false).reduce((sum, one) => sum + Math.max(0, one), 0);
+  return Math.max(...usual) / 2 + unlikeValues >= 1;
 }
 
 /** Whether every one of these is a usual name for a column. */
@@ -72,9 +88,9 @@ export function areColumnNames(names: string[]): boolean {
 
 /**
  * Whether the rows above `header` are a title, and not the table's own first rows with fields left empty.
- * `wary` asks for more, where the table might as well be one column with that delimiter in its values.
+ * `strict` asks for more, where the table might as well be one column with that delimiter in its values.
  */
-export function isTitleAbove(rows: Row[], header: number, wary: boolean): boolean {
+export function isTitleAbove(rows: Row[], header: number, strict: boolean): boolean {
   const titles = rows.slice(0, header);
   const table = rows.slice(header);
   const isSetOff = (row: number): boolean => rows[row]?.line > rows[row - 1].lastLine + 1;
@@ -84,13 +100,13 @@ export function isTitleAbove(rows: Row[], header: number, wary: boolean): boolea
   const isName = words[0].length > 0 && words[0].every(isColumnWord);
   const isPadded = titles[0].fields.length > 1;
   // Below what could be keys or a header, one field that happens to be "capital" or "book" is not enough.
-  const needsAll = (wary && isName) || (isPadded && words.every(({ length }) => length < 2));
+  const needsAll = (strict && isName) || (isPadded && words.every(({ length }) => length < 2));
   if (startsWithHeader(table) && !(needsAll && votes(table).some((one, i) => one < 1 && table[0].fields[i])))
     return true;
   if (scoreOf(table) < 0 || isName) return false;
   // A row with another delimiter, and not a sentence.
   if (titles.some(({ fields }) => /[,;\t|]\S/.test(fields[0]))) return false;
-  if (wary) return words[0].length > 2;
+  if (strict) return words[0].length > 2;
   const keysArePhrases = table.some(({ fields }) => wordsOf(fields[0]).length > 1);
   if (words.every(({ length }) => length > 1)) return !(isPadded && keysArePhrases) || words[0].length > 2;
   return !isPadded && titles.length === 1 && /^\p{Lu}/u.test(titles[0].fields[0]);

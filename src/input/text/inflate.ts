@@ -1,18 +1,23 @@
 /** The bytes of a file, out of gzip if they are in it. */
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { commandName } from '../../messages.js';
 import { CHUNK_BYTES, lookAhead } from './input.js';
 import { badInput } from './options.js';
 
 const GZIP = '1f8b';
-const OTHER_MAGIC: [hex: RegExp, name: string][] = [
+const otherKinds = (): [hex: RegExp, name: string][] => [
   [/^1f8b/, 'compressed with gzip twice; pipe it through gunzip'],
   [/^425a683.314159265359/, 'compressed with bzip2; pipe it through bunzip2'],
   [/^fd377a585a00/, 'compressed with xz; pipe it through unxz'],
   [/^28b52ffd/, 'compressed with zstd; pipe it through unzstd'],
   [/^504b0304/, 'a zip archive or a workbook; save it as CSV'],
   [/^d0cf11e0/, 'a workbook; save it as CSV'],
-  [/^53514c69746520666f726d6174203300/, 'a SQLite database, whose tables need no import'],
+  [/^53514c69746520666f726d6174203300/, `a SQLite database; ${commandName('build')} lays out its tables`],
+  [
+    /^6c6f777472656500/,
+    `a lowtree image already, which ${commandName('get')} and ${commandName('scan')} read`,
+  ],
   [/^.{514}7573746172(00|202000)/, 'a tar archive; unpack it first'],
 ];
 const MAGIC_BYTES = 265;
@@ -21,7 +26,10 @@ async function* copied(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Arr
   for await (const chunk of input) yield Buffer.from(chunk);
 }
 
-async function* gunzip(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+export async function* gunzip(
+  input: AsyncIterable<Uint8Array>,
+  name: string = 'the gzip data',
+): AsyncIterable<Uint8Array> {
   const source = Readable.from(copied(input), { highWaterMark: 1 });
   try {
     // A failure on either side reaches the loop over the last stream.
@@ -29,7 +37,7 @@ async function* gunzip(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Arr
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!String(code).startsWith('Z_')) throw error;
-    throw badInput(`the gzip data is ${code === 'Z_BUF_ERROR' ? 'cut short' : `damaged (${message})`}`);
+    throw badInput(`${name} is ${code === 'Z_BUF_ERROR' ? 'cut short' : `damaged (${message})`}`);
   }
 }
 
@@ -38,7 +46,7 @@ export async function inflated(input: AsyncIterable<Uint8Array>): Promise<AsyncI
   let { head, all } = await lookAhead(input, MAGIC_BYTES);
   if (head.toString('hex', 0, 2) === GZIP) ({ head, all } = await lookAhead(gunzip(all), MAGIC_BYTES));
   const hex = head.toString('hex', 0, MAGIC_BYTES);
-  const other = OTHER_MAGIC.find(([magic]) => magic.test(hex));
+  const other = otherKinds().find(([magic]) => magic.test(hex));
   if (other) throw badInput(`the input is not text: it is ${other[1]}`);
   return all;
 }

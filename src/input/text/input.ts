@@ -1,9 +1,10 @@
 /** The bytes of a file or a stream, in chunks. A chunk is valid only until the next is asked for. */
 import { statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { type FileReadResult, open } from 'node:fs/promises';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
 import { refuseUrl } from '../../io/io.js';
+import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 
 export type Input = string | AsyncIterable<Uint8Array>;
@@ -15,11 +16,13 @@ export const CHUNK_BYTES = 1 << 18;
 async function* fileChunks(path: string): AsyncIterable<Uint8Array> {
   const file = await open(path);
   const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
+  // Before Node 20.12, a read that is given no length reads nothing.
+  const read = (i: number): Promise<FileReadResult<Buffer>> => file.read(buffers[i], 0, CHUNK_BYTES, null);
   try {
-    for (let reading = file.read(buffers[0]), i = 1; ; i ^= 1) {
+    for (let reading = read(0), i = 1; ; i ^= 1) {
       const { buffer, bytesRead } = await reading;
       if (bytesRead === 0) return;
-      reading = file.read(buffers[i]);
+      reading = read(i);
       // A failure is seen when the read is waited for, if it ever is.
       reading.catch(() => undefined);
       yield buffer.subarray(0, bytesRead);
@@ -42,13 +45,13 @@ export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<
   let done = 0;
   for await (const chunk of isPath ? fileChunks(input) : input) {
     if (!ArrayBuffer.isView(chunk)) throw wrongType('each chunk of the input', 'bytes', chunk);
-    watcher.onProgress?.({
-      stage: 'Importing',
-      done: (done += chunk.length),
-      total: stats?.size || undefined,
-    });
+    done += chunk.length;
+    watcher.onProgress?.({ stage: 'Importing', done, total: stats?.size || undefined });
     yield chunk;
   }
+  // Taking it for an empty file could replace a table with nothing.
+  if (done === 0 && stats?.size)
+    throw new LowtreeError('io', `${input} has ${counted(stats.size, 'byte')}, but none could be read`);
 }
 
 /** Reads at least `length` bytes, if there are that many. `all` then gives the whole stream. */

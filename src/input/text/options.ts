@@ -1,17 +1,12 @@
 import { type OptionKinds, wrongType } from '../../arguments.js';
 import { invalid, LowtreeError, requireChoice, requireInteger } from '../../errors.js';
-import { option } from '../../voice.js';
-import type { Watcher } from '../../watcher.js';
+import { option } from '../../messages.js';
 
 /** `json` is one array, and `map` one object whose members are the rows. */
 export const IMPORT_FORMATS = ['lines', 'csv', 'tsv', 'jsonl', 'json', 'map'] as const;
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 
-export function isJson(format: ImportFormat): boolean {
-  return format === 'jsonl' || format === 'json' || format === 'map';
-}
-
-const TYPES = ['integer', 'real', 'text'] as const;
+const TYPES = ['integer', 'real', 'text', 'hex'] as const;
 export type TypeName = (typeof TYPES)[number];
 
 export interface ParseSettings {
@@ -32,7 +27,7 @@ export interface ParseSettings {
   skipLines?: number;
   /** Remove the spaces around text. Without it they are kept, with a notice. */
   trim?: boolean;
-  /** Types by column, as in `{ id: 'integer' }`. A value that is not of the type is an error. */
+  /** Types by column, as in `{ id: 'integer' }`. `hex` makes a blob. A value that is not of the type is an error. */
   type?: Record<string, TypeName>;
   /** Let rows differ in length. What a short row lacks is NULL. */
   ragged?: boolean;
@@ -118,32 +113,19 @@ export function settingsOf(options: ParseOptions): ParseSettings {
   return given;
 }
 
-/** Whether the options say that the file is text, even if it is named as a dictionary is. */
-export function saysText(options: ParseOptions): boolean {
-  const { format, delimiter } = settingsOf(options);
-  return format !== undefined || delimiter !== undefined;
-}
-
-/** Of these options, only `encoding` means anything for a dictionary. */
-export function warnOfTextOptions(options: ParseOptions & Watcher): void {
-  const { quote, headers, skipLines, trim, type, ragged, keepLineEnds } = settingsOf(options);
-  if (
-    [quote, headers, skipLines, type].some((value) => value !== undefined) ||
-    trim ||
-    ragged ||
-    keepLineEnds
-  )
-    options.onNotice?.(
-      `ignored the options for text files: only ${option('encoding')} applies to a dictionary`,
-    );
-}
-
 /** A line, a row with quoted line ends, or a row of JSON may be this long, in characters. */
 export const MAX_LINE_LENGTH = 128 << 20;
 /** SQLite's own limit. */
 export const MAX_COLUMNS = 2000;
 /** As deep as SQLite's JSON functions go. */
 export const MAX_JSON_DEPTH = 1000;
+
+const SHOWN_CHARACTERS = 40;
+
+/** Text from the file, for a message. */
+export function shown(text: string): string {
+  return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+}
 
 export function badInput(message: string): LowtreeError {
   return new LowtreeError('invalid-input', message);

@@ -1,12 +1,12 @@
-export type Field = string | bigint | number | null;
+export type Field = string | bigint | number | Uint8Array | null;
 
 /** As SQL declares it. A column of mixed types has none, so that SQLite converts nothing. */
-export type ColumnType = 'TEXT' | 'INTEGER' | 'REAL' | '';
+export type ColumnType = 'TEXT' | 'INTEGER' | 'REAL' | 'BLOB' | '';
 
-export interface Column {
+export interface FileColumn {
   /** It differs from every other, also if case is ignored. */
   name: string;
-  /** Undefined where it follows from the values, as in JSON: `settleTypes` then gives it. */
+  /** Undefined where it follows from the values, as in JSON: `end` then gives it. */
   type: ColumnType | undefined;
   /** What the rows before this column came hold in it. */
   earlier: '' | null;
@@ -14,10 +14,12 @@ export interface Column {
 
 /** Where parsed rows go. Fields come as a table would hold them: a bigint is an INTEGER and a number a REAL. */
 export interface RowSink {
+  /** The columns of the table that the rows are appended to. */
+  readonly existingColumns?: string[];
   /** May come again later. */
-  addColumns(columns: Column[]): void;
+  addColumns(columns: FileColumn[]): void;
   /** Comes once, after the last row, with the type of every column. */
-  settleTypes?(types: ColumnType[]): void;
+  end?(types: ColumnType[]): void;
   /** One field for each column so far. The array may be reused after the call. */
   addRow(fields: Field[]): void;
   /**

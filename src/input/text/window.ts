@@ -1,7 +1,7 @@
 /** The part of the text that has been read and not yet parsed. */
 import { isAscii } from 'node:buffer';
 import { LowtreeError } from '../../errors.js';
-import { option } from '../../voice.js';
+import { option } from '../../messages.js';
 import { countLineEnds, CR, LF } from './characters.js';
 import { BadBytes } from './decode.js';
 import { badInput, MAX_LINE_LENGTH } from './options.js';

@@ -1,7 +1,8 @@
 /** A word list: each line that is not blank is one key, as written. */
+import { option } from '../../messages.js';
 import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
 import { formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
-import type { Rows } from './rows.js';
+import type { RowWriter } from './row-writer.js';
 import type { TextWindow } from './window.js';
 
 const BATCH_ROWS = 4096;
@@ -13,7 +14,7 @@ class WordListReader {
 
   constructor(
     private readonly window: TextWindow,
-    private readonly rows: Rows,
+    private readonly rows: RowWriter,
   ) {}
 
   /** Takes up to a batch of lines, and says whether it was full. */
@@ -52,7 +53,11 @@ class WordListReader {
   }
 }
 
-export async function readWordList(window: TextWindow, settings: ParseSettings, rows: Rows): Promise<void> {
+export async function readWordList(
+  window: TextWindow,
+  settings: ParseSettings,
+  rows: RowWriter,
+): Promise<void> {
   rows.addColumns(['key']);
   rows.requireTypedColumns();
   const reader = new WordListReader(window, rows);
@@ -61,7 +66,7 @@ export async function readWordList(window: TextWindow, settings: ParseSettings, 
   });
   if (reader.tabbedLine > 0 && settings.format === undefined) {
     rows.notify(
-      `took each line as one key, though line ${reader.tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, or ${formatOption('lines')} if they do not`,
+      `took each line as one key, though line ${reader.tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,
     );
   }
 }

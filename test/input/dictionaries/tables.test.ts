@@ -1,12 +1,9 @@
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { loadDictionary } from '../../../src/input/import/dictionary-loader.js';
+import { prepareTarget } from '../../../src/input/import/target-table.js';
 import { openDictionary } from '../../../src/input/dictionaries/open.js';
-import {
-  dictionaryTables,
-  dropDictionary,
-  loadDictionary,
-  readMetadata,
-} from '../../../src/input/import/dictionary-tables.js';
+import { dictionaryTables, readMetadata } from '../../../src/input/import/dictionary-tables.js';
 import { writeStarDict } from '../../support/dictionaries.js';
 
 const ENTRIES = [
@@ -53,7 +50,7 @@ test('the view has every word in order, over each article once', async () => {
     contentType: 'text/plain',
     fields: 'm',
   });
-  expect(dropDictionary(db, 'd')).toBe(true);
+  prepareTarget(db, 'd', 'table', { replace: true });
   expect(names(db)).toEqual([]);
 });
 
@@ -81,7 +78,7 @@ test("a user's tables are never taken for ours", async () => {
   await load(db, SECOND, { replace: true });
   expect(dictionaryTables(db, 'd').words).toBe('d_words_3');
   expect(all(db)).toEqual(SECOND_ROWS);
-  dropDictionary(db, 'd');
+  prepareTarget(db, 'd', 'table', { replace: true });
   expect(names(db)).toEqual(['D_Words', 'd_metadata_2']);
   expect(all(db, 'SELECT * FROM d_words')).toEqual([[1]]);
 });
@@ -97,11 +94,7 @@ test('only the very view is a dictionary', async () => {
   db.exec(`DROP VIEW "my ""big"" book"; ${sql.replace('w.key AS', 'upper(w.key) AS')}`);
   const before = names(db);
   for (const other of [name, 'copy', 't', 'absent']) {
-    expect([dictionaryTables(db, other), readMetadata(db, other), dropDictionary(db, other)]).toEqual([
-      undefined,
-      undefined,
-      false,
-    ]);
+    expect([dictionaryTables(db, other), readMetadata(db, other)]).toEqual([undefined, undefined]);
   }
   await expect(load(db, FIRST, { replace: true }, 'copy')).rejects.toThrow('is a view');
   expect(names(db)).toEqual(before);

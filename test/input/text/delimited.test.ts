@@ -4,10 +4,8 @@ import { imported, read, rows } from './reading.js';
 describe('quotes', () => {
   test.each([
     ['key\tmeaning\n!\tbang\n"\tditto\n#\thash\n12"\tvinyl\nzebra\tanimal\n', '.tsv', 5],
-    ['key\tmeaning\ncat\t"meow\ndog\twoof"\n', '.tsv', 2],
     ['word,\n",\n,12"\n', '.csv', 2],
     ['key,meaning\n",ditto\n12",vinyl\n', '.csv', 2],
-    ['key,meaning\ncat,"meow\ndog,woof\ncow,moo"\n', '.csv', 3],
     ['word\n"\n#\n12"\nzebra\n', '.csv', 4],
   ])(
     'that may have swallowed rows are refused until an option settles it: %j',
@@ -29,6 +27,7 @@ describe('quotes', () => {
 
   test.each([
     ['key,value\na,"x\ny,z"\n', '.csv'],
+    ['key\tvalue\na\t"x\ny\tz"\n', '.tsv'],
     ['key\tvalue\na\t"x\ny\tz"\nb\t"say ""hi"""\n', '.tsv'],
   ])('that more likely enclose a field get a notice: %j', async (text, extension) => {
     const { table, notices } = await read(text, extension);
@@ -89,6 +88,9 @@ describe('the first row', () => {
     ['apple\ta fruit\nbanana\tyellow\ncherry\tred\n', '.txt', /headers: false/],
     ['apple,fruit\nbanana,yellow\n', '.csv', /headers: false/],
     ['1,one\n2,two\n', '-', /headers: false/],
+    ['account,compte\nbridge,pont\ncloud,nuage\n', '.csv', /headers: false/],
+    ['name,nom\nnose,nez\n', '.csv', /headers: false/],
+    ['account\nbridge\n', '.csv', /headers: false/],
     ['word\ta unit of language\nzebra\tan animal\n', '.tsv', /headers: false/],
     ['apple\nbanana\n', '.csv', /headers: false/],
     ['aardvark\t\nabacus\t\nabbey\ta church\nable\tcapable\n', '.tsv', /headers: false/],
@@ -143,18 +145,20 @@ describe('ragged rows', () => {
     expect(await read(text, '.tsv', { ragged: true })).toMatchObject({ table, notices: [] });
   });
 
-  test('with tabs are not taken for words', async () => {
+  test('with tabs are not taken for words in silence', async () => {
     const text = 'a\tx\nb\ty\tnoun\nc\tz\n';
-    await expect(read(text, '.txt', { headers: false })).rejects.toThrow(/ragged: true.*'lines'/);
+    expect((await read(text, '.txt', { headers: false })).notices).toEqual([
+      expect.stringMatching(/ragged: true.*'lines'/),
+    ]);
     expect(await imported(text, '.txt', { headers: false, ragged: true })).toEqual(
       rows('key,value,column3 / a,x,~ / b,y,noun / c,z,~'),
     );
     expect((await read('a\nb\nc\td\ne\n', '.txt')).notices).toEqual([
       expect.stringMatching(/line 3 has a tab/),
     ]);
-    await expect(read('a,x\nb,y,n\nc,z\n', '.txt', { headers: false })).rejects.toThrow(
-      /ragged: true.*'lines'/,
-    );
+    expect((await read('a,x\nb,y,n\nc,z\n', '.txt', { headers: false })).notices).toEqual([
+      expect.stringMatching(/ragged: true.*'lines'/),
+    ]);
   });
 
   test('may grow long after the first ones', async () => {
@@ -197,11 +201,22 @@ describe('types', () => {
     expect(await imported('2\n10\n', '.txt', { type: { key: 'integer' } })).toEqual([['key'], [2n], [10n]]);
   });
 
+  test('hex makes blobs, also of what JSON has as a number', async () => {
+    const table = [['id'], [Buffer.from([0, 0xab])], [null], [Buffer.from([0x12, 0x34])]];
+    const options = { type: { id: 'hex' } };
+    expect(await read('{"id":"00aB"}\n{"id":""}\n{"id":1234}', '.jsonl', options)).toMatchObject({
+      table,
+      types: ['BLOB'],
+    });
+    expect(await imported('id\n 00Ab\n1234\n', '.csv', options)).toEqual(table.toSpliced(2, 1));
+  });
+
   test.each([
+    ...['abc', '0x10', 'ab cd', 'g0'].map((value) => ['hex', value]),
     ...['1.5', '1e3', '12a', '0x10', '1 000', '9223372036854775808'].map((value) => ['integer', value]),
     ...['"1,5"', 'NaN', '1e999'].map((value) => ['real', value]),
   ])('%s refuses %s, with its line', async (type, value) => {
-    const text = `id,note\n1,"a\nb"\n${value},c\n`;
+    const text = `id,note\n10,"a\nb"\n${value},c\n`;
     await expect(read(text, '.csv', { type: { id: type } })).rejects.toThrow(/line 4 .* in the column "id"/);
   });
 

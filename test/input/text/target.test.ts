@@ -1,6 +1,7 @@
 import Database from 'better-sqlite3';
 import { writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { open } from 'node:fs/promises';
+import { expect, test, vi } from 'vitest';
 import { importFile } from '../../../src/index.js';
 import { fileWith, scratch } from '../../support/harness.js';
 import { contents, imported, inChunks, read, rows } from './reading.js';
@@ -114,6 +115,58 @@ test('a dictionary and a table replace each other', async () => {
   expect(await importFile(db, 'u', `${stem}.index`, { format: 'tsv' })).toMatchObject({
     columns: ['apple', 'A', 'F'],
   });
+});
+
+test('a dictionary too names the constraint that it drops', async () => {
+  const stem = scratch();
+  writeFileSync(`${stem}.index`, 'apple\tA\tF\n');
+  writeFileSync(`${stem}.dict`, 'fruit');
+  const db = connection('CREATE TABLE t(a UNIQUE)');
+  expect(await notices(db, `${stem}.index`, { replace: true })).toEqual([expect.stringMatching(/UNIQUE/)]);
+});
+
+test.each(['\n\n', 'word,meaning\n'])('no rows replace a table only with a notice: %j', async (text) => {
+  expect(await notices(connection(FAMILY), inChunks(text), { replace: true })).toEqual([
+    'the input has no rows, so "t" is now empty',
+  ]);
+});
+
+test('a file that yields none of its bytes replaces nothing', async () => {
+  const [db, path] = [connection(FAMILY), fileWith('a\n', '.txt')];
+  const handle = await open(path);
+  const reads = vi.spyOn(Object.getPrototypeOf(handle), 'read').mockResolvedValue({ bytesRead: 0 });
+  const outcome = await importFile(db, 't', path, { replace: true }).catch((error) => error.message);
+  reads.mockRestore();
+  await handle.close();
+  expect([outcome, contents(db)]).toEqual([`${path} has 2 bytes, but none could be read`, [['id'], [1n]]]);
+});
+
+test('one object is appended as a row if its members are the columns, and else as a map', async () => {
+  const db = connection('CREATE TABLE t(key, value)');
+  for (const text of ['{"key":"cat",\n"Value":"feline"}', '{"key":"clé","dog":"chien"}'])
+    expect(await notices(db, fileWith(text, '.json'), { append: true })).toEqual([]);
+  expect(contents(db)).toEqual(rows('key,value / cat,feline / key,clé / dog,chien'));
+});
+
+test.each([
+  ['INTEGER', '9223372036854775809', 1],
+  ['INTEGER', '9007199254740993', 0],
+  ['REAL', '9007199254740993', 1],
+  ['NUMERIC', '0.12345678901234567891', 1],
+  ['TEXT', '0.12345678901234567891', 0],
+])('a %s column that is appended to may lose digits of %s', async (type, number, count) => {
+  const all = await notices(connection(`CREATE TABLE t(key ${type})`), inChunks(number), { append: true });
+  expect(all).toEqual(Array(count).fill(expect.stringMatching(/lose digits/)));
+});
+
+test.each([
+  ['', /cannot be a table's name/],
+  ['a\0', /cannot be a table's name/],
+  ['Lowtree_pages', /cannot be a table's name/],
+  ['v', /is a view/],
+])('%j is refused as a table', async (name, message) => {
+  const db = connection('CREATE VIEW v AS SELECT 1');
+  await expect(importFile(db, name, inChunks('a\n'), { replace: true })).rejects.toThrow(message);
 });
 
 test('a URL is refused, and its password is not shown', async () => {

@@ -1,8 +1,8 @@
 /** CSV and TSV. Every field stays text, as written. */
-import { option } from '../../../voice.js';
+import { option } from '../../../messages.js';
 import { CR, isBlank, LF, SPACE } from '../characters.js';
 import type { Dialect } from './dialect.js';
-import { totalDoubt } from './doubts.js';
+import { totalRowNotice } from './notices.js';
 import {
   badInput,
   formatOption,
@@ -11,9 +11,9 @@ import {
   type ParseSettings,
   tooManyColumns,
 } from '../options.js';
-import { QuoteWatch } from './quote-watch.js';
+import { QuoteCheck } from './quote-check.js';
 import { BAD_QUOTE, DELIMITED, LOOSE, MAX_FIELDS, RecordScanner, TOO_WIDE } from './records.js';
-import { defaultName, type Rows } from '../rows.js';
+import { defaultName, type RowWriter } from '../row-writer.js';
 import { delimiterName } from '../sample.js';
 import type { TextWindow } from '../window.js';
 
@@ -22,7 +22,7 @@ const BATCH_FIELDS = 8192;
 const quoteAdvice = (): string => `if quotes are plain text here, give ${noQuotesOption()}`;
 
 class DelimitedReader {
-  private readonly quotes: QuoteWatch;
+  private readonly quotes: QuoteCheck;
   private readonly scanner: RecordScanner;
   /** The spans of the rows that wait to be passed on, and then those of the record in hand. */
   private readonly spans: Uint32Array = new Uint32Array(2 * (BATCH_FIELDS + MAX_FIELDS));
@@ -41,10 +41,10 @@ class DelimitedReader {
     private readonly window: TextWindow,
     private readonly dialect: Dialect,
     private readonly settings: ParseSettings,
-    private readonly rows: Rows,
+    private readonly rows: RowWriter,
   ) {
     this.scanner = new RecordScanner(dialect.delimiter, dialect.quote);
-    this.quotes = new QuoteWatch(dialect, settings);
+    this.quotes = new QuoteCheck(dialect, settings);
   }
 
   /** Takes every whole record in the window. */
@@ -88,7 +88,7 @@ class DelimitedReader {
   finish(): void {
     const { emptyRows, emptyLine, rows } = this;
     this.quotes.finish(rows.notify);
-    const total = totalDoubt(this.lastRow);
+    const total = totalRowNotice(this.lastRow);
     if (total) rows.notify(total);
     const others = emptyRows > 1 ? `, and ${emptyRows - 1} more like it` : '';
     if (emptyRows > 0) rows.notify(`skipped line ${emptyLine}, whose fields are all empty${others}`);
@@ -181,7 +181,7 @@ export async function readDelimited(
   window: TextWindow,
   dialect: Dialect,
   settings: ParseSettings,
-  rows: Rows,
+  rows: RowWriter,
 ): Promise<void> {
   const reader = new DelimitedReader(window, dialect, settings, rows);
   await window.drain(

@@ -1,6 +1,6 @@
 /** Works out from its first lines how a table is delimited, and where it starts. */
-import { option } from '../../../voice.js';
-import { commentDoubt, headerDoubt } from './doubts.js';
+import { option } from '../../../messages.js';
+import { commentNotice, headerNotice } from './notices.js';
 import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from '../header.js';
 import { badInput, type Notify, type ParseSettings } from '../options.js';
 import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from '../sample.js';
@@ -12,6 +12,8 @@ export interface Dialect {
   skipLines: number;
   /** The most fields that a row of the sample fills. */
   widest: number;
+  /** The header ends in a field with no name, which becomes a column if data turns up in it. */
+  isPadded: boolean;
   /** A space follows each delimiter of the first row. */
   isSpaced: boolean;
   /** Neither the user nor the file's name says that it is a table. */
@@ -83,6 +85,14 @@ function chooseDelimiter(sample: Sample, settings: ParseSettings, notify: Notify
     }
     return ',';
   }
+  // Below a first line that has none, or in few of the lines, the character is part of the values.
+  const isRare = best.share === 0 || (best.share <= 0.5 && !sample.lines[0].includes(best.delimiter));
+  if (isRare && best.delimiter !== ',' && !settings.ragged) {
+    notify(
+      `did not take ${delimiterName(best.delimiter)} as the delimiter, since most lines have none; if it is, give ${option('delimiter')} and ${option('ragged', true)}`,
+    );
+    return ',';
+  }
   const ties = fits.filter((fit) => compareFits(fit, best, settings.ragged) === 0);
   if (ties.length === 1) return best.delimiter;
   const names = ties.map(({ delimiter }) => delimiterName(delimiter)).join(' and ');
@@ -110,8 +120,8 @@ export function detectDialect(
       `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that, as does ${option('headers', false)} if it is all data`,
     );
   } else if (searches) {
-    const doubt = headers === undefined ? headerDoubt(rows) : undefined;
-    const comment = headers === false ? commentDoubt(rows, 'data') : undefined;
+    const doubt = headers === undefined ? headerNotice(rows) : undefined;
+    const comment = headers === false ? commentNotice(rows, 'data') : undefined;
     if (doubt ?? comment) notify((doubt ?? comment)!);
   }
   return {
@@ -119,6 +129,7 @@ export function detectDialect(
     quote,
     skipLines: (titles > 0 ? rows[0].line : sample.firstLine) - whole.firstLine,
     widest: Math.max(0, ...rows.map(filledWidth)),
+    isPadded: rows.length === 0 || filledWidth(rows[0]) < rows[0].fields.length,
     isSpaced:
       rows.length > 0 &&
       rows[0].fields.length > 1 &&

@@ -1,5 +1,5 @@
 /** Rows from JSON Lines, from a JSON array and from a JSON map, one at a time. */
-import { option } from '../../../voice.js';
+import { option } from '../../../messages.js';
 import { areColumnNames } from '../header.js';
 import {
   CLOSE_ARRAY,
@@ -12,13 +12,20 @@ import {
   OPEN_OBJECT,
 } from './scanner.js';
 import type { JsonShape } from './shape.js';
-import { badInput, formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from '../options.js';
-import { defaultName, type Rows, shown } from '../rows.js';
+import {
+  badInput,
+  formatOption,
+  MAX_COLUMNS,
+  type ParseSettings,
+  shown,
+  tooManyColumns,
+} from '../options.js';
+import { defaultName, type RowWriter } from '../row-writer.js';
 import type { Field } from '../sink.js';
 import type { TextWindow } from '../window.js';
 
 class JsonReader {
-  private readonly scanner: JsonScanner = new JsonScanner();
+  private readonly scanner: JsonScanner;
   private readonly places: Map<string, number> = new Map();
   /** The names of an array's items, if a header gave them. */
   private header: string[] | undefined;
@@ -33,8 +40,9 @@ class JsonReader {
     private readonly window: TextWindow,
     private readonly shape: JsonShape,
     private readonly settings: ParseSettings,
-    private readonly rows: Rows,
+    private readonly rows: RowWriter,
   ) {
+    this.scanner = new JsonScanner(rows.lostDigits);
     if (shape === 'map') ['key', 'value'].forEach((name) => this.placeOf(name));
   }
 
@@ -65,7 +73,7 @@ class JsonReader {
       notify(`skipped ${this.empty} empty ${this.empty === 1 ? 'row' : 'rows'}: {} or []`);
   }
 
-  /** Space between rows is let go of as it is passed, however much there is. */
+  /** Space between rows is dropped as it is passed, however much there is. */
   private passSpace(): number {
     try {
       return this.scanner.peek(this.stage !== 'item');
@@ -102,7 +110,7 @@ class JsonReader {
     if (fields.length === 0) return void this.empty++;
     if (isHeader) this.takeHeader(fields);
     else {
-      if (this.taken === 0 && kind === OPEN_ARRAY) this.doubtHeader(fields);
+      if (this.taken === 0 && kind === OPEN_ARRAY) this.noticeHeader(fields);
       for (let i = 0; i < fields.length; i++) fields[i] ??= null;
       this.rows.add(fields, window.line);
     }
@@ -119,7 +127,8 @@ class JsonReader {
   }
 
   private field(place: number, depth: number): Field {
-    return this.scanner.value(depth, this.rows.given[place] === 'text');
+    const type = this.rows.given[place];
+    return this.scanner.value(depth, type === 'text' || type === 'hex');
   }
 
   /** The fields by column, with holes. A header's come in their own order. */
@@ -161,7 +170,7 @@ class JsonReader {
     this.rows.addColumns(this.header);
   }
 
-  private doubtHeader(fields: Field[]): void {
+  private noticeHeader(fields: Field[]): void {
     if (this.settings.headers !== undefined || !fields.every((field) => typeof field === 'string')) return;
     if (areColumnNames(fields))
       this.rows.notify(
@@ -174,7 +183,7 @@ export async function readJson(
   window: TextWindow,
   shape: JsonShape,
   settings: ParseSettings,
-  rows: Rows,
+  rows: RowWriter,
 ): Promise<void> {
   const reader = new JsonReader(window, shape, settings, rows);
   await window.drain(() => reader.read());

@@ -2,8 +2,8 @@
 import { LowtreeError } from '../../../errors.js';
 import { parseNumber } from '../../../format/keys.js';
 import { CR, LF, SPACE, spaceAt, TAB } from '../characters.js';
-import { MAX_JSON_DEPTH } from '../options.js';
-import { shown } from '../rows.js';
+import { MAX_JSON_DEPTH, shown } from '../options.js';
+import { LostDigits } from '../lost-digits.js';
 import type { Field } from '../sink.js';
 
 export const [QUOTE, COMMA, COLON, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
@@ -36,6 +36,8 @@ export class JsonScanner {
   /** The first line in which a string had half of a surrogate pair, or 0. */
   loneSurrogateLine: number = 0;
   private final: boolean = false;
+
+  constructor(private readonly lostDigits: LostDigits = new LostDigits()) {}
 
   moveTo(bytes: Buffer, at: number, line: number, final: boolean): this {
     this.bytes = bytes;
@@ -93,7 +95,10 @@ export class JsonScanner {
     const word = this.word();
     if (asText && word !== 'null') return word;
     if (LITERALS.has(word)) return LITERALS.get(word) as Field;
-    if (/[.e]/i.test(word)) return Number(word);
+    if (/[.e]/i.test(word)) {
+      this.lostDigits.see(word, Number(word));
+      return Number(word);
+    }
     // An integer beyond 64 bits would lose digits as a number.
     const integer = word.length <= LONGEST_INTEGER ? parseNumber(word) : undefined;
     return typeof integer === 'bigint' ? integer : word;

@@ -11,8 +11,8 @@ import {
   OPEN_ARRAY,
   OPEN_OBJECT,
 } from './scanner.js';
-import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify } from '../options.js';
-import { shown } from '../rows.js';
+import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify, shown } from '../options.js';
+import { foldName } from '../../../sqlite/connection/schema.js';
 import type { Sample } from '../sample.js';
 import type { TextWindow } from '../window.js';
 
@@ -75,10 +75,11 @@ export function startsAsJson({ lines }: Sample): boolean {
   return state !== 'broken' && (items > 1 || text.includes('"'));
 }
 
-/** `stated` is what the user or the file's name says, if either does. */
+/** `stated` is what the user or the file's name says, if either does. `columns` are those of the table to append to. */
 export async function detectShape(
   window: TextWindow,
   stated: ImportFormat | undefined,
+  columns: string[],
   notify: Notify,
 ): Promise<JsonShape> {
   let first = lookAt(window.rest, window.final);
@@ -95,6 +96,8 @@ export async function detectShape(
   if (state !== 'alone') return isOneLine && (state === 'broken' || stated !== 'json') ? 'jsonl' : 'map';
 
   // One small object is a row, or a map of several.
+  const known = columns.map(foldName);
+  if (names.length > 0 && names.every((name) => known.includes(foldName(name)))) return 'jsonl';
   const isRow = areColumnNames(names);
   if (stated !== 'json' && isOneLine) {
     if (!isRow)

@@ -1,31 +1,25 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
 import { LowtreeError } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
-import { option } from '../../voice.js';
+import { option } from '../../messages.js';
+import { foldName } from '../../sqlite/connection/schema.js';
+import { textOrderNotice } from './lookalikes.js';
+import { LostDigits } from './lost-digits.js';
 import { isAsciiSpace, spaceAt, spaceBefore } from './characters.js';
 import {
   badInput,
   MAX_COLUMNS,
   type Notify,
   type ParseSettings,
+  shown,
   tooManyColumns,
   type TypeName,
 } from './options.js';
-import { type Column, type ColumnType, type Field, type RowSink, textRows } from './sink.js';
+import { type FileColumn, type ColumnType, type Field, type RowSink, textRows } from './sink.js';
 
 const SQL_TYPES: Record<string, ColumnType> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };
-const SHOWN_CHARACTERS = 40;
+const SAMPLE_KEYS = 100;
 const SHOWN_NAMES = 5;
-
-/** SQLite folds only ASCII letters in names. */
-function folded(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-}
-
-/** Text from the file, for a message. */
-export function shown(text: string): string {
-  return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
-}
 
 function some(items: string[], most: number): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
@@ -36,10 +30,19 @@ export function defaultName(place: number): string {
   return ['key', 'value'][place] ?? `column${place + 1}`;
 }
 
+/** For each type that converts a field: how SQL declares it, and what an error says that the field is not. */
+const CONVERSIONS: Partial<Record<TypeName, [ColumnType, string]>> = {
+  integer: ['INTEGER', 'an integer of at most 64 bits'],
+  real: ['REAL', 'a number such as 12.5'],
+  hex: ['BLOB', 'hexadecimal digits, two for each byte'],
+};
+
 /** Undefined if the field is not of the type. An empty field is NULL. */
-function asNumber(field: string | bigint | number, type: TypeName): Field | undefined {
+function converted(field: NonNullable<Field>, type: TypeName): Field | undefined {
   const text = typeof field === 'string' ? field.trim() : undefined;
   if (text === '') return null;
+  if (type === 'hex')
+    return text!.length % 2 > 0 || /[^\da-f]/i.test(text!) ? undefined : Buffer.from(text!, 'hex');
   const number = text === undefined ? (field as bigint | number) : parseNumber(text);
   if (number === undefined) return undefined;
   if (type === 'real') return Number.isFinite(Number(number)) ? Number(number) + 0 : undefined;
@@ -47,11 +50,12 @@ function asNumber(field: string | bigint | number, type: TypeName): Field | unde
   return text === undefined && Number.isSafeInteger(number) ? BigInt(number) : undefined;
 }
 
-export class Rows {
+export class RowWriter {
   /** For each column, the type that the user gave it. */
   readonly given: (TypeName | undefined)[] = [];
   /** Whether `addText` may be used: no column has to be converted. */
   takesText: boolean = true;
+  readonly lostDigits: LostDigits = new LostDigits();
   private readonly names: string[] = [];
   private readonly taken: Set<string> = new Set();
   private readonly renamed: string[] = [];
@@ -59,6 +63,10 @@ export class Rows {
   private readonly types: (ColumnType | undefined)[] = [];
   private readonly wanted: Map<string, TypeName>;
   private spaced: number = 0;
+  /** The column that is the key, or is likely to become it, and some of its text. */
+  private keyPlace: number = 0;
+  private readonly keySample: string[] = [];
+  private rows: number = 0;
 
   /** `isJson` leaves the type of a column to its values. */
   constructor(
@@ -66,8 +74,9 @@ export class Rows {
     private readonly settings: ParseSettings,
     private readonly isJson: boolean,
     readonly notify: Notify,
+    private readonly key: string | undefined,
   ) {
-    this.wanted = new Map(Object.entries(settings.type ?? {}).map(([name, type]) => [folded(name), type]));
+    this.wanted = new Map(Object.entries(settings.type ?? {}).map(([name, type]) => [foldName(name), type]));
   }
 
   get width(): number {
@@ -76,23 +85,24 @@ export class Rows {
 
   addColumns(names: string[], earlier: '' | null = null): void {
     if (this.width + names.length > MAX_COLUMNS) throw tooManyColumns();
-    const coming = new Set(names.map(folded));
-    const columns = names.map((written): Column => {
-      const name = this.admit(written, coming);
-      const given = this.wanted.get(folded(name));
-      const type = (given?.toUpperCase() as ColumnType | undefined) ?? (this.isJson ? undefined : 'TEXT');
-      const isNumeric = type === 'INTEGER' || type === 'REAL';
-      if (isNumeric) this.takesText = false;
+    const coming = new Set(names.map(foldName));
+    const columns = names.map((written): FileColumn => {
+      const name = this.addName(written, coming);
+      const given = this.wanted.get(foldName(name));
+      const conversion = given && CONVERSIONS[given];
+      const type = conversion?.[0] ?? (this.isJson && !given ? undefined : 'TEXT');
+      if (conversion) this.takesText = false;
+      if (foldName(name) === foldName(this.key ?? '')) this.keyPlace = this.width - 1;
       this.given.push(given);
       this.types.push(type);
-      return { name, type, earlier: isNumeric ? null : earlier };
+      return { name, type, earlier: conversion ? null : earlier };
     });
     this.sink.addColumns(columns);
   }
 
   /** Refuses a type for a column that the file does not have. */
   requireTypedColumns(): void {
-    const missing = Object.keys(this.settings.type ?? {}).find((name) => !this.taken.has(folded(name)));
+    const missing = Object.keys(this.settings.type ?? {}).find((name) => !this.taken.has(foldName(name)));
     if (missing === undefined) return;
     throw new LowtreeError(
       'invalid-argument',
@@ -107,12 +117,14 @@ export class Rows {
       const field = fields[i];
       if (field === null) continue;
       const given = this.given[i];
-      if (given === 'integer' || given === 'real') fields[i] = this.converted(field, i, line);
-      else if (typeof field === 'string') fields[i] = this.watched(field);
+      if (given && given !== 'text') fields[i] = this.convert(field, i, line);
+      else if (typeof field === 'string') fields[i] = this.trimText(field);
       if (!this.isJson || given) continue;
       const type = SQL_TYPES[typeof field];
       this.types[i] = (this.types[i] ?? type) === type ? type : '';
     }
+    const key = fields[this.keyPlace];
+    if (this.isSampled(this.rows++) && typeof key === 'string') this.keySample.push(key);
     this.sink.addRow(fields);
   }
 
@@ -123,7 +135,10 @@ export class Rows {
       const start = spans[i];
       const end = spans[i + 1];
       if (start === end || (spaceAt(bytes, start) === 0 && spaceBefore(bytes, end) === 0)) continue;
-      this.watchSpan(bytes, spans, i);
+      this.trimSpan(bytes, spans, i);
+    }
+    for (let row = 0, at = 2 * this.keyPlace; row < rows; row++, at += 2 * this.width) {
+      if (this.isSampled(this.rows++)) this.keySample.push(bytes.toString('utf8', spans[at], spans[at + 1]));
     }
     if (this.sink.addTextRows) this.sink.addTextRows(bytes, spans, rows);
     else textRows(bytes, spans, rows, this.width, this.sink);
@@ -132,7 +147,11 @@ export class Rows {
   finish(): void {
     if (this.width === 0) throw badInput('the input is empty or blank, so the table would have no columns');
     this.requireTypedColumns();
-    this.sink.settleTypes?.(this.types.map((type) => type ?? ''));
+    this.sink.end?.(this.types.map((type) => type ?? ''));
+    this.lostDigits.report(this.notify);
+    const keys = this.given[this.keyPlace] ? [] : this.keySample.filter(Boolean);
+    const order = textOrderNotice(this.names[this.keyPlace], keys);
+    if (order) this.notify(order);
     if (this.renamed.length > 0)
       this.notify(
         `names of columns must differ in more than case; renamed ${some(this.renamed, SHOWN_NAMES)}`,
@@ -144,30 +163,35 @@ export class Rows {
     }
   }
 
+  /** The first rows, and then ever fewer of the rest. */
+  private isSampled(row: number): boolean {
+    return row < SAMPLE_KEYS || (row & (row - 1)) === 0;
+  }
+
   /** Gives the column a name of its own, which none of those `coming` has either. */
-  private admit(written: string, coming: Set<string>): string {
+  private addName(written: string, coming: Set<string>): string {
     if (written.includes('\0')) throw badInput(`the column name ${shown(written)} has a NUL character`);
     let name = written;
-    for (let n = 2; this.taken.has(folded(name)) || (n > 2 && coming.has(folded(name))); n++)
+    for (let n = 2; this.taken.has(foldName(name)) || (n > 2 && coming.has(foldName(name))); n++)
       name = `${written}_${n}`;
     if (name !== written) this.renamed.push(`${shown(written)} to ${shown(name)}`);
-    this.taken.add(folded(name));
+    this.taken.add(foldName(name));
     this.names.push(name);
     return name;
   }
 
-  private converted(field: string | bigint | number, column: number, line: number): Field {
+  private convert(field: NonNullable<Field>, column: number, line: number): Field {
     const type = this.given[column]!;
-    const number = asNumber(field, type);
-    if (number !== undefined) return number;
-    const wanted = type === 'integer' ? 'an integer of at most 64 bits' : 'a number such as 12.5';
+    const value = converted(field, type);
+    if (typeof value === 'number') this.lostDigits.see(String(field), value);
+    if (value !== undefined) return value;
     throw badInput(
-      `line ${line} has ${shown(String(field))} in the column ${shown(this.names[column])}, which is not ${wanted}`,
+      `line ${line} has ${shown(String(field))} in the column ${shown(this.names[column])}, which is not ${CONVERSIONS[type]![1]}`,
     );
   }
 
-  /** Spaces around text cannot be seen, yet they make a key differ. A word made of wide spaces stays a word. */
-  private watched(text: string): string {
+  /** Counts, and on request removes, the spaces around text: unseen, they make a key differ. A word made of wide spaces stays a word. */
+  private trimText(text: string): string {
     let trimmed = text.trim();
     if (trimmed === '') trimmed = text.replace(/^[\t-\r ]+|(?<![\t-\r ])[\t-\r ]+$/g, '');
     if (trimmed.length === text.length) return text;
@@ -176,7 +200,7 @@ export class Rows {
   }
 
   /** The same for the field whose span is at `i`. */
-  private watchSpan(bytes: Buffer, spans: Uint32Array, i: number): void {
+  private trimSpan(bytes: Buffer, spans: Uint32Array, i: number): void {
     let start = spans[i];
     let end = spans[i + 1];
     for (let length; start < end && (length = spaceAt(bytes, start)) > 0;) start += length;

@@ -1,23 +1,21 @@
 /** Notices quotes that may be plain text, though they pair up as if they enclosed a field. */
-import { option } from '../../../voice.js';
+import { option } from '../../../messages.js';
 import { isBlankText } from '../characters.js';
 import type { Dialect } from './dialect.js';
 import { badInput, noQuotesOption, type Notify, type ParseSettings } from '../options.js';
 import { DELIMITED, DOUBLED, LOOSE, QUOTED, type RecordScanner, STRAY } from './records.js';
 
-interface Doubt {
-  from: number;
-  to: number;
-}
+/** That quotes have swallowed rows. It is `evident` where the opening quote is a field by itself, or the record is no row. */
+type Likelihood = 'evident' | 'likely' | 'possible';
 
 /**
  * A ditto mark and, some rows down, an inch mark make one well-formed field of all the rows between. The sign of
  * that is a record whose lines would each be a row if quotes were text. Whether the file's writer quotes at all
  * is known only at the end, so the verdict waits until then.
  */
-export class QuoteWatch {
-  private likely: Doubt | undefined;
-  private possible: Doubt | undefined;
+export class QuoteCheck {
+  /** The first record of each likelihood. */
+  private readonly found: Partial<Record<Likelihood, string>> = {};
   private undoubledLine: number = 0;
   /** Some field is in quotes for a reason, so that the writer knows the rule. */
   private quotesOnPurpose: boolean = false;
@@ -39,10 +37,8 @@ export class QuoteWatch {
     if (breaks === 0) {
       if (seen & (DELIMITED | DOUBLED) || (seen & QUOTED && width === 0)) this.quotesOnPurpose = true;
     } else if (this.settings.quote === undefined) {
-      const doubt = { from: line, to: line + breaks };
       const verdict = this.judge(bytes.toString('utf8', start, end), scanner.fields, width);
-      if (verdict === 'likely' && !(seen & DOUBLED)) this.likely ??= doubt;
-      else if (verdict) this.possible ??= doubt;
+      if (verdict) this.found[seen & DOUBLED ? 'possible' : verdict] ??= `lines ${line} to ${line + breaks}`;
       else this.quotesOnPurpose = true;
     }
   }
@@ -54,18 +50,18 @@ export class QuoteWatch {
       );
     }
     const trusted = this.quotesOnPurpose && !this.hasStray;
-    const doubt = this.likely ?? (trusted ? undefined : this.possible);
-    if (!doubt) return;
-    const lines = `lines ${doubt.from} to ${doubt.to}`;
+    const { evident, likely, possible } = this.found;
+    const lines = evident ?? likely ?? (trusted ? undefined : possible);
+    if (!lines) return;
     const quoting = option('quote', '"', `--quotechar '"'`);
     const advice = `give ${noQuotesOption()} if quotes are plain text here, or ${quoting} if they enclose fields`;
-    if (this.likely && !trusted)
+    if (evident && !trusted)
       throw badInput(`quotes join ${lines} into one row, but each looks like a row of its own; ${advice}`);
     notify(`quotes join ${lines} into one row, though each could be a row of its own; ${advice}`);
   }
 
   /** How likely it is that the quotes of a record with line ends in it have swallowed rows. */
-  private judge(record: string, fields: number, tableWidth: number): 'likely' | 'possible' | undefined {
+  private judge(record: string, fields: number, tableWidth: number): Likelihood | undefined {
     const { delimiter, isSpaced } = this.dialect;
     const { ragged } = this.settings;
     const rows = record
@@ -76,15 +72,16 @@ export class QuoteWatch {
     const isEven = rows.every(({ length }) => length === width);
     const opensAlone = rows[0].some((field) => field.trim() === '"');
     const hasDitto = opensAlone && !/^\s*"/.test(rows.at(-1)![0]);
-    if (isEven && width === 1) return hasDitto && rows.length > 2 ? 'likely' : 'possible';
-    if (isEven && fields !== width) return tableWidth > 0 ? 'likely' : 'possible';
+    if (isEven && width === 1) return hasDitto && rows.length > 2 ? 'evident' : 'possible';
+    if (isEven && fields !== width) return tableWidth > 0 ? 'evident' : 'possible';
 
     // What follows each delimiter that the quotes hide.
     const pieces = [...record.matchAll(/"([^"]*)"/g)].flatMap(([, text]) =>
       /[\r\n]/.test(text) ? text.split(delimiter).slice(1) : [],
     );
-    if (delimiter === '\t' && (isEven || (pieces.length > 0 && (hasDitto || ragged)))) return 'likely';
-    if (hasDitto && (isEven || (ragged && pieces.length > 0))) return 'likely';
+    const hidesRows = isEven || (pieces.length > 0 && (ragged || (hasDitto && delimiter === '\t')));
+    if (hidesRows && hasDitto) return 'evident';
+    if (hidesRows && delimiter === '\t') return 'likely';
     // Quotes that hide every delimiter leave the file looking like one column.
     if (fields === 1 && (opensAlone || tableWidth === 0)) return 'possible';
     if (!isEven && !ragged) return undefined;

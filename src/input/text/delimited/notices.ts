@@ -1,14 +1,14 @@
 /** Notices about rows that are read one way, and may have been meant another. */
-import { option } from '../../../voice.js';
-import { areColumnNames, isCommentRow, startsWithHeader } from '../header.js';
-import { shown } from '../rows.js';
+import { option } from '../../../messages.js';
+import { areColumnNames, isCommentRow, isEvidentHeader, startsWithHeader } from '../header.js';
+import { shown } from '../options.js';
 import { filledWidth, type Row } from '../sample.js';
 
 const UNIT = /^([-–]|\(.{1,12}\)|\[.{1,12}\])$/;
 const TOTAL = /^((Grand|Sub) ?[Tt]otal|Totals?|(GRAND )?TOTALS?|Sum|Summe|Gesamt):?$/;
 
 /** A notice, if the first of the rows starts like a comment. */
-export function commentDoubt(rows: Row[], takenAs: string): string | undefined {
+export function commentNotice(rows: Row[], takenAs: string): string | undefined {
   const comments = rows.findIndex((row) => !isCommentRow(row));
   if (comments <= 0) return undefined;
   const skip = option('skipLines', rows[comments].line - 1);
@@ -16,7 +16,7 @@ export function commentDoubt(rows: Row[], takenAs: string): string | undefined {
 }
 
 /** Spreadsheets put the names of groups above the header, and units below it. */
-function secondRowDoubt([header, second]: Row[]): string | undefined {
+function secondRowNotice([header, second]: Row[]): string | undefined {
   if (!second) return undefined;
   const fields = second.fields.map((field) => field.trim());
   if (header.fields.some((name) => name.trim() === '') && areColumnNames(fields))
@@ -27,14 +27,14 @@ function secondRowDoubt([header, second]: Row[]): string | undefined {
 }
 
 /** A notice, if the first of the rows may not be their header. */
-export function headerDoubt(rows: Row[]): string | undefined {
+export function headerNotice(rows: Row[]): string | undefined {
   if (rows.length === 0) return undefined;
-  const isEvident = startsWithHeader(rows);
-  const comment = commentDoubt(rows, 'the header');
+  const isEvident = isEvidentHeader(rows);
+  const comment = commentNotice(rows, 'the header');
   // Some programs write their header as "#name,value".
   const isMarkedHeader = isEvident && /^#\S/.test(rows[0].fields[0]) && !startsWithHeader(rows.slice(1));
   if (comment && !isMarkedHeader) return `${comment}, or ${option('headers', false)} if it is data`;
-  if (isEvident) return secondRowDoubt(rows);
+  if (isEvident) return secondRowNotice(rows);
   const { fields, line, lastLine } = rows[0];
   const start = fields.slice(0, 3).map(shown).join(', ') + (fields.length > 3 ? ', …' : '');
   const title = filledWidth(rows[0]) === 1 ? `${option('skipLines', lastLine)} if it is a title, ` : '';
@@ -42,7 +42,7 @@ export function headerDoubt(rows: Row[]): string | undefined {
 }
 
 /** A notice, if the last row of a table, with these fields, sums up the others. */
-export function totalDoubt([first, ...rest]: string[]): string | undefined {
+export function totalRowNotice([first, ...rest]: string[]): string | undefined {
   const isSum = rest.some((field) => /\d/.test(field)) && rest.every((field) => !/\p{L}/u.test(field));
   if (!isSum || !TOTAL.test(first.trim())) return undefined;
   return `took the last row, ${shown(first)}, as data; if it is a total, remove it`;
