@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { check, exportLayout, importFile, list } from '../../src/index.js';
 import { openImage, openUrl } from '../../src/reader.js';
 import { withoutPassword } from '../../src/urls.js';
@@ -121,6 +121,15 @@ describe('retries', () => {
     expect(site.requests.length).toBe(2);
   });
 
+  test('take an asctime date as GMT, wherever the reader is', async () => {
+    vi.stubEnv('TZ', 'Asia/Tokyo');
+    onTestFinished(() => vi.unstubAllEnvs());
+    answerFirst(
+      status(503, { 'Retry-After': 'Sat Jan  1 01:00:00 2000', Date: 'Sat, 01 Jan 2000 00:00:00 GMT' }),
+    );
+    expect((await failure()).message).toMatch(/asks to wait 3600 s/);
+  });
+
   test('resume a body that was cut off', async () => {
     answerFirst((request, response) => {
       const last = rangeOf(request)[1];
@@ -200,8 +209,8 @@ describe('redirects', () => {
   function redirect(routes) {
     const usual = site.handle;
     site.handle = (request, response) => {
-      const [status, Location] = routes[request.url] ?? [];
-      return status ? response.writeHead(status, { Location }).end() : usual(request, response);
+      const [status, Location, headers] = routes[request.url] ?? [];
+      return status ? response.writeHead(status, { Location, ...headers }).end() : usual(request, response);
     };
   }
   const visits = (path) => site.requests.filter(({ url }) => url === path).length;
@@ -211,6 +220,23 @@ describe('redirects', () => {
     expect(await scanned()).toEqual(large.entries);
     expect(visits('/d')).toBeGreaterThan(1);
     expect(['/image.lt', '/b', '/c'].map(visits)).toEqual([1, visits('/d'), visits('/d')]);
+  });
+
+  test.each([
+    [{ 'Cache-Control': 'private, no-store' }, false],
+    [{ 'Cache-Control': 'max-age=60', Age: 60 }, false],
+    [{ Expires: '0' }, false],
+    [{ 'Cache-Control': 'max-age=60' }, true],
+  ])('with %j are remembered: %s', async (headers, remembered) => {
+    redirect({ '/image.lt': [301, '/b', headers] });
+    await scanned();
+    expect([visits('/b') > 1, visits('/image.lt')]).toEqual([true, remembered ? 1 : visits('/b')]);
+  });
+
+  test('take a Location in raw UTF-8', async () => {
+    redirect({ '/image.lt': [302, Buffer.from('/é.lt').toString('latin1')] });
+    await openUrl(site.url);
+    expect(visits('/%C3%A9.lt')).toBe(1);
   });
 
   test('are left to a browser, which hides them', async () => {
@@ -242,6 +268,29 @@ describe('redirects', () => {
     expect(sent(site)).toEqual(new Set([`Basic ${Buffer.from('ann:p@ssé').toString('base64')},c=1,a`]));
     expect(sent(other)).toEqual(new Set([',,a']));
   });
+});
+
+describe('headers', () => {
+  const pairs = [
+    ['X-App', 'a'],
+    ['x-app', ' b\n'],
+    ['range', 'bytes=9-'],
+  ];
+  test.each([[pairs], [new Headers(pairs)], [new Map(pairs)], [Object.fromEntries(pairs)]])(
+    'are taken as fetch takes them: %o',
+    async (headers) => {
+      await openUrl(site.url, { headers });
+      expect(site.requests[0].headers['x-app']).toBe('a, b');
+    },
+  );
+
+  test.each([[{ Key: 'secret\nx' }], [{ Key: 'secret€' }], [{ 'Key: secret': '' }], [['Key: secret']]])(
+    '%j is refused at once, and not shown',
+    async (headers) => {
+      const { code, stack } = await failure({ headers });
+      expect([code, stack.includes('secret'), site.requests]).toEqual(['invalid-argument', false, []]);
+    },
+  );
 });
 
 test('a range of the compressed file is named as the cause; a range compressed by itself is read', async () => {

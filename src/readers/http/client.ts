@@ -1,17 +1,19 @@
 /** One GET, with its redirects and credentials, and the rules for trying again (RFC 9110). */
 import { type ErrorCode, LowtreeError } from '../../errors.js';
 import { withoutPassword } from '../../urls.js';
+import { type GivenHeaders, headerPairs, lifetimeMs, retryAfterMs } from './headers.js';
 
-export interface HttpOptions {
-  headers?: Record<string, string>;
+export interface HttpOptions<Given extends GivenHeaders = Record<string, string>> {
+  /** `openUrl` also takes pairs, or a `Headers`. */
+  headers?: Given;
   /** How long one range may take, its retries included; 30,000 by default. */
   timeoutMs?: number;
   /** Used in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
-/** A failure that may pass. `waitMs` is how long the server asked to be left alone. */
-export class Setback extends Error {
+/** A failure after which to try again. `waitMs` is the server's Retry-After. */
+export class TransientError extends Error {
   constructor(
     problem: string,
     readonly waitMs: number = 0,
@@ -23,26 +25,20 @@ export class Setback extends Error {
 const MOST_REDIRECTS = 20;
 const PERMANENT = [301, 308];
 const REDIRECTS = [...PERMANENT, 302, 303, 307];
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-const PASSING_CODES =
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
+const TRANSIENT_CODES =
   /^(ECONN|EPIPE|ETIMEDOUT|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_(SOCKET|CLOSED|CONNECT_TIMEOUT))/;
 /** Those that `fetch` itself keeps from another origin. */
 const PRIVATE_HEADERS = /^(authorization|proxy-authorization|cookie|host)$/i;
 
+const page = globalThis as { document?: { baseURI: string }; location?: { href: string; origin: string } };
+
 function parse(url: string, base?: string): URL | undefined {
-  const page = globalThis as { document?: { baseURI: string }; location?: { href: string } };
   try {
     return new URL(url, base ?? page.document?.baseURI ?? page.location?.href);
   } catch {
     return undefined;
   }
-}
-
-/** Retry-After is a number of seconds, or a date by the server's clock. */
-function retryAfterMs(headers: Headers): number {
-  const after = headers.get('Retry-After') ?? '';
-  if (/^\d+$/.test(after)) return 1000 * Number(after);
-  return Math.max(0, Date.parse(after) - (Date.parse(headers.get('Date') ?? '') || Date.now())) || 0;
 }
 
 export async function discard(response: Response): Promise<void> {
@@ -53,8 +49,10 @@ export class HttpClient {
   requests: number = 0;
   /** The URL for messages. */
   readonly name: string;
-  /** Where requests start: the URL given, or where it has permanently moved. */
-  private url: string;
+  private readonly url: string;
+  /** Where the URL has permanently moved, and until when that may be remembered. */
+  private moved: { url: string; until: number } | undefined;
+  private readonly headers: [name: string, value: string][];
   private readonly origin: string | undefined;
   /** The Authorization header for each origin whose URL had a password. */
   private readonly credentials: Map<string, string> = new Map();
@@ -63,11 +61,12 @@ export class HttpClient {
 
   constructor(
     url: string,
-    private readonly options: HttpOptions,
+    private readonly options: HttpOptions<GivenHeaders>,
   ) {
     const parsed = parse(url);
     this.name = withoutPassword(url);
     this.origin = parsed?.origin;
+    this.headers = headerPairs(options.headers ?? {});
     this.url = parsed?.username || parsed?.password ? this.takeCredentials(parsed) : url;
     // A relative URL is left to `fetch`, which may be the caller's.
     if (!parsed && (this.name !== url || /^https?:/i.test(url)))
@@ -86,24 +85,24 @@ export class HttpClient {
     await discard(response);
     if (status === 404) throw this.failure('was not found (HTTP 404)', 'not-found');
     const problem = `answered HTTP ${status} ${statusText}`.trimEnd();
-    throw PASSING_STATUSES.includes(status)
-      ? new Setback(problem, retryAfterMs(headers))
+    throw TRANSIENT_STATUSES.includes(status)
+      ? new TransientError(problem, retryAfterMs(headers))
       : this.failure(problem);
   }
 
-  /** The error for a failure of the network. Browsers give no code, so there any may pass. */
-  broken(problem: string, error: unknown): Setback | LowtreeError {
+  /** The error for a failure of the network. Browsers give no code, so there each is taken as transient. */
+  networkError(problem: string, error: unknown): TransientError | LowtreeError {
     const { name, cause, message = String(error) } = (error ?? {}) as Partial<Error>;
     const { code, message: detail } = (cause ?? {}) as { code?: unknown; message?: string };
     const text = `${problem}: ${detail || (typeof code === 'string' ? code : message)}`;
-    const lasting =
-      name === 'TimeoutError' || name === 'AbortError' || (code && !PASSING_CODES.test(String(code)));
-    return lasting ? this.failure(text) : new Setback(text);
+    const permanent =
+      name === 'TimeoutError' || name === 'AbortError' || (code && !TRANSIENT_CODES.test(String(code)));
+    return permanent ? this.failure(text) : new TransientError(text);
   }
 
   private async follow(range: string, signal: AbortSignal): Promise<Response> {
-    let { url } = this;
-    let permanent = true;
+    let { url, until } =
+      this.moved && Date.now() < this.moved.until ? this.moved : { url: this.url, until: Infinity };
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       const response = await this.send(url, range, signal);
       if (response.type === 'opaqueredirect') {
@@ -113,41 +112,53 @@ export class HttpClient {
       const location = REDIRECTS.includes(response.status) ? response.headers.get('Location') : null;
       if (location === null) return response;
       await discard(response);
-      const target = parse(location, parse(url)?.href ?? (response.url || undefined));
+      // A header's value has a character for each byte, and these bytes are UTF-8.
+      const escaped = location.replace(
+        /[\x80-\xff]/g,
+        (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+      );
+      const target = parse(escaped, parse(url)?.href ?? (response.url || undefined));
       if (!target || !/^https?:$/.test(target.protocol))
         throw this.failure('redirects to something that is not an HTTP URL');
       url = this.takeCredentials(target);
-      permanent &&= PERMANENT.includes(response.status);
-      if (permanent) this.url = url;
+      until = Math.min(
+        until,
+        PERMANENT.includes(response.status) ? Date.now() + lifetimeMs(response.headers) : 0,
+      );
+      if (until > Date.now()) this.moved = { url, until };
     }
     throw this.failure(`redirects more than ${MOST_REDIRECTS} times`);
   }
 
   private async send(url: string, range: string, signal: AbortSignal): Promise<Response> {
     const { fetch: get = fetch } = this.options;
+    const origin = parse(url)?.origin;
+    const headers = this.headers.filter(([name]) => origin === this.origin || !PRIVATE_HEADERS.test(name));
+    const basic = this.credentials.get(origin ?? '');
+    if (basic && !headers.some(([name]) => /^authorization$/i.test(name)))
+      headers.push(['Authorization', basic]);
+    const crossOrigin = origin !== page.location?.origin || this.redirect === 'follow';
+    // A browser's cache can answer with ranges of an older file. But Chromium repeats the CORS preflight for each
+    // request that avoids the cache, so where there is one, only a request for the header does, and renews the cache.
+    const preflighted = page.location && crossOrigin && headers.length > 0;
+    const cache = !preflighted ? 'no-store' : range.startsWith('0-') ? 'reload' : 'default';
     this.requests++;
     try {
+      const { redirect } = this;
       return await get(url, {
-        headers: { ...this.headersFor(parse(url)?.origin), Range: `bytes=${range}` },
-        // Browsers' caches can answer with ranges of an older file.
-        cache: 'no-store',
-        redirect: this.redirect,
+        headers: { ...Object.fromEntries(headers), Range: `bytes=${range}` },
+        cache,
+        redirect,
         signal,
       });
     } catch (error) {
-      throw this.broken('could not be fetched', error);
+      // A browser does not tell a script whether the network or CORS failed.
+      if (!(crossOrigin && error instanceof TypeError && !error.cause))
+        throw this.networkError('could not be fetched', error);
+      const names = ['Range', ...headers.map(([name]) => name)].join(', ');
+      const remedy = `if the server is up, CORS refused the request: it must send Access-Control-Allow-Origin, and Access-Control-Allow-Headers: ${names}`;
+      throw new TransientError(`could not be fetched: ${error.message}; ${remedy}`);
     }
-  }
-
-  private headersFor(origin: string | undefined): Record<string, string> {
-    const { headers } = this.options;
-    const given: [string, string][] = [];
-    if (headers instanceof Headers) headers.forEach((value, name) => given.push([name, value]));
-    else given.push(...Object.entries(headers ?? {}));
-    const sent = given.filter(([name]) => origin === this.origin || !PRIVATE_HEADERS.test(name));
-    const basic = this.credentials.get(origin ?? '');
-    if (basic && !sent.some(([name]) => /^authorization$/i.test(name))) sent.push(['Authorization', basic]);
-    return Object.fromEntries(sent);
   }
 
   /** `fetch` refuses a URL with a password, and prints it. Returns the URL without. */

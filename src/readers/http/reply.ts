@@ -19,7 +19,7 @@ export function tagOf({ headers }: Response): string | undefined {
 }
 
 /** The file's length, as a reply of 416 may give it. */
-export function refusedSize({ headers }: Response): number | undefined {
+export function unsatisfiableSize({ headers }: Response): number | undefined {
   const size = /^bytes \*\/(\d+)$/i.exec(headers.get('Content-Range') ?? '')?.[1];
   return size === undefined ? undefined : Number(size);
 }
@@ -88,7 +88,7 @@ export async function readReply(
 
   const size = range && range[3] !== '*' ? Number(range[3]) : undefined;
   if (!error) return { length, size: whole ? length : size };
-  const interruption = client.broken(
+  const interruption = client.networkError(
     `sent a short reply, ${length} bytes of ${promised ?? target.length}`,
     error,
   );

@@ -4,8 +4,9 @@ import { type LowtreeError, requireInteger } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
 import { decodeHeader, HEADER_SIZE } from '../../format/header.js';
 import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from '../async-reader.js';
-import { discard, HttpClient, type HttpOptions, Setback } from './client.js';
-import { readReply, refusedSize, tagOf } from './reply.js';
+import { discard, HttpClient, type HttpOptions, TransientError } from './client.js';
+import type { GivenHeaders } from './headers.js';
+import { readReply, unsatisfiableSize, tagOf } from './reply.js';
 
 export type { HttpOptions };
 
@@ -53,7 +54,7 @@ export class HttpSource implements ByteSource {
   /** The ETags under which this image has been seen. */
   private readonly tags: Set<string> = new Set();
 
-  constructor(url: string, options: HttpOptions = {}) {
+  constructor(url: string, options: HttpOptions<GivenHeaders> = {}) {
     this.timeoutMs = Math.min(
       requireInteger('timeoutMs', options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 0),
       LONGEST_TIMEOUT_MS,
@@ -73,15 +74,15 @@ export class HttpSource implements ByteSource {
       for (const first of [...tags].slice(0, 1)) this.tags.add(first);
     }
     if (this.header && [...tags].some((tag) => !this.tags.has(tag)))
-      await this.settle(this.header, tags, deadline);
+      await this.requireSameImage(this.header, tags, deadline);
     return bytes;
   }
 
   /**
-   * Replicas give one file different ETags, so the header decides whether it has changed. Should a replica with the
-   * old file vouch for one with a new, the new pages still fail their checksums.
+   * Replicas give one file different ETags, so the header decides whether it has changed. If this request reaches
+   * a replica that still has the old file, the new file's pages fail their checksums.
    */
-  private async settle(header: Uint8Array, tags: Set<string>, deadline: Deadline): Promise<void> {
+  private async requireSameImage(header: Uint8Array, tags: Set<string>, deadline: Deadline): Promise<void> {
     const again = await this.transfer(0, header.length, deadline);
     if (!header.every((byte, i) => again.bytes[i] === byte)) throw this.changed();
     if (this.tags.size >= MOST_TAGS) this.tags.clear();
@@ -98,7 +99,7 @@ export class HttpSource implements ByteSource {
       try {
         await this.request(transfer, deadline.signal);
       } catch (error) {
-        if (!(error instanceof Setback)) throw error;
+        if (!(error instanceof TransientError)) throw error;
         await this.pause(error, retries++, deadline);
       }
     }
@@ -111,7 +112,11 @@ export class HttpSource implements ByteSource {
     return ended || filled === bytes.length || offset + filled >= end;
   }
 
-  private async pause({ message, waitMs }: Setback, retries: number, deadline: Deadline): Promise<void> {
+  private async pause(
+    { message, waitMs }: TransientError,
+    retries: number,
+    deadline: Deadline,
+  ): Promise<void> {
     if (retries === PAUSES_MS.length) throw this.client.failure(`${message} (tried ${retries + 1} times)`);
     const pause = Math.max(waitMs, PAUSES_MS[retries]);
     if (Date.now() + pause >= deadline.at) {
@@ -131,7 +136,7 @@ export class HttpSource implements ByteSource {
     const response = await this.client.get(`${from}-${transfer.openEnded ? '' : last}`, signal);
     if (response.status === 416) {
       await discard(response);
-      return this.refused(transfer, refusedSize(response));
+      return this.onUnsatisfiable(transfer, unsatisfiableSize(response));
     }
 
     const reply = await readReply(this.client, response, from, bytes.subarray(filled), filled > 0);
@@ -141,11 +146,11 @@ export class HttpSource implements ByteSource {
     transfer.filled += reply.length;
     if (this.isComplete(transfer)) return;
     if (reply.interruption) throw reply.interruption;
-    if (reply.length === 0) throw new Setback('sent a short reply, with no bytes');
+    if (reply.length === 0) throw new TransientError('sent a short reply, with no bytes');
   }
 
   /** A range that passes the end of the file should be cut short, but some servers answer 416 instead. */
-  private refused(transfer: Transfer, size: number | undefined): void {
+  private onUnsatisfiable(transfer: Transfer, size: number | undefined): void {
     const opening = transfer.offset === 0 && !this.header;
     if (!opening || (size !== undefined && size !== (this.size ?? size))) throw this.changed();
     if (this.size === undefined && size !== undefined) this.size = size;
@@ -162,16 +167,12 @@ export class HttpSource implements ByteSource {
 /** Opens an image on a server that supports Range. A cold lookup takes at most `levels` requests, this one included. */
 export async function openUrl<E extends AnyEntry = Entry>(
   url: string | URL,
-  options: AsyncOptions & HttpOptions = {},
+  options: AsyncOptions & HttpOptions<GivenHeaders> = {},
 ): Promise<AsyncReader<E>> {
   if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
   const { headers, timeoutMs, fetch, ...others } = options;
-  const http = vetOptions(
-    { headers, timeoutMs, fetch },
-    { headers: 'object', timeoutMs: 'number', fetch: 'function' },
-  );
-  return openSource(
-    new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), http),
-    others,
-  );
+  const http = { headers, timeoutMs, fetch };
+  vetOptions(http, { headers: 'object', timeoutMs: 'number', fetch: 'function' });
+  const source = new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), http);
+  return openSource(source, others);
 }
