@@ -3,7 +3,7 @@ export * from './planner.js';
 export * from './reader.js';
 
 export { build, type BuildOptions, type Built } from './api/build.js';
-export { check, type CheckResult } from './api/check.js';
+export { check, type CheckOptions, type CheckResult } from './api/check.js';
 export { exportLayout, type ExportOptions, type Written } from './api/export.js';
 export { type Imported, importFile, type ImportOptions } from './api/import.js';
 export { drop, list } from './api/layouts.js';

@@ -1,12 +1,19 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { invalid } from '../errors.js';
+import { option } from '../messages.js';
 import { checkImage, type Violation } from '../checker/checker.js';
 import { type Freshness, freshnessOf } from '../pipeline/freshness.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { type SourceOptions, withStored } from '../layouts/stored.js';
 import type { Watcher } from '../watcher.js';
 
+export interface CheckOptions extends SourceOptions, Watcher {
+  /** Be `ok` only if the source table is as it was built. An image has no source, and is refused. */
+  fresh?: boolean;
+}
+
 export interface CheckResult {
-  /** Whether there is no violation. A changed source is not one. */
+  /** Whether there is no violation and, under `fresh`, the source is unchanged. */
   ok: boolean;
   violations: Violation[];
   /** How the source table compares with what was built. An image has no source, so it is `unknown`. */
@@ -16,12 +23,17 @@ export interface CheckResult {
 }
 
 /** Verifies every page of a layout: checksums, order, guides and depth. */
-export function check(source: DatabaseSource, options: SourceOptions & Watcher = {}): CheckResult {
-  vetOptions(options, { ...WATCHER_KINDS, name: 'string' });
+export function check(source: DatabaseSource, options: CheckOptions = {}): CheckResult {
+  const { fresh } = vetOptions(options, { ...WATCHER_KINDS, name: 'string', fresh: 'any' });
   return withStored(source, options, ({ bytes, origin }) => {
+    if (fresh && !origin)
+      throw invalid(
+        `an image cannot be compared with its source; check the database, or leave out ${option('fresh')}`,
+      );
     const { header, violations } = checkImage(bytes, options);
     const layout = header && { entries: header.entries, levels: header.levels, pages: header.pages };
     const freshness = origin ? freshnessOf(origin.db, origin.layout, options) : 'unknown';
-    return { ok: violations.length === 0, violations, source: freshness, layout };
+    const ok = violations.length === 0 && (!fresh || freshness === 'unchanged');
+    return { ok, violations, source: freshness, layout };
   });
 }

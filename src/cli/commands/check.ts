@@ -3,7 +3,7 @@ import type { CheckResult } from '../../index.js';
 import { command, type JsonFlag, nameFlag } from '../flags.js';
 import { run } from '../run.js';
 import { EXIT, print } from '../terminal.js';
-import { counted } from '../text.js';
+import { counted } from '../../messages.js';
 
 const SOURCE_LINES: Record<CheckResult['source'], string[]> = {
   unchanged: ['The layout is up to date with its source table.'],
@@ -15,10 +15,10 @@ const SOURCE_LINES: Record<CheckResult['source'], string[]> = {
   unknown: [],
 };
 
-function describe({ ok, violations, layout, source }: CheckResult): string[] {
+function describe({ violations, layout, source }: CheckResult): string[] {
   return [
     ...violations.map(({ page, message }) => `page ${page}: ${message}`),
-    ok && layout
+    violations.length === 0 && layout
       ? `OK: ${counted(layout.entries, 'entry', 'entries')}, ${counted(layout.levels, 'level')}, ${counted(layout.pages, 'page')}.`
       : `Corrupt: ${counted(violations.length, 'violation')}.`,
     ...SOURCE_LINES[source],
@@ -33,11 +33,10 @@ export function addCheck(program: Command): void {
     'check words.db',
   )
     .addOption(nameFlag())
-    .option('--fresh', 'fail also if the source table has changed')
+    .option('--fresh', 'fail also unless the source table is unchanged')
     .action(async (source: string, flags: { name?: string; fresh?: boolean } & JsonFlag) => {
       const result = await run('check', [source, flags]);
-      const stale = result.source === 'changed' || result.source === 'missing';
-      if (!result.ok || (flags.fresh && stale)) process.exitCode = EXIT.no;
+      if (!result.ok) process.exitCode = EXIT.no;
       await print(result, flags, describe);
     });
 }
