@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type OptionKinds, vetOptions } from '../arguments.js';
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { option } from '../messages.js';
 import { boundNotice } from '../readers/bound-types.js';
@@ -41,8 +41,8 @@ export function open<E extends AnyEntry = Entry>(
     near: (key, count) => reader.near(key, count),
     longestPrefix: (key) => reader.longestPrefix(key),
     scan: (range) => reader.scan(range),
-    close,
-    [Symbol.dispose]: close,
+    close: () => close(),
+    [Symbol.dispose]: () => close(),
   };
 }
 
@@ -60,10 +60,7 @@ export function get<E extends AnyEntry = Entry>(
   const { longestPrefix } = vetOptions(options, GET_KINDS);
   const near = options.near ?? undefined;
   if (near !== undefined && longestPrefix)
-    throw new LowtreeError(
-      'invalid-argument',
-      `give ${option('near')} or ${option('longestPrefix')}, not both`,
-    );
+    throw invalid(`give ${option('near')} or ${option('longestPrefix')}, not both`);
   return withReader(source, options, (reader) => {
     if (near !== undefined) return reader.near(key, near) as E[];
     return (longestPrefix ? reader.longestPrefix(key) : reader.get(key)) as E[];

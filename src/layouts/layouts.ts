@@ -1,18 +1,21 @@
 /** Layouts stored in the `lowtree_*` tables. */
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { attempt } from '../io/io.js';
 import { plainView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { commandName, option } from '../messages.js';
 import type { EncodedPage } from '../writer/encoder.js';
 import { type Entries, keyOf } from '../entries/entries.js';
-import { newerVersion } from '../format/header.js';
+import { HEADER_SIZE, newerVersion } from '../format/header.js';
 import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import type { Guides } from '../planner/model.js';
 import type { Database } from '../sqlite/connection/database.js';
 import { schemaVersion } from './migrations.js';
 import { foldName, listed } from '../sqlite/connection/schema.js';
+
+/** SQL for the header in a layout's first page. It holds the image's id, and so differs whenever the image does. */
+export const HEADER_HEX = `hex(substr(data, 1, ${HEADER_SIZE}))`;
 
 export interface LayoutInfo {
   name: string;
@@ -84,16 +87,9 @@ interface LayoutRow extends Pick<
 }
 
 function recipeOf(row: LayoutRow): Recipe {
-  const {
-    options,
-    key_column: key,
-    value_column: value,
-    collation: collate,
-    page_size: pageSize,
-    guides,
-  } = row;
-  if (!options)
-    return { key, value: value ?? undefined, collate, pageSize, guides, compress: row.compressed === 1 };
+  const { options, key_column: key, collation: collate, page_size: pageSize, guides } = row;
+  const value = row.value_column ?? undefined;
+  if (!options) return { key, value, collate, pageSize, guides, compress: row.compressed === 1 };
   const isText = (given: unknown): boolean => given === undefined || typeof given === 'string';
   const areTexts = (given: unknown): boolean =>
     given === undefined || (Array.isArray(given) && given.every(isText));
@@ -105,10 +101,7 @@ function recipeOf(row: LayoutRow): Recipe {
     [recipe.keys, recipe.values].every(areTexts)
   )
     return recipe;
-  throw new LowtreeError(
-    'corrupt',
-    `the options of the layout "${row.name}" in lowtree_layouts are malformed`,
-  );
+  throw new LowtreeError('corrupt', `the layout "${row.name}" has malformed options in lowtree_layouts`);
 }
 
 export function storedLayouts(db: Database): StoredLayout[] {
@@ -116,12 +109,12 @@ export function storedLayouts(db: Database): StoredLayout[] {
   const rows = db.prepare<[], LayoutRow>('SELECT * FROM main.lowtree_layouts ORDER BY name').all();
   return rows.map((row) => {
     const { name, guides, collation, entries, levels, pages } = row;
-    if (row.format_version > FORMAT_VERSION) {
+    const formatVersion = row.format_version;
+    if (formatVersion > FORMAT_VERSION)
       throw new LowtreeError(
         'newer-version',
-        newerVersion(`the layout "${name}"`, row.format_version, FORMAT_VERSION),
+        newerVersion(`the layout "${name}"`, formatVersion, FORMAT_VERSION),
       );
-    }
     const recipe = recipeOf(row);
     const info = {
       name,
@@ -134,8 +127,7 @@ export function storedLayouts(db: Database): StoredLayout[] {
       pageSize: row.page_size,
       compressed: row.compressed === 1,
       dense: recipe.dense ?? false,
-      formatVersion: row.format_version,
-      ...{ guides, collation, entries, levels, pages, bytes: pages * row.page_size },
+      ...{ formatVersion, guides, collation, entries, levels, pages, bytes: pages * row.page_size },
       greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
     };
     return { id: row.id, digest: row.source_digest, info, recipe, isRecorded: Boolean(row.options) };
@@ -151,19 +143,13 @@ export function chooseLayout(db: Database, given: string | undefined): StoredLay
   const name = given ?? undefined;
   const layouts = storedLayouts(db);
   const names = listed(layouts.map(({ info }) => info.name));
-  if (name === undefined && layouts.length > 1) {
-    throw new LowtreeError(
-      'invalid-argument',
-      `there are several layouts; pick one with ${option('name')}: ${names}`,
-    );
-  }
+  if (name === undefined && layouts.length > 1)
+    throw invalid(`there are several layouts; pick one with ${option('name')}: ${names}`);
   const layout = name === undefined ? layouts[0] : layoutNamed(layouts, name);
   if (layout) return layout;
   const known = layouts.length > 0 ? `there are ${names}` : `${commandName('build')} makes one`;
-  throw new LowtreeError(
-    'not-found',
-    `the database has no layout${name === undefined ? '' : ` "${name}"`}; ${known}`,
-  );
+  const named = name === undefined ? '' : ` "${name}"`;
+  throw new LowtreeError('not-found', `the database has no layout${named}; ${known}`);
 }
 
 export function deleteLayout(db: Database, { id }: StoredLayout): void {
@@ -205,28 +191,15 @@ export function insertLayout(db: Database, layout: NewLayout, entries: Entries):
     const count = node ? node.endEntry - node.firstEntry : null;
     const [first, last] =
       node && count ? [shownKey(node.firstEntry), shownKey(node.endEntry - 1)] : [null, null];
-    const firstChild = node?.children ? node.firstChild : null;
-    insert.run(
-      id,
-      number,
-      kind,
-      node?.level ?? null,
-      count,
-      first,
-      last,
-      firstChild,
-      node?.children ?? null,
-      usedBytes,
-      bytes,
-    );
+    const children = [node?.children ? node.firstChild : null, node?.children ?? null];
+    insert.run(id, number, kind, node?.level ?? null, count, first, last, ...children, usedBytes, bytes);
   };
 }
 
 /** A layout's pages as the bytes of its image. A read stops short at a page that is missing or of the wrong size. */
 export function layoutSource(db: Database, { id, info: { name, pageSize } }: StoredLayout): SyncSource {
-  if (!(pageSize >= MIN_PAGE_SIZE && pageSize <= MAX_PAGE_SIZE)) {
+  if (!(pageSize >= MIN_PAGE_SIZE && pageSize <= MAX_PAGE_SIZE && Number.isInteger(pageSize)))
     throw new LowtreeError('corrupt', `the layout "${name}" has the impossible page size ${pageSize}`);
-  }
   const select = db.prepare('SELECT data FROM main.lowtree_pages WHERE layout_id = ? AND page = ?').pluck();
   const pages = db
     .prepare('SELECT coalesce(max(page) + 1, 0) FROM main.lowtree_pages WHERE layout_id = ?')

@@ -199,7 +199,131 @@ test('a statement that could be stale fails instead', () => {
   const db = ready();
   const sql = `SELECT * FROM lowtree_get('t', 'key1')`;
   expect(() => Database.prototype.prepare.call(db, sql).all()).toThrow(/cannot tell/);
-  expect(() => db.exec('BEGIN').exec(`ROLLBACK; ${sql}`)).toThrow(/cannot tell/);
+});
+
+test('each statement of a script sees the layouts as they then are, and a string is not a statement', () => {
+  const db = ready().exec('CREATE TABLE log(v); BEGIN; UPDATE t SET v = 0');
+  build(db, 't', COLUMNS);
+  db.exec(`SELECT * FROM lowtree_get('t', 'rollback; '); ROLLBACK; -- lowtree_get; it's gone
+    CREATE TRIGGER twice AFTER INSERT ON log WHEN new.v < 200 BEGIN
+      SELECT CASE 1 WHEN 1 THEN 1 END; INSERT INTO log SELECT value FROM lowtree_get('t', 'key1') WHERE value > 200;
+    END; CREATE VIEW "a;" AS SELECT value FROM lowtree_get('t', 'key150'); INSERT INTO log SELECT * FROM [a;] /* ; */`);
+  expect(rows(db, 'SELECT * FROM log')).toEqual([[150n], [201n]]);
+  expect(() =>
+    db.exec(`SELECT abs(iif(value = 201, -9223372036854775808, 0)) FROM lowtree_scan('t')`),
+  ).toThrow(/overflow/);
+});
+
+test('views are followed through rollbacks and attached databases, and preparing again always helps', () => {
+  const path = scratch('.db');
+  const view = (name) => `CREATE VIEW ${name} AS SELECT value FROM lowtree_get('t', 'key150')`;
+  const db = ready({}, path).exec(
+    `${view('one')}; BEGIN; DROP VIEW one; CREATE VIEW one AS SELECT 1; ROLLBACK`,
+  );
+  db.prepare('ATTACH ? AS other').run(database(view('two')));
+  db.exec(view('other.three'));
+  for (const name of ['one', 'two', 'other.three'])
+    expect(rows(db, `SELECT * FROM ${name}`)).toEqual([[150n]]);
+
+  db.exec(
+    'CREATE TABLE log(v); CREATE TABLE parent(id PRIMARY KEY); CREATE TABLE child(id REFERENCES parent ON DELETE CASCADE)',
+  );
+  const insert = db.prepare('INSERT INTO parent VALUES (1)');
+  const trigger = (event) =>
+    `CREATE TRIGGER "${event}" AFTER ${event} BEGIN INSERT INTO log SELECT * FROM one; END`;
+  db.exec(trigger('INSERT ON parent'));
+  expect(() => insert.run()).toThrow(/prepare it again/);
+  db.exec(
+    `${insert.source}; DROP TRIGGER "INSERT ON parent"; INSERT INTO child VALUES (1); ${trigger('DELETE ON child')}`,
+  );
+  registerFunctions(db);
+  db.exec('DELETE FROM parent');
+  expect(rows(db, 'SELECT * FROM log')).toEqual([[150n], [150n]]);
+
+  database(view('theirs'), path);
+  expect(() => rows(db, 'SELECT * FROM theirs')).toThrow(/prepare it again/);
+  expect(rows(db, 'SELECT * FROM theirs')).toEqual([[150n]]);
+  const statement = db.prepare('SELECT * FROM theirs');
+  statement.all();
+  database(`DROP VIEW theirs; CREATE VIEW theirs AS SELECT value FROM lowtree_scan('t') WHERE reverse`, path);
+  expect(() => statement.all()).toThrow(/"reverse"/);
+});
+
+test('a write keeps what its conflict clause says, and nothing after any other failure', () => {
+  const db = ready().exec('CREATE TABLE log(k UNIQUE)');
+  const kept = (clause, source) => {
+    expect(() => db.exec(`DELETE FROM log; INSERT ${clause} INTO log SELECT key FROM ${source}`)).toThrow();
+    return [db.inTransaction, rows(db, 'SELECT count(*) FROM log')[0][0]];
+  };
+  expect(kept('OR FAIL', `lowtree_scan('t', 'key1')`)).toEqual([false, 1n]);
+  expect(kept('', `lowtree_scan('t', 'key1')`)).toEqual([false, 0n]);
+  expect(kept('OR IGNORE', `(SELECT 't' AS name UNION ALL SELECT 'no'), lowtree_scan(name)`)).toEqual([
+    false,
+    0n,
+  ]);
+});
+
+test.each([14, 1e-5, 1e15, 1e20, 1 / 3, -0, Infinity])('the REAL %d finds the text that = finds', (real) => {
+  const db = filled('k TEXT, n INTEGER', [
+    [real, 1],
+    ['14', 2],
+    [String(real), 3],
+  ]);
+  build(db, 't', { key: 'k', value: 'n' });
+  build(db, 't', { name: 'pair', keys: ['n', 'k'] });
+  const same = (ours, theirs) =>
+    expect(rows(db, ours, real)).toEqual(rows(db, `SELECT k FROM t WHERE ${theirs}`, real));
+  same(`SELECT key FROM lowtree_get('t', ?)`, 'k = ?');
+  same(`SELECT key2 FROM lowtree_get('pair', 1, ?)`, 'n = 1 AND k = ?');
+  same(`SELECT key2 FROM lowtree_scan('pair') WHERE part1 = 1 AND to_key = ?`, 'n = 1 AND k < ?');
+  same(`SELECT key FROM lowtree_scan('t') WHERE from_key = ?`, 'k >= ? ORDER BY k');
+});
+
+test("an unrelated layout moves no statement's columns, and breaks no view", () => {
+  const db = ready().exec(`CREATE VIEW pair(a, b) AS SELECT * FROM lowtree_get('t', 'key150')`);
+  const sql = `SELECT * FROM lowtree_get('t', ?)`;
+  const earlier = db.prepare(sql).raw();
+  build(db, 't', { name: 'wide', keys: ['k', 'v'] });
+  db.exec(`CREATE VIEW parts AS SELECT * FROM lowtree_get('wide', 'key0', 200)`);
+  const wide = db.prepare('SELECT * FROM parts').raw();
+  for (const change of ['CREATE TABLE a(x)', 'CREATE TABLE b(x)']) {
+    expect(wide.all()).toEqual([['key0', 200, null]]);
+    db.exec(change);
+    for (const found of [
+      earlier.all('key150'),
+      db.prepare(sql).raw().all('key150'),
+      db.prepare('SELECT * FROM pair').raw().all(),
+    ])
+      expect(found).toEqual([['key150', 150]]);
+  }
+  expect(rows(db, 'SELECT key2 FROM lowtree_get(?, ?, ?)', 'wide', 'key0', 200)).toEqual([[200n]]);
+  const iterator = db.exec('CREATE TABLE c(x)').prepare('SELECT 1').iterate();
+  expect(() => earlier.all('key150')).toThrow(/would move/);
+  iterator.return();
+});
+
+test.each([
+  ['iterate', `SELECT v, value FROM t, lowtree_get('t', k) WHERE k = 'key150'`],
+  ['all', `SELECT v, value FROM t, lowtree_get('t', k) WHERE k = 'key150'`],
+  [
+    'iterate',
+    `INSERT INTO temp.log SELECT v, value FROM t, lowtree_get('t', k) WHERE k = 'key150' RETURNING *`,
+  ],
+])('%s() reads a table and its layout in one snapshot: %s', (method, sql) => {
+  const path = database('PRAGMA journal_mode = wal');
+  let meanwhile;
+  // SQLite's trace is called between the reading of the layouts and the statement's first step.
+  const db = connection(path, { verbose: (text) => text === sql && meanwhile?.() });
+  build(db.exec(`${TABLE}; CREATE TEMP TABLE log(a, b)`), 't', COLUMNS);
+  registerFunctions(db);
+  const statement = db.prepare(sql).raw();
+  const other = connection(path);
+  const rebuild = other.transaction(() => build(other.exec('UPDATE t SET v = v + 1'), 't', COLUMNS));
+  meanwhile = () => ((meanwhile = undefined), rebuild());
+  const found = statement[method]();
+  rebuild();
+  const [[inTable, inLayout]] = [...found];
+  expect([inLayout, meanwhile]).toEqual([inTable, undefined]);
 });
 
 test('SQL reads only the images and layouts that were named, and sees an image replaced', () => {
@@ -223,6 +347,19 @@ test('SQL reads only the images and layouts that were named, and sees an image r
     expect(() => registerFunctions(db, { images })).toThrow(withCode(code));
   }
   expect(value('file')).toBe(0n);
+});
+
+test('a query on an image that has been replaced fails', () => {
+  const source = database(TABLE);
+  build(source, 't', COLUMNS);
+  const file = exportLayout(source, scratch()).output;
+  const db = ready({ images: { file } });
+  const begun = db.prepare(`SELECT * FROM lowtree_scan('file')`).iterate();
+  begun.next();
+  build(database('DELETE FROM t WHERE v > 9', source), 't', COLUMNS);
+  exportLayout(source, file);
+  expect(rows(db, `SELECT count(*) FROM lowtree_scan('file')`)).toEqual([[9n]]);
+  expect(() => [...begun]).toThrow(withCode('changed'));
 });
 
 test('a damaged layout is an error, and does not stop the others', () => {

@@ -1,65 +1,89 @@
 /**
- * Takes a step before each run of a statement that may call certain functions. A function cannot query its own
- * connection, and better-sqlite3 has no hook for a commit or a rollback, so only this moment can tell it the truth.
- * Other statements run untouched.
+ * Wraps a connection's `prepare` and `exec`. Before each run of a statement that calls the functions, it checks the
+ * plan and reads the layouts, in the snapshot that the statement will see. A function cannot query its own
+ * connection, and better-sqlite3 has no hook for a commit or a rollback, so there is no other moment to do so.
  */
 import type BetterSqlite3 from 'better-sqlite3';
-import type { Database } from '../../sqlite/connection/database.js';
+import { invalid, LowtreeError } from '../../errors.js';
+import { attempt } from '../../io/io.js';
+import { beginWrite, type Database, hasCode, isIterating } from '../../sqlite/connection/database.js';
+import { callsFunctions, type Instruction, writesMain } from './bytecode.js';
+import type { Catalog, Layouts } from './catalog.js';
+import { FUNCTION_NAMES, Functions, isSameWidth, widen, type Width } from './functions.js';
+import { Dependants, statementsOf } from './sql-text.js';
 
-/** lowtree's own writes, between which a layout is not whole. They may share a word with the name of a view. */
-const OWN_WRITE = /^\s*(INSERT INTO|DELETE FROM|UPDATE) (main\.)?lowtree_(layouts|pages)\b/;
+type Statement = BetterSqlite3.Statement<unknown[]>;
 
-const DEPENDANTS = ['main', 'temp']
-  .map((schema) => `SELECT tbl_name, sql FROM ${schema}.sqlite_schema WHERE type IN ('view', 'trigger')`)
-  .join(' UNION ALL ');
-
-/** Matches any of the names, bare or quoted. To match too much costs only time. */
-function anyOf(names: Iterable<string>): RegExp {
-  const patterns = Array.from(names, (name) =>
-    name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/["'`]/g, '$&+'),
-  );
-  return new RegExp(`(?<!\\w)(${patterns.join('|')})(?!\\w)`, 'i');
+interface Guarded {
+  sql: string;
+  width: Width;
+  /** What EXPLAIN told, in that `generation` of the schema. */
+  plan?: { generation: number; calls: boolean; writesMain: boolean };
 }
 
 function override(target: object, name: string, value: unknown): void {
   Object.defineProperty(target, name, { value, configurable: true, writable: true });
 }
 
-export class StatementGuard<State> {
-  /** What the step gave for the statement that is running. Nothing, if it slipped past the guard. */
-  state: State | undefined;
-  private mentions: RegExp;
-  /** The step's own statements are not guarded. */
-  private stepping: boolean = false;
-  private readonly prepare: Database['prepare'];
+export class StatementGuard {
+  private readonly functions: Functions;
+  private readonly dependants: Dependants = new Dependants(FUNCTION_NAMES);
+  private readonly schemaVersions: Record<'main' | 'temp', Statement>;
+  /** The versions at which the dependants were found; nothing if they are to be found again. */
+  private schemaSeen: string | undefined;
+  private generation: number = 0;
+  /** The width that every statement has at least: that of the layouts at the start. */
+  private readonly leastWidth: Width;
+  private running: { width: Width; layouts: Layouts } | undefined;
+  private closed: boolean = false;
   private readonly undo: (() => void)[] = [];
 
+  /** `db` is the connection with its methods as they are before this wraps them. */
   constructor(
     private readonly connection: Database,
-    private readonly functions: string[],
-    private readonly step: () => State,
+    private readonly db: Database,
+    private readonly catalog: Catalog,
   ) {
-    this.prepare = connection.prepare.bind(connection);
-    const exec = connection.exec.bind(connection);
-    this.mentions = this.findDependants();
-    this.replace('prepare', (sql: string) => (this.concerns(sql) ? this.guarded(sql) : this.prepare(sql)));
-    this.replace('exec', (sql: string) => {
-      if (!this.concerns(sql)) return exec(sql);
-      // Partway through, such a script may undo a layout that was there at its start.
-      const mayUndo = connection.inTransaction && /\bROLLBACK\b/i.test(sql);
-      const state = this.before();
-      return this.running(sql, mayUndo ? undefined : state, () => exec(sql));
+    const version = (schema: string): Statement => db.prepare(`PRAGMA ${schema}.schema_version`).pluck();
+    this.schemaVersions = { main: version('main'), temp: version('temp') };
+    this.leastWidth = this.inSnapshot(() => widen({ keys: 1, values: 1 }, catalog.refresh()));
+    catalog.requireImages();
+    this.functions = new Functions(db, (width) => this.layoutsFor(width));
+    this.functions.define(this.leastWidth);
+  }
+
+  install(): void {
+    const prepare: Database['prepare'] = this.replace('prepare', (sql) =>
+      this.concerns(sql) ? this.guard(sql, prepare) : prepare(sql),
+    );
+    const exec: Database['exec'] = this.replace('exec', (script) => {
+      if (!this.concerns(script)) return exec(script);
+      for (const sql of statementsOf(script)) {
+        const statement = this.concerns(sql) && this.guard(sql, prepare);
+        if (!statement) exec(sql);
+        else if (!statement.reader) statement.run();
+        else for (const row of statement.iterate()) void row;
+      }
+      return this.connection;
     });
   }
 
-  /** Gives the connection its own methods back. */
-  remove(): void {
+  /** Gives the connection its own methods back. The functions then fail. */
+  close(): void {
+    this.closed = true;
     for (const step of this.undo.splice(0)) step();
+    this.functions.close();
+    this.catalog.close();
   }
 
-  private replace(name: 'prepare' | 'exec', method: (sql: string) => unknown): void {
+  /** Returns the method that was there. */
+  private replace<Name extends 'prepare' | 'exec'>(
+    name: Name,
+    method: (sql: string) => unknown,
+  ): Database[Name] {
     const { connection } = this;
     const earlier = Object.getOwnPropertyDescriptor(connection, name);
+    const original = connection[name].bind(connection) as Database[Name];
     override(connection, name, method);
     this.undo.push(() => {
       // Something else may have wrapped the method since.
@@ -67,67 +91,154 @@ export class StatementGuard<State> {
       if (earlier) Object.defineProperty(connection, name, earlier);
       else Reflect.deleteProperty(connection, name);
     });
+    return original;
+  }
+
+  private layoutsFor(width: Width): Layouts {
+    if (this.closed) throw invalid('the functions that this statement was prepared with have been closed');
+    if (!this.running) {
+      this.schemaSeen = undefined;
+      const cause =
+        'this statement was prepared before registerFunctions(), or before a view or trigger that it uses';
+      throw invalid(`${cause}, so it cannot tell whether the layouts are current; prepare it again`);
+    }
+    if (isSameWidth(width, this.running.width)) return this.running.layouts;
+    throw new LowtreeError(
+      'changed',
+      "this statement's columns would move; run it once no query is being iterated",
+    );
   }
 
   private concerns(sql: string): boolean {
-    if (this.stepping || this.undo.length === 0) return false;
-    return typeof sql === 'string' && this.mentions.test(sql) && !OWN_WRITE.test(sql);
+    if (this.closed || typeof sql !== 'string') return false;
+    if (this.schemaSeen === undefined) attempt(() => this.noteSchema());
+    return this.dependants.pattern.test(sql);
   }
 
-  private before(): State {
-    this.stepping = true;
+  private noteSchema(main: unknown = this.schemaVersions.main.get()): void {
+    const versions = `${main} ${this.schemaVersions.temp.get()}`;
+    if (versions === this.schemaSeen) return;
+    this.dependants.update(this.db);
+    this.schemaSeen = versions;
+    this.generation++;
+  }
+
+  /** An unfinished query holds one snapshot for `work`, which may only read, and leaves transactions alone. */
+  private inSnapshot<T>(work: () => T): T {
+    const query = this.schemaVersions.main.iterate();
     try {
-      return this.step();
+      this.noteSchema(query.next().value);
+      return work();
     } finally {
-      this.stepping = false;
+      query.return!();
     }
   }
 
-  /** The functions, and the views and tables with triggers through which a statement can reach them. */
-  private findDependants(): RegExp {
-    const objects = this.prepare(DEPENDANTS).raw().all() as [name: string, sql: string][];
-    const names = new Set(this.functions);
-    for (let known = 0; ;) {
-      const mentions = anyOf(names);
-      if (known === names.size) return mentions;
-      known = names.size;
-      for (const [name, sql] of objects) if (mentions.test(sql)) names.add(name);
+  /** One snapshot for a statement that better-sqlite3 does not let run beside an unfinished query. */
+  private inTransaction<T>(writes: boolean, work: () => T): T {
+    const { db } = this;
+    if (db.inTransaction || isIterating(db)) return work();
+    try {
+      if (writes) beginWrite(db);
+      else db.exec('BEGIN');
+      const result = work();
+      db.exec('COMMIT');
+      return result;
+    } catch (error) {
+      // After a failed constraint, SQLite has kept just what the statement's conflict clause says.
+      if (db.inTransaction && hasCode(error, 'SQLITE_CONSTRAINT')) attempt(() => db.exec('COMMIT'));
+      if (db.inTransaction) db.exec('ROLLBACK');
+      throw error;
     }
   }
 
-  private during<T>(state: State | undefined, work: () => T): T {
-    const outer = this.state;
-    this.state = state;
+  /** A statement that EXPLAIN refuses, as for a missing parameter, is left to fail by itself. */
+  private planOf(statement: Guarded, values: unknown[]): Guarded['plan'] {
+    const { generation } = this;
+    if (statement.plan?.generation === generation) return statement.plan;
+    const listing = attempt(
+      () => this.db.prepare(`EXPLAIN ${statement.sql}`).all(...values) as Instruction[],
+    );
+    const calls = !!listing && callsFunctions(listing, this.functions.byAddress());
+    return (statement.plan = listing && { generation, calls, writesMain: writesMain(listing) });
+  }
+
+  private withLayouts<T>(running: StatementGuard['running'], work: () => T): T {
+    this.running = running;
     try {
       return work();
     } finally {
-      this.state = outer;
+      this.running = undefined;
     }
   }
 
-  private running<T>(sql: string, state: State | undefined, work: () => T): T {
-    try {
-      return this.during(state, work);
-    } finally {
-      if (/\b(CREATE|ALTER)\b/i.test(sql)) this.mentions = this.findDependants();
-    }
-  }
+  private guard(sql: string, prepare: Database['prepare']): Statement {
+    const { functions, catalog } = this;
+    // A later layout widens only the statements that name it or need its columns, so no other's columns move.
+    const layouts = this.inSnapshot(() => catalog.refresh());
+    const prepareFor = (text?: string): Statement => {
+      attempt(() => functions.define(widen(this.leastWidth, layouts, text)));
+      return prepare(sql);
+    };
+    const statement = attempt(() => prepareFor(this.dependants.expand(sql))) ?? prepareFor();
+    const guarded: Guarded = { sql, width: functions.width };
+    const changesSchema = !statement.reader && /\b(CREATE|ALTER|ATTACH)\b/i.test(sql);
+    const native = Object.getPrototypeOf(statement) as Statement;
+    let bound: unknown[] | undefined;
 
-  private guarded(sql: string): BetterSqlite3.Statement {
-    this.before();
-    const statement = this.prepare(sql) as BetterSqlite3.Statement;
-    for (const name of ['run', 'get', 'all'] as const) {
-      const method = statement[name].bind(statement);
-      override(statement, name, (...values: unknown[]) =>
-        this.running(sql, this.before(), () => method(...values)),
+    /** SQLite may compile the statement again at any run, with the definition of that moment. */
+    const restoreWidth = (): unknown => this.closed || attempt(() => functions.define(guarded.width));
+    const current = (): StatementGuard['running'] => ({ width: guarded.width, layouts: catalog.refresh() });
+    const read = <T>(values: unknown[], work: () => T): T =>
+      this.inSnapshot(() =>
+        this.withLayouts(this.planOf(guarded, bound ?? values)?.calls ? current() : undefined, work),
       );
+    const write = <T>(values: unknown[], work: () => T): T => {
+      this.noteSchema();
+      const plan = this.planOf(guarded, bound ?? values);
+      const result = plan?.calls
+        ? this.inTransaction(plan.writesMain, () => this.withLayouts(current(), work))
+        : work();
+      if (changesSchema) this.schemaSeen = undefined;
+      if (changesSchema) attempt(() => this.noteSchema());
+      return result;
+    };
+
+    override(
+      statement,
+      'bind',
+      (...values: unknown[]) => (native.bind.apply(statement, values), (bound = values), statement),
+    );
+    for (const name of ['run', 'get', 'all'] as const) {
+      const around = statement.readonly && name !== 'run' ? read : write;
+      override(statement, name, (...values: unknown[]) => {
+        const work = (): unknown => native[name].apply(statement, values);
+        restoreWidth();
+        return this.closed ? work() : around(values, work);
+      });
     }
-    const iterate = statement.iterate.bind(statement);
     override(statement, 'iterate', (...values: unknown[]) => {
-      const state = this.before();
-      const rows = iterate(...values);
+      // RETURNING gives its rows only after all the writing, which must be committed by then.
+      if (!statement.readonly)
+        return (function* (rows) {
+          yield* rows;
+        })(statement.all(...values));
+      restoreWidth();
+      const rows = native.iterate.apply(statement, values);
       const next = rows.next.bind(rows);
-      override(rows, 'next', () => this.during(state, next));
+      let running: StatementGuard['running'];
+      let started = this.closed;
+      // The statement takes its snapshot at its first step.
+      override(rows, 'next', () => {
+        if (started) return this.withLayouts(running, next);
+        started = true;
+        try {
+          return read(values, () => ((running = this.running), next()));
+        } catch (error) {
+          rows.return!();
+          throw error;
+        }
+      });
       return rows;
     });
     return statement;

@@ -3,12 +3,13 @@ import type BetterSqlite3 from 'better-sqlite3';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
+import { attempt } from '../../io/io.js';
 import { sidecar } from '../../io/paths.js';
 import { hasPlainFile, isConnection, lend } from './lent-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
 import { pinPages, unpinPages } from './pages.js';
 
-export { type Access, connect, disconnect, isConnection, sidecar };
+export { sidecar };
 
 export type Database = BetterSqlite3.Database;
 
@@ -33,10 +34,36 @@ export function sourceName(source: DatabaseSource): string {
   return name;
 }
 
+function attachedTo(db: Database): { name: string; file: string }[] {
+  return (db.pragma('database_list') as { seq: number; name: string; file: string }[]).filter(
+    ({ seq }) => seq > 1,
+  );
+}
+
+/** BEGIN IMMEDIATE would lock every attached database too. A write that is undone at once locks only `main`. */
+export function beginWrite(db: Database): void {
+  const mainOnly =
+    'BEGIN; SAVEPOINT lowtree; PRAGMA main.user_version = 0; ROLLBACK TO lowtree; RELEASE lowtree';
+  db.exec(attachedTo(db).length > 0 ? mainOnly : 'BEGIN IMMEDIATE');
+}
+
+/** SQLite reads the schemas of attached databases for some statements on `main`, and does not say which is locked. */
+function nameLocked(error: unknown, source: DatabaseSource): unknown {
+  if (typeof source === 'string' || !hasCode(error, 'SQLITE_BUSY')) return error;
+  const { db, restore } = lend(source);
+  attempt(() => db.pragma('busy_timeout = 0'));
+  const locked = attachedTo(db).find(
+    ({ name }) => !attempt(() => db.pragma(`${quoted(name)}.schema_version`)),
+  );
+  restore();
+  return locked ? explain(error, locked.file) : error;
+}
+
 /** Begins a transaction, and takes its lock now: one snapshot for a reader, the sole right to write for a writer. */
-export function begin(db: Database, access: Access): void {
+function begin(db: Database, access: Access): void {
   pinPages(db, access === 'write', () => {
-    db.exec(access === 'write' ? 'BEGIN IMMEDIATE' : 'BEGIN');
+    if (access === 'write') beginWrite(db);
+    else db.exec('BEGIN');
     db.pragma('schema_version');
   });
 }
@@ -48,7 +75,7 @@ export interface Transaction {
   end: () => void;
 }
 
-/** Callers' connections on which lowtree is writing. A second writer would share the fate of the first. */
+/** Callers' connections on which lowtree is writing. A second writer would be committed or undone with the first. */
 const writing = new WeakSet<Database>();
 
 function onPath(path: string, access: Access, pragmas: string[]): Transaction {
@@ -68,7 +95,7 @@ function onPath(path: string, access: Access, pragmas: string[]): Transaction {
 }
 
 /** While the caller iterates over a query, better-sqlite3 lets its connection do nothing but read. */
-function isIterating(connection: Database): boolean {
+export function isIterating(connection: Database): boolean {
   try {
     connection.exec('');
     return false;
@@ -85,10 +112,12 @@ function onConnection(connection: Database, access: Access, pragmas: string[]): 
   if (writes && writing.has(connection))
     throw new LowtreeError(
       'locked',
-      `lowtree is still writing through the connection to ${name}; await that first`,
+      `lowtree is still writing through the connection to ${name}; await that`,
     );
-
   const { db, restore } = lend(connection);
+  if (writes && db.pragma('query_only', { simple: true }))
+    throw new LowtreeError('read-only', `the connection to ${name} has PRAGMA query_only on; turn it off`);
+
   const nested = connection.inTransaction;
   // The caller's transaction or query already holds one snapshot.
   if (!writes && (nested || isIterating(connection))) return { db, commit: () => undefined, end: restore };
@@ -134,16 +163,18 @@ export function startTransaction(
 
 /** Does `work` in one transaction. If it throws, its changes are undone, and no others. */
 export function inTransaction<T>(source: DatabaseSource, access: Access, work: (db: Database) => T): T {
-  return explaining(sourceName(source), () => {
-    const { db, commit, end } = startTransaction(source, access);
-    try {
-      const result = work(db);
-      commit();
-      return result;
-    } finally {
-      end();
-    }
-  });
+  const name = sourceName(source);
+  let transaction: Transaction | undefined;
+  try {
+    transaction = startTransaction(source, access);
+    const result = work(transaction.db);
+    transaction.commit();
+    return result;
+  } catch (error) {
+    throw explain(nameLocked(error, source), name);
+  } finally {
+    explaining(name, () => transaction?.end());
+  }
 }
 
 /** The same for work that waits. Whatever the caller does on its connection meanwhile joins the transaction. */
@@ -154,16 +185,15 @@ export async function inTransactionAsync<T>(
   pragmas: string[] = [],
 ): Promise<T> {
   const name = sourceName(source);
+  let transaction: Transaction | undefined;
   try {
-    const { db, commit, end } = startTransaction(source, access, pragmas);
-    try {
-      const result = await work(db);
-      commit();
-      return result;
-    } finally {
-      end();
-    }
+    transaction = startTransaction(source, access, pragmas);
+    const result = await work(transaction.db);
+    transaction.commit();
+    return result;
   } catch (error) {
-    throw explain(error, name);
+    throw explain(nameLocked(error, source), name);
+  } finally {
+    explaining(name, () => transaction?.end());
   }
 }

@@ -1,9 +1,7 @@
-/** A connection that belongs to the caller, and must go back as it came. */
-import type BetterSqlite3 from 'better-sqlite3';
+/** A connection that belongs to the caller, whose settings must be left as they were. */
+import type { Database, PragmaOptions, Statement } from 'better-sqlite3';
 import { attempt, isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/io.js';
 import { fileOf } from '../../io/paths.js';
-
-type Database = BetterSqlite3.Database;
 
 const SETTING = /^\s*([\w.]+)\s*=/;
 const SCHEMA_VERSION_AT = 40;
@@ -17,17 +15,15 @@ export function isConnection(value: unknown): value is Database {
   );
 }
 
-export interface Loan {
-  /** The connection, with integers as plain numbers unless a statement asks otherwise. */
-  db: Database;
-  /** Gives every pragma that was set through `db` its earlier value. */
-  restore: () => void;
-}
-
-export function lend(connection: Database): Loan {
+/**
+ * `db` is the connection with its methods as they are now, and with integers as plain numbers unless a statement asks
+ * otherwise. `restore` gives every pragma that was set through `db` its earlier value.
+ */
+export function lend(connection: Database): { db: Database; restore: () => void } {
   const earlier = new Map<string, unknown>();
-  const prepare = (sql: string): BetterSqlite3.Statement => connection.prepare(sql).safeIntegers(false);
-  const pragma = (source: string, options?: BetterSqlite3.PragmaOptions): unknown => {
+  const [compile, exec] = [connection.prepare.bind(connection), connection.exec.bind(connection)];
+  const prepare = (sql: string): Statement => compile(sql).safeIntegers(false);
+  const pragma = (source: string, options?: PragmaOptions): unknown => {
     const name = SETTING.exec(source)?.[1];
     if (name === undefined) {
       // Unlike pragma(), this works while the caller iterates over a query.
@@ -43,11 +39,7 @@ export function lend(connection: Database): Loan {
         connection.pragma(`${name} = ${value}`);
     earlier.clear();
   };
-  const db = Object.create(connection, {
-    prepare: { value: prepare },
-    pragma: { value: pragma },
-  }) as Database;
-  return { db, restore };
+  return { db: Object.assign(Object.create(connection) as Database, { prepare, exec, pragma }), restore };
 }
 
 /** False if the connection has no file, or one that is encrypted or has been moved or replaced since it was opened. */

@@ -1,5 +1,5 @@
 /** Opens a database by its path, and leaves nothing beside it. */
-import type BetterSqlite3 from 'better-sqlite3';
+import type { default as BetterSqlite3, Database } from 'better-sqlite3';
 import { accessSync, closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -19,8 +19,6 @@ import {
 } from '../../io/io.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
-
-type Database = BetterSqlite3.Database;
 
 /** `inspect` is `read` that will not even roll back an interrupted write. */
 export type Access = 'inspect' | 'read' | 'write';
@@ -45,7 +43,7 @@ function stateOf(path: string): string {
 function open(name: string, readonly: boolean): Database {
   // Loaded here, so that commands on images do not wait for it.
   const Connection = createRequire(import.meta.url)('better-sqlite3') as typeof BetterSqlite3;
-  // better-sqlite3 trims white space from a name. A last step that leads nowhere shields it, and SQLite drops that.
+  // better-sqlite3 trims white space from a name. Append `/.`, which SQLite drops, so that trailing spaces survive.
   return new Connection(name === name.trimEnd() ? name : `${name}/.`, {
     readonly,
     fileMustExist: true,

@@ -6,16 +6,18 @@
  * transaction has the right to write, or if the index was the same just before and just after it began.
  * The transaction's lock then keeps those frames, and the file's other pages, as they are.
  */
+import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
 import { attempt, borrow, release, sizeOf } from '../../io/io.js';
+import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
-import type { Database } from './database.js';
 
 /** How often a reader begins, at most, in the hope that no commit comes just then. */
 const TRIES = 8;
 const NO_LOG: WalMark = { header: new Uint8Array(0), checkpointed: true };
 
+/** What a transaction saw when it began. */
 interface Pin {
   version: string;
   mark: WalMark | undefined;
@@ -28,11 +30,6 @@ export interface Pages {
 
 const pins = new WeakMap<Database, Pin>();
 
-/** The path as SQLite resolved it, or '' for a database in memory. */
-function fileOf(db: Database): string {
-  return (db.pragma('database_list') as { file: string }[])[0].file;
-}
-
 /** Changes with what the connection sees. */
 function versionOf(db: Database): string {
   const changes = db.prepare('SELECT total_changes()').pluck().get();
@@ -44,7 +41,7 @@ function versionOf(db: Database): string {
 
 function markOf(db: Database): WalMark | undefined {
   const path = fileOf(db);
-  if (path === '' || sizeOf(`${path}-wal`) === 0) return NO_LOG;
+  if (path === undefined || sizeOf(`${path}-wal`) === 0) return NO_LOG;
   // Reading makes the connection join the index, and repair it after a crash.
   db.pragma('main.schema_version');
   const mode = (name: string): unknown => db.pragma(`main.${name}_mode`, { simple: true });
@@ -91,7 +88,7 @@ export function openPages(db: Database, name: string = db.name): Pages | undefin
   const path = fileOf(db);
   const pin = pins.get(db);
   if (!pin || !db.inTransaction || pin.version !== versionOf(db)) return undefined;
-  if (path === '' || sizeOf(path) === 0) return undefined;
+  if (path === undefined || sizeOf(path) === 0) return undefined;
 
   const fds: number[] = [];
   const open = (file: string): number => fds[fds.push(borrow(file)) - 1];

@@ -31,7 +31,7 @@ async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T
   }
 }
 
-async function pin(path: string): Promise<Transaction> {
+async function beginReading(path: string): Promise<Transaction> {
   try {
     return startTransaction(path, 'inspect');
   } catch (error) {
@@ -101,7 +101,7 @@ export async function withSnapshot<T>(
         source.inTransaction ? serialize(source, name, copy) : backUp(source, name, copy, watcher),
       );
     }
-    const { db, commit, end } = await pin(source);
+    const { db, commit, end } = await beginReading(source);
     try {
       const pages = openPages(db, name);
       let result: T;

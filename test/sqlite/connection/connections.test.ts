@@ -127,6 +127,25 @@ test('a connection that is read-only, or iterating, reads but does not write', (
   expect(drop(busy, 't').name).toBe('t');
 });
 
+test('query_only is named as the cause', () => {
+  const db = connection().exec(`${TABLE}; PRAGMA query_only = 1`);
+  expect(() => build(db, 't', COLUMNS)).toThrow(/query_only/);
+});
+
+test("another's lock on an attached database stops no build, or is named", () => {
+  const [path, attached] = [database(TABLE), database('CREATE TABLE u(k, v)')];
+  const db = connection(path, { timeout: 1 }).exec(`PRAGMA user_version = 7; ATTACH '${attached}' AS other`);
+  const writer = connection(attached).exec('BEGIN IMMEDIATE');
+  expect([build(db, 't', COLUMNS).entries, query(path, 'PRAGMA user_version')]).toEqual([500, [[7]]]);
+  inTransaction(db, 'write', () =>
+    expect(() => connection(path, { timeout: 1 }).exec('BEGIN IMMEDIATE')).toThrow(/locked/),
+  );
+  writer.exec('COMMIT; BEGIN EXCLUSIVE');
+  expect(() => inTransaction(db, 'write', (lent) => lent.exec('SELECT * FROM u'))).toThrow(
+    `${attached} is locked`,
+  );
+});
+
 test('an open layout holds no transaction, and does not mix two builds', () => {
   const db = connection().exec(TABLE);
   build(db, 't', { ...COLUMNS, pageSize: 128 });
