@@ -12,7 +12,7 @@ import { SqliteFile } from '../sqlite/file/file.js';
 import { writeDatabase } from '../sqlite/repack/file-writer.js';
 import { Geometry, isPageSize } from '../sqlite/file/geometry.js';
 import { place } from '../sqlite/repack/placement.js';
-import { type Survey, survey, type TreeReport } from '../sqlite/repack/survey.js';
+import { type FilePlan, planFile, type TreeReport } from '../sqlite/repack/file-plan.js';
 import { type DatabaseSource, inTransaction, sidecar, sourceName } from '../sqlite/connection/database.js';
 import { requireIntegrity } from '../sqlite/repack/integrity.js';
 import { withSnapshot } from '../sqlite/connection/snapshot.js';
@@ -50,16 +50,16 @@ function requirePageSize({ pageSize }: AnalyzeOptions): void {
   );
 }
 
-function surveyFor(file: SqliteFile, options: AnalyzeOptions): Survey {
+function planFor(file: SqliteFile, options: AnalyzeOptions): FilePlan {
   const { pageSize, usable } = file.geometry;
   const newSize = options.pageSize ?? pageSize;
-  return survey(file, new Geometry(newSize, newSize - (pageSize - usable)), options);
+  return planFile(file, new Geometry(newSize, newSize - (pageSize - usable)), options);
 }
 
-function analysisOf(surveyed: Survey | undefined): Analysis {
-  if (!surveyed)
+function analysisOf(plan: FilePlan | undefined): Analysis {
+  if (!plan)
     return { trees: [], bytes: { before: 0, after: 0 }, pageSize: { before: 0, after: 0 }, prefixBytes: 0 };
-  const { file, geometry, map, trees } = surveyed;
+  const { file, geometry, map, trees } = plan;
   const { pages, frontPages } = place(trees);
   const bytesThrough = (count: number): number => map.numberAt(count - 1) * geometry.pageSize;
   return {
@@ -73,7 +73,7 @@ function analysisOf(surveyed: Survey | undefined): Analysis {
 /** For each of SQLite's own b-trees, its levels and pages now, after VACUUM and after `repack`. Changes nothing. */
 export async function analyze(database: DatabaseSource, options: AnalyzeOptions = {}): Promise<Analysis> {
   requirePageSize(vetOptions(options, ANALYZE_KINDS));
-  return withSnapshot(database, tmpdir(), options, (file) => analysisOf(file && surveyFor(file, options)));
+  return withSnapshot(database, tmpdir(), options, (file) => analysisOf(file && planFor(file, options)));
 }
 
 /** SQLite would apply an old journal or WAL to the new file, and corrupt it. */
@@ -98,7 +98,7 @@ function clearSidecars(path: string, force: boolean | undefined): void {
   present().forEach((file) => rmSync(file));
 }
 
-async function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Promise<Survey> {
+async function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Promise<FilePlan> {
   const reserved = file.geometry.pageSize - file.geometry.usable;
   if (reserved > 0) {
     const cause = `each page has ${reserved} reserved bytes, as for checksums or encryption`;
@@ -107,12 +107,12 @@ async function writeCopy(file: SqliteFile, output: Output, options: RepackOption
       `${cause}, which repack cannot carry over; repack a copy without them`,
     );
   }
-  const surveyed = surveyFor(file, options);
-  writeDatabase(surveyed, output.fd, options);
+  const plan = planFor(file, options);
+  writeDatabase(plan, output.fd, options);
   await output.whileFlushing(() =>
-    compareDatabases(surveyed, new SqliteFile(output.fd, output.temporary), options),
+    compareDatabases(plan, new SqliteFile(output.fd, output.temporary), options),
   );
-  return surveyed;
+  return plan;
 }
 
 /**
@@ -132,7 +132,7 @@ export async function repack(
   try {
     if (typeof database === 'string') requireFile(database);
     const opened = (copy = new Output(output, database, options.force ? 'anything' : 'nothing', true));
-    const surveyed = await withSnapshot(
+    const plan = await withSnapshot(
       database,
       folderOf(output),
       options,
@@ -143,7 +143,7 @@ export async function repack(
     if (options.verify) requireIntegrity(copy.temporary, database, options);
     if (!isStream(output)) clearSidecars(copy.target, options.force);
     copy.commit();
-    return analysisOf(surveyed);
+    return analysisOf(plan);
   } catch (error) {
     throw explain(error, output);
   } finally {

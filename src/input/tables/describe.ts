@@ -1,7 +1,8 @@
-/** Finds the table and columns that the user named, and learns how SQLite compares the key. */
+/** What the database says of a source: the table and columns that the user named, and how it compares the key. */
 import { LowtreeError } from '../../errors.js';
 import { attempt } from '../../io/io.js';
 import type { KeyPart } from '../../format/composite-key.js';
+import { decodeText, type Value } from '../../format/datum.js';
 import type { Affinity, Collation } from '../../format/spec.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import {
@@ -14,12 +15,12 @@ import {
   listed,
   type Table,
 } from '../../sqlite/connection/schema.js';
-import { commandName, option } from '../../voice.js';
+import { commandName, option } from '../../messages.js';
 import { filterSql } from './filter.js';
 import { keyNames, type Selection, valueNames } from '../selection.js';
 
 /** Some columns of some rows of a table or view, in its own order. */
-export interface Rows {
+export interface Scan {
   table: Table;
   /** All of the table's. */
   columns: Column[];
@@ -27,9 +28,11 @@ export interface Rows {
   fields: Column[];
   /** One expression, in parentheses. */
   filter?: string;
+  /** How the first fields compare, if the rows may also come sorted by them. */
+  parts?: KeyPart[];
 }
 
-export interface Source extends Rows {
+export interface Source extends Scan {
   /** The fields are these, and then the values. */
   keys: Column[];
   values: Column[];
@@ -37,8 +40,50 @@ export interface Source extends Rows {
   parts: KeyPart[];
 }
 
+interface Index {
+  name: string;
+  origin: string;
+  partial: number;
+}
+
 export const ROWID = -1;
 export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
+
+export function databaseBytes(db: Database): number {
+  const [pages, size] = ['count', 'size'].map((name) => db.pragma(`main.page_${name}`, { simple: true }));
+  return Number(pages) * Number(size);
+}
+
+export function encodingOf(db: Database): string {
+  return db.pragma('encoding', { simple: true }) as string;
+}
+
+const decoders: Record<string, InstanceType<typeof TextDecoder>> = {};
+
+/** Text from its bytes in the database's encoding. */
+export function exactText(bytes: Uint8Array, encoding: string): Value {
+  if (encoding === 'UTF-8') return decodeText(bytes, 0, bytes.length);
+  try {
+    return (decoders[encoding] ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true })).decode(bytes);
+  } catch {
+    const start = Buffer.from(bytes.subarray(0, 20)).toString('hex');
+    throw new LowtreeError(
+      'invalid-input',
+      `the text x'${start}' is not valid ${encoding}; store it as a blob`,
+    );
+  }
+}
+
+export function indexesOf(db: Database, table: Table): Index[] {
+  return db.prepare<[string], Index>(`SELECT * FROM pragma_index_list(?, 'main')`).all(table.name);
+}
+
+/** Whether the column is the rowid, by one of its own names or as an INTEGER PRIMARY KEY. */
+export function isRowid(db: Database, table: Table, column: Column): boolean {
+  return (
+    column.cid === ROWID || (column.pk > 0 && !indexesOf(db, table).some(({ origin }) => origin === 'pk'))
+  );
+}
 
 /** The names that still mean the rowid in this table. */
 export function rowidNames(table: Table, columns: Column[]): string[] {
@@ -136,13 +181,5 @@ export function describeSource(db: Database, name: string, selection: Selection)
   });
   if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
-  return {
-    table,
-    columns,
-    fields: [...keys, ...values],
-    filter,
-    keys,
-    values,
-    parts,
-  };
+  return { table, columns, fields: [...keys, ...values], filter, keys, values, parts };
 }

@@ -1,7 +1,7 @@
 /** The user's filter: one SQL expression, which can neither leave its parentheses nor write. */
 import { LowtreeError } from '../../errors.js';
 import { type Database, hasCode, quoted } from '../../sqlite/connection/database.js';
-import { option } from '../../voice.js';
+import { option } from '../../messages.js';
 
 /** SQLite's tokens, as far as they matter here: comments, quoted text and names, words, and any other character. */
 const TOKEN =
@@ -20,7 +20,7 @@ function badFilter(problem: string): LowtreeError {
   );
 }
 
-function vetTokens(where: string): void {
+function checkTokens(where: string): void {
   if (where.includes('\0')) throw badFilter('it has a NUL character');
   let depth = 0;
   let empty = true;
@@ -38,7 +38,7 @@ function vetTokens(where: string): void {
 
 /** The filter in parentheses, once it is known to be an expression over the table's rows. */
 export function filterSql(db: Database, table: string, where: string): string {
-  vetTokens(where);
+  checkTokens(where);
   // The line break ends a comment.
   const filter = `(${where}\n)`;
   const select = `SELECT 1 FROM main.${quoted(table)}`;

@@ -5,10 +5,10 @@ import type { SqliteFile } from '../../sqlite/file/file.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import type { DictionaryTables } from '../import/dictionary-tables.js';
 import type { Watcher } from '../../watcher.js';
-import { describeSource, type Source } from './describe.js';
-import type { Query } from './from-sql.js';
 import type { Intake } from '../loaded.js';
-import { firstThatWorks, sqlWays, type Way, waysToRead } from './ways.js';
+import { describeSource, type Source } from './describe.js';
+import { chooseRoute, type Route } from './route.js';
+import type { Select } from './select.js';
 
 type Id = number | bigint;
 
@@ -70,25 +70,16 @@ class WordSink implements FieldSink {
     if (this.isKept) this.keys.addInteger(value);
   }
 
-  addBytes(isText: boolean, words: DataView, start: number, end: number): void {
-    if (this.isKept) this.keys.addBytes(isText, words, start, end);
+  addBytes(isText: boolean, view: DataView, start: number, end: number): void {
+    if (this.isKept) this.keys.addBytes(isText, view, start, end);
   }
 }
 
 /** The view, with each word's article number beside the columns that the filter knows. */
-function filteredWords(
-  db: Database,
-  { words, articles }: DictionaryTables,
-  { table, filter }: Source,
-): Query {
-  const count = (): number =>
-    db
-      .prepare(`SELECT count(*) FROM main.${quoted(words)}`)
-      .pluck()
-      .get() as number;
+function filteredWords({ words, articles }: DictionaryTables, { table, filter }: Source): Select {
   const joined = `main.${quoted(words)} AS w CROSS JOIN main.${quoted(articles)} AS a ON a.id = w.article`;
   const view = `(SELECT w.id, w.article, w.key, a.value FROM ${joined}) AS ${quoted(table.name)}`;
-  return { fields: ['article', 'key'], count, rest: `FROM ${view} WHERE ${filter} ORDER BY id` };
+  return { fields: ['article', 'key'], from: `FROM ${view} WHERE ${filter}`, orderBy: 'ORDER BY id' };
 }
 
 /** Whether the entries are the view's words and, if anything, their articles. */
@@ -98,28 +89,32 @@ export function takesWords({ keys, values, filter }: Source): boolean {
   return (names === 'key;value' || names === 'key;') && !/main/i.test(filter ?? '');
 }
 
-/** Returns the intake that has the entries and, for each word, the number of its article there. */
+/** Reads the words into the collector that `start` returns. Returns, for each word, the number of its article there. */
 export function readDictionary(
   db: Database,
   file: SqliteFile | undefined,
   tables: DictionaryTables,
   source: Source,
-  newIntake: () => Intake,
+  start: () => Intake,
   watcher: Watcher,
-): { intake: Intake; uses: Uint32Array } {
-  const ways = (table: string, key: string, value?: string): Iterable<Way> =>
-    waysToRead(db, file, describeSource(db, table, { key, value, collate: 'binary' }), watcher);
-  const { intake, ids } = firstThatWorks(ways(tables.articles, 'id', source.values[0]?.name), (way) => {
-    const read = { intake: newIntake(), ids: [] as Id[] };
-    return way([new IdSink((id) => read.ids.push(id!)), read.intake.values]) === undefined ? undefined : read;
+): Uint32Array {
+  const routeTo = (table: string, key: string, value?: string): Route => {
+    const scan = describeSource(db, table, { key, value, collate: 'binary' });
+    return chooseRoute(db, file, { ...scan, parts: undefined }, watcher);
+  };
+  let intake: Intake;
+  let ids: Id[];
+  routeTo(tables.articles, 'id', source.values[0]?.name).read(() => {
+    [intake, ids] = [start(), []];
+    return [new IdSink((id) => ids.push(id!)), intake.values];
   });
   const words = source.filter
-    ? sqlWays(db, filteredWords(db, tables, source), watcher)
-    : ways(tables.words, 'article', 'key');
-  return firstThatWorks(words, (way) => {
-    const sink = new WordSink(intake.restartKeys(), ids);
-    return way([sink.articles, sink]) === undefined
-      ? undefined
-      : { intake, uses: sink.uses.subarray(0, sink.count) };
+    ? chooseRoute(db, file, source, watcher, filteredWords(tables, source))
+    : routeTo(tables.words, 'article', 'key');
+  let sink!: WordSink;
+  words.read(() => {
+    sink = new WordSink(intake.restartKeys(), ids);
+    return [sink.articles, sink];
   });
+  return sink.uses.subarray(0, sink.count);
 }

@@ -1,78 +1,81 @@
-/** Reads rows straight from a b-tree's pages, several times faster than SQL hands them over. */
-import type { FieldSink } from '../../entries/fields.js';
-import { KeyCollector } from '../../entries/key-collector.js';
-import type { Value } from '../../format/datum.js';
+/** Reads rows straight from a b-tree's pages. */
+import { bytesOf, type FieldSink } from '../../entries/fields.js';
+import { corruptPage } from '../../errors.js';
+import { decodeInteger, type Value } from '../../format/datum.js';
+import type { BtreeCell } from '../../sqlite/file/btree-page.js';
+import { TreeCursor } from '../../sqlite/file/cursor.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
+import { beVarint, MAX_BE_VARINT_SIZE } from '../../sqlite/file/integers.js';
+import { BLOB_TYPE, LONG_TYPE, REAL_TYPE, RecordFields } from '../../sqlite/file/record.js';
 import type { Watcher } from '../../watcher.js';
-import { ROWID } from './describe.js';
-import type { PageRoute } from './page-route.js';
-import { giveRowid, RecordFields } from './record-fields.js';
-import { RowCursor } from './row-cursor.js';
-import { RowFinder } from './row-finder.js';
+import { exactText, ROWID } from './describe.js';
+import type { SourceTree } from './trees.js';
 
 const ROWS_A_REPORT = 1 << 14;
 
-/**
- * Gives each field to its sink, and returns the number of rows whose first is NULL. Returns nothing if it meets
- * a row that this route cannot read.
- */
-export function scanPages(
-  file: SqliteFile,
-  route: PageRoute,
-  sinks: FieldSink[],
-  watcher: Watcher,
-): number | undefined {
-  const { fields, table, encoding, defaultOf } = route;
-  const cursor = new RowCursor(file, route.root, route.isIndex);
-  const positions = Int32Array.from(fields, ({ position }) => position);
-  const wanted = 1 + Math.max(...positions);
-  const record = new RecordFields(file, wanted, encoding);
-  const finder = table && new RowFinder(file, table.root);
-  const pointer = table && new RecordFields(file, table.rowidPosition + 1, encoding);
+function sendRowid({ bytes, rowidAt, start }: BtreeCell, sink: FieldSink): void {
+  if (start - rowidAt < MAX_BE_VARINT_SIZE - 1) return sink.addInteger(beVarint(bytes, rowidAt, start));
+  let rowid = 0n;
+  for (let i = 0; i < start - rowidAt; i++) {
+    const byte = bytes[rowidAt + i];
+    rowid = i < MAX_BE_VARINT_SIZE - 1 ? (rowid << 7n) | BigInt(byte & 0x7f) : (rowid << 8n) | BigInt(byte);
+  }
+  sink.add(BigInt.asIntN(64, rowid));
+}
+
+function sendField(record: RecordFields, position: number, isReal: boolean, encoding: string, sink: FieldSink): void {
+  const type = record.types[position];
+  const start = record.starts[position];
+  const end = record.starts[position + 1];
+  if (type >= BLOB_TYPE) {
+    const isText = (type & 1) === 1;
+    if (isText && encoding !== 'UTF-8') sink.add(exactText(bytesOf(record.view, start, end), encoding));
+    else sink.addBytes(isText, record.view, start, end);
+  } else if (record.isNull(position)) sink.add(null);
+  else if (type === REAL_TYPE) sink.add(record.view.getFloat64(start));
+  else if (type === LONG_TYPE) {
+    const integer = decodeInteger(record.bytes, start, end);
+    sink.add(isReal ? Number(integer) : integer);
+  } else if (isReal) sink.add(record.integer(position));
+  else sink.addInteger(record.integer(position));
+}
+
+/** Returns the number of rows whose first field is NULL. */
+export function readPages(file: SqliteFile, tree: SourceTree, sinks: FieldSink[], watcher: Watcher): number {
+  const { root, isIndex, positions, areReal, encoding, defaultOf } = tree;
+  const cursor = new TreeCursor(file, root, undefined, false);
+  if (cursor.isIndex !== isIndex) throw corruptPage(root, `it is not a page of ${isIndex ? 'an index' : 'a table'}`);
+  const { cell } = cursor;
+  const record = new RecordFields(file, positions);
   const defaults: Value[] = [];
   const [first] = positions;
-  const [keys] = sinks;
   let nullKeys = 0;
-  let done = 0;
 
-  // Where only text keys are read, the rest of a leaf is taken in one go.
-  const isWordList = fields.length === 1 && first !== ROWID && !table && record.isUtf8;
-  const texts = isWordList && keys instanceof KeyCollector ? keys : undefined;
-  const spans = new Uint32Array(file.geometry.pageSize);
-
-  for (let reportAt = 0; cursor.next(); done++) {
-    if (done >= reportAt) {
-      watcher.onProgress?.({ stage: 'Reading rows', done });
-      reportAt = done + ROWS_A_REPORT;
-    }
-    let { cell } = cursor;
-    if (finder && pointer) {
-      if (!pointer.open(cell) || pointer.count <= table.rowidPosition) return undefined;
-      if (!finder.seek(pointer.integer(table.rowidPosition))) return undefined;
-      cell = finder.cell;
-    }
-    if (!record.open(cell)) return undefined;
-    if (record.overflowed && !finder) cursor.claimOverflow();
-    if (record.count < wanted) {
-      if (!defaultOf) return undefined;
+  for (let done = 0; cursor.next(); done++) {
+    if (done % ROWS_A_REPORT === 0) watcher.onProgress?.({ stage: 'Reading rows', done });
+    record.open(cell);
+    if (record.overflowed) cursor.followOverflow();
+    const { count } = record;
+    if (count < record.types.length) {
+      if (!defaultOf) throw corruptPage(cell.pageNumber, 'an entry of its index lacks a column');
       for (let i = 0; i < positions.length; i++)
-        if (positions[i] >= record.count && defaults[i] === undefined) defaults[i] = defaultOf(i, done);
+        if (positions[i] >= count && defaults[i] === undefined) defaults[i] = defaultOf(i, done);
     }
-    if (first >= record.count ? defaults[0] === null : first !== ROWID && record.isNull(first)) {
+    if (first >= count ? defaults[0] === null : first !== ROWID && record.isNull(first)) {
       nullKeys++;
       continue;
     }
     for (let i = 0; i < positions.length; i++) {
       const position = positions[i];
-      if (position === ROWID) giveRowid(cell, sinks[i]);
-      else if (position < record.count) record.give(position, fields[i].real, sinks[i]);
+      if (position === ROWID) sendRowid(cell, sinks[i]);
+      else if (position < count) sendField(record, position, areReal[i], encoding, sinks[i]);
       else sinks[i].add(defaults[i]);
-    }
-    if (texts) {
-      const count = cursor.skipShortTexts(first, spans);
-      texts.addTexts(cell.words, spans, count);
-      done += count;
     }
   }
   return nullKeys;
+}
+
+/** SQLite overlooks some damage, such as cells that overlap, and then gives wrong rows. The cursor does not. */
+export function checkTrees(file: SqliteFile, roots: number[]): void {
+  for (const root of roots) for (const cursor = new TreeCursor(file, root, undefined, false); cursor.next(););
 }

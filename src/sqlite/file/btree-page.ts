@@ -15,13 +15,13 @@ import {
   PAGE_NUMBER_SIZE,
   TABLE_KIND,
 } from './geometry.js';
-import { be16, be32, varint, varintEnd } from './integers.js';
+import { be16, be32, beVarint, beVarintEnd } from './integers.js';
 
 /** Where one record lies. An instance is reused from cell to cell. */
-export class Cell {
+export class BtreeCell {
   bytes: Uint8Array = new Uint8Array(0);
   /** The same bytes. */
-  words: DataView = wordView(this.bytes);
+  view: DataView = wordView(this.bytes);
   pageNumber: number = 0;
   /** The record's first `local` bytes of `size` are in `bytes` from `start`. */
   start: number = 0;
@@ -37,8 +37,10 @@ export class BtreePage {
   isLeaf: boolean = false;
   isIndex: boolean = false;
   cellCount: number = 0;
-  readonly words: DataView;
+  private readonly view: DataView;
   private readonly geometry: Geometry;
+  /** A bit for each byte of the cells read so far. */
+  private readonly occupied: Int32Array;
   private headerAt: number = 0;
   private pointersAt: number = 0;
   private pointersEnd: number = 0;
@@ -46,12 +48,14 @@ export class BtreePage {
   constructor(private readonly file: SqliteFile) {
     this.geometry = file.geometry;
     this.bytes = new Uint8Array(file.geometry.pageSize);
-    this.words = wordView(this.bytes);
+    this.view = wordView(this.bytes);
+    this.occupied = new Int32Array(this.bytes.length >> 5);
   }
 
   load(number: number, from: number): this {
     const { bytes } = this;
     this.file.read(number, from, bytes);
+    this.occupied.fill(0);
     this.number = number;
     this.headerAt = number === 1 ? FILE_HEADER_SIZE : 0;
     const kind = bytes[this.headerAt] & ~LEAF_FLAG;
@@ -71,34 +75,37 @@ export class BtreePage {
     return be32(this.bytes, index < this.cellCount ? this.cellAt(index) : this.headerAt + PAGE.rightChild);
   }
 
-  /** The offset of the rowid's varint, in a cell of a table. */
-  rowidAt(index: number): number {
-    const at = this.cellAt(index);
-    return this.isLeaf ? varintEnd(this.bytes, at) : at + PAGE_NUMBER_SIZE;
-  }
-
-  /** Not for the interior pages of tables, whose cells have no record. Returns the bytes that the cell takes. */
-  readCell(index: number, cell: Cell): number {
+  /** Reads a cell, at most once a load. Not for the interior pages of tables, whose cells have no record. */
+  readCell(index: number, cell: BtreeCell): void {
     const { bytes, isIndex } = this;
     const begin = this.cellAt(index);
     const sizeAt = this.isLeaf ? begin : begin + PAGE_NUMBER_SIZE;
-    const rowidAt = varintEnd(bytes, sizeAt);
-    const size = varint(bytes, sizeAt, rowidAt);
-    const start = isIndex ? rowidAt : varintEnd(bytes, rowidAt);
+    const rowidAt = beVarintEnd(bytes, sizeAt);
+    const size = beVarint(bytes, sizeAt, rowidAt);
+    const start = isIndex ? rowidAt : beVarintEnd(bytes, rowidAt);
     const local = this.geometry.localSize(size, isIndex);
     const end = start + local + (local < size ? PAGE_NUMBER_SIZE : 0);
     if (!(size <= MAX_PAYLOAD && end <= this.geometry.usable))
       throw corruptPage(this.number, `cell ${index} runs off the page`);
+    this.occupy(begin, end);
     if (cell.bytes !== bytes) {
       cell.bytes = bytes;
-      cell.words = this.words;
+      cell.view = this.view;
     }
     cell.pageNumber = this.number;
     cell.rowidAt = rowidAt;
     cell.start = start;
     cell.local = local;
     cell.size = size;
-    return end - begin;
+  }
+
+  private occupy(begin: number, end: number): void {
+    const { occupied } = this;
+    for (let at = begin >> 5, last = (end - 1) >> 5, bits = -1 << begin; at <= last; at++, bits = -1) {
+      if (at === last) bits &= -1 >>> -end;
+      if (occupied[at] & bits) throw corruptPage(this.number, 'its cells overlap');
+      occupied[at] |= bits;
+    }
   }
 
   private cellAt(index: number): number {

@@ -1,38 +1,38 @@
 /** Walks one b-tree's records in order, with one page in memory a level. */
 import { corruptPage } from '../../errors.js';
-import { BtreePage, Cell } from './btree-page.js';
-import type { Claims, SqliteFile } from './file.js';
+import { BtreePage, BtreeCell } from './btree-page.js';
+import { type SqliteFile, VisitedPages } from './file.js';
 import { MAX_LEVELS, PAGE_NUMBER_SIZE } from './geometry.js';
 import { be32 } from './integers.js';
 
 /** Records in order. `cell` describes the current one until `next` is called again. */
 export interface Records {
   readonly isIndex: boolean;
-  readonly cell: Cell;
+  readonly cell: BtreeCell;
   next(): boolean;
 }
 
 export class TreeCursor implements Records {
   readonly isIndex: boolean;
-  readonly cell: Cell = new Cell();
+  readonly cell: BtreeCell = new BtreeCell();
   readonly levels: number;
-  /** The pages met so far, overflow included. */
+  /** The pages met so far, with those of the overflow chains that were followed. */
   pages: number = 0;
   private readonly path: BtreePage[] = [];
-  /** For each page of the path, the child being visited and the bytes of the cells read. */
+  /** For each page of the path, the child being visited. */
   private readonly child: number[] = [];
-  private readonly spent: number[] = [];
   private readonly leaf: BtreePage;
   private leafCell: number = 0;
-  private leafSpent: number = 0;
   /** The depth of the interior page whose cell is the current record, or −1. */
   private guideDepth: number = -1;
   private readonly link: Uint8Array = new Uint8Array(PAGE_NUMBER_SIZE);
 
+  /** Without `followsOverflow`, only the chains for which `followOverflow` is called are read and checked. */
   constructor(
     private readonly file: SqliteFile,
     root: number,
-    private readonly claims: Claims,
+    private readonly visited: VisitedPages = new VisitedPages(file),
+    private readonly followsOverflow: boolean = true,
   ) {
     this.isIndex = this.load(0, root, 1).isIndex;
     let depth = 0;
@@ -45,12 +45,26 @@ export class TreeCursor implements Records {
   }
 
   next(): boolean {
-    if (this.leafCell === this.leaf.cellCount) return this.leaveLeaf();
-    this.leafSpent += this.leaf.readCell(this.leafCell++, this.cell);
-    if (this.cell.local < this.cell.size || this.leafCell === this.leaf.cellCount) this.vet(this.leafSpent);
+    const { cell, leaf } = this;
+    if (this.leafCell < leaf.cellCount) leaf.readCell(this.leafCell++, cell);
+    else if (!this.leaveLeaf()) return false;
+    if (cell.local < cell.size && this.followsOverflow) this.followOverflow();
     return true;
   }
 
+  /** Checks that the current record's overflow chain is whole, and shares no page with itself or another. */
+  followOverflow(): void {
+    const { cell, file, link } = this;
+    let from = cell.pageNumber;
+    let next = be32(cell.bytes, cell.start + cell.local);
+    for (let left = file.geometry.overflowPages(cell.size, this.isIndex); left > 0; left--, this.pages++) {
+      file.read(next, from, link, link.length);
+      this.visited.add(next, from);
+      [from, next] = [next, be32(link, 0)];
+    }
+  }
+
+  /** Reads the record after a leaf's last: in an index a guide, and then the next leaf's first. */
   private leaveLeaf(): boolean {
     let depth = this.guideDepth;
     if (depth < 0) {
@@ -58,7 +72,7 @@ export class TreeCursor implements Records {
       while (depth >= 0 && this.child[depth] === this.path[depth].cellCount) depth--;
       if (depth < 0) return false;
       if (this.isIndex) {
-        this.vet((this.spent[depth] += this.path[depth].readCell(this.child[depth], this.cell)));
+        this.path[depth].readCell(this.child[depth], this.cell);
         this.guideDepth = depth;
         return true;
       }
@@ -69,21 +83,9 @@ export class TreeCursor implements Records {
       if (page.isLeaf !== (depth === this.levels - 2))
         throw corruptPage(page.number, 'the leaves of its tree differ in depth');
     }
-    this.leafCell = this.leafSpent = 0;
-    return this.next();
-  }
-
-  /** Checks that the cells read so far fit their page, and follows the current one's overflow chain. */
-  private vet(spent: number): void {
-    const { cell, file, link } = this;
-    if (spent > file.geometry.usable) throw corruptPage(cell.pageNumber, 'its cells overlap');
-    let from = cell.pageNumber;
-    let next = be32(cell.bytes, cell.start + cell.local);
-    for (let left = file.geometry.overflowPages(cell.size, this.isIndex); left > 0; left--, this.pages++) {
-      file.read(next, from, link, link.length);
-      this.claims.claim(next, from);
-      [from, next] = [next, be32(link, 0)];
-    }
+    this.leaf.readCell(0, this.cell);
+    this.leafCell = 1;
+    return true;
   }
 
   private loadChild(depth: number): BtreePage {
@@ -97,9 +99,10 @@ export class TreeCursor implements Records {
 
   private load(depth: number, number: number, from: number): BtreePage {
     const page = (this.path[depth] ??= new BtreePage(this.file)).load(number, from);
-    this.claims.claim(number, from);
+    this.visited.add(number, from);
+    // Page 1 just points to the schema's root where that does not fit beside the file header.
     if (page.cellCount === 0 && !page.isLeaf && number !== 1) throw corruptPage(number, 'it has no cells');
-    this.child[depth] = this.spent[depth] = 0;
+    this.child[depth] = 0;
     this.pages++;
     return page;
   }

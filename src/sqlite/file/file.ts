@@ -81,14 +81,14 @@ export class SqliteFile {
 }
 
 /** The pages met so far, one bit each. No page of a sound file is met twice. */
-export class Claims {
+export class VisitedPages {
   private readonly bits: Uint8Array;
 
   constructor(file: SqliteFile) {
     this.bits = new Uint8Array(Math.floor(file.pageCount / 8) + 1);
   }
 
-  claim(number: number, from: number): void {
+  add(number: number, from: number): void {
     if (this.bits[number >>> 3] & (1 << (number & 7))) {
       throw corruptPage(number, `page ${from} refers to it a second time, as in a cycle`);
     }

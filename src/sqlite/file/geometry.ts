@@ -47,7 +47,7 @@ export class Geometry {
   /** The payload bytes of one overflow page. */
   readonly overflowRoom: number;
   private readonly leastLocal: number;
-  readonly mostIndexLocal: number;
+  private readonly mostIndexLocal: number;
 
   constructor(
     readonly pageSize: number,

@@ -22,16 +22,16 @@ export class ReadAhead {
     end: 0,
   }));
 
-  /** No window that starts before the offset `fence` reaches it. */
+  /** No window that starts before `lockOffset` reaches it: on Windows, locked bytes cannot be read. */
   constructor(
     private readonly fd: number,
     private readonly pageSize: number,
-    private readonly fence: number = Infinity,
+    private readonly lockOffset: number = Infinity,
   ) {}
 
   /** The start of the page at `offset`, valid until the next call. It is short only at the end of the file. */
   read(offset: number, length: number): Uint8Array {
-    const { windows, pageSize, fence } = this;
+    const { windows, pageSize, lockOffset } = this;
     let index = windows.findIndex(({ start, end }) => offset >= start && offset < end);
     if (index < 0) {
       const continued = windows.findIndex(({ end }) => offset >= end && offset <= end + GAP_PAGES * pageSize);
@@ -39,7 +39,7 @@ export class ReadAhead {
       const window = windows[index];
       const wanted = continued < 0 ? 0 : Math.min(WINDOW_BYTES, 2 * (window.end - window.start));
       const wholePages = Math.max(pageSize, wanted - (wanted % pageSize));
-      const size = offset < fence ? Math.min(wholePages, fence - offset) : wholePages;
+      const size = offset < lockOffset ? Math.min(wholePages, lockOffset - offset) : wholePages;
       window.start = offset;
       window.end = offset + readAt(this.fd, window.bytes, size, offset);
     }

@@ -1,12 +1,12 @@
 /** The rows of sqlite_schema, read from its pages, so that no collation, function or module is needed. */
 import { corruptPage } from '../../errors.js';
 import { wordView } from '../../format/bytes.js';
-import { Cell } from './btree-page.js';
+import { BtreeCell } from './btree-page.js';
 import type { Records, TreeCursor } from './cursor.js';
 import type { SqliteFile } from './file.js';
 import { HEADER } from './geometry.js';
-import { be32 } from './integers.js';
-import { BLOB_TYPE, NULL_TYPE, RecordField, RecordReader } from './record.js';
+import { be32, beVarintEnd } from './integers.js';
+import { BLOB_TYPE, NULL_TYPE, RecordFields, RecordReader } from './record.js';
 
 export const SCHEMA_NAME = 'sqlite_schema';
 const [TYPE_FIELD, NAME_FIELD, ROOT_FIELD] = [0, 1, 3];
@@ -27,21 +27,26 @@ export function readSchema(file: SqliteFile, cursor: TreeCursor): SchemaRow[] {
   const encoding = be32(file.header, HEADER.textEncoding);
   const decoder = new TextDecoder(encoding === 2 ? 'utf-16le' : encoding === 3 ? 'utf-16be' : 'utf-8');
   const reader = new RecordReader(file);
-  const field = new RecordField();
+  const fields = new RecordFields(file, [TYPE_FIELD, NAME_FIELD, ROOT_FIELD]);
+  const { types, starts } = fields;
   const rows: SchemaRow[] = [];
 
   for (const { cell } = cursor; cursor.next();) {
-    const record = reader.readWhole(cell).slice(0, cell.size);
-    const malformed = (): Error => corruptPage(cell.pageNumber, 'a row of the schema is malformed');
-    const [type, name] = [TYPE_FIELD, NAME_FIELD].map((position) => {
-      if (!field.find(cell, record, 0, position) || field.type < BLOB_TYPE) throw malformed();
-      return decoder.decode(record.subarray(field.start, field.end));
-    });
-    if (!field.find(cell, record, 0, ROOT_FIELD)) throw malformed();
-    const root = field.type === NULL_TYPE ? 0 : field.integer();
-    if (!(root >= 0 && root <= file.pageCount) || record[field.typeAt] !== field.type) throw malformed();
+    reader.open(cell);
+    const record = new Uint8Array(cell.size);
+    reader.read(record, 0, cell.size);
+    fields.open({ ...cell, bytes: record, view: wordView(record), start: 0, local: cell.size });
+    const root = types[ROOT_FIELD] === NULL_TYPE ? 0 : fields.integer(ROOT_FIELD);
+    let typeAt = 0;
+    for (let i = 0; i <= ROOT_FIELD; i++) typeAt = beVarintEnd(record, typeAt);
+    const hasFields = fields.count > ROOT_FIELD && Math.min(types[TYPE_FIELD], types[NAME_FIELD]) >= BLOB_TYPE;
+    if (!(hasFields && root >= 0 && root <= file.pageCount && record[typeAt] === types[ROOT_FIELD]))
+      throw corruptPage(cell.pageNumber, 'a row of the schema is malformed');
+    const [type, name] = [TYPE_FIELD, NAME_FIELD].map((i) =>
+      decoder.decode(record.subarray(starts[i], starts[i + 1])),
+    );
     const rowid = cell.bytes.slice(cell.rowidAt, cell.start);
-    rows.push({ type, name, root, rowid, record, rootField: [field.typeAt, field.start, field.end] });
+    rows.push({ type, name, root, rowid, record, rootField: [typeAt, starts[ROOT_FIELD], starts[ROOT_FIELD + 1]] });
   }
   return rows;
 }
@@ -60,7 +65,7 @@ export function withRoot({ record, rootField: [typeAt, start, end] }: SchemaRow,
 /** A table whose rows are in memory. */
 export class MemoryRecords implements Records {
   readonly isIndex: boolean = false;
-  readonly cell: Cell = new Cell();
+  readonly cell: BtreeCell = new BtreeCell();
   private index: number = 0;
 
   constructor(private readonly rows: Pick<SchemaRow, 'rowid' | 'record'>[]) {}
@@ -70,7 +75,7 @@ export class MemoryRecords implements Records {
     const { rowid, record } = this.rows[this.index++];
     const { cell } = this;
     cell.bytes = Buffer.concat([rowid, record]);
-    cell.words = wordView(cell.bytes);
+    cell.view = wordView(cell.bytes);
     cell.start = rowid.length;
     cell.local = cell.size = record.length;
     return true;

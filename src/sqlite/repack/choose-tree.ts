@@ -7,11 +7,10 @@ import type { Tree } from '../../planner/model.js';
 import { Planner } from '../../planner/planner.js';
 import { countPages } from '../../planner/problem.js';
 import type { Watcher } from '../../watcher.js';
-import type { TreeCosts } from './costs.js';
+import type { TreeCosts, TreeShape } from './costs.js';
 import { FILE_HEADER_SIZE } from '../file/geometry.js';
 import { interiorPages, lightTrees } from './light-guides.js';
 import { lookupReads } from './lookup-reads.js';
-import type { TreeShape } from './survey.js';
 import { vacuumTree } from './vacuum-index.js';
 import { vacuumTable } from './vacuum-table.js';
 
@@ -25,7 +24,7 @@ export interface Choice {
 }
 
 /** How many pages it may be worth to keep one overflow page off the guides. Each gives a candidate tree. */
-const AVERSIONS = [0.01, 0.3, 1, 30];
+const OVERFLOW_GUIDE_PENALTIES = [0.01, 0.3, 1, 30];
 /** Fewer reads are worth this much more than VACUUM's pages, and SPARE_PAGES besides for the sake of small trees. */
 const GROWTH = 1.025;
 const SPARE_PAGES = 4;
@@ -36,11 +35,11 @@ const SAME_READS = 1.002;
 
 /** Among trees of equal levels, the best that takes no more reads than VACUUM's. */
 function best(candidates: Tree[], vacuum: Tree, { chains, overflowPages }: TreeCosts): Tree | undefined {
-  const mark = lookupReads(vacuum, chains);
+  const vacuumReads = lookupReads(vacuum, chains);
   const allowed = (countPages(vacuum) + overflowPages) * GROWTH + SPARE_PAGES - overflowPages;
   return candidates
     .map((tree) => ({ tree, reads: lookupReads(tree, chains), pages: countPages(tree) }))
-    .filter(({ reads }) => reads <= mark)
+    .filter(({ reads }) => reads <= vacuumReads)
     .sort(
       (a, b) =>
         Math.max(a.pages, allowed) - Math.max(b.pages, allowed) || a.reads - b.reads || a.pages - b.pages,
@@ -55,9 +54,9 @@ function lowestCheapTree(planner: Planner, costs: TreeCosts, vacuum: Tree): Tree
 
   for (let levels = planner.fewestLevels; ; levels++) {
     const avoiding = chains
-      ? AVERSIONS.map((aversion) =>
+      ? OVERFLOW_GUIDE_PENALTIES.map((penalty) =>
           planner.treeAvoiding(
-            chains.map((chain) => chain * aversion),
+            chains.map((chain) => chain * penalty),
             levels,
           ),
         )
@@ -82,9 +81,9 @@ function lightened(tree: Tree, vacuum: Tree, { model, chains }: TreeCosts): Tree
   const pages = Math.min(countPages(tree), countPages(vacuum));
   const spare = Math.max(countPages(tree) - pages, LIGHT_SHARE * pages);
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
-  const lightAvoiding = (aversion: number): Tree[] =>
-    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * aversion) }, tree.length, pages, spare);
-  const others = (chains ? AVERSIONS : [0]).flatMap(lightAvoiding);
+  const lightAvoiding = (penalty: number): Tree[] =>
+    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * penalty) }, tree.length, pages, spare);
+  const others = (chains ? OVERFLOW_GUIDE_PENALTIES : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
   )[0];

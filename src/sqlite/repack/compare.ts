@@ -1,11 +1,11 @@
 /** Reads a written file back, and proves that each tree holds the source's records in the source's order. */
 import { LowtreeError } from '../../errors.js';
 import type { Watcher } from '../../watcher.js';
-import type { Cell } from '../file/btree-page.js';
+import type { BtreeCell } from '../file/btree-page.js';
 import { TreeCursor } from '../file/cursor.js';
-import { Claims, type SqliteFile } from '../file/file.js';
+import { VisitedPages, type SqliteFile } from '../file/file.js';
 import { RecordReader } from '../file/record.js';
-import type { Survey } from './survey.js';
+import type { FilePlan } from './file-plan.js';
 
 const RECORDS_A_REPORT = 1 << 16;
 const PIECE_BYTES = 1 << 16;
@@ -21,14 +21,14 @@ function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, len
   return a.getInt32(aStart + last, true) === b.getInt32(bStart + last, true);
 }
 
-export function compareDatabases({ file, map, trees }: Survey, written: SqliteFile, watcher: Watcher): void {
+export function compareDatabases({ file, map, trees }: FilePlan, written: SqliteFile, watcher: Watcher): void {
   const [oldReader, newReader] = [new RecordReader(file), new RecordReader(written)];
   const [oldPiece, newPiece] = [new Uint8Array(PIECE_BYTES), new Uint8Array(PIECE_BYTES)];
-  const sameRecord = (a: Cell, b: Cell): boolean => {
+  const sameRecord = (a: BtreeCell, b: BtreeCell): boolean => {
     const rowid = a.start - a.rowidAt;
     if (a.size !== b.size || rowid !== b.start - b.rowidAt) return false;
     const whole = a.local === a.size && b.local === b.size;
-    if (!sameBytes(a.words, a.rowidAt, b.words, b.rowidAt, rowid + (whole ? a.size : 0))) return false;
+    if (!sameBytes(a.view, a.rowidAt, b.view, b.rowidAt, rowid + (whole ? a.size : 0))) return false;
     if (whole) return true;
     oldReader.open(a);
     newReader.open(b);
@@ -41,12 +41,12 @@ export function compareDatabases({ file, map, trees }: Survey, written: SqliteFi
     return true;
   };
 
-  const [oldClaims, newClaims] = [new Claims(file), new Claims(written)];
+  const [oldVisited, newVisited] = [new VisitedPages(file), new VisitedPages(written)];
   const total = trees.reduce((sum, { report }) => sum + report.entries, 0);
   let done = 0;
   trees.forEach(({ report, records }, i) => {
-    const source = records(oldClaims);
-    const copy = new TreeCursor(written, map.numberAt(i), newClaims);
+    const source = records(oldVisited);
+    const copy = new TreeCursor(written, map.numberAt(i), newVisited);
     let same = source.isIndex === copy.isIndex;
     while (same && source.next()) {
       same = copy.next() && sameRecord(source.cell, copy.cell);

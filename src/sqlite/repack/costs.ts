@@ -12,7 +12,13 @@ import {
   MIN_CELL_SIZE,
   PAGE_NUMBER_SIZE,
 } from '../file/geometry.js';
-import { varintSize } from '../file/integers.js';
+import { beVarintSize } from '../file/integers.js';
+
+export interface TreeShape {
+  levels: number;
+  /** Overflow pages included. */
+  pages: number;
+}
 
 export interface TreeCosts {
   /** Indexes have guide words. A table's guides are rowids, and its rows all stay in the leaves. */
@@ -26,7 +32,7 @@ const RECORDS_A_REPORT = 1 << 16;
 
 /** The bytes of a cell's size, local payload and link to its chain. */
 export function payloadCellSize(size: number, local: number): number {
-  return varintSize(size) + local + (local < size ? PAGE_NUMBER_SIZE : 0);
+  return beVarintSize(size) + local + (local < size ? PAGE_NUMBER_SIZE : 0);
 }
 
 /** What a cell takes of a leaf, with its pointer. `rowid` is the bytes of a table's rowid. */

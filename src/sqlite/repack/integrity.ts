@@ -1,4 +1,4 @@
-/** SQLite's own opinion of a copy. */
+/** Runs SQLite's integrity_check on a copy. */
 import { LowtreeError } from '../../errors.js';
 import type { Watcher } from '../../watcher.js';
 import {

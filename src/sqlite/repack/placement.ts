@@ -6,7 +6,7 @@
  * All but the last part is the front: what SQLite reads on opening the file, and on the way to any leaf.
  * The schema is read in sequence, which makes clients read ahead; where it lies, that seldom passes the front's end.
  */
-import type { PlannedTree } from './survey.js';
+import type { PlannedTree } from './file-plan.js';
 
 /** The query planner's statistics, which SQLite loads with the schema. */
 const STATISTICS = 'sqlite_stat1';

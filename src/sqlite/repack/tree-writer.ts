@@ -24,7 +24,7 @@ import {
   PAGE_NUMBER_SIZE,
   TABLE_KIND,
 } from '../file/geometry.js';
-import { putBe16, putBe32, putVarint } from '../file/integers.js';
+import { putBe16, putBe32, putBeVarint } from '../file/integers.js';
 import { type PageMap, ROLE } from './page-map.js';
 import type { PageStream } from '../../io/page-stream.js';
 import type { Placement } from './placement.js';
@@ -41,10 +41,9 @@ export interface Destination {
   report: () => void;
 }
 
-/** The page that is being filled on one level. */
-class OpenPage {
+class PageBuilder {
   readonly bytes: Uint8Array;
-  readonly words: DataView;
+  readonly view: DataView;
   /** Its place within its level. */
   index: number = -1;
   number: number = 0;
@@ -55,7 +54,7 @@ class OpenPage {
 
   constructor(pageSize: number) {
     this.bytes = new Uint8Array(pageSize);
-    this.words = wordView(this.bytes);
+    this.view = wordView(this.bytes);
   }
 
   /** Returns the offset of a new cell. */
@@ -69,7 +68,8 @@ class OpenPage {
 }
 
 export class TreeWriter {
-  private readonly open: OpenPage[];
+  /** For each level, the page that is being filled. */
+  private readonly open: PageBuilder[];
   private readonly overflowPage: Uint8Array;
   private nextOverflow: number;
 
@@ -80,7 +80,7 @@ export class TreeWriter {
     private readonly records: Records,
     private readonly reader: RecordReader,
   ) {
-    this.open = tree.map(() => new OpenPage(destination.geometry.pageSize));
+    this.open = tree.map(() => new PageBuilder(destination.geometry.pageSize));
     this.overflowPage = new Uint8Array(destination.geometry.pageSize);
     this.nextOverflow = placement.overflow;
   }
@@ -104,7 +104,7 @@ export class TreeWriter {
   }
 
   /** Moves the next record into a page. `child` is 0 in a leaf. */
-  private putRecord(page: OpenPage, child: number): void {
+  private putRecord(page: PageBuilder, child: number): void {
     const { cell, isIndex } = this.records;
     if (!this.records.next()) throw new LowtreeError('changed', 'the source changed while it was being read');
     const { bytes } = page;
@@ -115,9 +115,9 @@ export class TreeWriter {
       putBe32(bytes, at, child);
       at += PAGE_NUMBER_SIZE;
     }
-    at = putVarint(bytes, at, cell.size);
+    at = putBeVarint(bytes, at, cell.size);
     if (local === cell.size && cell.local === cell.size) {
-      copyWords(cell.words, cell.rowidAt, cell.start + local, page.words, at);
+      copyWords(cell.view, cell.rowidAt, cell.start + local, page.view, at);
       return;
     }
     at = copy(cell.bytes, cell.rowidAt, cell.start, bytes, at);
@@ -127,7 +127,7 @@ export class TreeWriter {
   }
 
   /** A table's guide is the rowid of the row just written. */
-  private putRowid(page: OpenPage, child: number): void {
+  private putRowid(page: PageBuilder, child: number): void {
     const { cell } = this.records;
     const at = page.addCell(PAGE_NUMBER_SIZE + cell.start - cell.rowidAt);
     putBe32(page.bytes, at, child);

@@ -1,5 +1,5 @@
 /**
- * The tree that VACUUM gives an index: the mark that a repacked tree must not fall short of.
+ * The tree that VACUUM gives an index. A repacked tree must take no more reads.
  *
  * VACUUM appends cells one by one. When a level's last page overflows, or a change leaves it under a third full,
  * that page and the one before are packed again from the left, and an empty last page gets one cell.

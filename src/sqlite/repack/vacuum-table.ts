@@ -5,7 +5,7 @@
  * under a third full, shares its cells with two neighbours: they are packed from the left, then evened out.
  */
 import type { SizedModel } from '../../planner/fill.js';
-import { leafCellCost } from './costs.js';
+import { leafCellCost, type TreeShape } from './costs.js';
 import {
   CELL_POINTER_SIZE,
   FILE_HEADER_SIZE,
@@ -14,10 +14,9 @@ import {
   LEAF_HEADER_SIZE,
   PAGE_NUMBER_SIZE,
 } from '../file/geometry.js';
-import { varintSize } from '../file/integers.js';
+import { beVarintSize } from '../file/integers.js';
 import type { PageMap } from './page-map.js';
 import { type SchemaRow, withRoot } from '../file/schema.js';
-import type { TreeShape } from './survey.js';
 
 const SIBLINGS = 3;
 /** CREATE TABLE first stores a record of five NULLs, and fills it in after the rows of the automatic indexes. */
@@ -155,13 +154,13 @@ export function vacuumSchema(rows: SchemaRow[], geometry: Geometry, map: PageMap
   const table = new GrowingTable(
     geometry.usable,
     (first, end) => costs.slice(first, end).reduce((sum, cost) => sum + cost, 0),
-    (position) => CELL_POINTER_SIZE + PAGE_NUMBER_SIZE + varintSize(position),
+    (position) => CELL_POINTER_SIZE + PAGE_NUMBER_SIZE + beVarintSize(position),
     FILE_HEADER_SIZE,
   );
   let roots = 0;
   let overflowPages = 0;
   const store = (size: number, row: number = costs.length): number => {
-    costs[row] = leafCellCost(size, geometry.localSize(size, false), varintSize(row + 1));
+    costs[row] = leafCellCost(size, geometry.localSize(size, false), beVarintSize(row + 1));
     overflowPages += geometry.overflowPages(size, false);
     table.stored(row);
     return row;

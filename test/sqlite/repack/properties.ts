@@ -6,7 +6,7 @@ import { analyze, LowtreeError, repack } from '../../../src/index.js';
 import { usedBytes } from '../../../src/planner/fill.js';
 import { priceTree } from '../../../src/sqlite/repack/costs.js';
 import { TreeCursor } from '../../../src/sqlite/file/cursor.js';
-import { Claims, SqliteFile } from '../../../src/sqlite/file/file.js';
+import { SqliteFile } from '../../../src/sqlite/file/file.js';
 import { vacuumTree } from '../../../src/sqlite/repack/vacuum-index.js';
 import { database, query, randomFrom, scratch, series } from '../../support/harness.js';
 import {
@@ -102,7 +102,7 @@ export function testRandomInput(effort, mutants) {
         const file = new SqliteFile(fd, path);
         const [[root]] = query(path, `SELECT rootpage FROM sqlite_schema WHERE name = 'plain'`);
         const { model } = priceTree(
-          new TreeCursor(file, root, new Claims(file)),
+          new TreeCursor(file, root),
           file.geometry,
           () => undefined,
         );

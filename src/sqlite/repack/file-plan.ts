@@ -2,20 +2,14 @@
 import { countPages } from '../../planner/problem.js';
 import type { Watcher } from '../../watcher.js';
 import { type Choice, chooseSchemaTree, chooseTree } from './choose-tree.js';
-import { priceTree } from './costs.js';
+import { priceTree, type TreeShape } from './costs.js';
 import { type Records, TreeCursor } from '../file/cursor.js';
-import { Claims, type SqliteFile } from '../file/file.js';
+import { VisitedPages, type SqliteFile } from '../file/file.js';
 import { type Geometry, HEADER } from '../file/geometry.js';
 import { be32 } from '../file/integers.js';
 import { PageMap } from './page-map.js';
 import { MemoryRecords, readSchema, SCHEMA_NAME, withRoot } from '../file/schema.js';
 import { vacuumSchema } from './vacuum-table.js';
-
-export interface TreeShape {
-  levels: number;
-  /** Overflow pages included. */
-  pages: number;
-}
 
 export interface TreeReport {
   name: string;
@@ -32,10 +26,10 @@ export interface TreeReport {
 export interface PlannedTree extends Choice {
   report: TreeReport;
   /** Starts a pass over the records that the new tree is to hold. */
-  records: (claims: Claims) => Records;
+  records: (visited: VisitedPages) => Records;
 }
 
-export interface Survey {
+export interface FilePlan {
   file: SqliteFile;
   geometry: Geometry;
   map: PageMap;
@@ -63,10 +57,10 @@ function planned(
   return { ...choice, report, records };
 }
 
-export function survey(file: SqliteFile, geometry: Geometry, watcher: Watcher): Survey {
+export function planFile(file: SqliteFile, geometry: Geometry, watcher: Watcher): FilePlan {
   const map = new PageMap(geometry, be32(file.header, HEADER.largestRoot) !== 0);
-  const claims = new Claims(file);
-  const schemaCursor = new TreeCursor(file, 1, claims);
+  const visited = new VisitedPages(file);
+  const schemaCursor = new TreeCursor(file, 1, visited);
   const rows = readSchema(file, schemaCursor);
 
   let roots = 0;
@@ -81,8 +75,8 @@ export function survey(file: SqliteFile, geometry: Geometry, watcher: Watcher): 
   const trees = [planned(SCHEMA_NAME, 'table', schemaCursor, rows.length, schemaChoice, schemaRecords)];
 
   for (const { name, type, root } of rows.filter((row) => row.root !== 0)) {
-    const records = (pass: Claims): TreeCursor => new TreeCursor(file, root, pass);
-    const cursor = records(claims);
+    const records = (pass: VisitedPages): TreeCursor => new TreeCursor(file, root, pass);
+    const cursor = records(visited);
     const costs = priceTree(cursor, geometry, (done) =>
       watcher.onProgress?.({ stage: `Reading ${name}`, done }),
     );
