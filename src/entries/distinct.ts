@@ -2,8 +2,8 @@
 import { wordView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
-import { touch } from './fields.js';
-import { commonLength } from './likeness.js';
+import { prefetch } from './fields.js';
+import { commonLength } from './adjacent.js';
 import { pick, startsOf } from './values.js';
 
 export interface Distinct {
@@ -20,10 +20,10 @@ const PIECE_BYTES = 1 << 16;
 const WORD = 4;
 
 /** MurmurHash3's steps. It reads up to a word past the end, and ignores that. */
-function hashOf(hash: number, words: DataView, start: number, end: number): number {
+function hashOf(hash: number, view: DataView, start: number, end: number): number {
   for (let at = start; at < end; at += WORD) {
     const unused = end - at < WORD ? 8 * (at + WORD - end) : 0;
-    const word = Math.imul(words.getInt32(at) >> unused, 0xcc9e2d51);
+    const word = Math.imul(view.getInt32(at) >> unused, 0xcc9e2d51);
     hash ^= Math.imul((word << 15) | (word >>> 17), 0x1b873593);
     hash = (Math.imul((hash << 13) | (hash >>> 19), 5) + 0xe6546b64) | 0;
   }
@@ -42,7 +42,7 @@ class EqualFinder {
   private readonly mask: number;
   /** The batch, and then a piece of an earlier value. */
   private readonly bytes: Uint8Array = new Uint8Array(2 * PIECE_BYTES + WORD);
-  private readonly words: DataView = wordView(this.bytes);
+  private readonly view: DataView = wordView(this.bytes);
   private readonly hashes: Int32Array = new Int32Array(BATCH);
   private readonly homes: Uint32Array = new Uint32Array(BATCH);
 
@@ -79,11 +79,11 @@ class EqualFinder {
       const at = (starts[value] - base) | 0;
       const hash = isLong
         ? this.hashLong(value, seed)
-        : hashOf(seed, this.words, at, at + payloadSize(codes[value]));
+        : hashOf(seed, this.view, at, at + payloadSize(codes[value]));
       hashes[value - first] = hash;
       homes[value - first] = hash & this.mask;
     }
-    touch(this.slots, homes, end - first);
+    prefetch(this.slots, homes, end - first);
     for (let value = first; value < end; value++)
       firsts[value] = this.find(value, hashes[value - first], (starts[value] - base) | 0);
     return end;
@@ -93,7 +93,7 @@ class EqualFinder {
     for (let at = this.starts[value], end = this.endOf(value); at < end; at += PIECE_BYTES) {
       const length = Math.min(PIECE_BYTES, end - at);
       this.payloads.read(at, this.bytes, 0, length);
-      hash = hashOf(hash, this.words, 0, length);
+      hash = hashOf(hash, this.view, 0, length);
     }
     return hash;
   }
@@ -122,7 +122,7 @@ class EqualFinder {
       const length = Math.min(PIECE_BYTES, size - done);
       if (size > PIECE_BYTES) payloads.read(starts[value] + done, bytes, 0, length);
       payloads.read(starts[earlier] + done, bytes, PIECE_BYTES, length);
-      if (commonLength(this.words, bytes.length, at, PIECE_BYTES, length) < length) return false;
+      if (commonLength(this.view, bytes.length, at, PIECE_BYTES, length) < length) return false;
     }
     return true;
   }

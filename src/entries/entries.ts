@@ -4,7 +4,7 @@ import { decodeParts } from '../format/composite-key.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
 import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_ENTRIES, MAX_PAGE_SIZE } from '../format/spec.js';
-import { option } from '../voice.js';
+import { option } from '../messages.js';
 
 /** Bytes that are written once and then read in order, and that need not fit in memory. */
 export interface ByteLog {

@@ -7,21 +7,21 @@ export interface FieldSink {
   /** An integer within ±2^53. */
   addInteger(value: number): void;
   /** Text or a blob. The bytes are valid only during the call. */
-  addBytes(isText: boolean, words: DataView, start: number, end: number): void;
+  addBytes(isText: boolean, view: DataView, start: number, end: number): void;
 }
 
 /** From this many bytes on, making two views costs less than a loop. */
 const LONG_COPY = 192;
 
-export function bytesOf(words: DataView, start: number, end: number): Uint8Array {
-  return new Uint8Array(words.buffer, words.byteOffset + start, end - start);
+export function bytesOf(view: DataView, start: number, end: number): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset + start, end - start);
 }
 
 /** `wordView`, for a caller that mostly asks about the same array again. */
 export function lastView(): (bytes: Uint8Array) => DataView {
   let viewed: Uint8Array | undefined;
-  let words: DataView;
-  return (bytes) => (bytes === viewed ? words : (words = wordView((viewed = bytes))));
+  let view: DataView;
+  return (bytes) => (bytes === viewed ? view : (view = wordView((viewed = bytes))));
 }
 
 /** Returns the offset in `target` after the copy. */
@@ -31,14 +31,14 @@ export function copySpan(source: DataView, start: number, end: number, target: D
   return at + end - start;
 }
 
-/** `spill` copies in steps of this many bytes. */
-export const SPILL = 16;
+/** `copyFast` copies in steps of this many bytes. */
+export const COPY_STEP = 16;
 
 /**
- * `copySpan` for loops that fill `target` from its start, and so can let a copy spill over its end: whole steps
+ * `copySpan` for loops that fill `target` from its start, and so can let a copy run past its end: whole steps
  * spare short keys a branch that cannot be predicted. Both views have at least `size` bytes.
  */
-export function spill(
+export function copyFast(
   source: DataView,
   start: number,
   end: number,
@@ -46,31 +46,31 @@ export function spill(
   at: number,
   size: number,
 ): void {
-  if (end - start >= LONG_COPY || end + SPILL > size || at + end - start + SPILL > size)
+  if (end - start >= LONG_COPY || end + COPY_STEP > size || at + end - start + COPY_STEP > size)
     copySpan(source, start, end, target, at);
   else copySteps(source, start, end, target, at);
 }
 
-/** Both views must have SPILL bytes to spare after the span. */
+/** Both views must have COPY_STEP bytes to spare after the span. */
 export function copySteps(source: DataView, start: number, end: number, target: DataView, at: number): void {
   do {
     target.setInt32(at, source.getInt32(start, true), true);
     target.setInt32(at + 4, source.getInt32(start + 4, true), true);
     target.setInt32(at + 8, source.getInt32(start + 8, true), true);
     target.setInt32(at + 12, source.getInt32(start + 12, true), true);
-    at += SPILL;
-    start += SPILL;
+    at += COPY_STEP;
+    start += COPY_STEP;
   } while (start < end);
 }
 
-/** Keeps the compiler from dropping the reads of `touch`. */
-const touched = new Uint8Array(1);
+/** Keeps the compiler from dropping the reads of `prefetch`. */
+const prefetched = new Uint8Array(1);
 
 /** Brings the elements at these places into the cache. No read waits for another, so many are under way at once. */
-export function touch(array: Uint8Array | Uint32Array, places: Uint32Array, count: number): void {
+export function prefetch(array: Uint8Array | Uint32Array, places: Uint32Array, count: number): void {
   let sum = 0;
   for (let i = 0; i < count; i++) sum ^= array[places[i]];
-  touched[0] = sum;
+  prefetched[0] = sum;
 }
 
 /**

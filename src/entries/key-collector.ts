@@ -9,7 +9,7 @@ import { type Entries, keyOf, keyTooLong, tooManyEntries, tooManyKeyBytes } from
 import {
   copySpan,
   copySteps,
-  SPILL,
+  COPY_STEP,
   type FieldSink,
   grown,
   GROWTH,
@@ -26,7 +26,7 @@ export class KeyCollector implements FieldSink {
   hasWholeReals: boolean = false;
   private keyType: KeyType;
   private keys: Uint8Array;
-  private words: DataView;
+  private view: DataView;
   private offsets: Uint32Array;
   /** The bytes of the open key's parts so far, and how many parts follow the next. */
   private open: number = 0;
@@ -40,7 +40,7 @@ export class KeyCollector implements FieldSink {
     const room = Math.min(MOST_FIRST_ROOM, sourceBytes + Math.ceil(sourceBytes / 8)) + 2 * MAX_PAGE_SIZE;
     this.keyType = parts > 0 ? 'composite' : 'text';
     this.keys = new Uint8Array(room);
-    this.words = wordView(this.keys);
+    this.view = wordView(this.keys);
     this.offsets = new Uint32Array(room >> 2);
     this.partsAfter = Math.max(0, parts - 1);
   }
@@ -63,54 +63,54 @@ export class KeyCollector implements FieldSink {
     const { keys } = this;
     const width = widthFor(value < 0 ? -1 - value : value);
     keys[at] = value < 0 ? ZERO_TAG - width : ZERO_TAG + width - 1;
-    at = putLowBytes(value, width, this.words, at + 1);
+    at = putLowBytes(value, width, this.view, at + 1);
     if (this.partsAfter > 0) keys[at++] = PART_END;
     this.endPart(at);
   }
 
-  addBytes(isText: boolean, words: DataView, start: number, end: number): void {
-    if (this.parts === 0) return this.addStored(isText ? 'text' : 'blob', words, start, end);
+  addBytes(isText: boolean, view: DataView, start: number, end: number): void {
+    if (this.parts === 0) return this.addStored(isText ? 'text' : 'blob', view, start, end);
     const at = this.reserve(roomForClosed(1 + end - start));
     this.keys[at] = isText ? TEXT_TAG : BLOB_TAG;
-    const after = copySpan(words, start, end, this.words, at + 1);
+    const after = copySpan(view, start, end, this.view, at + 1);
     this.endPart(this.partsAfter > 0 ? closePart(this.keys, at, after) : after);
   }
 
   /** Adds a whole key of `type` that is already in its stored form. */
-  addStored(type: KeyType, words: DataView, start: number, end: number): void {
+  addStored(type: KeyType, view: DataView, start: number, end: number): void {
     this.admit(type);
     let at = this.reserve(1 + end - start);
     if (type !== this.keyType) this.keys[at++] = type === 'text' ? TEXT_TAG : BLOB_TAG;
-    this.endKey(copySpan(words, start, end, this.words, at));
+    this.endKey(copySpan(view, start, end, this.view, at));
   }
 
   /** Adds `count` fields of text. Each lies between two neighbours in `spans`: those at `first`, then every `step`th. */
-  addTexts(words: DataView, spans: Uint32Array, count: number, first: number = 0, step: number = 2): void {
-    const { offsets, words: target } = this;
+  addTexts(view: DataView, spans: Uint32Array, count: number, first: number = 0, step: number = 2): void {
+    const { offsets, view: target } = this;
     const last = first + count * step;
     let i = first;
     if (this.keyType === 'text' && this.count + count < Math.min(offsets.length, MAX_ENTRIES)) {
-      const limit = this.keys.length - MAX_PAGE_SIZE - SPILL;
-      const lastEnd = words.byteLength - SPILL;
+      const limit = this.keys.length - MAX_PAGE_SIZE - COPY_STEP;
+      const lastEnd = view.byteLength - COPY_STEP;
       let entry = this.count;
       for (let at = offsets[entry]; i < last && at < limit; i += step) {
         const start = spans[i];
         const end = spans[i + 1];
         if (end - start >= MAX_PAGE_SIZE) break;
-        if (end <= lastEnd) copySteps(words, start, end, target, at);
-        else copySpan(words, start, end, target, at);
+        if (end <= lastEnd) copySteps(view, start, end, target, at);
+        else copySpan(view, start, end, target, at);
         offsets[++entry] = at += end - start;
       }
       this.count = entry;
     }
-    for (; i < last; i += step) this.addBytes(true, words, spans[i], spans[i + 1]);
+    for (; i < last; i += step) this.addBytes(true, view, spans[i], spans[i + 1]);
   }
 
   /** Hands the keys over, and keeps no hold on their memory. */
   finish(): Entries {
     const entries = this.soFar();
     this.keys = new Uint8Array(0);
-    this.words = wordView(this.keys);
+    this.view = wordView(this.keys);
     this.offsets = new Uint32Array(0);
     return entries;
   }
@@ -151,7 +151,7 @@ export class KeyCollector implements FieldSink {
     const keys = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, Math.max(needed, GROWTH * this.keys.length)));
     keys.set(this.keys.subarray(0, used));
     this.keys = keys;
-    this.words = wordView(keys);
+    this.view = wordView(keys);
   }
 
   private endPart(end: number): void {

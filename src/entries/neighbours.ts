@@ -4,12 +4,14 @@ import { wordView } from '../format/bytes.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { type Entries, keyExcerpt, keyOf } from './entries.js';
-import { commonLength, FALLS, type Likeness, likenessOf } from './likeness.js';
+import { commonLength, OUT_OF_ORDER, type AdjacentComparison, compareAdjacent } from './adjacent.js';
 import { sortForms } from './sort-forms.js';
 
 export interface Neighbours {
   /** The leading bytes that a stored key has in common with the key before it. */
   shared: Uint16Array;
+  /** The same for their sort forms. */
+  common: Uint16Array;
   /** 1 where a key equals the key before it under the collation. It has one spare 0 at the end. */
   repeats: Uint8Array;
   /**
@@ -24,32 +26,29 @@ export interface Neighbours {
 
 const SPACE = 0x20;
 
-function sharedBytes({ count, keys, keyOffsets }: Entries, shared: Uint16Array): Uint16Array {
-  const words = wordView(keys);
+function sharedBytes({ count, keys, keyOffsets }: Entries): Uint16Array {
+  const shared = new Uint16Array(count);
+  const view = wordView(keys);
   for (let entry = 1; entry < count; entry++) {
     const previous = keyOffsets[entry - 1];
     const start = keyOffsets[entry];
     const shorter = Math.min(start - previous, keyOffsets[entry + 1] - start);
-    shared[entry] = commonLength(words, keys.length, previous, start, shorter);
+    shared[entry] = commonLength(view, keys.length, previous, start, shorter);
   }
   return shared;
 }
 
-/**
- * From the likeness of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself.
- * `room` is an array to reuse, which starts with 0.
- */
+/** From the comparison of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself. */
 export function neighboursFrom(
   entries: Entries,
   order: KeyOrder,
   version: number,
-  { common, repeats }: Likeness,
+  { common, repeats }: AdjacentComparison,
   formsAreKeys: boolean,
-  room: Uint16Array = new Uint16Array(entries.count),
 ): Neighbours {
   const { count, keys, keyOffsets } = entries;
-  const shared = formsAreKeys ? common : sharedBytes(entries, room);
-  const prefixLengths = formsAreKeys ? room : common;
+  const shared = formsAreKeys ? common : sharedBytes(entries);
+  const prefixLengths = new Uint16Array(count);
   const fromKeys = version === 1;
   const wholeNumbers = fromKeys && entries.keyType === 'tagged';
   const trims = fromKeys && order.collation === 'rtrim';
@@ -67,19 +66,19 @@ export function neighboursFrom(
     if (length > longestKey) longestKey = length;
     if (guide > longestGuide) longestGuide = guide;
   }
-  return { shared, repeats, prefixLengths, longestKey, longestGuide };
+  return { shared, common, repeats, prefixLengths, longestKey, longestGuide };
 }
 
 /** For entries that are in order, which this also proves. `version` is that of their format. */
 export function compareNeighbours(entries: Entries, order: KeyOrder, version: number = 1): Neighbours {
   const forms = sortForms(entries, order);
-  const likeness = likenessOf(forms, true)!;
-  if (likeness.falls > 0) throw outOfOrder(entries, likeness);
-  return neighboursFrom(entries, order, version, likeness, forms.bytes === entries.keys);
+  const adjacent = compareAdjacent(forms, true)!;
+  if (adjacent.descents > 0) throw outOfOrder(entries, adjacent);
+  return neighboursFrom(entries, order, version, adjacent, forms.bytes === entries.keys);
 }
 
-export function outOfOrder(entries: Entries, { repeats }: Likeness): LowtreeError {
-  const entry = repeats.indexOf(FALLS);
+export function outOfOrder(entries: Entries, { repeats }: AdjacentComparison): LowtreeError {
+  const entry = repeats.indexOf(OUT_OF_ORDER);
   const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyOf(entries, i)));
   return new LowtreeError(
     'corrupt',

@@ -5,17 +5,12 @@ import { codePointAt, foldCase, utf8Size } from '../format/fold.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
+import type { ByteStrings } from './adjacent.js';
 import { type Entries, keyOf, keyTooLong, tooManyKeyBytes } from './entries.js';
-
-/** String i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. Each is shorter than 65,536 bytes. */
-export interface Strings {
-  bytes: Uint8Array;
-  offsets: Uint32Array;
-}
 
 const CODE_POINTS = 0x110000;
 
-/** NOCASE for text with no NUL, four bytes a step. */
+/** NOCASE for text with no NUL, four bytes a step: 2.3 s against 2.5 s to build from the Polish list. */
 function lowerCase(text: Uint8Array): Uint8Array {
   const lower = new Uint8Array(text.length);
   const [from, to] = [wordView(text), wordView(lower)];
@@ -31,7 +26,7 @@ function lowerCase(text: Uint8Array): Uint8Array {
   return lower;
 }
 
-function eachForm(entries: Entries, order: KeyOrder): Strings {
+function eachForm(entries: Entries, order: KeyOrder): ByteStrings {
   const { count, keys, keyOffsets } = entries;
   const offsets = new Uint32Array(count + 1);
   const longest = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
@@ -47,7 +42,7 @@ function eachForm(entries: Entries, order: KeyOrder): Strings {
 }
 
 /** The result shares the entries' own arrays where it can. Without `hasWholeReals` it can more often. */
-export function sortForms(entries: Entries, order: KeyOrder, hasWholeReals: boolean = true): Strings {
+export function sortForms(entries: Entries, order: KeyOrder, hasWholeReals: boolean = true): ByteStrings {
   const { keyType, keys, keyOffsets: offsets } = entries;
   const isBinary = [order, ...order.parts].every(({ collation }) => collation === 'binary');
   if (order.bytewise || (isBinary && !hasWholeReals)) return { bytes: keys, offsets };

@@ -23,10 +23,10 @@ export class ValueCollector implements FieldSink {
   count: number = 0;
   private codes: Uint32Array;
   private readonly buffer: Uint8Array = new Uint8Array(BUFFER_BYTES);
-  private readonly words: DataView = wordView(this.buffer);
+  private readonly view: DataView = wordView(this.buffer);
   private used: number = 0;
   private readonly scratch: Uint8Array = new Uint8Array(3 * SHORT_TEXT);
-  private readonly scratchWords: DataView = wordView(this.scratch);
+  private readonly scratchView: DataView = wordView(this.scratch);
   /** The parts that the open value has so far, and their bytes. */
   private part: number = 0;
   private open: number = 0;
@@ -41,19 +41,19 @@ export class ValueCollector implements FieldSink {
   }
 
   add(value: Value): void {
-    const { scratch, scratchWords } = this;
+    const { scratch, scratchView } = this;
     if (value === null) {
       this.begin(NULL_CODE, 0);
     } else if (typeof value === 'number') {
-      scratchWords.setFloat64(0, value);
-      this.addCoded(REAL_CODE, scratchWords, 0, NUMBER_SIZE);
+      scratchView.setFloat64(0, value);
+      this.addCoded(REAL_CODE, scratchView, 0, NUMBER_SIZE);
     } else if (typeof value === 'bigint') {
-      scratchWords.setBigInt64(0, value);
+      scratchView.setBigInt64(0, value);
       let start = 0;
       while (start < NUMBER_SIZE - 1 && scratch[start] === (scratch[start + 1] < 0x80 ? 0 : 0xff)) start++;
-      this.addCoded(NUMBER_SIZE - start, scratchWords, start, NUMBER_SIZE);
+      this.addCoded(NUMBER_SIZE - start, scratchView, start, NUMBER_SIZE);
     } else if (typeof value === 'string' && value.length <= SHORT_TEXT) {
-      this.addBytes(true, scratchWords, 0, putText(value, scratch, 0));
+      this.addBytes(true, scratchView, 0, putText(value, scratch, 0));
     } else {
       const bytes =
         typeof value === 'string' ? encoder.encode(value) : value instanceof RawText ? value.bytes : value;
@@ -65,20 +65,20 @@ export class ValueCollector implements FieldSink {
     // The sign takes a bit.
     const width = widthFor(2 * (value < 0 ? -1 - value : value));
     this.begin(width, width);
-    this.used = putLowBytes(value, width, this.words, this.used);
+    this.used = putLowBytes(value, width, this.view, this.used);
   }
 
-  addBytes(isText: boolean, words: DataView, start: number, end: number): void {
-    this.addCoded(inlineCode(isText ? 0 : BLOB_KIND, end - start), words, start, end);
+  addBytes(isText: boolean, view: DataView, start: number, end: number): void {
+    this.addCoded(inlineCode(isText ? 0 : BLOB_KIND, end - start), view, start, end);
   }
 
-  addCoded(code: number, words: DataView, start: number, end: number): void {
+  addCoded(code: number, view: DataView, start: number, end: number): void {
     this.begin(code, end - start);
     if (this.used + end - start <= BUFFER_BYTES) {
-      this.used = copySpan(words, start, end, this.words, this.used);
+      this.used = copySpan(view, start, end, this.view, this.used);
     } else {
       this.flush();
-      this.log.append(bytesOf(words, start, end), 0, end - start);
+      this.log.append(bytesOf(view, start, end), 0, end - start);
     }
   }
 

@@ -3,7 +3,6 @@ import { copy, wordView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 import { copySpan, lastView } from './fields.js';
-import type { Scrap } from './scrap.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
 const BATCH_VALUES = 1 << 18;
@@ -19,35 +18,21 @@ export function totalSize(codes: Uint32Array, most: number = Infinity): number {
   return total;
 }
 
-/** Where each of these values starts, if they lie one after another: in `narrow`, if they fit 32 bits. */
-export function startsOf(
-  codes: Uint32Array,
-  narrow: Uint32Array = new Uint32Array(codes.length),
-): Float64Array | Uint32Array {
-  if (addUp(codes, narrow) < 2 ** 32) return narrow;
-  const wide = new Float64Array(codes.length);
-  addUp(codes, wide);
-  return wide;
-}
-
-function addUp(codes: Uint32Array, starts: Float64Array | Uint32Array): number {
-  let at = 0;
-  for (let i = 0; i < codes.length; at += payloadSize(codes[i++])) starts[i] = at;
-  return at;
+/** Where each of these values starts, if they lie one after another. */
+export function startsOf(codes: Uint32Array): Float64Array | Uint32Array {
+  const starts = new (totalSize(codes) < 2 ** 32 ? Uint32Array : Float64Array)(codes.length);
+  for (let i = 0, at = 0; i < codes.length; at += payloadSize(codes[i++])) starts[i] = at;
+  return starts;
 }
 
 /** The values of entries of which the ith has the stored value `uses[i]`, or without `uses` the ith. */
 export function placeValues(
   codes: Uint32Array,
   uses: Uint32Array | undefined,
-  scrap: Scrap,
 ): Pick<Entries, 'valueCodes' | 'valueStarts'> {
   if (!uses) return { valueCodes: codes };
-  const valueStarts = scrap.take(Float64Array, uses.length);
-  const valueCodes = scrap.take(Uint32Array, uses.length);
-  // The starts need their room only until the codes take it.
-  pick(startsOf(codes, valueCodes.length >= codes.length ? valueCodes : undefined), uses, valueStarts);
-  return { valueCodes: pick(codes, uses, valueCodes), valueStarts };
+  const valueStarts = pick(startsOf(codes), uses, new Float64Array(uses.length));
+  return { valueCodes: pick(codes, uses, new Uint32Array(uses.length)), valueStarts };
 }
 
 export function pick<T extends Uint32Array | Float64Array>(
@@ -70,7 +55,7 @@ export function replayValues(
   if (!codes || !starts) return payloads.replay();
   const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);
   const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes, BATCH_BYTES)));
-  const words = wordView(batch);
+  const view = wordView(batch);
   const viewOf = lastView();
   let entry = 0;
   // The bytes that come next: in the batch or, for a long value, in the payloads.
@@ -97,7 +82,7 @@ export function replayValues(
       const piece = Math.min(length, end - start);
       if (isLong) payloads.read(start, target, at, piece);
       else if (piece < FEW_BYTES) copy(batch, start, start + piece, target, at);
-      else copySpan(words, start, start + piece, viewOf(target), at);
+      else copySpan(view, start, start + piece, viewOf(target), at);
       start += piece;
       at += piece;
       length -= piece;

@@ -1,37 +1,23 @@
 /** What every source's rows go into, and the sorted entries that come out. */
 import { createHash, type Hash } from 'node:crypto';
-import { arrange } from '../entries/arrange.js';
+import { sortKeys } from '../entries/sort-keys.js';
 import { type Distinct, findDistinct } from '../entries/distinct.js';
 import type { Entries } from '../entries/entries.js';
 import type { FieldSink } from '../entries/fields.js';
 import { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
-import { Scrap } from '../entries/scrap.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues } from '../entries/values.js';
 import { Spool } from '../io/spool.js';
 import type { KeyPart } from '../format/composite-key.js';
-import type { KeyOrder } from '../format/key-order.js';
-import type { Affinity } from '../format/spec.js';
 import type { Watcher } from '../watcher.js';
-import { digestOf } from './digest.js';
+import { digestOf, type Hashed } from './digest.js';
 import { formatVersionOf, type Selection } from './selection.js';
 
-export interface Loaded {
-  entries: Entries;
-  order: KeyOrder;
+export interface Loaded extends Hashed {
   neighbours: Neighbours;
-  /** That of the key, or of its first part. */
-  affinity: Affinity;
-  /** 0 where a value is a single one. */
-  valueParts: number;
-  /** The values' bytes, if they were to be kept. `replayValues` gives them in the entries' order. */
-  payloads: Spool;
-  /** Only where the layout is dense and has values. */
-  distinct?: Distinct;
   /** The rows left out because their key, or its first part, is NULL. */
   nullKeys: number;
-  metadata: Record<string, string>;
   /** The names as the source spells them. A file's `table` is its path, or '-' for a stream. */
   origin: { table: string; keys: string[]; values: string[] };
   /** A hash of the entries, which stored layouts record. It may read the values, so ask before `close`. */
@@ -56,17 +42,17 @@ export class Intake {
   private readonly valueHash: Hash | undefined;
 
   /**
-   * `inOrder` promises rows in key order. Only then can values that are not to be kept be dropped at once: the
+   * `isSorted` promises rows in key order. Only then can values that are not to be kept be dropped at once: the
    * digest takes them in that order. `sourceBytes` hints at the room that the keys need.
    */
   constructor(
     private readonly selection: Selection,
     private readonly sourceBytes: number,
-    private readonly inOrder: boolean = false,
+    private readonly isSorted: boolean = false,
     keepValues: boolean = true,
   ) {
     const hash = (this.valueHash =
-      inOrder && !keepValues && !selection.dense ? createHash('sha256') : undefined);
+      isSorted && !keepValues && !selection.dense ? createHash('sha256') : undefined);
     this.payloads = new Spool(hash && { observe: (bytes) => hash.update(bytes), discard: true });
     this.keys = this.restartKeys();
     this.values = new ValueCollector(selection.values?.length ?? 0, this.payloads, sourceBytes);
@@ -85,17 +71,17 @@ export class Intake {
   }
 
   finish({ parts, uses, ...facts }: Facts, watcher: Watcher): Loaded {
-    const { selection, payloads, inOrder, valueHash } = this;
+    const { selection, payloads, isSorted, valueHash } = this;
     const version = formatVersionOf(selection);
     const codes = this.values.finish();
     const hasValues = facts.origin.values.length > 0;
     let values: Values | undefined;
-    const place = (places: Uint32Array, scrap: Scrap): void => {
-      values = this.findValues(codes, uses ? places.map((row) => uses[row]) : places, scrap, watcher);
+    const onSorted = (rows: Uint32Array): void => {
+      values = this.findValues(codes, uses ? rows.map((row) => uses[row]) : rows, watcher);
     };
-    const arrangement = { parts, version, inOrder, onSorted: hasValues ? place : undefined };
-    const { entries, order, neighbours } = arrange(this.keys, arrangement, watcher);
-    if (hasValues) values ??= this.findValues(codes, uses, new Scrap(), watcher);
+    const options = { parts, version, isSorted, onSorted: hasValues ? onSorted : undefined };
+    const { entries, order, neighbours } = sortKeys(this.keys, options, watcher);
+    if (hasValues) values ??= this.findValues(codes, uses, watcher);
     const { distinct, ...placed } = values ?? {};
     Object.assign(entries, placed);
     const valueParts = selection.values?.length ?? 0;
@@ -106,13 +92,8 @@ export class Intake {
     );
   }
 
-  private findValues(
-    codes: Uint32Array,
-    uses: Uint32Array | undefined,
-    scrap: Scrap,
-    watcher: Watcher,
-  ): Values {
-    const placed = placeValues(codes, uses, scrap);
+  private findValues(codes: Uint32Array, uses: Uint32Array | undefined, watcher: Watcher): Values {
+    const placed = placeValues(codes, uses);
     if (!this.selection.dense) return placed;
     watcher.onProgress?.({ stage: 'Finding equal values' });
     return { ...placed, distinct: findDistinct(codes, uses, placed, this.payloads) };
@@ -125,7 +106,11 @@ export class Intake {
 }
 
 /** A function of its own, so that its closures keep nothing else alive. */
-function withDigest(contents: Omit<Loaded, 'digest' | 'close'>, version: number, valueHash?: Hash): Loaded {
+function withDigest(
+  contents: Omit<Loaded, 'digest' | 'close'> & { payloads: Spool },
+  version: number,
+  valueHash?: Hash,
+): Loaded {
   let digest: string | undefined;
   return {
     ...contents,

@@ -1,15 +1,15 @@
 /**
- * Deals strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
+ * Distributes strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
  * from first to last, where sorting them as they lie would miss the cache at nearly every step.
  */
 import { wordView } from '../../format/bytes.js';
-import { copySpan, SPILL, spill } from '../fields.js';
-import type { Strings } from '../sort-forms.js';
+import { copySpan, COPY_STEP, copyFast } from '../fields.js';
+import type { ByteStrings } from '../adjacent.js';
 import { StringSorter } from './string-sort.js';
 
 export interface Buckets {
   /** The strings, bucket by bucket, and within each as they came. */
-  strings: Strings;
+  strings: ByteStrings;
   /** Bucket i is the strings from `bounds[i]` up to `bounds[i + 1]`. */
   bounds: Uint32Array;
   /** For each of these strings, its index among those given. It has one spare element. */
@@ -25,7 +25,7 @@ const LINKS = 257;
 const MOST_NODES = 4096;
 
 /** Evenly spread, but with no period that the strings could share. */
-function sampleOf({ bytes, offsets }: Strings, size: number): Strings {
+function sampleOf({ bytes, offsets }: ByteStrings, size: number): ByteStrings {
   const count = offsets.length - 1;
   const picks = Array.from({ length: size }, (_, i) => Math.floor(((i * Math.SQRT2) % 1) * count));
   const lengthOf = (pick: number): number => Math.min(MOST_NODES, offsets[pick + 1] - offsets[pick]);
@@ -41,7 +41,7 @@ function sampleOf({ bytes, offsets }: Strings, size: number): Strings {
 }
 
 /** Short prefixes, in rising order, that part the strings into about equal buckets. */
-function splittersOf(strings: Strings, buckets: number): Uint8Array[] {
+function splittersOf(strings: ByteStrings, buckets: number): Uint8Array[] {
   const size = buckets * SAMPLES_A_BUCKET;
   const sample = sampleOf(strings, size);
   const [common, repeats] = [new Uint16Array(size), new Uint8Array(size)];
@@ -88,7 +88,7 @@ function trieOf(splitters: Uint8Array[]): Int32Array {
 
 /** Also adds each bucket's strings and bytes to the element after its own in `counts` and `sizes`. */
 function classify(
-  { bytes, offsets }: Strings,
+  { bytes, offsets }: ByteStrings,
   trie: Int32Array,
   counts: Uint32Array,
   sizes: Uint32Array,
@@ -107,8 +107,8 @@ function classify(
   return buckets;
 }
 
-function deal(
-  from: Strings,
+function scatter(
+  from: ByteStrings,
   buckets: Uint8Array,
   { strings: to, bounds, places }: Buckets,
   starts: Uint32Array,
@@ -124,13 +124,13 @@ function deal(
     const end = from.offsets[i + 1];
     if (places) places[string] = i;
     nextByte[bucket] = at + end - start;
-    // A copy must not spill into the next bucket.
-    if (nextByte[bucket] + SPILL > starts[bucket + 1]) copySpan(source, start, end, target, at);
-    else spill(source, start, end, target, at, size);
+    // A copy must not run into the next bucket.
+    if (nextByte[bucket] + COPY_STEP > starts[bucket + 1]) copySpan(source, start, end, target, at);
+    else copyFast(source, start, end, target, at, size);
   }
 }
 
-export function fillBuckets(given: Strings, keepsPlaces: boolean): Buckets {
+export function fillBuckets(given: ByteStrings, keepsPlaces: boolean): Buckets {
   const count = given.offsets.length - 1;
   const wanted = Math.min(MOST_BUCKETS, Math.ceil(count / STRINGS_A_BUCKET));
   const [bounds, starts] = [new Uint32Array(wanted + 1), new Uint32Array(wanted + 1)];
@@ -142,6 +142,6 @@ export function fillBuckets(given: Strings, keepsPlaces: boolean): Buckets {
   const strings = { bytes: new Uint8Array(given.bytes.length), offsets: new Uint32Array(count + 1) };
   strings.offsets[count] = given.bytes.length;
   const filled = { strings, bounds, places: keepsPlaces ? new Uint32Array(count + 1) : undefined };
-  deal(given, buckets, filled, starts);
+  scatter(given, buckets, filled, starts);
   return filled;
 }

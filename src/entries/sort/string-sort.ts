@@ -8,8 +8,7 @@
  */
 import { wordView } from '../../format/bytes.js';
 import { DigitSorter } from './digit-sort.js';
-import { commonLength, type Likeness } from '../likeness.js';
-import type { Strings } from '../sort-forms.js';
+import { commonLength, type AdjacentComparison, type ByteStrings } from '../adjacent.js';
 
 const DIGIT_BYTES = 3;
 /** The last byte of a digit whose string goes on. */
@@ -31,23 +30,23 @@ export class StringSorter {
   private repeats: Uint8Array;
   private readonly sorter: DigitSorter;
   private readonly bytes: Uint8Array;
-  private readonly words: DataView;
+  private readonly view: DataView;
   private readonly offsets: Uint32Array;
   /** The start, end and depth of each range that waits. */
   private readonly ranges: number[] = [];
 
-  /** It sorts at most `room` strings at once, and notes in `likeness` how alike they then are. */
+  /** It sorts at most `room` strings at once, and notes in `adjacent` how each then compares with the one before. */
   constructor(
-    { bytes, offsets }: Strings,
-    private readonly likeness: Likeness,
+    { bytes, offsets }: ByteStrings,
+    private readonly adjacent: AdjacentComparison,
     room: number,
   ) {
     this.bytes = bytes;
-    this.words = wordView(bytes);
+    this.view = wordView(bytes);
     this.offsets = offsets;
     this.order = new Uint32Array(room);
-    this.common = likeness.common;
-    this.repeats = likeness.repeats;
+    this.common = adjacent.common;
+    this.repeats = adjacent.repeats;
     this.sorter = new DigitSorter(this.order);
     this.digits = this.sorter.digits;
   }
@@ -55,8 +54,8 @@ export class StringSorter {
   /** The indexes from `first` up to `end`, in their strings' order. The next call reuses the array. */
   sort(first: number, end: number): Uint32Array {
     const order = countUp(this.order.subarray(0, end - first), first);
-    this.common = this.likeness.common.subarray(first);
-    this.repeats = this.likeness.repeats.subarray(first);
+    this.common = this.adjacent.common.subarray(first);
+    this.repeats = this.adjacent.repeats.subarray(first);
     this.ranges.push(0, order.length, 0);
     this.sortRanges();
     return order;
@@ -84,21 +83,21 @@ export class StringSorter {
 
   /** Returns whether the digits are already in order. It has no branch that would be hard to predict. */
   private loadDigits(start: number, end: number, depth: number): boolean {
-    const { order, offsets, digits, words } = this;
+    const { order, offsets, digits, view } = this;
     const lastWord = this.bytes.length - 4;
     let previous = 1 << 31;
-    let falls = 0;
+    let descents = 0;
     for (let i = start; i < end; i++) {
       const string = order[i];
       const at = offsets[string] + depth;
       const over = (offsets[string + 1] - at - GOES_ON) | 0;
       const left = GOES_ON + (over & (over >> 31));
-      const word = at <= lastWord ? words.getInt32(at) : this.lastBytes(at);
+      const word = at <= lastWord ? view.getInt32(at) : this.lastBytes(at);
       const digit = (digits[i] = ((word & MASKS[left]) | left) ^ (1 << 31));
-      falls |= +(digit < previous);
+      descents |= +(digit < previous);
       previous = digit;
     }
-    return falls === 0;
+    return descents === 0;
   }
 
   private lastBytes(at: number): number {
@@ -109,17 +108,17 @@ export class StringSorter {
 
   /** How far all strings of a range agree. Reading each along its length spares a long prefix a pass a digit. */
   private commonDepth(start: number, end: number, depth: number): number {
-    const { order, offsets, words } = this;
+    const { order, offsets, view } = this;
     const first = offsets[order[start]] + depth;
     let same = offsets[order[start] + 1] - first;
     for (let i = end - 1; i > start && same > 0; i--) {
       const at = offsets[order[i]] + depth;
-      same = commonLength(words, this.bytes.length, first, at, Math.min(same, offsets[order[i] + 1] - at));
+      same = commonLength(view, this.bytes.length, first, at, Math.min(same, offsets[order[i] + 1] - at));
     }
     return depth + same;
   }
 
-  /** Notes how alike the neighbours are that the sorted digits tell apart, and queues the runs that they do not. */
+  /** Notes the common prefixes of the neighbours that the sorted digits tell apart, and queues the runs that they do not. */
   private split(start: number, end: number, depth: number): void {
     const { digits, common, repeats } = this;
     for (let runEnd = end; runEnd > start;) {
@@ -154,7 +153,7 @@ export class StringSorter {
     const aLeft = offsets[first + 1] - a;
     const bLeft = offsets[second + 1] - b;
     const shorter = Math.min(aLeft, bLeft);
-    const same = commonLength(this.words, bytes.length, a, b, shorter);
+    const same = commonLength(this.view, bytes.length, a, b, shorter);
     const comparison = same < shorter ? bytes[a + same] - bytes[b + same] : aLeft - bLeft;
     this.common[at + 1] = depth + same;
     if (comparison === 0) this.repeats[at + 1] = 1;

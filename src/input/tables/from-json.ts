@@ -83,7 +83,8 @@ function jsonSql({ fields, from, orderBy = '' }: Select, limit: number): string 
   const kept = (name: string): string =>
     ['text', 'integer', 'null'].map((type) => `WHEN '${type}' THEN ${name}`).join(' ');
   const arrays = fields.map(
-    (_, i) => `CAST(json_group_array(CASE typeof(c${i}) ${kept(`c${i}`)} ELSE json(typeof(c${i})) END) AS BLOB)`,
+    (_, i) =>
+      `CAST(json_group_array(CASE typeof(c${i}) ${kept(`c${i}`)} ELSE json(typeof(c${i})) END) AS BLOB)`,
   );
   const named = fields.map((field, i) => `${field} COLLATE BINARY AS c${i}`);
   return `SELECT count(*), ${arrays} FROM (SELECT ${named} ${from} ${orderBy} LIMIT ${limit})`;

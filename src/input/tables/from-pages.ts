@@ -23,7 +23,13 @@ function sendRowid({ bytes, rowidAt, start }: BtreeCell, sink: FieldSink): void 
   sink.add(BigInt.asIntN(64, rowid));
 }
 
-function sendField(record: RecordFields, position: number, isReal: boolean, encoding: string, sink: FieldSink): void {
+function sendField(
+  record: RecordFields,
+  position: number,
+  isReal: boolean,
+  encoding: string,
+  sink: FieldSink,
+): void {
   const type = record.types[position];
   const start = record.starts[position];
   const end = record.starts[position + 1];
@@ -44,7 +50,8 @@ function sendField(record: RecordFields, position: number, isReal: boolean, enco
 export function readPages(file: SqliteFile, tree: SourceTree, sinks: FieldSink[], watcher: Watcher): number {
   const { root, isIndex, positions, areReal, encoding, defaultOf } = tree;
   const cursor = new TreeCursor(file, root, undefined, false);
-  if (cursor.isIndex !== isIndex) throw corruptPage(root, `it is not a page of ${isIndex ? 'an index' : 'a table'}`);
+  if (cursor.isIndex !== isIndex)
+    throw corruptPage(root, `it is not a page of ${isIndex ? 'an index' : 'a table'}`);
   const { cell } = cursor;
   const record = new RecordFields(file, positions);
   const defaults: Value[] = [];

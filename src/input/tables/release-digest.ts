@@ -28,7 +28,11 @@ export function releaseDigest(
       ? `(CASE typeof(${key}) WHEN 'text' THEN ${key} || char(0) ELSE ${key} END) COLLATE RTRIM`
       : `${key} COLLATE ${collation}`;
   const select = { fields, from: `FROM main.${quoted(source.table.name)}`, orderBy: `ORDER BY ${order}` };
-  const route: Route = { name: 'rows', isSorted: true, read: (start) => readRows(db, select, start, watcher) };
+  const route: Route = {
+    name: 'rows',
+    isSorted: true,
+    read: (start) => readRows(db, select, start, watcher),
+  };
   const loaded = loadTable(db, table, selection, false, watcher, route);
   try {
     return loaded.digest();

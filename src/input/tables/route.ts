@@ -40,7 +40,11 @@ export function chooseRoute(
   const table = file && tableTree(db, scan);
   const sorted = table && sortedTree(db, scan, table);
   if (sorted)
-    return { name: 'sorted pages', isSorted: true, read: (start) => readPages(file, sorted, start(), watcher) };
+    return {
+      name: 'sorted pages',
+      isSorted: true,
+      read: (start) => readPages(file, sorted, start(), watcher),
+    };
   if (table) return { name: 'pages', read: (start) => readPages(file, table, start(), watcher) };
 
   select ??= selectFor(db, scan);

@@ -61,7 +61,11 @@ export function tableTree(db: Database, scan: Scan): SourceTree | undefined {
 }
 
 /** `own` or an index, if it has all the fields, the rows in key order, and those under one key in the table's order. */
-export function sortedTree(db: Database, { table, fields, parts }: Scan, own: SourceTree): SourceTree | undefined {
+export function sortedTree(
+  db: Database,
+  { table, fields, parts }: Scan,
+  own: SourceTree,
+): SourceTree | undefined {
   // In a UTF-16 database, BINARY compares UTF-16.
   if (!parts || own.encoding !== 'UTF-8') return undefined;
   const startsWithKey = (indexed: IndexColumn[]): boolean =>
@@ -88,11 +92,17 @@ export function sortedTree(db: Database, { table, fields, parts }: Scan, own: So
 }
 
 /** The roots of the trees that SQLite will scan and, in a small file, of those that it will only search. */
-export function treesToCheck(db: Database, { fields, from, orderBy = '' }: Select, fileBytes: number): number[] {
+export function treesToCheck(
+  db: Database,
+  { fields, from, orderBy = '' }: Select,
+  fileBytes: number,
+): number[] {
   type Step = { opcode: string; p1: number; p2: number; p3: number };
   const program = db.prepare<[], Step>(`EXPLAIN SELECT ${fields} ${from} ${orderBy}`).all();
   const scanned = program.flatMap(({ opcode, p1 }) => (/^(Rewind|Last)$/.test(opcode) ? p1 : []));
   // The operands are the cursor, the root and the database, of which main is 0.
   const opened = program.filter(({ opcode, p3 }) => /^(OpenRead|ReopenIdx)$/.test(opcode) && p3 === 0);
-  return [...new Set(opened.flatMap(({ p1, p2 }) => (fileBytes <= SMALL_FILE || scanned.includes(p1) ? p2 : [])))];
+  return [
+    ...new Set(opened.flatMap(({ p1, p2 }) => (fileBytes <= SMALL_FILE || scanned.includes(p1) ? p2 : []))),
+  ];
 }

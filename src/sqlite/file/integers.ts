@@ -47,7 +47,8 @@ export function beVarintSize(value: number): number {
 
 /** For values below 2^32. Returns the offset after the varint. */
 export function putBeVarint(bytes: Uint8Array, at: number, value: number): number {
-  for (let shift = 7 * (beVarintSize(value) - 1); shift > 0; shift -= 7) bytes[at++] = (value >>> shift) | 0x80;
+  for (let shift = 7 * (beVarintSize(value) - 1); shift > 0; shift -= 7)
+    bytes[at++] = (value >>> shift) | 0x80;
   bytes[at] = value & 0x7f;
   return at + 1;
 }

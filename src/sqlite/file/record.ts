@@ -137,7 +137,9 @@ export class RecordFields {
     if (!(headerSize <= cell.size && this.parse(0, cell.size)))
       throw corruptPage(cell.pageNumber, 'a field is longer than its record');
     const sizes = Array.from({ length: this.count }, (_, i) => starts[i + 1] - starts[i]);
-    const buffer = this.useBuffer(sizes.reduce((sum, size, i) => sum + (this.wanted.includes(i) ? size : 0), 0));
+    const buffer = this.useBuffer(
+      sizes.reduce((sum, size, i) => sum + (this.wanted.includes(i) ? size : 0), 0),
+    );
     starts[0] = 0;
     sizes.forEach((size, i) => {
       const isWanted = this.wanted.includes(i);

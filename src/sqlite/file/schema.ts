@@ -39,14 +39,22 @@ export function readSchema(file: SqliteFile, cursor: TreeCursor): SchemaRow[] {
     const root = types[ROOT_FIELD] === NULL_TYPE ? 0 : fields.integer(ROOT_FIELD);
     let typeAt = 0;
     for (let i = 0; i <= ROOT_FIELD; i++) typeAt = beVarintEnd(record, typeAt);
-    const hasFields = fields.count > ROOT_FIELD && Math.min(types[TYPE_FIELD], types[NAME_FIELD]) >= BLOB_TYPE;
+    const hasFields =
+      fields.count > ROOT_FIELD && Math.min(types[TYPE_FIELD], types[NAME_FIELD]) >= BLOB_TYPE;
     if (!(hasFields && root >= 0 && root <= file.pageCount && record[typeAt] === types[ROOT_FIELD]))
       throw corruptPage(cell.pageNumber, 'a row of the schema is malformed');
     const [type, name] = [TYPE_FIELD, NAME_FIELD].map((i) =>
       decoder.decode(record.subarray(starts[i], starts[i + 1])),
     );
     const rowid = cell.bytes.slice(cell.rowidAt, cell.start);
-    rows.push({ type, name, root, rowid, record, rootField: [typeAt, starts[ROOT_FIELD], starts[ROOT_FIELD + 1]] });
+    rows.push({
+      type,
+      name,
+      root,
+      rowid,
+      record,
+      rootField: [typeAt, starts[ROOT_FIELD], starts[ROOT_FIELD + 1]],
+    });
   }
   return rows;
 }

@@ -36,16 +36,16 @@ export interface WalMark {
 
 /** Reads the log's index. Gives nothing while a writer is halfway through changing it. */
 export function readWalMark(indexFd: number): WalMark | undefined {
-  // A restart changes the header before it clears this count, so a header read later vouches for the count.
+  // A restart changes the header before it clears this count, so a header read later shows that the count is valid.
   const checkpointed = new Uint32Array(1);
   if (readAt(indexFd, new Uint8Array(checkpointed.buffer), 4, INDEX.checkpointed) < 4) return undefined;
   const copies = new Uint8Array(2 * INDEX.size);
   readAt(indexFd, copies, copies.length, 0);
   const header = copies.subarray(0, INDEX.size);
-  const words = wordView(header);
-  if (words.getUint32(0, NATIVE_IS_LITTLE) !== VERSION) return undefined;
+  const view = wordView(header);
+  if (view.getUint32(0, NATIVE_IS_LITTLE) !== VERSION) return undefined;
   if (Buffer.compare(header, copies.subarray(INDEX.size)) !== 0) return undefined;
-  return { header, checkpointed: checkpointed[0] === words.getUint32(INDEX.frames, NATIVE_IS_LITTLE) };
+  return { header, checkpointed: checkpointed[0] === view.getUint32(INDEX.frames, NATIVE_IS_LITTLE) };
 }
 
 class Checksum {
@@ -53,20 +53,20 @@ class Checksum {
 
   constructor(private readonly little: boolean) {}
 
-  add(words: DataView, start: number, end: number): void {
+  add(view: DataView, start: number, end: number): void {
     const { little, sums } = this;
     let first = sums[0];
     let second = sums[1];
     for (let at = start; at < end; at += 8) {
-      first = (first + words.getInt32(at, little) + second) | 0;
-      second = (second + words.getInt32(at + 4, little) + first) | 0;
+      first = (first + view.getInt32(at, little) + second) | 0;
+      second = (second + view.getInt32(at + 4, little) + first) | 0;
     }
     sums[0] = first;
     sums[1] = second;
   }
 
-  isAt(words: DataView, at: number, little: boolean = false): boolean {
-    return words.getInt32(at, little) === this.sums[0] && words.getInt32(at + 4, little) === this.sums[1];
+  isAt(view: DataView, at: number, little: boolean = false): boolean {
+    return view.getInt32(at, little) === this.sums[0] && view.getInt32(at + 4, little) === this.sums[1];
   }
 }
 
@@ -90,13 +90,13 @@ export class Wal {
     const frameCount = index.getUint32(INDEX.frames, NATIVE_IS_LITTLE);
     const salt = index.getBigUint64(INDEX.salt);
     const piece = new Uint8Array(PIECE_BYTES);
-    const words = wordView(piece);
+    const view = wordView(piece);
     if (frameCount > MOST_FRAMES || readAt(fd, piece, LOG.size, 0) < LOG.size) return undefined;
-    const pageSize = words.getUint32(LOG.pageSize);
-    const checksum = new Checksum(words.getUint32(0) === MAGIC);
-    checksum.add(words, 0, LOG.checksum);
-    const known = (words.getUint32(0) & ~1) === MAGIC && words.getUint32(LOG.version) === VERSION;
-    if (!known || !isPageSize(pageSize) || !checksum.isAt(words, LOG.checksum)) return undefined;
+    const pageSize = view.getUint32(LOG.pageSize);
+    const checksum = new Checksum(view.getUint32(0) === MAGIC);
+    checksum.add(view, 0, LOG.checksum);
+    const known = (view.getUint32(0) & ~1) === MAGIC && view.getUint32(LOG.version) === VERSION;
+    if (!known || !isPageSize(pageSize) || !checksum.isAt(view, LOG.checksum)) return undefined;
 
     const frameSize = FRAME.page + pageSize;
     const frames = new Map<number, number>();
@@ -105,12 +105,12 @@ export class Wal {
       const length = frameSize * Math.min(frameCount - frame, Math.floor(PIECE_BYTES / frameSize));
       if (readAt(fd, piece, length, LOG.size + frame * frameSize) < length) return undefined;
       for (let at = 0; at < length; at += frameSize) {
-        checksum.add(words, at, at + FRAME.salt);
-        checksum.add(words, at + FRAME.page, at + frameSize);
-        if (words.getBigUint64(at + FRAME.salt) !== salt || !checksum.isAt(words, at + FRAME.checksum))
+        checksum.add(view, at, at + FRAME.salt);
+        checksum.add(view, at + FRAME.page, at + frameSize);
+        if (view.getBigUint64(at + FRAME.salt) !== salt || !checksum.isAt(view, at + FRAME.checksum))
           return undefined;
-        frames.set(words.getUint32(at), frame++);
-        pageCount = words.getUint32(at + FRAME.pageCount);
+        frames.set(view.getUint32(at), frame++);
+        pageCount = view.getUint32(at + FRAME.pageCount);
       }
     }
     const endsAtMark = pageCount > 0 && checksum.isAt(index, INDEX.checksum, NATIVE_IS_LITTLE);

@@ -21,7 +21,11 @@ function sameBytes(a: DataView, aStart: number, b: DataView, bStart: number, len
   return a.getInt32(aStart + last, true) === b.getInt32(bStart + last, true);
 }
 
-export function compareDatabases({ file, map, trees }: FilePlan, written: SqliteFile, watcher: Watcher): void {
+export function compareDatabases(
+  { file, map, trees }: FilePlan,
+  written: SqliteFile,
+  watcher: Watcher,
+): void {
   const [oldReader, newReader] = [new RecordReader(file), new RecordReader(written)];
   const [oldPiece, newPiece] = [new Uint8Array(PIECE_BYTES), new Uint8Array(PIECE_BYTES)];
   const sameRecord = (a: BtreeCell, b: BtreeCell): boolean => {

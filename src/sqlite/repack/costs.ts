@@ -1,4 +1,5 @@
 /** SQLite's exact cell costs, as a model for the planner. */
+import { grown } from '../../arrays.js';
 import { LowtreeError } from '../../errors.js';
 import { MAX_ENTRIES } from '../../format/spec.js';
 import type { SizedModel } from '../../planner/fill.js';
@@ -38,12 +39,6 @@ export function payloadCellSize(size: number, local: number): number {
 /** What a cell takes of a leaf, with its pointer. `rowid` is the bytes of a table's rowid. */
 export function leafCellCost(size: number, local: number, rowid: number): number {
   return CELL_POINTER_SIZE + Math.max(MIN_CELL_SIZE, payloadCellSize(size, local) + rowid);
-}
-
-function grown<T extends Totals | Float32Array | Uint16Array>(old: T, length: number): T {
-  const array = new (old.constructor as new (length: number) => T)(length);
-  array.set(old);
-  return array;
 }
 
 /** Prices the records for pages of `geometry`, which need not be the source's. */

@@ -101,11 +101,7 @@ export function testRandomInput(effort, mutants) {
         const fd = openSync(path, 'r');
         const file = new SqliteFile(fd, path);
         const [[root]] = query(path, `SELECT rootpage FROM sqlite_schema WHERE name = 'plain'`);
-        const { model } = priceTree(
-          new TreeCursor(file, root),
-          file.geometry,
-          () => undefined,
-        );
+        const { model } = priceTree(new TreeCursor(file, root), file.geometry, () => undefined);
         closeSync(fd);
         const tree = vacuumTree(model);
         const predicted = tree.map((_, level) =>

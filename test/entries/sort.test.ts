@@ -1,11 +1,10 @@
 /** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
 import { expect, test } from 'vitest';
-import { arrange } from '../../src/entries/arrange.js';
+import { sortKeys } from '../../src/entries/sort-keys.js';
 import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
 import { KeyCollector } from '../../src/entries/key-collector.js';
-import { likenessOf } from '../../src/entries/likeness.js';
+import { compareAdjacent } from '../../src/entries/adjacent.js';
 import { sortRuns } from '../../src/entries/sort/run-sort.js';
-import { Scrap } from '../../src/entries/scrap.js';
 import { randomFrom } from '../support/harness.js';
 
 const bytesOf = (key) => Buffer.from(key, 'latin1');
@@ -53,8 +52,8 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
           : [key, shared(keys[order[i - 1]], keys[key]), +(keys[order[i - 1]] === keys[key])],
       );
       for (const sorted of [
-        sortByBuckets(strings, false, true, new Scrap()),
-        sortRuns(strings, likenessOf(strings, true)),
+        sortByBuckets(strings, false, true),
+        sortRuns(strings, compareAdjacent(strings, true)),
       ])
         expect(keys.map((_, i) => [sorted.places[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(
           expected.join(' '),
@@ -63,15 +62,15 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
   }
 });
 
-function arranged(keys, collation, inOrder = false) {
+function arranged(keys, collation, isSorted = false) {
   const collector = new KeyCollector(0, 0);
   for (const key of keys)
     collector.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
   let places;
   const onSorted = (given) => (places = [...given]);
-  const { entries } = arrange(
+  const { entries } = sortKeys(
     collector,
-    { parts: [{ collation, affinity: 'text' }], version: 2, inOrder, onSorted },
+    { parts: [{ collation, affinity: 'text' }], version: 2, isSorted, onSorted },
     {},
   );
   const text = Buffer.from(entries.keys).toString('latin1');

@@ -1,0 +1,65 @@
+/** How each of some byte strings compares with the one before it. */
+import { wordView } from '../format/bytes.js';
+
+/** String i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. Each is shorter than 65,536 bytes. */
+export interface ByteStrings {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+}
+
+export interface AdjacentComparison {
+  /** The leading bytes that a string has in common with the one before it. */
+  common: Uint16Array;
+  /** REPEATS where it equals that one, OUT_OF_ORDER where it is below it, else 0. It has one spare 0 at the end. */
+  repeats: Uint8Array;
+}
+
+export const REPEATS = 1;
+export const OUT_OF_ORDER = 2;
+
+/** How many of the `most` bytes from `first` equal those from `second`. `view` has `size` bytes. */
+export function commonLength(
+  view: DataView,
+  size: number,
+  first: number,
+  second: number,
+  most: number,
+): number {
+  let same = 0;
+  // A read of four bytes may run into the next string: one unpredictable branch costs less than one a byte.
+  for (const safe = Math.min(most, size - Math.max(first, second) - 3); same < safe; same += 4) {
+    const difference = view.getInt32(first + same) ^ view.getInt32(second + same);
+    if (difference !== 0) return Math.min(most, same + (Math.clz32(difference) >> 3));
+  }
+  while (same < most && view.getUint8(first + same) === view.getUint8(second + same)) same++;
+  return Math.min(most, same);
+}
+
+/** Of strings in random order, half are below the one before. This stops once a third are, and at least this many. */
+const MANY_DESCENTS = 1 << 12;
+
+/** Nothing if the strings are far from being in order, unless `always`. */
+export function compareAdjacent(
+  { bytes, offsets }: ByteStrings,
+  always: boolean,
+): (AdjacentComparison & { descents: number }) | undefined {
+  const count = offsets.length - 1;
+  const common = new Uint16Array(count);
+  const repeats = new Uint8Array(count + 1);
+  const view = wordView(bytes);
+  const size = bytes.length;
+  let descents = 0;
+  for (let i = 1; i < count; i++) {
+    const previous = offsets[i - 1];
+    const start = offsets[i];
+    const length = offsets[i + 1] - start;
+    const shorter = Math.min(start - previous, length);
+    const same = (common[i] = commonLength(view, size, previous, start, shorter));
+    const comparison =
+      same < shorter ? bytes[previous + same] - bytes[start + same] : start - previous - length;
+    if (comparison < 0) continue;
+    repeats[i] = comparison === 0 ? REPEATS : OUT_OF_ORDER;
+    if (comparison > 0 && ++descents >= MANY_DESCENTS && 3 * descents > i && !always) return undefined;
+  }
+  return { common, repeats, descents };
+}
