@@ -40,10 +40,10 @@ export function registerFunctions(connection: Database, options: FunctionOptions
     const { db } = lend(connection);
     const catalog = new Catalog(db, images, options.layouts);
     try {
-      const guard = new StatementGuard(connection, db, catalog);
+      const guard = new StatementGuard(db, catalog);
       registered.get(connection)?.close();
       registered.set(connection, guard);
-      guard.install();
+      guard.install(connection);
       const close = (): void => guard.close();
       return { close, [Symbol.dispose]: close };
     } catch (error) {

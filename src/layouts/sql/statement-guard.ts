@@ -5,6 +5,7 @@
  */
 import type BetterSqlite3 from 'better-sqlite3';
 import { invalid, LowtreeError } from '../../errors.js';
+import { explaining } from '../../io/failures.js';
 import { attempt } from '../../io/io.js';
 import { beginWrite, type Database, hasCode, isIterating } from '../../sqlite/connection/database.js';
 import { callsFunctions, type Instruction, writesMain } from './bytecode.js';
@@ -21,8 +22,33 @@ interface Guarded {
   plan?: { generation: number; calls: boolean; writesMain: boolean };
 }
 
-function override(target: object, name: string, value: unknown): void {
+interface Running {
+  width: Width;
+  layouts: Layouts;
+}
+
+type Method = (...values: unknown[]) => unknown;
+
+/** Puts a method of `target` behind `wrapper`, and returns the function that undoes this. */
+function wrap(
+  target: object,
+  name: string,
+  wrapper: (original: Method, values: unknown[]) => unknown,
+): () => void {
+  const earlier = Object.getOwnPropertyDescriptor(target, name);
+  const original = (Reflect.get(target, name) as Method).bind(target);
+  const value: Method = (...values) => wrapper(original, values);
   Object.defineProperty(target, name, { value, configurable: true, writable: true });
+  return () => {
+    // Something else may have wrapped the method since.
+    if (Reflect.get(target, name) !== value) return;
+    if (earlier) Object.defineProperty(target, name, earlier);
+    else Reflect.deleteProperty(target, name);
+  };
+}
+
+function* rowsOf(all: unknown[]): Iterable<unknown> {
+  yield* all;
 }
 
 export class StatementGuard {
@@ -34,13 +60,12 @@ export class StatementGuard {
   private generation: number = 0;
   /** The width that every statement has at least: that of the layouts at the start. */
   private readonly leastWidth: Width;
-  private running: { width: Width; layouts: Layouts } | undefined;
+  private running: Running | undefined;
   private closed: boolean = false;
-  private readonly undo: (() => void)[] = [];
+  private unwrap: (() => void)[] = [];
 
-  /** `db` is the connection with its methods as they are before this wraps them. */
+  /** `db` is the connection, with its methods as they are before `install` wraps them. */
   constructor(
-    private readonly connection: Database,
     private readonly db: Database,
     private readonly catalog: Catalog,
   ) {
@@ -52,46 +77,31 @@ export class StatementGuard {
     this.functions.define(this.leastWidth);
   }
 
-  install(): void {
-    const prepare: Database['prepare'] = this.replace('prepare', (sql) =>
-      this.concerns(sql) ? this.guard(sql, prepare) : prepare(sql),
-    );
-    const exec: Database['exec'] = this.replace('exec', (script) => {
-      if (!this.concerns(script)) return exec(script);
-      for (const sql of statementsOf(script)) {
-        const statement = this.concerns(sql) && this.guard(sql, prepare);
-        if (!statement) exec(sql);
-        else if (!statement.reader) statement.run();
-        else for (const row of statement.iterate()) void row;
-      }
-      return this.connection;
-    });
+  install(connection: Database): void {
+    const prepare = connection.prepare.bind(connection);
+    this.unwrap = [
+      wrap(connection, 'prepare', (original, [sql]) =>
+        this.concerns(sql) ? this.guard(sql, prepare) : original(sql),
+      ),
+      wrap(connection, 'exec', (exec, [script]) => {
+        if (!this.concerns(script)) return exec(script);
+        for (const sql of statementsOf(script)) {
+          const statement = this.concerns(sql) && this.guard(sql, prepare);
+          if (!statement) exec(sql);
+          else if (!statement.reader) statement.run();
+          else for (const row of statement.iterate()) void row;
+        }
+        return connection;
+      }),
+    ];
   }
 
   /** Gives the connection its own methods back. The functions then fail. */
   close(): void {
     this.closed = true;
-    for (const step of this.undo.splice(0)) step();
+    for (const undo of this.unwrap.splice(0)) undo();
     this.functions.close();
     this.catalog.close();
-  }
-
-  /** Returns the method that was there. */
-  private replace<Name extends 'prepare' | 'exec'>(
-    name: Name,
-    method: (sql: string) => unknown,
-  ): Database[Name] {
-    const { connection } = this;
-    const earlier = Object.getOwnPropertyDescriptor(connection, name);
-    const original = connection[name].bind(connection) as Database[Name];
-    override(connection, name, method);
-    this.undo.push(() => {
-      // Something else may have wrapped the method since.
-      if (connection[name] !== method) return;
-      if (earlier) Object.defineProperty(connection, name, earlier);
-      else Reflect.deleteProperty(connection, name);
-    });
-    return original;
   }
 
   private layoutsFor(width: Width): Layouts {
@@ -109,13 +119,13 @@ export class StatementGuard {
     );
   }
 
-  private concerns(sql: string): boolean {
+  private concerns(sql: unknown): sql is string {
     if (this.closed || typeof sql !== 'string') return false;
-    if (this.schemaSeen === undefined) attempt(() => this.noteSchema());
+    if (this.schemaSeen === undefined) this.noteSchemaAfresh();
     return this.dependants.pattern.test(sql);
   }
 
-  private noteSchema(main: unknown = this.schemaVersions.main.get()): void {
+  private noteSchema(main: unknown = explaining(this.db.name, () => this.schemaVersions.main.get())): void {
     const versions = `${main} ${this.schemaVersions.temp.get()}`;
     if (versions === this.schemaSeen) return;
     this.dependants.update(this.db);
@@ -123,11 +133,17 @@ export class StatementGuard {
     this.generation++;
   }
 
+  /** A failure, as from a lock, is left for the next statement. */
+  private noteSchemaAfresh(): void {
+    this.schemaSeen = undefined;
+    attempt(() => this.noteSchema());
+  }
+
   /** An unfinished query holds one snapshot for `work`, which may only read, and leaves transactions alone. */
   private inSnapshot<T>(work: () => T): T {
     const query = this.schemaVersions.main.iterate();
     try {
-      this.noteSchema(query.next().value);
+      this.noteSchema(explaining(this.db.name, () => query.next().value));
       return work();
     } finally {
       query.return!();
@@ -163,7 +179,7 @@ export class StatementGuard {
     return (statement.plan = listing && { generation, calls, writesMain: writesMain(listing) });
   }
 
-  private withLayouts<T>(running: StatementGuard['running'], work: () => T): T {
+  private withLayouts<T>(running: Running | undefined, work: () => T): T {
     this.running = running;
     try {
       return work();
@@ -183,12 +199,11 @@ export class StatementGuard {
     const statement = attempt(() => prepareFor(this.dependants.expand(sql))) ?? prepareFor();
     const guarded: Guarded = { sql, width: functions.width };
     const changesSchema = !statement.reader && /\b(CREATE|ALTER|ATTACH)\b/i.test(sql);
-    const native = Object.getPrototypeOf(statement) as Statement;
     let bound: unknown[] | undefined;
 
     /** SQLite may compile the statement again at any run, with the definition of that moment. */
     const restoreWidth = (): unknown => this.closed || attempt(() => functions.define(guarded.width));
-    const current = (): StatementGuard['running'] => ({ width: guarded.width, layouts: catalog.refresh() });
+    const current = (): Running => ({ width: guarded.width, layouts: catalog.refresh() });
     const read = <T>(values: unknown[], work: () => T): T =>
       this.inSnapshot(() =>
         this.withLayouts(this.planOf(guarded, bound ?? values)?.calls ? current() : undefined, work),
@@ -199,38 +214,32 @@ export class StatementGuard {
       const result = plan?.calls
         ? this.inTransaction(plan.writesMain, () => this.withLayouts(current(), work))
         : work();
-      if (changesSchema) this.schemaSeen = undefined;
-      if (changesSchema) attempt(() => this.noteSchema());
+      if (changesSchema) this.noteSchemaAfresh();
       return result;
     };
 
-    override(
-      statement,
-      'bind',
-      (...values: unknown[]) => (native.bind.apply(statement, values), (bound = values), statement),
-    );
-    for (const name of ['run', 'get', 'all'] as const) {
+    wrap(statement, 'bind', (bind, values) => {
+      bind(...values);
+      bound = values;
+      return statement;
+    });
+    for (const name of ['run', 'get', 'all']) {
       const around = statement.readonly && name !== 'run' ? read : write;
-      override(statement, name, (...values: unknown[]) => {
-        const work = (): unknown => native[name].apply(statement, values);
+      wrap(statement, name, (run, values) => {
         restoreWidth();
-        return this.closed ? work() : around(values, work);
+        return this.closed ? run(...values) : around(values, () => run(...values));
       });
     }
-    override(statement, 'iterate', (...values: unknown[]) => {
+    wrap(statement, 'iterate', (iterate, values) => {
       // RETURNING gives its rows only after all the writing, which must be committed by then.
-      if (!statement.readonly)
-        return (function* (rows) {
-          yield* rows;
-        })(statement.all(...values));
+      if (!statement.readonly) return rowsOf(statement.all(...values));
       restoreWidth();
-      const rows = native.iterate.apply(statement, values);
-      const next = rows.next.bind(rows);
-      let running: StatementGuard['running'];
-      let started = this.closed;
+      const rows = iterate(...values) as IterableIterator<unknown>;
+      let running: Running | undefined;
+      let started = false;
       // The statement takes its snapshot at its first step.
-      override(rows, 'next', () => {
-        if (started) return this.withLayouts(running, next);
+      wrap(rows, 'next', (next) => {
+        if (started || this.closed) return this.withLayouts(running, next);
         started = true;
         try {
           return read(values, () => ((running = this.running), next()));

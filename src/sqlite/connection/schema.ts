@@ -1,5 +1,5 @@
 /** What a database says of its own tables, columns and indexes. */
-import type { Database } from './database.js';
+import type { Database } from 'better-sqlite3';
 
 export interface Table {
   name: string;
