@@ -1,10 +1,12 @@
-/** A whole sorted set of entries in memory: one arena of key bytes, typed arrays beside it, no object a key. */
+/** A sorted set of entries: the keys' bytes, and typed arrays beside them, with no object a key. */
 import { LowtreeError } from '../errors.js';
 import { decodeParts } from '../format/composite-key.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
 import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_ENTRIES, MAX_PAGE_SIZE } from '../format/spec.js';
 import { option } from '../messages.js';
+import type { ByteStrings } from './adjacent.js';
+import { SortedKeys } from './sorted-keys.js';
 
 /** Bytes that are written once and then read in order, and that need not fit in memory. */
 export interface ByteLog {
@@ -21,14 +23,21 @@ export interface Payloads extends ByteLog {
   gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void;
 }
 
-export interface Entries {
-  count: number;
+interface KeyKind {
   keyType: KeyType;
   /** The parts of a composite key; otherwise 0 or absent. */
   keyParts?: number;
-  keys: Uint8Array;
-  /** Entry i's key is `keys` from `keyOffsets[i]` up to `keyOffsets[i + 1]`. */
-  keyOffsets: Uint32Array;
+}
+
+/** Keys in their stored form, all in memory and in any order. */
+export interface KeyArena extends KeyKind, ByteStrings {
+  count: number;
+}
+
+export interface Entries extends KeyKind {
+  count: number;
+  keys: SortedKeys;
+  keyLengths: Uint16Array;
   /** Each value's code, as it would be inline. Absent in a set. */
   valueCodes?: Uint32Array;
   /** Where each value's bytes are in the payloads. Absent if they follow each other there, in the entries' order. */
@@ -42,11 +51,26 @@ function plainText(value: Value, most: number): string {
 }
 
 /** A key to show to people. The parts of a composite key come as one text. */
-export function keyOf({ keyType, keyParts, keys, keyOffsets }: Entries, entry: number): Key {
-  const [start, end] = [keyOffsets[entry], keyOffsets[entry + 1]];
-  if (keyType !== 'composite') return decodeKey(keyType, keys, start, end)!;
-  const parts = keyParts ? decodeParts(keyParts, keys, start, end) : undefined;
-  return parts?.map((part) => plainText(part, MAX_PAGE_SIZE)).join(', ') ?? keys.slice(start, end);
+function decode({ keyType, keyParts }: KeyKind, key: Uint8Array): Key {
+  if (keyType !== 'composite') return decodeKey(keyType, key, 0, key.length)!;
+  const parts = keyParts ? decodeParts(keyParts, key, 0, key.length) : undefined;
+  return parts?.map((part) => plainText(part, MAX_PAGE_SIZE)).join(', ') ?? key.slice();
+}
+
+export function keyOf(entries: Entries, entry: number): Key {
+  return decode(entries, entries.keys.get(entry));
+}
+
+export function keyIn(arena: KeyArena, index: number): Key {
+  return decode(arena, arena.bytes.subarray(arena.offsets[index], arena.offsets[index + 1]));
+}
+
+/** For keys that are in order. */
+export function entriesOf(arena: KeyArena): Entries {
+  const { count, keyType, keyParts, offsets } = arena;
+  const keyLengths = new Uint16Array(count);
+  for (let entry = 0; entry < count; entry++) keyLengths[entry] = offsets[entry + 1] - offsets[entry];
+  return { count, keyType, keyParts, keys: new SortedKeys(arena), keyLengths };
 }
 
 /** The start of a key, for messages. */

@@ -5,7 +5,7 @@ import { RawText, type Value } from '../format/datum.js';
 import { putKey, roomForKey } from '../format/keys.js';
 import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-key.js';
 import { type KeyType, MAX_ENTRIES, MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
-import { type Entries, keyOf, keyTooLong, tooManyEntries, tooManyKeyBytes } from './entries.js';
+import { type KeyArena, keyIn, keyTooLong, tooManyEntries, tooManyKeyBytes } from './entries.js';
 import {
   copySpan,
   copySteps,
@@ -107,18 +107,18 @@ export class KeyCollector implements FieldSink {
   }
 
   /** Hands the keys over, and keeps no hold on their memory. */
-  finish(): Entries {
-    const entries = this.soFar();
+  finish(): KeyArena {
+    const arena = this.soFar();
     this.keys = new Uint8Array(0);
     this.view = wordView(this.keys);
     this.offsets = new Uint32Array(0);
-    return entries;
+    return arena;
   }
 
-  private soFar(): Entries {
+  private soFar(): KeyArena {
     const { count, keyType, parts, offsets } = this;
-    const keys = this.keys.subarray(0, offsets[count]);
-    return { count, keyType, keyParts: parts, keys, keyOffsets: offsets.subarray(0, count + 1) };
+    const bytes = this.keys.subarray(0, offsets[count]);
+    return { count, keyType, keyParts: parts, bytes, offsets: offsets.subarray(0, count + 1) };
   }
 
   /** Keys carry no tag for as long as they are all text or all blobs. */
@@ -174,6 +174,6 @@ export class KeyCollector implements FieldSink {
 
   private refuse(length: number): never {
     if (this.count > MAX_ENTRIES) throw tooManyEntries();
-    throw keyTooLong(keyOf(this.soFar(), this.count - 1), length, Infinity);
+    throw keyTooLong(keyIn(this.soFar(), this.count - 1), length, Infinity);
   }
 }

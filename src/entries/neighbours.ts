@@ -3,9 +3,8 @@ import { LowtreeError } from '../errors.js';
 import { wordView } from '../format/bytes.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
-import { type Entries, keyExcerpt, keyOf } from './entries.js';
-import { commonLength, OUT_OF_ORDER, type AdjacentComparison, compareAdjacent } from './adjacent.js';
-import { sortForms } from './sort-forms.js';
+import { type KeyArena, keyExcerpt, keyIn } from './entries.js';
+import { commonLength, OUT_OF_ORDER, type AdjacentComparison } from './adjacent.js';
 
 export interface Neighbours {
   /** The leading bytes that a stored key has in common with the key before it. */
@@ -26,13 +25,13 @@ export interface Neighbours {
 
 const SPACE = 0x20;
 
-function sharedBytes({ count, keys, keyOffsets }: Entries): Uint16Array {
+function sharedBytes({ count, bytes: keys, offsets }: KeyArena): Uint16Array {
   const shared = new Uint16Array(count);
   const view = wordView(keys);
   for (let entry = 1; entry < count; entry++) {
-    const previous = keyOffsets[entry - 1];
-    const start = keyOffsets[entry];
-    const shorter = Math.min(start - previous, keyOffsets[entry + 1] - start);
+    const previous = offsets[entry - 1];
+    const start = offsets[entry];
+    const shorter = Math.min(start - previous, offsets[entry + 1] - start);
     shared[entry] = commonLength(view, keys.length, previous, start, shorter);
   }
   return shared;
@@ -40,24 +39,24 @@ function sharedBytes({ count, keys, keyOffsets }: Entries): Uint16Array {
 
 /** From the comparison of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself. */
 export function neighboursFrom(
-  entries: Entries,
+  arena: KeyArena,
   order: KeyOrder,
   version: number,
   { common, repeats }: AdjacentComparison,
   formsAreKeys: boolean,
 ): Neighbours {
-  const { count, keys, keyOffsets } = entries;
-  const shared = formsAreKeys ? common : sharedBytes(entries);
+  const { count, bytes: keys, offsets } = arena;
+  const shared = formsAreKeys ? common : sharedBytes(arena);
   const prefixLengths = new Uint16Array(count);
   const fromKeys = version === 1;
-  const wholeNumbers = fromKeys && entries.keyType === 'tagged';
+  const wholeNumbers = fromKeys && arena.keyType === 'tagged';
   const trims = fromKeys && order.collation === 'rtrim';
-  let longestKey = count > 0 ? keyOffsets[1] : 0;
+  let longestKey = count > 0 ? offsets[1] : 0;
   let longestGuide = 0;
 
   for (let entry = 1; entry < count; entry++) {
-    const start = keyOffsets[entry];
-    const length = keyOffsets[entry + 1] - start;
+    const start = offsets[entry];
+    const length = offsets[entry + 1] - start;
     let guide = common[entry] + 1 - repeats[entry];
     if (fromKeys && (repeats[entry] === 1 || (wholeNumbers && keys[start] < TEXT_TAG))) guide = length;
     // A guide that ended in a space would lose it when it is compared.
@@ -69,17 +68,9 @@ export function neighboursFrom(
   return { shared, common, repeats, prefixLengths, longestKey, longestGuide };
 }
 
-/** For entries that are in order, which this also proves. `version` is that of their format. */
-export function compareNeighbours(entries: Entries, order: KeyOrder, version: number = 1): Neighbours {
-  const forms = sortForms(entries, order);
-  const adjacent = compareAdjacent(forms, true)!;
-  if (adjacent.descents > 0) throw outOfOrder(entries, adjacent);
-  return neighboursFrom(entries, order, version, adjacent, forms.bytes === entries.keys);
-}
-
-export function outOfOrder(entries: Entries, { repeats }: AdjacentComparison): LowtreeError {
+export function outOfOrder(arena: KeyArena, { repeats }: AdjacentComparison): LowtreeError {
   const entry = repeats.indexOf(OUT_OF_ORDER);
-  const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyOf(entries, i)));
+  const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyIn(arena, i)));
   return new LowtreeError(
     'corrupt',
     `the source gave ${first} before ${second}; if it has an index, REINDEX it`,

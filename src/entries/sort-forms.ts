@@ -6,7 +6,7 @@ import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
 import type { ByteStrings } from './adjacent.js';
-import { type Entries, keyOf, keyTooLong, tooManyKeyBytes } from './entries.js';
+import { type KeyArena, keyIn, keyTooLong, tooManyKeyBytes } from './entries.js';
 
 const CODE_POINTS = 0x110000;
 
@@ -26,8 +26,8 @@ function lowerCase(text: Uint8Array): Uint8Array {
   return lower;
 }
 
-function eachForm(entries: Entries, order: KeyOrder): ByteStrings {
-  const { count, keys, keyOffsets } = entries;
+function eachForm(arena: KeyArena, order: KeyOrder): ByteStrings {
+  const { count, bytes: keys, offsets: keyOffsets } = arena;
   const offsets = new Uint32Array(count + 1);
   const longest = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
   // Room that is never written costs no memory.
@@ -35,20 +35,20 @@ function eachForm(entries: Entries, order: KeyOrder): ByteStrings {
   for (let entry = 0, at = 0; entry < count; entry++) {
     const end = order.putSortForm(keys, keyOffsets[entry], keyOffsets[entry + 1], bytes, at);
     if (end > bytes.length) throw tooManyKeyBytes();
-    if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyOf(entries, entry), end - at, Infinity);
+    if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyIn(arena, entry), end - at, Infinity);
     offsets[entry + 1] = at = end;
   }
   return { bytes: bytes.subarray(0, offsets[count]), offsets };
 }
 
 /** The result shares the entries' own arrays where it can. Without `hasWholeReals` it can more often. */
-export function sortForms(entries: Entries, order: KeyOrder, hasWholeReals: boolean = true): ByteStrings {
-  const { keyType, keys, keyOffsets: offsets } = entries;
+export function sortForms(arena: KeyArena, order: KeyOrder, hasWholeReals: boolean = true): ByteStrings {
+  const { keyType, bytes: keys, offsets } = arena;
   const isBinary = [order, ...order.parts].every(({ collation }) => collation === 'binary');
   if (order.bytewise || (isBinary && !hasWholeReals)) return { bytes: keys, offsets };
   if (keyType === 'text' && order.collation === 'nocase' && !keys.includes(0))
     return { bytes: lowerCase(keys), offsets };
-  return eachForm(entries, order);
+  return eachForm(arena, order);
 }
 
 function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Array): void {
@@ -60,7 +60,13 @@ function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Arr
 }
 
 /** The characters beyond ASCII that occur in the keys' text, in rising order. */
-export function charactersOf({ count, keyType, keyParts, keys, keyOffsets }: Entries): number[] {
+export function charactersOf({
+  count,
+  keyType,
+  keyParts,
+  bytes: keys,
+  offsets: keyOffsets,
+}: KeyArena): number[] {
   const met = new Uint8Array(CODE_POINTS);
   for (let entry = 0; entry < count && keyType !== 'blob'; entry++) {
     const end = keyOffsets[entry + 1];

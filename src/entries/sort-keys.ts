@@ -3,7 +3,7 @@ import type { KeyPart } from '../format/composite-key.js';
 import { KeyOrder } from '../format/key-order.js';
 import type { Watcher } from '../watcher.js';
 import { sortByBuckets } from './sort/bucket-sort.js';
-import type { Entries } from './entries.js';
+import { type Entries, entriesOf, type KeyArena } from './entries.js';
 import { makeFoldTable } from './fold-table.js';
 import { gatherKeys } from './sort/gather.js';
 import type { KeyCollector } from './key-collector.js';
@@ -14,8 +14,10 @@ import { charactersOf, sortForms } from './sort-forms.js';
 
 export interface SortOptions {
   /** One for each part of the key, also if it is not composite. */
-  parts: KeyPart[];
+  parts: readonly KeyPart[];
   version: number;
+  /** An image's own, in place of one that is made for these keys. */
+  order?: KeyOrder;
   /** The keys come from an index, so that one out of order is damage. */
   isSorted: boolean;
   /** Is told each entry's row, unless the rows came in order. The array is valid only during the call. */
@@ -28,41 +30,39 @@ export interface Sorted {
   neighbours: Neighbours;
 }
 
-function orderOf(entries: Entries, parts: KeyPart[]): KeyOrder {
+function orderOf(keys: KeyArena, parts: readonly KeyPart[]): KeyOrder {
   const folds = parts.some(({ collation }) => collation === 'unicode');
-  const foldTable = folds ? makeFoldTable(charactersOf(entries)) : undefined;
-  return new KeyOrder(
-    entries.keyType,
-    parts[0].collation,
-    entries.keyType === 'composite' ? parts : [],
-    foldTable,
-  );
+  const foldTable = folds ? makeFoldTable(charactersOf(keys)) : undefined;
+  return new KeyOrder(keys.keyType, parts[0].collation, keys.keyType === 'composite' ? parts : [], foldTable);
 }
 
 export function sortKeys(
   collector: KeyCollector,
-  { parts, version, isSorted, onSorted }: SortOptions,
+  { parts, version, isSorted, onSorted, order }: SortOptions,
   watcher: Watcher,
 ): Sorted {
-  let entries = collector.finish();
-  const order = orderOf(entries, parts);
-  const forms = sortForms(entries, order, collector.hasWholeReals);
-  const formsAreKeys = forms.bytes === entries.keys;
+  let keys = collector.finish();
+  order ??= orderOf(keys, parts);
+  const forms = sortForms(keys, order, collector.hasWholeReals);
+  const formsAreKeys = forms.bytes === keys.bytes;
   const given = compareAdjacent(forms, isSorted);
   let adjacent: AdjacentComparison | undefined = given;
   if (given?.descents !== 0) {
-    if (isSorted) throw outOfOrder(entries, given!);
+    if (isSorted) throw outOfOrder(keys, given!);
     watcher.onProgress?.({ stage: 'Sorting rows' });
     const sorted = given
       ? sortRuns(forms, given)
       : sortByBuckets(forms, formsAreKeys, onSorted !== undefined || !formsAreKeys);
-    onSorted?.(sorted.places!.subarray(0, entries.count));
-    const { length } = entries.keys;
+    onSorted?.(sorted.places!.subarray(0, keys.count));
+    const { length } = keys.bytes;
     // The forms are no longer needed, and their arena is never smaller than the keys'.
-    if (!formsAreKeys)
-      entries = gatherKeys(entries, sorted.places!, new Uint8Array(forms.bytes.buffer, 0, length));
-    else if (given) entries = gatherKeys(entries, sorted.places!, new Uint8Array(length));
+    if (!formsAreKeys) keys = gatherKeys(keys, sorted.places!, new Uint8Array(forms.bytes.buffer, 0, length));
+    else if (given) keys = gatherKeys(keys, sorted.places!, new Uint8Array(length));
     adjacent = sorted;
   }
-  return { entries, order, neighbours: neighboursFrom(entries, order, version, adjacent!, formsAreKeys) };
+  return {
+    entries: entriesOf(keys),
+    order,
+    neighbours: neighboursFrom(keys, order, version, adjacent!, formsAreKeys),
+  };
 }

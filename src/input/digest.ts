@@ -23,7 +23,23 @@ export interface Hashed {
 
 const VALUE_PIECE = 1 << 18;
 /** A hash takes at most 2 GiB a call. */
-const ARRAY_PIECE = 1 << 30;
+const ARRAY_PIECE = 1 << 28;
+const OFFSETS_A_PIECE = 1 << 14;
+
+function hashArray(hash: Hash, array: Uint8Array | Uint32Array): void {
+  for (let at = 0; at < array.length; at += ARRAY_PIECE) hash.update(array.subarray(at, at + ARRAY_PIECE));
+}
+
+/** Where each key starts and the last one ends, modulo 2^32. */
+function hashOffsets(hash: Hash, lengths: Uint16Array): void {
+  const ends = new Uint32Array(OFFSETS_A_PIECE);
+  hash.update(ends.subarray(0, 1));
+  for (let first = 0, end = 0; first < lengths.length; first += ends.length) {
+    const count = Math.min(ends.length, lengths.length - first);
+    for (let i = 0; i < count; i++) ends[i] = end = (end + lengths[first + i]) | 0;
+    hash.update(ends.subarray(0, count));
+  }
+}
 
 function hashValues(values: Pick<Entries, 'valueCodes' | 'valueStarts'>, payloads: Payloads): Hash {
   const hash = createHash('sha256');
@@ -46,10 +62,9 @@ export function digestOf(loaded: Hashed, version: number, valueHash?: Hash): str
   const { entries, distinct, order, payloads } = loaded;
   const values = distinct ? { valueCodes: distinct.codes, valueStarts: distinct.starts } : entries;
   const hash = (valueHash ?? hashValues(values, payloads)).update(`${entries.keyType} ${entries.count}`);
-  for (const array of [entries.keys, entries.keyOffsets, values.valueCodes, distinct?.ids]) {
-    const piece = ARRAY_PIECE / (array?.BYTES_PER_ELEMENT ?? 1);
-    for (let at = 0; array && at < array.length; at += piece) hash.update(array.subarray(at, at + piece));
-  }
+  for (const piece of entries.keys.pieces()) hashArray(hash, piece);
+  hashOffsets(hash, entries.keyLengths);
+  for (const array of [values.valueCodes, distinct?.ids]) if (array) hashArray(hash, array);
   if (version > 1) {
     const parts = order.parts.map(({ collation, affinity }) => [collation, affinity]);
     const metadata = Object.entries(loaded.metadata).sort(([a], [b]) => (a < b ? -1 : 1));

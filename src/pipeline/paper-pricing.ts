@@ -19,11 +19,11 @@ function countReads(words: number, guides: Guides, tree: Tree, cachedLevels: num
 }
 
 export function paperPricing({ entries, neighbours }: Loaded, settings: Settings): Pricing {
-  const { count, keyOffsets, keyType } = entries;
+  const { count, keyLengths, keyType } = entries;
   const tag = keyType === 'tagged' ? 1 : 0;
   const words = {
     count,
-    wordLength: (word: number): number => keyOffsets[word + 1] - keyOffsets[word] - tag,
+    wordLength: (word: number): number => keyLengths[word] - tag,
     prefixLength: (word: number): number => neighbours.prefixLengths[word] - tag,
   };
   const models: Partial<Record<Guides, ReturnType<typeof paperModels>>> = {};

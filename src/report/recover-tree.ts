@@ -1,6 +1,6 @@
 /** Recovers the costs and the tree of an image that has passed `check`. */
-import { compareNeighbours } from '../entries/neighbours.js';
 import { KeyCollector } from '../entries/key-collector.js';
+import { sortKeys } from '../entries/sort-keys.js';
 import { u32, wordView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import { FIRST_CHILD_AT } from '../format/spec.js';
@@ -15,6 +15,8 @@ export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
   const { header, order, tables } = image;
   const { keyType, guides, levels, version, affinity } = header;
   const keys = new KeyCollector(tables.parts.length, 4 * reader.info.bytes);
+  // Stored keys are not decoded, so any may be one.
+  keys.hasWholeReals = true;
   const sizes = tables.dense ? new DenseSizeReader(reader, tables.dense) : plainSizeReader(reader);
   const cuts = Array.from({ length: levels }, () => [0]);
   const cursor = image.newCursor();
@@ -44,8 +46,7 @@ export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
   };
   visit(header.rootPage, levels - 1);
 
-  const entries = keys.finish();
-  const neighbours = compareNeighbours(entries, order, version);
+  const { entries, neighbours } = sortKeys(keys, { parts: tables.parts, order, version, isSorted: true }, {});
   const metadata = new Uint8Array(header.metadataBytes);
   const contents = { version, entries, neighbours, order, affinity, valueParts: tables.valueParts, metadata };
   return { ...sizes.finish(contents), tree: cuts.map((level) => Int32Array.from(level)) };

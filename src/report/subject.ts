@@ -58,11 +58,9 @@ export function keyRules({ header, costs }: Subject): KeyRules {
 /** The bytes of the guides between the pages of a level. */
 export function guideLengths({ costs, header }: Subject, tree: Tree, level: number = 0): Uint32Array {
   const { entries, neighbours } = costs.contents;
-  const { keyOffsets } = entries;
+  const { keyLengths } = entries;
   return Uint32Array.from(tree[level].subarray(1, -1), (position) =>
-    header.guides === 'word'
-      ? keyOffsets[position] - keyOffsets[position - 1]
-      : neighbours.prefixLengths[position],
+    header.guides === 'word' ? keyLengths[position - 1] : neighbours.prefixLengths[position],
   );
 }
 

@@ -127,7 +127,7 @@ export abstract class Costs {
     const { version, order, entries, neighbours } = this.contents;
     const { repeats, prefixLengths } = neighbours;
     const entry = guides === 'word' ? position - 1 : position;
-    const key = entries.keys.subarray(entries.keyOffsets[entry], entries.keyOffsets[entry + 1]);
+    const key = entries.keys.get(entry);
     if (guides === 'word') return { bytes: key, repeated: repeats[entry] | repeats[position] };
     const whole = version === 1 || order.bytewise ? key : order.sortForm(key);
     return { bytes: whole.subarray(0, prefixLengths[entry]), repeated: repeats[entry] };
@@ -141,15 +141,15 @@ export abstract class Costs {
     if (pageSize >= this.leastPageSize) return;
     const { widestEntry } = this;
     const { entries } = this.contents;
-    const length = entries.keyOffsets[widestEntry + 1] - entries.keyOffsets[widestEntry];
+    const length = entries.keyLengths[widestEntry];
     throw keyTooLong(keyOf(entries, widestEntry), length, this.leastPageSize, pageSize);
   }
 
   private wordWeights(valueBytes: EntryCosts['valueBytes']): Uint16Array {
-    const { count, keyOffsets } = this.contents.entries;
+    const { count, keyLengths } = this.contents.entries;
     const weights = new Uint16Array(count + 2);
     for (let entry = 0; entry < count; entry++)
-      weights[entry + 1] = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + valueBytes(entry);
+      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + valueBytes(entry);
     return weights;
   }
 

@@ -32,14 +32,14 @@ export class DenseCells implements CellWriter {
   }
 
   putLeaf(leaf: OpenPage, first: number, end: number): void {
-    const { keys, keyOffsets } = this.costs.contents.entries;
+    const { keys, keyLengths } = this.costs.contents.entries;
     const { keyStarts, restartInterval, values } = this.coding.sizes;
     const bits = new BitWriter(leaf.bytes, 8 * spec.DENSE_CELLS_AT);
     for (let entry = first; entry < end; entry++) {
       if (entry === first) {
-        const length = keyOffsets[entry + 1] - keyOffsets[entry];
+        const length = keyLengths[entry];
         bits.golomb(length, spec.KEY_LENGTH_ORDER);
-        bits.copy(keys, 8 * keyOffsets[entry], 8 * length);
+        bits.copy(keys.bytes, 8 * keys.seek(entry), 8 * length);
       } else {
         if (entry % restartInterval === 0) {
           leaf.slots++;

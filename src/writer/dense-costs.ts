@@ -73,11 +73,11 @@ export class DenseCosts extends Costs {
         Math.max(offsetBits(MAX_PAGE_SIZE), bitLength(Math.ceil(OFFSET_SLACK * most)));
       this.chooseRecords(values);
     }
-    const { count, keyOffsets } = contents.entries;
+    const { count, keyLengths } = contents.entries;
     for (let entry = 0; entry < count; entry++) {
       const id = values?.ids[entry] ?? 0;
       const bits = values ? Math.min(values.inlineBits[id], this.referenceBits(id)) : 0;
-      const asGuide = this.guideSizes[keyOffsets[entry + 1] - keyOffsets[entry]] + Math.ceil(bits / 8);
+      const asGuide = this.guideSizes[keyLengths[entry]] + Math.ceil(bits / 8);
       const asFirst = Math.ceil((this.openingBits[entry] + bits) / 8);
       this.mustFit(entry, Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD));
     }
@@ -146,10 +146,10 @@ export class DenseCosts extends Costs {
    * makes it so. Values need none: a follower's takes its full size, or is that of the entry before.
    */
   private chargeOpenings(): Uint32Array {
-    const { count, keyOffsets } = this.contents.entries;
+    const { count, keyLengths } = this.contents.entries;
     const charges = new Uint32Array(count);
     for (let entry = count - 1, owed = 0; entry >= 0; entry--) {
-      const length = keyOffsets[entry + 1] - keyOffsets[entry];
+      const length = keyLengths[entry];
       charges[entry] = Math.max(owed, golombBits(length, KEY_LENGTH_ORDER) + 8 * length);
       owed = charges[entry] - this.followerBits(entry);
     }

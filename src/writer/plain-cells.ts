@@ -25,7 +25,7 @@ export class PlainCells implements CellWriter {
 
   putLeaf(leaf: OpenPage, first: number, end: number): void {
     const { restartInterval, contents } = this.costs;
-    const { keys, keyOffsets, valueCodes } = contents.entries;
+    const { keys, keyLengths, valueCodes } = contents.entries;
     const sharedBytes = contents.neighbours.shared;
     const { bytes } = leaf;
     leaf.at = LEAF_CELLS_AT;
@@ -34,24 +34,24 @@ export class PlainCells implements CellWriter {
       const restarts = (entry & (restartInterval - 1)) === 0;
       if (restarts && entry > first) leaf.addSlot();
       const shared = restarts || entry === first ? 0 : sharedBytes[entry];
-      const suffixStart = keyOffsets[entry] + shared;
-      const suffix = keyOffsets[entry + 1] - suffixStart;
+      const suffixStart = keys.seek(entry) + shared;
+      const suffix = keyLengths[entry] - shared;
       let at = leaf.at;
       bytes[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
       if (shared >= NIBBLE_MAX) at = putVarint(bytes, at, shared - NIBBLE_MAX);
       if (suffix >= NIBBLE_MAX) at = putVarint(bytes, at, suffix - NIBBLE_MAX);
-      leaf.at = copy(keys, suffixStart, suffixStart + suffix, bytes, at);
+      leaf.at = copy(keys.bytes, suffixStart, suffixStart + suffix, bytes, at);
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);
   }
 
   putValue(page: OpenPage, entry: number): void {
-    const { keyOffsets, valueCodes } = this.costs.contents.entries;
+    const { keyLengths, valueCodes } = this.costs.contents.entries;
     const { bytes } = page;
     const code = valueCodes![entry];
     const length = payloadSize(code);
-    if (!goesToOverflow(keyOffsets[entry + 1] - keyOffsets[entry], code, this.inlineLimit)) {
+    if (!goesToOverflow(keyLengths[entry], code, this.inlineLimit)) {
       page.at = putVarint(bytes, page.at, code);
       if (length > 0) this.payloads(bytes, page.at, length);
       page.at += length;

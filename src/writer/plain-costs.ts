@@ -43,7 +43,7 @@ export class PlainCosts extends Costs {
     private readonly symbols: Uint8Array = new Uint8Array(0),
   ) {
     super(contents);
-    const { count, keys, keyOffsets, valueCodes } = contents.entries;
+    const { count, keys, keyLengths, valueCodes } = contents.entries;
     const { guideSizes, overflowCounts } = this;
     this.nibbleSizes = Uint8Array.from({ length: contents.neighbours.longestKey + 1 }, (_, length) =>
       length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX),
@@ -52,7 +52,7 @@ export class PlainCosts extends Costs {
     // In a set whose longest key fits the least page, no entry could change anything.
     const mayMatter = valueCodes || guideSizes.at(-1)! + INTERIOR_OVERHEAD > this.leastPageSize;
     for (let entry = 0, widest = 0; mayMatter && entry < count; entry++) {
-      const length = keyOffsets[entry + 1] - keyOffsets[entry];
+      const length = keyLengths[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
       if (size > SPILLED_SIZE) overflowCounts.add(length + size);
@@ -60,7 +60,7 @@ export class PlainCosts extends Costs {
       if (width > widest) this.mustFit(entry, (widest = width) + INTERIOR_OVERHEAD);
     }
     this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;
-    this.mostLeafBytes = keys.length + valueBytes + CELL_OVERHEAD * count;
+    this.mostLeafBytes = keys.size + valueBytes + CELL_OVERHEAD * count;
   }
 
   tables(): Tables {
@@ -90,11 +90,11 @@ export class PlainCosts extends Costs {
   private inOverflow(limit: number): PlainCosts['latestOverflow'] {
     const count = this.overflowCounts.under(limit);
     if (count === this.latestOverflow.entries.length) return this.latestOverflow;
-    const { keyOffsets, valueCodes } = this.contents.entries;
+    const { keyLengths, valueCodes } = this.contents.entries;
     const entries = new Uint32Array(count);
     let bytes = 0;
     for (let entry = 0, found = 0; found < count; entry++) {
-      if (!goesToOverflow(keyOffsets[entry + 1] - keyOffsets[entry], valueCodes![entry], limit)) continue;
+      if (!goesToOverflow(keyLengths[entry], valueCodes![entry], limit)) continue;
       entries[found++] = entry;
       bytes += payloadSize(valueCodes![entry]);
     }
@@ -106,12 +106,12 @@ export class PlainCosts extends Costs {
   }
 
   protected entryCosts(limit: number): EntryCosts {
-    const { count, keyOffsets, valueCodes } = this.contents.entries;
+    const { count, keyLengths, valueCodes } = this.contents.entries;
     const { shared } = this.contents.neighbours;
     const totals = new (this.mostLeafBytes < 2 ** 32 ? Uint32Array : Float64Array)(count + 1);
     const { nibbleSizes } = this;
     for (let entry = 0, total = 0, untilRestart = 0; entry < count; entry++) {
-      const length = keyOffsets[entry + 1] - keyOffsets[entry];
+      const length = keyLengths[entry];
       const value = valueCodes ? storedSize(length, valueCodes[entry], limit) : 0;
       let common = shared[entry];
       if (untilRestart-- === 0) {
@@ -122,7 +122,7 @@ export class PlainCosts extends Costs {
       total += 1 + nibbleSizes[common] + nibbleSizes[length - common] + length - common + value;
       totals[entry + 1] = total;
     }
-    const keyLength = (entry: number): number => keyOffsets[entry + 1] - keyOffsets[entry];
+    const keyLength = (entry: number): number => keyLengths[entry];
     const valueBytes = (entry: number): number =>
       valueCodes ? storedSize(keyLength(entry), valueCodes[entry], limit) : 0;
     // A leaf's first key is whole and needs no slot.

@@ -28,6 +28,7 @@ export class ReadsWalk {
   private page: number = 0;
   /** The key's entries are from `first` up to `end`. `span` is where their search in `spans` has got to. */
   private first: number = 0;
+  private firstKey: Uint8Array | undefined;
   private end: number = 0;
   private span: number = 0;
   /** The reader makes a pass for each of SPELLINGS that it has met. These are those, and the first leaf that had one. */
@@ -48,6 +49,7 @@ export class ReadsWalk {
   /** The reads for the equal keys from `first` up to `end`. They start in `leaf`, or are its guide word. */
   lookUp(first: number, end: number, leaf: number, span: number): number {
     this.first = first;
+    this.firstKey = undefined;
     this.end = end;
     this.span = span;
     const isConfined = end <= this.leafEnd(leaf);
@@ -109,9 +111,9 @@ export class ReadsWalk {
 
   private wants(entry: number, leaf: number, pass: number): boolean {
     if (!this.contents.order.folds) return true;
-    const { keys, keyOffsets: at } = this.contents.entries;
-    const keyOf = (index: number): Uint8Array => keys.subarray(at[index], at[index + 1]);
-    const spelling = spellingOf(keyOf(entry), keyOf(this.first));
+    const { keys } = this.contents.entries;
+    this.firstKey ??= keys.get(this.first).slice();
+    const spelling = spellingOf(keys.get(entry), this.firstKey);
     if (spelling === pass) return true;
     if (this.skipped.size === 0) this.skippedLeaf = leaf;
     this.skipped.add(spelling);

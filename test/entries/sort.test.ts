@@ -73,8 +73,7 @@ function arranged(keys, collation, isSorted = false) {
     { parts: [{ collation, affinity: 'text' }], version: 2, isSorted, onSorted },
     {},
   );
-  const text = Buffer.from(entries.keys).toString('latin1');
-  return { places, keys: keys.map((_, i) => text.slice(entries.keyOffsets[i], entries.keyOffsets[i + 1])) };
+  return { places, keys: keys.map((_, i) => Buffer.from(entries.keys.get(i)).toString('latin1')) };
 }
 
 test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {

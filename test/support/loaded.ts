@@ -28,8 +28,7 @@ function decodeValueParts(bytes) {
   return parts;
 }
 
-const storedKeys = ({ count, keys, keyOffsets }) =>
-  Array.from({ length: count }, (_, i) => keys.subarray(keyOffsets[i], keyOffsets[i + 1]));
+const storedKeys = ({ count, keys }) => Array.from({ length: count }, (_, i) => keys.get(i).slice());
 
 function storedValues({ entries, payloads }) {
   const next = replayValues(entries, payloads);
@@ -89,7 +88,7 @@ export function expectSound(loaded, selection) {
         ? Math.min(form.length, sharedLength(before, form) + 1)
         : comparison === 0
           ? key.length
-          : order.guideLength(entries.keys, ...entries.keyOffsets.subarray(i, i + 3));
+          : order.guideLength(Buffer.concat([keys[i], key]), 0, keys[i].length, keys[i].length + key.length);
     return [sharedLength(keys[i], key), Math.sign(comparison), guide];
   });
   const { shared, repeats, prefixLengths, longestKey, longestGuide } = neighbours;

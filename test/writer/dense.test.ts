@@ -36,13 +36,13 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
       const result = built(path, { ...options, dense: true });
       const settings = resolveOptions({ key: 'k', ...options, dense: true });
       const fewest = inTransaction(path, 'read', (db) =>
-        withPrices(db, 't', settings, false, ({ entries: { count, keyOffsets }, pricings: [pricing] }) => {
+        withPrices(db, 't', settings, false, ({ entries: { count, keyLengths }, pricings: [pricing] }) => {
           const { weights, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
           const size = (first, end) =>
             leaves.openingSize(first) + leaves.totals[end] - leaves.totals[first + 1];
           for (let first = 1; first < count; first++)
             expect(size(first, count)).toBeLessThanOrEqual(size(first - 1, count));
-          const lengths = Array.from({ length: count }, (_, i) => keyOffsets[i + 1] - keyOffsets[i]);
+          const lengths = [...keyLengths];
           seen.charged +=
             !options.value && lengths.some((n, i) => leaves.openingSize(i) > golombBits(n, 3) + 8 * n);
           return exhaustiveLevels({

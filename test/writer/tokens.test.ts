@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { entriesOf } from '../../src/entries/entries.js';
 import { BitReader } from '../../src/format/bits.js';
 import { sharedLength } from '../../src/format/bytes.js';
 import { Tokens } from '../../src/format/tokens.js';
@@ -25,11 +26,15 @@ function readSymbols(tokens, bytes, from, to) {
   return symbols;
 }
 
+function entriesWith(keys) {
+  const offsets = new Uint32Array(keys.length + 1);
+  keys.forEach((key, i) => (offsets[i + 1] = offsets[i] + key.length));
+  return entriesOf({ count: keys.length, keyType: 'text', bytes: Buffer.concat(keys), offsets });
+}
+
 /** Codes rows of a key, perhaps a value, and perhaps `same` or `shared`; then decodes all, and compares. */
 function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {}) {
   rows = rows.map((row) => ({ ...row, key: Buffer.from(row.key) })).sort((a, b) => a.key.compare(b.key));
-  const keyOffsets = new Uint32Array(rows.length + 1);
-  rows.forEach(({ key }, i) => (keyOffsets[i + 1] = keyOffsets[i] + key.length));
   const sameValues = Uint8Array.from(rows, (row, i) => +(row.same === true && i % restartInterval > 0));
   const values = rows.flatMap(({ value, shared }, i) =>
     value === undefined ? [] : [{ bytes: Buffer.from(value), owner: shared ? -1 : i }],
@@ -38,12 +43,7 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {})
   let reads = 0;
   const coding = codeEntries(
     {
-      entries: {
-        count: rows.length,
-        keyType: 'text',
-        keys: Buffer.concat(rows.map((r) => r.key)),
-        keyOffsets,
-      },
+      entries: entriesWith(rows.map(({ key }) => key)),
       shared: Uint16Array.from(rows, ({ key }, i) => (i > 0 ? sharedLength(rows[i - 1].key, key) : 0)),
       restartInterval,
       tableBytes,
@@ -312,7 +312,7 @@ test('the parse is the cheapest, and a removalCost the cheapest without its step
 
         const source = new Text();
         source.symbols.set(Buffer.from(value));
-        const entries = { keys: Buffer.from('ab'), keyOffsets: Uint32Array.of(0, 2) };
+        const entries = entriesWith([Buffer.from('ab')]);
         new QuoteFinder(entries).mark(0, source, 0, value.length);
         const removalCosts = new TokenRemovalCosts(strings.length);
         const parser = new Parser(
@@ -347,7 +347,7 @@ test.each(['a', 'aaaa', 'ab'])(
     const text = new Text();
     text.reserve(4000);
     text.symbols.set(Buffer.alloc(4000, key));
-    const entries = { keys: Buffer.from(key), keyOffsets: [0, key.length] };
+    const entries = entriesWith([Buffer.from(key)]);
     new QuoteFinder(entries).mark(0, text, 0, 4000);
     expect(text.quotes.filter(Boolean).length).toBe(32);
   },

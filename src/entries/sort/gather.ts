@@ -3,15 +3,15 @@
  * becomes the new offsets.
  */
 import { wordView } from '../../format/bytes.js';
-import type { Entries } from '../entries.js';
+import type { KeyArena } from '../entries.js';
 import { copyFast, prefetch } from '../fields.js';
 
 const BATCH = 256;
 
 /** A loop for each kind of read lets the processor wait for a batch's cache misses at once. */
-export function gatherKeys(from: Entries, places: Uint32Array, keys: Uint8Array): Entries {
-  const { count, keyOffsets: offsets } = from;
-  const [source, target] = [wordView(from.keys), wordView(keys)];
+export function gatherKeys(from: KeyArena, places: Uint32Array, keys: Uint8Array): KeyArena {
+  const { count, offsets } = from;
+  const [source, target] = [wordView(from.bytes), wordView(keys)];
   const starts = new Uint32Array(BATCH);
   const ends = new Uint32Array(BATCH);
   const batch = (first: number, size: number, at: number): number => {
@@ -19,7 +19,7 @@ export function gatherKeys(from: Entries, places: Uint32Array, keys: Uint8Array)
       starts[i] = offsets[places[first + i]];
       ends[i] = offsets[places[first + i] + 1];
     }
-    prefetch(from.keys, starts, size);
+    prefetch(from.bytes, starts, size);
     for (let i = 0; i < size; i++) {
       places[first + i] = at;
       copyFast(source, starts[i], ends[i], target, at, keys.length);
@@ -30,5 +30,5 @@ export function gatherKeys(from: Entries, places: Uint32Array, keys: Uint8Array)
   places[count] = keys.length;
   for (let first = 0, at = 0; first < count; first += BATCH)
     at = batch(first, Math.min(BATCH, count - first), at);
-  return { ...from, keys, keyOffsets: places };
+  return { ...from, bytes: keys, offsets: places };
 }

@@ -1,5 +1,4 @@
 /** Lower bounds on the reads that keys take beyond one a level, whatever the tree: for overflow, and for equal keys. */
-import { compareBytes } from '../../format/bytes.js';
 import { CHECKSUM_SIZE } from '../../format/spec.js';
 import type { CostModel, Guides, Tree } from '../../planner/model.js';
 import { toProblem } from '../../planner/problem.js';
@@ -15,13 +14,10 @@ export interface Extras {
 export type WideKeys = Map<number, number>;
 
 /** Of the equal keys from `first` up to `end`. Where keys fold, those spelled as the first is are read before the others. */
-function lastRead(
-  { order, entries: { keys, keyOffsets: at } }: Contents,
-  first: number,
-  end: number,
-): number {
-  for (let entry = end - 1; order.folds && entry > first; entry--)
-    if (compareBytes(keys, at[entry], at[entry + 1], keys, at[first], at[first + 1]) !== 0) return entry;
+function lastRead({ order, entries: { keys } }: Contents, first: number, end: number): number {
+  const firstKey = order.folds && keys.get(first).slice();
+  for (let entry = end - 1; firstKey && entry > first; entry--)
+    if (Buffer.compare(keys.get(entry), firstKey) !== 0) return entry;
   return end - 1;
 }
 

@@ -34,9 +34,9 @@ export class QuoteFinder {
     if (owner < 0) return;
     this.reached = -1;
     const { masks } = this;
-    const { keys, keyOffsets } = this.entries;
-    const key = keyOffsets[owner];
-    const keyLength = (text.keyLength = keyOffsets[owner + 1] - key);
+    const keys = this.entries.keys.bytes;
+    const key = this.entries.keys.seek(owner);
+    const keyLength = (text.keyLength = this.entries.keyLengths[owner]);
     if (keyLength < SHORTEST_QUOTE) {
       for (let at = start; keyLength > 0 && at + keyLength <= end; at++) {
         if (symbols[at] === keys[key] && symbols[at + keyLength - 1] === keys[key + keyLength - 1])
@@ -73,7 +73,7 @@ export class QuoteFinder {
   }
 
   private toggleMasks(key: number, keyLength: number): void {
-    const { keys } = this.entries;
+    const keys = this.entries.keys.bytes;
     for (let cut = 0; cut < KEY_CUTS && cut + SHORTEST_QUOTE <= keyLength; cut++) {
       for (let i = 0; i < SHORTEST_QUOTE; i++) this.masks[256 * i + keys[key + cut + i]] ^= 1 << cut;
     }

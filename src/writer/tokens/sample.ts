@@ -38,8 +38,8 @@ export function hashFraction(index: number): number {
 
 /** About `size` symbols at most. */
 export function sampleKeys(request: CodingRequest, size: number): Sample {
-  const { count, keyOffsets } = request.entries;
-  let total = 2 * count + keyOffsets[count] - keyOffsets[0];
+  const { count, keys } = request.entries;
+  let total = 2 * count + keys.size;
   for (let entry = 0; entry < count; entry++) total -= mostKept(request, entry);
   const sample = new Sample();
   const { text, starts, repeats } = sample;

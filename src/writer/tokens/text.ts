@@ -25,25 +25,27 @@ export function mostKept({ shared, restartInterval }: CodingRequest, entry: numb
 
 /** Text usually does better to keep whole characters of UTF-8, since most tokens start with one. */
 export function usuallyKept(request: CodingRequest, entry: number): number {
-  const { keyType, keys, keyOffsets } = request.entries;
+  const { keyType, keys, keyLengths } = request.entries;
   const most = mostKept(request, entry);
-  const start = keyOffsets[entry];
-  if (keyType !== 'text' || start + most === keyOffsets[entry + 1]) return most;
+  if (keyType !== 'text' || most === keyLengths[entry]) return most;
+  const { bytes } = keys;
+  const start = keys.seek(entry);
   let kept = most;
-  while (kept > 0 && most - kept < 3 && (keys[start + kept] & 0xc0) === 0x80) kept--;
-  return keys[start + kept] >= 0xc0 ? kept : most;
+  while (kept > 0 && most - kept < 3 && (bytes[start + kept] & 0xc0) === 0x80) kept--;
+  return bytes[start + kept] >= 0xc0 ? kept : most;
 }
 
 /** Puts at `at` the edit that keeps `kept` bytes of the key before, and returns its end. */
 export function putEdit(request: CodingRequest, entry: number, kept: number, text: Text, at: number): number {
-  const { keys, keyOffsets } = request.entries;
-  const start = keyOffsets[entry];
-  const end = keyOffsets[entry + 1];
-  let drop = entry % request.restartInterval === 0 ? 0 : start - keyOffsets[entry - 1] - kept;
+  const { keys, keyLengths } = request.entries;
+  const { bytes } = keys;
+  const start = keys.seek(entry);
+  const end = start + keyLengths[entry];
+  let drop = entry % request.restartInterval === 0 ? 0 : keyLengths[entry - 1] - kept;
   text.reserve(at + Math.ceil(drop / MAX_DROP) + end - start - kept + 1);
   const { symbols } = text;
   for (; drop > 0; drop -= MAX_DROP) symbols[at++] = DROP_SYMBOL + Math.min(drop, MAX_DROP);
-  for (let i = start + kept; i < end; i++) symbols[at++] = keys[i];
+  for (let i = start + kept; i < end; i++) symbols[at++] = bytes[i];
   symbols[at] = request.sameValues?.[entry] ? END_SAME_SYMBOL : END_SYMBOL;
   return at + 1;
 }
