@@ -1,9 +1,10 @@
-/** Makes an image's fold table from the platform's Unicode data, with only the characters that its keys make matter. */
+/** Makes an image's fold table from the platform's Unicode data, for the characters that matter to its keys. */
 import { joinBytes, putU16, putU24 } from '../format/bytes.js';
 import {
   CODE_POINT_BITS,
   FOLD_KINDS,
   LONG_ITEM,
+  MAX_CODE_POINT,
   MOST_IN_RANGE,
   RANGE_SIZE,
   RANGES_AT,
@@ -17,8 +18,8 @@ const MOST_IN_LIST = 32;
 const WIDEST_GAP = RANGE_SIZE - 1;
 /** A run that is shifted or dropped gets a range of its own once its items would take more than two ranges. */
 const RUN_BYTES = 2 * RANGE_SIZE + 3;
-/** Cased letters come in whole alphabets, so that a bound which no key starts with still falls in its place. */
-const ALPHABET_BITS = 7;
+/** Code points that differ only in this many low bits count as one script. */
+const SCRIPT_BITS = 8;
 
 interface Range {
   kind: number;
@@ -28,21 +29,23 @@ interface Range {
   argument: number | number[];
 }
 
-/** What each character that matters becomes: those that fold to nothing, or to something that starts as a key could. */
+/**
+ * What each character becomes, if leaving it as it is could change how a query compares with a key: some character
+ * of the keys lies between it and its fold. So a bound falls in its place even if no key has its letters. Scripts
+ * that the keys do not use are left out.
+ */
 function chooseFolds(characters: Iterable<number>): { folds: Map<number, number[]>; results: Set<number> } {
   const results = new Set<number>(Array.from({ length: 0x80 }, (_, code) => code));
   for (const code of characters) for (const result of foldCharacter(code)) results.add(result);
-  const isCased = (code: number): boolean => /\p{Cased}/u.test(String.fromCodePoint(code));
-  const alphabets = new Set([...results].filter(isCased).map((code) => code >> ALPHABET_BITS));
+  const used = new Uint8Array(MAX_CODE_POINT + 1);
+  for (const code of results) used[code] = 1;
+  const usedBetween = (a: number, b: number): boolean => used.subarray(Math.min(a, b), Math.max(a, b) + 1).includes(1);
+  const scripts = new Set([...results].map((code) => code >> SCRIPT_BITS));
 
   const folds = new Map<number, number[]>();
   for (const [code, folded] of allChanges()) {
     const [start] = folded;
-    if (
-      start === undefined ||
-      results.has(start) ||
-      (alphabets.has(start >> ALPHABET_BITS) && isCased(start))
-    )
+    if (start === undefined || (scripts.has(start >> SCRIPT_BITS) && usedBetween(code, start)))
       folds.set(code, folded);
   }
   for (const folded of folds.values()) for (const result of folded) results.add(result);
@@ -104,13 +107,12 @@ export function makeFoldTable(characters: Iterable<number>): Uint8Array {
   const ranges = rangesOf(folds, classes);
 
   const head = new Uint8Array(RANGES_AT + ranges.length * RANGE_SIZE);
-  const pool: number[] = [];
-  /** Many lists and targets repeat, as in the alphabets of mathematics. */
-  const places = new Map<string, number>();
+  // A character for each byte. Many lists and targets occur within others, as in the alphabets of mathematics.
+  let pool = '';
   const placeOf = (bytes: number[]): number => {
-    if (!places.has(String(bytes)))
-      places.set(String(bytes), head.length + pool.push(...bytes) - bytes.length);
-    return places.get(String(bytes))!;
+    const text = String.fromCharCode(...bytes);
+    if (!pool.includes(text)) pool += text;
+    return head.length + pool.indexOf(text);
   };
   putU16(head, 0, ranges.length);
   ranges.forEach(({ kind, first, count, argument }, i) => {
@@ -119,5 +121,5 @@ export function makeFoldTable(characters: Iterable<number>): Uint8Array {
     head[at + 3] = count - 1;
     putU16(head, at + 4, typeof argument === 'number' ? argument : placeOf(argument));
   });
-  return joinBytes(head, pool);
+  return joinBytes(head, Array.from(pool, (byte) => byte.charCodeAt(0)));
 }

@@ -28,25 +28,50 @@ const ACCENT_BLOCKS = [
 /** It only stretches an Arabic word. */
 const TATWEEL = 0x640;
 
-/** Letters that people type as others, although Unicode does not decompose them. */
-const PLAIN_LETTERS: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', æ: 'ae', œ: 'oe', ς: 'σ' };
+/** Upper case spells it as a letter, so it is no accent. */
+const IOTA_SUBSCRIPT = 0x345;
+
+/** What people type, and the characters that they type it for, although Unicode does not equate them. */
+const TYPED_AS: Record<string, string> = {
+  "'": '‘’‚‛′‵´ʹʻʼʽʾʿˈꞌ΄᾽᾿՚׳',
+  '"': '“”„‟ʺˮ״',
+  '-': '‐‒–—―−⁃֊־⸗゠',
+  // Letters with a stroke, and ligatures.
+  ...{ a: 'ⱥ', b: 'ƀ', c: 'ȼ', d: 'đð', e: 'ɇ', g: 'ǥ', h: 'ħ', i: 'ɨ', j: 'ɉ', l: 'łƚ', o: 'ø', r: 'ɍ' },
+  ...{ t: 'ŧⱦ', u: 'ʉ', y: 'ɏ', z: 'ƶ', ae: 'æ', oe: 'œ' },
+  // Arabic's alef, kaf, heh, teh marbuta and yeh, for their other forms and those of Persian and Urdu.
+  '\u0627': '\u0671',
+  '\u0643': '\u06a9',
+  '\u0647': '\u06c1\u06d5',
+  '\u0629': '\u06c3',
+  '\u064a': '\u0649\u06cc',
+};
+const REPLACEMENTS = new Map(
+  Object.entries(TYPED_AS).flatMap(([typed, all]) => Array.from(all, (one) => [one, typed] as const)),
+);
+// The digits of Arabic, and those of Persian.
+for (let digit = 0; digit < 10; digit++)
+  for (const zero of [0x660, 0x6f0]) REPLACEMENTS.set(String.fromCharCode(zero + digit), String(digit));
 const KATAKANA = /[\u30a1-\u30f6\u30fd\u30fe]/;
 const KATAKANA_TO_HIRAGANA = 0x60;
-/** Spares most characters the work below. */
+/** Lets most characters skip `foldOnce`. */
 const MAY_CHANGE = /[\p{Changes_When_NFKC_Casefolded}\p{Cased}\p{M}\p{Lm}\p{Script=Katakana}]/u;
 
 function isDropped(character: string): boolean {
   const code = character.codePointAt(0)!;
+  if (code === IOTA_SUBSCRIPT) return false;
   if (code === TATWEEL || /\p{Default_Ignorable_Code_Point}/u.test(character)) return true;
   return /\p{M}/u.test(character) && ACCENT_BLOCKS.some(([first, last]) => code >= first && code <= last);
 }
 
 function foldOnce(text: string): string {
-  const letters = Array.from(text.normalize('NFKD'), (character) => {
+  // NFKD would make a space of the accents that stand for apostrophes.
+  const typed = Array.from(text.normalize('NFD'), (character) => REPLACEMENTS.get(character) ?? character);
+  const letters = Array.from(typed.join('').normalize('NFKD'), (character) => {
     if (isDropped(character)) return '';
     if (KATAKANA.test(character)) return String.fromCharCode(character.charCodeAt(0) - KATAKANA_TO_HIRAGANA);
-    // Going by way of the capital is what makes ß ss, and ı i.
-    return PLAIN_LETTERS[character] ?? character.toUpperCase().toLowerCase();
+    // Going by way of the capital is what makes ß ss, ς σ and ı i.
+    return character.toUpperCase().toLowerCase();
   });
   return letters.join('');
 }
@@ -54,7 +79,7 @@ function foldOnce(text: string): string {
 /** The code points that a character folds to. */
 export function foldCharacter(code: number): number[] {
   let text = String.fromCodePoint(code);
-  if (!MAY_CHANGE.test(text) && text.normalize('NFD') === text) return [code];
+  if (!MAY_CHANGE.test(text) && !REPLACEMENTS.has(text) && text.normalize('NFD') === text) return [code];
   for (let before = ''; text !== before;) text = foldOnce((before = text));
   return Array.from(text, (character) => character.codePointAt(0)!);
 }
@@ -74,8 +99,8 @@ export function allChanges(): ReadonlyMap<number, number[]> {
   return changes;
 }
 
-/** One mark of each combining class, in rising order. Made when first needed. */
-let ladder: string[] | undefined;
+/** In rising order of class. Made when first needed. */
+let oneMarkOfEachClass: string[] | undefined;
 
 /** JavaScript does not tell a mark's class, but normalising a pair shows which is the higher. */
 function compareMarks(a: string, b: string): number {
@@ -97,10 +122,10 @@ function hasClass(text: string): boolean {
 export function combiningClass(code: number): number {
   const text = String.fromCodePoint(code);
   if (!hasClass(text)) return 0;
-  ladder ??= CHANGEABLE.flatMap(([first, last]) =>
+  oneMarkOfEachClass ??= CHANGEABLE.flatMap(([first, last]) =>
     Array.from({ length: last - first + 1 }, (_, i) => String.fromCodePoint(first + i)).filter(hasClass),
   )
     .sort(compareMarks)
     .filter((mark, i, marks) => i === 0 || compareMarks(marks[i - 1], mark) !== 0);
-  return 1 + ladder.filter((mark) => compareMarks(mark, text) < 0).length;
+  return 1 + oneMarkOfEachClass.filter((mark) => compareMarks(mark, text) < 0).length;
 }

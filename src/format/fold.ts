@@ -17,7 +17,7 @@ export const LONG_ITEM = 0x80;
 export const UNCHANGED_ITEM = 0xff;
 /** Sorting no more at once keeps a reader with no buffer quick. Unicode's stream-safe text has at most 30. */
 const MOST_MARKS = 32;
-const MAX_CODE_POINT = 0x10ffff;
+export const MAX_CODE_POINT = 0x10ffff;
 
 const HANGUL = { first: 0xac00, count: 11172, lead: 0x1100, vowel: 0x1161, tail: 0x11a7 } as const;
 const TAILS = 28;

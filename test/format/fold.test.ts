@@ -38,6 +38,37 @@ test.each([
 ])('%s folds to %s', (text, folded) => expect(String(fold(text))).toBe(folded));
 
 test.each([
+  ["don't", 'don’t', 'donʼt', 'don‘t', 'don´t', 'DON＇T'],
+  ["hawai'i", 'Hawaiʻi'],
+  ['a-b', 'a\u2010b', 'a\u2011b', 'a–b', 'a\u2212b'],
+  ['كتابي', 'کتابی', 'كتابى'],
+  ['٤٥', '۴۵', '45'],
+  ['צה"ל', 'צה״ל', 'צה”ל'],
+  ["ג'ירפה", 'ג׳ירפה'],
+  ['בית-ספר', 'בית־ספר'],
+  ['hobz', 'ħobż', 'ĦOBŻ'],
+  ['ᾠδή', 'ᾠδή'.toUpperCase(), 'ᾨδή', 'ᾠδή'.normalize('NFD')],
+])('%s is found by its other spellings, and they by it, under a table for either alone', (...spellings) => {
+  for (const key of spellings) {
+    const own = foldingBy(codes(key));
+    for (const query of spellings) expect(own(query)).toEqual(own(key));
+  }
+});
+
+test.each([
+  ['アイカキナスネコ', 'ヌンァｾ'],
+  ['ん', 'アネ'],
+  ['가나', 'ㄴㄱㅎ'],
+  ['אש', '\ufb31\ufb4a'],
+  ['بم', 'کیﺕ'],
+  ['бю', 'ЯАЖЁ'],
+])('among the letters %s, a bound of %s falls where its fold does', (letters, bounds) => {
+  const own = foldingBy(codes(letters));
+  const places = (folding) => [...bounds].map((bound) => [...letters].map((key) => folding(bound).compare(folding(key))));
+  expect(places(own)).toEqual(places(fold));
+});
+
+test.each([
   ['か', 'が'],
   ['क', 'क़'],
   ['कल', 'काल'],
@@ -46,14 +77,17 @@ test.each([
 ])('a mark that makes another letter parts %s from %s', (a, b) => expect(fold(a)).not.toEqual(fold(b)));
 
 test('the table gives each character its fold, and every normal form and case of it the same', () => {
-  const text = everything.map((code) => String.fromCodePoint(code)).join(' ');
+  // These accents stand alone for apostrophes, which compatibility forms would make spaces.
+  const characters = everything.filter((code) => !codes('´΄᾽᾿῍῎῏\u1ffd').includes(code));
+  const text = characters.map((code) => String.fromCodePoint(code)).join(' ');
   const folded = fold(text);
   expect(
-    String(folded) === everything.map((code) => String.fromCodePoint(...foldCharacter(code))).join(' '),
+    String(folded) === characters.map((code) => String.fromCodePoint(...foldCharacter(code))).join(' '),
   ).toBe(true);
   for (const other of [
     ...['NFC', 'NFD', 'NFKC', 'NFKD'].map((form) => text.normalize(form)),
     text.toLowerCase(),
+    text.toUpperCase(),
     String(folded),
   ])
     expect(fold(other).equals(folded)).toBe(true);
@@ -87,7 +121,7 @@ test('get gives the exact spelling first, and a bound may have letters that no k
   expect(['côté', 'cote', 'COTE'].map((key) => values(get(path, key)))).toEqual([
     [2, 4, 1, 3],
     [3, 1, 2, 4],
-    [1, 2, 3, 4],
+    [3, 1, 2, 4],
   ]);
   expect([values(scan(path, { to: 'Ż' })), values(scan(path, { from: 'Я' }))]).toEqual([[1, 2, 3, 4], []]);
 });
