@@ -12,8 +12,7 @@ const LAYERS = {
   planner: {},
   writer: { uses: ['format', 'entries'], types: ['planner'] },
   pipeline: {
-    uses: ['input', 'entries', 'planner', 'writer', 'format', 'io', 'sqlite'],
-    types: ['layouts'],
+    uses: ['input', 'entries', 'planner', 'writer', 'layouts', 'format', 'io', 'sqlite'],
     packages: ['node:'],
   },
   output: { uses: ['pipeline', 'writer', 'layouts', 'format', 'io'], types: ['sqlite'], packages: ['node:'] },

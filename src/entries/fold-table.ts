@@ -39,7 +39,8 @@ function chooseFolds(characters: Iterable<number>): { folds: Map<number, number[
   for (const code of characters) for (const result of foldCharacter(code)) results.add(result);
   const used = new Uint8Array(MAX_CODE_POINT + 1);
   for (const code of results) used[code] = 1;
-  const usedBetween = (a: number, b: number): boolean => used.subarray(Math.min(a, b), Math.max(a, b) + 1).includes(1);
+  const usedBetween = (a: number, b: number): boolean =>
+    used.subarray(Math.min(a, b), Math.max(a, b) + 1).includes(1);
   const scripts = new Set([...results].map((code) => code >> SCRIPT_BITS));
 
   const folds = new Map<number, number[]>();
@@ -121,5 +122,8 @@ export function makeFoldTable(characters: Iterable<number>): Uint8Array {
     head[at + 3] = count - 1;
     putU16(head, at + 4, typeof argument === 'number' ? argument : placeOf(argument));
   });
-  return joinBytes(head, Array.from(pool, (byte) => byte.charCodeAt(0)));
+  return joinBytes(
+    head,
+    Array.from(pool, (byte) => byte.charCodeAt(0)),
+  );
 }

@@ -1,8 +1,10 @@
 /** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
 import type { Dictionary } from './dictionaries/dictionary.js';
-import { grown, lastView } from '../entries/fields.js';
+import { Words } from './dictionaries/words.js';
+import { lastView } from '../entries/fields.js';
 import { LowtreeError } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
+import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Input } from './text/input.js';
 import { openText, type TextFile } from './text/open.js';
@@ -40,25 +42,25 @@ const DICTIONARY_COLUMNS: FileColumn[] = [
 async function readShared(
   dictionary: Dictionary,
   { keys, values }: Intake,
+  { collate }: Selection,
 ): Promise<Pick<Facts, 'metadata' | 'uses'>> {
-  let uses: Uint32Array = new Uint32Array(1 << 10);
+  const words = new Words();
   const view = lastView();
   const metadata = await dictionary.read({
-    addArticle: (bytes, start, end, isText) => values.addBytes(isText, view(bytes), start, end),
+    addArticle: (bytes, isText) => values.addBytes(isText, wordView(bytes), 0, bytes.length),
     addWord: (bytes, start, end, article) => {
-      if (keys.count === uses.length) uses = grown(uses);
-      uses[keys.count] = article;
-      keys.addBytes(true, view(bytes), start, end);
+      words.article = article;
+      words.addBytes(true, view(bytes), start, end);
     },
   });
-  return { metadata, uses: uses.subarray(0, keys.count) };
+  return { metadata, uses: words.sendTo(keys, collate === 'unicode') };
 }
 
 async function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Pick<Facts, 'metadata'>> {
   const articles: Value[] = [];
   const metadata = await dictionary.read({
-    addArticle: (bytes, start, end, isText) => {
-      const article = new Uint8Array(bytes.subarray(start, end));
+    addArticle: (bytes, isText) => {
+      const article = new Uint8Array(bytes);
       articles.push(isText ? new RawText(article) : article);
     },
     addWord: (bytes, start, end, article) =>
@@ -94,7 +96,7 @@ export async function loadFile(
   try {
     const route = chooseRoute(dictionary ?? text!, rows);
     let extras: Pick<Facts, 'metadata' | 'uses'> = { metadata: {} };
-    if (route === 'shared-articles') extras = await readShared(dictionary!, intake);
+    if (route === 'shared-articles') extras = await readShared(dictionary!, intake, options);
     else if (route === 'copied-articles') extras = await readCopied(dictionary!, rows);
     else await text!.read(route === 'spooled' ? spooled : rows);
     spooled.close();

@@ -14,6 +14,8 @@ export interface Selection {
   /** Takes the place of every key column's own collation. */
   collate?: Collation;
   dense?: boolean;
+  /** To repeat what release 0.2 did for a stored layout: sort by its fold table, and keep all of a dictionary's words. */
+  foldTable?: Uint8Array;
 }
 
 /** The oldest format that holds such entries. */

@@ -1,10 +1,13 @@
 /** Compares a stored layout with its source as that is now. */
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
+import { attempt } from '../io/io.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
 import { releaseDigest } from '../input/tables/release-digest.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
-import type { StoredLayout } from '../layouts/layouts.js';
+import { decodeTables } from '../format/front.js';
+import { decodeHeader, frontSize, HEADER_SIZE } from '../format/header.js';
+import { layoutSource, type StoredLayout } from '../layouts/layouts.js';
 import type { Watcher } from '../watcher.js';
 
 export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';
@@ -19,6 +22,22 @@ export function loadAgain(
   return loadTable(db, info.table, recipe, keepValues, { onProgress });
 }
 
+/** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */
+function digestInStoredOrder(db: Database, layout: StoredLayout, watcher: Watcher): string | undefined {
+  const source = layoutSource(db, layout);
+  const foldTable = attempt(() => {
+    const header = decodeHeader(source.read(0, HEADER_SIZE));
+    return decodeTables(header, source.read(0, frontSize(header))).foldTable;
+  });
+  if (!foldTable) return undefined;
+  const loaded = loadTable(db, layout.info.table, { ...layout.recipe, foldTable }, false, watcher);
+  try {
+    return loaded.digest();
+  } finally {
+    loaded.close();
+  }
+}
+
 export function isUnchanged(
   db: Database,
   layout: StoredLayout,
@@ -29,6 +48,7 @@ export function isUnchanged(
   if (loaded.order.collation !== info.collation) return false;
   return (
     loaded.digest() === digest ||
+    (loaded.order.folds && digestInStoredOrder(db, layout, { onProgress }) === digest) ||
     (!isRecorded && releaseDigest(db, info.table, recipe, { onProgress }) === digest)
   );
 }

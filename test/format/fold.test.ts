@@ -64,7 +64,8 @@ test.each([
   ['бю', 'ЯАЖЁ'],
 ])('among the letters %s, a bound of %s falls where its fold does', (letters, bounds) => {
   const own = foldingBy(codes(letters));
-  const places = (folding) => [...bounds].map((bound) => [...letters].map((key) => folding(bound).compare(folding(key))));
+  const places = (folding) =>
+    [...bounds].map((bound) => [...letters].map((key) => folding(bound).compare(folding(key))));
   expect(places(own)).toEqual(places(fold));
 });
 

@@ -99,11 +99,9 @@ export async function readDictionary(path, options = {}) {
     onNotice: (notice) => notices.push(notice),
     ...options,
   }).read({
-    addArticle(bytes, start, end, isText) {
-      if (rows.length > 0 || start < 0 || end > bytes.length) throw new Error('an article is out of place');
-      articles.push(
-        isText ? strict.decode(bytes.subarray(start, end)) : Buffer.from(bytes.subarray(start, end)),
-      );
+    addArticle(bytes, isText) {
+      if (rows.length > 0) throw new Error('an article is out of place');
+      articles.push(isText ? strict.decode(bytes) : Buffer.from(bytes));
     },
     addWord(bytes, start, end, article) {
       if (articles[article] === undefined) throw new Error(`there is no article ${article}`);

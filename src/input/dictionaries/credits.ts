@@ -37,18 +37,18 @@ function authorIn(text: string): string | undefined {
   return BYLINE.exec(text.slice(0, BYLINE_LENGTH))?.[1];
 }
 
-/** The facts that are not empty, with what their `description` adds to them. */
-export function withCredits(facts: Map<string, string | undefined>): Record<string, string> {
-  const text = (facts.get('description') ?? '').slice(0, SEARCHED_LENGTH).replace(/\r\n?/g, '\n');
+/** The metadata that is not empty, with what its `description` adds. */
+export function withCredits(metadata: Map<string, string | undefined>): Record<string, string> {
+  const text = (metadata.get('description') ?? '').slice(0, SEARCHED_LENGTH).replace(/\r\n?/g, '\n');
   const found = {
     author: authorIn(text),
     licence: licenceIn(text),
     version: labelled(text, 'edition'),
     date: labelled(text, 'publication date')?.replace(/\.$/, ''),
   };
-  const all = new Map(facts);
+  const all = new Map(metadata);
   for (const [name, value] of Object.entries(found)) if (!all.get(name)) all.set(name, value);
-  // In an image, a NUL ends a fact.
+  // In an image, a NUL ends a text.
   const texts = [...all].map(([name, value]) => [name, value?.replaceAll('\0', '') ?? ''] as const);
   return Object.fromEntries(texts.filter(([, value]) => value !== ''));
 }

@@ -1,4 +1,4 @@
-/** What every format of dictionary is read as: articles, the words that lead to them, and facts about the whole. */
+/** What every format of dictionary is read as: articles, the words that lead to them, and metadata. */
 import type { Watcher } from '../../watcher.js';
 
 export interface DictionaryOptions extends Watcher {
@@ -9,7 +9,7 @@ export interface DictionaryOptions extends Watcher {
 /** The bytes are valid only during each call. */
 export interface DictionarySink {
   /** Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it. */
-  addArticle(bytes: Uint8Array, start: number, end: number, isText: boolean): void;
+  addArticle(bytes: Buffer, isText: boolean): void;
   /** A headword or synonym in UTF-8, in the source's order, after all the articles. */
   addWord(bytes: Uint8Array, start: number, end: number, article: number): void;
 }

@@ -3,11 +3,11 @@
  * upper-case one is bytes after their u32 length. Under `sametypesequence` the letters are left out, and so is
  * the last field's NUL or length.
  */
+import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import type { ArticleVisitor } from './articles.js';
+import { badInput } from '../text/options.js';
 import type { DictionarySink } from './dictionary.js';
-import { badSet } from './faults.js';
-import type { TextReader } from './text.js';
+import type { Transcoder } from './transcoder.js';
 
 const LENGTH_BYTES = 4;
 const PLAIN = 'text/plain';
@@ -47,7 +47,9 @@ function typedForm(field: Field): Buffer[] {
 function split(article: Buffer, types: string, place: () => string): Field[] {
   const fields: Field[] = [];
   const fault = (problem: string): Error =>
-    badSet(`${place()} is damaged, or sametypesequence is wrong: its field ${fields.length + 1} ${problem}`);
+    badInput(
+      `${place()} is damaged, or sametypesequence is wrong: its field ${fields.length + 1} ${problem}`,
+    );
   for (let at = 0; types ? fields.length < types.length : at < article.length;) {
     const type = types ? types[fields.length] : String.fromCharCode(article[at++]);
     // Some writers close the list of fields with a NUL.
@@ -72,40 +74,49 @@ function split(article: Buffer, types: string, place: () => string): Field[] {
 }
 
 /** Makes one value of each article: a lone field as it is, texts a line apart, and any other mix in typed form. */
-export class FieldReader implements ArticleVisitor {
+export class FieldReader {
   private readonly sequences: Set<string> = new Set();
   private readonly contentTypes: Set<string> = new Set();
+  private emptyArticles: number = 0;
 
   constructor(
     private readonly types: string,
-    private readonly text: TextReader,
+    private readonly text: Transcoder,
     private readonly sink: DictionarySink,
   ) {}
 
-  article(bytes: Buffer, start: number, end: number, place: () => string): void {
-    const fields = split(bytes.subarray(start, end), this.types, place);
-    for (const field of fields) if (isText(field)) field.bytes = this.text.read(field.bytes, place);
+  /** A `RangeVisitor`. */
+  read(bytes: Buffer, place: () => string): boolean {
+    const lacksFields = bytes.length === 0 && this.types.length > 1;
+    if (lacksFields) this.emptyArticles++;
+    const fields = lacksFields ? [] : split(bytes, this.types, place);
+    for (const field of fields) if (isText(field)) field.bytes = this.text.toUtf8(field.bytes, place);
     const allText = fields.every(isText);
-    this.note(fields, allText);
+    if (!lacksFields) this.note(fields, allText);
     let value: Buffer;
     if (fields.length === 1) value = fields[0].bytes;
     else if (allText) value = Buffer.concat(fields.flatMap((field) => [LINE_FEED, field.bytes]).slice(1));
     else value = Buffer.concat(fields.flatMap(typedForm));
-    this.sink.addArticle(value, 0, value.length, allText);
+    this.sink.addArticle(value, allText);
+    return true;
   }
 
   /** Adds what the articles turned out to be. */
-  describe(facts: Map<string, string | undefined>, { onNotice }: Watcher): void {
+  describe(metadata: Map<string, string | undefined>, { onNotice }: Watcher): void {
     const sequences = [...this.sequences].sort().join(' ');
     // Plain text beside one kind of markup is shown well enough as that markup.
     const kinds = [...this.contentTypes].filter((type) => type !== PLAIN);
     const mixed = kinds.length > 1 || (this.contentTypes.size > 1 && /^audio|octet/.test(kinds[0]));
-    if (!mixed) facts.set('contentType', kinds[0] ?? PLAIN);
+    if (!mixed) metadata.set('contentType', kinds[0] ?? PLAIN);
     else
       onNotice?.(
         `the articles are of several kinds (StarDict's types ${sequences}), so no content type fits all`,
       );
-    facts.set('fields', sequences);
+    metadata.set('fields', sequences);
+    if (this.emptyArticles > 0)
+      onNotice?.(
+        `${counted(this.emptyArticles, 'article is', 'articles are')} empty, without the fields "${this.types}"`,
+      );
   }
 
   private note(fields: Field[], allText: boolean): void {

@@ -1,21 +1,22 @@
 /** StarDict's `.ifo`: a fixed first line, then `name=value` lines. */
 import { LowtreeError } from '../../errors.js';
-import { badSet, shown } from './faults.js';
-import type { TextReader } from './text.js';
-import { readWhole } from './window.js';
+import { badInput } from '../text/options.js';
+import { excerpt } from './dictionary-index.js';
+import type { Transcoder } from './transcoder.js';
+import { readWhole } from './file-window.js';
 
 const FIRST_LINE = "StarDict's dict ifo file";
 const MAX_INFO_BYTES = 1 << 24;
 /** Lines about the files and not the dictionary. `version` is that of the format. */
 const SETTINGS = /^(version|(syn)?wordcount|idxfilesize|idxoffsetbits|sametypesequence|dicttype)$/;
-const FACT_NAMES = new Map([
+const METADATA_NAMES = new Map([
   ['bookname', 'title'],
   ['license', 'licence'],
 ]);
 
 export interface Info {
   path: string;
-  /** Each value has a character for each of its bytes, since their encoding is not settled yet. */
+  /** Each value has a character for each of its bytes, since their encoding is not known yet. */
   lines: Map<string, string>;
   wordCount: number | undefined;
   synonymCount: number | undefined;
@@ -25,7 +26,7 @@ export interface Info {
   types: string;
 }
 
-function withoutMark(bytes: Buffer): Buffer {
+function withoutByteOrderMark(bytes: Buffer): Buffer {
   const mark = bytes.toString('hex', 0, 3);
   if (mark === 'efbbbf') return bytes.subarray(3);
   if (!/^(fffe|feff)/.test(mark) || bytes.length % 2 !== 0) return bytes;
@@ -40,7 +41,7 @@ function trimmed(text: string): string {
 }
 
 function parseLines(path: string, bytes: Buffer): Map<string, string> {
-  const [first, ...rest] = trimmed(withoutMark(bytes).toString('latin1'))
+  const [first, ...rest] = trimmed(withoutByteOrderMark(bytes).toString('latin1'))
     .split(/\r\n?|\n/)
     .map(trimmed)
     .filter(Boolean);
@@ -50,7 +51,7 @@ function parseLines(path: string, bytes: Buffer): Map<string, string> {
       `${path} describes a tree of topics or resources, not a dictionary of words`,
     );
   if (first !== FIRST_LINE)
-    throw badSet(`${path} is not a StarDict file: its first line is not "${FIRST_LINE}"`);
+    throw badInput(`${path} is not a StarDict file: its first line is not "${FIRST_LINE}"`);
 
   const lines = new Map<string, string>();
   let last = '';
@@ -70,9 +71,7 @@ export async function readInfo(path: string): Promise<Info> {
   const setting = (name: string, form: RegExp, wanted: string): string | undefined => {
     const value = lines.get(name);
     if (!value || form.test(value)) return value || undefined;
-    throw badSet(
-      `${name} in ${path} must be ${wanted}, not ${shown(Buffer.from(value, 'latin1'), 0, value.length)}`,
-    );
+    throw badInput(`${name} in ${path} must be ${wanted}, not ${excerpt(Buffer.from(value, 'latin1'))}`);
   };
   const count = (name: string): number | undefined => {
     const value = setting(name, /^\d{1,15}$/, 'a whole number');
@@ -80,7 +79,7 @@ export async function readInfo(path: string): Promise<Info> {
   };
   const [wordCount, indexBytes] = [count('wordcount'), count('idxfilesize')];
   if (wordCount === undefined && indexBytes === undefined)
-    throw badSet(`${path} has neither wordcount nor idxfilesize; it may be cut short`);
+    throw badInput(`${path} has neither wordcount nor idxfilesize; it may be cut short`);
   return {
     path,
     lines,
@@ -93,15 +92,15 @@ export async function readInfo(path: string): Promise<Info> {
 }
 
 /** What the file says of the dictionary, under lowtree's names. */
-export function factsOf({ path, lines }: Info, text: TextReader): Map<string, string | undefined> {
-  const facts = new Map<string, string | undefined>();
+export function metadataOf({ path, lines }: Info, text: Transcoder): Map<string, string | undefined> {
+  const metadata = new Map<string, string | undefined>();
   for (const [name, value] of lines) {
     if (SETTINGS.test(name)) continue;
-    const fact = String(text.read(Buffer.from(value, 'latin1'), () => `the ${name} in ${path}`));
-    facts.set(
-      FACT_NAMES.get(name) ?? name,
-      name === 'description' ? fact.replace(/<br ?\/?>/gi, '\n').trim() : fact,
+    const item = String(text.toUtf8(Buffer.from(value, 'latin1'), () => `the ${name} in ${path}`));
+    metadata.set(
+      METADATA_NAMES.get(name) ?? name,
+      name === 'description' ? item.replace(/<br ?\/?>/gi, '\n').trim() : item,
     );
   }
-  return facts.set('licence', facts.get('licence') || facts.get('copyright'));
+  return metadata.set('licence', metadata.get('licence') || metadata.get('copyright'));
 }

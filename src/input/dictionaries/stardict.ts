@@ -4,52 +4,45 @@
  */
 import { existsSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import { attempt } from '../../io/io.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
+import { badInput } from '../text/options.js';
 import { readArticles } from './articles.js';
 import { DATA_ENDINGS, findCompanion, requireCompanion, stemOf } from './companions.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
-import { badSet, shown } from './faults.js';
-import { Headwords } from './headwords.js';
+import { DictionaryIndex, entryName } from './dictionary-index.js';
+import { readWhole } from './file-window.js';
 import { FieldReader } from './stardict-fields.js';
-import { factsOf, type Info, readInfo } from './stardict-info.js';
-import { TextReader } from './text.js';
-import { FileWindow, readWhole } from './window.js';
+import { type Info, metadataOf, readInfo } from './stardict-info.js';
+import { Transcoder } from './transcoder.js';
 
 const U32_BYTES = 4;
 const INDEX_ENDINGS = ['.idx.gz', '.idx', '.idx.dz'];
 const SYNONYM_ENDINGS = ['.syn', '.syn.dz', '.syn.gz'];
-/** The format allows 255 bytes, and some writers more. Past this it is no word. */
-const MAX_SYNONYM_BYTES = 1 << 16;
 
 function wordEnd(bytes: Buffer, at: number): number {
   while (at < bytes.length && bytes[at] !== 0) at++;
   return at;
 }
 
-function entries(count: number): string {
-  return counted(count, 'entry', 'entries');
-}
-
 function mismatch(path: string, found: string, info: Info, setting: string): Error {
   const said = `${info.path} says ${setting}=${info.lines.get(setting)}`;
-  return badSet(
+  return badInput(
     `${path} has ${found}, but ${said}; one is cut short or changed, or they do not belong together`,
   );
 }
 
-function parseIndex(path: string, bytes: Buffer, info: Info): Headwords {
-  const index = new Headwords(path, bytes);
+function parseIndex(path: string, bytes: Buffer, info: Info): DictionaryIndex {
+  const index = new DictionaryIndex(path, bytes);
   for (let at = 0; at < bytes.length;) {
     const end = wordEnd(bytes, at);
     const next = end + 1 + info.offsetBytes + U32_BYTES;
     if (next > bytes.length) {
       const cause =
         bytes.length === info.indexBytes ? `; it is damaged, or idxoffsetbits in ${info.path} is wrong` : '';
-      throw badSet(
-        `${path} ends within entry ${formatCount(index.count + 1)} (${shown(bytes, at, end)})${cause}`,
-      );
+      throw badInput(`${path} ends within ${entryName(index.count, bytes.subarray(at, end))}${cause}`);
     }
     const high = info.offsetBytes === U32_BYTES ? 0 : bytes.readUInt32BE(end + 1);
     const offset = high * 2 ** 32 + bytes.readUInt32BE(next - 2 * U32_BYTES);
@@ -58,73 +51,57 @@ function parseIndex(path: string, bytes: Buffer, info: Info): Headwords {
   }
   const last = index.count > 0 ? `, ending with ${index.name(index.count - 1)}` : '';
   if (index.count !== (info.wordCount ?? index.count))
-    throw mismatch(path, `${entries(index.count)}${last}`, info, 'wordcount');
+    throw mismatch(path, counted(index.count, 'entry', 'entries') + last, info, 'wordcount');
   if (bytes.length !== (info.indexBytes ?? bytes.length))
-    throw mismatch(path, `${formatCount(bytes.length)} bytes${last}`, info, 'idxfilesize');
+    throw mismatch(path, counted(bytes.length, 'byte') + last, info, 'idxfilesize');
   return index;
 }
 
-/** Streams the synonyms to the sink. */
-class SynonymReader {
-  private count: number = 0;
-  /** The name of the last whole entry. */
-  private last: string = '';
+/** Only version 3.0.0 honours `idxoffsetbits`, but some writers of 2.4.2 mean it. */
+async function readIndex(path: string, info: Info, { onNotice }: Watcher): Promise<DictionaryIndex> {
+  const bytes = await readWhole(path);
+  const isDoubtful = info.offsetBytes > U32_BYTES && info.lines.get('version') !== '3.0.0';
+  const narrow = isDoubtful && attempt(() => parseIndex(path, bytes, { ...info, offsetBytes: U32_BYTES }));
+  if (narrow) onNotice?.(`idxoffsetbits=64 in ${info.path} is ignored, since it holds only in version 3.0.0`);
+  return narrow || parseIndex(path, bytes, info);
+}
 
-  constructor(
-    private readonly path: string,
-    private readonly index: Headwords,
-    private readonly text: TextReader,
-    private readonly sink: DictionarySink,
-  ) {}
-
-  async read(info: Info, { onProgress }: Watcher): Promise<void> {
-    const stoppedAt = (): string => this.last && `; reading stopped after ${this.last}`;
-    await FileWindow.over(this.path, stoppedAt, async (file) => {
-      for (let done = 0; done !== file.length;) {
-        onProgress?.({ stage: 'Reading synonyms', done: this.count, total: info.synonymCount });
-        await file.hold(done, done + MAX_SYNONYM_BYTES);
-        const used = this.sendWhole(file.bytes);
-        if (used === 0 && done !== file.length) {
-          const entry = this.name(file.bytes, 0, this.count);
-          throw badSet(`${this.path} ${file.end === file.length ? 'ends within' : 'has no end to'} ${entry}`);
-        }
-        done += used;
-      }
-    });
-    if (this.count === (info.synonymCount ?? this.count)) return;
-    const found = `${entries(this.count)}${this.last && `, ending with ${this.last}`}`;
-    throw mismatch(this.path, found, info, 'synwordcount');
+async function readSynonyms(
+  info: Info,
+  index: DictionaryIndex,
+  text: Transcoder,
+  sink: DictionarySink,
+  { onNotice, onProgress }: Watcher,
+): Promise<void> {
+  const path = findCompanion(stemOf(info.path), SYNONYM_ENDINGS);
+  if (path === undefined) {
+    if (info.synonymCount)
+      onNotice?.(
+        `${stemOf(info.path)}.syn is missing, so its ${counted(info.synonymCount, 'synonym')} cannot be read`,
+      );
+    return;
   }
-
-  /** Sends the whole entries among the bytes, and returns where they end. */
-  private sendWhole(bytes: Buffer): number {
-    let [at, before] = [0, -1];
-    for (let end = wordEnd(bytes, 0); end + U32_BYTES < bytes.length; end = wordEnd(bytes, at)) {
-      const entry = bytes.readUInt32BE(end + 1);
-      if (entry >= this.index.count) {
-        throw badSet(
-          `${this.name(bytes, at, this.count)} of ${this.path} leads to entry ${formatCount(entry + 1)} of ` +
-            `${this.index.path}, which has only ${formatCount(this.index.count)}`,
-        );
-      }
-      if (this.text.isReady(bytes, at, end)) this.sink.addWord(bytes, at, end, this.index.article(entry));
-      else this.sendConverted(bytes.subarray(at, end), entry);
-      this.count++;
-      before = at;
-      at = end + 1 + U32_BYTES;
+  onProgress?.({ stage: 'Reading synonyms' });
+  const bytes = await readWhole(path);
+  let [count, word] = [0, bytes];
+  const place = (): string => `${entryName(count, word)} of ${path}`;
+  for (let at = 0; at < bytes.length; count++) {
+    word = bytes.subarray(at, wordEnd(bytes, at));
+    at += word.length + 1 + U32_BYTES;
+    if (at > bytes.length) throw badInput(`${path} ends within ${entryName(count, word)}`);
+    const entry = bytes.readUInt32BE(at - U32_BYTES);
+    if (entry >= index.count) {
+      const target = `entry ${formatCount(entry + 1)} of ${index.path}`;
+      throw badInput(`${place()} leads to ${target}, which has only ${formatCount(index.count)}`);
     }
-    if (before >= 0) this.last = this.name(bytes, before, this.count - 1);
-    return at;
+    const synonym = text.toUtf8(word, place);
+    sink.addWord(synonym, 0, synonym.length, index.article(entry));
   }
-
-  private sendConverted(bytes: Buffer, entry: number): void {
-    const word = this.text.convert(bytes, () => `${this.name(bytes, 0, this.count)} of ${this.path}`);
-    this.sink.addWord(word, 0, word.length, this.index.article(entry));
-  }
-
-  private name(bytes: Buffer, at: number, position: number): string {
-    return `entry ${formatCount(position + 1)} (${shown(bytes, at, wordEnd(bytes, at))})`;
-  }
+  if (count === (info.synonymCount ?? count)) return;
+  const found =
+    counted(count, 'entry', 'entries') + (count > 0 ? `, ending with ${entryName(count - 1, word)}` : '');
+  if (info.synonymCount !== 0) throw mismatch(path, found, info, 'synwordcount');
+  onNotice?.(`${info.path} says synwordcount=0, but ${path} has ${counted(count, 'synonym')}; they are read`);
 }
 
 export async function readStarDict(
@@ -135,24 +112,25 @@ export async function readStarDict(
   const info = await readInfo(path);
   const indexPath = requireCompanion(path, INDEX_ENDINGS, 'index');
   const data = requireCompanion(path, DATA_ENDINGS, 'articles');
-  const synonyms = info.synonymCount
-    ? requireCompanion(path, SYNONYM_ENDINGS, 'synonyms')
-    : findCompanion(stemOf(path), SYNONYM_ENDINGS);
-  const index = parseIndex(indexPath, await readWhole(indexPath), info);
-  const text = new TextReader(true, index.extent, options);
-  const facts = factsOf(info, text);
+  const index = await readIndex(indexPath, info, options);
+  const text = new Transcoder(true, index.extent, options);
+  const metadata = metadataOf(info, text);
 
   const fields = new FieldReader(info.types, text, sink);
-  await readArticles(data, index, fields, options);
-  for (let entry = 0; entry < index.count; entry++) index.sendWord(entry, text, sink);
-  if (synonyms) await new SynonymReader(synonyms, index, text, sink).read(info, options);
+  await readArticles(data, index, (bytes, _, place) => fields.read(bytes, place), options);
+  for (let entry = 0; entry < index.count; entry++) {
+    const word = text.toUtf8(index.word(entry), () => `${index.name(entry)} of ${indexPath}`);
+    sink.addWord(word, 0, word.length, index.article(entry));
+  }
+  await readSynonyms(info, index, text, sink, options);
 
   text.finish();
-  fields.describe(facts, options);
-  const resources = ['res', 'res.rifo'].map((name) => dirname(path) + sep + name).find(existsSync);
+  fields.describe(metadata, options);
+  const beside = ['res', 'res.rifo', 'res.zip'].map((name) => dirname(path) + sep + name);
+  const resources = beside.find(existsSync) ?? findCompanion(stemOf(path), ['.res.zip']);
   if (resources)
     options.onNotice?.(
       `the pictures and sounds of ${resources} are not read; links to them stay as they are`,
     );
-  return withCredits(facts);
+  return withCredits(metadata);
 }

@@ -39,8 +39,7 @@ export class DictionaryRows implements DictionarySink {
     this.firstArticle = Number(db.prepare(highest).pluck().get()) + 1;
   }
 
-  addArticle(bytes: Uint8Array, start: number, end: number, isText: boolean): void {
-    const value = Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+  addArticle(value: Buffer, isText: boolean): void {
     const id = this.firstArticle + this.articles++;
     if (isText) this.insertText.run(id, this.castsUtf8 ? value : value.toString());
     else this.insertBlob.run(id, value);

@@ -1,8 +1,9 @@
 /** Reads a dictionary's view through the tables behind it, so that an article is read once, whatever leads to it. */
-import { type FieldSink, grown } from '../../entries/fields.js';
+import type { FieldSink } from '../../entries/fields.js';
 import type { Value } from '../../format/datum.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
+import { Words } from '../dictionaries/words.js';
 import type { DictionaryTables } from '../import/dictionary-tables.js';
 import type { Watcher } from '../../watcher.js';
 import type { Intake } from '../loaded.js';
@@ -43,38 +44,6 @@ function indexOf(ids: Id[], id: Id): number {
   return ids[low] === id ? low : -1;
 }
 
-/** Takes a word's key after its article, and leaves out a word whose article is gone, as the view does. */
-class WordSink implements FieldSink {
-  uses: Uint32Array = new Uint32Array(1 << 10);
-  count: number = 0;
-  readonly articles: FieldSink;
-  private isKept: boolean = false;
-
-  constructor(
-    private readonly keys: FieldSink,
-    ids: Id[],
-  ) {
-    this.articles = new IdSink((id) => {
-      const index = id === undefined ? -1 : indexOf(ids, id);
-      this.isKept = index >= 0;
-      if (this.count === this.uses.length) this.uses = grown(this.uses);
-      if (this.isKept) this.uses[this.count++] = index;
-    });
-  }
-
-  add(value: Value): void {
-    if (this.isKept) this.keys.add(value);
-  }
-
-  addInteger(value: number): void {
-    if (this.isKept) this.keys.addInteger(value);
-  }
-
-  addBytes(isText: boolean, view: DataView, start: number, end: number): void {
-    if (this.isKept) this.keys.addBytes(isText, view, start, end);
-  }
-}
-
 /** The view, with each word's article number beside the columns that the filter knows. */
 function filteredWords({ words, articles }: DictionaryTables, { table, filter }: Source): Select {
   const joined = `main.${quoted(words)} AS w CROSS JOIN main.${quoted(articles)} AS a ON a.id = w.article`;
@@ -96,6 +65,7 @@ export function readDictionary(
   tables: DictionaryTables,
   source: Source,
   start: () => Intake,
+  dropsRepeats: boolean,
   watcher: Watcher,
 ): Uint32Array {
   const routeTo = (table: string, key: string, value?: string): Route => {
@@ -108,13 +78,13 @@ export function readDictionary(
     [intake, ids] = [start(), []];
     return [new IdSink((id) => ids.push(id!)), intake.values];
   });
-  const words = source.filter
+  const route = source.filter
     ? chooseRoute(db, file, source, watcher, filteredWords(tables, source))
     : routeTo(tables.words, 'article', 'key');
-  let sink!: WordSink;
-  words.read(() => {
-    sink = new WordSink(intake.restartKeys(), ids);
-    return [sink.articles, sink];
+  let words!: Words;
+  route.read(() => {
+    words = new Words();
+    return [new IdSink((id) => (words.article = id === undefined ? -1 : indexOf(ids, id))), words];
   });
-  return sink.uses.subarray(0, sink.count);
+  return words.sendTo(intake!.keys, dropsRepeats);
 }

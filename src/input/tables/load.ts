@@ -51,7 +51,8 @@ export function loadTable(
   const read = (): ReturnType<typeof loadTable> => {
     const tables = !givenRoute && takesWords(source) && dictionaryTables(db, table.name);
     if (tables) {
-      const uses = readDictionary(db, pages?.file, tables, source, start, watcher);
+      const dropsRepeats = selection.collate === 'unicode' && values.length > 0 && !selection.foldTable;
+      const uses = readDictionary(db, pages?.file, tables, source, start, dropsRepeats, watcher);
       return { ...intake!.finish({ ...info, uses, nullKeys: 0 }, watcher), route: 'dictionary' };
     }
     const route = givenRoute ?? chooseRoute(db, pages?.file, source, watcher);

@@ -30,17 +30,59 @@ describe('a dictd set', () => {
     expect(await readDictionary(path)).toMatchObject({ rows: ENTRIES, notices: [] });
   });
 
-  test('the fourth column is the spelling', async () => {
+  test('the first and the fourth column both lead to the article', async () => {
     const { rows } = await readDictionary(
       writeDictd([
-        ['dont', 'a', "Don't"],
+        ['went', 'a', 'go'],
+        ['go', 'a', 'go'],
         ['plain', 'b', ''],
       ]),
     );
-    expect(rows).toEqual([
-      ["Don't", 'a'],
-      ['plain', 'b'],
-    ]);
+    expect(rows.map(([word]) => word)).toEqual(['go', 'went', 'go', 'plain']);
+  });
+
+  test.each([
+    ['aujourdhui', "aujourd'hui /oʒuʁdɥi/ <adv>\ntoday", "aujourd'hui"],
+    ['peutêtre', '\n  Peut-être\r\nperhaps', 'Peut-être'],
+    ['arc en ciel', 'arc-en-ciel (m): rainbow', 'arc-en-ciel'],
+    ['email', 'E-MAIL, n. Post.', 'E-MAIL'],
+    ['email', 'e-mail: post', 'e-mail:', 'e-mail'],
+    ['email', '{e-mail} - post', '{e-mail}', 'e-mail'],
+    ['email', 'email /imel/, e-mail /imel/, E.Mail', 'e-mail', 'E.Mail'],
+    ['email', 'Post.\nSend an e-mail.', 'e-mail'],
+    ['aso', 'aso  /asˈo/'],
+    ['c', '<b>C++</b> a language', 'C++', 'C'],
+    ['able', '-able [suffix]', '-able'],
+    ['sich freuen', '(sich) freuen /x/', '(sich) freuen'],
+    ['estce que ', 'est-ce que ... ? /ɛskə/', 'est-ce que ... ?', 'est-ce que'],
+    [' sagte er', '…, sagte er, … /x/', '…, sagte er, …', 'sagte er'],
+    ['a very long one', 'A very\n   long one!\ntext', 'A very long one!', 'A very long one'],
+    ['हनद', 'हिन्दी /x/', 'हिन्दी'],
+    ['οσ', 'ΟΣ /x/', 'ΟΣ'],
+    ['', '..., → /x/\nso on', '...', '→'],
+    ['cat', 'concatenate, cats'],
+  ])('the stripped headword "%s" is also a key as %j prints it', async (word, article, ...printed) => {
+    const { rows } = await readDictionary(writeDictd([[word, article]]));
+    expect(rows.map(([key]) => key)).toEqual([...printed, word]);
+  });
+
+  test('each line of the index finds a spelling of its own', async () => {
+    const article = 'e-mail\nE.Mail\nNot e/mail.';
+    const { rows } = await readDictionary(
+      writeDictd([
+        ['email', article],
+        ['email', article],
+      ]),
+    );
+    expect(rows.map(([key]) => key)).toEqual(['e-mail', 'E.Mail', 'email', 'email']);
+  });
+
+  test.each([
+    ['says so', [['00-database-allchars', '\n']]],
+    ['has many hyphens', Array.from({ length: 101 }, (_, i) => [`a-${i}`, 'x'])],
+  ])('an index that keeps its punctuation, and %s, is taken as it is', async (_, others) => {
+    const { rows } = await readDictionary(writeDictd([['email', 'e-mail'], ...others]));
+    expect(rows[0]).toEqual(['email', 'e-mail']);
   });
 
   test.each(['00-database-', '00database'])('entries that start %s are metadata', async (start) => {
@@ -52,8 +94,8 @@ describe('a dictd set', () => {
       info: 'About it.\n',
       'mime-header': 'Content-Type: text/html; charset=utf-8\n',
     }).map(([name, text]) => [start + name, text]);
-    expect(await readDictionary(writeDictd([...facts, ['about', 'About it.\n']]))).toEqual({
-      rows: [['about', 'About it.\n']],
+    expect(await readDictionary(writeDictd([...facts, ['on', 'About it.\n']]))).toEqual({
+      rows: [['on', 'About it.\n']],
       articles: ['About it.\n'],
       metadata: {
         title: 'A Small Book',

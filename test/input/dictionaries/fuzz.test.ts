@@ -86,12 +86,26 @@ test('dictd', { timeout }, () =>
   fc.assert(
     fc.asyncProperty(entries, fc.boolean(), fc.boolean(), damages, (drawn, compressed, spelled, faults) => {
       const lines = drawn.map((entry) => entry.slice(0, spelled ? 3 : 2));
-      const path = writeDictd([['00databaseutf8', '\n'], ['00databaseinfo', 'Author: x\n\nGPL'], ...lines], {
-        compressed,
-      });
+      const path = writeDictd(
+        [
+          ['00databaseutf8', '\n'],
+          ['00databaseallchars', '\n'],
+          ['00databaseinfo', 'Author: x\n\nGPL'],
+          ...lines,
+        ],
+        {
+          compressed,
+        },
+      );
       return survives(
         path,
-        lines.map(([word, article, spelling]) => [spelling || word, article]),
+        lines.flatMap(([word, article, spelling], i) => {
+          const alike = lines.filter((line) => line[1] === article);
+          const isNew = !alike.some(
+            (line) => (line[2] || line[0]) === word || (line[0] === word && lines.indexOf(line) < i),
+          );
+          return [spelling || word, ...(isNew ? [word] : [])].map((key) => [key, article]);
+        }),
         faults,
       );
     }),

@@ -112,6 +112,8 @@ test('a set that dictfmt and dictzip write', async () => {
       WORDS.flatMap(([word, form, text]) => [
         [word, `${text}\n`],
         [form, `${text}\n`],
+        [word.toLowerCase().replace('-', ''), `${text}\n`],
+        [form.toLowerCase(), `${text}\n`],
       ]),
     ),
   );

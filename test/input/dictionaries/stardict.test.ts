@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openDictionary } from '../../../src/input/dictionaries/open.js';
@@ -106,10 +106,22 @@ describe('a StarDict set', () => {
     expect((await readDictionary(stated)).metadata.licence).toBe('CC0');
   });
 
-  test('resources get a notice', async () => {
+  test.each(['res', 'res.zip', 'set.res.zip'])('resources in %s get a notice', async (name) => {
     const path = writeStarDict(ENTRIES);
-    mkdirSync(join(dirname(path), 'res'));
-    expect((await readDictionary(path)).notices).toEqual([expect.stringMatching(/res are not read/)]);
+    mkdirSync(join(dirname(path), name));
+    expect((await readDictionary(path)).notices).toEqual([expect.stringContaining(`${name} are not read`)]);
+  });
+
+  test.each([
+    [{ info: { synwordcount: 2 } }, ENTRIES, /set\.syn is missing, so its 2 synonyms/],
+    [{ synonyms, info: { synwordcount: 0 } }, ROWS, /synwordcount=0, but .* has 2 synonyms/],
+    [{ info: { version: '2.4.2', idxoffsetbits: 64 } }, ENTRIES, /idxoffsetbits=64 .* is ignored/],
+    [{ bits: 64, info: { version: '2.4.2' } }, ENTRIES],
+  ])('a flawed set that other programs open is read: %j', async (options, rows, ...notices) => {
+    expect(await readDictionary(writeStarDict(ENTRIES, options))).toMatchObject({
+      rows,
+      notices: notices.map((notice) => expect.stringMatching(notice)),
+    });
   });
 
   test('a code page applies only to what is not UTF-8, with a notice', async () => {
@@ -160,6 +172,13 @@ describe('the fields of an article', () => {
     });
   });
 
+  test('an empty article lacks its fields, with a notice', async () => {
+    expect(await readDictionary(typed('tm', '', 'a\0b'))).toMatchObject({
+      articles: ['', 'a\nb'],
+      notices: ['1 article is empty, without the fields "tm"'],
+    });
+  });
+
   test('articles of several kinds have no content type', async () => {
     const { metadata, notices } = await readDictionary(typed(undefined, 'ha\0', 'xb\0'));
     expect(metadata).toEqual({ title: 'Test', fields: 'h x' });
@@ -184,6 +203,7 @@ describe('a faulty StarDict set', () => {
   const swap = (from, to) => (bytes) => String(bytes).replace(from, to);
   const flip = (at) => (bytes) => bytes.map((byte, i) => (i === bytes.length + at ? byte ^ 64 : byte));
   test.each([
+    ['.ifo', (bytes) => String(bytes).padEnd(2 ** 24 + 1), /set\.ifo is over the limit/],
     ['.ifo', swap('dict ifo', 'other'), /set\.ifo is not a StarDict file/],
     ['.ifo', swap('dict ifo', 'treedict ifo'), /set\.ifo describes a tree/],
     ['.ifo', swap(/wordcount.*/s, ''), /set\.ifo has neither wordcount/],
@@ -200,12 +220,12 @@ describe('a faulty StarDict set', () => {
     ['.syn', cut(1), /set\.syn ends within entry 2 \("zebras"\)/],
     ['.syn', cut(11), /set\.syn has 1 entry, ending with entry 1 \("écoles"\)/],
     ['.syn', flip(-1), /entry 2 \("zebras"\) of .*set\.syn leads to entry 68 of .*only 5/],
-    ['.syn', () => 'x'.repeat(2_000_000), /set\.syn has no end to entry 1/],
+    ['.syn', () => 'x'.repeat(2_000_000), /set\.syn ends within entry 1/],
     ['.dict.dz', cut(12), /set\.dict\.dz is cut short; reading stopped at entry \d/],
     ['.dict.dz', cut(1), /set\.dict\.dz is cut short/],
     ['.dict.dz', flip(-6), /set\.dict\.dz is damaged/],
     ['.dict.dz', () => '', /set\.dict\.dz is cut short/],
-    ['.idx.gz', () => 'plain text', /set\.idx\.gz is damaged, or is not gzip data/],
+    ['.idx.gz', () => 'plain text', /set\.idx\.gz is damaged/],
     ['.syn.dz', flip(-6), /set\.syn\.dz is damaged/],
   ])('%s, case %#', async (ending, edit, message) => {
     const path = writeStarDict(ENTRIES, { synonyms, compressed: ending.endsWith('z') });
@@ -216,13 +236,19 @@ describe('a faulty StarDict set', () => {
     });
   });
 
+  test('an article over the limit is refused, and never held', async () => {
+    const path = writeStarDict({ data: '', ranges: [['huge', 0, 500_000_001]] });
+    truncateSync(sibling(path, '.dict'), 500_000_001);
+    await expect(readDictionary(path)).rejects.toThrow(/"huge".* is over the limit of 500,000,000 bytes/);
+  });
+
   test('damage that only the checksum shows is found, past the last article too', async () => {
     const path = writeStarDict({ data: 'a'.repeat(3_000_000), ranges: [['a', 0, 1]] }, { compressed: true });
     change(sibling(path, '.dict.dz'), flip(-6));
     await expect(readDictionary(path)).rejects.toThrow(/set\.dict\.dz is damaged/);
   });
 
-  test.each(['.ifo', '.idx', '.dict', '.syn'])('without its %s', async (ending) => {
+  test.each(['.ifo', '.idx', '.dict'])('without its %s', async (ending) => {
     const path = writeStarDict(ENTRIES, { synonyms });
     rmSync(sibling(path, ending));
     await expect(readDictionary(path)).rejects.toMatchObject({

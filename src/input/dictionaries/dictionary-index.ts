@@ -1,13 +1,22 @@
 /** An index in memory: each entry is a word, and the range of the data file that holds its article. */
 import { formatCount } from '../../messages.js';
-import type { DictionarySink } from './dictionary.js';
-import { shown } from './faults.js';
-import type { TextReader } from './text.js';
 
+const EXCERPT_BYTES = 60;
 /** The numbers of an entry: where its word starts and ends, its range's offset and size, and its article. */
 const [START, END, OFFSET, SIZE, ARTICLE, STRIDE] = [0, 1, 2, 3, 4, 5];
 
-export class Headwords {
+/** The start of a word that may be damaged, in quotes and safe for a terminal. */
+export function excerpt(word: Buffer): string {
+  const text = word.toString('utf8', 0, EXCERPT_BYTES).replace(/\p{Cc}/gu, '\ufffd');
+  return `"${text}${word.length > EXCERPT_BYTES ? '…' : ''}"`;
+}
+
+/** As in `entry 7 ("word")`, counted from 1. */
+export function entryName(entry: number, word: Buffer): string {
+  return `entry ${formatCount(entry + 1)} (${excerpt(word)})`;
+}
+
+export class DictionaryIndex {
   count: number = 0;
   /** Where the last range ends. */
   extent: number = 0;
@@ -26,11 +35,12 @@ export class Headwords {
       grown.set(this.numbers);
       this.numbers = grown;
     }
-    this.numbers[at + START] = start;
-    this.numbers[at + END] = end;
-    this.numbers[at + OFFSET] = offset;
-    this.numbers[at + SIZE] = size;
+    this.numbers.set([start, end, offset, size], at);
     this.extent = Math.max(this.extent, offset + size);
+  }
+
+  word(entry: number): Buffer {
+    return this.bytes.subarray(this.numbers[entry * STRIDE + START], this.numbers[entry * STRIDE + END]);
   }
 
   offset(entry: number): number {
@@ -49,28 +59,22 @@ export class Headwords {
     this.numbers[entry * STRIDE + ARTICLE] = article;
   }
 
-  /** As in `entry 7 ("word")`, counted from 1. */
   name(entry: number): string {
-    const at = entry * STRIDE;
-    return `entry ${formatCount(entry + 1)} (${shown(this.bytes, this.numbers[at + START], this.numbers[at + END])})`;
+    return entryName(entry, this.word(entry));
   }
 
-  /** The entries by offset, then size, so that those which share a range are neighbours. */
-  inDataOrder(): Uint32Array {
-    const order = new Uint32Array(this.count).map((_, entry) => entry);
+  /** Gives the entries of each distinct range, by offset and then size. */
+  *byRange(): Generator<number[]> {
     const compare = (a: number, b: number): number =>
       this.offset(a) - this.offset(b) || this.size(a) - this.size(b);
-    return order.every((entry) => entry === 0 || compare(entry - 1, entry) <= 0)
-      ? order
-      : order.sort(compare);
-  }
-
-  sendWord(entry: number, text: TextReader, sink: DictionarySink): void {
-    const start = this.numbers[entry * STRIDE + START];
-    const end = this.numbers[entry * STRIDE + END];
-    if (text.isReady(this.bytes, start, end))
-      return sink.addWord(this.bytes, start, end, this.article(entry));
-    const word = text.convert(this.bytes.subarray(start, end), () => `${this.name(entry)} of ${this.path}`);
-    sink.addWord(word, 0, word.length, this.article(entry));
+    let entries: number[] = [];
+    for (const entry of Array.from({ length: this.count }, (_, i) => i).sort(compare)) {
+      if (entries.length > 0 && compare(entries[0], entry) !== 0) {
+        yield entries;
+        entries = [];
+      }
+      entries.push(entry);
+    }
+    if (entries.length > 0) yield entries;
   }
 }

@@ -1,0 +1,79 @@
+/** Reads a file, plain or gzipped, from front to back, holding only the part that is wanted. */
+import { LowtreeError } from '../../errors.js';
+import { explain, explaining } from '../../io/failures.js';
+import { peek, requireFile } from '../../io/io.js';
+import { formatCount } from '../../messages.js';
+import { gunzip } from '../text/inflate.js';
+import { chunksOf } from '../text/input.js';
+
+/** The most that one buffer is sure to hold. */
+const MAX_WHOLE_BYTES = 2 ** 31 - 1;
+/** The two bytes of gzip's mark, and its only method. */
+const GZIP_START = '1f8b08';
+
+export class FileWindow {
+  /** The file's bytes, after inflating, from `start` on. */
+  bytes: Buffer = Buffer.alloc(0);
+  start: number = 0;
+  private readonly isGzipped: boolean;
+  private readonly chunks: AsyncIterator<Uint8Array>;
+
+  private constructor(private readonly path: string) {
+    requireFile(path);
+    this.isGzipped = /\.[dg]z$/i.test(path) || Buffer.from(peek(path, 3)).toString('hex') === GZIP_START;
+    const stored = chunksOf(path, {});
+    this.chunks = (this.isGzipped ? gunzip(stored, path) : stored)[Symbol.asyncIterator]();
+  }
+
+  /** Does `work` on the file, then reads to its end, where gzip keeps its checksum. Returns its inflated length. */
+  static async read(path: string, work: (file: FileWindow) => Promise<void>): Promise<number> {
+    const file = explaining(path, () => new FileWindow(path));
+    try {
+      await work(file).catch(async (error: unknown) => {
+        // Damaged gzip data inflates to nonsense for a while. Then the damage is the fault to name.
+        if (file.isGzipped && (error as LowtreeError).code === 'invalid-input')
+          await file.hold(Infinity, Infinity);
+        throw error;
+      });
+      await file.hold(Infinity, Infinity);
+      return file.end;
+    } finally {
+      await file.chunks.return?.();
+    }
+  }
+
+  get end(): number {
+    return this.start + this.bytes.length;
+  }
+
+  /** Moves on to hold the bytes from `from` to `to` at least, or as many as there are. `from` never goes back. */
+  async hold(from: number, to: number): Promise<void> {
+    let end = this.end;
+    const parts = [this.bytes.subarray(Math.min(from, end) - this.start)];
+    while (end < to) {
+      const { done, value } = await this.chunks
+        .next()
+        .catch((error) => Promise.reject(explain(error, this.path)));
+      if (done) break;
+      if (end + value.length > from) parts.push(Buffer.from(value.subarray(Math.max(0, from - end))));
+      end += value.length;
+    }
+    this.bytes = Buffer.concat(parts);
+    this.start = end - this.bytes.length;
+  }
+}
+
+/** All of a file, inflated. */
+export async function readWhole(path: string, most: number = MAX_WHOLE_BYTES): Promise<Buffer> {
+  let whole!: Buffer;
+  await FileWindow.read(path, async (file) => {
+    await file.hold(0, most + 1);
+    if (file.end > most)
+      throw new LowtreeError(
+        'limit',
+        `${path} is over the limit of ${formatCount(most)} bytes for such a file`,
+      );
+    whole = file.bytes;
+  });
+  return whole;
+}
