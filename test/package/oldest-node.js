@@ -80,7 +80,7 @@ async function outputs(folder, node, installed) {
   const program = `import { pack } from '${pathToFileURL(join(installed, 'dist/index.js'))}';
     console.log((await pack('words.txt', 'library.lt')).entries);`;
   assert.equal(await run(cwd, node, ['--input-type=module', '-e', program]), '2\n');
-  // Only a terminal loads the spinner.
+  // Only a terminal shows progress.
   if (process.platform === 'linux')
     assert.match(await run(cwd, 'script', ['-qec', `'${node}' '${main}' pack words.txt -o t.lt`, '/dev/null']), /Wrote/);
   return printed;
