@@ -1,4 +1,4 @@
-/** The flags that say how a file is read, for every command that reads one. */
+/** The flags that say how a file is read, for every command that reads one. The library takes them as they are. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ParseOptions } from '../index.js';
 import { wholeNumber } from './flags.js';
@@ -12,19 +12,6 @@ const FORMAT_FLAGS = {
 } as const;
 
 type Types = NonNullable<ParseOptions['type']>;
-
-export interface ImportFlags extends Partial<Record<keyof typeof FORMAT_FLAGS, boolean>> {
-  encoding?: string;
-  delimiter?: string;
-  quotechar?: string;
-  quotes: boolean;
-  headers?: boolean;
-  skipLines?: number;
-  trim?: boolean;
-  type?: Types;
-  ragged?: boolean;
-  keepLineEnds?: boolean;
-}
 
 function addType(text: string, earlier: Types | undefined): Types {
   const [, column, type] = /^(.+)=(integer|real|text|hex)$/is.exec(text) ?? [];
@@ -40,7 +27,9 @@ export function withImportFlags(target: Command): Command {
   }
   return target
     .option('--encoding <name>', 'a legacy code page, such as windows-1252')
-    .option('--delimiter <text>', 'what parts the fields; found from the first lines by default')
+    .option('--delimiter <text>', 'what parts the fields; found from the first lines by default', (text) =>
+      text.replace(/^(\\t|tab)$/, '\t'),
+    )
     .option('--quotechar <character>', 'what encloses a field; " by default')
     .option('--no-quotes', 'take quotes as plain text')
     .option('--headers', 'confirm that the first row is the header')
@@ -54,15 +43,4 @@ export function withImportFlags(target: Command): Command {
     )
     .option('--ragged', 'let rows differ in length, and fill short ones with NULL')
     .option('--keep-line-ends', 'keep a CRLF or CR within quotes as it is');
-}
-
-/** Only what concerns reading: a command's other flags may have the same names as other options. */
-export function parseOptionsOf(flags: ImportFlags): ParseOptions {
-  const { encoding, headers, skipLines, trim, type, ragged, keepLineEnds } = flags;
-  return {
-    format: flags.nl ? 'jsonl' : (['lines', 'csv', 'tsv', 'map'] as const).find((format) => flags[format]),
-    delimiter: flags.delimiter?.replace(/^(\\t|tab)$/, '\t'),
-    quote: flags.quotes && flags.quotechar,
-    ...{ encoding, headers, skipLines, trim, type, ragged, keepLineEnds },
-  };
 }

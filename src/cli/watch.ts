@@ -30,7 +30,9 @@ export async function watching<T>(
   let [text, frame] = ['Starting', 0];
   // A line that wrapped could not be erased. A pseudo-terminal may have no width.
   const draw = (): boolean =>
-    stderr.write(ERASE_LINE + `${FRAMES[frame++ % FRAMES.length]} ${text}`.slice(0, (stderr.columns || 80) - 1));
+    stderr.write(
+      ERASE_LINE + `${FRAMES[frame++ % FRAMES.length]} ${text}`.slice(0, (stderr.columns || 80) - 1),
+    );
   const timer = stderr.isTTY && env.TERM !== 'dumb' ? setInterval(draw, FRAME_MS) : undefined;
   const erase = (): void => void (frame > 0 && stderr.write(ERASE_LINE));
   const stop = (): void => {

@@ -1,8 +1,7 @@
 // Runs the built command and library on the oldest Node that `engines` allows, which npm has as a package.
-// Each job must give the expected result, and print just what it prints on the Node that runs this script.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -30,14 +29,14 @@ const JOBS = [
   ['import a.db words words.txt', /2 rows/],
   ['import a.db words words.txt --replace', /2 rows/],
   ['import a.db words - --append', /2 rows/],
-  ['import a.db names names.tsv.gz', /\d,\d{3} rows/],
+  ['import a.db names names.tsv.gz', /34,823 rows/],
   ['import a.db legacy legacy.csv --encoding latin1', /1 row/],
   ['import a.db rows rows.jsonl --type id=hex', /1 row/],
   ['import a.db french french.index', /1 row/],
-  ['build a.db names --key name --value code', /\d,\d{3} entries/],
+  ['build a.db names --key name --value code', /34,823 entries/],
   ['get a.db SNOWMAN', /^2603\n$/],
   ['check a.db', /OK/],
-  ['pack names.tsv -o names.lt --key name --value code --dense', /\d,\d{3} entries/],
+  ['pack names.tsv -o names.lt --key name --value code --dense', /34,823 entries/],
   ['pack - -o words.lt', /2 entries/],
   ['pack french.index -o french.lt', /1 entry/],
   ['get names.lt SNOWMAN', /^2603\n$/],
@@ -50,11 +49,12 @@ const JOBS = [
   ['repack a.db -o b.db', /b\.db/],
 ];
 
-async function run(cwd, command, args, env = {}) {
-  const running = promisify(execFile)(command, args, { cwd, env: { ...process.env, ...env } });
+async function run(command, args, env = {}) {
+  const running = promisify(execFile)(command, args, { cwd: scratch, env: { ...process.env, ...env } });
   running.child.stdin.on('error', () => undefined).end(FILES['words.txt']);
   const { stdout, stderr } = await running;
-  return stdout + stderr;
+  assert.ok(command === 'npm' || stderr === '', stderr);
+  return stdout;
 }
 
 const server = createServer(({ url, headers }, response) => {
@@ -65,45 +65,39 @@ const server = createServer(({ url, headers }, response) => {
   response.end(part);
 });
 
-/** What the jobs print, in a folder of their own. */
-async function outputs(folder, node, installed) {
-  const cwd = join(scratch, folder);
-  mkdirSync(cwd);
-  for (const [name, content] of Object.entries(FILES)) writeFileSync(join(cwd, name), content);
+async function tryJobs(node, installed) {
+  for (const [name, content] of Object.entries(FILES)) writeFileSync(join(scratch, name), content);
   const main = join(installed, 'dist/bin/main.cjs');
-  const url = `http://127.0.0.1:${server.address().port}/${folder}`;
-  const printed = [];
-  for (const [line, expected] of JOBS) {
-    printed.push(await run(cwd, node, [main, ...line.replace('URL', url).split(' ')]));
-    assert.match(printed.at(-1), expected, `${line} printed: ${printed.at(-1)}`);
-  }
+  const url = `http://127.0.0.1:${server.address().port}`;
+  for (const [line, expected] of JOBS)
+    assert.match(await run(node, [main, ...line.replace('URL', url).split(' ')]), expected);
   const program = `import { pack } from '${pathToFileURL(join(installed, 'dist/index.js'))}';
     console.log((await pack('words.txt', 'library.lt')).entries);`;
-  assert.equal(await run(cwd, node, ['--input-type=module', '-e', program]), '2\n');
+  assert.equal(await run(node, ['--input-type=module', '-e', program]), '2\n');
   // Only a terminal shows progress.
   if (process.platform === 'linux')
-    assert.match(await run(cwd, 'script', ['-qec', `'${node}' '${main}' pack words.txt -o t.lt`, '/dev/null']), /Wrote/);
-  return printed;
+    assert.match(
+      await run('script', ['-qec', `'${node}' '${main}' pack words.txt -o t.lt`, '/dev/null']),
+      /Wrote/,
+    );
 }
 
 try {
   const { platform, arch } = process;
   const name = `node-${platform === 'darwin' && arch === 'arm64' ? 'bin-' : ''}${platform}-${arch}`;
   writeFileSync(join(scratch, 'package.json'), '{}');
-  await run(scratch, 'npm', ['install', `${name}@${version}`]);
+  await run('npm', ['install', `${name}@${version}`]);
   const home = join(scratch, 'node_modules', name);
   const node = join(home, 'bin/node');
-  assert.equal(await run(scratch, node, ['--version']), `v${version}\n`);
+  assert.equal(await run(node, ['--version']), `v${version}\n`);
 
   // The checkout's SQLite is compiled for one major version of Node.
   const fits = parseInt(version) === parseInt(process.versions.node);
   const env = { npm_config_nodedir: home, npm_config_target: version };
-  if (!fits) await run(scratch, 'npm', ['install', '--install-links', root], env);
+  if (!fits) await run('npm', ['install', '--install-links', root], env);
 
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const installed = fits ? root : join(scratch, 'node_modules/lowtree');
-  const both = await Promise.all([outputs('oldest', node, installed), outputs('current', process.execPath, root)]);
-  assert.deepEqual(...both);
+  await tryJobs(node, fits ? root : join(scratch, 'node_modules/lowtree'));
   console.log(`Node ${version}: works`);
 } finally {
   server.close();

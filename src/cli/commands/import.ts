@@ -1,13 +1,9 @@
 import type { Command } from 'commander';
+import type { ImportOptions } from '../../index.js';
 import { counted } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
-import { type ImportFlags, parseOptionsOf, withImportFlags } from '../import-flags.js';
+import { withImportFlags } from '../import-flags.js';
 import { print } from '../terminal.js';
-
-interface Flags extends ImportFlags, JsonFlag {
-  replace?: boolean;
-  append?: boolean;
-}
 
 export function addImport(program: Command): void {
   withImportFlags(
@@ -22,15 +18,14 @@ export function addImport(program: Command): void {
   )
     .option('--replace', 'replace the table if it exists')
     .option('--append', 'add to the table if it exists')
-    .action(async (db: string, table: string, file: string, flags: Flags) => {
+    .action(async (db: string, table: string, file: string, flags: ImportOptions & JsonFlag) => {
       const [{ importFile }, { watching }] = await Promise.all([
         import('../../api/import.js'),
         import('../watch.js'),
       ]);
-      const options = { ...parseOptionsOf(flags), replace: flags.replace, append: flags.append };
       const input = file === '-' ? process.stdin : file;
       const imported = await watching(db, (watcher) =>
-        importFile(db, table, input, { ...options, ...watcher }),
+        importFile(db, table, input, { ...flags, ...watcher }),
       ).finally(() => file === '-' && process.stdin.destroy());
       await print(imported, flags, ({ rows, columns }) => [
         `Imported ${counted(rows, 'row')} into "${table}" (${columns.join(', ')}).`,

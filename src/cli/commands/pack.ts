@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { Packed, PackOptions } from '../../index.js';
 import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.js';
-import { type ImportFlags, parseOptionsOf, withImportFlags } from '../import-flags.js';
+import { withImportFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
 import { printBeside } from '../summary.js';
 
-type Flags = PackOptions & ImportFlags & JsonFlag & { output: string };
+type Flags = PackOptions & JsonFlag & { output: string };
 
 function describeColumns({ keys, values, leftOut }: Packed['columns']): string {
   const list = (names: string[]): string => names.map((name) => `"${name}"`).join(', ') || 'none';
@@ -25,14 +25,8 @@ export function addPack(program: Command): void {
   withPageFlags(withImageFlags(target), '; the first by default', '; the second by default');
   withImportFlags(target.option('--no-dense', 'leave a dictionary uncoded')).action(
     async (file: string, flags: Flags) => {
-      const { format: inputFormat, ...parsing } = parseOptionsOf(flags);
       const { output } = flags;
-      const packed = await run(
-        'pack',
-        [file, output, { ...flags, ...parsing, inputFormat }],
-        output,
-        file === '-',
-      );
+      const packed = await run('pack', [file, output, flags], output, file === '-');
       await printBeside(output, packed, flags, () => [
         ...describePlan(packed, flags.compress),
         describeColumns(packed.columns),

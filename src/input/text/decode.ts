@@ -24,41 +24,19 @@ type Decoder = (chunk?: Uint8Array) => { text: Uint8Array; valid: boolean };
 
 function utf8Decoder(): Decoder {
   let held: Uint8Array = NOTHING;
-  let joined: Buffer | undefined;
   return (chunk) => {
     if (!chunk) return { text: NOTHING, valid: held.length === 0 };
-    let bytes = chunk;
-    if (held.length > 0) {
-      (joined ??= Buffer.allocUnsafe(CHUNK_BYTES + 3)).set(held);
-      joined.set(chunk, held.length);
-      bytes = joined.subarray(0, held.length + chunk.length);
-    }
+    const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
     const text = bytes.subarray(0, wholeCharacters(bytes));
     held = Uint8Array.from(bytes.subarray(text.length));
     if (isUtf8(text)) return { text, valid: true };
-    const mended = Buffer.from(Buffer.from(text).toString());
-    const fault = text.findIndex((byte, at) => byte !== mended[at]);
+    const replaced = Buffer.from(Buffer.from(text).toString());
+    const fault = text.findIndex((byte, at) => byte !== replaced[at]);
     return { text: text.subarray(0, fault), valid: false };
   };
 }
 
-function utf16Decoder(bigEndian: boolean): Decoder {
-  let held: Uint8Array = NOTHING;
-  return (chunk) => {
-    if (!chunk) return { text: NOTHING, valid: held.length === 0 };
-    const bytes = Buffer.concat([held, chunk]);
-    let end = bytes.length & ~1;
-    // The first half of a surrogate pair waits for the second.
-    if ((bytes[end - (bigEndian ? 2 : 1)] & 0xfc) === 0xd8) end -= 2;
-    held = bytes.subarray(end);
-    const units = bytes.subarray(0, end);
-    const text = (bigEndian ? units.swap16() : units).toString('utf16le');
-    const fault = text.search(/\p{Surrogate}/u);
-    return { text: Buffer.from(fault < 0 ? text : text.slice(0, fault)), valid: fault < 0 };
-  };
-}
-
-function legacyDecoder(encoding: string): Decoder {
+function iconvDecoder(encoding: string): Decoder {
   // Loaded here, since few files need it.
   const iconv = createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
   const advice = 'try one such as windows-1252 or shift_jis';
@@ -67,21 +45,24 @@ function legacyDecoder(encoding: string): Decoder {
     throw new LowtreeError('invalid-argument', `"${encoding}" is not an encoding of text; ${advice}`);
   if (bare in Object.prototype || !iconv.encodingExists(encoding))
     throw new LowtreeError('invalid-argument', `unknown encoding "${encoding}"; ${advice}`);
-  const legacy = iconv.getDecoder(encoding);
-  let held = '';
+  const decoder = iconv.getDecoder(encoding);
+  // In UTF-16, U+FFFD can only have been written, and a last odd byte would be dropped.
+  const isUtf16 = encoding.startsWith('utf-16');
+  const faults = isUtf16 ? /\p{Surrogate}/u : /\ufffd|\p{Surrogate}/u;
+  let [held, length] = ['', 0];
   return (chunk) => {
-    const joined = held + ((chunk ? legacy.write(Buffer.from(chunk)) : legacy.end()) ?? '');
+    length += chunk?.length ?? 0;
+    const joined = held + ((chunk ? decoder.write(Buffer.from(chunk)) : decoder.end()) ?? '');
     held = chunk && /[\ud800-\udbff]/.test(joined.slice(-1)) ? joined.slice(-1) : '';
     const text = joined.slice(0, joined.length - held.length);
-    const fault = text.search(/\ufffd|\p{Surrogate}/u);
-    return { text: Buffer.from(fault < 0 ? text : text.slice(0, fault)), valid: fault < 0 };
+    const fault = text.search(faults);
+    const isCut = isUtf16 && !chunk && length % 2 > 0;
+    return { text: Buffer.from(fault < 0 ? text : text.slice(0, fault)), valid: fault < 0 && !isCut };
   };
 }
 
-function decoderFor(encoding: string): Decoder {
-  if (encoding === 'utf-8') return utf8Decoder();
-  return /^utf-16(le|be)?$/.test(encoding) ? utf16Decoder(encoding === 'utf-16be') : legacyDecoder(encoding);
-}
+const decoderFor = (encoding: string): Decoder =>
+  encoding === 'utf-8' ? utf8Decoder() : iconvDecoder(encoding);
 
 /** Chunks of valid UTF-8, each of whole characters, and valid until the next. */
 export async function* decode(

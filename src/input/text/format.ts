@@ -2,6 +2,7 @@
 import { extname } from 'node:path';
 import { option } from '../../messages.js';
 import { type Fit, fitDelimiters } from './delimited/dialect.js';
+import { isComment } from './header.js';
 import { startsAsJson } from './json/shape.js';
 import { badInput, formatOption, type ImportFormat, type Notify, type ParseSettings } from './options.js';
 import { delimiterName, type Sample, sampleRows } from './sample.js';
@@ -56,7 +57,7 @@ export function detectFormat(
   if (!isEven && !(best?.parted >= TABLE_SHARE && best.delimiter !== '\t')) return oneField;
   const needsRagged = !isEven || (settings.headers === false && !isTable(best));
   const choice = `most lines have a ${delimiterName(best.delimiter)}; give ${formatOption(best.delimiter === '\t' ? 'tsv' : 'csv')}${needsRagged ? ` and ${option('ragged', true)}` : ''} if they are columns, or ${formatOption(oneField)} if each line is one field`;
-  if (isEven) throw badInput(choice);
+  if (isEven && !isComment(filled[0])) throw badInput(choice);
   notify(`took each line as one field, though ${choice}`);
   return oneField;
 }

@@ -5,7 +5,7 @@ import { option } from '../../messages.js';
 import { foldName } from '../../sqlite/connection/schema.js';
 import { textOrderNotice } from './lookalikes.js';
 import { LostDigits } from './lost-digits.js';
-import { isAsciiSpace, spaceAt, spaceBefore } from './characters.js';
+import { spaceAt, spaceBefore } from './characters.js';
 import {
   badInput,
   MAX_COLUMNS,
@@ -135,7 +135,9 @@ export class RowWriter {
       const start = spans[i];
       const end = spans[i + 1];
       if (start === end || (spaceAt(bytes, start) === 0 && spaceBefore(bytes, end) === 0)) continue;
-      this.trimSpan(bytes, spans, i);
+      const text = bytes.toString('utf8', start, end);
+      const kept = this.trimText(text);
+      if (kept !== text) spans[i + 1] = start + bytes.write(kept, start);
     }
     for (let row = 0, at = 2 * this.keyPlace; row < rows; row++, at += 2 * this.width) {
       if (this.isSampled(this.rows++)) this.keySample.push(bytes.toString('utf8', spans[at], spans[at + 1]));
@@ -197,22 +199,5 @@ export class RowWriter {
     if (trimmed.length === text.length) return text;
     this.spaced++;
     return this.settings.trim ? trimmed : text;
-  }
-
-  /** The same for the field whose span is at `i`. */
-  private trimSpan(bytes: Buffer, spans: Uint32Array, i: number): void {
-    let start = spans[i];
-    let end = spans[i + 1];
-    for (let length; start < end && (length = spaceAt(bytes, start)) > 0;) start += length;
-    if (start < end) for (let length; (length = spaceBefore(bytes, end)) > 0;) end -= length;
-    else {
-      for (start = spans[i]; start < end && isAsciiSpace(bytes[start]);) start++;
-      while (start < end && isAsciiSpace(bytes[end - 1])) end--;
-    }
-    if (start === spans[i] && end === spans[i + 1]) return;
-    this.spaced++;
-    if (!this.settings.trim) return;
-    spans[i] = start;
-    spans[i + 1] = end;
   }
 }

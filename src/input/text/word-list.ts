@@ -7,19 +7,17 @@ import type { TextWindow } from './window.js';
 
 const BATCH_ROWS = 4096;
 
-class WordListReader {
+export async function readWordList(
+  window: TextWindow,
+  settings: ParseSettings,
+  rows: RowWriter,
+): Promise<void> {
+  const spans = new Uint32Array(2 * BATCH_ROWS);
   /** The first line with a tab within it, or 0. */
-  tabbedLine: number = 0;
-  private readonly spans: Uint32Array = new Uint32Array(2 * BATCH_ROWS);
-
-  constructor(
-    private readonly window: TextWindow,
-    private readonly rows: RowWriter,
-  ) {}
+  let tabbedLine = 0;
 
   /** Takes up to a batch of lines, and says whether it was full. */
-  readBatch(): boolean {
-    const { window, rows, spans } = this;
+  function readBatch(): boolean {
     const { bytes, final } = window;
     const length = bytes.length;
     let { start, line } = window;
@@ -30,8 +28,8 @@ class WordListReader {
         const byte = bytes[end];
         if (byte > CR) continue;
         if (byte === LF || byte === CR) break;
-        if (byte === TAB && this.tabbedLine === 0 && bytes[end - 1] > SPACE && bytes[end + 1] > SPACE)
-          this.tabbedLine = line;
+        if (byte === TAB && tabbedLine === 0 && bytes[end - 1] > SPACE && bytes[end + 1] > SPACE)
+          tabbedLine = line;
       }
       if (end + 1 >= length && !final) break;
       if (end - start > MAX_LINE_LENGTH) {
@@ -51,22 +49,15 @@ class WordListReader {
     rows.addText(bytes, spans, count);
     return count === BATCH_ROWS;
   }
-}
 
-export async function readWordList(
-  window: TextWindow,
-  settings: ParseSettings,
-  rows: RowWriter,
-): Promise<void> {
   rows.addColumns(['key']);
   rows.requireTypedColumns();
-  const reader = new WordListReader(window, rows);
   await window.drain(() => {
-    while (reader.readBatch());
+    while (readBatch());
   });
-  if (reader.tabbedLine > 0 && settings.format === undefined) {
+  if (tabbedLine > 0 && settings.format === undefined) {
     rows.notify(
-      `took each line as one key, though line ${reader.tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,
+      `took each line as one key, though line ${tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,
     );
   }
 }
