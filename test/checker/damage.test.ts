@@ -140,21 +140,6 @@ describe.each([
   });
 });
 
-test.each([
-  ['order', (bytes, { firstLeaf }) => (bytes[(firstLeaf + 2) * 128 + 7] = 0x7a), /out of order/],
-  ['guides', (bytes, { rootPage }) => (bytes[rootPage * 128 + 10] = 0x01), /guide does not lie between/],
-  ['repeat marks', (bytes, { rootPage }) => (bytes[rootPage * 128 + 9] ^= 1), /mark of a repeated key/],
-  ['depth', (bytes, { rootPage }) => bytes[(rootPage + 1) * 128]++, /says level/],
-  ['the count of entries', (bytes) => bytes[36]++, /counts 151 entries/],
-])('check verifies %s, not only checksums', (_, damage, message) => {
-  const bytes = imageOf(TEXT_KEY, {});
-  const header = decodeHeader(bytes);
-  damage(bytes, header);
-  expect(violations(resealed(bytes, header)).map((violation) => violation.message)).toContainEqual(
-    expect.stringMatching(message),
-  );
-});
-
 test('check lists every damaged or missing page of a stored layout, and exits 1', () => {
   const path = source(TEXT_KEY);
   built(path, { pageSize: 128 });

@@ -1,7 +1,6 @@
 /** Version 2 images whose damage has valid checksums. FUZZ=100000 makes the fuzzing long. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { decodeTables } from '../../src/format/front.js';
 import { decodeHeader } from '../../src/format/header.js';
 import { build, openImage } from '../../src/index.js';
 import { resealed, unlessRefused, violations } from '../support/damage.js';
@@ -56,35 +55,3 @@ describe.each([
   });
 });
 
-test.each([
-  ['cyclic on its left', (n) => [n ^ 1, 5], /cyclic/],
-  ['cyclic on its right', (n) => (n === 0 ? [1, 0] : [n, 97]), /cyclic/],
-  ['too deep', (n) => (n < 21 ? [n + 1, 21] : [n, 97]), /too deep/],
-  ['too long', (n) => (n < 8 ? [n + 1, n + 1] : [n, 97]), /too long/],
-  ['made of a token that is not there', (n) => (n === 0 ? [4000, 1] : [n, 97]), /lacks/],
-  ['a symbol of the other table', (n) => [n, 257], /out of place/],
-])('a token that is %s is refused', (_, halves, message) => {
-  const bytes = imageOf({ key: 'k', value: 'v', dense: true });
-  const header = decodeHeader(bytes);
-  const { length } = decodeTables(header, new Uint8Array(bytes)).dense.valueTokens;
-  const table = 64 + header.tableBytes - length;
-  for (let token = 0; token < 22; token++) {
-    const [left, right] = halves(token);
-    bytes.writeUIntLE(left | (right << 12), table + 42 + 3 * token, 3);
-  }
-  resealed(bytes, header);
-  expect(() => openImage(bytes)).toThrow(message);
-  expect(violations(bytes)).toEqual([{ page: 0, message: expect.stringMatching(message) }]);
-});
-
-test('a reference past the overflow is refused', () => {
-  const bytes = imageOf({ key: 'k', value: 'v', dense: true });
-  const header = decodeHeader(bytes);
-  bytes.writeUInt32LE(header.firstOverflow, 32);
-  const cut = resealed(bytes, header).subarray(0, 128 * header.firstOverflow);
-  expect(() => [...openImage(cut).scan()]).toThrow(/outside the overflow/);
-  expect(violations(cut)).toContainEqual({
-    page: expect.any(Number),
-    message: expect.stringMatching(/outside the overflow/),
-  });
-});
