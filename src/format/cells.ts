@@ -82,7 +82,7 @@ export function isWellFormed(
     else scratchCell.readGuide(page, at);
     if (leaf ? scratchCell.shared > (slotted ? 0 : keyLength) : !slotted) return false;
     keyLength = (leaf ? scratchCell.shared : 0) + scratchCell.keyEnd - scratchCell.keyStart;
-    if (keyLength > longest || scratchCell.keyEnd > end) return false;
+    if (keyLength > longest) return false;
     at = scratchCell.keyEnd;
     if (!hasValue) continue;
     const code = afterValue ? 0 : varint(page, at);

@@ -8,7 +8,7 @@
  */
 import type { Parts, Value } from './datum.js';
 import { decodeKey, putKey, roomForKey } from './keys.js';
-import { BLOB_TAG, DOUBLE_SIZE, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
+import { DOUBLE_SIZE, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
 import type { Affinity, Collation } from './spec.js';
 
 export interface KeyPart {
@@ -99,7 +99,6 @@ function decodeClosed(bytes: Uint8Array, start: number, end: number): Value | un
   if (unescaped.length < end - start) unescaped = new Uint8Array(end - start);
   const tag = (unescaped[0] = bytes[start++]);
   if (tag === NULL_TAG) return null;
-  if (tag > BLOB_TAG) return undefined;
   let length = 1;
   if (tag >= TEXT_TAG) {
     while (start < end - 1) {

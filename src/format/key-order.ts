@@ -87,27 +87,6 @@ export class KeyOrder {
     return compareBytes(room, 0, middle, room, middle, this.putSortForm(b, 0, b.length, room, middle));
   }
 
-  /**
-   * For version 1, whose guide prefixes are cut from the stored key: the length of the shortest guide above the key
-   * at `previous` and not above the greater key that follows it.
-   */
-  guideLength(keys: Uint8Array, previous: number, start: number, end: number): number {
-    if (this.keyType === 'tagged' && keys[start] < TEXT_TAG) return end - start;
-    let previousLength = start - previous;
-    if (this.under('rtrim', keys, previous))
-      while (previousLength > 0 && keys[previous + previousLength - 1] === SPACE) previousLength--;
-    const folds = this.under('nocase', keys, start);
-    let same = 0;
-    for (; same < previousLength; same++) {
-      const a = keys[previous + same];
-      const b = keys[start + same];
-      if (folds ? foldCase(a) !== foldCase(b) : a !== b) break;
-      if (folds && a === 0) return previousLength + 1;
-    }
-    if (this.under('rtrim', keys, start)) while (keys[start + same] === SPACE) same++;
-    return same + 1;
-  }
-
   /** Whether the key at `start` is text that is compared under `collation`. */
   under(collation: Collation, bytes: Uint8Array, start: number): boolean {
     if (this.collation !== collation) return false;

@@ -18,7 +18,7 @@ const FIRST_BIT = 8 * spec.DENSE_CELLS_AT;
 export function hasValidSlots(page: Uint8Array): boolean {
   const slots = slotCount(page);
   const end = u24(page, CELLS_END_AT);
-  if (end < FIRST_BIT || end > 8 * (page.length - CHECKSUM_SIZE - DENSE_SLOT_SIZE * slots)) return false;
+  if (end > 8 * (page.length - CHECKSUM_SIZE - DENSE_SLOT_SIZE * slots)) return false;
   for (let i = 0, before = FIRST_BIT; i < slots; before = denseSlot(page, i++)) {
     if (denseSlot(page, i) <= before || denseSlot(page, i) >= end) return false;
   }

@@ -96,7 +96,6 @@ export class DenseValues implements ValueReader {
     let output = this.scratch;
     let length = 0;
     const reserve = (bytes: number): Uint8Array => {
-      if (bytes > MAX_CODED_BYTES + MAX_TOKEN_SYMBOLS + key.length) throw malformed(pageNumber);
       const larger = new Uint8Array(2 * bytes);
       larger.set(output);
       return larger;
@@ -118,8 +117,9 @@ export class DenseValues implements ValueReader {
         if (needed > output.length) output = reserve(needed);
         length = copy(key, from, to, output, length);
       }
+      if (length > MAX_CODED_BYTES) throw malformed(pageNumber);
     }
-    if (bits.at !== end || length > MAX_CODED_BYTES) throw malformed(pageNumber);
+    if (bits.at !== end) throw malformed(pageNumber);
     return this.typed(output, length, pageNumber);
   }
 

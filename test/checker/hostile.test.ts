@@ -54,4 +54,3 @@ describe.each([
     expect(Math.min(outcomes.refused, outcomes.sound)).toBeGreaterThan(10);
   });
 });
-

@@ -9,17 +9,22 @@ import { denseLeaf, handmade, hex, interior, leaf, tokenTable } from '../support
 import { fileWith } from '../support/harness.js';
 
 const [A, B, C] = [leaf('01 61'), leaf('01 62'), leaf('01 63')];
-const tree = (root, ...rest) => ({ pages: [root, ...rest], entries: rest.filter(([level]) => level === 0).length });
+const tree = (root, ...rest) => ({
+  pages: [root, ...rest],
+  entries: rest.filter(([level]) => level === 0).length,
+});
 const TWO = tree(interior(1, 2, '02 62'), A, B);
 /** A root over two pages, of which the second has this first child. */
-const deep = (child) => tree(interior(2, 2, '02 63'), interior(1, 4, '02 62'), interior(1, child, ''), A, B, C);
+const deep = (child) =>
+  tree(interior(2, 2, '02 63'), interior(1, 4, '02 62'), interior(1, child, ''), A, B, C);
 const cells = (...given) => ({ pages: [leaf(...given)] });
 const value = (digits, more) => ({ ...cells(`01 61 ${digits}`), hasValues: true, ...more });
 const inOverflow = (reference) => value(`0c ${reference}`, { overflow: ['78'] });
 const tagged = (key) => ({ ...cells(`0${hex(key).length.toString(16)} ${key}`), keyType: 'tagged' });
 const part = { collation: 'binary', affinity: 'none' };
 const composite = (key) => ({ ...tagged(key), keyType: 'composite', tables: { parts: [part, part] } });
-const valueParts = (blob) => value(`${(17 + 4 * hex(blob).length).toString(16)} ${blob}`, { tables: { valueParts: 1 } });
+const valueParts = (blob) =>
+  value(`${(17 + 4 * hex(blob).length).toString(16)} ${blob}`, { tables: { valueParts: 1 } });
 const SYMBOL = '01 78 00 00 00 00 00 00 00';
 
 // The keys' codes: 000 a, 001 b, 010 end, 011 end with the same value, 100 drop two. The values': 000 a, 001 the key,
@@ -41,7 +46,11 @@ const doubling = (levels, symbol) => [...Array.from({ length: levels }, (_, i) =
 /** A record whose 1-bit codes each quote a 100-byte key 128 times. */
 const endless = (pages) => ({
   pages: [denseLeaf(`000 1101100 ${'01100001'.repeat(100)} 10 00 0000000 011`)],
-  ...{ hasValues: true, longestKey: 100, tables: coding({ valueTokens: tokenTable(doubling(7, 1024), 1, 1) }) },
+  ...{
+    hasValues: true,
+    longestKey: 100,
+    tables: coding({ valueTokens: tokenTable(doubling(7, 1024), 1, 1) }),
+  },
   overflow: ['f7 51', ...Array(pages).fill('')],
 });
 
@@ -60,8 +69,30 @@ const FAULTS = [
   ['a wrong magic', { poke: { 0: 0 } }, HEADER],
   ['version 0', { version: 0 }, HEADER],
   ['Unicode in format 1', { collation: 'unicode' }, HEADER],
-  ['long tables', { tables: {}, tableBytes: 2 ** 20 + 1, rootPage: 8193, firstLeaf: 8193, firstOverflow: 8194, poke: { 34: 1 } }, HEADER],
-  ['long metadata', { tables: {}, metadataBytes: 2 ** 20 + 1, rootPage: 8193, firstLeaf: 8193, firstOverflow: 8194, poke: { 34: 1 } }, HEADER],
+  [
+    'long tables',
+    {
+      tables: {},
+      tableBytes: 2 ** 20 + 1,
+      rootPage: 8193,
+      firstLeaf: 8193,
+      firstOverflow: 8194,
+      poke: { 34: 1 },
+    },
+    HEADER,
+  ],
+  [
+    'long metadata',
+    {
+      tables: {},
+      metadataBytes: 2 ** 20 + 1,
+      rootPage: 8193,
+      firstLeaf: 8193,
+      firstOverflow: 8194,
+      poke: { 34: 1 },
+    },
+    HEADER,
+  ],
   ['an unknown mark of values', { poke: { 13: 2 } }, HEADER],
   ['unknown guides', { poke: { 9: 9 } }, HEADER],
   ['small pages', { pageSize: 127 }, HEADER],
@@ -101,20 +132,45 @@ const FAULTS = [
   ['a symbol after the end', tokens([[1, 2], 257, 97]), /out of place/],
   ['a symbol after the other end', tokens([[1, 2], 258, 97]), /out of place/],
 
-  ['a child before its level', tree(interior(1, 1, '02 62'), A, B), /children are out of range/, /child 1 cannot be/],
-  ['a child after its level', tree(interior(1, 3, '02 62'), A, B), /children are out of range/, /child 4 cannot be/],
+  [
+    'a child before its level',
+    tree(interior(1, 1, '02 62'), A, B),
+    /children are out of range/,
+    /child 1 cannot be/,
+  ],
+  [
+    'a child after its level',
+    tree(interior(1, 3, '02 62'), A, B),
+    /children are out of range/,
+    /child 4 cannot be/,
+  ],
   ['a leaf under two parents', deep(5), /out of sequence/, /child 5 cannot be/],
-  ['a leaf under none', tree(interior(2, 2, '02 63'), interior(1, 4, ''), interior(1, 6, ''), A, B, C), /out of sequence/, /skip page 5/],
+  [
+    'a leaf under none',
+    tree(interior(2, 2, '02 63'), interior(1, 4, ''), interior(1, 6, ''), A, B, C),
+    /out of sequence/,
+    /skip page 5/,
+  ],
   ['a page that is not reached', { ...TWO, pages: [...TWO.pages, C] }, UNREAD, /reaches 3 of its 4/],
   ['a page on the wrong level', { ...TWO, levels: 3 }, /wrong level/, /says level 1/],
   ['a wrong count of entries', { entries: 2 }, UNREAD, /counts 2 entries/],
   ['keys out of order', cells('01 62 01 61'), UNREAD, /out of order/],
   ['a guide above the next key', tree(interior(1, 2, '02 63'), A, B), UNREAD, /does not lie between/],
   ['a guide wrongly marked', tree(interior(1, 2, '03 62'), A, B), UNREAD, /mark of a repeated key/],
-  ['an empty leaf between guides', tree(interior(1, 2, '02 62 02 63', [9, 11]), A, leaf(''), C), UNREAD, /no entry between/],
+  [
+    'an empty leaf between guides',
+    tree(interior(1, 2, '02 62 02 63', [9, 11]), A, leaf(''), C),
+    UNREAD,
+    /no entry between/,
+  ],
 
   ['cells that end before they start', cells('', [], 4), CELLS, /overlap/],
-  ['cells that run into the slots', { ...cells(`0f 65 ${'61'.repeat(116)}`, [5]), longestKey: 127 }, CELLS, /overlap/],
+  [
+    'cells that run into the slots',
+    { ...cells(`0f 65 ${'61'.repeat(116)}`, [5]), longestKey: 127 },
+    CELLS,
+    /overlap/,
+  ],
   ['a key that runs past the cells', cells('02 61'), CELLS, PAST],
   ['a value that runs past the cells', value('18 78'), CELLS, PAST],
   ['a key that shares too much', cells('01 61 21 62'), CELLS, /shares bytes/],
@@ -129,8 +185,16 @@ const FAULTS = [
   ['an empty value in overflow', inOverflow('00000000 02000000 0100'), OUTSIDE],
   ['a value before the overflow', inOverflow('01000000 01000000 0000'), OUTSIDE],
   ['a value after the overflow', inOverflow('7d000000 02000000 0000'), OUTSIDE],
-  ['a value that starts at a checksum', { ...inOverflow('01000000 02000000 7c00'), overflow: ['', ''] }, OUTSIDE],
-  ['a value that starts in a checksum', { ...inOverflow('01000000 02000000 7d00'), overflow: ['', ''] }, OUTSIDE],
+  [
+    'a value that starts at a checksum',
+    { ...inOverflow('01000000 02000000 7c00'), overflow: ['', ''] },
+    OUTSIDE,
+  ],
+  [
+    'a value that starts in a checksum',
+    { ...inOverflow('01000000 02000000 7d00'), overflow: ['', ''] },
+    OUTSIDE,
+  ],
   ['a gap before a value', inOverflow('01000000 02000000 0100'), UNREAD, /does not follow/],
   ['unused overflow', { overflow: [''] }, UNREAD, /do not match the values/],
 
@@ -143,13 +207,14 @@ const FAULTS = [
   ['a missing part', composite('13 61 00'), KEY],
   ['an unknown escape', composite('13 01 03 00 00'), KEY],
   ['an unknown mark of a number', composite('0a 01 04 00'), KEY],
-  ['a value part that is not there', valueParts(''), PARTS],
+  ['a value part with no code', valueParts('80 00 00 00'), PARTS],
   ['a compressed value part', valueParts('12'), PARTS],
   ['a value part cut short', valueParts('09 00'), PARTS],
 
   ['dense cells that end before they start', dense('', [], 47), CELLS, /overlap/],
-  ['dense cells that run into the slots', dense('001 010', [60], 969), CELLS, /overlap/],
-  ['dense slots out of order', dense('001 010', [60, 60]), CELLS, /points at no cell/],
+  ['dense cells that run into the slots', denseValue(`11 0000 1111000 ${'0'.repeat(928)}`), CELLS, /overlap/],
+  ['dense slots out of order', dense('', [48]), CELLS, /points at no cell/],
+  ['a dense slot within a cell', dense('', [55]), CELLS, /points at no cell/],
   ['a dense slot after the cells', dense('', [60]), CELLS, /points at no cell/],
   ['a dense cell that runs past the cells', dense('', [], 59), CELLS, PAST],
   ['a dense key with no end', dense('001'), CELLS, PAST],
@@ -164,7 +229,12 @@ const FAULTS = [
   ['a code for no token', denseValue(`0 0000 11000 111 ${'0'.repeat(20)}`), CODED, /stands for no token/],
   ['a token that runs past its value', denseValue('0 011 00'), CODED, PAST],
   ['a quote of more than the key', denseValue('0 00100 010'), CODED, /quotes more/],
-  ['an integer of 9 bytes', denseValue(`11 01101 ${'0'.repeat(72)}`, { valueType: 'integer' }), CODED, /wrong length/],
+  [
+    'an integer of 9 bytes',
+    denseValue(`11 01101 ${'0'.repeat(72)}`, { valueType: 'integer' }),
+    CODED,
+    /wrong length/,
+  ],
   ['a real of no bytes', denseValue('11 100', { valueType: 'real' }), CODED, /wrong length/],
   ['a record after the overflow', record('01 0000000 1', '02 78'), OUTSIDE],
   ['a record in a checksum', record('00 1111100 1', '02 78'), OUTSIDE],
@@ -175,11 +245,20 @@ const FAULTS = [
 
 describe('the checker', () => {
   test.each(FAULTS)('reports %s', (_, image, error, message = error) => {
-    expect(violations(handmade(image)).map((violation) => violation.message)).toContainEqual(expect.stringMatching(message));
+    expect(violations(handmade(image)).map((violation) => violation.message)).toContainEqual(
+      expect.stringMatching(message),
+    );
   });
 
   test('passes the images that those are made from', () => {
-    const valid = [{}, TWO, deep(6), inOverflow('01000000 02000000 0000'), valueParts('01 07'), composite('00 00')];
+    const valid = [
+      {},
+      TWO,
+      deep(6),
+      inOverflow('01000000 02000000 0000'),
+      valueParts('01 07'),
+      composite('00 00'),
+    ];
     for (const image of [...valid, dense(''), denseValue('0 00100 001'), record('00 0000000 1', '02 78')])
       expect(violations(handmade(image))).toEqual([]);
   });
@@ -187,9 +266,14 @@ describe('the checker', () => {
   test('passes an image that is followed by padding, with a notice, but not by anything else', () => {
     const notices = [];
     const checked = (digits) =>
-      checkImage(bytesSource(Buffer.concat([handmade({}), hex(digits)])), { onNotice: (text) => notices.push(text) });
-    for (const digits of ['', 'ff', '00'.repeat(200), '00 00 ff']) expect(checked(digits).violations).toEqual([]);
-    expect(checked('ff 01').violations).toEqual([{ page: 2, message: expect.stringMatching(/after the last page/) }]);
+      checkImage(bytesSource(Buffer.concat([handmade({}), hex(digits)])), {
+        onNotice: (text) => notices.push(text),
+      });
+    for (const digits of ['', 'ff', '00'.repeat(200), '00 00 ff'])
+      expect(checked(digits).violations).toEqual([]);
+    expect(checked('ff 01').violations).toEqual([
+      { page: 2, message: expect.stringMatching(/after the last page/) },
+    ]);
     expect(notices.map((text) => /\d+ bytes?/.exec(text)[0])).toEqual(['1 byte', '200 bytes', '3 bytes']);
   });
 });
@@ -197,6 +281,12 @@ describe('the checker', () => {
 describe('a reader', () => {
   test.each(FAULTS.filter(([, , error]) => error))('refuses %s', (_, image, error) => {
     expect(() => [...openImage(handmade(image)).scan()]).toThrow(error);
+  });
+
+  test('and the checker refuse a value over the limit, where the pages could hold it', () => {
+    const source = bytesSource(handmade({ ...inOverflow('00000020 02000000 0000'), poke: { 34: 0x80 } }));
+    expect(() => new SyncReader({ ...source, size: Infinity }, 0).get('a')).toThrow(OUTSIDE);
+    expect(checkImage(source).violations[0].message).toMatch(OUTSIDE);
   });
 
   test('checks the level of each page of a lookup', () => {
@@ -220,12 +310,15 @@ describe('a reader', () => {
   test.each([
     [70, /truncated within its tables/, /truncated within its tables/],
     [100, /missing or cut short/, /header is cut short/],
-  ])('and the checker notice a source that gives only %i of the bytes that it claims', (length, error, message) => {
-    const source = { ...bytesSource(handmade({ symbols: SYMBOL }).subarray(0, length)), size: 300 };
-    expect(() => new SyncReader(source, 0).get('a')).toThrow(error);
-    expect(() => requireSound(source, {})).toThrow(message);
-    expect(checkImage(source).violations.at(-1).message).toMatch(/after the last page/);
-  });
+  ])(
+    'and the checker notice a source that gives only %i of the bytes that it claims',
+    (length, error, message) => {
+      const source = { ...bytesSource(handmade({ symbols: SYMBOL }).subarray(0, length)), size: 300 };
+      expect(() => new SyncReader(source, 0).get('a')).toThrow(error);
+      expect(() => requireSound(source, {})).toThrow(message);
+      expect(checkImage(source).violations.at(-1).message).toMatch(/after the last page/);
+    },
+  );
 
   test('refuses what is no image, a newer one, and questions that do not fit the keys', async () => {
     const reader = openImage(handmade(composite('00 00')));
@@ -243,7 +336,7 @@ describe('a reader', () => {
 
 /** The C reader checks what could make it overrun or go on for ever, when it comes to use it. It decodes no keys. */
 const HARMLESS_IN_C =
-  /symbol$|symbols? (in|of|after)|token (table|that is|of)|cyclic|more codes|metadata|no text|type of values|page bits|child after|leaf under|before they start|no slot|empty value|tag|NULL|number|unknown escape|real |slots out of|in a set|9 bytes|no length/;
+  /symbol$|symbols? (in|of|after)|token (table|that is|of)|cyclic|more codes|metadata|no text|no code|type of values|page bits|child after|leaf under|before they start|no slot|empty value|tag|NULL|number|unknown escape|real |slots out of|in a set|9 bytes|no length/;
 
 test('the C reader overruns nothing on those images, and refuses the faults that it must', () => {
   const commands = FAULTS.flatMap(([, image]) => [`open ${fileWith(handmade(image))} 0 0`, 'range - - -']);

@@ -46,18 +46,55 @@ export function tokenTable(tokens, bits = 3, coded = tokens.length) {
  * By default a set of text, with the one key `a`. `pages` are the tree's, from the root; `overflow` has each page's
  * digits. `tables` makes it format 2, `poke` sets bytes of the tables or header by offset, and the rest is the header's.
  */
-export function handmade({ pages = [leaf('01 61')], overflow = [], tables, symbols = '', metadata, poke = {}, ...fields }) {
+export function handmade({
+  pages = [leaf('01 61')],
+  overflow = [],
+  tables,
+  symbols = '',
+  metadata,
+  poke = {},
+  ...fields
+}) {
   const version = tables ? 2 : 1;
-  const coding = encodeTables(version, { parts: [], valueParts: 0, symbols: hex(symbols), foldTable: [], ...tables });
+  const coding = encodeTables(version, {
+    parts: [],
+    valueParts: 0,
+    symbols: hex(symbols),
+    foldTable: [],
+    ...tables,
+  });
   const texts = Buffer.concat([Buffer.from(metadata ?? ''), Buffer.alloc(metadata ? 4 : 0)]);
   if (metadata) texts.writeUInt32LE(crc32(texts, texts.length - 4), texts.length - 4);
   const rootPage = Math.ceil((64 + coding.length + texts.length) / SIZE);
   const firstOverflow = rootPage + pages.length;
   const header = encodeHeader({
-    ...{ version, guides: 'prefix', collation: 'binary', keyType: 'text', affinity: 'none', hasValues: false },
-    ...{ levels: pages[0][0] + 1, symbolCount: hex(symbols).length / 9, pageSize: SIZE, rootPage, firstOverflow },
-    ...{ firstLeaf: rootPage + pages.findIndex(([level]) => level === 0), pages: firstOverflow + overflow.length },
-    ...{ entries: 1, longestKey: 20, id: 0, tableBytes: coding.length, metadataBytes: texts.length, ...fields },
+    ...{
+      version,
+      guides: 'prefix',
+      collation: 'binary',
+      keyType: 'text',
+      affinity: 'none',
+      hasValues: false,
+    },
+    ...{
+      levels: pages[0][0] + 1,
+      symbolCount: hex(symbols).length / 9,
+      pageSize: SIZE,
+      rootPage,
+      firstOverflow,
+    },
+    ...{
+      firstLeaf: rootPage + pages.findIndex(([level]) => level === 0),
+      pages: firstOverflow + overflow.length,
+    },
+    ...{
+      entries: 1,
+      longestKey: 20,
+      id: 0,
+      tableBytes: coding.length,
+      metadataBytes: texts.length,
+      ...fields,
+    },
   });
   const front = padded(Buffer.concat([header, coding, texts]), rootPage * SIZE);
   Object.assign(front, poke);

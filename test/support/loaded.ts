@@ -75,6 +75,14 @@ export function rowsOf(db, { key, keys = [key], value, values = value ? [value] 
     );
 }
 
+/** Format 1 cuts a guide from the stored key: its shortest start that is above the key before. A number stays whole. */
+function firstFormatGuide(order, before, key) {
+  if (order.keyType === 'tagged' && key[0] < 0x13) return key.length;
+  let length = 1;
+  while (order.compareKeys(before, key.subarray(0, length)) >= 0) length++;
+  return length;
+}
+
 /** Works out the neighbours and the distinct values the slow way. */
 export function expectSound(loaded, selection) {
   const { entries, order, neighbours, distinct, payloads } = loaded;
@@ -88,7 +96,7 @@ export function expectSound(loaded, selection) {
         ? Math.min(form.length, sharedLength(before, form) + 1)
         : comparison === 0
           ? key.length
-          : order.guideLength(Buffer.concat([keys[i], key]), 0, keys[i].length, keys[i].length + key.length);
+          : firstFormatGuide(order, keys[i], key);
     return [sharedLength(keys[i], key), Math.sign(comparison), guide];
   });
   const { shared, repeats, prefixLengths, longestKey, longestGuide } = neighbours;
