@@ -20,7 +20,7 @@ function rawLine(fields: Value[]): Buffer {
 }
 
 /** Only a string longer than JavaScript allows can make `make` fail. */
-export function spelled(make: () => string): string {
+export function withinStringLimit(make: () => string): string {
   try {
     return make();
   } catch {
@@ -44,7 +44,7 @@ export async function printEntries(
   };
   const put = (entry: AnyEntry): Promise<void> | undefined => {
     if (flags.raw) return write(rawLine(fieldsOf(entry, shown)));
-    pending = spelled(() => pending + (flags.json ? separator + entryJson(entry) : line(entry)));
+    pending = withinStringLimit(() => pending + (flags.json ? separator + entryJson(entry) : line(entry)));
     separator = ',';
     return pending.length >= FLUSH_LENGTH ? flush() : undefined;
   };

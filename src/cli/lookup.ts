@@ -1,6 +1,7 @@
 /** The work of `get`, apart from its flags, so that a plain lookup need not load the argument parser. */
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
+import * as queries from '../readers/queries.js';
 import { fieldsOf, printEntries } from './entry-printing.js';
 import { articleText, valueBytes } from './entry-text.js';
 import { type AnyReader, type QueryFlags, readPart, withReader } from './querying.js';
@@ -13,11 +14,16 @@ export interface LookupFlags extends QueryFlags {
   force?: boolean;
 }
 
-function ask(
+async function ask(
   reader: AnyReader,
   key: Value[],
-  { near, longestPrefix }: LookupFlags,
-): AnyEntry[] | Promise<AnyEntry[]> {
+  { near, longestPrefix, output }: LookupFlags,
+): Promise<AnyEntry[]> {
+  if (output !== undefined) {
+    const { image } = reader;
+    const task = longestPrefix ? queries.longestPrefix(image, key, true) : queries.firstUnder(image, key);
+    return reader.entries(await reader.answer(task));
+  }
   if (near !== undefined) return reader.near(key, near);
   return longestPrefix ? reader.longestPrefix(key) : reader.get(key);
 }

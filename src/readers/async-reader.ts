@@ -156,7 +156,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     return step.value;
   }
 
-  private async entries(all: Found[]): Promise<E[]> {
+  async entries(all: Found[]): Promise<E[]> {
     const ahead: ReadAhead = new Map();
     const entries: E[] = [];
     for (const found of all) entries.push(await this.entry(found, ahead, 0));

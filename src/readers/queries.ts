@@ -52,6 +52,23 @@ export function* entriesUnder(image: Image, key: Uint8Array): ReadTask {
   return bySpelling(image, yield* underForm(image, image.order.sortForm(key)), key);
 }
 
+/** Only the entry that a lookup gives first, in the memory of one, however many have the key. */
+function* firstUnderForm(image: Image, form: Uint8Array, query: Uint8Array, isPrefix?: boolean): ReadTask {
+  let [found, closest]: [Found[], number] = [[], Infinity];
+  yield* visit(image, rangeOfForm(form), (batch, index) => {
+    const entry = batch.found(index);
+    const spelling = image.order.folds ? spellingOf(entry.stored!, query, isPrefix) : SPELLINGS.exact;
+    if (spelling < closest) [found, closest] = [[entry], spelling];
+    return closest > SPELLINGS.exact;
+  });
+  return found;
+}
+
+export function* firstUnder(image: Image, key: AnyKey): ReadTask {
+  const stored = storedKey(image, key);
+  return typeof stored === 'number' ? [] : yield* firstUnderForm(image, image.order.sortForm(stored), stored);
+}
+
 /** The entries of a range's first `count` distinct keys, not counting one whose form is `uncounted`. */
 function* firstKeys(image: Image, range: Range, count: number, uncounted?: Uint8Array): ReadTask {
   const found: Found[] = [];
@@ -87,7 +104,7 @@ function leastShared(image: Image, key: AnyKey, form: Uint8Array): number {
   return form[leading.length] >= TEXT_TAG ? leading.length + 1 : form.length;
 }
 
-export function* longestPrefix(image: Image, key: AnyKey): ReadTask {
+export function* longestPrefix(image: Image, key: AnyKey, onlyFirst?: boolean): ReadTask {
   const stored = storedKey(image, key);
   if (typeof stored === 'number') return [];
   const whole = image.order.sortForm(stored);
@@ -102,7 +119,9 @@ export function* longestPrefix(image: Image, key: AnyKey): ReadTask {
     if (!greatest) break;
     const shared = sharedLength(greatest, whole);
     if (shared === greatest.length && shared >= least)
-      return bySpelling(image, yield* underForm(image, greatest), stored, true);
+      return onlyFirst
+        ? yield* firstUnderForm(image, greatest, stored, true)
+        : bySpelling(image, yield* underForm(image, greatest), stored, true);
     // The bound keeps a damaged tree, whose keys are out of order, from making the search endless.
     length = Math.min(shared, length - 1);
   }

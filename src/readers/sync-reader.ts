@@ -65,7 +65,7 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
     let next = lookup.start(key);
     while (next >= 0) next = this.visit(lookup, next);
     const found = next === SPANS_PAGES ? this.answer(lookup.acrossPages()) : lookup.found;
-    return found.length === 1 ? [this.entry(found[0])] : found.map((one) => this.entry(one));
+    return found.length === 1 ? [this.entry(found[0])] : this.entries(found);
   }
 
   protected visit(lookup: Lookup, number: number): number {
@@ -73,11 +73,11 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
   }
 
   near(key: AnyKey, count: number): E[] {
-    return this.answer(near(this.image, key, count)).map((found) => this.entry(found));
+    return this.entries(this.answer(near(this.image, key, count)));
   }
 
   longestPrefix(key: AnyKey): E[] {
-    return this.answer(longestPrefix(this.image, key)).map((found) => this.entry(found));
+    return this.entries(this.answer(longestPrefix(this.image, key)));
   }
 
   *scan(options: ScanOptions = {}): IterableIterator<E> {
@@ -109,6 +109,10 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
 
   page(number: number): Uint8Array {
     return this.cache.get(number) ?? this.load(number);
+  }
+
+  entries(found: Found[]): E[] {
+    return found.map((one) => this.entry(one));
   }
 
   entry(found: Found): E {

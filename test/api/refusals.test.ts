@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { spelled } from '../../src/cli/entry-printing.js';
+import { withinStringLimit } from '../../src/cli/entry-printing.js';
 import { createProgram } from '../../src/cli/program.js';
 import * as lowtree from '../../src/index.js';
 import { planLayout } from '../../src/pipeline/lay-out.js';
@@ -83,7 +83,7 @@ test.each([
   [/65,?530/, on('quickestLayout', medium, wide)],
   [/at most 4294967295 pages/, encoded((plan) => (plan.costs.imagePages = () => 2 ** 32))],
   [/more than its cost model/, encoded((plan) => (plan.tree = [Int32Array.of(0, 30)]))],
-  [/too long to print/, () => spelled(() => 'x'.repeat(2 ** 30))],
+  [/too long to print/, () => withinStringLimit(() => 'x'.repeat(2 ** 30))],
   [/is not JSON/, typed('solve', fileWith('{'))],
   [/such as 0.5/, typed('tune', path, 't', '--key', 'k', '--share', 'half')],
   [/--share needs --reads/, typed('tune', path, 't', '--key', 'k', '--share', '1')],

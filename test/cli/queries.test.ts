@@ -72,3 +72,15 @@ test('a scan of text keys prints each as get would, whatever is around it', () =
   expect(out('scan', image) === lines.join('')).toBe(true);
   expect(out('scan', image, '--reverse', '--limit', 700)).toBe(lines.toReversed().slice(0, 700).join(''));
 });
+
+test('--output writes the value that get gives first, and reads no further than it must', () => {
+  const path = database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ('é', 'accent'), ('E', 'capital');
+    ${series(3000)} INSERT INTO t SELECT 'e', 'exact ' || i FROM n`);
+  const { levels } = built(path, { collate: 'unicode', pageSize: 128 });
+  for (const args of [['e'], ['em', '--longest-prefix']]) {
+    const { stdout, stderr } = lowtree(['get', path, ...args, '--output', '-', '--stats']);
+    expect(stdout).toBe('exact 1');
+    expect(parseInt(stderr)).toBeLessThanOrEqual(2 * levels);
+  }
+  expect(lowtree(['get', path, 'É', '--output', '-']).stdout).toBe('accent');
+});
