@@ -16,8 +16,8 @@ export interface SortOptions {
   /** One for each part of the key, also if it is not composite. */
   parts: readonly KeyPart[];
   version: number;
-  /** An image's own, in place of one that is made for these keys. */
-  order?: KeyOrder;
+  /** A stored layout's own, in place of one that is made for these keys. */
+  foldTable?: Uint8Array;
   /** The keys come from an index, so that one out of order is damage. */
   isSorted: boolean;
   /** Is told each entry's row, unless the rows came in order. The array is valid only during the call. */
@@ -30,19 +30,19 @@ export interface Sorted {
   neighbours: Neighbours;
 }
 
-function orderOf(keys: KeyArena, parts: readonly KeyPart[]): KeyOrder {
+function orderOf(keys: KeyArena, parts: readonly KeyPart[], given?: Uint8Array): KeyOrder {
   const folds = parts.some(({ collation }) => collation === 'unicode');
-  const foldTable = folds ? makeFoldTable(charactersOf(keys)) : undefined;
+  const foldTable = folds ? (given ?? makeFoldTable(charactersOf(keys))) : undefined;
   return new KeyOrder(keys.keyType, parts[0].collation, keys.keyType === 'composite' ? parts : [], foldTable);
 }
 
 export function sortKeys(
   collector: KeyCollector,
-  { parts, version, isSorted, onSorted, order }: SortOptions,
+  { parts, version, isSorted, onSorted, foldTable }: SortOptions,
   watcher: Watcher,
 ): Sorted {
   let keys = collector.finish();
-  order ??= orderOf(keys, parts);
+  const order = orderOf(keys, parts, foldTable);
   const forms = sortForms(keys, order, collector.hasWholeReals);
   const formsAreKeys = forms.bytes === keys.bytes;
   const given = compareAdjacent(forms, isSorted);

@@ -46,7 +46,12 @@ export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
   };
   visit(header.rootPage, levels - 1);
 
-  const { entries, neighbours } = sortKeys(keys, { parts: tables.parts, order, version, isSorted: true }, {});
+  const parts = tables.parts.length > 0 ? tables.parts : [header];
+  const { entries, neighbours } = sortKeys(
+    keys,
+    { parts, foldTable: order.foldTable, version, isSorted: true },
+    {},
+  );
   const metadata = new Uint8Array(header.metadataBytes);
   const contents = { version, entries, neighbours, order, affinity, valueParts: tables.valueParts, metadata };
   return { ...sizes.finish(contents), tree: cuts.map((level) => Int32Array.from(level)) };

@@ -118,7 +118,6 @@ export function typeAffinity(table: Table, { type }: Column): Affinity | 'real' 
 
 /** The collation, if any, that a WITHOUT ROWID table's order needs and the connection lacks. SQL cannot read such a table. */
 export function unknownCollation(db: Database, table: Table): string | undefined {
-  if (!table.wr) return undefined;
   const needed = indexColumns(db, table.name).filter(
     ({ key, coll }) => key && !/^(binary|nocase|rtrim)$/i.test(coll),
   );

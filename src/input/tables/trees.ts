@@ -39,9 +39,9 @@ function rootOf(db: Database, name: string): number {
 /** The table's own tree, if that has just the rows and all the fields. */
 export function tableTree(db: Database, scan: Scan): SourceTree | undefined {
   const { table, columns, fields, filter } = scan;
-  if (table.type !== 'table' || filter || fields.some(({ hidden }) => hidden === VIRTUAL)) return undefined;
+  if (filter || fields.some(({ hidden }) => hidden === VIRTUAL)) return undefined;
   const root = rootOf(db, table.name);
-  // The schema does not list its own table.
+  // A view or a virtual table has none, and the schema does not list its own.
   if (!root) return undefined;
   const encoding = encodingOf(db);
   // SQLite converts UTF-16 faster than we do.

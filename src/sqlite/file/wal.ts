@@ -38,7 +38,7 @@ export interface WalMark {
 export function readWalMark(indexFd: number): WalMark | undefined {
   // A restart changes the header before it clears this count, so a header read later shows that the count is valid.
   const checkpointed = new Uint32Array(1);
-  if (readAt(indexFd, new Uint8Array(checkpointed.buffer), 4, INDEX.checkpointed) < 4) return undefined;
+  readAt(indexFd, new Uint8Array(checkpointed.buffer), 4, INDEX.checkpointed);
   const copies = new Uint8Array(2 * INDEX.size);
   readAt(indexFd, copies, copies.length, 0);
   const header = copies.subarray(0, INDEX.size);
@@ -91,7 +91,8 @@ export class Wal {
     const salt = index.getBigUint64(INDEX.salt);
     const piece = new Uint8Array(PIECE_BYTES);
     const view = wordView(piece);
-    if (frameCount > MOST_FRAMES || readAt(fd, piece, LOG.size, 0) < LOG.size) return undefined;
+    if (frameCount > MOST_FRAMES) return undefined;
+    readAt(fd, piece, LOG.size, 0);
     const pageSize = view.getUint32(LOG.pageSize);
     const checksum = new Checksum(view.getUint32(0) === MAGIC);
     checksum.add(view, 0, LOG.checksum);

@@ -2,7 +2,9 @@
 import Database from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { database, series, withDb } from '../../support/harness.js';
+import { importFile } from '../../../src/index.js';
+import { writeStarDict } from '../../support/dictionaries.js';
+import { database, scratch, series, withDb } from '../../support/harness.js';
 import { contents, expectSound, load, rowsOf } from '../../support/loaded.js';
 import { blobs, numbers, texts } from '../../support/tables.js';
 
@@ -99,11 +101,29 @@ test.each([
   ['an index, but most rows', indexed('(v)'), 'v > 20', 1500],
 ])('a filter that picks rows by %s looks at no more than it must', (_, sql, where, rows) => {
   withDb(database(sql), (db) => {
-    const seen = new Set();
-    db.function('seen', (v) => +!!seen.add(v));
+    const seen = [];
+    db.function('seen', (v) => seen.push(v));
     load(db, 't', { ...KV, where: `seen(v) AND (${where})` });
-    expect(seen.size).toBe(rows);
+    expect(new Set(seen).size).toBe(rows);
+    if (!sql.includes('INDEX')) expect(seen.length).toBe(rows);
   });
+});
+
+test("a dictionary is read through its tables, in its words' order whatever their indexes", async () => {
+  const path = scratch('.db');
+  const words = writeStarDict(
+    [
+      ['a', '1'],
+      ['b', '2'],
+    ],
+    { synonyms: [['b', 0]] },
+  );
+  await importFile(path, 't', words);
+  database('CREATE INDEX i ON t_words(article DESC); CREATE INDEX j ON t_words(article, key)', path);
+  for (const where of [undefined, "value > ''"]) {
+    const loaded = load(path, 't', { key: 'key', value: 'value', where });
+    expect([loaded.route, contents(loaded).join(' ')]).toEqual(['dictionary', 'a,1 b,2 b,1']);
+  }
 });
 
 test('every route gives the order of SQLite', () => {

@@ -1,2 +1,0 @@
-export type { TreeShape } from './costs.js';
-export type { TreeReport } from './file-plan.js';

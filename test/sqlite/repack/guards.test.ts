@@ -1,0 +1,62 @@
+/** What keeps a wrong copy from being written. */
+import { closeSync, openSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { SqliteFile } from '../../../src/sqlite/file/file.js';
+import { compareDatabases } from '../../../src/sqlite/repack/compare.js';
+import { planFile } from '../../../src/sqlite/repack/file-plan.js';
+import { writeDatabase } from '../../../src/sqlite/repack/file-writer.js';
+import { requireIntegrity } from '../../../src/sqlite/repack/integrity.js';
+import { database, scratch, series, withDb } from '../../support/harness.js';
+
+function opened(path, flags = 'r') {
+  const fd = openSync(path, flags);
+  onTestFinished(() => closeSync(fd));
+  return fd;
+}
+
+const table = (count, value = 'i') =>
+  database(
+    `PRAGMA page_size = 512; CREATE TABLE t(a); INSERT INTO t ${series(count)} SELECT ${value} FROM n`,
+  );
+const fileOf = (path) => new SqliteFile(opened(path), path);
+function planOf(path) {
+  const file = fileOf(path);
+  return planFile(file, file.geometry, {});
+}
+
+test('a copy is refused unless it has just the records, levels and pages that were planned', () => {
+  const compare = (source, copy) => () => compareDatabases(source, fileOf(copy), {});
+  const long = (last) => table(1, `printf('%.*c${last}', 2000, 'x')`);
+  expect(compare(planOf(table(5)), table(5))).not.toThrow();
+  for (const copy of [table(4), table(6), table(5, '-i')])
+    expect(compare(planOf(table(5)), copy)).toThrow(/"t" differs from the source/);
+  expect(compare(planOf(long('a')), long('b'))).toThrow(/differs/);
+  for (const figure of ['levels', 'pages']) {
+    const plan = planOf(table(5));
+    plan.trees[1].report.after[figure]++;
+    expect(compare(plan, table(5))).toThrow(/differs/);
+  }
+});
+
+test.each([
+  [/source changed/, (plan) => (plan.trees[1].records = planOf(table(4)).trees[1].records)],
+  [
+    /more than its cost model allowed/,
+    (plan) => (plan.trees[1].records = planOf(table(5, 'zeroblob(95)')).trees[1].records),
+  ],
+  [/too many pages/, (plan) => (plan.trees[1].overflowPages = 2 ** 32)],
+])('writing stops: %s', (message, change) => {
+  const plan = planOf(table(5));
+  change(plan);
+  expect(() => writeDatabase(plan, opened(scratch(), 'w'), {})).toThrow(message);
+});
+
+test('a complaint of integrity_check about the copy alone is an error', () => {
+  const copy = table(1, 'NULL');
+  withDb(copy, (db) =>
+    db
+      .unsafeMode()
+      .exec(`PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = 'CREATE TABLE t(a NOT NULL)'`),
+  );
+  expect(() => requireIntegrity(copy, table(1), {})).toThrow(/NULL value in t.a.*nothing was written/);
+});
