@@ -1,6 +1,6 @@
 /** Checks of what programs pass in, so that a wrong type is a typed error and a misspelt option is not ignored. */
 import { callerIsCommand } from './caller.js';
-import { LowtreeError } from './errors.js';
+import { invalid, type LowtreeError } from './errors.js';
 import type { Watcher } from './watcher.js';
 
 /** `any` is for a switch, where every value is true or false, and for an option that has a check of its own. */
@@ -18,7 +18,7 @@ function kindOf(value: unknown): string {
 }
 
 export function wrongType(name: string, wanted: string, value: unknown): LowtreeError {
-  return new LowtreeError('invalid-argument', `${name} must be ${wanted}, not ${kindOf(value)}`);
+  return invalid(`${name} must be ${wanted}, not ${kindOf(value)}`);
 }
 
 export function requireString(name: string, value: string): string {

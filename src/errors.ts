@@ -48,13 +48,10 @@ function shown(value: unknown): string {
 export function requireInteger(name: string, value: number, least: number, most: number = Infinity): number {
   if (Number.isSafeInteger(value) && value >= least && value <= most) return value;
   const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
-  throw new LowtreeError('invalid-argument', `${name} must be a whole number ${range}, not ${shown(value)}`);
+  throw invalid(`${name} must be a whole number ${range}, not ${shown(value)}`);
 }
 
 export function requireChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw new LowtreeError(
-    'invalid-argument',
-    `${name} must be one of ${choices.join(', ')}, not ${shown(value)}`,
-  );
+  throw invalid(`${name} must be one of ${choices.join(', ')}, not ${shown(value)}`);
 }

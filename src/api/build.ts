@@ -1,5 +1,5 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import { storeLayout } from '../output/store-layout.js';
@@ -78,9 +78,9 @@ export function build(database: DatabaseSource, table: string, options: Keyed<Bu
   const settings = resolveOptions({ ...vetOptions(options, KINDS), model: 'lowtree' as const });
   sourceName(database);
   requireString("the table's name", table);
-  if (settings.name === '') throw new LowtreeError('invalid-argument', "a layout's name cannot be empty");
+  if (settings.name === '') throw invalid("a layout's name cannot be empty");
   if (settings.output !== undefined) return buildImage(database, table, settings.output, settings);
   const forImages = (['format', 'symbol'] as const).find((name) => name in settings);
-  if (forImages) throw new LowtreeError('invalid-argument', `${option(forImages)} needs ${option('output')}`);
+  if (forImages) throw invalid(`${option(forImages)} needs ${option('output')}`);
   return buildInto(database, table, settings);
 }

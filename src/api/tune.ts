@@ -1,5 +1,5 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
-import { LowtreeError, requireInteger } from '../errors.js';
+import { invalid, requireInteger } from '../errors.js';
 import { advice, option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import type { Reads } from '../pipeline/lay-out.js';
@@ -69,7 +69,7 @@ function resolveWith<T extends PlanOptions>(
 
 function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
   if (!Number.isFinite(value) || !inRange)
-    throw new LowtreeError('invalid-argument', `${option(name)} must be a number ${range}, not ${value}`);
+    throw invalid(`${option(name)} must be a number ${range}, not ${value}`);
 }
 
 function withTable<T>(
@@ -153,7 +153,7 @@ export function quickestLayout(
   const fixed = (['leafCapacity', 'nodeCapacity'] as const).find((name) => settings[name] !== undefined);
   if (fixed) {
     const problem = `the time of a read follows from the page size, so ${option(fixed)} cannot be given`;
-    throw new LowtreeError('invalid-argument', problem);
+    throw invalid(problem);
   }
   return withTable(database, table, settings, ({ pricings }) => {
     const rows = latencyRows(pricings, designs(options.guides), { latency, bandwidth, ram }, settings);

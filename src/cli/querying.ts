@@ -1,5 +1,5 @@
 /** What `get`, `scan` and `info` share: opening a source, and reading keys from arguments. */
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 import { fromHex } from '../format/bytes.js';
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
@@ -73,8 +73,7 @@ export function readText(
 ): string | Uint8Array | RawText {
   if (!flags.hex) return text;
   const bytes = fromHex(text);
-  if (!bytes)
-    throw new LowtreeError('invalid-argument', `--hex needs pairs of hexadecimal digits, not "${text}"`);
+  if (!bytes) throw invalid(`--hex needs pairs of hexadecimal digits, not "${text}"`);
   return image.header.keyType === 'text' || image.tables.parts[part]?.affinity === 'text'
     ? new RawText(bytes)
     : bytes;
@@ -90,6 +89,6 @@ export function readPart(text: string, flags: QueryFlags, reader: AnyReader, par
     return (isNumber ? parseNumber(text) : undefined) ?? readText(text, flags, reader, part);
   }
   const key = flags.number ? parseNumber(text) : readText(text, flags, reader, part);
-  if (key === undefined) throw new LowtreeError('invalid-argument', `--number needs a number, not "${text}"`);
+  if (key === undefined) throw invalid(`--number needs a number, not "${text}"`);
   return key;
 }

@@ -6,8 +6,6 @@ export function size(bytes: number): string {
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(2)} ${' kMGT'[power]}B`;
 }
 
-export { counted } from '../messages.js';
-
 const GAP = '   ';
 const NARROWEST_TEXT = 8;
 

@@ -1,5 +1,5 @@
 /** An image as source for C or C++, for linking into flash. docs/devices.md describes its two macros. */
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 
 const BYTES_A_LINE = 20;
 const LITERALS = Array.from({ length: 256 }, (_, byte) => `0x${byte.toString(16).padStart(2, '0')},`);
@@ -74,8 +74,7 @@ ${cases.join('')}    }
 }
 
 export function* cArray(name: string, size: number, image: Iterable<Uint8Array>): Iterable<string> {
-  if (!/^[A-Za-z_]\w*$/.test(name))
-    throw new LowtreeError('invalid-argument', `"${name}" is not a C identifier`);
+  if (!/^[A-Za-z_]\w*$/.test(name)) throw invalid(`"${name}" is not a C identifier`);
   const fitsAvr = size <= MOST_AVR_BYTES;
   yield opening(name, size);
   let done = 0;

@@ -6,7 +6,7 @@ import { writeAt } from '../io/io.js';
 import { Output, type OutputSource } from '../io/output.js';
 import { PageStream } from '../io/page-stream.js';
 import { option } from '../messages.js';
-import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import type { Plan } from '../pipeline/lay-out.js';
 import type { Settings } from '../pipeline/options.js';
 import type { Priced } from '../pipeline/pricing.js';
 import type { Watcher } from '../watcher.js';
@@ -49,26 +49,24 @@ export class ImageFile {
 
   /** Lays the entries out, and writes their image. */
   write(name: string, priced: Priced, settings: Settings): Plan {
-    const planned = { ...planLayout(priced, settings), digest: priced.digest() };
-    const { path, output } = this;
+    const { path, output, isC } = this;
+    let image: Uint8Array | undefined;
+    const put = (bytes: Uint8Array, position: number): void =>
+      image ? image.set(bytes, position) : explaining(path, () => writeAt(output.fd, bytes, position));
     // Only the pages of one kind come in order, so each is put in its place.
-    const placePages = (put: (bytes: Uint8Array, position: number) => void): void => {
-      const runs: Partial<Record<EncodedPage['kind'], PageStream>> = {};
-      makePages(planned, settings, ({ kind, number, bytes }) =>
-        (runs[kind] ??= new PageStream(put, 0)).write(number, bytes),
-      );
-      for (const run of Object.values(runs)) run.flush();
-    };
-    if (this.isC) {
-      const image = new Uint8Array(planned.plan.bytes);
-      placePages((bytes, position) => image.set(bytes, position));
+    const runs: Partial<Record<EncodedPage['kind'], PageStream>> = {};
+    const plan = makePages(priced, settings, ({ bytes: size }) => {
+      if (isC) image = new Uint8Array(size);
+      return ({ kind, number, bytes }) => (runs[kind] ??= new PageStream(put, 0)).write(number, bytes);
+    });
+    for (const run of Object.values(runs)) run.flush();
+    if (image) {
       this.writeBytes(name, image.length, [image]);
     } else {
-      placePages((bytes, position) => explaining(path, () => writeAt(output.fd, bytes, position)));
       explaining(path, () => output.commit());
       this.noticeIfMeantAsC();
     }
-    return planned.plan;
+    return plan;
   }
 
   /** To be called in the end, whether or not it was written. */

@@ -1,36 +1,36 @@
-/** The last step: a planned layout as pages, for a database or a file. */
+/** The last step: priced entries as pages, for a database or a file. */
 import { createHash } from 'node:crypto';
 import { encodeTables } from '../format/front.js';
-import type { Watcher } from '../watcher.js';
+import { type Layout, type Plan, planLayout } from '../pipeline/lay-out.js';
+import type { Settings } from '../pipeline/options.js';
+import type { Priced } from '../pipeline/pricing.js';
 import { type EncodedPage, encodeImage } from '../writer/encoder.js';
-import type { Layout, Plan } from '../pipeline/lay-out.js';
-
-export interface Planned {
-  layout: Layout;
-  plan: Plan;
-  /** Of the entries. */
-  digest: string;
-}
 
 const PAGES_A_REPORT = 128;
 
 /** Depends on everything that the pages do, so that two different images are unlikely to share it. */
-function imageId({ layout, plan, digest }: Planned): number {
+function imageId({ pricing, tree }: Layout, plan: Plan, digest: string): number {
   const { pageSize, guides, collation, compressed, formatVersion } = plan;
   const hash = createHash('sha256').update(JSON.stringify([digest, pageSize, guides, collation, compressed]));
-  for (const cuts of layout.tree) hash.update(cuts);
-  if (formatVersion > 1)
-    hash.update(encodeTables(formatVersion, layout.pricing.encoding!.costs.tables(pageSize)));
+  for (const cuts of tree) hash.update(cuts);
+  if (formatVersion > 1) hash.update(encodeTables(formatVersion, pricing.encoding!.costs.tables(pageSize)));
   return hash.digest().readUInt32LE();
 }
 
-/** `take` gets every page once. Those of one kind come in order. */
-export function makePages(planned: Planned, watcher: Watcher, take: (page: EncodedPage) => void): void {
-  const { pricing, tree } = planned.layout;
-  const { guides, pageSize, pages: total } = planned.plan;
+/** Lays the entries out, and gives each page once to what `open` returns. Pages of one kind come in order. */
+export function makePages(
+  priced: Priced,
+  settings: Settings,
+  open: (plan: Plan) => (page: EncodedPage) => void,
+): Plan {
+  const { layout, plan } = planLayout(priced, settings);
+  const { guides, pageSize, pages: total } = plan;
+  const id = imageId(layout, plan, priced.digest());
+  const take = open(plan);
   let done = 0;
-  encodeImage({ ...pricing.encoding!, tree, guides, pageSize, id: imageId(planned) }, (page) => {
+  encodeImage({ ...layout.pricing.encoding!, tree: layout.tree, guides, pageSize, id }, (page) => {
     take(page);
-    if (++done % PAGES_A_REPORT === 0) watcher.onProgress?.({ stage: 'Writing pages', done, total });
+    if (++done % PAGES_A_REPORT === 0) settings.onProgress?.({ stage: 'Writing pages', done, total });
   });
+  return plan;
 }

@@ -1,7 +1,7 @@
 /** Priced entries as a layout in their database. */
 import { deleteLayout, insertLayout, type StoredLayout } from '../layouts/layouts.js';
 import { migrate } from '../layouts/migrations.js';
-import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import type { Plan } from '../pipeline/lay-out.js';
 import type { Settings } from '../pipeline/options.js';
 import type { Priced } from '../pipeline/pricing.js';
 import type { Database } from '../sqlite/connection/database.js';
@@ -15,7 +15,6 @@ export function storeLayout(
   priced: Priced,
   settings: Settings,
 ): Plan {
-  const planned = { ...planLayout(priced, settings), digest: priced.digest() };
   const { table, keys, values } = priced.origin;
   const { where, collate, pageSize, guides, compress, dense, tableBytes } = settings;
   const recipe = {
@@ -23,9 +22,9 @@ export function storeLayout(
     ...(settings.values ? { values } : { value: values[0] }),
     ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
   };
-  migrate(db);
-  if (earlier) deleteLayout(db, earlier);
-  const record = { ...planned.plan, name, table, digest: planned.digest, recipe };
-  makePages(planned, settings, insertLayout(db, record, priced.entries));
-  return planned.plan;
+  return makePages(priced, settings, (plan) => {
+    migrate(db);
+    if (earlier) deleteLayout(db, earlier);
+    return insertLayout(db, { ...plan, name, table, digest: priced.digest(), recipe }, priced.entries);
+  });
 }

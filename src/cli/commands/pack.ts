@@ -4,7 +4,7 @@ import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.
 import { withImportFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
-import { printBeside } from '../summary.js';
+import { print } from '../terminal.js';
 
 type Flags = PackOptions & JsonFlag & { output: string };
 
@@ -27,7 +27,7 @@ export function addPack(program: Command): void {
     async (file: string, flags: Flags) => {
       const { output } = flags;
       const packed = await run('pack', [file, output, flags], output, file === '-');
-      await printBeside(output, packed, flags, () => [
+      await print(packed, flags, () => [
         ...describePlan(packed, flags.compress),
         describeColumns(packed.columns),
         `Wrote ${output}.`,

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Medium } from '../../api/tune.js';
-import { LowtreeError } from '../../errors.js';
+import { invalid } from '../../errors.js';
 import type { PlanOptions } from '../../index.js';
 import { byteSize, command, type JsonFlag, wholeNumber, withModelFlags } from '../flags.js';
 import { run } from '../run.js';
@@ -34,8 +34,7 @@ function decimal(text: string): number {
 
 async function tune(db: string, table: string, flags: TuneFlags): Promise<void> {
   for (const [flag, other] of NEEDS) {
-    if (flags[flag] !== undefined && flags[other] === undefined)
-      throw new LowtreeError('invalid-argument', `--${flag} needs --${other}`);
+    if (flags[flag] !== undefined && flags[other] === undefined) throw invalid(`--${flag} needs --${other}`);
   }
   const { levels, reads, latency, bandwidth } = flags;
   const answer = <T>(result: T, found: unknown, describe: (result: T) => string[]): Promise<void> => {

@@ -1,8 +1,0 @@
-import { print } from './terminal.js';
-
-export const printBeside = <T>(
-  output: string,
-  result: T,
-  flags: { json?: boolean },
-  describe: (result: T) => string[],
-): Promise<void> => print(result, { ...flags, output }, describe);

@@ -1,1 +1,0 @@
-export { commandName, option } from './messages.js';
