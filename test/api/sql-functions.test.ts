@@ -341,11 +341,12 @@ test('SQL reads only the images and layouts that were named, and sees an image r
     [{ a: scratch() }, 'not-found'],
     [{ a: fileWith('text') }, 'invalid-input'],
     [{ a: source }, 'invalid-argument'],
-    [{ a: 5 }, 'invalid-argument'],
+    [[file], 'invalid-argument'],
     [{ t: file }, 'exists'],
   ]) {
     expect(() => registerFunctions(db, { images })).toThrow(withCode(code));
   }
+  expect(() => registerFunctions(db, { images: { a: 5 } })).toThrow(/a path or a Uint8Array/);
   expect(value('file')).toBe(0n);
 });
 
@@ -362,13 +363,15 @@ test('a query on an image that has been replaced fails', () => {
   expect(() => [...begun]).toThrow(withCode('changed'));
 });
 
-test('a damaged layout is an error, and does not stop the others', () => {
+test.each([
+  ['data = zeroblob(128) WHERE page = 0', 'invalid-input'],
+  ['data = zeroblob(128) WHERE page = 1', 'corrupt'],
+  ['page = 1 << 50 WHERE page = 1', 'limit'],
+])('a layout with %s is an error, and does not stop the others', (change, code) => {
   const db = connection().exec(TABLE);
   for (const name of ['t', 'good']) build(db, 't', { ...COLUMNS, name });
-  registerFunctions(
-    db.exec('UPDATE lowtree_pages SET data = zeroblob(128) WHERE layout_id = 1 AND page = 1'),
-  );
-  expect(() => rows(db, `SELECT * FROM lowtree_scan('t')`)).toThrow(withCode('corrupt'));
+  registerFunctions(db.exec(`UPDATE lowtree_pages SET ${change} AND layout_id = 1`));
+  expect(() => rows(db, `SELECT * FROM lowtree_scan('t')`)).toThrow(withCode(code));
   expect(rows(db, `SELECT * FROM lowtree_scan('good')`).length).toBe(300);
 });
 
@@ -389,4 +392,9 @@ test('closing gives the connection back, and wrong arguments are typed errors', 
   functions[Symbol.dispose]();
   expect(() => statement.all()).toThrow(/closed/);
   expect([db.prepare, db.exec]).toEqual([Database.prototype.prepare, Database.prototype.exec]);
+
+  const again = registerFunctions(db);
+  db.prepare = db.prepare.bind(db);
+  again.close();
+  expect(db.prepare(statement.source).all).toBe(statement.constructor.prototype.all);
 });

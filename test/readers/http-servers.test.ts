@@ -79,6 +79,32 @@ test.each([{ 'Content-Length': 1e9 }, {}])(
   },
 );
 
+test.each([
+  [200, 'a few bytes', 'http', /ignored the Range/],
+  [416, '', 'changed', /changed between requests/],
+  [206, '', 'http', /with no bytes/],
+])('a later range that gets a %i of %j is an error', async (status, body, code, message) => {
+  let later = false;
+  const get = async (...request) => (later ? new Response(body, { status }) : fetch(...request));
+  const reader = await openUrl(site.url, {
+    pageSize: 256,
+    fetch: get,
+    timeoutMs: status === 206 ? 1000 : undefined,
+  });
+  later = true;
+  await expect(reader.get(large.entries.at(-1).key)).rejects.toMatchObject({
+    code,
+    message: expect.stringMatching(message),
+  });
+});
+
+test.each([
+  [new TypeError('Failed to fetch'), /Failed to fetch.*CORS.*Allow-Origin/],
+  [new TypeError('fetch failed', { cause: { code: 'ENOTFOUND' } }), /fetched: ENOTFOUND$/],
+])('a failure of fetch names its cause: %s', async (error, message) => {
+  expect((await failure({ fetch: () => Promise.reject(error), timeoutMs: 45 })).message).toMatch(message);
+});
+
 describe('retries', () => {
   const status =
     (code, headers = {}) =>
@@ -148,7 +174,9 @@ describe('retries', () => {
       const [first] = rangeOf(request);
       sendRange(large.bytes, { headers: { range: `${first}-${first}` } }, response);
     };
-    expect((await failure({ timeoutMs: 100 })).message).toMatch(/timeout/);
+    const unstoppable = (url, { headers }) => fetch(url, { headers });
+    for (const options of [{}, { fetch: unstoppable }])
+      expect((await failure({ timeoutMs: 100, ...options })).message).toMatch(/timeout/);
   });
 });
 

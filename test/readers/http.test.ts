@@ -123,7 +123,9 @@ test.each(['length', 'ETag', 'checksums'])(
       sendRange(versions[version], request, response, sign === 'ETag' ? { ETag: `"${version}"` } : {});
     const reader = await openUrl(site.url);
     version = 1;
-    await expect(reader.get(entries.at(-1).key)).rejects.toThrow(/changed/);
+    await expect(reader.get(entries.at(-1).key)).rejects.toMatchObject({
+      code: sign === 'checksums' ? 'corrupt' : 'changed',
+    });
   },
 );
 

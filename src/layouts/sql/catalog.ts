@@ -7,7 +7,7 @@ import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
 import { attempt, requireFile } from '../../io/io.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
-import { type Database, hasCode, sourceName } from '../../sqlite/connection/database.js';
+import { type Database, sourceName } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';
 import { chooseLayout, HEADER_HEX, layoutSource } from '../layouts.js';
 import { openReader } from '../open-reader.js';
@@ -126,12 +126,9 @@ export class Catalog {
   }
 
   private storedVersions(): [name: string, version: string][] {
-    try {
-      if (this.versions) return this.versions.all() as [];
-    } catch (error) {
-      // The tables may be gone, as after the rollback of a first build.
-      if (!hasCode(error, 'SQLITE_ERROR')) throw error;
-    }
+    // The tables may be gone, as after the rollback of a first build. Any other error comes again below.
+    const rows = attempt(() => this.versions?.all());
+    if (rows) return rows as [];
     this.versions = this.hasLayouts.get() ? this.db.prepare(VERSIONS).raw() : undefined;
     return (this.versions?.all() ?? []) as [];
   }

@@ -1,7 +1,7 @@
 /** The caller's own connection, in place of a path. */
 import Database from 'better-sqlite3';
-import { renameSync } from 'node:fs';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { accessSync, renameSync } from 'node:fs';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   analyze,
   build,
@@ -15,9 +15,14 @@ import {
   repack,
   scan,
 } from '../../../src/index.js';
-import { inTransaction, inTransactionAsync } from '../../../src/sqlite/connection/database.js';
+import { inTransaction, inTransactionAsync, sourceName } from '../../../src/sqlite/connection/database.js';
 import { openPages } from '../../../src/sqlite/connection/pages.js';
-import { database, query, scratch, series } from '../../support/harness.js';
+import { database, fileWith, query, scratch, series } from '../../support/harness.js';
+
+vi.mock('node:fs', async (original) => {
+  const fs = await original();
+  return { ...fs, accessSync: vi.fn(fs.accessSync) };
+});
 
 const TABLE = `CREATE TABLE t(k TEXT, v); CREATE INDEX i ON t(k); ${series(500)} INSERT INTO t SELECT 'key' || i, 'v' || i FROM n`;
 const COLUMNS = { key: 'k', value: 'v' };
@@ -117,7 +122,7 @@ test('a connection that is read-only, or iterating, reads but does not write', (
   build(path, 't', COLUMNS);
   const db = connection(path, { readonly: true });
   expect(check(db).source).toBe('unchanged');
-  expect(() => drop(db, 't')).toThrow(withCode('read-only'));
+  expect(() => drop(db, 't')).toThrow(/connection .* is read-only/);
 
   const busy = connection(path);
   for (const { k, v } of busy.prepare('SELECT * FROM t LIMIT 2').iterate()) {
@@ -125,6 +130,27 @@ test('a connection that is read-only, or iterating, reads but does not write', (
     expect(() => drop(busy, 't')).toThrow(withCode('locked'));
   }
   expect(drop(busy, 't').name).toBe('t');
+});
+
+test('what was read with no lock is refused if its file changed meanwhile', () => {
+  const path = database(`PRAGMA journal_mode = wal; ${TABLE}`);
+  vi.mocked(accessSync).mockImplementationOnce(() => expect.unreachable('the file is read-only'));
+  const grow = () => database('INSERT INTO t VALUES (1, zeroblob(9000))', path);
+  expect(() => inTransaction(path, 'read', grow)).toThrow(withCode('changed'));
+});
+
+test('an empty file has no pages to read', () => {
+  expect(inTransaction(fileWith(''), 'read', openPages)).toBeUndefined();
+});
+
+test('a snapshot that cannot be copied is an error', async () => {
+  const path = database(TABLE);
+  const db = connection(path, { timeout: 0 });
+  const writer = connection(path).exec('BEGIN EXCLUSIVE');
+  await expect(analyze(db)).rejects.toThrow(withCode('locked'));
+  writer.exec('COMMIT');
+  vi.spyOn(db.exec('BEGIN'), 'pragma').mockReturnValue(65_536);
+  await expect(analyze(db)).rejects.toThrow(/over 2 GB/);
 });
 
 test('query_only is named as the cause', () => {
@@ -164,6 +190,7 @@ test('a second write is refused while one waits', async () => {
 });
 
 test('anything but a path or an open connection is a typed error', async () => {
+  expect(() => sourceName(new Database(':memory:').close())).toThrow(/has been closed/);
   for (const source of [undefined, null, 5, {}, Buffer.alloc(1), new Database(':memory:').close()]) {
     for (const work of [list, check, analyze, () => exportLayout(source, scratch())])
       await expect(async () => work(source)).rejects.toThrow(withCode('invalid-argument'));
