@@ -72,6 +72,16 @@ test("a version 2 dictionary's metadata opens", () => {
   expect(library.get(fixture('v2-dictionary.lt'), 'ECOLES')).toEqual([{ key: 'écoles', value: 'school' }]);
 });
 
+test('layouts that were folded by earlier rules keep their order and their words, and are still fresh', () => {
+  const database = fileWith(readFileSync(fixture('v2-folded.db')));
+  const keys = (key) => library.get(database, key).map((entry) => entry.key);
+  expect([keys('ecole'), keys('l’eau'), keys("l'eau")]).toEqual([['ecole', 'école'], ['l’eau'], []]);
+  expect(library.check(database)).toMatchObject({ ok: true, source: 'unchanged' });
+  withDb(database, (db) => db.exec(`UPDATE d_words SET key = 'lui' WHERE key = 'le'`));
+  expect(library.rebuild(database).rebuilt).toHaveLength(1);
+  expect([keys('ecole'), keys("l'eau")]).toEqual([['école'], ['l’eau']]);
+});
+
 test('a database from before options were recorded is read as it is, and migrated when it is built into', () => {
   const database = fileWith(readFileSync(fixture('v1.db')));
   const before = library.list(database);

@@ -1,7 +1,6 @@
 /** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
 import type { Dictionary } from './dictionaries/dictionary.js';
 import { Words } from './dictionaries/words.js';
-import { lastView } from '../entries/fields.js';
 import { LowtreeError } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
 import { wordView } from '../format/bytes.js';
@@ -45,13 +44,9 @@ async function readShared(
   { collate }: Selection,
 ): Promise<Pick<Facts, 'metadata' | 'uses'>> {
   const words = new Words();
-  const view = lastView();
   const metadata = await dictionary.read({
     addArticle: (bytes, isText) => values.addBytes(isText, wordView(bytes), 0, bytes.length),
-    addWord: (bytes, start, end, article) => {
-      words.article = article;
-      words.addBytes(true, view(bytes), start, end);
-    },
+    addWord: (word, article) => words.addText(word, article),
   });
   return { metadata, uses: words.sendTo(keys, collate === 'unicode') };
 }
@@ -63,8 +58,7 @@ async function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Pick<
       const article = new Uint8Array(bytes);
       articles.push(isText ? new RawText(article) : article);
     },
-    addWord: (bytes, start, end, article) =>
-      rows.addRow([new RawText(bytes.subarray(start, end)), articles[article]]),
+    addWord: (word, article) => rows.addRow([new RawText(word), articles[article]]),
   });
   return { metadata };
 }

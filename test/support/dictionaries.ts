@@ -103,9 +103,9 @@ export async function readDictionary(path, options = {}) {
       if (rows.length > 0) throw new Error('an article is out of place');
       articles.push(isText ? strict.decode(bytes) : Buffer.from(bytes));
     },
-    addWord(bytes, start, end, article) {
+    addWord(word, article) {
       if (articles[article] === undefined) throw new Error(`there is no article ${article}`);
-      rows.push([strict.decode(bytes.subarray(start, end)), articles[article]]);
+      rows.push([strict.decode(word), articles[article]]);
     },
   });
   return { rows, articles, metadata, notices };

@@ -128,7 +128,7 @@ export async function readDictd(
   const isStripped = !declared.includes('allchars') && !hasPunctuation(index);
   const texts = new Map<string, string>();
   // The keys of each entry, the one to show first.
-  const keys = new Array<string[] | undefined>(index.count);
+  const keys = new Array<string[]>(index.count);
 
   function findKeys(entries: number[], article: Buffer): void {
     const decode = (entry: number, bytes: Buffer | undefined): string | undefined =>
@@ -159,12 +159,7 @@ export async function readDictd(
     return true;
   };
   checkWhole(index, data, await readArticles(data, index, visit, options), options);
-  for (let entry = 0; entry < index.count; entry++) {
-    for (const key of keys[entry] ?? []) {
-      const bytes = Buffer.from(key);
-      sink.addWord(bytes, 0, bytes.length, index.article(entry));
-    }
-  }
+  keys.forEach((own, entry) => own.forEach((key) => sink.addWord(Buffer.from(key), index.article(entry))));
   text.finish();
   return metadataOf(texts);
 }

@@ -11,7 +11,7 @@ export interface DictionarySink {
   /** Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it. */
   addArticle(bytes: Buffer, isText: boolean): void;
   /** A headword or synonym in UTF-8, in the source's order, after all the articles. */
-  addWord(bytes: Uint8Array, start: number, end: number, article: number): void;
+  addWord(word: Buffer, article: number): void;
 }
 
 export interface Dictionary {

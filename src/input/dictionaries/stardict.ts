@@ -94,8 +94,7 @@ async function readSynonyms(
       const target = `entry ${formatCount(entry + 1)} of ${index.path}`;
       throw badInput(`${place()} leads to ${target}, which has only ${formatCount(index.count)}`);
     }
-    const synonym = text.toUtf8(word, place);
-    sink.addWord(synonym, 0, synonym.length, index.article(entry));
+    sink.addWord(text.toUtf8(word, place), index.article(entry));
   }
   if (count === (info.synonymCount ?? count)) return;
   const found =
@@ -120,7 +119,7 @@ export async function readStarDict(
   await readArticles(data, index, (bytes, _, place) => fields.read(bytes, place), options);
   for (let entry = 0; entry < index.count; entry++) {
     const word = text.toUtf8(index.word(entry), () => `${index.name(entry)} of ${indexPath}`);
-    sink.addWord(word, 0, word.length, index.article(entry));
+    sink.addWord(word, index.article(entry));
   }
   await readSynonyms(info, index, text, sink, options);
 

@@ -1,5 +1,5 @@
 /** Holds a dictionary's words until all are known, so that those which would give one article twice can be left out. */
-import { bytesOf, copySpan, type FieldSink, grown, GROWTH } from '../../entries/fields.js';
+import { bytesOf, type FieldSink, grown } from '../../entries/fields.js';
 import { makeFoldTable } from '../../entries/fold-table.js';
 import { LowtreeError } from '../../errors.js';
 import { wordView } from '../../format/bytes.js';
@@ -8,6 +8,7 @@ import { codePointAt, Folder, MAX_CODE_POINT, utf8Size } from '../../format/fold
 import { type Spelling, withoutRepeats } from './repeats.js';
 
 const NONE = 0xffffffff;
+const MAX_BYTES = 2 ** 31;
 const FIRST_ROOM = 1 << 10;
 
 /** FNV-1a. */
@@ -22,7 +23,6 @@ export class Words implements FieldSink {
   article: number = 0;
   private count: number = 0;
   private bytes: Buffer = Buffer.alloc(FIRST_ROOM);
-  private view: DataView = wordView(this.bytes);
   /** Word i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. */
   private offsets: Uint32Array = new Uint32Array(FIRST_ROOM);
   private articles: Uint32Array = new Uint32Array(FIRST_ROOM);
@@ -30,10 +30,10 @@ export class Words implements FieldSink {
   private readonly others: Map<number, Value> = new Map();
 
   add(key: Value): void {
-    if (this.article < 0) return;
-    const text = typeof key === 'string' ? Buffer.from(key) : key instanceof RawText ? key.bytes : undefined;
-    if (!text) this.others.set(this.count, key);
-    this.addBytes(true, text ? wordView(text) : this.view, 0, text?.length ?? 0);
+    if (typeof key === 'string') return this.addText(Buffer.from(key));
+    if (key instanceof RawText) return this.addText(key.bytes);
+    if (this.article >= 0) this.others.set(this.count, key);
+    this.addText(new Uint8Array(0));
   }
 
   addInteger(key: number): void {
@@ -41,26 +41,26 @@ export class Words implements FieldSink {
   }
 
   addBytes(isText: boolean, view: DataView, start: number, end: number): void {
-    if (this.article < 0) return;
-    if (!isText) return this.add(bytesOf(view, start, end).slice());
+    if (isText) this.addText(bytesOf(view, start, end));
+    else this.add(bytesOf(view, start, end).slice());
+  }
+
+  addText(text: Uint8Array, article: number = this.article): void {
+    if (article < 0) return;
     const at = this.offsets[this.count];
-    if (at + end - start > this.bytes.length) {
-      const room = Math.min(GROWTH * (at + end - start), NONE);
-      if (at + end - start > room)
-        throw new LowtreeError('limit', 'the words of a dictionary take at most 4 GiB in all');
-      const old = this.bytes;
-      old.copy((this.bytes = Buffer.alloc(room)), 0, 0, at);
-      this.view = wordView(this.bytes);
-    }
-    if (this.count + 1 === this.offsets.length)
-      [this.offsets, this.articles] = [this.offsets, this.articles].map(grown);
-    this.articles[this.count] = this.article;
-    this.offsets[++this.count] = copySpan(view, start, end, this.view, at);
+    const end = at + text.length;
+    if (end > this.bytes.length) this.bytes = Buffer.concat([this.bytes], Math.min(2 * end, MAX_BYTES));
+    if (end > MAX_BYTES) throw new LowtreeError('limit', 'the words of a dictionary take at most 2 GiB in all');
+    if (this.count + 1 === this.offsets.length) [this.offsets, this.articles] = [this.offsets, this.articles].map(grown);
+    this.bytes.set(text, at);
+    this.articles[this.count] = article;
+    this.offsets[++this.count] = end;
   }
 
   /** Returns the article of each key that it sent. `folds` says that lookups will be under the Unicode collation. */
   sendTo(keys: FieldSink, folds: boolean): Uint32Array {
-    const { view, offsets, articles, others } = this;
+    const { offsets, articles, others } = this;
+    const view = wordView(this.bytes);
     const chosen = new Uint32Array(this.count).map((_, word) => word);
     if (folds) this.dropRepeats(chosen);
     let sent = 0;
