@@ -79,7 +79,8 @@ export class Intake {
     const onSorted = (rows: Uint32Array): void => {
       values = this.findValues(codes, uses ? rows.map((row) => uses[row]) : rows, watcher);
     };
-    const options = { parts, version, isSorted, onSorted: hasValues ? onSorted : undefined };
+    const { foldTable } = selection;
+    const options = { parts, version, isSorted, foldTable, onSorted: hasValues ? onSorted : undefined };
     const { entries, order, neighbours } = sortKeys(this.keys, options, watcher);
     if (hasValues) values ??= this.findValues(codes, uses, watcher);
     const { distinct, ...placed } = values ?? {};

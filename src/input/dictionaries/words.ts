@@ -50,8 +50,10 @@ export class Words implements FieldSink {
     const at = this.offsets[this.count];
     const end = at + text.length;
     if (end > this.bytes.length) this.bytes = Buffer.concat([this.bytes], Math.min(2 * end, MAX_BYTES));
-    if (end > MAX_BYTES) throw new LowtreeError('limit', 'the words of a dictionary take at most 2 GiB in all');
-    if (this.count + 1 === this.offsets.length) [this.offsets, this.articles] = [this.offsets, this.articles].map(grown);
+    if (end > MAX_BYTES)
+      throw new LowtreeError('limit', 'the words of a dictionary take at most 2 GiB in all');
+    if (this.count + 1 === this.offsets.length)
+      [this.offsets, this.articles] = [this.offsets, this.articles].map(grown);
     this.bytes.set(text, at);
     this.articles[this.count] = article;
     this.offsets[++this.count] = end;

@@ -2,7 +2,14 @@
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import type { Watcher } from '../../watcher.js';
 import type { Dictionary } from '../dictionaries/dictionary.js';
-import { createTables, type DictionaryTables, dictionaryTables, readMetadata, selectSql, viewSql } from './dictionary-tables.js';
+import {
+  createTables,
+  type DictionaryTables,
+  dictionaryTables,
+  readMetadata,
+  selectSql,
+  viewSql,
+} from './dictionary-tables.js';
 import { RowInserter } from './row-inserter.js';
 import { dropTable, prepareTarget, requireColumns, type TargetOptions } from './target-table.js';
 
@@ -40,7 +47,8 @@ async function insertRows(
   const firstId = Number(db.prepare(highest).pluck().get()) + 1;
   let [nextId, count] = [firstId, 0];
   const metadata = await dictionary.read({
-    addArticle: (bytes, isText) => articleRows.addRow([nextId++, isText ? bytes.toString() : Buffer.from(bytes)]),
+    addArticle: (bytes, isText) =>
+      articleRows.addRow([nextId++, isText ? bytes.toString() : Buffer.from(bytes)]),
     addWord(word, article) {
       wordRows.addRow([word.toString(), firstId + article]);
       count++;
