@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Packed, PackOptions } from '../../index.js';
 import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.js';
-import { withImportFlags } from '../import-flags.js';
+import { withFileFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
@@ -23,15 +23,13 @@ export function addPack(program: Command): void {
     'pack codes.csv --key code --value name -o codes.c --format c',
   ).requiredOption('-o, --output <file>', 'the file to write; - is stdout');
   withPageFlags(withImageFlags(target), '; the first by default', '; the second by default');
-  withImportFlags(target.option('--no-dense', 'leave a dictionary uncoded')).action(
-    async (file: string, flags: Flags) => {
-      const { output } = flags;
-      const packed = await run('pack', [file, output, flags], output, file === '-');
-      await print(packed, flags, () => [
-        ...describePlan(packed, flags.compress),
-        describeColumns(packed.columns),
-        `Wrote ${output}.`,
-      ]);
-    },
-  );
+  withFileFlags(target).action(async (file: string, flags: Flags) => {
+    const { output } = flags;
+    const packed = await run('pack', [file, output, flags], output, file === '-');
+    await print(packed, flags, () => [
+      ...describePlan(packed, flags.compress),
+      describeColumns(packed.columns),
+      `Wrote ${output}.`,
+    ]);
+  });
 }
