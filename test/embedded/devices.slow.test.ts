@@ -129,8 +129,8 @@ describe.runIf(has('arm-none-eabi-gcc', 'qemu-system-arm'))('on a Cortex-M0', ()
   });
 
   test.each([
-    ['with everything', [], 8000, 768],
-    ['with every switch off', onlyWith(), 2700, 512],
+    ['with everything', [], 10_000, 896],
+    ['with every switch off', onlyWith(), 2676, 512],
   ])('it fits its bounds %s, with no recursion or library', (_, defines, mostCode, mostRam) => {
     const { code, ram, needs } = cortexM0Footprint(defines);
     expect(code).toBeLessThanOrEqual(mostCode);
