@@ -1,5 +1,4 @@
 /** Readers for SQL functions, which cannot query their own connection: its layouts are copied into memory. */
-import type BetterSqlite3 from 'better-sqlite3';
 import { constants } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
@@ -7,7 +6,7 @@ import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
 import { attempt, requireFile } from '../../io/io.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
-import { type Database, sourceName } from '../../sqlite/connection/database.js';
+import { type Database, sourceName, type Statement } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';
 import { chooseLayout, HEADER_HEX, layoutSource } from '../layouts.js';
 import { openReader } from '../open-reader.js';
@@ -49,8 +48,8 @@ export class Catalog {
   private layouts: Layouts = new Map();
   private readonly images: [name: string, image: string | Uint8Array][];
   private readonly wanted: string[] | undefined;
-  private versions: BetterSqlite3.Statement | undefined;
-  private readonly hasLayouts: BetterSqlite3.Statement;
+  private versions: Statement | undefined;
+  private readonly hasLayouts: Statement;
 
   constructor(
     private readonly db: Database,

@@ -1,9 +1,8 @@
 /** The table-valued functions `lowtree_get` and `lowtree_scan`: their columns, arguments and rows. */
-import type BetterSqlite3 from 'better-sqlite3';
 import { invalid, LowtreeError } from '../../errors.js';
 import { type AnyEntry, type Key, type Parts, RawText, type Value } from '../../format/datum.js';
 import type { SyncReader } from '../../readers/sync-reader.js';
-import type { Database } from '../../sqlite/connection/database.js';
+import type { Database, Statement } from '../../sqlite/connection/database.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
 import type { Instruction, SqlFunction } from './bytecode.js';
 import type { Layouts } from './catalog.js';
@@ -97,7 +96,7 @@ export class Functions {
   /** That of the definition which SQLite would now prepare a statement with. */
   width: Width = { keys: 0, values: 0 };
   private addresses: Map<string | null, SqlFunction> | undefined;
-  private cast: BetterSqlite3.Statement | undefined;
+  private cast: Statement | undefined;
 
   /** `layoutsFor` gives the layouts of the running statement, which has been compiled with that width. */
   constructor(
@@ -153,7 +152,7 @@ export class Functions {
 
   /** Versions of SQLite differ in the digits that they write, so a spare connection to this very one is asked. */
   private readonly realText = (real: number): string => {
-    const Connection = this.db.constructor as typeof BetterSqlite3;
+    const Connection = this.db.constructor as new (path: string) => Database;
     this.cast ??= new Connection(':memory:').prepare('SELECT CAST(? AS TEXT)').pluck();
     return this.cast.get(real) as string;
   };

@@ -3,17 +3,20 @@
  * plan and reads the layouts, in the snapshot that the statement will see. A function cannot query its own
  * connection, and better-sqlite3 has no hook for a commit or a rollback, so there is no other moment to do so.
  */
-import type BetterSqlite3 from 'better-sqlite3';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
 import { attempt } from '../../io/io.js';
-import { beginWrite, type Database, hasCode, isIterating } from '../../sqlite/connection/database.js';
+import {
+  beginWrite,
+  type Database,
+  hasCode,
+  isIterating,
+  type Statement,
+} from '../../sqlite/connection/database.js';
 import { callsFunctions, type Instruction, writesMain } from './bytecode.js';
 import type { Catalog, Layouts } from './catalog.js';
 import { FUNCTION_NAMES, Functions, isSameWidth, widen, type Width } from './functions.js';
 import { Dependants, statementsOf } from './sql-text.js';
-
-type Statement = BetterSqlite3.Statement<unknown[]>;
 
 interface Guarded {
   sql: string;

@@ -12,6 +12,7 @@ import { pinPages, unpinPages } from './pages.js';
 export { sidecar };
 
 export type Database = BetterSqlite3.Database;
+export type Statement = BetterSqlite3.Statement<unknown[]>;
 
 /** A database's path, or an open better-sqlite3 connection, which is left open and as it was found. */
 export type DatabaseSource = string | Database;
