@@ -5,6 +5,7 @@ import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { requireFile, sizeOf } from '../io/io.js';
 import { folderOf, Output } from '../io/output.js';
+import { sidecar, SIDECARS } from '../io/paths.js';
 import { isStream } from '../io/streams.js';
 import { option } from '../messages.js';
 import { compareDatabases } from '../sqlite/repack/compare.js';
@@ -13,7 +14,7 @@ import { writeDatabase } from '../sqlite/repack/file-writer.js';
 import { Geometry, isPageSize } from '../sqlite/file/geometry.js';
 import { place } from '../sqlite/repack/placement.js';
 import { type FilePlan, planFile, type TreeReport } from '../sqlite/repack/file-plan.js';
-import { type DatabaseSource, inTransaction, sidecar, sourceName } from '../sqlite/connection/database.js';
+import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { requireIntegrity } from '../sqlite/repack/integrity.js';
 import { withSnapshot } from '../sqlite/connection/snapshot.js';
 import type { Watcher } from '../watcher.js';
@@ -78,15 +79,14 @@ export async function analyze(database: DatabaseSource, options: AnalyzeOptions 
 
 /** SQLite would apply an old journal or WAL to the new file, and corrupt it. */
 function clearSidecars(path: string, force: boolean | undefined): void {
-  const present = (): string[] =>
-    (['-journal', '-wal', '-shm'] as const).map((suffix) => sidecar(path, suffix)).filter(existsSync);
+  const present = (): string[] => SIDECARS.map((suffix) => sidecar(path, suffix)).filter(existsSync);
   if (present().length === 0) return;
   if (!force)
     throw new LowtreeError(
       'exists',
       `${present()[0]} is left from another database; use ${option('force', true)} to replace it`,
     );
-  // Opening the old database settles them into it, so that it is whole until the moment that it is replaced.
+  // Opening the old database applies them to it, so that it is whole until the moment that it is replaced.
   try {
     if (sizeOf(path) > 0) inTransaction(path, 'write', () => undefined);
   } catch (error) {

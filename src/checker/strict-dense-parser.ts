@@ -1,4 +1,5 @@
 /** The checker's decoder of dense leaves and values: a bit at a time, from the specification and apart from the reader. */
+import { grown } from '../arrays.js';
 import { u16, u24 } from '../format/bytes.js';
 import type { DenseTables } from '../format/front.js';
 import type { Header } from '../format/header.js';
@@ -68,11 +69,7 @@ export class DenseParser {
     let quotesKey = false;
     const put = (byte: number): void => {
       if (length === spec.MAX_CODED_BYTES) throw new Malformed('a coded value is too long');
-      if (length === this.decoded.length) {
-        const larger = new Uint8Array(2 * length);
-        larger.set(this.decoded);
-        this.decoded = larger;
-      }
+      if (length === this.decoded.length) this.decoded = grown(this.decoded);
       this.decoded[length++] = byte;
     };
     const take = (symbol: number): void => {

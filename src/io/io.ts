@@ -105,15 +105,24 @@ export function attempt<T>(step: () => T): T | undefined {
   }
 }
 
-/** The first bytes of a file. */
-export function peek(path: string, length: number): Uint8Array {
+export function withDescriptor<T>(path: string, work: (fd: number) => T): T {
   const fd = borrow(path);
   try {
-    const bytes = new Uint8Array(length);
-    return bytes.subarray(0, readAt(fd, bytes, length, 0));
+    return work(fd);
   } finally {
     release(fd);
   }
+}
+
+/** Fewer than `length` only at the end of the file. */
+export function bytesAt(fd: number, position: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  return bytes.subarray(0, readAt(fd, bytes, length, position));
+}
+
+/** The first bytes of a file. */
+export function peek(path: string, length: number): Uint8Array {
+  return withDescriptor(path, (fd) => bytesAt(fd, 0, length));
 }
 
 export const SQLITE_MAGIC = 'SQLite format 3\0';

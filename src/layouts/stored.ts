@@ -2,7 +2,7 @@
 import { fstatSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { explaining } from '../io/failures.js';
-import { borrow, peek, readAt, release, SQLITE_MAGIC, startsAsDatabase } from '../io/io.js';
+import { borrow, bytesAt, peek, release, SQLITE_MAGIC, startsAsDatabase } from '../io/io.js';
 import { looksLikeImage } from '../format/header.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import {
@@ -27,10 +27,7 @@ export interface Stored {
 
 function openFile(path: string): Stored {
   const fd = borrow(path);
-  const read = (offset: number, length: number): Uint8Array => {
-    const bytes = new Uint8Array(length);
-    return bytes.subarray(0, readAt(fd, bytes, length, offset));
-  };
+  const read = (offset: number, length: number): Uint8Array => bytesAt(fd, offset, length);
   return { bytes: { size: fstatSync(fd).size, read }, close: () => release(fd) };
 }
 

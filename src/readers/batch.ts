@@ -1,4 +1,5 @@
 /** The entries that a walk takes from one page, as stored keys in one arena, with no object an entry. */
+import { grown } from '../arrays.js';
 import { corruptPage } from '../errors.js';
 import { copyWords, wordView } from '../format/bytes.js';
 import type { Image } from './image.js';
@@ -59,9 +60,7 @@ export class Batch {
 
   private grow(needed: number): void {
     if (needed > MOST_KEY_BYTES) throw corruptPage(this.pageNumber, 'its keys are impossibly long');
-    const keys = new Uint8Array(2 * needed);
-    keys.set(this.keys);
-    this.keys = keys;
-    this.keyView = wordView(keys);
+    this.keys = grown(this.keys, 2 * needed);
+    this.keyView = wordView(this.keys);
   }
 }

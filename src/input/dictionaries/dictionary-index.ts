@@ -1,4 +1,5 @@
 /** An index in memory: each entry is a word, and the range of the data file that holds its article. */
+import { grown } from '../../arrays.js';
 import { formatCount } from '../../messages.js';
 
 const EXCERPT_BYTES = 60;
@@ -30,11 +31,7 @@ export class DictionaryIndex {
 
   add(start: number, end: number, offset: number, size: number): void {
     const at = this.count++ * STRIDE;
-    if (at === this.numbers.length) {
-      const grown = new Float64Array(2 * at);
-      grown.set(this.numbers);
-      this.numbers = grown;
-    }
+    if (at === this.numbers.length) this.numbers = grown(this.numbers);
     this.numbers.set([start, end, offset, size], at);
     this.extent = Math.max(this.extent, offset + size);
   }

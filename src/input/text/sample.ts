@@ -1,6 +1,7 @@
 /** The first rows of a file, parsed in each way that it might be meant. */
 import { isBlankText } from './characters.js';
 import { MAX_FIELDS, RecordScanner, UNFINISHED } from './delimited/records.js';
+import { fieldTexts } from './sink.js';
 import type { TextWindow } from './window.js';
 
 const SAMPLE_BYTES = 1 << 16;
@@ -55,8 +56,7 @@ export function sampleRows({ lines, firstLine }: Sample, delimiter: string, quot
       row.fields = lines[line - firstLine].split(delimiter);
       at += Buffer.byteLength(lines[line - firstLine]) + 1;
     } else {
-      for (let i = 0; i < scanner.fields; i++)
-        row.fields.push(bytes.toString('utf8', spans[2 * i], spans[2 * i + 1]));
+      row.fields = fieldTexts(bytes, spans, 0, scanner.fields);
       row.lastLine = line += scanner.breaks;
       at = next;
     }

@@ -29,6 +29,13 @@ export interface RowSink {
   addTextRows?(bytes: Uint8Array, spans: Uint32Array, rows: number): void;
 }
 
+/** The text of `count` fields, whose spans start at `spans[first]`. */
+export function fieldTexts(bytes: Buffer, spans: Uint32Array, first: number, count: number): string[] {
+  const texts: string[] = [];
+  for (let at = first; count-- > 0; at += 2) texts.push(bytes.toString('utf8', spans[at], spans[at + 1]));
+  return texts;
+}
+
 /** Gives what `addTextRows` takes to `addRow`. */
 export function textRows(
   bytes: Uint8Array,
@@ -38,9 +45,5 @@ export function textRows(
   sink: Pick<RowSink, 'addRow'>,
 ): void {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let row = 0, at = 0; row < rows; row++) {
-    const fields: Field[] = [];
-    for (let i = 0; i < width; i++, at += 2) fields.push(text.toString('utf8', spans[at], spans[at + 1]));
-    sink.addRow(fields);
-  }
+  for (let row = 0; row < rows; row++) sink.addRow(fieldTexts(text, spans, 2 * row * width, width));
 }

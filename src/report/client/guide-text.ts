@@ -2,6 +2,7 @@
 import { toHex } from '../../format/bytes.js';
 import { closedEnd, decodeParts, PART_END, PART_ESCAPE } from '../../format/composite-key.js';
 import { RawText, realText, type Value } from '../../format/datum.js';
+import { codePointAt, utf8Size } from '../../format/fold.js';
 import { decodeKey } from '../../format/keys.js';
 import {
   decodeNumberKey,
@@ -14,8 +15,6 @@ import {
 import type { KeyRules } from '../drawing.js';
 
 const LONGEST_SHOWN = 80;
-const MOST_CHARACTER_BYTES = 4;
-const strictDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 function escaped(byte: number): string {
   return `\\x${byte.toString(16).toUpperCase().padStart(2, '0')}`;
@@ -25,13 +24,9 @@ function escaped(byte: number): string {
 function rawText(bytes: Uint8Array): string {
   let text = '';
   for (let at = 0; at < bytes.length && text.length <= 2 * LONGEST_SHOWN;) {
-    const size = Math.min(MOST_CHARACTER_BYTES, Math.clz32(~(bytes[at] << 24)) || 1);
-    try {
-      text += strictDecoder.decode(bytes.subarray(at, at + size));
-      at += size;
-    } catch {
-      text += escaped(bytes[at++]);
-    }
+    const code = codePointAt(bytes, at, bytes.length);
+    text += code < 0 ? escaped(bytes[at]) : String.fromCodePoint(code);
+    at += utf8Size(code);
   }
   return text;
 }

@@ -4,12 +4,9 @@ import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
 import { attempt } from '../../io/io.js';
-import { sidecar } from '../../io/paths.js';
 import { hasPlainFile, isConnection, lend } from './lent-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
 import { pinPages, unpinPages } from './pages.js';
-
-export { sidecar };
 
 export type Database = BetterSqlite3.Database;
 export type Statement = BetterSqlite3.Statement<unknown[]>;

@@ -1,22 +1,12 @@
 /** Opens a database by its path, and leaves nothing beside it. */
 import type { default as BetterSqlite3, Database } from 'better-sqlite3';
-import { accessSync, closeSync, constants, existsSync, openSync, statSync } from 'node:fs';
+import { accessSync, appendFileSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LowtreeError } from '../../errors.js';
-import {
-  attempt,
-  borrow,
-  closeParked,
-  peek,
-  readAt,
-  release,
-  requireFile,
-  sizeOf,
-  writeAt,
-} from '../../io/io.js';
+import { attempt, bytesAt, closeParked, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 
@@ -53,17 +43,11 @@ function open(name: string, readonly: boolean): Database {
 
 /** Not copyFileSync, which would drop the locks that the process holds on the file. */
 function copyFile(path: string, copy: string): void {
-  const from = borrow(path);
-  let to: number | undefined;
-  try {
-    to = openSync(copy, 'wx', 0o600);
-    const buffer = new Uint8Array(COPY_BYTES);
-    for (let at = 0, length; (length = readAt(from, buffer, buffer.length, at)) > 0; at += length)
-      writeAt(to, buffer.subarray(0, length), at);
-  } finally {
-    if (to !== undefined) closeSync(to);
-    release(from);
-  }
+  writeFileSync(copy, '', { flag: 'wx', mode: 0o600 });
+  withDescriptor(path, (fd) => {
+    for (let at = 0, bytes; (bytes = bytesAt(fd, at, COPY_BYTES)).length > 0; at += bytes.length)
+      appendFileSync(copy, bytes);
+  });
 }
 
 function openCopy(path: string, copy: string): Database {

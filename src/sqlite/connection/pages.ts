@@ -8,7 +8,7 @@
  */
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
-import { attempt, borrow, release, sizeOf } from '../../io/io.js';
+import { attempt, borrow, release, sizeOf, withDescriptor } from '../../io/io.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
@@ -49,12 +49,7 @@ function markOf(db: Database): WalMark | undefined {
   if (mode('journal') !== 'wal' || mode('locking') !== 'normal') return undefined;
   return attempt(() => {
     accessSync(`${path}-shm`, constants.W_OK);
-    const fd = borrow(`${path}-shm`);
-    try {
-      return readWalMark(fd);
-    } finally {
-      release(fd);
-    }
+    return withDescriptor(`${path}-shm`, readWalMark);
   });
 }
 

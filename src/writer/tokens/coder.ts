@@ -1,4 +1,5 @@
 /** Trains the token tables of a dense image, and codes its keys and values. The same entries give the same bytes. */
+import { grown } from '../../arrays.js';
 import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL } from '../../format/spec.js';
 import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
@@ -104,10 +105,7 @@ function codeKeys(
       watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
     const cost = parseKey(request, entry, table.parser, text);
     const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
-    if (needed > keyBits.length) {
-      const old = keyBits;
-      (keyBits = new Uint8Array(Math.ceil(1.5 * needed))).set(old);
-    }
+    if (needed > keyBits.length) keyBits = grown(keyBits, Math.ceil(1.5 * needed));
     keyStarts[entry + 1] = table.write(keyBits, keyStarts[entry]);
   }
   return { keyBits: keyBits.subarray(0, Math.ceil(keyStarts[count] / 8)), keyStarts };

@@ -1,4 +1,5 @@
 /** Spells a text in the tokens that cost least: a shortest path, whose edges are the matches that a trie finds. */
+import { grown } from '../../arrays.js';
 import { DROP_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
 import type { TokenRemovalCosts } from './removal-costs.js';
 import { quotedLength } from './quotes.js';
@@ -163,10 +164,7 @@ export class Parser {
   }
 
   private push(token: number): void {
-    if (this.count === this.tokens.length) {
-      const old = this.tokens;
-      (this.tokens = new Int32Array(2 * old.length)).set(old);
-    }
+    if (this.count === this.tokens.length) this.tokens = grown(this.tokens);
     this.tokens[this.count++] = token;
   }
 

@@ -1,5 +1,7 @@
 /** What a parse would lose without each of its steps: the cost of the best path that avoids it, less that of the best. */
 
+import { grown } from '../../arrays.js';
+
 const NONE = 0x3fffffff;
 // The fields of a match.
 const [START, END, COST, MATCH_SIZE] = [0, 1, 2, 3];
@@ -22,10 +24,7 @@ export class TokenRemovalCosts {
 
   /** Matches come in the order of their starts. */
   note(start: number, end: number, cost: number): void {
-    if (this.size === this.matches.length) {
-      const old = this.matches;
-      (this.matches = new Int32Array(2 * old.length)).set(old);
-    }
+    if (this.size === this.matches.length) this.matches = grown(this.matches);
     const { matches, size } = this;
     matches[size + START] = start;
     matches[size + END] = end;

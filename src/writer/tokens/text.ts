@@ -1,4 +1,5 @@
 /** Keys and values as the symbols that tokens spell. */
+import { grown } from '../../arrays.js';
 import type { CodingRequest } from './request.js';
 import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL, MAX_DROP } from '../../format/spec.js';
 
@@ -12,9 +13,8 @@ export class Text {
   /** Keeps what it holds. */
   reserve(length: number): void {
     if (length <= this.symbols.length) return;
-    const { symbols, quotes } = this;
-    (this.symbols = new Uint16Array(Math.max(length, 2 * symbols.length))).set(symbols);
-    (this.quotes = new Uint16Array(this.symbols.length)).set(quotes);
+    this.symbols = grown(this.symbols, Math.max(length, 2 * this.symbols.length));
+    this.quotes = grown(this.quotes, this.symbols.length);
   }
 }
 

@@ -1,4 +1,5 @@
 /** A set of strings of symbols, as a double-array trie: a step to a child is one addition and one comparison. */
+import { grown } from '../../arrays.js';
 import { DROP_SYMBOL, END_SAME_SYMBOL, MAX_DROP } from '../../format/spec.js';
 
 export const SYMBOLS = DROP_SYMBOL + MAX_DROP + 1;
@@ -33,10 +34,7 @@ export function buildTrie(strings: string[], costs: Int32Array): Int32Array {
     // No base is negative and SYMBOLS places follow each, so that a step never leaves the array.
     const start = symbols.length === 1 && firstFree >= symbols[0] ? firstFree : end - SEARCHED_PLACES;
     for (let base = Math.max(0, Math.max(start, firstFree) - symbols[0]); ; base++) {
-      if (NODE_SIZE * (base + SYMBOLS + 1) > nodes.length) {
-        const old = nodes;
-        (nodes = new Int32Array(2 * old.length)).set(old);
-      }
+      if (NODE_SIZE * (base + SYMBOLS + 1) > nodes.length) nodes = grown(nodes);
       let fitting = 0;
       while (fitting < symbols.length && isFree(base + symbols[fitting])) fitting++;
       if (fitting === symbols.length) return base;

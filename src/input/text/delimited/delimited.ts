@@ -1,6 +1,7 @@
 /** CSV and TSV. Every field stays text, as written. */
 import { option } from '../../../messages.js';
 import { CR, isBlank, LF, SPACE } from '../characters.js';
+import { fieldTexts } from '../sink.js';
 import type { Dialect } from './dialect.js';
 import { totalRowNotice } from './notices.js';
 import {
@@ -101,11 +102,7 @@ class DelimitedReader {
   }
 
   private texts(first: number, count: number): string[] {
-    const { window, spans } = this;
-    const texts = [];
-    for (let at = first; at < first + 2 * count; at += 2)
-      texts.push(window.bytes.toString('utf8', spans[at], spans[at + 1]));
-    return texts;
+    return fieldTexts(this.window.bytes, this.spans, first, count);
   }
 
   /** Takes a record that is more than one more row of text. Its spans start at `first`. */

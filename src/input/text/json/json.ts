@@ -1,16 +1,7 @@
 /** Rows from JSON Lines, from a JSON array and from a JSON map, one at a time. */
 import { option } from '../../../messages.js';
 import { areColumnNames } from '../header.js';
-import {
-  CLOSE_ARRAY,
-  CLOSE_OBJECT,
-  END,
-  JsonScanner,
-  NEEDS_MORE,
-  NotJson,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-} from './scanner.js';
+import { isOpening, END, JsonScanner, NEEDS_MORE, NotJson, OPEN_ARRAY, OPEN_OBJECT } from './scanner.js';
 import type { JsonShape } from './shape.js';
 import {
   badInput,
@@ -85,7 +76,7 @@ class JsonReader {
 
   private step(): void {
     const { scanner, window, shape } = this;
-    const [open, close] = shape === 'map' ? [OPEN_OBJECT, CLOSE_OBJECT] : [OPEN_ARRAY, CLOSE_ARRAY];
+    const open = shape === 'map' ? OPEN_OBJECT : OPEN_ARRAY;
     if (this.stage === 'end')
       throw badInput(
         `line ${scanner.line} has more after the end of the JSON; if each value is a row, give ${formatOption('jsonl')}`,
@@ -93,19 +84,19 @@ class JsonReader {
     if (this.stage === 'start' && shape !== 'jsonl') {
       if (scanner.peek() !== open) throw scanner.unexpected(String.fromCharCode(open));
       scanner.at++;
-      this.stage = scanner.hasItem(close, true) ? 'item' : 'end';
+      this.stage = scanner.hasItem(open, true) ? 'item' : 'end';
       return;
     }
 
     const kind = scanner.peek();
-    if (shape === 'jsonl' && scanner.line === this.lastLine && kind !== OPEN_OBJECT && kind !== OPEN_ARRAY)
+    if (shape === 'jsonl' && scanner.line === this.lastLine && !isOpening(kind))
       throw scanner.unexpected('the end of the line');
     const isHeader =
       kind === OPEN_ARRAY && shape !== 'map' && this.taken === 0 && Boolean(this.settings.headers);
     const fields = shape === 'map' ? [scanner.name(), this.field(1, 1)] : this.row(kind, isHeader);
     window.requireShort(window.start, scanner.at);
     if (shape === 'jsonl') this.lastLine = scanner.line;
-    else if (!scanner.hasItem(close, false)) this.stage = 'end';
+    else if (!scanner.hasItem(open, false)) this.stage = 'end';
 
     if (fields.length === 0) return void this.empty++;
     if (isHeader) this.takeHeader(fields);
@@ -136,13 +127,13 @@ class JsonReader {
     const { scanner } = this;
     const depth = this.shape === 'jsonl' ? 1 : 2;
     const fields: Field[] = [];
-    if (kind !== OPEN_OBJECT && kind !== OPEN_ARRAY) {
+    if (!isOpening(kind)) {
       const place = this.placeOf('key');
       fields[place] = this.field(place, depth);
       return fields;
     }
     scanner.at++;
-    for (let i = 0; scanner.hasItem(kind === OPEN_ARRAY ? CLOSE_ARRAY : CLOSE_OBJECT, i === 0); i++) {
+    for (let i = 0; scanner.hasItem(kind, i === 0); i++) {
       if (isHeader) {
         if (fields.push(scanner.value(depth, true)) > MAX_COLUMNS) throw tooManyColumns();
         continue;

@@ -6,8 +6,8 @@ import { MAX_JSON_DEPTH, shown } from '../options.js';
 import { LostDigits } from '../lost-digits.js';
 import type { Field } from '../sink.js';
 
-export const [QUOTE, COMMA, COLON, BACKSLASH, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
-  Buffer.from('",:\\[]{}');
+const [QUOTE, COMMA, COLON, BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT] = Buffer.from('",:\\]}');
+export const [OPEN_ARRAY, OPEN_OBJECT] = Buffer.from('[{');
 /** What `peek` gives at the end of the text. */
 export const END = -1;
 
@@ -28,6 +28,8 @@ const LONGEST_INTEGER = 20;
 export const NEEDS_MORE = new Error('more text is needed');
 
 export class NotJson extends Error {}
+
+export const isOpening = (byte: number): boolean => byte === OPEN_ARRAY || byte === OPEN_OBJECT;
 
 export class JsonScanner {
   bytes: Buffer = Buffer.alloc(0);
@@ -69,8 +71,9 @@ export class JsonScanner {
     );
   }
 
-  /** Says whether an item of an array or object comes next. If not, it passes the `close` bracket. */
-  hasItem(close: number, isFirst: boolean): boolean {
+  /** Says whether an item comes next within the bracket `open`. If not, it passes the closing one. */
+  hasItem(open: number, isFirst: boolean): boolean {
+    const close = open === OPEN_ARRAY ? CLOSE_ARRAY : CLOSE_OBJECT;
     const byte = this.peek();
     if (byte !== close && isFirst) return true;
     if (byte !== close && byte !== COMMA) throw this.unexpected(`a comma or ${String.fromCharCode(close)}`);
@@ -91,7 +94,7 @@ export class JsonScanner {
   value(depth: number, asText: boolean = false): Field {
     const byte = this.peek();
     if (byte === QUOTE) return this.string();
-    if (byte === OPEN_ARRAY || byte === OPEN_OBJECT) return this.json(depth);
+    if (isOpening(byte)) return this.json(depth);
     const word = this.word();
     if (asText && word !== 'null') return word;
     if (LITERALS.has(word)) return LITERALS.get(word) as Field;
@@ -108,7 +111,7 @@ export class JsonScanner {
   private json(depth: number): string {
     const open = this.peek();
     if (open === QUOTE) return JSON.stringify(this.string(true));
-    if (open !== OPEN_ARRAY && open !== OPEN_OBJECT) return this.word();
+    if (!isOpening(open)) return this.word();
     if (depth >= MAX_JSON_DEPTH)
       throw new LowtreeError(
         'limit',
@@ -116,7 +119,7 @@ export class JsonScanner {
       );
     this.at++;
     const items: string[] = [];
-    while (this.hasItem(open === OPEN_ARRAY ? CLOSE_ARRAY : CLOSE_OBJECT, items.length === 0))
+    while (this.hasItem(open, items.length === 0))
       items.push((open === OPEN_OBJECT ? `${JSON.stringify(this.name(true))}:` : '') + this.json(depth + 1));
     return open === OPEN_ARRAY ? `[${items.join()}]` : `{${items.join()}}`;
   }

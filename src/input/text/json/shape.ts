@@ -1,16 +1,7 @@
 /** Works out whether JSON is one value for each row, or one array or map of all the rows. */
 import { LowtreeError } from '../../../errors.js';
 import { areColumnNames } from '../header.js';
-import {
-  CLOSE_ARRAY,
-  CLOSE_OBJECT,
-  END,
-  JsonScanner,
-  NEEDS_MORE,
-  NotJson,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-} from './scanner.js';
+import { isOpening, END, JsonScanner, NEEDS_MORE, NotJson, OPEN_ARRAY, OPEN_OBJECT } from './scanner.js';
 import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify, shown } from '../options.js';
 import { foldName } from '../../../sqlite/connection/schema.js';
 import type { Sample } from '../sample.js';
@@ -40,20 +31,18 @@ function lookAt(bytes: Buffer, final: boolean): FirstValue {
   try {
     first.open = scanner.peek(true);
     line = scanner.line;
-    if (first.open !== OPEN_ARRAY && first.open !== OPEN_OBJECT) return { ...first, state: 'followed' };
+    if (!isOpening(first.open)) return { ...first, state: 'followed' };
     scanner.at++;
-    while (scanner.hasItem(first.open === OPEN_ARRAY ? CLOSE_ARRAY : CLOSE_OBJECT, first.items === 0)) {
+    while (scanner.hasItem(first.open, first.items === 0)) {
       if (++first.items > MAX_COLUMNS) return { ...first, state: 'large' };
       if (first.open === OPEN_OBJECT) first.names.push(scanner.name());
-      if (first.items === 1) first.nests = [OPEN_ARRAY, OPEN_OBJECT].includes(scanner.peek());
+      if (first.items === 1) first.nests = isOpening(scanner.peek());
       scanner.value(1);
     }
     first.isOneLine = scanner.line === line;
     const next = scanner.peek(true);
     if (next === END) first.state = 'alone';
-    else
-      first.state =
-        next === OPEN_ARRAY || next === OPEN_OBJECT || scanner.line > line ? 'followed' : 'broken';
+    else first.state = isOpening(next) || scanner.line > line ? 'followed' : 'broken';
   } catch (error) {
     if (error instanceof NotJson) first.state = 'broken';
     else if (error instanceof LowtreeError) first.state = 'large';
