@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { table, whole } from './tools.js';
 
-const SOURCES = fileURLToPath(new URL('../examples/embedded', import.meta.url));
+const SOURCES = fileURLToPath(new URL('../c', import.meta.url));
 const FLAGS = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', `-I${SOURCES}`];
 /** libgcc's 64-bit multiplication saves seven registers. */
 const HELPER_FRAME = 28;

@@ -1,4 +1,4 @@
-/** One lookup's loads, in the order in which examples/embedded/lowtree.c makes them. */
+/** One lookup's loads, in the order in which c/lowtree.c makes them. */
 import { SPELLINGS, spellingOf } from '../format/spelling.js';
 import type { Guides, Tree } from '../planner/model.js';
 import type { Contents, OverflowSpans } from './costs.js';

@@ -6,12 +6,11 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cortexM0Footprint, onlyWith, SWITCHES } from '../../bench/footprint.js';
 import { exportLayout } from '../../src/index.js';
-import { answersIn, EMBEDDED, STRICT, WARNINGS } from '../support/c-reader.js';
+import { answersIn, READER, STRICT, WARNINGS } from '../support/c-reader.js';
 import { fileWith, randomFrom, ROOT, scratch } from '../support/harness.js';
 import { randomLayout } from './layouts.js';
 import { questionsFor } from './questions.js';
 
-const READER = join(EMBEDDED, 'lowtree.c');
 const PICKY = ['-Wconversion', '-Wshadow', '-Wundef', '-Wcast-qual'];
 const CORTEX_M0 = ['-mcpu=cortex-m0', '-mthumb', '-ffreestanding'];
 const MICROBIT = `MEMORY { flash : ORIGIN = 0, LENGTH = 256K  ram : ORIGIN = 0x20000000, LENGTH = 16K }

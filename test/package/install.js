@@ -39,6 +39,11 @@ async function installLocally(cwd, specifier) {
   await tryCommand(cwd, join(cwd, 'node_modules/.bin/lowtree'), installed);
   assert.match(await run(cwd, process.execPath, join(installed, 'examples/device-dictionary.js')), /^2603$/m);
 
+  for (const name of ['lowtree.c', 'lowtree.h'])
+    cpSync(join(installed, 'examples/embedded', name), join(cwd, name));
+  await run(cwd, 'cc', '-c', 'lowtree.c');
+  assert.deepEqual(readFileSync(join(cwd, 'lowtree.c')), readFileSync(join(installed, 'c/lowtree.c')));
+
   cpSync(CONSUMERS, cwd, { recursive: true });
   const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
   await run(cwd, join(root, 'node_modules/.bin/tsc'), ...flags, ...readdirSync(CONSUMERS));

@@ -9,7 +9,8 @@ import { decodeKey, encodeKey } from '../../src/format/keys.js';
 import { ROOT, scratch } from './harness.js';
 
 export const EMBEDDED = join(ROOT, 'examples/embedded');
-export const WARNINGS = ['-Wall', '-Wextra', '-pedantic', '-Werror', `-I${EMBEDDED}`];
+export const READER = join(ROOT, 'c/lowtree.c');
+export const WARNINGS = ['-Wall', '-Wextra', '-pedantic', '-Werror', `-I${join(ROOT, 'c')}`];
 export const STRICT = ['-std=c99', ...WARNINGS];
 export const SANITIZED = [
   ...STRICT,
@@ -20,7 +21,7 @@ export const SANITIZED = [
 ];
 const RESULTS = ['ok', 'absent', 'corrupt', 'read failed', 'too small', 'too new'];
 const INCLUDED = [
-  join(EMBEDDED, 'lowtree.h'),
+  join(ROOT, 'c/lowtree.h'),
   join(EMBEDDED, 'print.h'),
   join(ROOT, 'test/support/printing.c'),
 ];
@@ -45,7 +46,7 @@ function cached(flags, inputs) {
 /** Links these sources with the reader. What comes only from the repository's own files is kept for next time. */
 export function compile(sources, flags = SANITIZED) {
   const isOwn = (source) => source.startsWith(ROOT);
-  const inputs = [join(EMBEDDED, 'lowtree.c'), ...sources].map((source) =>
+  const inputs = [READER, ...sources].map((source) =>
     isOwn(source) ? cached([...flags, '-c'], [source]) : source,
   );
   if (sources.every(isOwn)) return cached(flags, inputs);

@@ -1,0 +1,1543 @@
+/* SPDX-License-Identifier: MIT */
+/* The format is specified in docs/format.md. Every length and page number is checked before it is used. */
+#include "lowtree.h"
+
+enum { HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 };
+#define MAX_PAGE_SIZE 65536UL
+enum { VERSION_AT = 8, MODES_AT = 9, MODES = 7, NUMBERS_AT = 16, NUMBERS_SIZE = 44 };
+enum { SLOT_COUNT_AT = 1, CELLS_END_AT = 3, FIRST_CHILD_AT = 5, LEAF_CELLS_AT = 5 };
+enum { NIBBLE_MAX = 15, REAL_CODE = 9, OVERFLOW_CODE = 12, INLINE_CODE = 16, REFERENCE_SIZE = 10 };
+enum { BLOB_KIND = 1, CODED_KIND = 2, SYMBOL_SIZE = 9, MAX_SYMBOL_LENGTH = 8, ESCAPE = 255 };
+enum { BINARY, NOCASE, RTRIM, FOLDED };
+
+/* Version 2: the tables, composite keys, folding, tokens and dense leaves. */
+#define MAX_TABLE_BYTES 0x100000UL
+enum { DENSE_AT, KEY_PARTS_AT, VALUE_PARTS_AT, VALUE_TYPE_AT, PAGE_BITS_AT, LENGTH_ORDER_AT, FOLD_LENGTH_AT };
+enum { KEY_TOKENS_LENGTH_AT = 8, VALUE_TOKENS_LENGTH_AT = 12, COLLATIONS_AT = 16 };
+enum { MIXED_TYPES = 5, TYPE_BITS = 3, MAX_LENGTH_ORDER = 16 };
+enum { PART_END = 0, PART_ESCAPE = 1, FRACTION = 3, DOUBLE_SIZE = 8 };
+enum { RANGES_AT = 2, RANGE_SIZE = 6, LONG_ITEM = 0x80, UNCHANGED_ITEM = 0xff, MOST_MARKS = 32 };
+enum { DROPPED, SHIFTED, LISTED, MARK };
+enum { MAX_CODE_BITS = 20, TOKENS_AT = 42, MAX_NARROW_TOKENS = 4096, MAX_TOKEN_SYMBOLS = 255 };
+enum { LITERAL_SYMBOL = 256, END_SYMBOL, END_SAME_SYMBOL, KEY_SYMBOL = 1024, KEY_CUTS = 32, DROP_SYMBOL = 2048 };
+enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENGTH_ORDER = 2, MAX_GOLOMB_BITS = 30 };
+#define MAX_CODED_BYTES 0x4000000UL
+
+/* tree->search. BROWSING has no bounds. */
+enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING };
+/* tree->ended: the end of its search that the position has run off. */
+enum { NEITHER_END, UPPER_END, LOWER_END };
+/* tree->exhausted: what a look ahead has shown to hold no more wanted entries. */
+enum { NOTHING_EXHAUSTED, LEAF_EXHAUSTED, SEARCH_EXHAUSTED };
+/* tree->pass: which of the equal keys are wanted. */
+enum { ALL_SPELLINGS = 0, EXACT_SPELLING = 1, OTHER_CASE = 2, OTHER_SPELLING = 4 };
+/* tree->value_place: where the value is. A record's length is still to be read. */
+enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
+
+#define NO_LIMIT 0xffffffffUL
+/* A byte is 2^UNIT places. */
+#define UNIT (LOWTREE_DENSE ? 3 : 0)
+/* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
+#if LOWTREE_FORMAT > 1
+#define ON_SORT_FORM(tree) ((tree)->level > 0 && (tree)->version > 1 && !(tree)->guides)
+#else
+#define ON_SORT_FORM(tree) 0
+#endif
+#if LOWTREE_DENSE
+#define IN_DENSE_LEAF(tree) ((tree)->dense && (tree)->level == 0)
+#else
+#define IN_DENSE_LEAF(tree) 0
+#endif
+#if LOWTREE_BROWSE
+#define SEEKS_LONGEST_PREFIX(tree) ((tree)->limit != NO_LIMIT)
+#else
+#define SEEKS_LONGEST_PREFIX(tree) 0
+#endif
+
+/* For functions that take more room, or more stack, when the compiler copies them into their callers. */
+#ifdef __GNUC__
+#define SHARED static __attribute__((noinline))
+#else
+#define SHARED static
+#endif
+
+/*
+ * A function that cannot go on notes why in tree->fault, and returns what is harmless. No page is read after that, and
+ * each loop ends. The public functions report it.
+ */
+#define REQUIRE(condition, otherwise) \
+  do {                                \
+    if (!(condition)) {               \
+      corrupt(tree);                  \
+      return otherwise;               \
+    }                                 \
+  } while (0)
+#define CHECK(condition)   \
+  do {                     \
+    if (!(condition)) {    \
+      corrupt(tree);       \
+      return;              \
+    }                      \
+  } while (0)
+
+SHARED void corrupt(lowtree *tree) {
+  if (!tree->fault) tree->fault = LOWTREE_CORRUPT;
+}
+
+/* Bytes */
+
+static uint32_t u16(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
+SHARED uint32_t u32(const uint8_t *bytes) {
+  return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+#if LOWTREE_DENSE || LOWTREE_UNICODE
+SHARED uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
+#endif
+
+/* CRC-32, four bits a step, which needs a table of only 64 bytes. */
+static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
+  static const uint32_t table[16] = {0x00000000, 0x1db71064, 0x3b6e20c8, 0x26d930ac, 0x76dc4190, 0x6b6b51f4,
+                                     0x4db26158, 0x5005713c, 0xedb88320, 0xf00f9344, 0xd6d6a3e8, 0xcb61b38c,
+                                     0x9b64c2b0, 0x86d3d2d4, 0xa00ae278, 0xbdbdf21c};
+  uint32_t crc = ~seed;
+  while (length-- > 0) {
+    crc ^= *bytes++;
+    crc = crc >> 4 ^ table[crc & 15];
+    crc = crc >> 4 ^ table[crc & 15];
+  }
+  return ~crc;
+}
+
+/* Order. Keys compare as their sort forms do, which are made a byte at a time and never stored. */
+
+typedef struct {
+  const uint8_t *at, *stop; /* what is left of the part, without what its sort form drops or replaces */
+#if LOWTREE_PARTS
+  const uint8_t *next, *end; /* the parts after it */
+#endif
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+  uint32_t queued; /* bytes to give first, the lowest first; none is zero */
+#endif
+#if LOWTREE_UNICODE
+  uint16_t rank; /* of the mark last given from the run at `at`, or 0 */
+  uint8_t done;  /* how much of what the character at `at` becomes lies behind */
+#endif
+#if LOWTREE_PARTS
+  uint8_t part, escaped, closes;
+#endif
+  uint8_t collation, literal, zeroed;
+} sort_form;
+
+static int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
+
+#if LOWTREE_UNICODE
+/* Beside code points: a byte that starts no character is STRAY plus that byte. */
+#define STRAY 0x200000UL
+#define NO_CHARACTER 0x400000UL
+#define FIRST_CODE(range) (u24(range) & 0x1fffffUL)
+#define KIND(range) ((range)[2] >> 5)
+
+static unsigned utf8_size(uint32_t code) {
+  return code < 0x80 || code >= STRAY ? 1 : !(code >> 11) ? 2 : !(code >> 16) ? 3 : 4;
+}
+
+static uint32_t character_at(const uint8_t *at, const uint8_t *stop) {
+  unsigned size = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4, i;
+  uint32_t code = *at & 0x7fu >> size;
+  if (*at < 0x80) return *at;
+  if (*at < 0xc0 || *at > 0xf4 || (size_t)(stop - at) < size) return STRAY + *at;
+  for (i = 1; i < size && at[i] >> 6 == 2; i++) code = code << 6 | (at[i] & 0x3fu);
+  return i == size && utf8_size(code) == size && code >> 11 != 0x1b && code >> 16 <= 0x10 ? code : STRAY + *at;
+}
+
+static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
+  size_t low = 0, high = tree->fold_table ? (size_t)u16(tree->fold_table) : 0;
+  while (low < high) {
+    size_t middle = (low + high) >> 1;
+    const uint8_t *range = tree->fold_table + RANGES_AT + RANGE_SIZE * middle;
+    if (code < FIRST_CODE(range)) high = middle;
+    else if (code - FIRST_CODE(range) > range[3]) low = middle + 1;
+    else return range;
+  }
+  return NULL;
+}
+
+/* The next character that `code` becomes, if any. `form->done` is left above 0 if there are more. */
+static uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
+  const uint8_t *table = tree->fold_table, *range;
+  uint32_t done = form->done, index = code - 0xac00, at, length, size;
+  form->done = 0;
+  if (index < 11172) {
+    /* A Hangul syllable. These products divide by 588 and by 28, for which a Cortex-M0 has no instruction. */
+    uint32_t lead = index * 14267 >> 23, pair = index * 9363 >> 18, tail = index - 28 * pair;
+    if (done < (tail > 0 ? 2u : 1u)) form->done = (uint8_t)(done + 1);
+    return done == 0 ? 0x1100 + lead : done == 1 ? 0x1161 + pair - 21 * lead : 0x11a7 + tail;
+  }
+  if (code < 0x80) return (uint32_t)lower_case((int)code);
+  range = range_of(tree, code);
+  if (!range || KIND(range) == MARK) return code;
+  if (KIND(range) == DROPPED) return NO_CHARACTER;
+  index = code - FIRST_CODE(range);
+  at = u16(range + 4);
+  length = u16(tree->tables + FOLD_LENGTH_AT);
+  if (KIND(range) == SHIFTED && at + 3 <= length) return u24(table + at) + index;
+  for (;; at += size) {
+    REQUIRE(KIND(range) == LISTED && at < length, code);
+    size = table[at++];
+    if (index == 0 && size < LONG_ITEM) return size;
+    if (index == 0 && size == UNCHANGED_ITEM) return code;
+    size = size < LONG_ITEM || size == UNCHANGED_ITEM ? 0 : size - LONG_ITEM;
+    if (index-- == 0) break;
+  }
+  REQUIRE(at + size <= length, code);
+  if (size == 0) return NO_CHARACTER;
+  code = character_at(table + at + done, table + at + size);
+  done += utf8_size(code);
+  if (done < size) form->done = (uint8_t)done;
+  return code;
+}
+
+/*
+ * The next character of folded text, or NO_CHARACTER if the caller is to look again. Marks are sorted with no buffer:
+ * each is picked in a pass over its run, by a rank made of its class and its place.
+ */
+SHARED uint32_t next_folded(lowtree *tree, sort_form *form) {
+  const uint8_t *run = form->at;
+  uint8_t run_done = form->done;
+  uint32_t chosen = NO_CHARACTER;
+  unsigned marks = 0, best = 0xffff;
+  while (marks < MOST_MARKS && form->at < form->stop) {
+    const uint8_t *at = form->at, *range;
+    uint8_t done = form->done;
+    uint32_t code = character_at(at, form->stop);
+    unsigned size = utf8_size(code), rank;
+    code = replace(tree, form, code);
+    if (form->done == 0) form->at += size;
+    if (code == NO_CHARACTER) continue;
+    range = range_of(tree, code);
+    if (!range || KIND(range) != MARK) {
+      if (marks == 0) return code;
+      form->at = at;
+      form->done = done;
+      break;
+    }
+    rank = (unsigned)range[4] * MOST_MARKS + ++marks;
+    if (rank > form->rank && rank < best) best = rank, chosen = code;
+  }
+  form->rank = 0;
+  if (chosen != NO_CHARACTER) {
+    form->rank = (uint16_t)best;
+    form->at = run;
+    form->done = run_done;
+  }
+  return chosen;
+}
+
+/* The bytes of a character, the first lowest. */
+static uint32_t utf8(uint32_t code) {
+  unsigned size = utf8_size(code), i;
+  uint32_t bytes = 0;
+  if (size == 1) return code & 0xff;
+  for (i = 1; i < size; i++, code >>= 6) bytes = bytes << 8 | 0x80 | (code & 0x3f);
+  return bytes << 8 | ((0xff00u >> size | code) & 0xff);
+}
+#endif
+
+#if LOWTREE_PARTS
+/* The size of a part that is not its key's last. It is above `room`, which is not 0, if the part is cut short. */
+static size_t closed_size(const uint8_t *part, size_t room) {
+  size_t size = 1;
+  if (*part == LOWTREE_NULL_TAG) return 1;
+  if (*part >= LOWTREE_TEXT_TAG) {
+    while (size < room && part[size] != PART_END) size++;
+    return size + 1;
+  }
+  size += lowtree_width_(*part);
+  if (size > 1 + DOUBLE_SIZE) return 1 + DOUBLE_SIZE;
+  return size + (size < room && part[size] == FRACTION ? 1 + DOUBLE_SIZE : 1);
+}
+#endif
+
+/* Starts on the part at `at`. A literal form keeps RTRIM's spaces, and what follows a zero under NOCASE. */
+static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, size_t size) {
+  unsigned collation = tree->collation, literal = form->literal;
+  int is_last = 1;
+#if LOWTREE_PARTS
+  form->closes = 0;
+  if (tree->key_type == LOWTREE_COMPOSITE_KEYS && size > 0) {
+    collation = tree->tables[COLLATIONS_AT + 2 * form->part];
+    if (form->part < tree->open_part) literal = 0;
+    is_last = ++form->part == tree->key_parts;
+    if (!is_last && closed_size(at, size) <= size) {
+      size = closed_size(at, size);
+      /* The end of text, and any marker of a whole number, is a zero in the sort form. */
+      form->closes = *at >= LOWTREE_TEXT_TAG || size == lowtree_width_(*at) + 2;
+    }
+  }
+  form->escaped = !is_last;
+  form->next = at + size;
+  size -= form->closes;
+#endif
+  if (tree->key_type != LOWTREE_TEXT_KEYS && size > 0) {
+    if (tree->key_type == LOWTREE_BLOB_KEYS || *at != LOWTREE_TEXT_TAG) collation = BINARY;
+    if (tree->key_type != LOWTREE_BLOB_KEYS && is_last && *at < LOWTREE_TEXT_TAG && size == lowtree_width_(*at) + 2) {
+      size--; /* the marker of a whole real */
+    }
+  }
+  while (collation == RTRIM && !literal && size > 0 && at[size - 1] == 0x20) size--;
+  form->at = at;
+  form->stop = at + size;
+  form->collation = (uint8_t)collation;
+  form->zeroed = literal ? 2 : 0; /* 1 once NOCASE has met a zero; 2 if that is not to count */
+}
+
+static void begin_form(const lowtree *tree, sort_form *form, const uint8_t *key, size_t length, unsigned literal) {
+  form->literal = (uint8_t)literal;
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+  form->queued = 0;
+#endif
+#if LOWTREE_UNICODE
+  form->rank = form->done = 0;
+#endif
+#if LOWTREE_PARTS
+  form->part = 0;
+  form->end = key + length;
+#endif
+  begin_part(tree, form, key, length);
+}
+
+/* The next byte of a sort form, or -1 at its end. */
+static int form_byte(lowtree *tree, sort_form *form) {
+  int byte;
+  (void)tree;
+  for (;;) {
+#if LOWTREE_PARTS || LOWTREE_UNICODE
+    if (form->queued) {
+      byte = (int)(form->queued & 0xff);
+      form->queued >>= 8;
+      return byte;
+    }
+#endif
+    if (form->at == form->stop) {
+#if LOWTREE_PARTS
+      if (form->closes) return form->closes = 0;
+      if (form->next == form->end) return -1;
+      begin_part(tree, form, form->next, (size_t)(form->end - form->next));
+      continue;
+#else
+      return -1;
+#endif
+    }
+#if LOWTREE_UNICODE
+    if (form->collation == FOLDED && *form->at >= 0x80) {
+      uint32_t code = next_folded(tree, form);
+      if (code == 0) return 0;
+      if (code != NO_CHARACTER) form->queued = utf8(code);
+      continue;
+    }
+    if (form->collation == FOLDED) return lower_case(*form->at++);
+#endif
+    byte = *form->at++;
+    if (form->collation != NOCASE) return byte;
+    /* As in SQLite, only lengths decide after a zero. */
+#if LOWTREE_PARTS
+    if (form->escaped) {
+      if (byte == PART_ESCAPE && form->at < form->stop) form->queued = *form->at++;
+      if (form->queued == PART_ESCAPE) form->zeroed |= 1;
+      if (form->zeroed == 1) form->queued = PART_ESCAPE, byte = PART_ESCAPE;
+      return lower_case(byte);
+    }
+#endif
+    if (byte == 0) form->zeroed |= 1;
+    return form->zeroed == 1 ? 0 : lower_case(byte);
+  }
+}
+
+/* How to compare the current key: with the search's `from` or its `to`, up to tree->limit bytes of that one's form. */
+enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
+/* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
+enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
+
+static int compare(lowtree *tree, unsigned how) {
+  sort_form own_form, other_form;
+  int own_byte, other_byte;
+  begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from,
+             how & WITH_TO ? tree->to_length : tree->from_length, how & OTHER_LITERAL);
+  begin_form(tree, &own_form, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
+  if (ON_SORT_FORM(tree)) {
+    own_form.at = tree->page + (tree->at >> UNIT);
+    own_form.stop = own_form.at + (tree->left >> UNIT);
+    own_form.collation = BINARY;
+  }
+#if LOWTREE_BROWSE
+  for (tree->common = 0;; tree->common++) {
+    other_byte = tree->common == tree->limit ? -1 : form_byte(tree, &other_form);
+#else
+  for (;;) {
+    other_byte = form_byte(tree, &other_form);
+#endif
+    own_byte = form_byte(tree, &own_form);
+    if (other_byte < 0) return own_byte < 0 ? EQUAL : LONGER;
+    if (own_byte != other_byte) return own_byte < 0 ? SHORTER : own_byte < other_byte ? BELOW : ABOVE;
+  }
+}
+
+/* Pages */
+
+/* Reads the header, the tables or the metadata. Returns 0 on success. */
+SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
+  return tree->read(tree->context, offset, buffer, length);
+}
+
+static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
+  uint32_t checksum_at = tree->page_size - CHECKSUM_SIZE;
+  /* In two halves, the product needs no routine for 64-bit multiplication. */
+  uint32_t high = (number >> 16) * tree->page_size + ((number & 0xffff) * tree->page_size >> 16);
+  uint64_t offset = (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
+  if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
+  CHECK(!tree->fault && checksum(page, checksum_at, tree->id ^ number) == u32(page + checksum_at));
+}
+
+/* Makes tree->page the page with this number. */
+static void load(lowtree *tree, uint32_t number) {
+  CHECK(!tree->fault && number >= tree->root && number < tree->page_count);
+  if (number == tree->loaded) return;
+#if LOWTREE_KEEP
+  tree->page = tree->buffer;
+  if (number - tree->root < tree->kept_pages) {
+    tree->page = tree->kept + (size_t)(number - tree->root) * (size_t)tree->page_size;
+  } else if (number != tree->buffered) {
+    read_page(tree, number, tree->page);
+    tree->buffered = tree->fault ? 0 : number;
+  }
+#else
+  read_page(tree, number, tree->page);
+#endif
+  tree->loaded = tree->fault ? 0 : number;
+}
+
+/* Loads the path's page on the current level. After a fault it seems empty. */
+static void load_node(lowtree *tree) {
+  uint32_t number = tree->path_page[tree->level], slots, end, slot_size = SLOT_SIZE;
+  tree->slot_count = tree->cells_end = 0;
+  CHECK(number < tree->first_overflow && (tree->level == 0) == (number >= tree->first_leaf));
+  load(tree, number);
+  CHECK(!tree->fault && tree->page[0] == tree->level);
+  slots = u16(tree->page + SLOT_COUNT_AT);
+  end = u16(tree->page + CELLS_END_AT) << UNIT;
+#if LOWTREE_DENSE
+  if (IN_DENSE_LEAF(tree)) end = u24(tree->page + CELLS_END_AT), slot_size = DENSE_SLOT_SIZE;
+#endif
+  CHECK(end + ((slot_size * slots + CHECKSUM_SIZE) << UNIT) <= tree->page_size << UNIT);
+  tree->slot_count = slots;
+  tree->cells_end = end;
+}
+
+static uint32_t slot(const lowtree *tree, uint32_t index) {
+  const uint8_t *end = tree->page + tree->page_size - CHECKSUM_SIZE;
+#if LOWTREE_DENSE
+  if (IN_DENSE_LEAF(tree)) return u24(end - DENSE_SLOT_SIZE * (index + 1));
+#endif
+  return u16(end - SLOT_SIZE * (index + 1)) << UNIT;
+}
+
+/* Reading. One stream serves the cells and then the value, which may run on through the overflow pages. */
+
+/* Without LOWTREE_DENSE, `bits` is always 8. */
+static uint32_t take(lowtree *tree, unsigned bits) {
+  uint32_t value = 0;
+  REQUIRE(tree->left >= (LOWTREE_DENSE ? bits : 1), 0);
+  while (bits > 0) {
+    unsigned byte, places = 1 << UNIT;
+    if (tree->at == (tree->page_size - CHECKSUM_SIZE) << UNIT) {
+      tree->source++;
+      tree->at = 0;
+    }
+    if (tree->source != tree->loaded) load(tree, tree->source);
+    if (tree->fault) return 0;
+    byte = tree->page[tree->at >> UNIT];
+    if (LOWTREE_DENSE && (bits < 8 || tree->at & 7)) {
+      value = value << 1 | (byte >> (~tree->at & 7) & 1);
+      bits -= places = 1;
+    } else {
+      value = value << 8 | byte;
+      bits -= 8;
+    }
+    tree->at += places;
+    tree->left -= places;
+    if (!LOWTREE_DENSE) break;
+  }
+  return value;
+}
+
+SHARED uint32_t take_byte(lowtree *tree) { return take(tree, 8); }
+
+static uint32_t take_varint(lowtree *tree) {
+  uint32_t value = 0, byte = 0x80;
+  unsigned shift;
+  for (shift = 0; shift < (LOWTREE_DENSE ? 35 : 21) && byte >= 0x80; shift += 7) {
+    byte = take_byte(tree);
+    value |= (byte & 0x7f) << shift;
+  }
+  return value;
+}
+
+/* Starts to read at a place in the current node. */
+SHARED void read_from(lowtree *tree, uint32_t at) {
+  tree->source = tree->loaded;
+  tree->at = at;
+  tree->left = at < tree->cells_end ? tree->cells_end - at : 0;
+#if LOWTREE_DENSE
+  tree->depth = 0;
+#endif
+}
+
+/* The stream now holds only the next `size` places, which end the cell. */
+SHARED void end_cell(lowtree *tree, uint32_t size) {
+  CHECK(size <= tree->left);
+  tree->left = size;
+  tree->next_cell = tree->at + size;
+}
+
+static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset) {
+  CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
+  tree->source = page;
+  tree->at = offset << UNIT;
+}
+
+/* Makes the key its first `shared` bytes and the next `own` of the stream. */
+static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
+  CHECK(shared <= tree->key_length && own <= tree->longest_key - shared);
+  for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = (uint8_t)take_byte(tree);
+}
+
+/* Dense cells */
+
+#if LOWTREE_DENSE
+static uint32_t take_golomb(lowtree *tree, unsigned order) {
+  unsigned bits = order;
+  while (!take(tree, 1)) REQUIRE(++bits <= MAX_GOLOMB_BITS, 0);
+  return ((uint32_t)1 << bits) - ((uint32_t)1 << order) + take(tree, bits);
+}
+
+/* The next symbol, a literal as its byte. tree->tokens holds the right halves that are still to come. */
+static unsigned take_symbol(lowtree *tree, const uint8_t *table) {
+  uint32_t token = 0, count, left, right;
+  REQUIRE(table, 0);
+  if (tree->depth > 0) {
+    token = tree->tokens[--tree->depth];
+    REQUIRE(tree->symbols_given++ < MAX_TOKEN_SYMBOLS, 0);
+  } else {
+    uint32_t code = 0;
+    unsigned length;
+    for (length = 1; (code = code << 1 | take(tree, 1)) >= (count = u16(table + 2 * length)); length++) {
+      REQUIRE(length < MAX_CODE_BITS, 0);
+      code -= count;
+      token += count;
+    }
+    token += code;
+    tree->symbols_given = 1;
+  }
+  for (count = u16(table);; token = left) {
+    REQUIRE(token < count, 0);
+    if (count > MAX_NARROW_TOKENS) {
+      left = u32(table + TOKENS_AT + 4 * token);
+      right = left >> 16;
+      left &= 0xffff;
+    } else {
+      left = u24(table + TOKENS_AT + 3 * token);
+      right = left >> 12;
+      left &= 0xfff;
+    }
+    if (left == token) return (unsigned)(right == LITERAL_SYMBOL ? take_byte(tree) : right);
+    REQUIRE(tree->depth < LOWTREE_MAX_TOKEN_DEPTH, 0);
+    tree->tokens[tree->depth++] = (uint16_t)right;
+  }
+}
+
+/* Sets tree->repeated if the entry has the value of the one before. tree->path_slot[0] is the next slot to come. */
+static void take_dense_key(lowtree *tree) {
+  unsigned symbol;
+  tree->repeated = 0;
+  if (tree->at == DENSE_CELLS_AT * 8) {
+    take_key(tree, 0, take_golomb(tree, KEY_LENGTH_ORDER));
+    return;
+  }
+  if (tree->path_slot[0] < tree->slot_count && slot(tree, tree->path_slot[0]) == tree->at) {
+    tree->path_slot[0]++;
+    tree->key_length = tree->last_value = 0;
+  }
+  while ((symbol = take_symbol(tree, tree->key_tokens)) != END_SYMBOL && symbol != END_SAME_SYMBOL) {
+    if (symbol < LITERAL_SYMBOL) {
+      CHECK(!tree->fault && tree->key_length < tree->longest_key);
+      tree->key[tree->key_length++] = (uint8_t)symbol;
+    } else {
+      CHECK(!tree->fault && symbol > DROP_SYMBOL && symbol - DROP_SYMBOL <= tree->key_length);
+      tree->key_length -= symbol - DROP_SYMBOL;
+    }
+  }
+  CHECK(tree->depth == 0);
+  tree->repeated = symbol == END_SAME_SYMBOL;
+}
+
+static void locate_dense_value(lowtree *tree) {
+  const uint8_t *tables = tree->tables;
+  uint32_t type = tables[VALUE_TYPE_AT], size = 0, page = 0, offset = 0, key_end = tree->at;
+  int same = tree->level == 0 && tree->repeated;
+  unsigned bits = 0;
+  if (same) {
+    CHECK(tree->last_value > 0);
+    read_from(tree, tree->last_value);
+  }
+  tree->last_value = tree->at;
+  tree->decoded = 0;
+  if (type == MIXED_TYPES) type = take(tree, TYPE_BITS);
+  CHECK(type <= LOWTREE_BLOB);
+  tree->value_type = (uint8_t)type;
+  if (type == LOWTREE_NULL) {
+    /* nothing follows */
+  } else if (!take(tree, 1)) {
+    tree->coded = 1;
+    size = take_golomb(tree, tables[LENGTH_ORDER_AT]);
+  } else if (take(tree, 1)) {
+    size = take_golomb(tree, PLAIN_LENGTH_ORDER);
+    CHECK(size < MAX_PAGE_SIZE);
+    size <<= 3;
+  } else {
+    tree->value_place = AT_RECORD;
+    page = take(tree, tables[PAGE_BITS_AT]);
+    while ((tree->page_size - 1) >> bits) bits++;
+    offset = take(tree, bits);
+    take_golomb(tree, 0);
+  }
+  end_cell(tree, size);
+  if (same) tree->next_cell = key_end;
+  if (tree->value_place) go_to_overflow(tree, tree->first_overflow + page, offset);
+}
+#endif
+
+/* Cells */
+
+/* Reads the key of the guide in a slot, and its mark into tree->repeated. */
+static void read_guide(lowtree *tree, uint32_t index) {
+  uint32_t length;
+  read_from(tree, slot(tree, index));
+  length = take_varint(tree);
+  tree->repeated = length & 1;
+  length >>= 1;
+  if (ON_SORT_FORM(tree)) {
+    end_cell(tree, length << UNIT);
+    length = 0;
+  }
+  take_key(tree, 0, length);
+}
+
+SHARED unsigned type_of_code(uint32_t code) {
+  if (code >= OVERFLOW_CODE) return code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
+  return code == 0 ? LOWTREE_NULL : code == REAL_CODE ? LOWTREE_REAL : LOWTREE_INTEGER;
+}
+
+SHARED uint32_t size_of_code(lowtree *tree, uint32_t code) {
+  if (code >= INLINE_CODE) return (code - INLINE_CODE) >> 2;
+  REQUIRE(code <= REAL_CODE, 0);
+  return code == REAL_CODE ? 8 : code;
+}
+
+/* Leaves the stream on the value that follows the key just read, and notes where the next cell starts. */
+static void locate_value(lowtree *tree) {
+  uint32_t code;
+  tree->coded = tree->value_place = 0;
+#if LOWTREE_DENSE
+  if (tree->dense && tree->has_values) {
+    locate_dense_value(tree);
+    return;
+  }
+#endif
+  code = tree->has_values ? take_varint(tree) : 0;
+  tree->value_type = (uint8_t)type_of_code(code);
+  tree->coded = code >= OVERFLOW_CODE && (code & CODED_KIND);
+  tree->value_place = code >= OVERFLOW_CODE && code < INLINE_CODE;
+  end_cell(tree, (tree->value_place ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code)) << UNIT);
+  if (tree->value_place && !tree->fault) {
+    const uint8_t *reference = tree->page + (tree->at >> UNIT);
+    tree->left = u32(reference) << UNIT;
+    go_to_overflow(tree, u32(reference + 4), u16(reference + 8));
+  }
+}
+
+/* Moves to just before a restart point of the leaf: its first cell for 0, and otherwise that in slot `index` - 1. */
+static void restart(lowtree *tree, uint32_t index) {
+  tree->next_cell = index > 0             ? slot(tree, index - 1)
+                    : IN_DENSE_LEAF(tree) ? DENSE_CELLS_AT * 8
+                                          : LEAF_CELLS_AT << UNIT;
+  tree->key_length = 0;
+#if LOWTREE_DENSE
+  tree->path_slot[0] = (uint16_t)(index > 0 ? index - 1 : 0);
+#endif
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+}
+
+/* Reads the leaf's next cell. After a fault there are no more. */
+static void read_cell(lowtree *tree) {
+  read_from(tree, tree->next_cell);
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+#if LOWTREE_DENSE
+  if (tree->dense) {
+    take_dense_key(tree);
+  } else
+#endif
+  {
+    uint32_t own = take_byte(tree), shared = own >> 4;
+    own &= NIBBLE_MAX;
+    if (shared == NIBBLE_MAX) shared += take_varint(tree);
+    if (own == NIBBLE_MAX) own += take_varint(tree);
+    take_key(tree, shared, own);
+  }
+  locate_value(tree);
+  if (tree->fault) tree->next_cell = NO_LIMIT;
+}
+
+static int has_cell(const lowtree *tree) { return tree->next_cell < tree->cells_end; }
+
+/* Moves to the cell of the leaf that ends at `end`. A key depends on those before it, back to a restart point. */
+static void replay(lowtree *tree, uint32_t end) {
+  uint32_t index = 0;
+  /* The smallest readers, which come here only to undo a look ahead, start from the first cell. */
+  while ((LOWTREE_DENSE || LOWTREE_BROWSE) && index < tree->slot_count && slot(tree, index) < end) index++;
+  restart(tree, index);
+  while (tree->next_cell < end) read_cell(tree);
+  CHECK(tree->next_cell == end);
+}
+
+/* Moving */
+
+/* Whether the current key is past the end of the search. */
+static int is_beyond(lowtree *tree) {
+  if (tree->search == EXACT) return compare(tree, WITH_FROM) > 0;
+  if (tree->search == PREFIX) return compare(tree, OTHER_LITERAL) == ABOVE;
+  return tree->to && compare(tree, WITH_TO) >= 0;
+}
+
+/* The current key, set against the end of the search that is being sought. */
+static int compare_with_end(lowtree *tree) {
+#if LOWTREE_BROWSE
+  if (tree->upper) return is_beyond(tree) ? ABOVE : BELOW;
+#endif
+  return compare(tree, WITH_FROM);
+}
+
+/*
+ * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
+ * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
+ */
+SHARED void descend(lowtree *tree, unsigned level) {
+  for (tree->level = (uint8_t)level; !tree->fault; tree->level--) {
+    uint32_t low = 0, high;
+    load_node(tree);
+    for (high = tree->slot_count; low < high;) {
+      uint32_t middle = (low + high) >> 1;
+      int order;
+      if (tree->level > 0) {
+        read_guide(tree, middle);
+      } else {
+        restart(tree, middle + 1);
+        read_cell(tree);
+      }
+      if (tree->fault) return;
+      order = compare_with_end(tree);
+      if (order == EQUAL && tree->level > 0) {
+        if (tree->repeated) tree->confined = 0;
+        else if (!tree->guides) order = BELOW;
+        else if (tree->confined) return;
+      }
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    if (tree->level == 0 || tree->fault) {
+      restart(tree, low);
+      return;
+    }
+    tree->path_slot[tree->level] = (uint16_t)low;
+    tree->path_page[tree->level - 1] = u32(tree->page + FIRST_CHILD_AT) + low;
+  }
+}
+
+/* Clears what the last move left behind, and returns the root's level. */
+static unsigned begin_move(lowtree *tree) {
+  tree->fault = tree->status;
+  tree->exhausted = NOTHING_EXHAUSTED;
+  return tree->levels - 1u;
+}
+
+/*
+ * Moves to the next entry in key order, and returns whether there is one. The pages of a level are consecutive, so it
+ * never has to descend. On a guide word, the path leads to the leaf after it.
+ */
+static int step(lowtree *tree) {
+  while (!tree->fault) {
+    if (tree->level == 0 && has_cell(tree) && !tree->exhausted) {
+      load_node(tree);
+      read_cell(tree);
+      return !tree->fault;
+    }
+    if (tree->confined || tree->exhausted == SEARCH_EXHAUSTED) break;
+    tree->exhausted = NOTHING_EXHAUSTED;
+    if (tree->level == 0) {
+      if (tree->path_page[0] + 1 == tree->first_overflow) break;
+      tree->path_page[0]++;
+      /* Between two leaves lies a guide word, in the lowest page above that has guides left. */
+      while (tree->guides) {
+        REQUIRE(tree->level + 1 < tree->levels, 0);
+        tree->level++;
+        load_node(tree);
+        if (tree->path_slot[tree->level] < tree->slot_count) {
+          read_guide(tree, tree->path_slot[tree->level]++);
+          locate_value(tree);
+          return !tree->fault;
+        }
+        tree->path_page[tree->level]++;
+        tree->path_slot[tree->level] = 0;
+      }
+    }
+    tree->level = 0;
+    load_node(tree);
+    restart(tree, 0);
+  }
+#if LOWTREE_BROWSE
+  tree->cell = tree->next_cell;
+#endif
+  return 0;
+}
+
+/* Searching */
+
+/* What a search makes of the current entry. */
+enum { BEFORE, SKIPPED, WANTED, AFTER };
+
+#if LOWTREE_UNICODE
+/*
+ * Of two characters that fold alike, those that differ only in case get the same number. Each rule holds from its code
+ * point up to the next one's. It is the distance from capital to small letter, or one of these.
+ */
+enum { EVEN_PAIRS = 1, ODD_PAIRS, EIGHTS, ANY };
+SHARED uint32_t caseless(uint32_t code) {
+  static const struct {
+    uint16_t first;
+    int16_t rule;
+  } rules[] = {
+      {0, 0}, {0x41, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, 0},
+      {0x132, EVEN_PAIRS}, {0x138, ODD_PAIRS}, {0x14a, EVEN_PAIRS}, {0x178, -121}, {0x179, ODD_PAIRS}, {0x180, ANY},
+      {0x1a0, EVEN_PAIRS}, {0x1a2, ANY}, {0x1af, ODD_PAIRS}, {0x1b1, ANY}, {0x1cd, ODD_PAIRS}, {0x1dd, ANY},
+      {0x1de, EVEN_PAIRS}, {0x1f1, ANY}, {0x1f4, EVEN_PAIRS}, {0x1f6, ANY}, {0x1f8, EVEN_PAIRS}, {0x220, ANY},
+      {0x222, EVEN_PAIRS}, {0x234, ANY}, {0x2b0, 0}, {0x386, 38}, {0x388, 37}, {0x38c, 64}, {0x38e, 63}, {0x390, 0},
+      {0x391, 32}, {0x3ac, 0}, {0x3c2, EVEN_PAIRS}, {0x3c4, 0}, {0x3d7, ANY}, {0x400, 80}, {0x410, 32}, {0x430, 0},
+      {0x460, EVEN_PAIRS}, {0x4c0, 15}, {0x4c1, ODD_PAIRS}, {0x4d0, EVEN_PAIRS}, {0x530, ANY}, {0x590, 0},
+      {0x1e00, EVEN_PAIRS}, {0x1e96, 0}, {0x1e9e, -7615}, {0x1e9f, EVEN_PAIRS}, {0x1f00, EIGHTS}, {0x1f70, 0},
+      {0x1f80, EIGHTS}, {0x1fb0, 0}, {0x1fec, -7}, {0x1fed, 0}, {0x2c00, ANY}, {0x2de0, 0}, {0xa640, ANY},
+      {0xac00, 0}, {0xff21, 32}, {0xff3b, 0},
+  };
+  unsigned i = sizeof rules / sizeof *rules;
+  int32_t rule;
+  while (rules[--i].first > code) continue;
+  rule = rules[i].rule;
+  if (rule == ANY) return NO_CHARACTER;
+  if (rule == EIGHTS) return code | 8;
+  return rule == EVEN_PAIRS ? code | 1 : rule == ODD_PAIRS ? (code - 1) | 1 : code + (uint32_t)rule;
+}
+
+/* Moves past a character. Only text has a spelling, so the end and the bytes that tell reals from integers are 0. */
+SHARED uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
+  uint32_t code;
+  if (*at == stop) return 0;
+  code = character_at(*at, stop);
+  *at += utf8_size(code);
+  return code < FRACTION ? 0 : code;
+}
+
+/* How the key is spelled, beside the equal one that is sought or, in a search for the longest prefix, its start. */
+SHARED unsigned spelling_of(const lowtree *tree) {
+  const uint8_t *own = tree->key, *own_end = own + tree->key_length;
+  const uint8_t *other = tree->from, *other_end = other + tree->from_length;
+  unsigned spelling = EXACT_SPELLING;
+  while (own < own_end || (other < other_end && !SEEKS_LONGEST_PREFIX(tree))) {
+    uint32_t own_code = spelled(&own, own_end), other_code = spelled(&other, other_end);
+    if (own_code == other_code) continue;
+    if (caseless(own_code) != caseless(other_code)) return OTHER_SPELLING;
+    spelling = OTHER_CASE;
+  }
+  return spelling;
+}
+#endif
+
+static int classify(lowtree *tree) {
+  int order = compare(tree, WITH_FROM);
+  if (order < 0) return BEFORE;
+  if (tree->search == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
+  if (tree->search == PREFIX) { /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
+    order = compare(tree, OWN_LITERAL | OTHER_LITERAL);
+    if (order != EQUAL && order != LONGER) return SKIPPED;
+  }
+#if LOWTREE_UNICODE
+  if (tree->pass) {
+    unsigned spelling = spelling_of(tree);
+    if (spelling != tree->pass) {
+      if (!tree->spellings_met) tree->others_page = tree->loaded;
+      tree->spellings_met |= (uint8_t)spelling;
+      return SKIPPED;
+    }
+  }
+#endif
+  return WANTED;
+}
+
+/* A value in overflow will take the leaf's place in the buffer. This learns first if the leaf is needed again. */
+static void look_ahead(lowtree *tree) {
+  uint32_t end = tree->next_cell;
+  int verdict = SKIPPED;
+  while (verdict == SKIPPED && has_cell(tree)) {
+    read_cell(tree);
+    verdict = classify(tree);
+  }
+  tree->exhausted = verdict == WANTED ? NOTHING_EXHAUSTED : verdict == SKIPPED ? LEAF_EXHAUSTED : SEARCH_EXHAUSTED;
+  replay(tree, end);
+}
+
+/* Ends a move: on an entry, or off one `end` of the search. */
+static lowtree_result finish(lowtree *tree, unsigned end) {
+  tree->ended = (uint8_t)end;
+  tree->symbol_left = 0;
+#if LOWTREE_PARTS
+  tree->parts_left = tree->value_parts;
+  tree->part_left = NO_LIMIT;
+#endif
+  if (!end && !tree->fault) return LOWTREE_OK;
+  tree->left = tree->value_place = 0;
+#if LOWTREE_PARTS
+  tree->parts_left = 0;
+#endif
+#if LOWTREE_DENSE
+  tree->depth = 0;
+#endif
+  if (!tree->fault) return LOWTREE_ABSENT;
+  tree->search = FINISHED;
+  return (lowtree_result)tree->fault;
+}
+
+/* Moves to the next entry of the search. A confined search that has just come down to a guide word is on it already. */
+static lowtree_result advance(lowtree *tree, int descended) {
+  int verdict;
+  for (;;) {
+    if (descended && tree->level > 0) locate_value(tree);
+    else if (!step(tree)) descended = -1;
+    verdict = descended < 0 || tree->fault ? AFTER : classify(tree);
+    descended = 0;
+    if (verdict < WANTED) continue;
+#if LOWTREE_UNICODE
+    if (verdict == AFTER && tree->pass && tree->spellings_met >= 2 * tree->pass && !tree->fault) {
+      /* The other spellings start in a known leaf, but guide words need the path to it. */
+      unsigned top = begin_move(tree);
+      do tree->pass = (uint8_t)(2 * tree->pass);
+      while (!(tree->spellings_met & tree->pass));
+      descended = 1;
+      if (!tree->guides) tree->path_page[0] = tree->others_page;
+      descend(tree, tree->guides && !tree->confined ? top : tree->level);
+      continue;
+    }
+#endif
+    if (verdict == AFTER) return finish(tree, UPPER_END);
+    if (tree->value_place && tree->search == EXACT && tree->level == 0) look_ahead(tree);
+    return finish(tree, NEITHER_END);
+  }
+}
+
+/* Moves to the first entry of the search, which lies below the path's page on `level`. */
+static lowtree_result first(lowtree *tree, unsigned level) {
+  tree->confined = tree->search == EXACT;
+#if LOWTREE_BROWSE
+  tree->upper = 0;
+#endif
+#if LOWTREE_UNICODE
+  tree->spellings_met = 0;
+#endif
+  descend(tree, level);
+  return advance(tree, 1);
+}
+
+/* Sets up a search, and returns the root's level. */
+SHARED unsigned begin_search(lowtree *tree, const void *from, size_t length, unsigned search) {
+  tree->search = (uint8_t)search;
+  /* The empty key may be given as NULL. It is also the least key, so an open end can be treated alike. */
+  tree->from = (const uint8_t *)(from ? from : "");
+  tree->from_length = from ? length : 0;
+#if LOWTREE_BROWSE
+  tree->limit = NO_LIMIT;
+#endif
+#if LOWTREE_UNICODE
+  tree->pass = search == EXACT && tree->folds ? EXACT_SPELLING : ALL_SPELLINGS;
+#endif
+  return begin_move(tree);
+}
+
+#if LOWTREE_PARTS
+/* Counts the whole parts, up to `most`, at the start of a composite key, and moves `*at` past them. */
+static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, size_t *at) {
+  unsigned count = 0;
+  size_t size;
+  for (*at = 0; count < most && *at < length; count++, *at += size) {
+    size = closed_size(key + *at, length - *at);
+    if (size > length - *at) break;
+  }
+  return count;
+}
+#endif
+
+static lowtree_result start(lowtree *tree, const void *from, size_t length, unsigned search) {
+  return first(tree, begin_search(tree, from, length, search));
+}
+
+lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
+
+lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
+#if LOWTREE_PARTS
+  size_t at;
+  tree->open_part = (uint8_t)skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
+#endif
+  return start(tree, prefix, length, PREFIX);
+}
+
+lowtree_result lowtree_range(lowtree *tree, const void *from, size_t from_length, const void *to, size_t to_length) {
+  tree->to = (const uint8_t *)to;
+  tree->to_length = to_length;
+  return start(tree, from, from_length, RANGE);
+}
+
+lowtree_result lowtree_next(lowtree *tree) {
+  if (tree->search == FINISHED || tree->ended == UPPER_END) return LOWTREE_ABSENT;
+  tree->fault = tree->status;
+#if LOWTREE_BROWSE
+  if (tree->ended == LOWER_END && tree->search != BROWSING) return first(tree, begin_move(tree));
+#endif
+  return advance(tree, 0);
+}
+
+/* Browsing */
+
+#if LOWTREE_BROWSE
+/* In tree->path_slot: the page's last child, however many it has. */
+#define LAST_CHILD 0xffffu
+
+/* Moves to the entry before, and returns whether there is one. Between entries, tree->cell is tree->next_cell. */
+static int step_back(lowtree *tree) {
+  while (!tree->fault) {
+    if (tree->level == 0) {
+      uint32_t end = tree->cell;
+      restart(tree, 0);
+      if (end > tree->next_cell) {
+        load_node(tree);
+        replay(tree, end < tree->cells_end ? end : tree->cells_end);
+        if (tree->cell < tree->next_cell) return !tree->fault;
+      }
+      if (tree->path_page[0] == tree->first_leaf) break;
+      /* The guide word before the leaf is in the lowest page above that has guides behind it. */
+      while (tree->guides) {
+        uint16_t *child;
+        REQUIRE(tree->level + 1 < tree->levels, 0);
+        child = &tree->path_slot[++tree->level];
+        if (*child == 0) continue;
+        load_node(tree);
+        if (*child > tree->slot_count) *child = (uint16_t)tree->slot_count;
+        if (*child == 0) continue;
+        read_guide(tree, *child - 1u);
+        locate_value(tree);
+        return !tree->fault;
+      }
+    } else {
+      tree->path_slot[tree->level]--;
+      while (--tree->level > 0) {
+        tree->path_page[tree->level]--;
+        tree->path_slot[tree->level] = LAST_CHILD;
+      }
+    }
+    tree->path_page[0]--;
+    tree->cell = NO_LIMIT;
+  }
+  return 0;
+}
+
+/* Moves to between the entries at one end of the search, which lies below the path's page on `level`. */
+static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
+  uint32_t gap;
+  tree->upper = end == UPPER_END;
+  tree->confined = 0;
+  descend(tree, level);
+  for (gap = tree->next_cell; !tree->fault && has_cell(tree); gap = tree->next_cell) {
+    read_cell(tree);
+    if (compare_with_end(tree) >= 0) break;
+  }
+  if (!tree->fault) replay(tree, gap);
+  tree->cell = gap;
+}
+
+/* Readies the position for steps either way, in key order. One that is off an end goes to that end. */
+static void allow_both_ways(lowtree *tree, unsigned end) {
+  unsigned top = begin_move(tree);
+  tree->pass = ALL_SPELLINGS;
+  if (end) {
+    go_to_end(tree, top, end);
+  } else if (tree->confined && tree->level > 0) { /* The search stopped early, so its path is not whole. */
+    go_to_end(tree, top, UPPER_END);
+    step_back(tree);
+  }
+  tree->confined = 0;
+}
+
+SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
+  int verdict;
+  if (tree->search == FINISHED) return LOWTREE_ABSENT;
+  allow_both_ways(tree, end);
+  do verdict = step_back(tree) ? classify(tree) : BEFORE;
+  while (verdict == SKIPPED || verdict == AFTER);
+  return finish(tree, verdict == WANTED ? NEITHER_END : LOWER_END);
+}
+
+lowtree_result lowtree_previous(lowtree *tree) {
+  if (tree->ended == LOWER_END) return LOWTREE_ABSENT;
+  return retreat(tree, tree->search == BROWSING ? (unsigned)NEITHER_END : tree->ended);
+}
+
+lowtree_result lowtree_last(lowtree *tree) { return retreat(tree, UPPER_END); }
+
+static void remove_bounds(lowtree *tree) {
+  tree->search = BROWSING;
+  tree->from_length = 0;
+  tree->to = NULL;
+}
+
+lowtree_result lowtree_browse(lowtree *tree) {
+  unsigned end = tree->ended;
+  if (tree->search == FINISHED) return LOWTREE_ABSENT;
+  if (tree->search == BROWSING) return LOWTREE_OK;
+  allow_both_ways(tree, end);
+  remove_bounds(tree);
+  if (end || tree->fault) finish(tree, UPPER_END); /* there is no value to read */
+  tree->ended = NEITHER_END;
+  return (lowtree_result)tree->fault;
+}
+
+lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length) {
+  lowtree_result result = lowtree_range(tree, key, length, NULL, 0);
+  if (!tree->fault) remove_bounds(tree);
+  return result;
+}
+
+static size_t copy_key(const lowtree *tree, uint8_t *copy) {
+  size_t i;
+  for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
+  return i;
+}
+
+/* Walks on to the first key too far after, which becomes `to`, then back to the least wanted, which becomes `from`. */
+lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsigned count, uint8_t *spare,
+                            size_t capacity) {
+  unsigned left = count, top = begin_search(tree, key, length, RANGE);
+  if (capacity / 2 < tree->longest_key) tree->fault = LOWTREE_TOO_SMALL;
+  go_to_end(tree, top, LOWER_END);
+  tree->to = tree->from;
+  tree->to_length = tree->from_length;
+  for (;;) {
+    if (!step(tree)) {
+      tree->to = NULL;
+      break;
+    }
+    if (compare(tree, WITH_TO) <= 0) continue;
+    tree->to = spare;
+    tree->to_length = copy_key(tree, spare);
+    if (left-- == 0) break;
+  }
+  while (step_back(tree)) {
+    if (compare(tree, WITH_FROM) >= 0) continue;
+    if (count-- == 0) break;
+    tree->from = spare + tree->longest_key;
+    tree->from_length = copy_key(tree, spare + tree->longest_key);
+  }
+  return advance(tree, 0);
+}
+
+/*
+ * The greatest key that is not above the query is either a start of it, or shows how much of it can still match.
+ * The query is cut to that and sought again, in the same leaf if that starts below it.
+ */
+lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
+  unsigned top = begin_search(tree, key, length, EXACT), level = top;
+  size_t last = 0;
+  tree->limit = NO_LIMIT - 1; /* no cut yet, but SEEKS_LONGEST_PREFIX can tell the search by it */
+#if LOWTREE_PARTS
+  skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
+#endif
+  if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->from_length || tree->from[last] < LOWTREE_TEXT_TAG)) {
+    return first(tree, top); /* a number, or NULL */
+  }
+  for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
+    int order = compare(tree, WITH_FROM);
+    if (order > 0) corrupt(tree);
+    tree->limit = tree->common;
+    level = top;
+    if (tree->level == 0) {
+      restart(tree, 0);
+      read_cell(tree);
+      if (compare(tree, WITH_FROM) < 0) level = 0;
+    }
+    if (order != BELOW) return first(tree, level);
+  }
+  tree->limit = NO_LIMIT;
+  return finish(tree, UPPER_END);
+}
+#endif
+
+/* Values */
+
+/* The next byte of the whole value, or -1 at its end or after a fault. */
+static int value_byte(lowtree *tree) {
+  uint32_t code;
+#if LOWTREE_DENSE
+  if (tree->value_place == AT_RECORD) {
+    tree->value_place = IN_OVERFLOW;
+    tree->left = NO_LIMIT;
+    code = take_varint(tree);
+    tree->coded = code & 1;
+    REQUIRE(tree->coded || code >> 30 == 0, -1);
+    tree->left = tree->coded ? code >> 1 : code << 2;
+  }
+  if (tree->dense && tree->coded) {
+    if (tree->symbol_left == 0) {
+      if (tree->fault || (tree->left == 0 && tree->depth == 0)) return -1;
+      code = take_symbol(tree, tree->value_tokens);
+      REQUIRE(!tree->fault && tree->decoded++ < MAX_CODED_BYTES, -1);
+      if (code < LITERAL_SYMBOL) return (int)code;
+      code -= KEY_SYMBOL;
+      REQUIRE(code < KEY_CUTS * KEY_CUTS && code / KEY_CUTS + code % KEY_CUTS < tree->key_length, -1);
+      tree->symbol = tree->key + code / KEY_CUTS;
+      tree->symbol_left = (size_t)(tree->key_length - code / KEY_CUTS - code % KEY_CUTS);
+      tree->decoded += (uint32_t)tree->symbol_left - 1;
+    }
+  }
+#endif
+  if (tree->symbol_left == 0) {
+    if (tree->left == 0) return -1;
+    code = take_byte(tree);
+    if (tree->coded && code != ESCAPE) {
+      REQUIRE(code < tree->symbol_count, -1);
+      tree->symbol = tree->symbols + code * SYMBOL_SIZE;
+      REQUIRE(*tree->symbol >= 1 && *tree->symbol <= MAX_SYMBOL_LENGTH, -1);
+      tree->symbol_left = *tree->symbol++;
+    } else {
+      if (tree->coded) code = take_byte(tree);
+      return tree->fault ? -1 : (int)code;
+    }
+  }
+  if (tree->fault) return -1;
+  tree->symbol_left--;
+  return *tree->symbol++;
+}
+
+#if LOWTREE_PARTS
+/* The same, within the current part if there is one. */
+static int part_byte(lowtree *tree) {
+  int byte;
+  if (tree->part_left == 0) return -1;
+  byte = value_byte(tree);
+  if (tree->part_left != NO_LIMIT) {
+    REQUIRE(byte >= 0, -1);
+    tree->part_left--;
+  }
+  return byte;
+}
+
+lowtree_result lowtree_next_part(lowtree *tree) {
+  uint32_t code = 0;
+  unsigned shift;
+  int byte = 0x80;
+  if (tree->parts_left == 0) return LOWTREE_ABSENT;
+  tree->parts_left--;
+  while (tree->part_left != NO_LIMIT && part_byte(tree) >= 0) continue;
+  for (shift = 0; shift < 35 && byte >= 0x80; shift += 7) {
+    byte = value_byte(tree);
+    code |= (uint32_t)(byte & 0x7f) << shift;
+  }
+  if (byte < 0 || (code >= INLINE_CODE && code & CODED_KIND)) corrupt(tree);
+  tree->value_type = (uint8_t)type_of_code(code);
+  tree->part_left = size_of_code(tree, code);
+  return (lowtree_result)tree->fault;
+}
+#else
+#define part_byte value_byte
+#endif
+
+lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacity, size_t *length) {
+  int byte;
+  *length = 0;
+  if (capacity == 0 || (tree->coded && tree->symbol_count > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
+  while (*length < capacity && (byte = part_byte(tree)) >= 0) buffer[(*length)++] = (uint8_t)byte;
+  return (lowtree_result)tree->fault;
+}
+
+lowtree_result lowtree_read_integer(lowtree *tree, int64_t *value) {
+  uint64_t bits;
+  int byte;
+  if (tree->value_type != LOWTREE_INTEGER) return LOWTREE_ABSENT;
+  byte = part_byte(tree);
+  if (byte < 0) corrupt(tree);
+  bits = (uint64_t)(int64_t)((byte ^ 0x80) - 0x80);
+  while ((byte = part_byte(tree)) >= 0) bits = bits << 8 | (unsigned)byte;
+  *value = (int64_t)bits;
+  return (lowtree_result)tree->fault;
+}
+
+/* Composite keys */
+
+#if LOWTREE_PARTS
+static void put(lowtree_key *key, unsigned byte) {
+  if (key->length < key->capacity) key->bytes[key->length++] = (uint8_t)byte;
+  else key->result = LOWTREE_TOO_SMALL;
+}
+
+lowtree_result lowtree_add_part(lowtree_key *key, uint8_t tag, const void *bytes, size_t length, int whole) {
+  const uint8_t *byte = (const uint8_t *)bytes;
+  int closed = key->parts_left > 1, is_string = tag >= LOWTREE_TEXT_TAG, tagged = key->key_type >= LOWTREE_TAGGED_KEYS;
+  size_t width = lowtree_width_(tag), i;
+  if (key->result) return (lowtree_result)key->result;
+  if (key->parts_left == 0 || (!tagged && tag != LOWTREE_TEXT_TAG + key->key_type)) {
+    key->result = LOWTREE_ABSENT;
+    return LOWTREE_ABSENT;
+  }
+  key->parts_left = (uint8_t)(whole ? key->parts_left - 1 : 0);
+  if (tagged) put(key, tag);
+  for (i = 0; i < length; i++) {
+    unsigned changed = closed && (is_string ? byte[i] <= PART_ESCAPE : i == width);
+    if (changed && is_string) put(key, PART_ESCAPE);
+    if (changed && !is_string && length > width + 1) put(key, FRACTION), changed = 0;
+    put(key, byte[i] + changed);
+  }
+  if (closed && whole && (is_string || length == width)) put(key, PART_END);
+  return (lowtree_result)key->result;
+}
+
+lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *part, size_t capacity, size_t *length) {
+  const uint8_t *key = tree->key;
+  size_t at = 0, end = (size_t)tree->key_length, marker = end, escaped = 0;
+  lowtree_key copy;
+  *length = 0;
+  if (index >= tree->key_parts) return LOWTREE_ABSENT;
+  lowtree_begin_key(&copy, tree, part, capacity);
+  if (tree->key_type < LOWTREE_TAGGED_KEYS) put(&copy, LOWTREE_TEXT_TAG + (unsigned)tree->key_type);
+  else if (skip_parts(key, end, index, &at) < index || at == end) return LOWTREE_CORRUPT;
+  key += at;
+  end -= at;
+  if (index + 1 < tree->key_parts) {
+    size_t size = closed_size(key, end);
+    if (size >= end) return LOWTREE_CORRUPT;
+    escaped = *key >= LOWTREE_TEXT_TAG;
+    end = size - escaped;
+    if (!escaped) marker = 1 + lowtree_width_(*key);
+  }
+  for (at = 0; at < end; at++) {
+    unsigned changed = at == marker;
+    if (changed && (key[at] == PART_END || key[at] == FRACTION)) continue;
+    if (escaped && key[at] == PART_ESCAPE) changed = 1, at++;
+    put(&copy, key[at] - changed);
+  }
+  *length = copy.length;
+  return (lowtree_result)copy.result;
+}
+#endif
+
+/* Opening */
+
+#if LOWTREE_METADATA
+lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
+  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, size, i;
+  uint32_t room = tree->version ? tree->page_size : (uint32_t)HEADER_SIZE; /* the version is 0 if opening failed */
+  const char *rest = name; /* of the name, or NULL once this pair's has differed */
+  int in_text = 0, found = 0;
+#if LOWTREE_KEEP
+  uint8_t *buffer = tree->buffer;
+  tree->buffered = 0;
+#else
+  uint8_t *buffer = tree->page;
+#endif
+  tree->loaded = *length = 0;
+  if (capacity > 0) *text = 0;
+  if (left == 0) return LOWTREE_ABSENT;
+  if ((left -= CHECKSUM_SIZE) > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
+  for (;; at += size, left -= size) {
+    size = left == 0 ? (uint32_t)CHECKSUM_SIZE : left < room ? left : room;
+    if (read_front(tree, at, buffer, size)) return LOWTREE_READ_FAILED;
+    if (left == 0) break;
+    crc = checksum(buffer, size, crc);
+    for (i = 0; i < size; i++) {
+      if (!in_text) {
+        rest = rest && (uint8_t)*rest == buffer[i] ? rest + 1 : NULL;
+      } else if (buffer[i] == 0) {
+        found |= rest != NULL;
+        rest = found ? NULL : name;
+      } else if (rest && ++*length < capacity) {
+        *text++ = (char)buffer[i];
+        *text = 0;
+      }
+      in_text ^= buffer[i] == 0;
+    }
+  }
+  if (crc != u32(buffer) || in_text) return LOWTREE_CORRUPT;
+  return !found ? LOWTREE_ABSENT : *length < capacity ? LOWTREE_OK : LOWTREE_TOO_SMALL;
+}
+#endif
+
+#if LOWTREE_KEEP
+lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity) {
+  uint8_t fault = tree->fault, result;
+  tree->kept = spare;
+  tree->kept_pages = tree->loaded = tree->fault = 0;
+  while (capacity >= tree->page_size && tree->root + tree->kept_pages < tree->first_overflow) {
+    read_page(tree, tree->root + tree->kept_pages, spare);
+    if (tree->fault) break;
+    tree->kept_pages++;
+    spare += tree->page_size;
+    capacity -= (size_t)tree->page_size;
+  }
+  result = tree->fault;
+  tree->fault = fault;
+  return (lowtree_result)result;
+}
+#endif
+
+#if LOWTREE_DENSE
+/* A token table of `length` bytes, or NULL if it is empty or has the wrong length, so that a use of it fails. */
+SHARED const uint8_t *token_table(const uint8_t *table, uint32_t length) {
+  uint32_t count = length < TOKENS_AT ? 0 : u16(table);
+  return length == TOKENS_AT + count * (count > MAX_NARROW_TOKENS ? 4u : 3u) ? table : NULL;
+}
+#endif
+
+#if LOWTREE_FORMAT > 1
+static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
+  uint32_t parts = tables[KEY_PARTS_AT], fold = u16(tables + FOLD_LENGTH_AT), i;
+  uint32_t keys = u32(tables + KEY_TOKENS_LENGTH_AT), values = u32(tables + VALUE_TOKENS_LENGTH_AT);
+  uint32_t at = COLLATIONS_AT + 2 * parts + (uint32_t)tree->symbol_count * SYMBOL_SIZE;
+  if ((keys | values) >= 2 * MAX_TABLE_BYTES || at + fold + keys + values != tree->symbol_bytes ||
+      (parts > 0) != (tree->key_type == LOWTREE_COMPOSITE_KEYS) || tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
+      (fold > 0 && (fold < RANGES_AT || RANGES_AT + RANGE_SIZE * u16(tables + at) > fold))) {
+    return LOWTREE_CORRUPT;
+  }
+  for (i = 0; i < parts; i++) {
+    if (tables[COLLATIONS_AT + 2 * i] > FOLDED) return LOWTREE_CORRUPT;
+    if (tables[COLLATIONS_AT + 2 * i] == FOLDED) tree->folds = 1;
+  }
+  tree->dense = tables[DENSE_AT];
+  tree->value_parts = tables[VALUE_PARTS_AT];
+  if (!LOWTREE_DENSE && tree->dense) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_PARTS && tree->value_parts > 0) return LOWTREE_TOO_NEW;
+  if (parts > 0) tree->key_parts = (uint8_t)parts;
+  tree->tables = tables;
+  tree->symbols = tables + COLLATIONS_AT + 2 * parts;
+#if LOWTREE_UNICODE
+  tree->fold_table = fold > 0 ? tables + at : NULL;
+#endif
+#if LOWTREE_DENSE
+  tree->key_tokens = token_table(tables + at + fold, keys);
+  tree->value_tokens = token_table(tables + at + fold + keys, values);
+#endif
+  return LOWTREE_OK;
+}
+#endif
+
+lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols) {
+  if (checksum(symbols, tree->symbol_bytes, 0) != tree->symbols_checksum) return LOWTREE_CORRUPT;
+#if LOWTREE_FORMAT > 1
+  if (tree->version > 1) return (lowtree_result)(tree->status = (uint8_t)use_tables(tree, symbols));
+#endif
+  tree->symbols = symbols;
+  return LOWTREE_OK;
+}
+
+lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity) {
+  if (capacity < tree->symbol_bytes) return LOWTREE_TOO_SMALL;
+  if (tree->symbol_bytes > 0 && read_front(tree, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes)) {
+    return LOWTREE_READ_FAILED;
+  }
+  return lowtree_use_symbols(tree, buffer);
+}
+
+/* The header's fields are copied in two runs. This does not compile if the compiler has padded either. */
+typedef char fields_lie_as_in_the_header[offsetof(lowtree, symbol_count) - offsetof(lowtree, guides) == MODES - 1 &&
+                                         offsetof(lowtree, symbol_bytes) - offsetof(lowtree, page_size) == 36 ? 1 : -1];
+
+static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
+  uint8_t *fields = (uint8_t *)tree;
+  unsigned version = header[VERSION_AT], i;
+  /* The magic is "lowtree" and a zero. */
+  if (u32(header) != 0x74776f6cUL || u32(header + 4) != 0x00656572UL || version == 0 ||
+      checksum(header, HEADER_SIZE - CHECKSUM_SIZE, 0) != u32(header + HEADER_SIZE - CHECKSUM_SIZE)) {
+    return LOWTREE_CORRUPT;
+  }
+  if (version > LOWTREE_FORMAT) return LOWTREE_TOO_NEW;
+  if (LOWTREE_FORMAT == 1) version = 1;
+
+  for (i = 0; i < MODES; i++) fields[offsetof(lowtree, guides) + i] = header[MODES_AT + i];
+  for (i = 0; i < (LOWTREE_FORMAT > 1 ? NUMBERS_SIZE : NUMBERS_SIZE - 8); i += 4) {
+    *(uint32_t *)(void *)(fields + offsetof(lowtree, page_size) + i) = u32(header + NUMBERS_AT + i);
+  }
+  if (version == 1) tree->symbol_bytes = (uint32_t)tree->symbol_count * SYMBOL_SIZE;
+  /* Version 2 has one more collation, and one more type of key. */
+  if (tree->guides > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
+      tree->levels < 1 || tree->levels > LOWTREE_MAX_LEVELS || tree->page_size < MIN_PAGE_SIZE ||
+      tree->page_size > MAX_PAGE_SIZE || tree->longest_key >= tree->page_size) {
+    return LOWTREE_CORRUPT;
+  }
+  tree->key_parts = 1;
+  tree->path_page[tree->levels - 1] = tree->root;
+#if LOWTREE_FORMAT > 1
+  tree->version = (uint8_t)version;
+  tree->folds = tree->collation == FOLDED;
+  if (version > 1 && (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES)) {
+    return LOWTREE_CORRUPT;
+  }
+  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) return LOWTREE_TOO_NEW;
+#endif
+  return LOWTREE_OK;
+}
+
+lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, uint8_t *page, size_t page_capacity,
+                            uint8_t *key, size_t key_capacity) {
+  /* Without `volatile`, a compiler may make a call to the C library's memset of this loop. */
+  volatile uint8_t *state = (volatile uint8_t *)tree;
+  lowtree_result result;
+  size_t i;
+  for (i = 0; i < sizeof *tree; i++) state[i] = 0;
+  tree->read = read;
+  tree->context = context;
+  tree->page = page;
+  tree->key = key;
+#if LOWTREE_KEEP
+  tree->buffer = page;
+#endif
+  result = page_capacity < HEADER_SIZE              ? LOWTREE_TOO_SMALL
+           : read_front(tree, 0, page, HEADER_SIZE)   ? LOWTREE_READ_FAILED
+                                                      : use_header(tree, page);
+  if (!result && (page_capacity < tree->page_size || key_capacity < tree->longest_key)) result = LOWTREE_TOO_SMALL;
+  tree->status = (uint8_t)result; /* what searches answer */
+#if LOWTREE_FORMAT > 1
+  if (result) tree->version = 0;
+  if (tree->version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
+#endif
+#if LOWTREE_BROWSE
+  begin_search(tree, NULL, 0, RANGE);
+  tree->ended = UPPER_END;
+#endif
+  return result;
+}

@@ -1,0 +1,410 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * A reader of lowtree images, in C99 or C++: no heap, no recursion, no C library, and no assumption about alignment
+ * or byte order. The caller gives it a read callback, one page buffer and one key buffer. See docs/devices.md.
+ */
+#ifndef LOWTREE_H
+#define LOWTREE_H
+
+#include <float.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/*
+ * Each switch is 1 or 0, and must be the same in every file of a program. LOWTREE_MINIMAL turns off those that are
+ * not given. An image that needs a switch that is off gets LOWTREE_TOO_NEW.
+ */
+#ifdef LOWTREE_MINIMAL
+#define LOWTREE_DEFAULT_ 0
+#else
+#define LOWTREE_DEFAULT_ 1
+#endif
+#ifndef LOWTREE_DENSE /* dense images */
+#define LOWTREE_DENSE LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_UNICODE /* the Unicode collation */
+#define LOWTREE_UNICODE LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_PARTS /* keys and values of several parts */
+#define LOWTREE_PARTS LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_METADATA /* lowtree_metadata */
+#define LOWTREE_METADATA LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_BROWSE /* stepping backwards, near keys and the longest prefix */
+#define LOWTREE_BROWSE LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_KEEP /* lowtree_keep_pages */
+#define LOWTREE_KEEP LOWTREE_DEFAULT_
+#endif
+/* The newest format version that this build reads. */
+#define LOWTREE_FORMAT (LOWTREE_DENSE || LOWTREE_UNICODE || LOWTREE_PARTS || LOWTREE_METADATA ? 2 : 1)
+
+/* The switches change the size of `lowtree`. This makes files that disagree on them fail to link. */
+#if !(LOWTREE_DENSE && LOWTREE_UNICODE && LOWTREE_PARTS && LOWTREE_METADATA && LOWTREE_BROWSE && LOWTREE_KEEP)
+#define LOWTREE_PASTE_(a, b, c, d, e, f) lowtree_open_with_switches_##a##b##c##d##e##f
+#define LOWTREE_NAME_(a, b, c, d, e, f) LOWTREE_PASTE_(a, b, c, d, e, f)
+#define lowtree_open \
+  LOWTREE_NAME_(LOWTREE_DENSE, LOWTREE_UNICODE, LOWTREE_PARTS, LOWTREE_METADATA, LOWTREE_BROWSE, LOWTREE_KEEP)
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define LOWTREE_MAX_LEVELS 32
+#define LOWTREE_MAX_TOKEN_DEPTH 20
+#define LOWTREE_SYMBOLS_OFFSET 64     /* where an image's tables start */
+#define LOWTREE_MAX_SYMBOL_BYTES 2295 /* the most that they take in format 1: 255 symbols of 9 bytes */
+#define LOWTREE_MAX_NUMBER_KEY 17     /* the room that lowtree_integer_key and lowtree_real_key need */
+
+typedef enum {
+  LOWTREE_OK,
+  LOWTREE_ABSENT,      /* no such key, or no more entries */
+  LOWTREE_CORRUPT,     /* the image is damaged, or is none */
+  LOWTREE_READ_FAILED, /* the callback failed; start the search again */
+  LOWTREE_TOO_SMALL,   /* a buffer is too small, or the image's tables are needed and were not given */
+  LOWTREE_TOO_NEW      /* the image needs a newer reader, or a switch that is off */
+} lowtree_result;
+
+typedef enum { LOWTREE_NULL, LOWTREE_INTEGER, LOWTREE_REAL, LOWTREE_TEXT, LOWTREE_BLOB } lowtree_type;
+
+/*
+ * Where all keys are text, or all are blobs, a key is just its bytes. In a tagged image, text follows the byte
+ * LOWTREE_TEXT_TAG, a blob follows LOWTREE_BLOB_TAG, and numbers come from lowtree_integer_key and lowtree_real_key.
+ * A composite key comes from lowtree_begin_key.
+ */
+enum { LOWTREE_TEXT_KEYS, LOWTREE_BLOB_KEYS, LOWTREE_TAGGED_KEYS, LOWTREE_COMPOSITE_KEYS };
+enum { LOWTREE_NULL_TAG = 0x00, LOWTREE_TEXT_TAG = 0x13, LOWTREE_BLOB_TAG = 0x14 };
+enum { LOWTREE_NO_AFFINITY, LOWTREE_TEXT_AFFINITY, LOWTREE_NUMERIC_AFFINITY };
+
+/* Copies `length` bytes of the image, from `offset`, into `buffer`. Returns 0 on success. */
+typedef int (*lowtree_read_fn)(void *context, uint64_t offset, uint8_t *buffer, uint32_t length);
+
+/*
+ * An open image and one position in it. Only read its fields, and only those that have a comment of their own. The
+ * others are private. Their order follows the header's, and keeps the offsets of the busiest short for Thumb code.
+ */
+typedef struct {
+  /* The image. These are set even when lowtree_open returns LOWTREE_TOO_SMALL. */
+  uint8_t guides, collation;
+  uint8_t key_type;   /* LOWTREE_TEXT_KEYS, or one of the others above */
+  uint8_t affinity;   /* how to read a user's query */
+  uint8_t has_values; /* 0 for a set */
+  uint8_t levels;     /* the pages from the root to a leaf */
+  uint8_t symbol_count;
+  /* These two are set with the tables. */
+  uint8_t key_parts;   /* 1 unless keys are composite */
+  uint8_t value_parts; /* 0 if a value is a single one */
+
+  uint8_t value_type; /* the current entry's, a lowtree_type */
+  uint8_t status, fault, search, ended, confined, exhausted, level, coded, value_place, repeated;
+#if LOWTREE_FORMAT > 1 || LOWTREE_BROWSE
+  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper, spellings_met;
+#endif
+
+  uint8_t *key;        /* the current entry's key, as the source spelled it */
+  uint32_t key_length; /* in bytes */
+
+  /* A place in a page is counted in bits under LOWTREE_DENSE, and otherwise in bytes. `loaded` is the number of `page`,
+     or 0. What is being read lies in page `source`, from place `at`, and has `left` places. */
+  uint8_t *page;
+  uint32_t loaded, slot_count, cells_end, next_cell, source, at, left;
+  const uint8_t *from, *to;
+  size_t from_length, symbol_left;
+#if LOWTREE_FORMAT > 1
+  const uint8_t *tables;
+#endif
+#if LOWTREE_BROWSE
+  uint32_t cell, limit;
+#endif
+
+  /* More of the image, also set in spite of LOWTREE_TOO_SMALL. */
+  uint32_t page_size; /* in bytes */
+  uint32_t root, first_leaf, first_overflow;
+  uint32_t page_count;  /* of the whole image */
+  uint32_t entry_count; /* also of the whole image */
+  uint32_t longest_key; /* in bytes, as stored */
+  uint32_t id, symbols_checksum;
+  uint32_t symbol_bytes; /* the size of the tables */
+#if LOWTREE_FORMAT > 1
+  uint32_t metadata_bytes;
+#endif
+
+  const uint8_t *symbols, *symbol;
+  size_t to_length;
+  lowtree_read_fn read;
+  void *context;
+#if LOWTREE_BROWSE
+  uint32_t common;
+#endif
+#if LOWTREE_UNICODE
+  const uint8_t *fold_table;
+  uint32_t others_page;
+#endif
+#if LOWTREE_PARTS
+  uint32_t part_left;
+#endif
+#if LOWTREE_KEEP
+  uint8_t *buffer, *kept;
+  uint32_t buffered, kept_pages;
+#endif
+#if LOWTREE_DENSE
+  const uint8_t *key_tokens, *value_tokens;
+  uint32_t last_value, decoded;
+  uint16_t tokens[LOWTREE_MAX_TOKEN_DEPTH];
+#endif
+  uint16_t path_slot[LOWTREE_MAX_LEVELS];
+  uint32_t path_page[LOWTREE_MAX_LEVELS];
+} lowtree;
+
+/* Opening */
+
+/* Reads the header. `page` must hold `page_size` bytes (and at least 64), and `key` must hold `longest_key`. */
+lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, uint8_t *page, size_t page_capacity,
+                            uint8_t *key, size_t key_capacity);
+
+/*
+ * An image whose `symbol_bytes` is not 0 has tables of that size, and needs one of these two after opening. The first
+ * reads them into RAM. The second uses them in place: pass the image's address plus LOWTREE_SYMBOLS_OFFSET.
+ */
+lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity);
+lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols);
+
+#if LOWTREE_KEEP
+/*
+ * Reads as many pages of the tree as fit into `spare`, from the root down, and never reads them again. Each level
+ * that fits saves every lookup a read. A capacity of 0 gives the memory back.
+ */
+lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity);
+#endif
+
+#if LOWTREE_METADATA
+/*
+ * Copies the text named `name`, such as "title", and ends it with a zero. `*length` is its whole length: if that is
+ * not below `capacity`, `text` holds its start and the result is LOWTREE_TOO_SMALL. The position stays as it is.
+ * It needs no tables, and works also after lowtree_open has found a buffer too small.
+ */
+lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length);
+#endif
+
+/*
+ * Searching
+ *
+ * Each search moves to its first entry, and lowtree_next to the following ones, until LOWTREE_ABSENT.
+ * The keys given must stay valid for as long as the search is used, and must not lie in the tree's own buffers.
+ */
+
+/*
+ * The entries under one key; under the Unicode collation, first those that are spelled exactly so, and then those
+ * that differ only in case. For a unique key, this reads at most `levels` pages, and those of a value in overflow.
+ */
+lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length);
+/* The entries whose keys start with `prefix`: under NOCASE in either case, and under Unicode once both are folded. */
+lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length);
+/* The entries from `from` up to, but not including, `to`. NULL leaves an end open. */
+lowtree_result lowtree_range(lowtree *tree, const void *from, size_t from_length, const void *to, size_t to_length);
+lowtree_result lowtree_next(lowtree *tree);
+
+#if LOWTREE_BROWSE
+/* The entries under the longest key that `key` starts with, as lowtree_find gives them. A number must match whole. */
+lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length);
+/*
+ * The entries, in key order, of `key` and of the `count` distinct keys on either side of where it is or would be.
+ * `spare` must hold twice `longest_key`, and stay as it is for as long as the search is used.
+ */
+lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsigned count, uint8_t *spare,
+                            size_t capacity);
+/* Moves to the first entry that is not below `key`. From there steps in both directions have no bounds. */
+lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length);
+/*
+ * Lifts the bounds of the search, and stays on its entry. If the search had ended or found nothing, the position is
+ * between entries: after a lowtree_find that failed, where the key would be. Its keys are not needed after this.
+ */
+lowtree_result lowtree_browse(lowtree *tree);
+/*
+ * These move to the entry before, and to the last one, within the search; from then on its entries come in key order.
+ * Turning round after LOWTREE_ABSENT gives the entry at that end. Before any search, the whole image is meant.
+ */
+lowtree_result lowtree_previous(lowtree *tree);
+lowtree_result lowtree_last(lowtree *tree);
+#endif
+
+/* Values */
+
+/*
+ * Gives the next piece of the current value: `*length` is less than `capacity` only at its end. An integer is 1 to
+ * 8 bytes of two's complement, and a real 8 bytes of IEEE 754, both big-endian.
+ */
+lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacity, size_t *length);
+/* The current value, which must be a LOWTREE_INTEGER. */
+lowtree_result lowtree_read_integer(lowtree *tree, int64_t *value);
+
+#if LOWTREE_PARTS
+/*
+ * Moves to the first part of a value that has `value_parts`, then to each of the others, until LOWTREE_ABSENT.
+ * `value_type` and the two functions above then apply to that part, which need not be read to its end.
+ */
+lowtree_result lowtree_next_part(lowtree *tree);
+#endif
+
+/* Tagged keys */
+
+/* Writes the key of an integer in a tagged image, and returns its length. */
+static inline size_t lowtree_integer_key(int64_t value, uint8_t *key) {
+  uint64_t bits = (uint64_t)value, rest = value < 0 ? ~bits : bits;
+  size_t width = 1, i;
+  while ((rest >>= 8) != 0) width++;
+  key[0] = (uint8_t)(value < 0 ? 0x0a - width : 0x09 + width);
+  for (i = width; i > 0; i--, bits >>= 8) key[i] = (uint8_t)bits;
+  return 1 + width;
+}
+
+/* Private: a real as 64 bits of IEEE 754, also where a double has only 32, as on AVR. */
+static inline uint64_t lowtree_bits_(double value) {
+#if DBL_MANT_DIG == 53
+  union { double real; uint64_t bits; } pun;
+  pun.real = value;
+  return pun.bits;
+#else
+  union { double real; uint32_t bits; } pun;
+  uint32_t fraction;
+  int exponent;
+  pun.real = value;
+  fraction = pun.bits & 0x7fffffUL;
+  exponent = (int)(pun.bits >> 23 & 0xff);
+  if (exponent == 0 && fraction != 0) {
+    for (fraction <<= 1; fraction < 0x800000UL; fraction <<= 1) exponent--;
+  }
+  exponent = exponent == 0xff ? 0x7ff : value == 0 ? 0 : exponent + 1023 - 127;
+  return (uint64_t)(pun.bits >> 31) << 63 | (uint64_t)exponent << 52 | (uint64_t)(fraction & 0x7fffffUL) << 29;
+#endif
+}
+
+/* Writes a key equal to a real in a tagged image, and returns its length. */
+static inline size_t lowtree_real_key(double value, uint8_t *key) {
+  uint64_t bits = lowtree_bits_(value);
+  size_t length = 1, i;
+  if (value >= -9223372036854775808.0 && value < 9223372036854775808.0) {
+    int64_t whole = (int64_t)value;
+    length = lowtree_integer_key(whole - ((double)whole > value), key);
+    if ((double)whole == value) return length;
+  } else {
+    key[0] = value < 0 ? 0x01 : 0x12;
+  }
+  bits = value < 0 ? ~bits : bits | (uint64_t)1 << 63;
+  for (i = 8; i > 0; i--, bits >>= 8) key[length + i - 1] = (uint8_t)bits;
+  return length + 8;
+}
+
+/* Private: the bytes of a number's floor. It is above 8 for the tags that have none. */
+static inline size_t lowtree_width_(uint8_t tag) { return tag < 0x0a ? 0x0au - tag : tag - 0x09u; }
+
+/* The type of a tagged key. Text and blobs are the bytes after the first. */
+static inline lowtree_type lowtree_type_of(const uint8_t *key, size_t length) {
+  if (length == 0 || key[0] == LOWTREE_NULL_TAG) return LOWTREE_NULL;
+  if (key[0] >= LOWTREE_TEXT_TAG) return key[0] == LOWTREE_TEXT_TAG ? LOWTREE_TEXT : LOWTREE_BLOB;
+  return length == 1 + lowtree_width_(key[0]) ? LOWTREE_INTEGER : LOWTREE_REAL;
+}
+
+/* The integer in a tagged key of the type LOWTREE_INTEGER. */
+static inline int64_t lowtree_integer_of(const uint8_t *key, size_t length) {
+  uint64_t bits = key[0] < 0x0a ? ~(uint64_t)0 : 0;
+  size_t i;
+  for (i = 1; i < length; i++) bits = bits << 8 | key[i];
+  return (int64_t)bits;
+}
+
+#if DBL_MANT_DIG == 53
+/* The real in a tagged key of the type LOWTREE_REAL. It needs a 64-bit double. */
+static inline double lowtree_real_of(const uint8_t *key, size_t length) {
+  union { double real; uint64_t bits; } pun;
+  size_t i;
+  if (length < 9 || length == 2 + lowtree_width_(key[0])) {
+    return key[length - 1] ? -0.0 : (double)lowtree_integer_of(key, length - 1);
+  }
+  for (pun.bits = 0, i = length - 8; i < length; i++) pun.bits = pun.bits << 8 | key[i];
+  pun.bits = pun.bits >> 63 ? pun.bits << 1 >> 1 : ~pun.bits;
+  return pun.real;
+}
+#endif
+
+/* Composite keys. These functions serve the other types of key too, which have one part. */
+
+#if LOWTREE_PARTS
+/* Copies a part of the current key, counted from 0, as a tagged key. `longest_key` + 1 bytes always suffice. */
+lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *part, size_t capacity, size_t *length);
+
+/* The affinity of a part of the keys, which says how to read a user's query. */
+static inline int lowtree_part_affinity(const lowtree *tree, unsigned index) {
+  return index > 0 && index < tree->key_parts ? tree->tables[17 + 2 * index] : tree->affinity;
+}
+
+/* A key that is being built. Pass `bytes` and `length` to a search. */
+typedef struct {
+  uint8_t *bytes;
+  size_t length;
+  uint8_t result;               /* the first failure, a lowtree_result */
+  uint8_t key_type, parts_left; /* private */
+  size_t capacity;
+} lowtree_key;
+
+/*
+ * Starts a key in `buffer`. Add all its parts for lowtree_find. Add the first few for lowtree_prefix, which then gives
+ * the entries that have those, or for a bound of lowtree_range. A number takes up to 18 bytes, and text or a blob
+ * 2 more than its own, and 1 more for each byte 0 or 1.
+ *
+ * Each addition returns the first failure so far: LOWTREE_TOO_SMALL, or LOWTREE_ABSENT if no key of the image could
+ * have such a part.
+ */
+static inline void lowtree_begin_key(lowtree_key *key, const lowtree *tree, uint8_t *buffer, size_t capacity) {
+  key->bytes = buffer;
+  key->length = 0;
+  key->capacity = capacity;
+  key->key_type = tree->key_type;
+  key->parts_left = tree->key_parts;
+  key->result = tree->status;
+}
+
+/* Adds the tagged key that is `tag` and then `bytes`. Unless `whole`, it is only the start of a part, and the last. */
+lowtree_result lowtree_add_part(lowtree_key *key, uint8_t tag, const void *bytes, size_t length, int whole);
+
+static inline lowtree_result lowtree_add_null(lowtree_key *key) {
+  return lowtree_add_part(key, LOWTREE_NULL_TAG, NULL, 0, 1);
+}
+
+static inline lowtree_result lowtree_add_text(lowtree_key *key, const void *text, size_t length) {
+  return lowtree_add_part(key, LOWTREE_TEXT_TAG, text, length, 1);
+}
+
+static inline lowtree_result lowtree_add_blob(lowtree_key *key, const void *blob, size_t length) {
+  return lowtree_add_part(key, LOWTREE_BLOB_TAG, blob, length, 1);
+}
+
+static inline lowtree_result lowtree_add_integer(lowtree_key *key, int64_t value) {
+  uint8_t number[LOWTREE_MAX_NUMBER_KEY];
+  size_t length = lowtree_integer_key(value, number);
+  return lowtree_add_part(key, number[0], number + 1, length - 1, 1);
+}
+
+static inline lowtree_result lowtree_add_real(lowtree_key *key, double value) {
+  uint8_t number[LOWTREE_MAX_NUMBER_KEY];
+  size_t length = lowtree_real_key(value, number);
+  /* A whole real equals its integer, but is spelled with a tail. */
+  if (length == 1 + lowtree_width_(number[0])) number[length++] = lowtree_bits_(value) == (uint64_t)1 << 63;
+  return lowtree_add_part(key, number[0], number + 1, length - 1, 1);
+}
+
+/* For lowtree_prefix: the next part is text that starts with this. */
+static inline lowtree_result lowtree_add_prefix(lowtree_key *key, const void *text, size_t length) {
+  return lowtree_add_part(key, LOWTREE_TEXT_TAG, text, length, 0);
+}
+
+/* For the `to` of lowtree_range: the next part is above every value, so the range ends with the parts before it. */
+static inline lowtree_result lowtree_add_end(lowtree_key *key) { return lowtree_add_part(key, 0xff, NULL, 0, 0); }
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+#endif
