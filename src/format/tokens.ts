@@ -39,18 +39,20 @@ export class Tokens {
   /** Token t stands for `symbols` from `starts[t]` up to `starts[t + 1]`. */
   readonly symbols: Uint16Array;
   readonly starts: Uint32Array;
-  private readonly counts: number[];
+  /** By length: the first number past the codes, and what to add to a code to get its token. */
+  private readonly codeEnds: Int32Array = new Int32Array(MAX_CODE_BITS + 1);
+  private readonly tokenOffsets: Int32Array = new Int32Array(MAX_CODE_BITS + 1);
   /** By the next QUICK_BITS bits: 32 × the token + its code's length, or 0 for a longer code. */
-  private readonly quick: Uint32Array = new Uint32Array(1 << QUICK_BITS);
+  private readonly quick: Int32Array = new Int32Array(1 << QUICK_BITS);
 
   /** Refuses a table with a token that is cyclic, too deep or too long. An empty one has no tokens. */
   constructor(table: Uint8Array, use: TokenUse) {
     const malformed = (problem: string): Error => corruptPage(0, `the ${use}' token table ${problem}`);
     const count = table.length === 0 ? 0 : u16(table, 0);
     if (table.length > 0 && table.length !== tokenTableSize(count)) throw malformed('has the wrong length');
-    this.counts = Array.from({ length: MAX_CODE_BITS }, (_, i) => (count > 0 ? u16(table, 2 + 2 * i) : 0));
-    const coded = this.counts.reduce((sum, tokens) => sum + tokens, 0);
-    if (coded > count || this.counts.reduce((sum, tokens, i) => sum + tokens / 2 ** (i + 1), 0) > 1)
+    const counts = Array.from({ length: MAX_CODE_BITS }, (_, i) => (count > 0 ? u16(table, 2 + 2 * i) : 0));
+    const coded = counts.reduce((sum, tokens) => sum + tokens, 0);
+    if (coded > count || counts.reduce((sum, tokens, i) => sum + tokens / 2 ** (i + 1), 0) > 1)
       throw malformed('has too many codes');
 
     const half = (token: number, side: number): number =>
@@ -78,30 +80,29 @@ export class Tokens {
     }
     this.symbols = Uint16Array.from(symbols);
 
-    for (let length = 1, token = 0, at = 0; length <= QUICK_BITS; length++) {
-      for (let i = 0; i < this.counts[length - 1]; i++)
-        this.quick.fill(32 * token++ + length, at, (at += 1 << (QUICK_BITS - length)));
+    for (let length = 1, token = 0, code = 0; length <= MAX_CODE_BITS; length++, code *= 2) {
+      this.tokenOffsets[length] = token - code;
+      this.codeEnds[length] = code + counts[length - 1];
+      for (const spare = QUICK_BITS - length; code < this.codeEnds[length]; code++, token++)
+        if (spare >= 0) this.quick.fill(32 * token + length, code << spare, (code + 1) << spare);
     }
   }
 
   /** The next token, or −1 if the bits are no code. */
   read(bits: BitReader): number {
-    const next = bits.peek();
-    const found = this.quick[next >>> (PEEK_BITS - QUICK_BITS)];
-    if (found !== 0) {
-      bits.at += found & 31;
-      return found >>> 5;
+    const found = this.decode(bits.peek() << (32 - PEEK_BITS));
+    bits.at += found & 31;
+    return found === 0 ? -1 : found >>> 5;
+  }
+
+  /** For the code in the high bits of `next`: 32 × its token + its length, or 0 if it is no code. */
+  decode(next: number): number {
+    const found = this.quick[next >>> (32 - QUICK_BITS)];
+    if (found !== 0) return found;
+    for (let length = QUICK_BITS + 1; length <= MAX_CODE_BITS; length++) {
+      const code = next >>> (32 - length);
+      if (code < this.codeEnds[length]) return 32 * (code + this.tokenOffsets[length]) + length;
     }
-    for (let length = 1, firstCode = 0, firstToken = 0; length <= MAX_CODE_BITS; length++) {
-      const count = this.counts[length - 1];
-      const place = (next >>> (PEEK_BITS - length)) - firstCode;
-      if (place < count) {
-        bits.at += length;
-        return firstToken + place;
-      }
-      firstCode = 2 * (firstCode + count);
-      firstToken += count;
-    }
-    return -1;
+    return 0;
   }
 }

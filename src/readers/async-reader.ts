@@ -106,7 +106,12 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     if (truncated) throw truncated;
     const missing = (header.rootPage + 1) * header.pageSize - bytes.length;
     if (bytes.length < frontSize(header)) bytes = joinBytes(bytes, await read(source, bytes.length, missing));
-    return new RangeReader(source, new Image(header, bytes), [{ firstPage: 0, bytes }], cacheBytes);
+    return new RangeReader(
+      source,
+      new Image(header, bytes, cacheBytes),
+      [{ firstPage: 0, bytes }],
+      cacheBytes,
+    );
   }
 
   async prefetchInterior(): Promise<void> {

@@ -6,6 +6,7 @@ import type { Value } from '../format/datum.js';
 import { DenseValue } from '../format/dense-cells.js';
 import type { DenseTables } from '../format/front.js';
 import type { Header } from '../format/header.js';
+import { encodeKey } from '../format/keys.js';
 import * as spec from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { inlineCode } from '../format/value-code.js';
@@ -89,33 +90,27 @@ export class DenseValues implements ValueReader {
   }
 
   /** Decodes tokens up to the bit `end`. */
-  private expand({ stored, pageNumber }: Found, end: number): Value {
+  private expand({ key, stored, pageNumber }: Found, end: number): Value {
     const { bits, tokens } = this;
     const { symbols, starts } = tokens;
-    const key = stored!;
     let output = this.scratch;
     let length = 0;
-    const reserve = (bytes: number): Uint8Array => {
-      const larger = new Uint8Array(2 * bytes);
-      larger.set(output);
-      return larger;
-    };
     while (bits.at < end) {
       const token = tokens.read(bits);
       if (token < 0) throw malformed(pageNumber);
-      if (length + MAX_TOKEN_SYMBOLS > output.length) output = reserve(length + MAX_TOKEN_SYMBOLS);
+      if (length + MAX_TOKEN_SYMBOLS > output.length) output = enlarged(output, length, 0);
       for (let at = starts[token], last = starts[token + 1]; at < last; at++) {
         const symbol = symbols[at];
         if (symbol <= LITERAL_SYMBOL) {
           output[length++] = symbol === LITERAL_SYMBOL ? bits.read(8) : symbol;
           continue;
         }
+        stored ??= encodeKey(key as string, 'text');
         const from = Math.floor((symbol - KEY_SYMBOL) / KEY_CUTS);
-        const to = key.length - (symbol % KEY_CUTS);
+        const to = stored.length - (symbol % KEY_CUTS);
         if (from >= to) throw malformed(pageNumber);
-        const needed = length + key.length + MAX_TOKEN_SYMBOLS;
-        if (needed > output.length) output = reserve(needed);
-        length = copy(key, from, to, output, length);
+        if (length + to + MAX_TOKEN_SYMBOLS > output.length) output = enlarged(output, length, to);
+        length = copy(stored, from, to, output, length);
       }
       if (length > MAX_CODED_BYTES) throw malformed(pageNumber);
     }
@@ -130,6 +125,13 @@ export class DenseValues implements ValueReader {
     if (length > NUMBER_SIZE || length < (type === 'real' ? NUMBER_SIZE : 1)) throw malformed(pageNumber);
     return decodeValue(type === 'real' ? spec.REAL_CODE : length, bytes, 0);
   }
+}
+
+/** A copy of `output`, of which `length` bytes are used, with room for `more` and a token. */
+function enlarged(output: Uint8Array, length: number, more: number): Uint8Array {
+  const larger = new Uint8Array(2 * (length + more + MAX_TOKEN_SYMBOLS));
+  larger.set(output);
+  return larger;
 }
 
 function malformed(pageNumber: number): Error {

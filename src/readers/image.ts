@@ -12,8 +12,10 @@ import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
 import type { Guides } from '../planner/model.js';
 import { DenseCursor, hasValidSlots } from './dense-cursor.js';
+import { DenseSearch } from './dense-search.js';
 import { DenseValues } from './dense-values.js';
 import { type LeafCursor, PlainCursor } from './leaf-cursor.js';
+import { MOST_RESTART_BYTES, RestartCache } from './restart-cache.js';
 import { type Found, PlainValues, type ValueReader } from './values.js';
 
 export interface ImageInfo {
@@ -51,6 +53,9 @@ export class Image {
   readonly values: ValueReader;
   /** Whether guides compare with a sort form as they are. */
   readonly bytewiseGuides: boolean;
+  /** In a dense image; `denseSearch` only where keys compare byte by byte. */
+  readonly restarts: RestartCache | undefined;
+  readonly denseSearch: DenseSearch | undefined;
   private readonly keyTokens: Tokens | undefined;
   private readonly keepsKeys: boolean;
 
@@ -58,12 +63,16 @@ export class Image {
   constructor(
     readonly header: Header,
     front: Uint8Array,
+    cacheBytes: number = 0,
   ) {
     const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, version } = header;
     const { parts, valueParts, symbols, foldTable, dense } = (this.tables = decodeTables(header, front));
     this.order = new KeyOrder(keyType, collation, parts, foldTable);
     this.values = dense ? new DenseValues(header, dense) : new PlainValues(header, symbols);
     this.keyTokens = dense && new Tokens(dense.keyTokens, 'keys');
+    this.restarts =
+      dense && new RestartCache(this.newCursor(), this.order, Math.min(cacheBytes, MOST_RESTART_BYTES));
+    if (dense && this.order.bytewise) this.denseSearch = new DenseSearch(header, dense, this.keyTokens!);
     this.bytewiseGuides = this.order.bytewise || (version > 1 && guides === 'prefix');
     this.keepsKeys = this.order.folds || (dense !== undefined && hasValues);
     this.info = {

@@ -52,15 +52,15 @@ export class PlainCursor implements LeafCursor {
   }
 }
 
-/** Goes to just before the last whole key that is below a sort form, or else to the leaf's start. */
-export function seekBefore(
+/** The number of a leaf's slots whose keys are below a sort form. A search starts at the last of them. */
+export function slotsBefore(
   cursor: LeafCursor,
   page: Uint8Array,
   pageNumber: number,
   order: KeyOrder,
   form: Uint8Array,
   length: number,
-): void {
+): number {
   let low = 0;
   for (let high = slotCount(page); low < high;) {
     const middle = (low + high) >> 1;
@@ -69,5 +69,5 @@ export function seekBefore(
     if (order.compareWithForm(cursor.key, 0, cursor.length, form, length) < 0) low = middle + 1;
     else high = middle;
   }
-  cursor.seek(page, pageNumber, low - 1);
+  return low;
 }

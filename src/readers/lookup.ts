@@ -7,7 +7,7 @@ import { putKey, roomForKey, typeMismatch, withAffinity } from '../format/keys.j
 import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
 import { ByteSearch } from './byte-search.js';
 import type { Image } from './image.js';
-import { type LeafCursor, seekBefore } from './leaf-cursor.js';
+import { type LeafCursor, slotsBefore } from './leaf-cursor.js';
 import { entriesUnder, bySpelling, type ReadTask } from './queries.js';
 import { storedKey } from './query-key.js';
 import type { Found } from './values.js';
@@ -26,7 +26,7 @@ export class Lookup {
   private readonly search: ByteSearch = new ByteSearch();
   private readonly matches: number[] = [];
   /** Whether leaves can be searched in place. */
-  private readonly isPlain: boolean;
+  private readonly isBytewise: boolean;
   /** The key as it would be stored, unless that is its sort form. */
   private stored: Uint8Array | undefined;
   /** The key asked for, where any match is sure to be spelled the same. */
@@ -34,7 +34,7 @@ export class Lookup {
   private cursor: LeafCursor | undefined;
 
   constructor(private readonly image: Image) {
-    this.isPlain = image.order.bytewise && !image.info.dense;
+    this.isBytewise = image.order.bytewise;
   }
 
   /** Returns the first page to visit. */
@@ -43,7 +43,7 @@ export class Lookup {
     this.found = [];
     this.level = header.levels - 1;
     const isPossible =
-      this.isPlain && !Array.isArray(key) ? this.encodePlain(key as Key) : this.encodeAny(key);
+      this.isBytewise && !Array.isArray(key) ? this.encodeBytewise(key as Key) : this.encodeAny(key);
     return isPossible ? header.rootPage : ANSWERED;
   }
 
@@ -60,9 +60,21 @@ export class Lookup {
     if (bytes[start + LEVEL_AT] !== this.level) throw corruptPage(number, 'it is on the wrong level');
 
     if (this.level-- === 0) {
-      if (!this.isPlain) return this.matchCells(bytes.subarray(start, end), number);
-      const count = search.match(view, start, end, header.hasValues, matches);
-      for (let i = 0; i < count; i++) this.add(search.bytes, 0, search.length, bytes, number, matches[i]);
+      if (!this.isBytewise) return this.matchCells(bytes.subarray(start, end), number);
+      const { denseSearch, restarts } = image;
+      const page = denseSearch ? bytes.subarray(start, end) : bytes;
+      const count = denseSearch
+        ? denseSearch.match(
+            page,
+            view,
+            start,
+            number,
+            restarts!.slotsBefore(page, number, search),
+            search,
+            matches,
+          )
+        : search.match(view, start, end, header.hasValues, matches);
+      for (let i = 0; i < count; i++) this.add(search.bytes, 0, search.length, page, number, matches[i]);
       return ANSWERED;
     }
 
@@ -83,7 +95,7 @@ export class Lookup {
   }
 
   /** Allocates nothing: the hot path. False if no key is of this one's type. */
-  private encodePlain(given: Key): boolean {
+  private encodeBytewise(given: Key): boolean {
     const { search } = this;
     const { affinity, keyType } = this.image.header;
     const key = withAffinity(given, affinity);
@@ -120,7 +132,10 @@ export class Lookup {
     const { image, stored } = this;
     const { bytes, length } = this.search;
     const cursor = (this.cursor ??= image.newCursor());
-    for (seekBefore(cursor, page, number, image.order, bytes, length); cursor.next();) {
+    const before =
+      image.restarts?.slotsBefore(page, number, this.search) ??
+      slotsBefore(cursor, page, number, image.order, bytes, length);
+    for (cursor.seek(page, number, before - 1); cursor.next();) {
       const comparison = image.order.compareWithForm(cursor.key, 0, cursor.length, bytes, length);
       if (comparison > 0) break;
       if (comparison === 0) this.add(cursor.key, 0, cursor.length, page, number, cursor.valueAt);

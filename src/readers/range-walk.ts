@@ -5,7 +5,7 @@ import { Cell, slot, slotCount } from '../format/cells.js';
 import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
 import { Batch } from './batch.js';
 import type { Image } from './image.js';
-import { FIRST_CELL, type LeafCursor, seekBefore } from './leaf-cursor.js';
+import { FIRST_CELL, type LeafCursor, slotsBefore } from './leaf-cursor.js';
 import type { Range } from './range.js';
 
 /** The walk needs `page` now, and may go on to need the pages from there to `until`. */
@@ -81,8 +81,11 @@ class RangeWalker {
     const { order } = this.image;
     const { accepts } = this.range;
     batch.begin(page, number);
-    if (from) seekBefore(cursor, page, number, order, from, from.length);
-    else cursor.seek(page, number, FIRST_CELL);
+    cursor.seek(
+      page,
+      number,
+      from ? slotsBefore(cursor, page, number, order, from, from.length) - 1 : FIRST_CELL,
+    );
     while (cursor.next()) {
       const { length } = cursor;
       if (from && order.compareWithForm(key, 0, length, from, from.length) < 0) continue;

@@ -54,7 +54,7 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
     const header = decodeHeader(source.read(0, HEADER_SIZE));
     const truncated = truncation(header, source.size);
     if (truncated) throw truncated;
-    this.image = new Image(header, source.read(0, frontSize(header)));
+    this.image = new Image(header, source.read(0, frontSize(header)), cacheBytes);
     this.info = this.image.info;
     this.cache = new PageCache(cacheBytes / header.pageSize);
     this.lookup = new Lookup(this.image);

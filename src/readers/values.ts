@@ -11,7 +11,7 @@ import { decodeValue } from '../format/value-parts.js';
 /** An entry whose value is still in its page. */
 export interface Found {
   key: AnyEntry['key'];
-  /** The key as stored, where the value may quote it or the spelling decides the order. */
+  /** The key as stored, where the value may quote it or the spelling decides the order; not if it was asked for as text. */
   stored: Uint8Array | undefined;
   /** The page, or a buffer that has it: `valueAt` is a place in this. */
   page: Uint8Array;
@@ -44,10 +44,11 @@ export function lastPageOf({ pageSize }: Header, firstPage: number, offset: numb
 
 /** Checks that a value lies within the overflow pages. `pageNumber` is the page that says where it is. */
 export function overflowAt(header: Header, place: Omit<Overflow, 'lastPage'>, pageNumber: number): Overflow {
-  const { firstPage, offset, length } = place;
+  const { kind, firstPage, offset, length } = place;
   const lastPage = lastPageOf(header, firstPage, offset, length);
   const fits = offset <= header.pageSize - CHECKSUM_SIZE && length <= MAX_VALUE_BYTES;
-  if (fits && firstPage >= header.firstOverflow && lastPage < header.pages) return { ...place, lastPage };
+  if (fits && firstPage >= header.firstOverflow && lastPage < header.pages)
+    return { kind, length, firstPage, lastPage, offset };
   throw outsideOverflow(pageNumber);
 }
 
