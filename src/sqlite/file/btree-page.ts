@@ -11,6 +11,7 @@ import {
   LEAF_FLAG,
   LEAF_HEADER_SIZE,
   MAX_PAYLOAD,
+  MIN_CELL_SIZE,
   PAGE,
   PAGE_NUMBER_SIZE,
   TABLE_KIND,
@@ -31,6 +32,39 @@ export class BtreeCell {
   rowidAt: number = 0;
 }
 
+/**
+ * Cells `first` to `first + count - 1` of a leaf, all *simple*: each has its whole record and no padding, so its bytes
+ * are the same in any leaf. Taking them together makes `repack` about twice as fast as taking each as a `BtreeCell`.
+ */
+export class CellRun {
+  first: number = 0;
+  count: number = 0;
+  /** By cell: where it begins and ends in `bytes`, and the size of its rowid. */
+  readonly begins: Int32Array;
+  readonly ends: Int32Array;
+  readonly rowidSizes: Uint8Array;
+
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly view: DataView,
+  ) {
+    const most = Math.floor(bytes.length / CELL_POINTER_SIZE);
+    [this.begins, this.ends, this.rowidSizes] = [
+      new Int32Array(most),
+      new Int32Array(most),
+      new Uint8Array(most),
+    ];
+  }
+
+  /** How many of the `most` cells from `cell` lie each just before the last, as SQLite lays out those that it appends. */
+  adjacent(cell: number, most: number): number {
+    const { begins, ends } = this;
+    let count = 1;
+    while (count < most && ends[cell + count] === begins[cell + count - 1]) count++;
+    return count;
+  }
+}
+
 export class BtreePage {
   readonly bytes: Uint8Array;
   number: number = 0;
@@ -41,6 +75,9 @@ export class BtreePage {
   private readonly geometry: Geometry;
   /** A bit for each byte of the cells read so far. */
   private readonly occupied: Int32Array;
+  private run: CellRun | undefined;
+  /** Whether the cells are all simple and do not overlap; undefined until that is asked. */
+  private isSimple: boolean | undefined;
   private headerAt: number = 0;
   private pointersAt: number = 0;
   private pointersEnd: number = 0;
@@ -56,6 +93,7 @@ export class BtreePage {
     const { bytes } = this;
     this.file.read(number, from, bytes);
     this.occupied.fill(0);
+    this.isSimple = undefined;
     this.number = number;
     this.headerAt = number === 1 ? FILE_HEADER_SIZE : 0;
     const kind = bytes[this.headerAt] & ~LEAF_FLAG;
@@ -87,7 +125,7 @@ export class BtreePage {
     const end = start + local + (local < size ? PAGE_NUMBER_SIZE : 0);
     if (!(size <= MAX_PAYLOAD && end <= this.geometry.usable))
       throw corruptPage(this.number, `cell ${index} runs off the page`);
-    this.occupy(begin, end);
+    if (!this.isSimple) this.occupy(begin, end);
     if (cell.bytes !== bytes) {
       cell.bytes = bytes;
       cell.view = this.view;
@@ -97,6 +135,45 @@ export class BtreePage {
     cell.start = start;
     cell.local = local;
     cell.size = size;
+  }
+
+  /** A leaf's cells from `first` on, if all of its are simple, with records of at most `mostLocal` bytes. */
+  runFrom(first: number, mostLocal: number): CellRun | undefined {
+    const run = (this.run ??= new CellRun(this.bytes, this.view));
+    if (!(this.isSimple ??= this.measure(run, Math.min(mostLocal, this.geometry.mostLocal(this.isIndex)))))
+      return undefined;
+    run.first = first;
+    run.count = this.cellCount - first;
+    return run;
+  }
+
+  /** False at a cell that is not simple. If it is malformed, `readCell` will say how. */
+  private measure({ begins, ends, rowidSizes }: CellRun, mostLocal: number): boolean {
+    const { bytes, view, cellCount, pointersAt, pointersEnd, isIndex } = this;
+    const { usable } = this.geometry;
+    // Local constants are folded into the compiled code, which imported ones are not.
+    const [pointerSize, leastSize] = [CELL_POINTER_SIZE, MIN_CELL_SIZE];
+    let descends = true;
+    for (let i = 0, lowest = usable; i < cellCount; i++) {
+      const begin = view.getUint16(pointersAt + pointerSize * i);
+      if (begin < pointersEnd || begin > usable - leastSize) return false;
+      let size = bytes[begin];
+      let at = begin + 1;
+      if (size >= 0x80) {
+        if (size === 0x80 || bytes[at] >= 0x80) return false;
+        size = ((size & 0x7f) << 7) | bytes[at++];
+      }
+      if (!isIndex) at += rowidSizes[i] = beVarintEnd(bytes, at) - at;
+      const end = at + size;
+      if (size > mostLocal || end > usable || end - begin < leastSize) return false;
+      if (end > lowest) descends = false;
+      begins[i] = lowest = begin;
+      ends[i] = end;
+    }
+    if (descends) return true;
+    this.occupied.fill(0);
+    for (let i = 0; i < cellCount; i++) this.occupy(begins[i], ends[i]);
+    return true;
   }
 
   private occupy(begin: number, end: number): void {

@@ -1,8 +1,8 @@
 /** Walks one b-tree's records in order, with one page in memory a level. */
 import { corruptPage } from '../../errors.js';
-import { BtreePage, BtreeCell } from './btree-page.js';
+import { BtreePage, BtreeCell, type CellRun } from './btree-page.js';
 import { type SqliteFile, VisitedPages } from './file.js';
-import { MAX_LEVELS, PAGE_NUMBER_SIZE } from './geometry.js';
+import { type Geometry, MAX_LEVELS, PAGE_NUMBER_SIZE } from './geometry.js';
 import { be32 } from './integers.js';
 
 /** Records in order. `cell` describes the current one until `next` is called again. */
@@ -10,6 +10,10 @@ export interface Records {
   readonly isIndex: boolean;
   readonly cell: BtreeCell;
   next(): boolean;
+  /** The records that follow in the current leaf, if they are simple cells in pages of `geometry` too. */
+  run?(geometry: Geometry): CellRun | undefined;
+  /** Passes over the first records of that run. */
+  skip?(count: number): void;
 }
 
 export class TreeCursor implements Records {
@@ -50,6 +54,15 @@ export class TreeCursor implements Records {
     else if (!this.leaveLeaf()) return false;
     if (cell.local < cell.size && this.followsOverflow) this.followOverflow();
     return true;
+  }
+
+  run(geometry: Geometry): CellRun | undefined {
+    const { leaf, leafCell } = this;
+    return leafCell < leaf.cellCount ? leaf.runFrom(leafCell, geometry.mostLocal(this.isIndex)) : undefined;
+  }
+
+  skip(count: number): void {
+    this.leafCell += count;
   }
 
   /** Checks that the current record's overflow chain is whole, and shares no page with itself or another. */

@@ -59,9 +59,14 @@ export class Geometry {
     this.mostIndexLocal = Math.floor(((usable - 12) * 64) / 255) - 23;
   }
 
+  /** The largest payload that stays whole in its cell. */
+  mostLocal(isIndex: boolean): number {
+    return isIndex ? this.mostIndexLocal : this.usable - 35;
+  }
+
   /** The bytes of a payload that stay in its cell. */
   localSize(payload: number, isIndex: boolean): number {
-    const most = isIndex ? this.mostIndexLocal : this.usable - 35;
+    const most = this.mostLocal(isIndex);
     if (payload <= most) return payload;
     const fillingPages = this.leastLocal + ((payload - this.leastLocal) % this.overflowRoom);
     return fillingPages <= most ? fillingPages : this.leastLocal;

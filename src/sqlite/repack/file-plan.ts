@@ -2,7 +2,7 @@
 import { countPages } from '../../planner/problem.js';
 import type { Watcher } from '../../watcher.js';
 import { type Choice, chooseSchemaTree, chooseTree } from './choose-tree.js';
-import { priceTree, type TreeShape } from './costs.js';
+import { CostArrays, priceTree, type TreeShape } from './costs.js';
 import { type Records, TreeCursor } from '../file/cursor.js';
 import { VisitedPages, type SqliteFile } from '../file/file.js';
 import { type Geometry, HEADER } from '../file/geometry.js';
@@ -59,6 +59,7 @@ function planned(
 
 export function planFile(file: SqliteFile, geometry: Geometry, watcher: Watcher): FilePlan {
   const map = new PageMap(geometry, be32(file.header, HEADER.largestRoot) !== 0);
+  const arrays = new CostArrays(file.size);
   const visited = new VisitedPages(file);
   const schemaCursor = new TreeCursor(file, 1, visited);
   const rows = readSchema(file, schemaCursor);
@@ -69,7 +70,7 @@ export function planFile(file: SqliteFile, geometry: Geometry, watcher: Watcher)
   );
   const schemaRecords = (): Records => new MemoryRecords(newRows);
   const schemaChoice = {
-    ...chooseSchemaTree(priceTree(schemaRecords(), geometry, () => undefined)),
+    ...chooseSchemaTree(priceTree(schemaRecords(), geometry, arrays, () => undefined)),
     vacuum: vacuumSchema(rows, geometry, map),
   };
   const trees = [planned(SCHEMA_NAME, 'table', schemaCursor, rows.length, schemaChoice, schemaRecords)];
@@ -77,7 +78,7 @@ export function planFile(file: SqliteFile, geometry: Geometry, watcher: Watcher)
   for (const { name, type, root } of rows.filter((row) => row.root !== 0)) {
     const records = (pass: VisitedPages): TreeCursor => new TreeCursor(file, root, pass);
     const cursor = records(visited);
-    const costs = priceTree(cursor, geometry, (done) =>
+    const costs = priceTree(cursor, geometry, arrays, (done) =>
       watcher.onProgress?.({ stage: `Reading ${name}`, done }),
     );
     trees.push(planned(name, type, cursor, costs.model.entries, chooseTree(costs, watcher), records));

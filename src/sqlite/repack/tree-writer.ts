@@ -10,6 +10,7 @@ import { LowtreeError } from '../../errors.js';
 import { copy, copyWords, wordView } from '../../format/bytes.js';
 import type { Tree } from '../../planner/model.js';
 import { payloadCellSize } from './costs.js';
+import type { CellRun } from '../file/btree-page.js';
 import type { Records } from '../file/cursor.js';
 import {
   CELL_POINTER_SIZE,
@@ -65,6 +66,24 @@ class PageBuilder {
     this.cells++;
     return this.contentAt;
   }
+
+  /** Copies the first `count` cells of a run, those that are adjacent in one piece. */
+  addRun(run: CellRun, count: number): void {
+    const { begins, ends } = run;
+    const { view } = this;
+    for (let cell = run.first, end = cell + count; cell < end;) {
+      const last = cell + run.adjacent(cell, end - cell) - 1;
+      const [from, to] = [begins[last], ends[cell]];
+      const at = (this.contentAt -= to - from);
+      if (last === cell) copyWords(run.view, from, to, view, at);
+      else copy(run.bytes, from, to, this.bytes, at);
+      let { pointerAt } = this;
+      for (const step = CELL_POINTER_SIZE; cell <= last; cell++, pointerAt += step)
+        view.setUint16(pointerAt, begins[cell] + at - from);
+      this.pointerAt = pointerAt;
+    }
+    this.cells += count;
+  }
 }
 
 export class TreeWriter {
@@ -90,8 +109,17 @@ export class TreeWriter {
     tree.forEach((_, level) => this.begin(level));
     for (let leaf = 1; leaf < tree[0].length; leaf++) {
       const cut = tree[0][leaf];
-      for (let left = cut - tree[0][leaf - 1] - Number(records.isIndex); left > 0; left--)
+      for (let left = cut - tree[0][leaf - 1] - Number(records.isIndex); left > 0; left--) {
+        // The last is taken by itself, since a table's guide needs its rowid.
+        const run = records.run?.(this.destination.geometry);
+        if (run) {
+          const count = Math.min(run.count, left - 1);
+          open[0].addRun(run, count);
+          records.skip!(count);
+          left -= count;
+        }
         this.putRecord(open[0], 0);
+      }
       // Finish the pages that end here. The guide goes to the lowest one that goes on.
       let level = 0;
       let child = 0;

@@ -6,9 +6,12 @@
  */
 import type { SizedModel } from '../../planner/fill.js';
 import type { Tree } from '../../planner/model.js';
+import { toProblem } from '../../planner/problem.js';
 import { INTERIOR_HEADER_SIZE } from '../file/geometry.js';
 
-export function vacuumTree({ entries, weights, nodeBudget, leaves }: SizedModel): Tree {
+export function vacuumTree(model: SizedModel): Tree {
+  const { entries, weights, nodeBudget } = model;
+  const { reach } = toProblem(model);
   // A level's cells are numbered from 0, those that moved up included. The leaves' cells are the entries so far.
   let appended = 0;
   /** For each level, the numbers of the cells that moved up to part its pages. */
@@ -16,19 +19,23 @@ export function vacuumTree({ entries, weights, nodeBudget, leaves }: SizedModel)
   const cellCount = (level: number): number => (level === 0 ? appended : splits[level - 1].length);
   const positionOf = (level: number, cell: number): number =>
     level === 0 ? cell + 1 : positionOf(level - 1, splits[level - 1][cell]);
-  const sizeOf = (level: number, cell: number): number =>
-    level === 0 ? leaves.totals[cell + 1] - leaves.totals[cell] : weights[positionOf(level, cell)];
+  const sizeOf = (level: number, cell: number): number => weights[positionOf(level, cell)];
   const lastPageStart = (level: number): number => (splits[level].at(-1) ?? -1) + 1;
+
+  const leafEnd = (first: number): number => reach(first) - 1;
+  /** The first cell that does not fit a page that starts at `first`, or one past those that there are. */
+  const pageEnd = (level: number, first: number): number => {
+    if (level === 0) return leafEnd(first);
+    let cell = first;
+    for (let used = 0; cell < cellCount(level) && (used += sizeOf(level, cell)) <= nodeBudget;) cell++;
+    return cell;
+  };
 
   const rebalance = (level: number): void => {
     splits[level].pop();
     const end = cellCount(level);
-    for (let cell = lastPageStart(level), used = 0; cell < end; cell++) {
-      used += sizeOf(level, cell);
-      if (used <= (level === 0 ? leaves.budget : nodeBudget)) continue;
+    for (let cell = pageEnd(level, lastPageStart(level)); cell < end; cell = pageEnd(level, cell + 1))
       splits[level].push(cell === end - 1 ? cell - 1 : cell);
-      used = 0;
-    }
     if (splits[level].length === 0) return void splits.splice(level + 1);
 
     const parent = level + 1;
@@ -39,9 +46,8 @@ export function vacuumTree({ entries, weights, nodeBudget, leaves }: SizedModel)
     if (free < 0 || (sparse && splits[parent].length > 0)) rebalance(parent);
   };
 
-  while (appended++ < entries) {
-    if (leaves.totals[appended] - leaves.totals[lastPageStart(0)] > leaves.budget) rebalance(0);
-  }
+  // Only a cell that overflows the last leaf changes anything.
+  while ((appended = Math.max(appended, leafEnd(lastPageStart(0))) + 1) <= entries) rebalance(0);
   return splits.map((cells, level) =>
     Int32Array.from([0, ...cells.map((cell) => positionOf(level, cell)), entries + 1]),
   );

@@ -72,6 +72,19 @@ class GrowingTable {
     return { levels: this.splits.length, pages };
   }
 
+  /** Appends rows up to `count`. Only one that overflows the last leaf changes the shape, so those are searched for. */
+  appendUpTo(count: number): void {
+    while (this.rows < count) {
+      const first = this.splits[0].at(-1) ?? 0;
+      let step = 1;
+      const fits = (): boolean =>
+        this.rows + step < count && this.rowBytes(first, this.rows + step) <= this.room(0);
+      for (; fits(); step *= 2) this.rows += step;
+      while ((step >>= 1) > 0) if (fits()) this.rows += step;
+      this.stored(this.rows);
+    }
+  }
+
   /** To be called once a row has been appended, or has grown. */
   stored(row: number): void {
     if (row === this.rows) this.rows++;
@@ -106,8 +119,13 @@ class GrowingTable {
   }
 
   private free(level: number, row: number): number {
-    const sizes = this.sizes(level, this.cells(level, ...this.span(level, row)));
-    return sizes.reduce((free, size) => free - size, this.room(level));
+    const [start, end] = this.span(level, row);
+    if (level === 0) return this.room(0) - this.rowBytes(start, end);
+    const below = this.splits[level - 1];
+    let free = this.room(level);
+    for (let i = countUpTo(below, end - 1) - 1; i >= 0 && below[i] > start; i--)
+      free -= this.guideBytes(below[i]);
+    return free;
   }
 
   private balance(level: number, row: number): void {
@@ -144,7 +162,7 @@ export function vacuumTable({ entries, weights, nodeBudget, leaves: { totals } }
     (position) => weights[position],
     0,
   );
-  for (let row = 0; row < entries; row++) table.stored(row);
+  table.appendUpTo(entries);
   return table.shape;
 }
 

@@ -4,7 +4,7 @@ import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { analyze, LowtreeError, repack } from '../../../src/index.js';
 import { usedBytes } from '../../../src/planner/fill.js';
-import { priceTree } from '../../../src/sqlite/repack/costs.js';
+import { CostArrays, priceTree } from '../../../src/sqlite/repack/costs.js';
 import { TreeCursor } from '../../../src/sqlite/file/cursor.js';
 import { SqliteFile } from '../../../src/sqlite/file/file.js';
 import { vacuumTree } from '../../../src/sqlite/repack/vacuum-index.js';
@@ -101,7 +101,12 @@ export function testRandomInput(effort, mutants) {
         const fd = openSync(path, 'r');
         const file = new SqliteFile(fd, path);
         const [[root]] = query(path, `SELECT rootpage FROM sqlite_schema WHERE name = 'plain'`);
-        const { model } = priceTree(new TreeCursor(file, root), file.geometry, () => undefined);
+        const { model } = priceTree(
+          new TreeCursor(file, root),
+          file.geometry,
+          new CostArrays(0),
+          () => undefined,
+        );
         closeSync(fd);
         const tree = vacuumTree(model);
         const predicted = tree.map((_, level) =>
