@@ -10,6 +10,7 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
+import { attempt } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { isUrl } from '../urls.js';
 import { takesNoUrl } from './failures.js';
@@ -96,14 +97,7 @@ export function isOpenElsewhere(path: string): boolean {
   return process.platform === 'win32' || otherOpenFiles().some((other) => sameFile(other, stats));
 }
 
-/** For steps whose failure changes nothing that matters. */
-export function attempt<T>(step: () => T): T | undefined {
-  try {
-    return step();
-  } catch {
-    return undefined;
-  }
-}
+export { attempt };
 
 export function withDescriptor<T>(path: string, work: (fd: number) => T): T {
   const fd = borrow(path);

@@ -1,5 +1,6 @@
 /** A stored layout as bytes, whether it is in a database or an image file. */
 import { fstatSync } from 'node:fs';
+import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explaining } from '../io/failures.js';
 import { borrow, bytesAt, peek, release, SQLITE_MAGIC, startsAsDatabase } from '../io/io.js';
@@ -57,12 +58,5 @@ export function withStored<T>(
   options: SourceOptions,
   work: (stored: Stored) => T,
 ): T {
-  return explaining(sourceName(source), () => {
-    const stored = openStored(source, options);
-    try {
-      return work(stored);
-    } finally {
-      stored.close();
-    }
-  });
+  return explaining(sourceName(source), () => closing(openStored(source, options), work));
 }

@@ -1,4 +1,5 @@
 /** One GET, with its redirects and credentials, and the rules for trying again (RFC 9110). */
+import { attempt } from '../../control-flow.js';
 import { type ErrorCode, LowtreeError } from '../../errors.js';
 import { withoutPassword } from '../../urls.js';
 import { type GivenHeaders, headerPairs, lifetimeMs, retryAfterMs } from './headers.js';
@@ -34,11 +35,7 @@ const PRIVATE_HEADERS = /^(authorization|proxy-authorization|cookie|host)$/i;
 const page = globalThis as { document?: { baseURI: string }; location?: { href: string; origin: string } };
 
 function parse(url: string, base?: string): URL | undefined {
-  try {
-    return new URL(url, base ?? page.document?.baseURI ?? page.location?.href);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => new URL(url, base ?? page.document?.baseURI ?? page.location?.href));
 }
 
 export async function discard(response: Response): Promise<void> {

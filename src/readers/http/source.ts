@@ -1,5 +1,6 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
 import { requireString, vetOptions, wrongType } from '../../arguments.js';
+import { attempt } from '../../control-flow.js';
 import { type LowtreeError, requireInteger } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
 import { decodeHeader, HEADER_SIZE } from '../../format/header.js';
@@ -37,12 +38,8 @@ interface Deadline {
 /** The length of the image that starts with these bytes: Infinity if they are too few to tell, 0 if they are no image. */
 function imageLength(start: Uint8Array): number {
   if (start.length < HEADER_SIZE) return Infinity;
-  try {
-    const { pages, pageSize } = decodeHeader(start);
-    return pages * pageSize;
-  } catch {
-    return 0;
-  }
+  const header = attempt(() => decodeHeader(start));
+  return header ? header.pages * header.pageSize : 0;
 }
 
 export class HttpSource implements ByteSource {

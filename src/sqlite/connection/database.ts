@@ -1,9 +1,9 @@
 /** Transactions on a database, whether it is given by its path or as the caller's own connection. */
 import type BetterSqlite3 from 'better-sqlite3';
 import { wrongType } from '../../arguments.js';
+import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
-import { attempt } from '../../io/io.js';
 import { hasPlainFile, isConnection, lend } from './lent-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
 import { pinPages, unpinPages } from './pages.js';
@@ -94,12 +94,7 @@ function onPath(path: string, access: Access, pragmas: string[]): Transaction {
 
 /** While the caller iterates over a query, better-sqlite3 lets its connection do nothing but read. */
 export function isIterating(connection: Database): boolean {
-  try {
-    connection.exec('');
-    return false;
-  } catch {
-    return true;
-  }
+  return !attempt(() => connection.exec(''));
 }
 
 function onConnection(connection: Database, access: Access, pragmas: string[]): Transaction {

@@ -1,4 +1,5 @@
 /** JSON's grammar, on bytes. Strings stay text, and numbers keep all their digits. */
+import { attempt } from '../../../control-flow.js';
 import { LowtreeError } from '../../../errors.js';
 import { parseNumber } from '../../../format/keys.js';
 import { CR, LF, SPACE, spaceAt, TAB } from '../characters.js';
@@ -149,12 +150,8 @@ export class JsonScanner {
     if (end >= bytes.length) throw this.final ? new NotJson('the input ends within a string') : NEEDS_MORE;
     this.at = end + 1;
     if (!escaped) return bytes.toString('utf8', at + 1, end);
-    let text: string;
-    try {
-      text = JSON.parse(bytes.toString('utf8', at, end + 1)) as string;
-    } catch {
-      throw new NotJson('a string has a backslash that starts no escape');
-    }
+    const text = attempt(() => JSON.parse(bytes.toString('utf8', at, end + 1)) as string);
+    if (text === undefined) throw new NotJson('a string has a backslash that starts no escape');
     if (!/\p{Surrogate}/u.test(text)) return text;
     this.loneSurrogateLine ||= this.line;
     return keepsHalves ? text : text.replace(/\p{Surrogate}/gu, '\ufffd');
