@@ -73,10 +73,10 @@ function* scanning<E extends AnyEntry>(
 ): Generator<E, void> {
   const { reader, close } = openReader<E>(source, options);
   try {
-    const { match, prefix, from, to, reverse, limit, onNotice } = options;
+    const { match, prefix, from, to, reverse, limit, distinct, keysOnly, onNotice } = options;
     const notice = onNotice && reader.answer(boundNotice(reader.image, options));
     if (notice) onNotice(notice);
-    yield* reader.scan({ match, prefix, from, to, reverse, limit });
+    yield* reader.scan({ match, prefix, from, to, reverse, limit, distinct, keysOnly });
   } finally {
     close();
   }

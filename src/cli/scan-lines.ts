@@ -26,7 +26,7 @@ function arePrintable({ keys, keyOffsets, count }: Batch): boolean {
 }
 
 export async function printScan(reader: SyncReader, options: ScanOptions, raw: boolean): Promise<void> {
-  const { hasValues } = reader.info;
+  const hasValues = reader.info.hasValues && !options.keysOnly;
   const lines = new Lines(raw);
   const afterKey = hasValues ? TAB : LINE_FEED;
   /** Returns the place at which it stopped, to let the lines be written. */
@@ -35,9 +35,9 @@ export async function printScan(reader: SyncReader, options: ScanOptions, raw: b
       const index = batch.indexOf(place);
       if (asBytes) lines.putKey(batch, index, afterKey);
       if (asBytes && !hasValues) continue;
-      const { key, value } = reader.entry(batch.found(index));
-      if (!asBytes) lines.putFields(key, afterKey);
-      if (hasValues) lines.putFields(value, LINE_FEED);
+      const found = batch.found(index);
+      if (!asBytes) lines.putFields(found.key, afterKey);
+      if (hasValues) lines.putFields(reader.entry(found).value, LINE_FEED);
     }
     return place;
   };

@@ -147,7 +147,9 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     for (let step = walk.next(); !step.done;) {
       const { value } = step;
       for (let place = 0; value instanceof Batch && place < value.count; place++) {
-        yield await this.entry(value.found(value.indexOf(place)), ahead, options.reverse ? -1 : 1);
+        const found = value.found(value.indexOf(place));
+        if (options.keysOnly) yield { key: found.key, value: null } as E;
+        else yield await this.entry(found, ahead, options.reverse ? -1 : 1);
         if (--remaining === 0) return;
       }
       step = value instanceof Batch ? walk.next() : walk.next(await this.page(value, value.level, ahead));

@@ -1,7 +1,7 @@
 /** The entries that a walk takes from one page, as stored keys in one arena, with no object an entry. */
 import { grown } from '../arrays.js';
 import { corruptPage } from '../errors.js';
-import { copyWords, wordView } from '../format/bytes.js';
+import { copy, copyWords, wordView } from '../format/bytes.js';
 import type { Image } from './image.js';
 import type { Found } from './values.js';
 
@@ -18,6 +18,7 @@ export class Batch {
   private readonly valueAts: number[] = [];
   private page: Uint8Array = this.keys;
   private pageNumber: number = 0;
+  private lastForm: Uint8Array | undefined;
 
   constructor(
     private readonly image: Image,
@@ -56,6 +57,39 @@ export class Batch {
 
   sortForm(index: number): Uint8Array {
     return this.image.order.sortForm(this.keys, this.keyOffsets[index], this.keyOffsets[index + 1]);
+  }
+
+  /** Drops each entry whose key equals that of the one which the walk gave before it, also in an earlier batch. */
+  keepDistinct(): void {
+    const { keys, keyOffsets, valueAts, count } = this;
+    const isFirst = new Uint8Array(count);
+    for (let place = 0; place < count; place++) {
+      const index = this.indexOf(place);
+      const { lastForm: last } = this;
+      if (
+        last &&
+        this.image.order.compareWithForm(
+          keys,
+          keyOffsets[index],
+          keyOffsets[index + 1],
+          last,
+          last.length,
+        ) === 0
+      )
+        continue;
+      this.lastForm = this.sortForm(index);
+      isFirst[index] = 1;
+    }
+    this.count = 0;
+    for (let index = 0, start = 0; index < count; index++) {
+      const end = keyOffsets[index + 1];
+      if (isFirst[index]) {
+        valueAts[this.count] = valueAts[index];
+        keyOffsets[this.count + 1] = copy(keys, start, end, keys, keyOffsets[this.count]);
+        this.count++;
+      }
+      start = end;
+    }
   }
 
   private grow(needed: number): void {

@@ -72,6 +72,7 @@ class RangeWalker {
     batch.begin(page, number);
     if (this.range.accepts?.(cursor.key, length) ?? true)
       batch.add(this.keyView, length, this.image.guideValueAt(cell));
+    if (this.range.distinct) batch.keepDistinct();
     return batch;
   }
 
@@ -93,6 +94,7 @@ class RangeWalker {
       if (to && order.compareWithForm(key, 0, length, to, to.length) >= 0) break;
       if (!accepts || accepts(key, length)) batch.add(keyView, length, cursor.valueAt);
     }
+    if (this.range.distinct) batch.keepDistinct();
     return batch;
   }
 }

@@ -20,11 +20,15 @@ export interface ScanOptions {
   to?: AnyKey;
   reverse?: boolean;
   limit?: number;
+  /** Of each run of equal keys, only the entry that the scan meets first. The others' values are not read. */
+  distinct?: boolean;
+  /** Read no value, and give null for each. */
+  keysOnly?: boolean;
 }
 
 export const SCAN_KINDS: OptionKinds<ScanOptions> = {
   ...{ match: 'any', prefix: 'any', from: 'any', to: 'any' },
-  ...{ reverse: 'any', limit: 'any' },
+  ...{ reverse: 'any', limit: 'any', distinct: 'any', keysOnly: 'any' },
 } as const;
 
 /** The keys whose sort forms are from `from` up to, but not including, `to`. */
@@ -34,6 +38,7 @@ export interface Range {
   /** A test for the stored keys between the bounds. */
   accepts?: (key: Uint8Array, length: number) => boolean;
   reverse?: boolean;
+  distinct?: boolean;
 }
 
 const SPACE = 0x20;
@@ -116,5 +121,5 @@ export function rangeOf(image: Image, options: ScanOptions): Range | undefined {
     if (!earlier || compareBytes(bound, 0, bound.length, earlier, 0, earlier.length) * inwards > 0)
       range[side] = bound;
   }
-  return { ...range, reverse: options.reverse };
+  return { ...range, reverse: options.reverse, distinct: options.distinct };
 }

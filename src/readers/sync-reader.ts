@@ -84,7 +84,8 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
     let remaining = vetOptions(options, SCAN_KINDS).limit ?? Infinity;
     for (const batch of this.batches(options)) {
       for (let place = 0; place < batch.count; place++) {
-        yield this.entry(batch.found(batch.indexOf(place)));
+        const found = batch.found(batch.indexOf(place));
+        yield options.keysOnly ? ({ key: found.key, value: null } as E) : this.entry(found);
         if (--remaining === 0) return;
       }
     }

@@ -7,13 +7,11 @@ import { type AnyReader, type QueryFlags, readPart, readText, withReader } from 
 import { printScan } from '../scan-lines.js';
 import { warn } from '../terminal.js';
 
-interface Flags extends QueryFlags {
+interface Flags extends QueryFlags, Pick<ScanOptions, 'reverse' | 'limit' | 'distinct' | 'keysOnly'> {
   match?: string[];
   prefix?: string;
   from?: string;
   to?: string;
-  reverse?: boolean;
-  limit?: number;
 }
 
 function optionsOf(flags: Flags, reader: AnyReader): ScanOptions {
@@ -22,7 +20,8 @@ function optionsOf(flags: Flags, reader: AnyReader): ScanOptions {
     text === undefined ? undefined : [readPart(text, flags, reader, match.length)],
   );
   const prefix = flags.prefix === undefined ? undefined : readText(flags.prefix, flags, reader, match.length);
-  return { match, prefix, from, to, reverse: flags.reverse, limit: flags.limit };
+  const { reverse, limit, distinct, keysOnly } = flags;
+  return { match, prefix, from, to, reverse, limit, distinct, keysOnly };
 }
 
 function scan(source: string, flags: Flags): Promise<void> {
@@ -31,7 +30,7 @@ function scan(source: string, flags: Flags): Promise<void> {
     const { keyType, hasValues } = reader.info;
     if ('batches' in reader && keyType === 'text' && !flags.json)
       return printScan(reader, options, Boolean(flags.raw));
-    return printEntries(reader.scan(options), flags, hasValues ? 'both' : 'key');
+    return printEntries(reader.scan(options), flags, hasValues && !flags.keysOnly ? 'both' : 'key');
   };
   return withReader(source, flags, work, async (reader) => {
     const notice = await reader.answer(boundNotice(reader.image, optionsOf(flags, reader)));
@@ -46,6 +45,7 @@ export function addScan(program: Command): void {
       'scan <source>',
       "Print keys and values in order. The source is a database, an image or an image's URL.",
       'scan words.db --prefix aard --limit 10',
+      'scan dictionary.lt --prefix mou --distinct --keys-only',
       'scan tiles.lt --match 14 --from 8500 --to 8600',
     )
       .option(
@@ -57,6 +57,8 @@ export function addScan(program: Command): void {
       .option('--from <key>', 'the least key included')
       .option('--to <key>', 'the least key not included')
       .option('--reverse', 'from the greatest key down')
+      .option('--distinct', 'only the first entry of each run of equal keys')
+      .option('--keys-only', 'read and print no values')
       .option('--limit <count>', 'at most this many entries', wholeNumber),
   ).action(scan);
 }
