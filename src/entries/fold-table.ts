@@ -6,16 +6,17 @@ import {
   LONG_ITEM,
   MAX_CODE_POINT,
   MOST_IN_RANGE,
+  MOST_REPEATED,
   RANGE_SIZE,
   RANGES_AT,
+  REPEAT_BASE,
   UNCHANGED_ITEM,
 } from '../format/fold.js';
-import { allChanges, combiningClass, foldCharacter } from './unicode.js';
+import { KeyOrder } from '../format/key-order.js';
+import { allChanges, combiningClass, foldCharacter, inEachCase, isCommonlyTyped } from './unicode.js';
 
-/** A reader walks a list from its start. */
-const MOST_IN_LIST = 32;
-/** A list bridges this many unchanged characters for less than a new range costs. */
-const WIDEST_GAP = RANGE_SIZE - 1;
+/** A reader walks a list's items from its start. */
+const MOST_ITEMS = 32;
 /** A run that is shifted or dropped gets a range of its own once its items would take more than two ranges. */
 const RUN_BYTES = 2 * RANGE_SIZE + 3;
 /** Code points that differ only in this many low bits count as one script. */
@@ -25,16 +26,25 @@ interface Range {
   kind: number;
   first: number;
   count: number;
-  /** The class of a mark, or the bytes that the argument points to. */
-  argument: number | number[];
+  /** The class of a mark, or the bytes that the argument points to, item by item. */
+  argument: number | Item[];
 }
+
+interface Item {
+  bytes: number[];
+  /** How many characters in a row it serves. */
+  count: number;
+}
+
+/** The characters that each table was made for. */
+const madeFor = new WeakMap<Uint8Array, number[]>();
 
 /**
  * What each character becomes, if leaving it as it is could change how a query compares with a key: some character
  * of the keys lies between it and its fold. So a bound falls in its place even if no key has its letters. Scripts
- * that the keys do not use are left out.
+ * that the keys do not use are left out, and so in a small table are rare characters that no key has.
  */
-function chooseFolds(characters: Iterable<number>): { folds: Map<number, number[]>; results: Set<number> } {
+function chooseFolds(characters: number[], isSmall: boolean): { folds: Map<number, number[]>; results: Set<number> } {
   const results = new Set<number>(Array.from({ length: 0x80 }, (_, code) => code));
   for (const code of characters) for (const result of foldCharacter(code)) results.add(result);
   const used = new Uint8Array(MAX_CODE_POINT + 1);
@@ -43,9 +53,12 @@ function chooseFolds(characters: Iterable<number>): { folds: Map<number, number[
     used.subarray(Math.min(a, b), Math.max(a, b) + 1).includes(1);
   const scripts = new Set([...results].map((code) => code >> SCRIPT_BITS));
 
+  const inKeys = new Set(characters.flatMap(inEachCase));
+
   const folds = new Map<number, number[]>();
   for (const [code, folded] of allChanges()) {
     const [start] = folded;
+    if (isSmall && !inKeys.has(code) && !isCommonlyTyped(code, start, scripts.has(code >> SCRIPT_BITS))) continue;
     if (start === undefined || (scripts.has(start >> SCRIPT_BITS) && usedBetween(code, start)))
       folds.set(code, folded);
   }
@@ -72,10 +85,19 @@ function runAt(folds: Map<number, number[]>, first: number): Range | undefined {
   if (folded.length === 0) return { kind: FOLD_KINDS.dropped, first, count, argument: 0 };
   const target = new Uint8Array(3);
   putU24(target, 0, folded[0]);
-  return { kind: FOLD_KINDS.shifted, first, count, argument: [...target] };
+  return { kind: FOLD_KINDS.shifted, first, count, argument: [{ bytes: [...target], count: 1 }] };
 }
 
-function rangesOf(folds: Map<number, number[]>, classes: Map<number, number>): Range[] {
+/** Adds `count` characters with this item to a list. One item serves at most `mostRepeated`. */
+function append(items: Item[], bytes: number[], count: number, mostRepeated: number): void {
+  for (; count > 0; count--) {
+    const last = items.at(-1);
+    if (last && last.count < mostRepeated && String(last.bytes) === String(bytes)) last.count++;
+    else items.push({ bytes, count: 1 });
+  }
+}
+
+function rangesOf(folds: Map<number, number[]>, classes: Map<number, number>, mostRepeated: number): Range[] {
   const ranges: Range[] = [];
   for (const code of [...folds.keys(), ...classes.keys()].sort((a, b) => a - b)) {
     const last = ranges.at(-1);
@@ -88,30 +110,29 @@ function rangesOf(folds: Map<number, number[]>, classes: Map<number, number>): R
       continue;
     }
     const run = runAt(folds, code);
-    if (!run && last?.kind === FOLD_KINDS.listed && gap <= WIDEST_GAP && last.count + gap < MOST_IN_LIST) {
-      while (last.first + last.count <= code)
-        (last.argument as number[]).push(...item(folds.get(last.first + last.count++)));
+    const items = last?.kind === FOLD_KINDS.listed ? (last.argument as Item[]) : undefined;
+    // A list takes in the unchanged characters before this one where that costs less than a new range.
+    const gapItems = Math.ceil(gap / mostRepeated);
+    const isNear = Math.min(gap, 2 * gapItems) < RANGE_SIZE && code - last!.first < MOST_IN_RANGE;
+    if (!run && items && isNear && items.length + gapItems < MOST_ITEMS) {
+      append(items, [UNCHANGED_ITEM], gap, mostRepeated);
+      append(items, item(folds.get(code)), 1, mostRepeated);
+      last!.count += gap + 1;
     } else {
-      ranges.push(
-        run ?? { kind: FOLD_KINDS.listed, first: code, count: 1, argument: [...item(folds.get(code))] },
-      );
+      const argument = [{ bytes: item(folds.get(code)), count: 1 }];
+      ranges.push(run ?? { kind: FOLD_KINDS.listed, first: code, count: 1, argument });
     }
   }
   return ranges;
 }
 
-/** The table for keys in which these characters, besides ASCII, occur. */
-export function makeFoldTable(characters: Iterable<number>): Uint8Array {
-  const { folds, results } = chooseFolds(characters);
-  const classes = new Map<number, number>();
-  for (const code of results) if (combiningClass(code) > 0) classes.set(code, combiningClass(code));
-  const ranges = rangesOf(folds, classes);
-
+function encodeRanges(ranges: Range[]): Uint8Array {
   const head = new Uint8Array(RANGES_AT + ranges.length * RANGE_SIZE);
   // A character for each byte. Many lists and targets occur within others, as in the alphabets of mathematics.
   let pool = '';
-  const placeOf = (bytes: number[]): number => {
-    const text = String.fromCharCode(...bytes);
+  const placeOf = (items: Item[]): number => {
+    const list = items.flatMap(({ bytes, count }) => (count > 1 ? [REPEAT_BASE + count, ...bytes] : bytes));
+    const text = String.fromCharCode(...list);
     if (!pool.includes(text)) pool += text;
     return head.length + pool.indexOf(text);
   };
@@ -126,4 +147,20 @@ export function makeFoldTable(characters: Iterable<number>): Uint8Array {
     head,
     Array.from(pool, (byte) => byte.charCodeAt(0)),
   );
+}
+
+/** The table for keys in which these characters, besides ASCII, occur. A small one needs format 3. */
+export function makeFoldTable(characters: number[], isSmall: boolean = false): Uint8Array {
+  const { folds, results } = chooseFolds(characters, isSmall);
+  const classes = new Map<number, number>();
+  for (const code of results) if (combiningClass(code) > 0) classes.set(code, combiningClass(code));
+  const table = encodeRanges(rangesOf(folds, classes, isSmall ? MOST_REPEATED : 1));
+  madeFor.set(table, characters);
+  return table;
+}
+
+/** The order of the same keys, with a small table. Their sort forms stay as they are. */
+export function withSmallFoldTable(order: KeyOrder): KeyOrder {
+  const characters = madeFor.get(order.foldTable);
+  return characters ? new KeyOrder(order.keyType, order.collation, order.parts, makeFoldTable(characters, true)) : order;
 }

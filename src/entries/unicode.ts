@@ -25,6 +25,19 @@ const ACCENT_BLOCKS = [
   [0x898, 0x8ff],
   [0xfb1e, 0xfb1e],
 ];
+/** Latin letters; apostrophes and accents; more Latin; spaces and punctuation; Hangul's letters; ligatures; full and half width. */
+const COMMONLY_TYPED = [
+  [0x80, 0x24f],
+  [0x2b9, 0x2bf],
+  [0x300, 0x36f],
+  [0x1e00, 0x1eff],
+  [0x2000, 0x2026],
+  [0x202f, 0x202f],
+  [0x2212, 0x2212],
+  [0x3131, 0x3163],
+  [0xfb00, 0xfb06],
+  [0xff01, 0xff9f],
+];
 /** It only stretches an Arabic word. */
 const TATWEEL = 0x640;
 
@@ -82,6 +95,22 @@ export function foldCharacter(code: number): number[] {
   if (!MAY_CHANGE.test(text) && !REPLACEMENTS.has(text) && text.normalize('NFD') === text) return [code];
   for (let before = ''; text !== before;) text = foldOnce((before = text));
   return Array.from(text, (character) => character.codePointAt(0)!);
+}
+
+export function inEachCase(code: number): number[] {
+  const text = String.fromCodePoint(code);
+  return Array.from(text + text.toUpperCase() + text.toLowerCase(), (character) => character.codePointAt(0)!);
+}
+
+/**
+ * Whether a small table should have a character that no key has: capitals and letters with accents, and what
+ * keyboards and word processors make. `start` begins its fold, and `inScript` says that the keys use its script.
+ */
+export function isCommonlyTyped(code: number, start: number | undefined, inScript: boolean): boolean {
+  if (COMMONLY_TYPED.some(([first, last]) => code >= first && code <= last)) return true;
+  const text = String.fromCodePoint(code);
+  const isStyled = text.normalize('NFKD') !== text.normalize('NFD');
+  return !isStyled && (inScript || (start !== undefined && start >= 0x80));
 }
 
 let changes: Map<number, number[]> | undefined;

@@ -15,6 +15,9 @@ export const MOST_IN_RANGE = 256;
 /** A list's item is below this for an ASCII character, and otherwise this plus the length of what follows. */
 export const LONG_ITEM = 0x80;
 export const UNCHANGED_ITEM = 0xff;
+/** From format 3, an item may follow a byte that is this plus the number of characters that it serves, from 2 up. */
+export const REPEAT_BASE = 0xbe;
+export const MOST_REPEATED = UNCHANGED_ITEM - 1 - REPEAT_BASE;
 /** Sorting no more at once keeps a reader with no buffer quick. Unicode's stream-safe text has at most 30. */
 const MOST_MARKS = 32;
 export const MAX_CODE_POINT = 0x10ffff;
@@ -131,33 +134,34 @@ export class Folder {
 
   /** False if the range is malformed. */
   private addRange(table: Uint8Array, kind: number, first: number, end: number, argument: number): boolean {
-    for (let code = first, at = argument; code < end; code++) {
+    if (kind === FOLD_KINDS.listed) return this.addList(table, first, end, argument);
+    for (let code = first; code < end; code++) {
       if (kind === FOLD_KINDS.dropped) {
         this.folded.set(code, []);
       } else if (kind === FOLD_KINDS.mark) {
         if (argument < 1 || argument > 255) return false;
         this.classes.set(code, argument);
-      } else if (kind === FOLD_KINDS.shifted) {
-        const result = u24(table, at) + code - first;
-        if (at + 3 > table.length || !isCharacter(result)) return false;
+      } else {
+        const result = u24(table, argument) + code - first;
+        if (kind !== FOLD_KINDS.shifted || argument + 3 > table.length || !isCharacter(result)) return false;
         this.folded.set(code, [result]);
-      } else if (kind !== FOLD_KINDS.listed || (at = this.addItem(table, code, at)) < 0) {
-        return false;
       }
     }
     return true;
   }
 
-  /** Returns the offset of the next item, or −1 if this one is malformed. */
-  private addItem(table: Uint8Array, code: number, at: number): number {
-    if (at >= table.length) return -1;
-    const item = table[at++];
-    if (item === UNCHANGED_ITEM) return at;
-    const result = item < LONG_ITEM ? [item] : [];
-    for (const end = at + item - LONG_ITEM; at < end; at += utf8Size(result.at(-1)!)) {
-      if (end > table.length || result[result.push(codePointAt(table, at, end)) - 1] < 0) return -1;
+  private addList(table: Uint8Array, code: number, end: number, at: number): boolean {
+    while (code < end) {
+      const repeats = table[at] > REPEAT_BASE + 1 && table[at] !== UNCHANGED_ITEM;
+      const next = Math.min(end, code + (repeats ? table[at++] - REPEAT_BASE : 1));
+      if (at >= table.length) return false;
+      const item = table[at++];
+      const result = item < LONG_ITEM ? [item] : [];
+      const itemEnd = item === UNCHANGED_ITEM ? at : at + item - LONG_ITEM;
+      for (; at < itemEnd; at += utf8Size(result.at(-1)!))
+        if (itemEnd > table.length || result[result.push(codePointAt(table, at, itemEnd)) - 1] < 0) return false;
+      for (; code < next; code++) if (item !== UNCHANGED_ITEM) this.folded.set(code, result);
     }
-    this.folded.set(code, result);
-    return at;
+    return true;
   }
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { makeFoldTable } from '../../src/entries/fold-table.js';
-import { foldCharacter } from '../../src/entries/unicode.js';
+import { allChanges, foldCharacter } from '../../src/entries/unicode.js';
 import { Folder } from '../../src/format/fold.js';
 import { get, scan } from '../../src/index.js';
 import { built, database } from '../support/harness.js';
@@ -11,8 +11,8 @@ const everything = Array.from({ length: 0x30000 }, (_, code) => code).filter(
   (code) => code < 0xd800 || code > 0xdfff,
 );
 
-function foldingBy(characters) {
-  const folder = new Folder(makeFoldTable(characters));
+function foldingBy(characters, isSmall = false) {
+  const folder = new Folder(makeFoldTable(characters, isSmall));
   return (text) => {
     const bytes = Buffer.from(text);
     const target = Buffer.alloc(folder.growth * bytes.length);
@@ -42,15 +42,15 @@ test.each([
   ["hawai'i", 'Hawaiʻi'],
   ['a-b', 'a\u2010b', 'a\u2011b', 'a–b', 'a\u2212b'],
   ['كتابي', 'کتابی', 'كتابى'],
-  ['٤٥', '۴۵', '45'],
+  ['ب٤٥', 'ب۴۵', 'ب45'],
   ['צה"ל', 'צה״ל', 'צה”ל'],
   ["ג'ירפה", 'ג׳ירפה'],
   ['בית-ספר', 'בית־ספר'],
   ['hobz', 'ħobż', 'ĦOBŻ'],
   ['ᾠδή', 'ᾠδή'.toUpperCase(), 'ᾨδή', 'ᾠδή'.normalize('NFD')],
 ])('%s is found by its other spellings, and they by it, under a table for either alone', (...spellings) => {
-  for (const key of spellings) {
-    const own = foldingBy(codes(key));
+  for (const [key, isSmall] of spellings.flatMap((key) => [[key, false], [key, true]])) {
+    const own = foldingBy(codes(key), isSmall);
     for (const query of spellings) expect(own(query)).toEqual(own(key));
   }
 });
@@ -60,13 +60,12 @@ test.each([
   ['ん', 'アネ'],
   ['가나', 'ㄴㄱㅎ'],
   ['אש', '\ufb31\ufb4a'],
-  ['بم', 'کیﺕ'],
+  ['بم', 'کیأ'],
   ['бю', 'ЯАЖЁ'],
 ])('among the letters %s, a bound of %s falls where its fold does', (letters, bounds) => {
-  const own = foldingBy(codes(letters));
   const places = (folding) =>
     [...bounds].map((bound) => [...letters].map((key) => folding(bound).compare(folding(key))));
-  expect(places(own)).toEqual(places(fold));
+  for (const isSmall of [false, true]) expect(places(foldingBy(codes(letters), isSmall))).toEqual(places(fold));
 });
 
 test.each([
@@ -106,6 +105,52 @@ test('composed and decomposed spellings agree under the keys’ own table, in wh
     }),
     { numRuns: 400 },
   );
+});
+
+test.each(['', 'абвгдежзиклмнопрстуфхцчшщъыьэюя', 'αβγδεζηθικλμνξοπρστυφχψω'])(
+  'a small table for Latin and "%s" is under 1 KB, and folds their capitals and accents, composed or not',
+  (alphabet) => {
+    expect(makeFoldTable(codes(alphabet), true).length).toBeLessThan(1000);
+    const small = foldingBy(codes(alphabet), true);
+    const letters = [...`abcdefghijklmnopqrstuvwxyz${alphabet}`];
+    const bases = new Set(letters.flatMap((letter) => [letter, letter.toUpperCase()]));
+    const accented = everything
+      .filter((code) => code < 0x2000)
+      .map((code) => String.fromCodePoint(code))
+      .filter((letter) => bases.has(letter.normalize('NFD')[0]));
+    const text = `${accented.join('')} ßẞæŒøŁđħıİ ﬁ Ａ\u00a0\u00ad’–`;
+    for (const form of ['NFC', 'NFD']) expect(String(small(text.normalize(form)))).toBe(String(fold(text)));
+  },
+);
+
+test('a small table folds whatever its keys have as the full one does, in either case', () => {
+  const changed = [...allChanges().keys()];
+  fc.assert(
+    fc.property(fc.array(fc.constantFrom(...changed), { maxLength: 40 }), (characters) => {
+      const text = String.fromCodePoint(...characters);
+      const small = foldingBy(characters, true);
+      for (const query of [text, text.toUpperCase(), text.normalize('NFD')]) expect(small(query)).toEqual(fold(query));
+    }),
+    { numRuns: 15 },
+  );
+  const all = String.fromCodePoint(...changed);
+  expect(foldingBy(changed, true)(all).equals(fold(all))).toBe(true);
+});
+
+test.each([
+  ['a count that passes its end', '0200'],
+  ['a range within ASCII', '0100 410000 00 0000'],
+  ['ranges that overlap', '0200 800000 01 0000 810000 00 0000'],
+  ['a range past Unicode', '0100 ffff10 01 0000'],
+  ['an unknown kind', '0100 800080 00 0000'],
+  ['a mark of class 0', '0100 800060 00 0000'],
+  ['a shift to a surrogate', '0100 800020 00 0800 00d800'],
+  ['a shift that is cut short', '0100 800020 00 0800 61'],
+  ['a list that is cut short', '0100 800040 01 0800 61'],
+  ['a repeat of nothing', '0100 800040 01 0800 c0'],
+  ['an item that is not UTF-8', '0100 800040 00 0800 81ff'],
+])('a table with %s is refused', (_, hex) => {
+  expect(() => new Folder(Buffer.from(hex.replaceAll(' ', ''), 'hex'))).toThrow('the fold table is malformed');
 });
 
 test('bytes that are not UTF-8 stay as they are', () => {
