@@ -25,7 +25,7 @@ export interface Imported {
   table: string;
   rows: number;
   columns: string[];
-  format: ImportFormat | 'stardict' | 'dictd';
+  format: ImportFormat | 'stardict' | 'dictd' | 'tabfile';
 }
 
 const KINDS: OptionKinds<ImportOptions> = { ...PARSE_KINDS, ...WATCHER_KINDS, replace: 'any', append: 'any' };

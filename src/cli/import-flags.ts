@@ -9,6 +9,7 @@ const FORMAT_FLAGS = {
   tsv: 'read TSV',
   nl: 'read JSON Lines, or a JSON array: each value is a row',
   map: 'read one JSON object: each member is a key and its value',
+  tabfile: "read PyGlossary's tab-separated format, as a dictionary",
 } as const;
 
 type Types = NonNullable<ParseOptions['type']>;
@@ -47,5 +48,10 @@ export function withImportFlags(target: Command): Command {
 
 /** For a command that makes entries of a file. */
 export function withFileFlags(target: Command): Command {
-  return withImportFlags(target.option('--no-dense', 'leave a dictionary uncoded'));
+  return withImportFlags(
+    target
+      .option('--no-dense', 'leave a dictionary uncoded')
+      .option('--forms <file>', 'more keys: each line has a form and its headword; implies --dense')
+      .option('--headwords', 'make each value two parts, the headword and the article'),
+  );
 }

@@ -44,7 +44,10 @@ const madeFor = new WeakMap<Uint8Array, number[]>();
  * of the keys lies between it and its fold. So a bound falls in its place even if no key has its letters. Scripts
  * that the keys do not use are left out, and so in a small table are rare characters that no key has.
  */
-function chooseFolds(characters: number[], isSmall: boolean): { folds: Map<number, number[]>; results: Set<number> } {
+function chooseFolds(
+  characters: number[],
+  isSmall: boolean,
+): { folds: Map<number, number[]>; results: Set<number> } {
   const results = new Set<number>(Array.from({ length: 0x80 }, (_, code) => code));
   for (const code of characters) for (const result of foldCharacter(code)) results.add(result);
   const used = new Uint8Array(MAX_CODE_POINT + 1);
@@ -58,7 +61,8 @@ function chooseFolds(characters: number[], isSmall: boolean): { folds: Map<numbe
   const folds = new Map<number, number[]>();
   for (const [code, folded] of allChanges()) {
     const [start] = folded;
-    if (isSmall && !inKeys.has(code) && !isCommonlyTyped(code, start, scripts.has(code >> SCRIPT_BITS))) continue;
+    if (isSmall && !inKeys.has(code) && !isCommonlyTyped(code, start, scripts.has(code >> SCRIPT_BITS)))
+      continue;
     if (start === undefined || (scripts.has(start >> SCRIPT_BITS) && usedBetween(code, start)))
       folds.set(code, folded);
   }
@@ -162,5 +166,7 @@ export function makeFoldTable(characters: number[], isSmall: boolean = false): U
 /** The order of the same keys, with a small table. Their sort forms stay as they are. */
 export function withSmallFoldTable(order: KeyOrder): KeyOrder {
   const characters = madeFor.get(order.foldTable);
-  return characters ? new KeyOrder(order.keyType, order.collation, order.parts, makeFoldTable(characters, true)) : order;
+  return characters
+    ? new KeyOrder(order.keyType, order.collation, order.parts, makeFoldTable(characters, true))
+    : order;
 }

@@ -1,11 +1,13 @@
 /** Takes the rows of a file to where a table's would go. */
 import type { FieldSink } from '../entries/fields.js';
 import { ValueCollector } from '../entries/value-collector.js';
+import { invalid } from '../errors.js';
 import { wordView } from '../format/bytes.js';
 import { decodeInteger, RawText, type Value } from '../format/datum.js';
 import { type Affinity, BLOB_KIND, INLINE_CODE, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { Spool } from '../io/spool.js';
+import { option } from '../messages.js';
 import { foldName } from '../sqlite/connection/schema.js';
 import type { Facts, Intake } from './loaded.js';
 import { keyNames, type Selection, valueNames } from './selection.js';
@@ -45,11 +47,12 @@ export class FileRows implements RowSink {
   private rows: number = 0;
   private nullKeys: number = 0;
 
-  /** `name` is the file's path, or '-'. */
+  /** `name` is the file's path, or '-'. `keys` takes the keys in place of the intake. */
   constructor(
     private readonly name: string,
     private readonly intake: Intake,
     private readonly selection: Selection,
+    private readonly keys?: FieldSink,
   ) {
     this.keyCount = Math.max(1, keyNames(selection).length);
   }
@@ -61,7 +64,13 @@ export class FileRows implements RowSink {
     const names = columns.map(({ name }) => name);
     if (missing) throw noSuchColumn(this.name === '-' ? 'the input' : this.name, missing.name!, names);
     this.fields = fields.filter(({ place }) => place !== ABSENT);
+    if (this.selection.headwords) {
+      if (this.fields.length === 1)
+        throw invalid(`${option('headwords', true)} needs a column of values beside the keys`);
+      this.fields.unshift(fields[0]);
+    }
     this.sinks = this.intake.sinks(this.keyCount, this.fields.length - this.keyCount);
+    if (this.keys) this.sinks[0] = this.keys;
   }
 
   addRow(row: Value[]): void {
@@ -78,7 +87,7 @@ export class FileRows implements RowSink {
     const { fields, sinks } = this;
     const view = wordView(bytes);
     const step = 2 * this.columns.length;
-    const first = this.keyCount === 1 && fields[0].place !== ROWID ? 1 : 0;
+    const first = this.keyCount === 1 && !this.keys && fields[0].place !== ROWID ? 1 : 0;
     if (first > 0) this.intake.keys.addTexts(view, spans, rows, 2 * fields[0].place, step);
     for (let row = 0; row < rows && first < sinks.length; row++) {
       for (let i = first; i < sinks.length; i++) {

@@ -1,5 +1,7 @@
 /** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
 import type { Dictionary } from './dictionaries/dictionary.js';
+import { EqualWords } from './dictionaries/equal-words.js';
+import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
 import { LowtreeError } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
@@ -30,6 +32,8 @@ export interface LoadedFile extends Loaded {
   leftOut: string[];
 }
 
+type LoadOptions = Selection & ParseOptions & Watcher & { forms?: string };
+
 /** The room for keys to start with, where the input's size is not known. It costs no memory until it is written. */
 const STREAM_ROOM = 1 << 26;
 /** Those of the view that a dictionary is imported as. */
@@ -38,36 +42,47 @@ const DICTIONARY_COLUMNS: FileColumn[] = [
   { name: 'value', type: '', earlier: null },
 ];
 
-async function readShared(
+function readShared(
   dictionary: Dictionary,
-  { keys, values }: Intake,
-  { collate }: Selection,
-): Promise<Pick<Facts, 'metadata' | 'uses'>> {
-  const words = new Words();
-  const metadata = await dictionary.read({
-    addArticle: (bytes, isText) => values.addBytes(isText, wordView(bytes), 0, bytes.length),
+  words: Words,
+  { values }: Intake,
+  { headwords }: Selection,
+): Promise<Facts['metadata']> {
+  return dictionary.read({
+    addArticle(bytes, isText, headword) {
+      if (headwords) values.add(headword());
+      values.addBytes(isText, wordView(bytes), 0, bytes.length);
+    },
     addWord: (word, article) => words.addText(word, article),
   });
-  return { metadata, uses: words.sendTo(keys, collate === 'unicode') };
 }
 
-async function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Pick<Facts, 'metadata'>> {
+function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Facts['metadata']> {
   const articles: Value[] = [];
-  const metadata = await dictionary.read({
+  return dictionary.read({
     addArticle: (bytes, isText) => {
       const article = new Uint8Array(bytes);
       articles.push(isText ? new RawText(article) : article);
     },
     addWord: (word, article) => rows.addRow([new RawText(word), articles[article]]),
   });
-  return { metadata };
 }
 
-function chooseRoute(file: Dictionary | TextFile, rows: FileRows): FileRoute {
+/** Adds the forms, and sends on the words that are to be entries. Returns the article of each. */
+async function sendWords(words: Words, { keys }: Intake, options: LoadOptions): Promise<Uint32Array> {
+  const { forms, collate = 'binary' } = options;
+  if (forms !== undefined) await addForms(forms, words, collate, options);
+  const dropsRepeats = forms !== undefined || collate === 'unicode';
+  return words.sendTo(keys, dropsRepeats ? new EqualWords(words, collate).withoutRepeats() : undefined);
+}
+
+function chooseRoute(file: Dictionary | TextFile, rows: FileRows, { headwords }: Selection): FileRoute {
   if (!('files' in file)) return file.hasFixedColumns ? 'streamed' : 'spooled';
   rows.addColumns(DICTIONARY_COLUMNS);
   const { keys, values } = rows.finish().origin;
-  return `${keys};${values}` === 'key;value' ? 'shared-articles' : 'copied-articles';
+  return `${keys};${values}` === (headwords ? 'key;key,value' : 'key;value')
+    ? 'shared-articles'
+    : 'copied-articles';
 }
 
 /**
@@ -75,27 +90,34 @@ function chooseRoute(file: Dictionary | TextFile, rows: FileRows): FileRoute {
  * the value the first that is not in the key, if there is one. `rowid` is a row's number, from 1. The caller closes
  * the result.
  */
-export async function loadFile(
-  source: Dictionary | Input,
-  options: Selection & ParseOptions & Watcher,
-): Promise<LoadedFile> {
+export async function loadFile(source: Dictionary | Input, options: LoadOptions): Promise<LoadedFile> {
   if (options.where !== undefined)
     throw new LowtreeError('invalid-argument', `${option('where')} needs a database; import the file first`);
   const isPath = typeof source === 'string';
   const dictionary = Object.hasOwn(Object(source), 'files') ? (source as Dictionary) : undefined;
   const text = dictionary ? undefined : await openText(source as Input, options, keyNames(options)[0]);
-  const intake = new Intake(options, (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM);
-  const rows = new FileRows(dictionary?.files[0] ?? (isPath ? source : '-'), intake, options);
+  // The headword is one more part of the value.
+  const values = options.headwords ? ['headword', ...(options.values ?? ['article'])] : options.values;
+  const intake = new Intake({ ...options, values }, (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM);
+  const words = new Words();
+  const rows = new FileRows(
+    dictionary?.files[0] ?? (isPath ? source : '-'),
+    intake,
+    options,
+    options.forms === undefined ? undefined : words,
+  );
   const spooled = new SpooledRows(rows, options);
   try {
-    const route = chooseRoute(dictionary ?? text!, rows);
-    let extras: Pick<Facts, 'metadata' | 'uses'> = { metadata: {} };
-    if (route === 'shared-articles') extras = await readShared(dictionary!, intake, options);
-    else if (route === 'copied-articles') extras = await readCopied(dictionary!, rows);
+    const route = chooseRoute(dictionary ?? text!, rows, options);
+    let metadata: Facts['metadata'] = {};
+    if (route === 'shared-articles') metadata = await readShared(dictionary!, words, intake, options);
+    else if (route === 'copied-articles') metadata = await readCopied(dictionary!, rows);
     else await text!.read(route === 'spooled' ? spooled : rows);
     spooled.close();
+    const uses =
+      words.count > 0 || options.forms !== undefined ? await sendWords(words, intake, options) : undefined;
     const { leftOut, ...facts } = rows.finish();
-    return { ...intake.finish({ ...facts, ...extras }, options), route, leftOut };
+    return { ...intake.finish({ ...facts, metadata, uses }, options), route, leftOut };
   } catch (error) {
     intake.close();
     spooled.close();

@@ -14,13 +14,15 @@ export interface Selection {
   /** Takes the place of every key column's own collation. */
   collate?: Collation;
   dense?: boolean;
+  /** For a file: the value starts with one more part, the headword. */
+  headwords?: boolean;
   /** To repeat what release 0.2 did for a stored layout: sort by its fold table, and keep all of a dictionary's words. */
   foldTable?: Uint8Array;
 }
 
 /** The oldest format that holds such entries. */
-export function formatVersionOf({ dense, collate, keys, values }: Selection): 1 | 2 {
-  return dense || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
+export function formatVersionOf({ dense, collate, keys, values, headwords }: Selection): 1 | 2 {
+  return dense || headwords || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
 }
 
 export function keyNames({ key, keys }: Selection): string[] {

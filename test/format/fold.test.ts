@@ -49,7 +49,10 @@ test.each([
   ['hobz', 'ħobż', 'ĦOBŻ'],
   ['ᾠδή', 'ᾠδή'.toUpperCase(), 'ᾨδή', 'ᾠδή'.normalize('NFD')],
 ])('%s is found by its other spellings, and they by it, under a table for either alone', (...spellings) => {
-  for (const [key, isSmall] of spellings.flatMap((key) => [[key, false], [key, true]])) {
+  for (const [key, isSmall] of spellings.flatMap((key) => [
+    [key, false],
+    [key, true],
+  ])) {
     const own = foldingBy(codes(key), isSmall);
     for (const query of spellings) expect(own(query)).toEqual(own(key));
   }
@@ -65,7 +68,8 @@ test.each([
 ])('among the letters %s, a bound of %s falls where its fold does', (letters, bounds) => {
   const places = (folding) =>
     [...bounds].map((bound) => [...letters].map((key) => folding(bound).compare(folding(key))));
-  for (const isSmall of [false, true]) expect(places(foldingBy(codes(letters), isSmall))).toEqual(places(fold));
+  for (const isSmall of [false, true])
+    expect(places(foldingBy(codes(letters), isSmall))).toEqual(places(fold));
 });
 
 test.each([
@@ -129,7 +133,8 @@ test('a small table folds whatever its keys have as the full one does, in either
     fc.property(fc.array(fc.constantFrom(...changed), { maxLength: 40 }), (characters) => {
       const text = String.fromCodePoint(...characters);
       const small = foldingBy(characters, true);
-      for (const query of [text, text.toUpperCase(), text.normalize('NFD')]) expect(small(query)).toEqual(fold(query));
+      for (const query of [text, text.toUpperCase(), text.normalize('NFD')])
+        expect(small(query)).toEqual(fold(query));
     }),
     { numRuns: 15 },
   );
@@ -150,7 +155,9 @@ test.each([
   ['a repeat of nothing', '0100 800040 01 0800 c0'],
   ['an item that is not UTF-8', '0100 800040 00 0800 81ff'],
 ])('a table with %s is refused', (_, hex) => {
-  expect(() => new Folder(Buffer.from(hex.replaceAll(' ', ''), 'hex'))).toThrow('the fold table is malformed');
+  expect(() => new Folder(Buffer.from(hex.replaceAll(' ', ''), 'hex'))).toThrow(
+    'the fold table is malformed',
+  );
 });
 
 test('bytes that are not UTF-8 stay as they are', () => {

@@ -121,7 +121,8 @@ test.each([
   [{ key: 'value' }, { value: 'key' }],
 ])('a dictionary under %j', async (selection, named) => {
   const loaded = await expectAlike(starDict(), {}, selection, named);
-  expect([loaded.entries.count, loaded.metadata.title]).toEqual([8, 'Fruit']);
+  // One synonym folds as another word of its article does.
+  expect([loaded.entries.count, loaded.metadata.title]).toEqual([selection.collate ? 7 : 8, 'Fruit']);
 });
 
 test("a dictionary's words share their articles, also once its tables are edited", async () => {

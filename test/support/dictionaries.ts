@@ -100,7 +100,6 @@ export async function readDictionary(path, options = {}) {
     ...options,
   }).read({
     addArticle(bytes, isText) {
-      if (rows.length > 0) throw new Error('an article is out of place');
       articles.push(isText ? strict.decode(bytes) : Buffer.from(bytes));
     },
     addWord(word, article) {

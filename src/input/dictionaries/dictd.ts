@@ -7,7 +7,7 @@ import { badInput } from '../text/options.js';
 import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
 import { withCredits } from './credits.js';
-import type { DictionaryOptions, DictionarySink } from './dictionary.js';
+import { type DictionaryOptions, type DictionarySink, headwordAmong } from './dictionary.js';
 import { DictionaryIndex, excerpt } from './dictionary-index.js';
 import { readWhole } from './file-window.js';
 import { printedSpellings } from './printed-spellings.js';
@@ -154,8 +154,11 @@ export async function readDictd(
     const words = entries.filter((entry) => !metadataNames.has(entry));
     if (words.length === 0) return false;
     const article = text.toUtf8(bytes, place);
-    sink.addArticle(article, true);
     findKeys(words, article);
+    // A fourth column names the headword outright.
+    const candidates = (entry: number): string[] =>
+      fourthColumns[entry] ? keys[entry].slice(0, 1) : keys[entry];
+    sink.addArticle(article, true, () => headwordAmong(words.flatMap(candidates), article));
     return true;
   };
   checkWhole(index, data, await readArticles(data, index, visit, options), options);

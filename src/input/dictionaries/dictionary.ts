@@ -8,16 +8,36 @@ export interface DictionaryOptions extends Watcher {
 
 /** The bytes are valid only during each call. */
 export interface DictionarySink {
-  /** Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it. */
-  addArticle(bytes: Buffer, isText: boolean): void;
-  /** A headword or synonym in UTF-8, in the source's order, after all the articles. */
+  /**
+   * Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it.
+   * `headword` gives the one of them that it is about.
+   */
+  addArticle(bytes: Buffer, isText: boolean, headword: () => string): void;
+  /** A headword or synonym in UTF-8, in the source's order, after its article. */
   addWord(word: Buffer, article: number): void;
 }
 
 export interface Dictionary {
-  format: 'stardict' | 'dictd';
+  format: 'stardict' | 'dictd' | 'tabfile';
   /** The one that was named, and then the others of its set. */
   files: string[];
   /** Fails on a truncated or inconsistent set. Gives `title`, `author`, `licence`, `contentType` and so on. */
   read(sink: DictionarySink): Promise<Record<string, string>>;
+}
+
+/** How far into an article its headword may start and end. */
+const OPENING_BYTES = 512;
+
+/** Of the index's words for one article, the longest that it opens with; failing that, the first. */
+export function headwordAmong(words: string[], article: Buffer): string {
+  const opening = article
+    .toString('utf8', 0, OPENING_BYTES)
+    .replace(/<[^>]*>/g, '')
+    .trimStart()
+    .toLowerCase();
+  const opens = (word: string): boolean =>
+    /[^:,]$/.test(word) &&
+    opening.startsWith(word.toLowerCase()) &&
+    !/\p{L}/u.test(opening.charAt(word.length));
+  return words.filter(opens).sort((a, b) => b.length - a.length)[0] ?? words[0];
 }

@@ -1,5 +1,5 @@
 /** Decides whether an input is a dictionary or text. */
-import { LowtreeError } from '../../errors.js';
+import { invalid, LowtreeError } from '../../errors.js';
 import { attempt, peek, requireFile } from '../../io/io.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
@@ -7,8 +7,9 @@ import type { Input } from '../text/input.js';
 import { type ParseOptions, settingsOf } from '../text/options.js';
 import { DATA_ENDINGS, findCompanion, stemOf } from './companions.js';
 import { readDictd } from './dictd.js';
-import type { Dictionary } from './dictionary.js';
+import type { Dictionary, DictionaryOptions } from './dictionary.js';
 import { readStarDict } from './stardict.js';
+import { readTabfile } from './tabfile.js';
 
 /** How each format's main file is named, and how it starts. */
 const FORMATS = [
@@ -40,28 +41,54 @@ function refuseCompanion(path: string): void {
   );
 }
 
-/**
- * Undefined if the input is text: a stream, a file whose format or delimiter is given, or one that is not named as a
- * dictionary is. So is a file with such a name if neither its start nor a file beside it bears that out.
- * Nothing more is read until `read` is called.
- */
-export function openDictionary(input: Input, options: ParseOptions & Watcher = {}): Dictionary | undefined {
-  const { format, delimiter, quote, headers, skipLines, type, trim, ragged, keepLineEnds } =
-    settingsOf(options);
-  if (typeof input !== 'string' || (format ?? delimiter) !== undefined) return undefined;
-  const named = FORMATS.find(({ ending }) => ending.test(input));
-  if (!named) return void refuseCompanion(input);
-  requireFile(input);
-  const companions = COMPANION_ENDINGS.flatMap((ending) => findCompanion(stemOf(input), [ending]) ?? []);
-  const start = attempt(() => Buffer.from(peek(input, START_BYTES)).toString('latin1'));
+/** Undefined for a file that is not named as a set's main file is, or where neither its start nor a file beside it bears that out. */
+function openSet(path: string, options: DictionaryOptions): Dictionary | undefined {
+  const named = FORMATS.find(({ ending }) => ending.test(path));
+  if (!named) return void refuseCompanion(path);
+  requireFile(path);
+  const companions = COMPANION_ENDINGS.flatMap((ending) => findCompanion(stemOf(path), [ending]) ?? []);
+  const start = attempt(() => Buffer.from(peek(path, START_BYTES)).toString('latin1'));
   if (companions.length === 0 && !named.start.test(start ?? '')) return undefined;
-  if ((quote ?? headers ?? skipLines ?? type) !== undefined || trim || ragged || keepLineEnds)
-    options.onNotice?.(
-      `ignored the options for text files: only ${option('encoding')} applies to a dictionary`,
-    );
   return {
     format: named.format,
-    files: [input, ...companions],
-    read: (sink) => named.read(input, sink, options),
+    files: [path, ...companions],
+    read: (sink) => named.read(path, sink, options),
   };
+}
+
+/**
+ * Undefined if the input is text. Unless it is said to be a tabfile, a stream is text, and so is a file whose format or
+ * delimiter is given. Nothing more is read until `read` is called.
+ */
+export function openDictionary(input: Input, options: ParseOptions & Watcher = {}): Dictionary | undefined {
+  const {
+    tabfile,
+    format,
+    delimiter,
+    encoding,
+    quote,
+    headers,
+    skipLines,
+    type,
+    trim,
+    ragged,
+    keepLineEnds,
+  } = settingsOf(options);
+  const { onNotice, onProgress } = options;
+  const reading = { encoding, onNotice, onProgress };
+  const isPath = typeof input === 'string';
+  const saysText = (format ?? delimiter) !== undefined;
+  let dictionary: Dictionary | undefined;
+  if (tabfile) {
+    if (saysText)
+      throw invalid(`${option('tabfile', true)} is a format of its own; give no other, and no delimiter`);
+    dictionary = {
+      format: 'tabfile',
+      files: [isPath ? input : '-'],
+      read: (sink) => readTabfile(input, sink, reading),
+    };
+  } else if (isPath && !saysText) dictionary = openSet(input, reading);
+  if (dictionary && ((quote ?? headers ?? skipLines ?? type) !== undefined || trim || ragged || keepLineEnds))
+    onNotice?.(`ignored the options for text files: only ${option('encoding')} applies to a dictionary`);
+  return dictionary;
 }

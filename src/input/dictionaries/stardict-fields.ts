@@ -6,7 +6,7 @@
 import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import { badInput } from '../text/options.js';
-import type { DictionarySink } from './dictionary.js';
+import { type DictionarySink, headwordAmong } from './dictionary.js';
 import type { Transcoder } from './transcoder.js';
 
 const LENGTH_BYTES = 4;
@@ -85,8 +85,8 @@ export class FieldReader {
     private readonly sink: DictionarySink,
   ) {}
 
-  /** A `RangeVisitor`. */
-  read(bytes: Buffer, place: () => string): boolean {
+  /** `words` gives those of the index that lead to the article. */
+  read(bytes: Buffer, place: () => string, words: () => string[]): boolean {
     const lacksFields = bytes.length === 0 && this.types.length > 1;
     if (lacksFields) this.emptyArticles++;
     const fields = lacksFields ? [] : split(bytes, this.types, place);
@@ -97,7 +97,7 @@ export class FieldReader {
     if (fields.length === 1) value = fields[0].bytes;
     else if (allText) value = Buffer.concat(fields.flatMap((field) => [LINE_FEED, field.bytes]).slice(1));
     else value = Buffer.concat(fields.flatMap(typedForm));
-    this.sink.addArticle(value, allText);
+    this.sink.addArticle(value, allText, () => headwordAmong(words(), value));
     return true;
   }
 

@@ -8,7 +8,7 @@ import { attempt } from '../../io/io.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import { badInput } from '../text/options.js';
-import { readArticles } from './articles.js';
+import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, findCompanion, requireCompanion, stemOf } from './companions.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
@@ -116,11 +116,18 @@ export async function readStarDict(
   const metadata = metadataOf(info, text);
 
   const fields = new FieldReader(info.types, text, sink);
-  await readArticles(data, index, (bytes, _, place) => fields.read(bytes, place), options);
-  for (let entry = 0; entry < index.count; entry++) {
-    const word = text.toUtf8(index.word(entry), () => `${index.name(entry)} of ${indexPath}`);
-    sink.addWord(word, index.article(entry));
-  }
+  // Each is converted once, since the transcoder counts what it repairs.
+  const converted = new Map<number, Buffer>();
+  const wordOf = (entry: number): Buffer => {
+    const given = index.word(entry);
+    const word = converted.get(entry) ?? text.toUtf8(given, () => `${index.name(entry)} of ${indexPath}`);
+    if (word !== given) converted.set(entry, word);
+    return word;
+  };
+  const visit: RangeVisitor = (bytes, entries, place) =>
+    fields.read(bytes, place, () => entries.map((entry) => wordOf(entry).toString()));
+  await readArticles(data, index, visit, options);
+  for (let entry = 0; entry < index.count; entry++) sink.addWord(wordOf(entry), index.article(entry));
   await readSynonyms(info, index, text, sink, options);
 
   text.finish();

@@ -3,6 +3,7 @@ import type { FieldSink } from '../../entries/fields.js';
 import type { Value } from '../../format/datum.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
+import { EqualWords } from '../dictionaries/equal-words.js';
 import { Words } from '../dictionaries/words.js';
 import type { DictionaryTables } from '../import/dictionary-tables.js';
 import type { Watcher } from '../../watcher.js';
@@ -86,5 +87,8 @@ export function readDictionary(
     words = new Words();
     return [new IdSink((id) => (words.article = id === undefined ? -1 : indexOf(ids, id))), words];
   });
-  return words.sendTo(intake!.keys, dropsRepeats);
+  return words.sendTo(
+    intake!.keys,
+    dropsRepeats ? new EqualWords(words, 'unicode').withoutRepeats() : undefined,
+  );
 }

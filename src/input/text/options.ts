@@ -33,6 +33,8 @@ export interface ParseSettings {
   ragged?: boolean;
   /** Keep the line ends within quoted fields as they are. Without it, the file's own become line feeds. */
   keepLineEnds?: boolean;
+  /** Read the file as a dictionary in PyGlossary's tab-separated format. */
+  tabfile?: boolean;
 }
 
 /** The command's flags, in camel case. Each stands for one of the settings, which wins if both are given. */
@@ -61,6 +63,7 @@ export const PARSE_KINDS: OptionKinds<ParseOptions> = {
   type: 'object',
   ragged: 'any',
   keepLineEnds: 'any',
+  tabfile: 'any',
   noHeaders: 'any',
   noQuotes: 'any',
   quotes: 'any',

@@ -1,11 +1,12 @@
-// Needs Debian's sdcv, python3-pyglossary, dictfmt and dictzip.
+// Needs Debian's sdcv, python3-pyglossary, dictfmt, dictzip, hunspell, hunspell-tools and hunspell-en-us.
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, closeSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { get, pack } from '../../../src/index.js';
 import { readDictionary, sibling, writeStarDict } from '../../support/dictionaries.js';
-import { NAMES, scratch } from '../../support/harness.js';
+import { fileWith, NAMES, scratch } from '../../support/harness.js';
 
 const run = (command, args, options = {}) =>
   execFileSync(command, args, {
@@ -38,7 +39,10 @@ if sys.argv[1] == 'write':
     for *words, article in json.load(sys.stdin):
         glossary.addEntryObj(glossary.newEntry(words, article, defiFormat='m'))
     glossary.setInfo('name', 'Judged')
-    glossary.write(sys.argv[2], format='Stardict', sametypesequence=sys.argv[3], dictzip=True)
+    if sys.argv[3] == 'tabfile':
+        glossary.write(sys.argv[2], format='Tabfile')
+    else:
+        glossary.write(sys.argv[2], format='Stardict', sametypesequence=sys.argv[3], dictzip=True)
 else:
     glossary.read(sys.argv[2], direct=True)
     json.dump([[word, entry.defi] for entry in glossary for word in entry.l_word], sys.stdout)
@@ -81,6 +85,41 @@ test.each(['mm', undefined])('several fields, with the types %s, as both read th
   expect(sorted(theirs.map(([word, article]) => [word, article.replace('\n<hr>\n', '\n')]))).toEqual(
     sorted(rows),
   );
+});
+
+test('a tabfile that PyGlossary writes, and lines added by hand, as it reads them', async () => {
+  const path = scratch('.txt');
+  const awkward = [
+    ['a|b', 'c\\d', 'one\ntwo\tthree | four \\n five\\'],
+    ['#tag', '##two', '"quoted" <b>bold</b>'],
+  ];
+  pyglossary(['write', path, 'tabfile'], JSON.stringify([...WORDS, ...awkward]));
+  appendFileSync(
+    path,
+    ' spaced | out ||out\t text \\| \\q\tmore \r\n\nno tab\nempty\t\n\tno word\n##late\tword\nt\\tab\tlast',
+  );
+  const { rows, metadata } = await readDictionary(path, { tabfile: true });
+  expect(rows.length).toBeGreaterThan(2 * WORDS.length);
+  expect(rows).toEqual(JSON.parse(pyglossary(['read', path])));
+  expect(metadata.title).toBe('Judged');
+});
+
+test("the manual's recipe makes forms of Hunspell's files", async () => {
+  const stem = '/usr/share/hunspell/en_US';
+  const forms = fileWith(run('sh', ['-c', `unmunch ${stem}.dic ${stem}.aff | hunspell -d ${stem} -s`]));
+  const { output } = await pack(
+    writeStarDict([
+      ['boat', 'a vessel'],
+      ['try', 'to attempt'],
+    ]),
+    scratch(),
+    { forms, headwords: true },
+  );
+  expect(['boats', 'boat', 'tried'].map((word) => get(output, word).map(({ value }) => value[0]))).toEqual([
+    ['boat'],
+    ['boat'],
+    ['try'],
+  ]);
 });
 
 test('a set that dictfmt and dictzip write', async () => {

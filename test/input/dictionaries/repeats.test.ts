@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { withoutRepeats } from '../../../src/input/dictionaries/repeats.js';
+import { Words } from '../../../src/input/dictionaries/words.js';
 import { build, check, get, importFile, pack, scan } from '../../../src/index.js';
 import { writeStarDict } from '../../support/dictionaries.js';
 import { scratch, withDb } from '../../support/harness.js';
@@ -67,4 +68,8 @@ test('no article is lost, each spelling finds one of its own first, and only a c
     }),
     { numRuns: 1000 },
   );
+});
+
+test('words past the limit are refused', () => {
+  expect(() => new Words().addText(new Uint8Array(2 ** 31 + 1))).toThrow('at most 2 GiB');
 });
