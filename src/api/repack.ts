@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { requireFile, sizeOf } from '../io/io.js';
 import { folderOf, Output } from '../io/output.js';
@@ -45,10 +45,7 @@ const REPACK_KINDS: OptionKinds<RepackOptions> = { ...ANALYZE_KINDS, force: 'any
 
 function requirePageSize({ pageSize }: AnalyzeOptions): void {
   if (pageSize === undefined || isPageSize(pageSize)) return;
-  throw new LowtreeError(
-    'invalid-argument',
-    `SQLite's page size must be a power of two from 512 to 65536, not ${pageSize}`,
-  );
+  throw invalid(`SQLite's page size must be a power of two from 512 to 65536, not ${pageSize}`);
 }
 
 function planFor(file: SqliteFile, options: AnalyzeOptions): FilePlan {

@@ -11,7 +11,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { attempt } from '../control-flow.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { isUrl } from '../urls.js';
 import { takesNoUrl } from './failures.js';
 
@@ -52,7 +52,7 @@ export function requireFile(path: string): void {
     const advice = special ? "it is taken as a file's name, with no special meaning" : 'check the path';
     throw new LowtreeError('not-found', `${path} does not exist; ${advice}`);
   }
-  if (!stats.isFile()) throw new LowtreeError('invalid-argument', `${path} is not a regular file`);
+  if (!stats.isFile()) throw invalid(`${path} is not a regular file`);
 }
 
 /** Descriptors that are done with but cannot be closed yet. They are reused, so there are few. */

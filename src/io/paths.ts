@@ -1,7 +1,7 @@
 /** Which file a path leads to. Node's own `resolve` and `realpathSync` drop `link/..` unread, which the system does not. */
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 import { attempt } from './io.js';
 
 /** As many as Linux follows. */
@@ -18,7 +18,7 @@ export function* linksFrom(path: string): Iterable<string> {
     const target = readlinkSync(next);
     next = isAbsolute(target) ? target : folder + sep + target;
   }
-  throw new LowtreeError('invalid-argument', `${path} leads through a loop of links`);
+  throw invalid(`${path} leads through a loop of links`);
 }
 
 /** The absolute path of the file that the system would open or create, even through a link that dangles. */

@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import { callerIsCommand } from '../caller.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
 import { option } from '../messages.js';
 import { attempt, sameFile } from './io.js';
@@ -87,10 +87,7 @@ export class Stream {
     const fd = (this.fd ??= this.given ?? openSync(this.path, constants.O_WRONLY));
     if (this.size === 0 && !this.force && bytes.includes(0) && looksLikeImage(bytes) && isTerminal(fd)) {
       const advice = `redirect the output, or use ${option('force', true)}`;
-      throw new LowtreeError(
-        'invalid-argument',
-        `an image is not text, and would garble the terminal; ${advice}`,
-      );
+      throw invalid(`an image is not text, and would garble the terminal; ${advice}`);
     }
     for (let done = 0, pause = 1; done < bytes.length;) {
       try {

@@ -2,7 +2,7 @@
 import type Iconv from 'iconv-lite';
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
-import { LowtreeError } from '../../errors.js';
+import { invalid } from '../../errors.js';
 import { codePointAt, utf8Size } from '../../format/fold.js';
 import { counted, formatCount, option } from '../../messages.js';
 import { badInput } from '../text/options.js';
@@ -24,8 +24,7 @@ function decoderOf(encoding: string): (bytes: Buffer) => string {
   // Tabs, numerals and NULs delimit an index, so its encoding must leave ASCII as it is.
   if (encodingExists(encoding) && decode(Buffer.from(PRINTABLE_ASCII), encoding) === PRINTABLE_ASCII)
     return (bytes) => decode(bytes, encoding);
-  throw new LowtreeError(
-    'invalid-argument',
+  throw invalid(
     `"${encoding}" is not an encoding that a dictionary can have; try one such as windows-1252, koi8-r or euc-jp`,
   );
 }

@@ -1,5 +1,5 @@
 /** The user's filter: one SQL expression, which can neither leave its parentheses nor write. */
-import { LowtreeError } from '../../errors.js';
+import { invalid, LowtreeError } from '../../errors.js';
 import { type Database, hasCode, quoted } from '../../sqlite/connection/database.js';
 import { option } from '../../messages.js';
 
@@ -14,10 +14,7 @@ const PROBLEMS: [RegExp, string][] = [
 ];
 
 function badFilter(problem: string): LowtreeError {
-  return new LowtreeError(
-    'invalid-argument',
-    `${option('where')} must be one SQL expression, but ${problem}`,
-  );
+  return invalid(`${option('where')} must be one SQL expression, but ${problem}`);
 }
 
 function checkTokens(where: string): void {
@@ -48,10 +45,7 @@ export function filterSql(db: Database, table: string, where: string): string {
     db.prepare(`${select} WHERE ${filter}`);
   } catch (error) {
     if (!hasCode(error, 'SQLITE_ERROR')) throw error;
-    throw new LowtreeError(
-      'invalid-argument',
-      `SQLite refuses ${option('where')}: ${(error as Error).message}`,
-    );
+    throw invalid(`SQLite refuses ${option('where')}: ${(error as Error).message}`);
   }
   return filter;
 }

@@ -1,6 +1,6 @@
 /** The bytes of a file or a stream, in chunks. A chunk is valid only until the next is asked for. */
 import { statSync } from 'node:fs';
-import { type FileReadResult, open } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
 import { refuseUrl } from '../../io/io.js';
@@ -12,21 +12,13 @@ export type Input = string | AsyncIterable<Uint8Array>;
 /** Small enough to stay in the processor's cache from one stage to the next. */
 export const CHUNK_BYTES = 1 << 18;
 
-/** Another thread reads into one buffer while the other is parsed. */
 async function* fileChunks(path: string): AsyncIterable<Uint8Array> {
   const file = await open(path);
-  const buffers = [Buffer.allocUnsafe(CHUNK_BYTES), Buffer.allocUnsafe(CHUNK_BYTES)];
-  // Before Node 20.12, a read that is given no length reads nothing.
-  const read = (i: number): Promise<FileReadResult<Buffer>> => file.read(buffers[i], 0, CHUNK_BYTES, null);
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   try {
-    for (let reading = read(0), i = 1; ; i ^= 1) {
-      const { buffer, bytesRead } = await reading;
-      if (bytesRead === 0) return;
-      reading = read(i);
-      // A failure is seen when the read is waited for, if it ever is.
-      reading.catch(() => undefined);
-      yield buffer.subarray(0, bytesRead);
-    }
+    // Before Node 20.12, a read that is given no length reads nothing.
+    for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0;)
+      yield buffer.subarray(0, length);
   } finally {
     await file.close();
   }

@@ -2,7 +2,7 @@
 import type BetterSqlite3 from 'better-sqlite3';
 import { wrongType } from '../../arguments.js';
 import { attempt } from '../../control-flow.js';
-import { LowtreeError } from '../../errors.js';
+import { invalid, LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
 import { hasPlainFile, isConnection, lend } from './lent-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
@@ -28,7 +28,7 @@ export function sourceName(source: DatabaseSource): string {
   if (!isConnection(source))
     throw wrongType('the database', 'a path or an open better-sqlite3 connection', source);
   const name = source.memory || !source.name ? 'the database in memory' : source.name;
-  if (!source.open) throw new LowtreeError('invalid-argument', `the connection to ${name} has been closed`);
+  if (!source.open) throw invalid(`the connection to ${name} has been closed`);
   return name;
 }
 
