@@ -3,7 +3,7 @@ import { explaining } from '../io/failures.js';
 import { Catalog } from '../layouts/sql/catalog.js';
 import { StatementGuard } from '../layouts/sql/statement-guard.js';
 import { type Database, sourceName } from '../sqlite/connection/database.js';
-import { isConnection, lend } from '../sqlite/connection/lent-connection.js';
+import { isConnection, lend } from '../sqlite/connection/caller-connection.js';
 
 export interface FunctionOptions {
   /** Images that SQL may also read, by the name that it uses: each a path, or bytes. SQL can open no other file. */

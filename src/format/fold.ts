@@ -57,7 +57,7 @@ function putCodePoint(code: number, target: Uint8Array, at: number): number {
   return at + size;
 }
 
-export class Folder {
+export class TextFolder {
   /** Text folds to at most this many times its bytes. A Hangul syllable triples. */
   readonly growth: number = 3;
   /** What each changed character becomes. */

@@ -5,7 +5,7 @@
 import { compareBytes, copy } from './bytes.js';
 import { closedEnd, decodeParts, FRACTION, type KeyPart, PART_END, PART_ESCAPE } from './composite-key.js';
 import type { Key, Parts } from './datum.js';
-import { foldCase, Folder } from './fold.js';
+import { foldCase, TextFolder } from './fold.js';
 import { decodeKey } from './keys.js';
 import { hasMarker, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
 import type { Collation, KeyType } from './spec.js';
@@ -18,7 +18,7 @@ export class KeyOrder {
   readonly bytewise: boolean;
   /** Whether the key, or some part of it, is under the Unicode collation. */
   readonly folds: boolean;
-  private readonly folder: Folder | undefined;
+  private readonly folder: TextFolder | undefined;
   private scratch: Uint8Array = NOTHING;
 
   /** `parts` is empty unless the keys are composite. */
@@ -30,7 +30,7 @@ export class KeyOrder {
   ) {
     this.bytewise = keyType === 'blob' || (keyType === 'text' && collation === 'binary');
     this.folds = collation === 'unicode' || parts.some((part) => part.collation === 'unicode');
-    if (this.folds) this.folder = new Folder(foldTable);
+    if (this.folds) this.folder = new TextFolder(foldTable);
   }
 
   /** A stored key as programs see it, or undefined if it is malformed. */

@@ -56,13 +56,13 @@ export function requireFile(path: string): void {
 }
 
 /** Descriptors that are done with but cannot be closed yet. They are reused, so there are few. */
-const parked = new Set<number>();
+const released = new Set<number>();
 
-/** Opens a file that may be a database, for reading. Give the descriptor back through `release`. */
-export function borrow(path: string): number {
+/** Opens a file that may be a database, for reading. Give the descriptor back through `releaseDescriptor`. */
+export function openDescriptor(path: string): number {
   requireFile(path);
   const stats = statSync(path);
-  for (const fd of parked) if (sameFile(fstatSync(fd), stats) && parked.delete(fd)) return fd;
+  for (const fd of released) if (sameFile(fstatSync(fd), stats) && released.delete(fd)) return fd;
   return openSync(path, 'r');
 }
 
@@ -70,25 +70,25 @@ export function borrow(path: string): number {
  * Closing any descriptor of a file drops all of the process's POSIX locks on it, those of the caller's own SQLite
  * connections too. So a descriptor stays open for as long as the process has another on the same file.
  */
-export function release(fd: number): void {
-  parked.add(fd);
-  closeParked();
+export function releaseDescriptor(fd: number): void {
+  released.add(fd);
+  closeReleased();
 }
 
 /** Closes the released descriptors that have become safe to close. */
-export function closeParked(): void {
-  if (parked.size === 0) return;
+export function closeReleased(): void {
+  if (released.size === 0) return;
   const others = otherOpenFiles();
-  for (const candidate of parked) {
+  for (const candidate of released) {
     const stats = fstatSync(candidate);
-    if (!others.some((other) => sameFile(other, stats)) && parked.delete(candidate)) closeSync(candidate);
+    if (!others.some((other) => sameFile(other, stats)) && released.delete(candidate)) closeSync(candidate);
   }
 }
 
 function otherOpenFiles(): Stats[] {
   // Windows has neither such a folder nor the problem.
   const descriptors = attempt(() => readdirSync('/dev/fd').map(Number)) ?? [];
-  return descriptors.flatMap((fd) => (parked.has(fd) ? [] : (attempt(() => fstatSync(fd)) ?? [])));
+  return descriptors.flatMap((fd) => (released.has(fd) ? [] : (attempt(() => fstatSync(fd)) ?? [])));
 }
 
 /** Whether the process has a descriptor on the file that is not a released one. Windows cannot tell, and says yes. */
@@ -100,11 +100,11 @@ export function isOpenElsewhere(path: string): boolean {
 export { attempt };
 
 export function withDescriptor<T>(path: string, work: (fd: number) => T): T {
-  const fd = borrow(path);
+  const fd = openDescriptor(path);
   try {
     return work(fd);
   } finally {
-    release(fd);
+    releaseDescriptor(fd);
   }
 }
 

@@ -3,7 +3,14 @@ import { fstatSync } from 'node:fs';
 import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explaining } from '../io/failures.js';
-import { borrow, bytesAt, peek, release, SQLITE_MAGIC, startsAsDatabase } from '../io/io.js';
+import {
+  openDescriptor,
+  bytesAt,
+  peek,
+  releaseDescriptor,
+  SQLITE_MAGIC,
+  startsAsDatabase,
+} from '../io/io.js';
 import { looksLikeImage } from '../format/header.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import {
@@ -27,9 +34,9 @@ export interface Stored {
 }
 
 function openFile(path: string): Stored {
-  const fd = borrow(path);
+  const fd = openDescriptor(path);
   const read = (offset: number, length: number): Uint8Array => bytesAt(fd, offset, length);
-  return { bytes: { size: fstatSync(fd).size, read }, close: () => release(fd) };
+  return { bytes: { size: fstatSync(fd).size, read }, close: () => releaseDescriptor(fd) };
 }
 
 function isImageFile(path: string): boolean {

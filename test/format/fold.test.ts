@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { makeFoldTable } from '../../src/entries/fold-table.js';
 import { allChanges, foldCharacter } from '../../src/entries/unicode.js';
-import { Folder } from '../../src/format/fold.js';
+import { TextFolder } from '../../src/format/fold.js';
 import { get, scan } from '../../src/index.js';
 import { built, database } from '../support/harness.js';
 
@@ -12,7 +12,7 @@ const everything = Array.from({ length: 0x30000 }, (_, code) => code).filter(
 );
 
 function foldingBy(characters, isSmall = false) {
-  const folder = new Folder(makeFoldTable(characters, isSmall));
+  const folder = new TextFolder(makeFoldTable(characters, isSmall));
   return (text) => {
     const bytes = Buffer.from(text);
     const target = Buffer.alloc(folder.growth * bytes.length);
@@ -155,7 +155,7 @@ test.each([
   ['a repeat of nothing', '0100 800040 01 0800 c0'],
   ['an item that is not UTF-8', '0100 800040 00 0800 81ff'],
 ])('a table with %s is refused', (_, hex) => {
-  expect(() => new Folder(Buffer.from(hex.replaceAll(' ', ''), 'hex'))).toThrow(
+  expect(() => new TextFolder(Buffer.from(hex.replaceAll(' ', ''), 'hex'))).toThrow(
     'the fold table is malformed',
   );
 });

@@ -25,7 +25,7 @@ const START_BYTES = 1024;
 const COMPANION_ENDINGS = [...DATA_ENDINGS, '.idx', '.idx.gz', '.syn', '.syn.dz'];
 const COMPANION = /\.(?:idx|syn|dict)(?:\.[dg]z)?$/i;
 
-/** A word list may well be called `words.dict`, so the ending alone settles it only for dictzip's. */
+/** A word list may well be called `words.dict`, so the ending alone decides only for dictzip's. */
 function refuseCompanion(path: string): void {
   const ending = COMPANION.exec(path)?.[0];
   if (ending === undefined) return;

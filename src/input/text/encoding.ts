@@ -77,7 +77,7 @@ function evidenceOfUtf16(start: Buffer, high: number): number {
   return units > 1 && alphabet > 0 && isControl(alphabet) ? blocks[alphabet] : 0;
 }
 
-/** A byte-order mark settles it, then the user, then the look of the bytes. `mark` is the mark's length. */
+/** A byte-order mark decides, then the user, then the look of the bytes. `mark` is the mark's length. */
 export function chooseEncoding(
   start: Buffer,
   given: string | undefined,

@@ -16,11 +16,11 @@ export interface ParseSettings {
   encoding?: string;
   /** By default, whichever of comma, semicolon, tab and bar fits the first lines. */
   delimiter?: string;
-  /** The quote character, or false if no field is quoted. Giving it settles any doubt about quotes. */
+  /** The quote character, or false if no field is quoted. Giving it turns off the checks for plain-text quotes. */
   quote?: string | false;
   /**
    * False if the first row is data: the columns are then `key`, `value`, `column3` and so on.
-   * True settles any doubt that it is the header.
+   * True confirms that it is the header.
    */
   headers?: boolean;
   /** Lines to pass over at the top. Giving it, even as 0, turns off the search for a title. */

@@ -4,7 +4,7 @@ import { wrongType } from '../../arguments.js';
 import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
-import { hasPlainFile, isConnection, lend } from './lent-connection.js';
+import { hasPlainFile, isConnection, lend } from './caller-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
 import { pinPages, unpinPages } from './pages.js';
 

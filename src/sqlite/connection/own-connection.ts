@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LowtreeError } from '../../errors.js';
-import { attempt, bytesAt, closeParked, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
+import { attempt, bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 
@@ -112,5 +112,5 @@ export function disconnect(db: Database): void {
   db.close();
   const copy = unlocked.get(db)?.copy;
   if (copy !== undefined) removeTemporary(copy);
-  closeParked();
+  closeReleased();
 }

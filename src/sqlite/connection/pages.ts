@@ -8,7 +8,7 @@
  */
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
-import { attempt, borrow, release, sizeOf, withDescriptor } from '../../io/io.js';
+import { attempt, openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/io.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
@@ -86,8 +86,8 @@ export function openPages(db: Database, name: string = db.name): Pages | undefin
   if (path === undefined || sizeOf(path) === 0) return undefined;
 
   const fds: number[] = [];
-  const open = (file: string): number => fds[fds.push(borrow(file)) - 1];
-  const close = (): void => fds.splice(0).forEach(release);
+  const open = (file: string): number => fds[fds.push(openDescriptor(file)) - 1];
+  const close = (): void => fds.splice(0).forEach(releaseDescriptor);
   let file: SqliteFile | undefined;
   try {
     // A transaction that began after a full checkpoint does not protect the log, and does not need it.

@@ -2,7 +2,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
-import { borrow, release, sizeOf } from '../../io/io.js';
+import { openDescriptor, releaseDescriptor, sizeOf } from '../../io/io.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { SqliteFile } from '../file/file.js';
 import {
@@ -23,11 +23,11 @@ const MOST_SERIALIZED = 0x7ffffeff;
 type Work<T> = (file: SqliteFile | undefined) => T | Promise<T>;
 
 async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T> {
-  const fd = borrow(path);
+  const fd = openDescriptor(path);
   try {
     return await work(sizeOf(path) > 0 ? new SqliteFile(fd, name) : undefined);
   } finally {
-    release(fd);
+    releaseDescriptor(fd);
   }
 }
 

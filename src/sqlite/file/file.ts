@@ -80,7 +80,7 @@ export class SqliteFile {
   }
 }
 
-/** The pages met so far, one bit each. No page of a sound file is met twice. */
+/** The pages met so far, one bit each. No page of a valid file is met twice. */
 export class VisitedPages {
   private readonly bits: Uint8Array;
 

@@ -84,7 +84,7 @@ export class Wal {
     this.reader = new ReadAhead(fd, FRAME.page + pageSize);
   }
 
-  /** Reads the log up to the mark. Gives nothing unless every frame is sound and the last is the mark's commit. */
+  /** Reads the log up to the mark. Gives nothing unless every frame is valid and the last is the mark's commit. */
   static upTo(fd: number, mark: WalMark): Wal | undefined {
     const index = wordView(mark.header);
     const frameCount = index.getUint32(INDEX.frames, NATIVE_IS_LITTLE);

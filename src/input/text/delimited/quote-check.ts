@@ -37,7 +37,7 @@ export class QuoteCheck {
     if (breaks === 0) {
       if (seen & (DELIMITED | DOUBLED) || (seen & QUOTED && width === 0)) this.quotesOnPurpose = true;
     } else if (this.settings.quote === undefined) {
-      const verdict = this.judge(bytes.toString('utf8', start, end), scanner.fields, width);
+      const verdict = this.likelihoodOf(bytes.toString('utf8', start, end), scanner.fields, width);
       if (verdict) this.found[seen & DOUBLED ? 'possible' : verdict] ??= `lines ${line} to ${line + breaks}`;
       else this.quotesOnPurpose = true;
     }
@@ -61,7 +61,7 @@ export class QuoteCheck {
   }
 
   /** How likely it is that the quotes of a record with line ends in it have swallowed rows. */
-  private judge(record: string, fields: number, tableWidth: number): Likelihood | undefined {
+  private likelihoodOf(record: string, fields: number, tableWidth: number): Likelihood | undefined {
     const { delimiter, isSpaced } = this.dialect;
     const { ragged } = this.settings;
     const rows = record
