@@ -28,7 +28,7 @@ test('a copy is refused unless it has just the records, levels and pages that we
   const compare = (source, copy) => () => compareDatabases(source, fileOf(copy), {});
   const long = (last) => table(1, `printf('%.*c${last}', 2000, 'x')`);
   expect(compare(planOf(table(5)), table(5))).not.toThrow();
-  for (const copy of [table(4), table(6), table(5, '-i')])
+  for (const copy of [table(4), table(6), table(5, '-i'), table(5, 'iif(i = 4, 9, i)')])
     expect(compare(planOf(table(5)), copy)).toThrow(/"t" differs from the source/);
   expect(compare(planOf(long('a')), long('b'))).toThrow(/differs/);
   for (const figure of ['levels', 'pages']) {
