@@ -3,6 +3,8 @@ import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../a
 import { requireSound } from '../checker/checker.js';
 import { writeOutput } from '../io/output.js';
 import type { Header } from '../format/header.js';
+import { CHECK_MEMORY } from '../io/memory.js';
+import { type KeyLogs, keyLogs } from '../io/spool.js';
 import type { Tree } from '../planner/model.js';
 import { Planner } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
@@ -39,12 +41,12 @@ function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: W
 }
 
 /** Plans the layout again, from its pages alone. */
-function subjectOf({ bytes, origin }: Stored, fileName: string, watcher: Watcher): Subject {
+function subjectOf({ bytes, origin }: Stored, fileName: string, logs: KeyLogs, watcher: Watcher): Subject {
   const header = requireSound(bytes, watcher);
   const { guides, pageSize } = header;
   watcher.onProgress?.({ stage: 'Reading entries' });
   const reader = new SyncReader(bytes, CACHE_BYTES);
-  const { costs, tree, exact } = recoverTree(reader);
+  const { costs, tree, exact } = recoverTree(reader, { memory: CHECK_MEMORY, logs });
   const pricing = pagePricing(costs);
   const otherPages = header.pages - countPages(tree);
   const measured = (of: Tree): MeasuredTree => ({
@@ -72,14 +74,21 @@ function subjectOf({ bytes, origin }: Stored, fileName: string, watcher: Watcher
 }
 
 /**
- * Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages, and
- * holds all keys in memory. The output `-` is stdout.
+ * Draws a layout beside the greedy one, as one self-contained HTML file. It needs only the layout's own pages.
+ * The output `-` is stdout.
  */
 export function report(source: DatabaseSource, output: string, options: ReportOptions = {}): Written {
   vetOptions(options, KINDS);
   requireString('the output', output);
   return withStored(source, options, (stored) => {
-    const html = renderReport(subjectOf(stored, basename(sourceName(source)), options));
+    const logs = keyLogs(CHECK_MEMORY);
+    let html: string;
+    try {
+      html = renderReport(subjectOf(stored, basename(sourceName(source)), logs, options));
+    } finally {
+      logs.runs.close();
+      logs.merged.close();
+    }
     return { output, bytes: writeOutput(output, source, options.force, [html]) };
   });
 }

@@ -83,6 +83,11 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
       `the bound on --dense's coding tables; ${DEFAULT_TABLE_BYTES} by default`,
       byteSize,
     )
+    .option(
+      '--memory <bytes>',
+      'the most that the keys and their sort may hold; the rest wait in TMPDIR. A third of what is free by default',
+      byteSize,
+    )
     .addOption(algorithmFlag());
 }
 

@@ -3,22 +3,18 @@ import { LowtreeError } from '../errors.js';
 import { decodeParts } from '../format/composite-key.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
 import { decodeKey } from '../format/keys.js';
-import { type KeyType, MAX_ENTRIES, MAX_PAGE_SIZE } from '../format/spec.js';
+import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { option } from '../messages.js';
 import type { ByteStrings } from './adjacent.js';
+import type { Log } from './log.js';
 import { SortedKeys } from './sorted-keys.js';
 
-/** Bytes that are written once and then read in order, and that need not fit in memory. */
-export interface ByteLog {
-  append(bytes: Uint8Array, start: number, end: number): void;
+/** The log of the values' bytes. */
+export interface Payloads extends Log {
   /** Starts a pass over the bytes. Each call of the result copies the next `length` of them. */
   replay(): (target: Uint8Array, at: number, length: number) => void;
-}
-
-/** A log that can also be read at any place. */
-export interface Payloads extends ByteLog {
-  /** Copies the `length` bytes at `offset` to `target` at `at`. */
-  read(offset: number, target: Uint8Array, at: number, length: number): void;
+  /** Replaces bytes that it already has. */
+  write(offset: number, bytes: Uint8Array): void;
   /** Many reads at once, which is far quicker: those from each `starts[i]` fill `target` from `bounds[i]` up to `bounds[i + 1]`. */
   gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void;
 }
@@ -51,18 +47,18 @@ function plainText(value: Value, most: number): string {
 }
 
 /** A key to show to people. The parts of a composite key come as one text. */
-function decode({ keyType, keyParts }: KeyKind, key: Uint8Array): Key {
+export function decodeForPeople({ keyType, keyParts }: KeyKind, key: Uint8Array): Key {
   if (keyType !== 'composite') return decodeKey(keyType, key, 0, key.length)!;
   const parts = keyParts ? decodeParts(keyParts, key, 0, key.length) : undefined;
   return parts?.map((part) => plainText(part, MAX_PAGE_SIZE)).join(', ') ?? key.slice();
 }
 
 export function keyOf(entries: Entries, entry: number): Key {
-  return decode(entries, entries.keys.get(entry));
+  return decodeForPeople(entries, entries.keys.get(entry));
 }
 
 export function keyIn(arena: KeyArena, index: number): Key {
-  return decode(arena, arena.bytes.subarray(arena.offsets[index], arena.offsets[index + 1]));
+  return decodeForPeople(arena, arena.bytes.subarray(arena.offsets[index], arena.offsets[index + 1]));
 }
 
 /** For keys that are in order. */
@@ -74,23 +70,14 @@ export function entriesOf(arena: KeyArena): Entries {
 }
 
 /** The start of a key, for messages. */
-export function keyExcerpt(key: Key): string {
+function keyExcerpt(key: Key): string {
   const text = plainText(key, 200);
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }
 
-export function tooManyKeyBytes(): LowtreeError {
-  return new LowtreeError(
-    'limit',
-    'the keys of a layout take at most 4 GiB in all; split the table with views',
-  );
-}
-
-export function tooManyEntries(): LowtreeError {
-  return new LowtreeError(
-    'limit',
-    `a layout holds at most ${MAX_ENTRIES} entries; split the table with views`,
-  );
+export function outOfOrder(first: Key, second: Key): LowtreeError {
+  const problem = `the source gave ${keyExcerpt(first)} before ${keyExcerpt(second)}`;
+  return new LowtreeError('corrupt', `${problem}; if it has an index, REINDEX it`);
 }
 
 /** `needed` is the least page size that would hold the key. */

@@ -1,27 +1,26 @@
 /** Gathers keys, in their stored form and in any order, in one arena. */
+import { grown } from '../arrays.js';
 import { wordView } from '../format/bytes.js';
 import { closePart, PART_END, putPart, roomForClosed } from '../format/composite-key.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putKey, roomForKey } from '../format/keys.js';
 import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-key.js';
-import { type KeyType, MAX_ENTRIES, MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
-import { type KeyArena, keyIn, keyTooLong, tooManyEntries, tooManyKeyBytes } from './entries.js';
-import {
-  copySpan,
-  copySteps,
-  COPY_STEP,
-  type FieldSink,
-  grown,
-  GROWTH,
-  putLowBytes,
-  widthFor,
-} from './fields.js';
+import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
+import { type KeyArena, keyIn, keyTooLong } from './entries.js';
+import { COPY_STEP, copySpan, copySteps, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
+import { release } from './release.js';
 
+/** The most that a sort needs for each key besides its bytes: offsets, places, common prefixes and its own stacks. */
+const SORT_BYTES_A_KEY = 40;
+/** Lengths have 16 bits, and a key may yet gain a tag. */
+const LONGEST_KEY = MAX_PAGE_SIZE - 2;
 const MOST_FIRST_ROOM = 1 << 30;
 
 /** Takes one field for each key or, if the keys are composite, one for each part. Only a part can be NULL. */
 export class KeyCollector implements FieldSink {
-  count: number = 0;
+  /** The keys in the arena, and those that were handed to `onFull` before. */
+  private held: number = 0;
+  private earlier: number = 0;
   /** Whether some real has no fraction, and so differs from its sort form. */
   hasWholeReals: boolean = false;
   private keyType: KeyType;
@@ -32,17 +31,28 @@ export class KeyCollector implements FieldSink {
   private open: number = 0;
   private partsAfter: number;
 
-  /** `parts` is 0 unless keys are composite. `sourceBytes`, the size of their source, hints at the room they need. */
+  /**
+   * `parts` is 0 unless keys are composite. `sourceBytes`, the size of their source, hints at the room they need.
+   * Once a sort that holds so many `copies` of the keys would pass `bound`, they go to `onFull`, which returns the
+   * next bound, and the arena starts afresh.
+   */
   constructor(
     private readonly parts: number,
     sourceBytes: number,
+    private readonly copies: number,
+    private bound: number,
+    private readonly onFull: (keys: KeyArena) => number,
   ) {
-    const room = Math.min(MOST_FIRST_ROOM, sourceBytes + Math.ceil(sourceBytes / 8)) + 2 * MAX_PAGE_SIZE;
+    const room = Math.ceil(Math.min(MOST_FIRST_ROOM, bound / copies, 1.125 * sourceBytes)) + 2 * MAX_PAGE_SIZE;
     this.keyType = parts > 0 ? 'composite' : 'text';
     this.keys = new Uint8Array(room);
     this.view = wordView(this.keys);
-    this.offsets = new Uint32Array(room >> 2);
+    this.offsets = new Uint32Array(Math.ceil(Math.min(room / 4, bound / SORT_BYTES_A_KEY)) + 2);
     this.partsAfter = Math.max(0, parts - 1);
+  }
+
+  get count(): number {
+    return this.earlier + this.held;
   }
 
   add(key: Value): void {
@@ -89,19 +99,20 @@ export class KeyCollector implements FieldSink {
     const { offsets, view: target } = this;
     const last = first + count * step;
     let i = first;
-    if (this.keyType === 'text' && this.count + count < Math.min(offsets.length, MAX_ENTRIES)) {
-      const limit = this.keys.length - MAX_PAGE_SIZE - COPY_STEP;
+    if (this.keyType === 'text' && this.held + count + 1 < offsets.length) {
+      const spare = this.bound - SORT_BYTES_A_KEY * (this.held + count);
+      const limit = Math.min(this.keys.length - MAX_PAGE_SIZE - COPY_STEP, Math.floor(spare / this.copies)) | 0;
       const lastEnd = view.byteLength - COPY_STEP;
-      let entry = this.count;
+      let entry = this.held;
       for (let at = offsets[entry]; i < last && at < limit; i += step) {
         const start = spans[i];
         const end = spans[i + 1];
-        if (end - start >= MAX_PAGE_SIZE) break;
+        if (end - start > LONGEST_KEY) break;
         if (end <= lastEnd) copySteps(view, start, end, target, at);
         else copySpan(view, start, end, target, at);
         offsets[++entry] = at += end - start;
       }
-      this.count = entry;
+      this.held = entry;
     }
     for (; i < last; i += step) this.addBytes(true, view, spans[i], spans[i + 1]);
   }
@@ -116,7 +127,7 @@ export class KeyCollector implements FieldSink {
   }
 
   private soFar(): KeyArena {
-    const { count, keyType, parts, offsets } = this;
+    const { held: count, keyType, parts, offsets } = this;
     const bytes = this.keys.subarray(0, offsets[count]);
     return { count, keyType, keyParts: parts, bytes, offsets: offsets.subarray(0, count + 1) };
   }
@@ -129,9 +140,9 @@ export class KeyCollector implements FieldSink {
   }
 
   private tagEarlierKeys(): void {
-    this.reserve(this.count);
+    this.reserve(this.held);
     const { keys, offsets } = this;
-    for (let entry = this.count - 1; entry >= 0; entry--) {
+    for (let entry = this.held - 1; entry >= 0; entry--) {
       keys.copyWithin(offsets[entry] + entry + 1, offsets[entry], offsets[entry + 1]);
       keys[offsets[entry] + entry] = this.keyType === 'text' ? TEXT_TAG : BLOB_TAG;
       offsets[entry + 1] += entry + 1;
@@ -141,15 +152,15 @@ export class KeyCollector implements FieldSink {
 
   /** Makes room for `bytes` more of the open key, and returns where they go. */
   private reserve(bytes: number): number {
-    const at = this.offsets[this.count] + this.open;
+    const at = this.offsets[this.held] + this.open;
     if (at + bytes > this.keys.length) this.grow(at, at + bytes);
     return at;
   }
 
   private grow(used: number, needed: number): void {
-    if (needed > MAX_KEY_BYTES_IN_ALL) throw tooManyKeyBytes();
-    const keys = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, Math.max(needed, GROWTH * this.keys.length)));
+    const keys = new Uint8Array(Math.max(needed, Math.min(GROWTH * this.keys.length, 2 ** 31 + 2 ** 24)));
     keys.set(this.keys.subarray(0, used));
+    release(this.keys);
     this.keys = keys;
     this.view = wordView(keys);
   }
@@ -157,7 +168,7 @@ export class KeyCollector implements FieldSink {
   private endPart(end: number): void {
     if (this.partsAfter > 0) {
       this.partsAfter--;
-      this.open = end - this.offsets[this.count];
+      this.open = end - this.offsets[this.held];
       return;
     }
     if (this.parts > 1) this.partsAfter = this.parts - 1;
@@ -166,14 +177,13 @@ export class KeyCollector implements FieldSink {
   }
 
   private endKey(end: number): void {
-    if (this.count + 1 === this.offsets.length) this.offsets = grown(this.offsets);
-    const length = end - this.offsets[this.count];
-    this.offsets[++this.count] = end;
-    if (length >= MAX_PAGE_SIZE || this.count > MAX_ENTRIES) this.refuse(length);
-  }
-
-  private refuse(length: number): never {
-    if (this.count > MAX_ENTRIES) throw tooManyEntries();
-    throw keyTooLong(keyIn(this.soFar(), this.count - 1), length, Infinity);
+    if (this.held + 1 === this.offsets.length) this.offsets = grown(this.offsets, GROWTH * this.offsets.length);
+    const length = end - this.offsets[this.held];
+    this.offsets[++this.held] = end;
+    if (length > LONGEST_KEY) throw keyTooLong(keyIn(this.soFar(), this.held - 1), length, Infinity);
+    if (this.copies * end + SORT_BYTES_A_KEY * this.held <= this.bound) return;
+    this.bound = this.onFull(this.soFar());
+    this.earlier += this.held;
+    this.held = 0;
   }
 }

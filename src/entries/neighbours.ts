@@ -1,10 +1,7 @@
 /** How each key relates to the one before it, which is all that front coding and guides need to know. */
-import { LowtreeError } from '../errors.js';
-import { wordView } from '../format/bytes.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
-import { type KeyArena, keyExcerpt, keyIn } from './entries.js';
-import { commonLength, OUT_OF_ORDER, type AdjacentComparison } from './adjacent.js';
+import type { Entries } from './entries.js';
 
 export interface Neighbours {
   /** The leading bytes that a stored key has in common with the key before it. */
@@ -25,54 +22,33 @@ export interface Neighbours {
 
 const SPACE = 0x20;
 
-function sharedBytes({ count, bytes: keys, offsets }: KeyArena): Uint16Array {
-  const shared = new Uint16Array(count);
-  const view = wordView(keys);
-  for (let entry = 1; entry < count; entry++) {
-    const previous = offsets[entry - 1];
-    const start = offsets[entry];
-    const shorter = Math.min(start - previous, offsets[entry + 1] - start);
-    shared[entry] = commonLength(view, keys.length, previous, start, shorter);
-  }
-  return shared;
-}
-
-/** From the comparison of the sorted entries' sort forms. `formsAreKeys` if each form is the stored key itself. */
-export function neighboursFrom(
-  arena: KeyArena,
+/** `version` is that of the entries' format. */
+export function neighboursOf(
+  { count, keyType, keys, keyLengths }: Entries,
   order: KeyOrder,
   version: number,
-  { common, repeats }: AdjacentComparison,
-  formsAreKeys: boolean,
+  { shared, common, repeats }: Pick<Neighbours, 'shared' | 'common' | 'repeats'>,
 ): Neighbours {
-  const { count, bytes: keys, offsets } = arena;
-  const shared = formsAreKeys ? common : sharedBytes(arena);
   const prefixLengths = new Uint16Array(count);
   const fromKeys = version === 1;
-  const wholeNumbers = fromKeys && arena.keyType === 'tagged';
-  const trims = fromKeys && order.collation === 'rtrim';
-  let longestKey = count > 0 ? offsets[1] : 0;
+  const needsBytes = fromKeys && (keyType === 'tagged' || order.collation === 'rtrim');
+  const { bytes } = keys;
+  let longestKey = count > 0 ? keyLengths[0] : 0;
   let longestGuide = 0;
 
   for (let entry = 1; entry < count; entry++) {
-    const start = offsets[entry];
-    const length = offsets[entry + 1] - start;
+    const length = keyLengths[entry];
     let guide = common[entry] + 1 - repeats[entry];
-    if (fromKeys && (repeats[entry] === 1 || (wholeNumbers && keys[start] < TEXT_TAG))) guide = length;
-    // A guide that ended in a space would lose it when it is compared.
-    else if (trims && order.under('rtrim', keys, start)) while (keys[start + guide - 1] === SPACE) guide++;
+    if (fromKeys && repeats[entry] === 1) guide = length;
+    else if (needsBytes) {
+      const start = keys.seek(entry);
+      if (keyType === 'tagged' && bytes[start] < TEXT_TAG) guide = length;
+      // A guide that ended in a space would lose it when it is compared.
+      else if (order.under('rtrim', bytes, start)) while (bytes[start + guide - 1] === SPACE) guide++;
+    }
     prefixLengths[entry] = guide;
     if (length > longestKey) longestKey = length;
     if (guide > longestGuide) longestGuide = guide;
   }
   return { shared, common, repeats, prefixLengths, longestKey, longestGuide };
-}
-
-export function outOfOrder(arena: KeyArena, { repeats }: AdjacentComparison): LowtreeError {
-  const entry = repeats.indexOf(OUT_OF_ORDER);
-  const [first, second] = [entry - 1, entry].map((i) => keyExcerpt(keyIn(arena, i)));
-  return new LowtreeError(
-    'corrupt',
-    `the source gave ${first} before ${second}; if it has an index, REINDEX it`,
-  );
 }

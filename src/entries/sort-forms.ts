@@ -1,13 +1,16 @@
 /** The sort forms of all keys, as byte strings in one arena. */
+import { LowtreeError } from '../errors.js';
+import { option } from '../messages.js';
 import { wordView } from '../format/bytes.js';
 import { closedEnd } from '../format/composite-key.js';
 import { codePointAt, foldCase, utf8Size } from '../format/fold.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
-import { MAX_KEY_BYTES_IN_ALL, MAX_PAGE_SIZE } from '../format/spec.js';
+import { MAX_PAGE_SIZE } from '../format/spec.js';
 import type { ByteStrings } from './adjacent.js';
-import { type KeyArena, keyIn, keyTooLong, tooManyKeyBytes } from './entries.js';
+import { type KeyArena, keyIn, keyTooLong } from './entries.js';
 
+const MOST_ARENA_BYTES = 2 ** 32 - 1;
 const CODE_POINTS = 0x110000;
 
 /** NOCASE for text with no NUL, four bytes a step: 2.3 s against 2.5 s to build from the Polish list. */
@@ -31,24 +34,21 @@ function eachForm(arena: KeyArena, order: KeyOrder): ByteStrings {
   const offsets = new Uint32Array(count + 1);
   const longest = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
   // Room that is never written costs no memory.
-  const bytes = new Uint8Array(Math.min(MAX_KEY_BYTES_IN_ALL, order.roomFor(keys.length) + longest));
+  const bytes = new Uint8Array(Math.min(MOST_ARENA_BYTES, order.roomFor(keys.length) + longest));
   for (let entry = 0, at = 0; entry < count; entry++) {
     const end = order.putSortForm(keys, keyOffsets[entry], keyOffsets[entry + 1], bytes, at);
-    if (end > bytes.length) throw tooManyKeyBytes();
+    if (end > bytes.length) throw new LowtreeError('limit', `these keys fold to over 4 GiB at a time; use a smaller ${option('memory')}`);
     if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyIn(arena, entry), end - at, Infinity);
     offsets[entry + 1] = at = end;
   }
   return { bytes: bytes.subarray(0, offsets[count]), offsets };
 }
 
-/** The result shares the entries' own arrays where it can. Without `hasWholeReals` it can more often. */
-export function sortForms(arena: KeyArena, order: KeyOrder, hasWholeReals: boolean = true): ByteStrings {
-  const { keyType, bytes: keys, offsets } = arena;
-  const isBinary = [order, ...order.parts].every(({ collation }) => collation === 'binary');
-  if (order.bytewise || (isBinary && !hasWholeReals)) return { bytes: keys, offsets };
-  if (keyType === 'text' && order.collation === 'nocase' && !keys.includes(0))
-    return { bytes: lowerCase(keys), offsets };
-  return eachForm(arena, order);
+/** The result may share the arena's offsets. */
+export function sortForms(arena: KeyArena, order: KeyOrder): ByteStrings {
+  const { keyType, bytes, offsets } = arena;
+  const isSimple = keyType === 'text' && order.collation === 'nocase' && !bytes.includes(0);
+  return isSimple ? { bytes: lowerCase(bytes), offsets } : eachForm(arena, order);
 }
 
 function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Array): void {

@@ -1,68 +1,122 @@
-/** Puts keys in order, equal ones as they came. */
+/**
+ * Puts keys in order, equal ones as they came, within a bound on memory. Whenever the keys so far reach it, they are
+ * sorted and written out as a run, and in the end the runs are merged. Keys that all fit stay in memory.
+ */
 import type { KeyPart } from '../format/composite-key.js';
 import { KeyOrder } from '../format/key-order.js';
+import type { Collation } from '../format/spec.js';
 import type { Watcher } from '../watcher.js';
-import { sortByBuckets } from './sort/bucket-sort.js';
 import { type Entries, entriesOf, type KeyArena } from './entries.js';
 import { makeFoldTable } from './fold-table.js';
-import { gatherKeys } from './sort/gather.js';
-import type { KeyCollector } from './key-collector.js';
-import { type AdjacentComparison, compareAdjacent } from './adjacent.js';
-import { type Neighbours, neighboursFrom, outOfOrder } from './neighbours.js';
-import { sortRuns } from './sort/run-sort.js';
-import { charactersOf, sortForms } from './sort-forms.js';
+import { KeyCollector } from './key-collector.js';
+import type { Log } from './log.js';
+import { type Neighbours, neighboursOf } from './neighbours.js';
+import { release } from './release.js';
+import { charactersOf } from './sort-forms.js';
+import { mergeRuns } from './sort/merge.js';
+import { type Run, writeRun } from './sort/runs.js';
+import { type ArenaOptions, sortArena, type SortedFacts } from './sort/sort-arena.js';
 
-export interface SortOptions {
+export interface SortOptions extends Watcher {
+  /** 0 unless keys are composite. */
+  keyParts: number;
   /** One for each part of the key, also if it is not composite. */
-  parts: readonly KeyPart[];
-  version: number;
+  collations: Collation[];
   /** A stored layout's own, in place of one that is made for these keys. */
   foldTable?: Uint8Array;
   /** The keys come from an index, so that one out of order is damage. */
   isSorted: boolean;
-  /** Is told each entry's row, unless the rows came in order. The array is valid only during the call. */
-  onSorted?: (rows: Uint32Array) => void;
+  /** The most bytes that the keys and their sort may hold. */
+  memory: number;
+  /** The size of the source, which hints at the room that the keys need. */
+  sourceBytes: number;
+  /** For the runs, and for the merged keys. Keys that fit in memory use neither. */
+  logs: { runs: Log; merged: Log };
+  /** Whether the result must say each entry's row. */
+  keepsRows: () => boolean;
+  /** Is told the number of keys so far, before each sort. It may refuse them. */
+  onCount?: (count: number) => void;
 }
 
 export interface Sorted {
   entries: Entries;
   order: KeyOrder;
   neighbours: Neighbours;
+  /** For each entry, how many keys came before its own. Absent if they came in order. */
+  rows?: Uint32Array;
 }
 
-function orderOf(keys: KeyArena, parts: readonly KeyPart[], given?: Uint8Array): KeyOrder {
-  const folds = parts.some(({ collation }) => collation === 'unicode');
-  const foldTable = folds ? (given ?? makeFoldTable(charactersOf(keys))) : undefined;
-  return new KeyOrder(keys.keyType, parts[0].collation, keys.keyType === 'composite' ? parts : [], foldTable);
-}
+/** Offsets in an arena have 32 bits, and V8 is quickest below 2^31. */
+const MOST_RUN_MEMORY = 2 ** 32 - 2 ** 20;
+/** A merge needs some kilobytes a run. So under a tiny bound, each run may be larger by this share, up to a limit. */
+const RUN_GROWTH = 1 + 1 / 128;
+const MOST_GROWN = 1 << 24;
 
-export function sortKeys(
-  collector: KeyCollector,
-  { parts, version, isSorted, onSorted, foldTable }: SortOptions,
-  watcher: Watcher,
-): Sorted {
-  let keys = collector.finish();
-  const order = orderOf(keys, parts, foldTable);
-  const forms = sortForms(keys, order, collector.hasWholeReals);
-  const formsAreKeys = forms.bytes === keys.bytes;
-  const given = compareAdjacent(forms, isSorted);
-  let adjacent: AdjacentComparison | undefined = given;
-  if (given?.descents !== 0) {
-    if (isSorted) throw outOfOrder(keys, given!);
-    watcher.onProgress?.({ stage: 'Sorting rows' });
-    const sorted = given
-      ? sortRuns(forms, given)
-      : sortByBuckets(forms, formsAreKeys, onSorted !== undefined || !formsAreKeys);
-    onSorted?.(sorted.places!.subarray(0, keys.count));
-    const { length } = keys.bytes;
-    // The forms are no longer needed, and their arena is never smaller than the keys'.
-    if (!formsAreKeys) keys = gatherKeys(keys, sorted.places!, new Uint8Array(forms.bytes.buffer, 0, length));
-    else if (given) keys = gatherKeys(keys, sorted.places!, new Uint8Array(length));
-    adjacent = sorted;
+export class KeySorter {
+  /** Takes the keys. */
+  readonly keys: KeyCollector;
+  private readonly runs: Run[] = [];
+  private readonly characters: Set<number> = new Set();
+  private foldTable: Uint8Array | undefined;
+
+  constructor(private readonly options: SortOptions) {
+    const { keyParts, collations, memory, sourceBytes } = options;
+    // A sort holds the keys twice or, where they are not their own sort forms, once and those twice. Folds may be longer.
+    const copies = collations.includes('unicode') ? 4 : collations.every((name) => name === 'binary') ? 2 : 3;
+    let bound = Math.min(memory, MOST_RUN_MEMORY);
+    this.keys = new KeyCollector(keyParts, sourceBytes, copies, bound, (held) => {
+      this.addRun(held);
+      return (bound = Math.max(bound, Math.min(MOST_GROWN, bound * RUN_GROWTH)));
+    });
   }
-  return {
-    entries: entriesOf(keys),
-    order,
-    neighbours: neighboursFrom(keys, order, version, adjacent!, formsAreKeys),
-  };
+
+  /** `parts` must have the collations that were given. `version` is that of the format. */
+  finish(parts: readonly KeyPart[], version: number): Sorted {
+    const { runs, options } = this;
+    const held = this.keys.finish();
+    let sorted: SortedFacts & { entries: Entries };
+    let how: ArenaOptions;
+    if (runs.length === 0) {
+      how = this.prepare(held, parts);
+      const { keys, ...facts } = sortArena(held, how, () => options.onProgress?.({ stage: 'Sorting rows' }));
+      if (keys !== held) release(held.bytes, held.offsets);
+      sorted = { ...facts, entries: entriesOf(keys) };
+    } else {
+      if (held.count > 0) this.addRun(held);
+      how = this.prepare({ ...held, count: 0 }, parts);
+      release(held.bytes, held.offsets);
+      const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, { ...options, ...how });
+      const { keyType, keyParts } = held;
+      sorted = { ...facts, entries: { count: keyLengths.length, keyType, keyParts, keys, keyLengths } };
+    }
+    const { entries, rows } = sorted;
+    return { entries, rows, order: how.order, neighbours: neighboursOf(entries, how.order, version, sorted) };
+  }
+
+  private addRun(held: KeyArena): void {
+    const { collations, logs, onProgress } = this.options;
+    onProgress?.({ stage: `Sorting run ${this.runs.length + 1}` });
+    const how = this.prepare(held, collations.map((collation) => ({ collation, affinity: 'none' })));
+    const { keys, shared, common, repeats, rows } = sortArena(held, how, () => undefined);
+    this.runs.push(writeRun(logs.runs, keys, shared, rows));
+    release(shared, common, repeats, ...(keys === held ? [] : [keys.bytes, keys.offsets]));
+  }
+
+  /** A fold table has only the characters that matter to its keys, and any that has a key's gives it the same form. */
+  private prepare(held: KeyArena, parts: readonly KeyPart[]): ArenaOptions {
+    const { characters } = this;
+    const { collations, isSorted, keepsRows, onCount, foldTable } = this.options;
+    onCount?.(this.keys.count);
+    if (collations.includes('unicode') && !foldTable) {
+      const known = characters.size;
+      for (const character of charactersOf(held)) characters.add(character);
+      if (!this.foldTable || characters.size > known) this.foldTable = makeFoldTable([...characters].sort((a, b) => a - b));
+    }
+    const { keyType } = held;
+    const table = collations.includes('unicode') ? (foldTable ?? this.foldTable) : undefined;
+    const order = new KeyOrder(keyType, collations[0], keyType === 'composite' ? parts : [], table);
+    const isBinary = collations.every((name) => name === 'binary');
+    const formsAreKeys = order.bytewise || (isBinary && !this.keys.hasWholeReals);
+    return { order, formsAreKeys, isSorted, keepsRows: keepsRows() };
+  }
 }

@@ -1,12 +1,14 @@
 /** Gathers values: their codes in memory, and their bytes in a log, one after another. */
+import { grown } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
 import { putVarint, wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putText } from '../format/keys.js';
 import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
-import type { ByteLog } from './entries.js';
-import { bytesOf, copySpan, type FieldSink, grown, putLowBytes, widthFor } from './fields.js';
+import type { Log } from './log.js';
+import { release } from './release.js';
+import { bytesOf, copySpan, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
 
 /** Short values reach the log in pieces of this size. */
 const BUFFER_BYTES = 1 << 16;
@@ -34,7 +36,7 @@ export class ValueCollector implements FieldSink {
   /** `parts` is 0 where a value is a single one. `sourceBytes`, the size of the source, hints at their number. */
   constructor(
     private readonly parts: number,
-    private readonly log: Pick<ByteLog, 'append'>,
+    private readonly log: Log,
     sourceBytes: number = 0,
   ) {
     this.codes = new Uint32Array(Math.min(MOST_FIRST_ROOM, LEAST_ROOM + Math.floor(sourceBytes / SHORT_ROW)));
@@ -102,7 +104,11 @@ export class ValueCollector implements FieldSink {
     }
     if (length > MAX_VALUE_BYTES)
       throw new LowtreeError('limit', `a value has ${length} bytes, and can have at most ${MAX_VALUE_BYTES}`);
-    if (this.count === this.codes.length) this.codes = grown(this.codes);
+    if (this.count === this.codes.length) {
+      const old = this.codes;
+      this.codes = grown(old, Math.min(GROWTH * old.length, 2 ** 32 - 1));
+      release(old);
+    }
     this.codes[this.count++] = code;
   }
 

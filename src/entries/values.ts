@@ -3,6 +3,7 @@ import { copy, wordView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 import { copySpan, lastView } from './fields.js';
+import { release } from './release.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
 const BATCH_VALUES = 1 << 18;
@@ -10,6 +11,9 @@ const BATCH_BYTES = 1 << 24;
 const LONG_VALUE = 1 << 16;
 /** Fewer bytes than this are copied one by one. */
 const FEW_BYTES = 12;
+/** `sortValues` moves values within segments of this size, unless they are long enough to be worth a read each. */
+const SEGMENT_BYTES = 1 << 22;
+const WORTH_A_READ = 1 << 11;
 
 /** The bytes of these values, or some number from `most` up. */
 export function totalSize(codes: Uint32Array, most: number = Infinity): number {
@@ -31,8 +35,47 @@ export function placeValues(
   uses: Uint32Array | undefined,
 ): Pick<Entries, 'valueCodes' | 'valueStarts'> {
   if (!uses) return { valueCodes: codes };
-  const valueStarts = pick(startsOf(codes), uses, new Float64Array(uses.length));
+  const starts = startsOf(codes);
+  const valueStarts = pick(starts, uses, new Float64Array(uses.length));
+  release(starts);
   return { valueCodes: pick(codes, uses, new Uint32Array(uses.length)), valueStarts };
+}
+
+/**
+ * `placeValues` for values on disk that each have one entry. It also sorts each segment of them in place, so that a
+ * pass in the entries' order reads every segment in sequence, as a merge would, instead of once a value.
+ */
+export function sortValues(codes: Uint32Array, rows: Uint32Array, payloads: Payloads): ReturnType<typeof placeValues> {
+  if (payloads.size > WORTH_A_READ * codes.length) return placeValues(codes, rows);
+  // For each row its segment, and later its new offset there.
+  const places = new Uint32Array(codes.length);
+  const segments = [{ firstRow: 0, start: 0, size: 0, placed: 0 }];
+  for (let row = 0, [last] = segments; row < codes.length; row++) {
+    const size = payloadSize(codes[row]);
+    if (last.size + size > SEGMENT_BYTES)
+      segments.push((last = { firstRow: row, start: last.start + last.size, size: 0, placed: 0 }));
+    last.size += size;
+    places[row] = segments.length - 1;
+  }
+  const valueCodes = pick(codes, rows, new Uint32Array(rows.length));
+  const valueStarts = pick(places, rows, new Float64Array(rows.length));
+  for (let entry = 0; entry < rows.length; entry++) {
+    const segment = segments[valueStarts[entry]];
+    valueStarts[entry] = segment.start + (places[rows[entry]] = segment.placed);
+    segment.placed += payloadSize(valueCodes[entry]);
+  }
+  const [from, to] = [new Uint8Array(SEGMENT_BYTES), new Uint8Array(SEGMENT_BYTES)];
+  const [source, target] = [wordView(from), wordView(to)];
+  segments.forEach(({ firstRow, start, size }, i) => {
+    // A longer segment has just one value.
+    if (size > SEGMENT_BYTES) return;
+    payloads.read(start, from, 0, size);
+    for (let row = firstRow, end = segments[i + 1]?.firstRow ?? codes.length, at = 0; row < end; row++)
+      copySpan(source, at, (at += payloadSize(codes[row])), target, places[row]);
+    payloads.write(start, to.subarray(0, size));
+  });
+  release(places, from, to);
+  return { valueCodes, valueStarts };
 }
 
 export function pick<T extends Uint32Array | Float64Array>(

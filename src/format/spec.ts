@@ -15,10 +15,8 @@ export type Collation = (typeof COLLATIONS)[number];
 export type KeyType = (typeof KEY_TYPES)[number];
 export type Affinity = (typeof AFFINITIES)[number];
 
-/** Positions in the planner stay below 2^28. */
-export const MAX_ENTRIES = 250_000_000;
-/** Keys share one arena with 32-bit offsets. */
-export const MAX_KEY_BYTES_IN_ALL = 2 ** 32 - 1;
+/** The sum of two positions in the planner stays below 2^31. */
+export const MAX_ENTRIES = 1_000_000_000;
 /** better-sqlite3 reads nothing longer. */
 export const MAX_VALUE_BYTES = 536_870_888;
 /** Every guide fits in a page, so each level at least halves the one below: MAX_ENTRIES needs fewer than this. */

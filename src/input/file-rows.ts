@@ -1,15 +1,16 @@
 /** Takes the rows of a file to where a table's would go. */
 import type { FieldSink } from '../entries/fields.js';
+import { release } from '../entries/release.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { invalid } from '../errors.js';
 import { wordView } from '../format/bytes.js';
 import { decodeInteger, RawText, type Value } from '../format/datum.js';
 import { type Affinity, BLOB_KIND, INLINE_CODE, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
-import { Spool } from '../io/spool.js';
+import { type Spool, valueLog } from '../io/spool.js';
 import { option } from '../messages.js';
 import { foldName } from '../sqlite/connection/schema.js';
-import type { Facts, Intake } from './loaded.js';
+import type { SourceFacts, EntryCollector } from './collector.js';
 import { keyNames, type Selection, valueNames } from './selection.js';
 import { noSuchColumn, ROWID, ROWID_NAMES } from './tables/describe.js';
 import type { ColumnType, FileColumn, RowSink } from './text/sink.js';
@@ -47,10 +48,10 @@ export class FileRows implements RowSink {
   private rows: number = 0;
   private nullKeys: number = 0;
 
-  /** `name` is the file's path, or '-'. `keys` takes the keys in place of the intake. */
+  /** `name` is the file's path, or '-'. `keys` takes the keys in place of the collector. */
   constructor(
     private readonly name: string,
-    private readonly intake: Intake,
+    private readonly collector: EntryCollector,
     private readonly selection: Selection,
     private readonly keys?: FieldSink,
   ) {
@@ -69,7 +70,7 @@ export class FileRows implements RowSink {
         throw invalid(`${option('headwords', true)} needs a column of values beside the keys`);
       this.fields.unshift(fields[0]);
     }
-    this.sinks = this.intake.sinks(this.keyCount, this.fields.length - this.keyCount);
+    this.sinks = this.collector.sinks(this.keyCount, this.fields.length - this.keyCount);
     if (this.keys) this.sinks[0] = this.keys;
   }
 
@@ -88,7 +89,7 @@ export class FileRows implements RowSink {
     const view = wordView(bytes);
     const step = 2 * this.columns.length;
     const first = this.keyCount === 1 && !this.keys && fields[0].place !== ROWID ? 1 : 0;
-    if (first > 0) this.intake.keys.addTexts(view, spans, rows, 2 * fields[0].place, step);
+    if (first > 0) this.collector.keys.addTexts(view, spans, rows, 2 * fields[0].place, step);
     for (let row = 0; row < rows && first < sinks.length; row++) {
       for (let i = first; i < sinks.length; i++) {
         const at = row * step + 2 * fields[i].place;
@@ -100,7 +101,7 @@ export class FileRows implements RowSink {
   }
 
   /** `leftOut` are the columns that are in neither the key nor the value. */
-  finish(): Omit<Facts, 'metadata'> & { leftOut: string[] } {
+  finish(): Omit<SourceFacts, 'metadata'> & { leftOut: string[] } {
     const { columns, keyCount, fields } = this;
     const names = fields.map(({ name, place }) => (place === ROWID ? foldName(name!) : columns[place].name));
     const parts = fields.slice(0, keyCount).map(({ place }) => ({
@@ -117,15 +118,18 @@ export class FileRows implements RowSink {
 export class SpooledRows implements RowSink {
   /** Each with the number of rows that came before it. */
   private readonly columns: (FileColumn & { since: number })[] = [];
-  private readonly spool: Spool = new Spool();
-  private readonly fields: ValueCollector = new ValueCollector(0, this.spool);
+  private readonly spool: Spool;
+  private readonly fields: ValueCollector;
   private places: number[] = [];
   private rows: number = 0;
 
   constructor(
     private readonly target: FileRows,
     private readonly selection: Selection,
-  ) {}
+  ) {
+    this.spool = valueLog(selection.memory);
+    this.fields = new ValueCollector(0, this.spool);
+  }
 
   addColumns(columns: FileColumn[]): void {
     for (const column of columns) this.columns.push({ ...column, since: this.rows });
@@ -155,6 +159,7 @@ export class SpooledRows implements RowSink {
       }
       target.addRow(row);
     }
+    release(codes);
   }
 
   close(): void {

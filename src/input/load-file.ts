@@ -1,4 +1,4 @@
-/** Reads a file's entries into memory: just those that importing it and then loading the table would give. */
+/** Reads a file's entries: just those that importing it and then loading the table would give. */
 import type { Dictionary } from './dictionaries/dictionary.js';
 import { EqualWords } from './dictionaries/equal-words.js';
 import { addForms } from './dictionaries/forms.js';
@@ -14,11 +14,11 @@ import type { FileColumn } from './text/sink.js';
 import { option } from '../messages.js';
 import type { Watcher } from '../watcher.js';
 import { FileRows, SpooledRows } from './file-rows.js';
-import { type Facts, Intake, type Loaded } from './loaded.js';
+import { type SourceFacts, EntryCollector, type Loaded } from './collector.js';
 import { keyNames, type Selection } from './selection.js';
 
 /**
- * How a file's rows reach the `Intake`:
+ * How a file's rows reach the `EntryCollector`:
  * - `shared-articles`: a dictionary's words are the keys, and each article is stored once for all its words;
  * - `copied-articles`: under any other choice of columns, each word is a row with a copy of its article;
  * - `streamed`: rows go in as they are parsed;
@@ -45,9 +45,9 @@ const DICTIONARY_COLUMNS: FileColumn[] = [
 function readShared(
   dictionary: Dictionary,
   words: Words,
-  { values }: Intake,
+  { values }: EntryCollector,
   { headwords }: Selection,
-): Promise<Facts['metadata']> {
+): Promise<SourceFacts['metadata']> {
   return dictionary.read({
     addArticle(bytes, isText, headword) {
       if (headwords) values.add(headword());
@@ -57,7 +57,7 @@ function readShared(
   });
 }
 
-function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Facts['metadata']> {
+function readCopied(dictionary: Dictionary, rows: FileRows): Promise<SourceFacts['metadata']> {
   const articles: Value[] = [];
   return dictionary.read({
     addArticle: (bytes, isText) => {
@@ -69,7 +69,7 @@ function readCopied(dictionary: Dictionary, rows: FileRows): Promise<Facts['meta
 }
 
 /** Adds the forms, and sends on the words that are to be entries. Returns the article of each. */
-async function sendWords(words: Words, { keys }: Intake, options: LoadOptions): Promise<Uint32Array> {
+async function sendWords(words: Words, { keys }: EntryCollector, options: LoadOptions): Promise<Uint32Array> {
   const { forms, collate = 'binary' } = options;
   if (forms !== undefined) await addForms(forms, words, collate, options);
   const dropsRepeats = forms !== undefined || collate === 'unicode';
@@ -98,28 +98,29 @@ export async function loadFile(source: Dictionary | Input, options: LoadOptions)
   const text = dictionary ? undefined : await openText(source as Input, options, keyNames(options)[0]);
   // The headword is one more part of the value.
   const values = options.headwords ? ['headword', ...(options.values ?? ['article'])] : options.values;
-  const intake = new Intake({ ...options, values }, (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM);
+  const sourceBytes = (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM;
+  const collector = new EntryCollector({ ...options, values, sourceBytes });
   const words = new Words();
   const rows = new FileRows(
     dictionary?.files[0] ?? (isPath ? source : '-'),
-    intake,
+    collector,
     options,
     options.forms === undefined ? undefined : words,
   );
   const spooled = new SpooledRows(rows, options);
   try {
     const route = chooseRoute(dictionary ?? text!, rows, options);
-    let metadata: Facts['metadata'] = {};
-    if (route === 'shared-articles') metadata = await readShared(dictionary!, words, intake, options);
+    let metadata: SourceFacts['metadata'] = {};
+    if (route === 'shared-articles') metadata = await readShared(dictionary!, words, collector, options);
     else if (route === 'copied-articles') metadata = await readCopied(dictionary!, rows);
     else await text!.read(route === 'spooled' ? spooled : rows);
     spooled.close();
     const uses =
-      words.count > 0 || options.forms !== undefined ? await sendWords(words, intake, options) : undefined;
+      words.count > 0 || options.forms !== undefined ? await sendWords(words, collector, options) : undefined;
     const { leftOut, ...facts } = rows.finish();
-    return { ...intake.finish({ ...facts, metadata, uses }, options), route, leftOut };
+    return { ...collector.finish({ ...facts, metadata, uses }), route, leftOut };
   } catch (error) {
-    intake.close();
+    collector.close();
     spooled.close();
     throw error;
   } finally {

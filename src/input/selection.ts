@@ -16,6 +16,8 @@ export interface Selection {
   dense?: boolean;
   /** For a file: the value starts with one more part, the headword. */
   headwords?: boolean;
+  /** The most bytes that the keys and their sort may hold. It changes no entry. */
+  memory?: number;
   /** To repeat what release 0.2 did for a stored layout: sort by its fold table, and keep all of a dictionary's words. */
   foldTable?: Uint8Array;
 }

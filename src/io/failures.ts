@@ -74,11 +74,28 @@ const FOLDER_FAULTS = new Map<string, [ErrorCode, string]>([
   ['ENOTDIR', ['not-found', 'is not a folder']],
   ['EACCES', ['read-only', 'is read-only']],
   ['EROFS', ['read-only', 'is read-only']],
+  ['ENOSPC', ['disk-full', 'is full']],
+  ['EDQUOT', ['disk-full', 'is over its quota']],
+  ['EFBIG', ['disk-full', 'cannot take a file so large']],
 ]);
 
 /** By the last name of its folder, since the path may have had its links resolved. */
 function isInTemporaryFolder(path: string): boolean {
   return /^\.?lowtree-/.test(basename(path)) && basename(dirname(path)) === basename(tmpdir());
+}
+
+function temporaryFolderFault({ code, message }: NodeJS.ErrnoException): LowtreeError {
+  const [kind, fault] = FOLDER_FAULTS.get(code!) ?? ['io', `cannot be used (${message})`];
+  return new LowtreeError(kind, `the temporary folder ${tmpdir()} ${fault}; set TMPDIR to another`);
+}
+
+/** For work on a file there that has no name, which the system's errors cannot give. */
+export function inTemporaryFolder(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).syscall ? temporaryFolderFault(error as Error) : error;
+  }
 }
 
 export function takesNoUrl(url: string): LowtreeError {
@@ -94,10 +111,7 @@ export function explain(error: unknown, path: string): unknown {
   if (error instanceof LowtreeError || !(error instanceof Error)) return error;
   const { code, syscall, message, path: opened } = error as NodeJS.ErrnoException;
   if (opened !== undefined && isUrl(opened)) return takesNoUrl(opened);
-  if (opened !== undefined && isInTemporaryFolder(opened) && FOLDER_FAULTS.has(code!)) {
-    const [kind, fault] = FOLDER_FAULTS.get(code!)!;
-    return new LowtreeError(kind, `the temporary folder ${tmpdir()} ${fault}; set TMPDIR to another`);
-  }
+  if (opened !== undefined && isInTemporaryFolder(opened)) return temporaryFolderFault(error);
   const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
   if (cause) return new LowtreeError(cause[1], cause[2](path, message));
   if (syscall) return new LowtreeError('io', message);

@@ -1,10 +1,12 @@
 /** A log of bytes that stays in memory while it is small, and goes on in a nameless temporary file. */
-import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { Payloads } from '../entries/entries.js';
 import { copy, copyWords, wordView } from '../format/bytes.js';
+import { inTemporaryFolder } from './failures.js';
 import { attempt, readAt, writeAt } from './io.js';
+import { defaultMemory } from './memory.js';
+import { temporaryName } from './temporaries.js';
 
 /** The log's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
 const FIRST_ROOM = 1 << 18;
@@ -12,6 +14,7 @@ const GROWTH = 16;
 const MOST_IN_MEMORY = 1 << 26;
 /** The rest is written and replayed in chunks, and gathered in blocks. */
 const CHUNK_BYTES = 1 << 20;
+const LEAST_CHUNK = 1 << 10;
 const BLOCK_BYTES = 1 << 16;
 /** A system call takes about as long as reading this many bytes more. */
 const CALL_BYTES = 1 << 13;
@@ -25,33 +28,62 @@ export interface SpoolOptions {
   observe?: (bytes: Uint8Array) => void;
   /** Keeps nothing, for when the bytes are only to be observed. */
   discard?: boolean;
+  /** How much may stay in memory, if that is less than 64 MiB. A chunk is no larger either. */
+  memory?: number;
+}
+
+/** For values, beside a sort that has `memory` bytes. */
+export function valueLog(memory: number = defaultMemory(), discard?: boolean): Spool {
+  return new Spool({ memory: memory / 8, discard });
+}
+
+export interface KeyLogs {
+  runs: Spool;
+  merged: Spool;
+}
+
+/** For a sort that has `memory` bytes: the logs of its runs, and of its merged keys. */
+export function keyLogs(memory: number): KeyLogs {
+  const options = { memory: Math.min(CHUNK_BYTES, memory / 16) };
+  return { runs: new Spool(options), merged: new Spool(options) };
 }
 
 export class Spool implements Payloads {
   private head: Uint8Array = new Uint8Array(0);
   private headUsed: number = 0;
-  private file: { fd: number; folder: string } | undefined;
+  private file: { fd: number; path: string } | undefined;
   private fileUsed: number = 0;
   /** What is yet to go to the file. */
   private tail: Uint8Array = new Uint8Array(0);
   private tailUsed: number = 0;
   /** Keeps the compiler from dropping reads that only fill the cache. */
   protected touched: number = 0;
+  private readonly mostInMemory: number;
 
-  constructor(private readonly options: SpoolOptions = {}) {}
+  constructor(private readonly options: SpoolOptions = {}) {
+    this.mostInMemory = Math.floor(Math.min(MOST_IN_MEMORY, options.memory ?? Infinity));
+  }
+
+  get size(): number {
+    return this.headUsed + this.fileUsed + this.tailUsed;
+  }
+
+  get isOnDisk(): boolean {
+    return this.fileUsed > 0;
+  }
 
   append(bytes: Uint8Array, start: number, end: number): void {
     this.options.observe?.(bytes.subarray(start, end));
     if (this.options.discard) return;
-    if (this.headUsed < MOST_IN_MEMORY) {
-      const cut = Math.min(end, start + MOST_IN_MEMORY - this.headUsed);
+    if (this.headUsed < this.mostInMemory) {
+      const cut = Math.min(end, start + this.mostInMemory - this.headUsed);
       if (this.headUsed + cut - start > this.head.length) this.growHead(this.headUsed + cut - start);
       this.headUsed = copy(bytes, start, cut, this.head, this.headUsed);
       start = cut;
     }
     while (start < end) {
-      if (this.tailUsed === this.tail.length) this.putAway();
-      const cut = Math.min(end, start + CHUNK_BYTES - this.tailUsed);
+      if (this.tailUsed === this.tail.length) this.flushTail();
+      const cut = Math.min(end, start + this.tail.length - this.tailUsed);
       this.tailUsed = copy(bytes, start, cut, this.tail, this.tailUsed);
       start = cut;
     }
@@ -66,7 +98,7 @@ export class Spool implements Payloads {
       while (length > chunk.length - start) {
         length -= chunk.length - start;
         at = copy(chunk, start, chunk.length, target, at);
-        chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, this.size - chunkEnd));
+        chunk = buffer.subarray(0, Math.min(buffer.length, this.size - chunkEnd));
         this.read(chunkEnd, chunk, 0, Math.max(1, chunk.length));
         chunkEnd += chunk.length;
         start = 0;
@@ -85,6 +117,15 @@ export class Spool implements Payloads {
     const inFile = Math.max(0, Math.min(end, tailAt) - offset);
     if (inFile > 0) readAt(this.file!.fd, target.subarray(at), inFile, offset - headUsed);
     if (end > tailAt) copy(this.tail, offset + inFile - tailAt, end - tailAt, target, at + inFile);
+  }
+
+  write(offset: number, bytes: Uint8Array): void {
+    const tailAt = this.headUsed + this.fileUsed;
+    const part = (start: number, end: number): Uint8Array =>
+      bytes.subarray(Math.max(0, start - offset), Math.max(0, end - offset));
+    if (offset < this.headUsed) this.head.set(part(0, this.headUsed), offset);
+    this.writeToFile(part(this.headUsed, tailAt), Math.max(0, offset - this.headUsed));
+    this.tail.set(part(tailAt, Infinity), Math.max(0, offset - tailAt));
   }
 
   gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void {
@@ -116,12 +157,8 @@ export class Spool implements Payloads {
   close(): void {
     if (!this.file) return;
     closeSync(this.file.fd);
-    rmSync(this.file.folder, { recursive: true, force: true });
+    rmSync(this.file.path, { force: true });
     this.file = undefined;
-  }
-
-  private get size(): number {
-    return this.headUsed + this.fileUsed + this.tailUsed;
   }
 
   /** Reads that lie close together in a block become one. */
@@ -164,16 +201,25 @@ export class Spool implements Payloads {
     this.head = head;
   }
 
-  private putAway(): void {
-    if (this.tail.length === 0) return void (this.tail = new Uint8Array(CHUNK_BYTES));
-    if (!this.file) {
-      const folder = mkdtempSync(join(tmpdir(), 'lowtree-'));
-      this.file = { fd: openSync(join(folder, 'values'), 'w+'), folder };
-      // Where an open file can lose its name, not even a kill leaves it behind.
-      attempt(() => rmSync(folder, { recursive: true }));
+  private flushTail(): void {
+    if (this.tail.length === 0) {
+      this.tail = new Uint8Array(Math.min(CHUNK_BYTES, Math.max(LEAST_CHUNK, this.mostInMemory)));
+      return;
     }
-    writeAt(this.file.fd, this.tail, this.fileUsed);
-    this.fileUsed += CHUNK_BYTES;
+    this.writeToFile(this.tail, this.fileUsed);
+    this.fileUsed += this.tail.length;
     this.tailUsed = 0;
+  }
+
+  private writeToFile(bytes: Uint8Array, position: number): void {
+    inTemporaryFolder(() => {
+      if (!this.file) {
+        const path = temporaryName(tmpdir());
+        this.file = { fd: openSync(path, 'wx+', 0o600), path };
+        // Where an open file can lose its name, not even a kill leaves it behind.
+        attempt(() => rmSync(path));
+      }
+      writeAt(this.file.fd, bytes, position);
+    });
   }
 }

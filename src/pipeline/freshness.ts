@@ -2,6 +2,7 @@
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { attempt } from '../io/io.js';
+import { CHECK_MEMORY } from '../io/memory.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
 import { releaseDigest } from '../input/tables/release-digest.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
@@ -19,7 +20,7 @@ export function loadAgain(
   keepValues: boolean,
   { onProgress }: Watcher,
 ): Loaded {
-  return loadTable(db, info.table, recipe, keepValues, { onProgress });
+  return loadTable(db, info.table, { ...recipe, memory: keepValues ? undefined : CHECK_MEMORY }, keepValues, { onProgress });
 }
 
 /** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */
@@ -30,7 +31,7 @@ function digestInStoredOrder(db: Database, layout: StoredLayout, watcher: Watche
     return decodeTables(header, source.read(0, frontSize(header))).foldTable;
   });
   if (!foldTable) return undefined;
-  const loaded = loadTable(db, layout.info.table, { ...layout.recipe, foldTable }, false, watcher);
+  const loaded = loadTable(db, layout.info.table, { ...layout.recipe, foldTable, memory: CHECK_MEMORY }, false, watcher);
   try {
     return loaded.digest();
   } finally {
@@ -68,6 +69,7 @@ export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher
   } catch (error) {
     if (isMissing(error)) return 'missing';
     const code = error instanceof LowtreeError ? error.code : undefined;
+    if (code === 'limit' && /not enough memory/.test((error as Error).message)) throw error;
     if (code === 'key-too-long' || code === 'limit' || code === 'invalid-input') return 'changed';
     // The source is there, but needs a function or collation that only its application has.
     if (!hasCode(error, 'SQLITE_ERROR') && code !== 'unsupported' && code !== 'invalid-argument') throw error;

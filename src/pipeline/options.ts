@@ -37,6 +37,11 @@ export interface PageOptions extends Watcher {
   dense?: boolean;
   /** The most that a dense layout's tables take; 16384 by default. */
   tableBytes?: number;
+  /**
+   * The most bytes that the keys and their sort may hold; the rest wait in the temporary folder. It changes no
+   * result. By default a third of the memory that the process may use.
+   */
+  memory?: number;
   /** All give the same layout. `auto`, the default, is by far the fastest. */
   algorithm?: Algorithm;
 }
@@ -79,7 +84,7 @@ export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
     pageSize: 'any',
     guides: 'string',
   },
-  ...{ collate: 'string', compress: 'any', dense: 'any', tableBytes: 'any', algorithm: 'string' },
+  ...{ collate: 'string', compress: 'any', dense: 'any', tableBytes: 'any', algorithm: 'string', memory: 'any' },
 } as const;
 export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
 export const PLAN_KINDS: OptionKinds<PlanOptions & KeyOptions> = {
@@ -135,6 +140,7 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
   );
   if (options.tableBytes !== undefined && !options.dense)
     throw invalid(`${option('tableBytes')} needs ${option('dense', true)}`);
+  requireInteger('the bound on memory', options.memory ?? 1, 1);
   checkColumns(options);
   checkPaper(options, pageSize);
 

@@ -1,6 +1,6 @@
 /** Codes loaded entries as the settings ask, and prices them. */
 import { replayValues } from '../entries/values.js';
-import { Spool } from '../io/spool.js';
+import { type Spool, valueLog } from '../io/spool.js';
 import { encodeMetadata } from '../format/front.js';
 import { DEFAULT_TABLE_BYTES } from '../format/spec.js';
 import { option } from '../messages.js';
@@ -70,7 +70,7 @@ export function withPricesOf<T>(
   keepValues: boolean,
   work: (priced: Priced) => T,
 ): T {
-  const coded = new Spool({ discard: !keepValues });
+  const coded = valueLog(settings.memory, !keepValues);
   try {
     if (loaded.entries.count === 0) {
       const cause =

@@ -1,6 +1,5 @@
 /** Recovers the costs and the tree of an image that has passed `check`. */
-import { KeyCollector } from '../entries/key-collector.js';
-import { sortKeys } from '../entries/sort-keys.js';
+import { KeySorter, type SortOptions } from '../entries/sort-keys.js';
 import { u32, wordView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import { FIRST_CHILD_AT } from '../format/spec.js';
@@ -10,11 +9,19 @@ import type { SyncReader } from '../readers/sync-reader.js';
 import { DenseSizeReader } from './dense-sizes.js';
 import { plainSizeReader, type Recovered } from './sizes.js';
 
-export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
+/** Keys beyond `room.memory` wait in its logs, which must outlast the result. */
+export function recoverTree(reader: SyncReader, room: Pick<SortOptions, 'memory' | 'logs'>): Recovered & { tree: Tree } {
   const { image } = reader;
   const { header, order, tables } = image;
   const { keyType, guides, levels, version, affinity } = header;
-  const keys = new KeyCollector(tables.parts.length, 4 * reader.info.bytes);
+  const parts = tables.parts.length > 0 ? tables.parts : [header];
+  const sorter = new KeySorter({
+    ...{ ...room, keyParts: tables.parts.length, foldTable: order.foldTable, isSorted: true },
+    collations: parts.map(({ collation }) => collation),
+    sourceBytes: 4 * reader.info.bytes,
+    keepsRows: () => false,
+  });
+  const { keys } = sorter;
   // Stored keys are not decoded, so any may be one.
   keys.hasWholeReals = true;
   const sizes = tables.dense ? new DenseSizeReader(reader, tables.dense) : plainSizeReader(reader);
@@ -46,12 +53,7 @@ export function recoverTree(reader: SyncReader): Recovered & { tree: Tree } {
   };
   visit(header.rootPage, levels - 1);
 
-  const parts = tables.parts.length > 0 ? tables.parts : [header];
-  const { entries, neighbours } = sortKeys(
-    keys,
-    { parts, foldTable: order.foldTable, version, isSorted: true },
-    {},
-  );
+  const { entries, neighbours } = sorter.finish(parts, version);
   const metadata = new Uint8Array(header.metadataBytes);
   const contents = { version, entries, neighbours, order, affinity, valueParts: tables.valueParts, metadata };
   return { ...sizes.finish(contents), tree: cuts.map((level) => Int32Array.from(level)) };

@@ -6,6 +6,7 @@ import { wordView } from '../../format/bytes.js';
 import { fillBuckets } from './buckets.js';
 import { copyFast } from '../fields.js';
 import { commonLength, type AdjacentComparison, type ByteStrings } from '../adjacent.js';
+import { release } from '../release.js';
 import { StringSorter } from './string-sort.js';
 
 /** Writes the strings of `order` to `to`, as those from `first` on. They take the bytes that their bucket does. */
@@ -28,7 +29,7 @@ function lookUp(order: Uint32Array, places: Uint32Array): Uint32Array {
 
 /**
  * With `moves`, the given arrays end up holding the strings in order. With `keepsPlaces`, the result has for each
- * place the index of the string that belongs there, and one spare element.
+ * place the index of the string that belongs there.
  */
 export function sortByBuckets(
   given: ByteStrings,
@@ -61,5 +62,6 @@ export function sortByBuckets(
     if (moves) moveBack(strings, order, given, first);
     places?.set(lookUp(order, places), first);
   }
+  release(bytes, offsets);
   return { ...adjacent, places };
 }

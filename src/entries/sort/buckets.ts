@@ -5,6 +5,7 @@
 import { wordView } from '../../format/bytes.js';
 import { copySpan, COPY_STEP, copyFast } from '../fields.js';
 import type { ByteStrings } from '../adjacent.js';
+import { release } from '../release.js';
 import { StringSorter } from './string-sort.js';
 
 export interface Buckets {
@@ -12,7 +13,7 @@ export interface Buckets {
   strings: ByteStrings;
   /** Bucket i is the strings from `bounds[i]` up to `bounds[i + 1]`. */
   bounds: Uint32Array;
-  /** For each of these strings, its index among those given. It has one spare element. */
+  /** For each of these strings, its index among those given. */
   places: Uint32Array | undefined;
 }
 
@@ -141,7 +142,8 @@ export function fillBuckets(given: ByteStrings, keepsPlaces: boolean): Buckets {
   }
   const strings = { bytes: new Uint8Array(given.bytes.length), offsets: new Uint32Array(count + 1) };
   strings.offsets[count] = given.bytes.length;
-  const filled = { strings, bounds, places: keepsPlaces ? new Uint32Array(count + 1) : undefined };
+  const filled = { strings, bounds, places: keepsPlaces ? new Uint32Array(count) : undefined };
   scatter(given, buckets, filled, starts);
+  release(buckets);
   return filled;
 }

@@ -1,7 +1,4 @@
-/**
- * Moves keys into their order. `places` has, for each entry, the index of its key, and one spare element; it
- * becomes the new offsets.
- */
+/** Copies keys to a new arena, in the order of `places`, which has for each entry the index of its key. */
 import { wordView } from '../../format/bytes.js';
 import type { KeyArena } from '../entries.js';
 import { copyFast, prefetch } from '../fields.js';
@@ -9,7 +6,9 @@ import { copyFast, prefetch } from '../fields.js';
 const BATCH = 256;
 
 /** A loop for each kind of read lets the processor wait for a batch's cache misses at once. */
-export function gatherKeys(from: KeyArena, places: Uint32Array, keys: Uint8Array): KeyArena {
+export function gatherKeys(from: KeyArena, places: Uint32Array): KeyArena {
+  const keys = new Uint8Array(from.bytes.length);
+  const sorted = new Uint32Array(from.count + 1);
   const { count, offsets } = from;
   const [source, target] = [wordView(from.bytes), wordView(keys)];
   const starts = new Uint32Array(BATCH);
@@ -21,14 +20,14 @@ export function gatherKeys(from: KeyArena, places: Uint32Array, keys: Uint8Array
     }
     prefetch(from.bytes, starts, size);
     for (let i = 0; i < size; i++) {
-      places[first + i] = at;
+      sorted[first + i] = at;
       copyFast(source, starts[i], ends[i], target, at, keys.length);
       at += ends[i] - starts[i];
     }
     return at;
   };
-  places[count] = keys.length;
+  sorted[count] = keys.length;
   for (let first = 0, at = 0; first < count; first += BATCH)
     at = batch(first, Math.min(BATCH, count - first), at);
-  return { ...from, bytes: keys, offsets: places };
+  return { ...from, bytes: keys, offsets: sorted };
 }

@@ -30,6 +30,8 @@ export interface Scan {
   filter?: string;
   /** How the first fields compare, if the rows may also come sorted by them. */
   parts?: KeyPart[];
+  /** The most bytes that the keys and their sort may hold. */
+  memory?: number;
 }
 
 export interface Source extends Scan {
@@ -180,5 +182,5 @@ export function describeSource(db: Database, name: string, selection: Selection)
   });
   if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
-  return { table, columns, fields: [...keys, ...values], filter, keys, values, parts };
+  return { table, columns, fields: [...keys, ...values], filter, keys, values, parts, memory: selection.memory };
 }

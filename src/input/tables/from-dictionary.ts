@@ -7,7 +7,7 @@ import { EqualWords } from '../dictionaries/equal-words.js';
 import { Words } from '../dictionaries/words.js';
 import type { DictionaryTables } from '../import/dictionary-tables.js';
 import type { Watcher } from '../../watcher.js';
-import type { Intake } from '../loaded.js';
+import type { EntryCollector } from '../collector.js';
 import { describeSource, type Source } from './describe.js';
 import { chooseRoute, type Route } from './route.js';
 import type { Select } from './select.js';
@@ -65,19 +65,19 @@ export function readDictionary(
   file: SqliteFile | undefined,
   tables: DictionaryTables,
   source: Source,
-  start: () => Intake,
+  start: () => EntryCollector,
   dropsRepeats: boolean,
   watcher: Watcher,
 ): Uint32Array {
   const routeTo = (table: string, key: string, value?: string): Route => {
-    const scan = describeSource(db, table, { key, value, collate: 'binary' });
+    const scan = describeSource(db, table, { key, value, collate: 'binary', memory: source.memory });
     return chooseRoute(db, file, { ...scan, parts: undefined }, watcher);
   };
-  let intake: Intake;
+  let collector: EntryCollector;
   let ids: Id[];
   routeTo(tables.articles, 'id', source.values[0]?.name).read(() => {
-    [intake, ids] = [start(), []];
-    return [new IdSink((id) => ids.push(id!)), intake.values];
+    [collector, ids] = [start(), []];
+    return [new IdSink((id) => ids.push(id!)), collector.values];
   });
   const route = source.filter
     ? chooseRoute(db, file, source, watcher, filteredWords(tables, source))
@@ -88,7 +88,7 @@ export function readDictionary(
     return [new IdSink((id) => (words.article = id === undefined ? -1 : indexOf(ids, id))), words];
   });
   return words.sendTo(
-    intake!.keys,
+    collector!.keys,
     dropsRepeats ? new EqualWords(words, 'unicode').withoutRepeats() : undefined,
   );
 }

@@ -16,6 +16,7 @@ const SAMPLE_ROWS = 1024;
 /** The arrays are in memory whole, and for a moment twice. Wider rows gain nothing. */
 const MOST_BYTES = 1 << 27;
 const WIDEST_ROW = 256;
+const LONGEST_TEXT = 1024;
 /** Earlier releases may let text that a JSON function made pass through a subquery as JSON. */
 const LEAST_VERSION = '3.45';
 const ROWS_A_REPORT = 1 << 16;
@@ -78,14 +79,17 @@ class JsonColumn {
   }
 }
 
-/** A LIMIT keeps the subquery whole, and so in its order. JSON cannot hold a blob and rounds a real, so they fail. */
+/**
+ * A LIMIT keeps the subquery whole, and so in its order. JSON cannot hold a blob and rounds a real, so they
+ * fail. So does long text, which would take more memory than the sample promised.
+ */
 function jsonSql({ fields, from, orderBy = '' }: Select, limit: number): string {
-  const kept = (name: string): string =>
-    ['text', 'integer', 'null'].map((type) => `WHEN '${type}' THEN ${name}`).join(' ');
-  const arrays = fields.map(
-    (_, i) =>
-      `CAST(json_group_array(CASE typeof(c${i}) ${kept(`c${i}`)} ELSE json(typeof(c${i})) END) AS BLOB)`,
-  );
+  const checked = (name: string): string => {
+    const fail = `json(typeof(${name}))`;
+    const text = `iif(octet_length(${name}) > ${LONGEST_TEXT}, ${fail}, ${name})`;
+    return `CASE typeof(${name}) WHEN 'text' THEN ${text} WHEN 'integer' THEN ${name} WHEN 'null' THEN NULL ELSE ${fail} END`;
+  };
+  const arrays = fields.map((_, i) => `CAST(json_group_array(${checked(`c${i}`)}) AS BLOB)`);
   const named = fields.map((field, i) => `${field} COLLATE BINARY AS c${i}`);
   return `SELECT count(*), ${arrays} FROM (SELECT ${named} ${from} ${orderBy} LIMIT ${limit})`;
 }
@@ -101,7 +105,7 @@ function fetchUpTo(db: Database, select: Select, limit: number): JsonRows | unde
 }
 
 /** All the rows, or nothing if they are too many, too wide, or not all text, integers and NULL. */
-export function fetchJson(db: Database, select: Select, watcher: Watcher): JsonRows | undefined {
+export function fetchJson(db: Database, select: Select, memory: number, watcher: Watcher): JsonRows | undefined {
   const version = db.prepare('SELECT sqlite_version()').pluck().get() as string;
   if (encodingOf(db) !== 'UTF-8' || version.localeCompare(LEAST_VERSION, 'en', { numeric: true }) < 0)
     return undefined;
@@ -114,7 +118,7 @@ export function fetchJson(db: Database, select: Select, watcher: Watcher): JsonR
   if (!sample || (sample[0] < SAMPLE_ROWS && sampled.orderBy === select.orderBy)) return sample;
   const [count, ...arrays] = sample;
   const rowBytes = arrays.reduce((sum, { length }) => sum + length, 0) / count;
-  const most = Math.floor(MOST_BYTES / rowBytes);
+  const most = Math.floor(Math.min(MOST_BYTES, memory / 8) / rowBytes);
   if (!(rowBytes <= WIDEST_ROW) || (select.total ?? 0) > most) return undefined;
   // SQLite sorts more slowly under a limit.
   const all = fetchUpTo(db, select, select.total === undefined ? most + 1 : -1);

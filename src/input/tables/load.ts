@@ -4,12 +4,13 @@ import type { Database } from '../../sqlite/connection/database.js';
 import { dictionaryTables, readMetadata } from '../import/dictionary-tables.js';
 import { openPages } from '../../sqlite/connection/pages.js';
 import type { Watcher } from '../../watcher.js';
-import { Intake, type Loaded } from '../loaded.js';
+import { EntryCollector, type Loaded } from '../collector.js';
 import type { Selection } from '../selection.js';
 import { databaseBytes, describeSource, isRowid, ROWID, type Source } from './describe.js';
 import { withoutWrites } from './filter.js';
 import { readDictionary, takesWords } from './from-dictionary.js';
 import { chooseRoute, type Route } from './route.js';
+import { requireFewEnough } from './select.js';
 
 export type { Loaded };
 
@@ -35,6 +36,7 @@ export function loadTable(
   givenRoute?: Route,
 ): Loaded & { route: Route['name'] | 'dictionary' } {
   const source = describeSource(db, name, selection);
+  requireFewEnough(db, source);
   if (keepValues) warnOfRowids(db, source, watcher);
   const { table, parts } = source;
   const [keys, values] = [source.keys, source.values].map((columns) => columns.map(({ name }) => name));
@@ -42,10 +44,14 @@ export function loadTable(
   const info = { parts, metadata, origin: { table: table.name, keys, values } };
   // A file that we cannot parse, such as an encrypted one, is left to SQL.
   const pages = attempt(() => openPages(db));
-  let intake: Intake | undefined;
-  const start = (isSorted?: boolean): Intake => {
-    intake?.close();
-    return (intake = new Intake(selection, databaseBytes(db), isSorted, keepValues));
+  const options = {
+    ...{ ...selection, onProgress: watcher.onProgress, sourceBytes: databaseBytes(db), dropsValues: !keepValues },
+    collations: parts.map(({ collation }) => collation),
+  };
+  let collector: EntryCollector | undefined;
+  const start = (isSorted?: boolean): EntryCollector => {
+    collector?.close();
+    return (collector = new EntryCollector({ ...options, isSorted }));
   };
 
   const read = (): ReturnType<typeof loadTable> => {
@@ -53,16 +59,16 @@ export function loadTable(
     if (tables) {
       const dropsRepeats = selection.collate === 'unicode' && values.length > 0 && !selection.foldTable;
       const uses = readDictionary(db, pages?.file, tables, source, start, dropsRepeats, watcher);
-      return { ...intake!.finish({ ...info, uses, nullKeys: 0 }, watcher), route: 'dictionary' };
+      return { ...collector!.finish({ ...info, uses, nullKeys: 0 }), route: 'dictionary' };
     }
     const route = givenRoute ?? chooseRoute(db, pages?.file, source, watcher);
     const nullKeys = route.read(() => start(route.isSorted).sinks(keys.length, values.length));
-    return { ...intake!.finish({ ...info, nullKeys }, watcher), route: route.name };
+    return { ...collector!.finish({ ...info, nullKeys }), route: route.name };
   };
   try {
     return source.filter ? withoutWrites(db, read) : read();
   } catch (error) {
-    intake?.close();
+    collector?.close();
     throw error;
   } finally {
     pages?.close();

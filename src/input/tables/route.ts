@@ -8,6 +8,7 @@
  *   rows           SQL, row by row
  */
 import type { FieldSink } from '../../entries/fields.js';
+import { defaultMemory } from '../../io/memory.js';
 import type { Database } from '../../sqlite/connection/database.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
 import type { Watcher } from '../../watcher.js';
@@ -49,7 +50,7 @@ export function chooseRoute(
 
   select ??= selectFor(db, scan);
   if (file) checkTrees(file, treesToCheck(db, select, file.size));
-  const json = fetchJson(db, select, watcher);
+  const json = fetchJson(db, select, scan.memory ?? defaultMemory(), watcher);
   if (json) return { name: 'json', read: (start) => readJson(json, start(), watcher) };
   return { name: 'rows', read: (start) => readRows(db, select, start, watcher) };
 }

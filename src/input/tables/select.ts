@@ -1,9 +1,9 @@
 /** The SELECT that gives the rows of any table or view in its own order. */
-import { tooManyEntries } from '../../entries/entries.js';
 import { MAX_ENTRIES } from '../../format/spec.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import { indexColumns } from '../../sqlite/connection/schema.js';
-import { databaseBytes, indexesOf, requireSql, rowidNames, type Scan } from './describe.js';
+import { mostEntries, requireCapacity } from '../capacity.js';
+import { databaseBytes, indexesOf, requireSql, rowidNames, type Scan, type Source, unknownCollation } from './describe.js';
 
 /** `SELECT fields from orderBy`, where `from` includes any WHERE. */
 export interface Select {
@@ -21,6 +21,8 @@ interface PlanStep {
 
 /** Finding a row by an index, and sorting it back into the table's order, costs about as much as scanning these bytes. */
 const BYTES_A_SEARCH = 512;
+/** A cell and its pointer. */
+const LEAST_ROW_BYTES = 6;
 
 /** The steps of SQLite's plan. The outermost have the parent 0. */
 export function queryPlan(db: Database, sql: string): PlanStep[] {
@@ -53,14 +55,25 @@ function tableOrder(db: Database, { table, columns }: Scan): string[] {
     .map(({ name, coll, desc }) => `${quoted(name!)} COLLATE ${quoted(coll)}${desc ? ' DESC' : ''}`);
 }
 
+/** Refuses a table with too many keys before it is read. They are counted only if the file could hold so many. */
+export function requireFewEnough(db: Database, { table, keys, values, filter }: Source): void {
+  if (table.type !== 'table' || filter || unknownCollation(db, table)) return;
+  const count = (what: string): number =>
+    db.prepare(`SELECT count(${what}) FROM main.${quoted(table.name)} NOT INDEXED`).pluck().get() as number;
+  const most = mostEntries(values.length > 0);
+  if (databaseBytes(db) / LEAST_ROW_BYTES > most && count('*') > most)
+    requireCapacity(count(quoted(keys[0].name)), values.length > 0);
+}
+
 export function selectFor(db: Database, scan: Scan): Select {
   const { table, columns, filter = '1' } = scan;
   const fields = scan.fields.map(({ name }) => quoted(name));
   const from = `FROM main.${quoted(table.name)}`;
   // Counting first refuses an endless source, whatever the filter. As one side of a join, a view skips its ORDER BY.
   const mayBeEndless = table.type === 'view' || table.type === 'virtual';
-  const total = mayBeEndless ? countRows(db, `${from} CROSS JOIN (SELECT 1)`, MAX_ENTRIES) : undefined;
-  if (total !== undefined && total > MAX_ENTRIES) throw tooManyEntries();
+  const most = scan.filter ? MAX_ENTRIES : mostEntries(false);
+  const total = mayBeEndless ? countRows(db, `${from} CROSS JOIN (SELECT 1)`, most) : undefined;
+  if (total !== undefined && total > most) requireCapacity(total, false);
   if (table.type === 'view') {
     // A view's order is that of `SELECT *`. No index can serve a CASE, or cover it unless it has every column.
     const unused = columns.map(({ name }) => `WHEN 0 THEN ${quoted(name)}`).join(' ');

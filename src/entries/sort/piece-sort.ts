@@ -15,6 +15,7 @@ import {
   type ByteStrings,
   REPEATS,
 } from '../adjacent.js';
+import { release } from '../release.js';
 
 /** A piece is its first string, the one after its last, and one more than its next byte, or 0 if it has ended. */
 const PIECE = 3;
@@ -22,7 +23,7 @@ const DIGITS = 257;
 /** Up to this many pieces are sorted by insertion. */
 const FEW = 24;
 
-class RunSorter {
+class PieceSorter {
   readonly order: Uint32Array;
   readonly common: Uint16Array;
   readonly repeats: Uint8Array;
@@ -43,7 +44,7 @@ class RunSorter {
   ) {
     const count = given.common.length;
     this.view = wordView(strings.bytes);
-    this.order = new Uint32Array(count + 1);
+    this.order = new Uint32Array(count);
     this.common = new Uint16Array(count);
     this.repeats = new Uint8Array(count + 1);
     // Room that is never written costs no memory.
@@ -60,6 +61,7 @@ class RunSorter {
       const depth = groups.pop()!;
       this.take(groups.pop()!, depth, shared);
     }
+    release(stack, this.cuts);
   }
 
   private take(base: number, depth: number, shared: number): void {
@@ -200,13 +202,13 @@ class RunSorter {
 
 /**
  * `given` compares the strings as they come. The result has for each place the index of the string that
- * belongs there, and one spare element.
+ * belongs there.
  */
-export function sortRuns(
+export function sortByPieces(
   strings: ByteStrings,
   given: AdjacentComparison,
 ): AdjacentComparison & { places: Uint32Array } {
-  const sorter = new RunSorter(strings, given);
+  const sorter = new PieceSorter(strings, given);
   sorter.sort();
   const { order, common, repeats } = sorter;
   return { places: order, common, repeats };

@@ -1,0 +1,65 @@
+/** Sorts keys that are all in memory, equal ones as they came. */
+import { wordView } from '../../format/bytes.js';
+import type { KeyOrder } from '../../format/key-order.js';
+import { type AdjacentComparison, commonLength, compareAdjacent, OUT_OF_ORDER } from '../adjacent.js';
+import { type KeyArena, keyIn, outOfOrder } from '../entries.js';
+import { release } from '../release.js';
+import { sortForms } from '../sort-forms.js';
+import { sortByBuckets } from './bucket-sort.js';
+import { gatherKeys } from './gather.js';
+import { sortByPieces } from './piece-sort.js';
+
+/** How each sorted key's sort form compares with the one before, and the following. */
+export interface SortedFacts extends AdjacentComparison {
+  /** The leading bytes that a stored key has in common with the key before it. */
+  shared: Uint16Array;
+  /** For each key, how many came before it. Absent if they came in order, or if it was not asked for. */
+  rows?: Uint32Array;
+}
+
+export interface ArenaOptions {
+  order: KeyOrder;
+  formsAreKeys: boolean;
+  keepsRows: boolean;
+  /** The keys come from an index, so that one out of order is damage. */
+  isSorted: boolean;
+}
+
+function sharedBytes({ count, bytes, offsets }: KeyArena): Uint16Array {
+  const shared = new Uint16Array(count);
+  const view = wordView(bytes);
+  for (let entry = 1; entry < count; entry++) {
+    const previous = offsets[entry - 1];
+    const start = offsets[entry];
+    const shorter = Math.min(start - previous, offsets[entry + 1] - start);
+    shared[entry] = commonLength(view, bytes.length, previous, start, shorter);
+  }
+  return shared;
+}
+
+/** The sorted keys may be in the given arena, or in a new one. `onSort` is called unless they came in order. */
+export function sortArena(
+  given: KeyArena,
+  { order, formsAreKeys, keepsRows, isSorted }: ArenaOptions,
+  onSort: () => void,
+): SortedFacts & { keys: KeyArena } {
+  const forms = formsAreKeys ? given : sortForms(given, order);
+  const compared = compareAdjacent(forms, isSorted);
+  let sorted: AdjacentComparison & { places?: Uint32Array } = compared!;
+  if (compared?.descents !== 0) {
+    const entry = compared?.repeats.indexOf(OUT_OF_ORDER) ?? 0;
+    if (isSorted) throw outOfOrder(keyIn(given, entry - 1), keyIn(given, entry));
+    onSort();
+    sorted = compared
+      ? sortByPieces(forms, compared)
+      : sortByBuckets(forms, formsAreKeys, keepsRows || !formsAreKeys);
+    release(compared?.common, compared?.repeats);
+  }
+  const { common, repeats, places } = sorted;
+  if (!formsAreKeys) release(forms.bytes, forms.offsets === given.offsets ? undefined : forms.offsets);
+  const isInPlace = !places || (formsAreKeys && !compared);
+  const keys = isInPlace ? given : gatherKeys(given, places);
+  if (!keepsRows) release(places);
+  const rows = keepsRows ? places?.subarray(0, given.count) : undefined;
+  return { keys, common, repeats, rows, shared: formsAreKeys ? common : sharedBytes(keys) };
+}

@@ -1,0 +1,127 @@
+/** What every source's rows go into, and the sorted entries that come out. */
+import { createHash, type Hash } from 'node:crypto';
+import { type Distinct, findDistinct } from '../entries/distinct.js';
+import type { Entries } from '../entries/entries.js';
+import type { FieldSink } from '../entries/fields.js';
+import type { KeyCollector } from '../entries/key-collector.js';
+import type { Neighbours } from '../entries/neighbours.js';
+import { release } from '../entries/release.js';
+import { KeySorter } from '../entries/sort-keys.js';
+import { ValueCollector } from '../entries/value-collector.js';
+import { placeValues, sortValues } from '../entries/values.js';
+import type { KeyPart } from '../format/composite-key.js';
+import type { Collation } from '../format/spec.js';
+import { defaultMemory } from '../io/memory.js';
+import { type KeyLogs, keyLogs, Spool, valueLog } from '../io/spool.js';
+import type { Watcher } from '../watcher.js';
+import { requireCapacity } from './capacity.js';
+import { digestOf, type Hashed } from './digest.js';
+import { formatVersionOf, type Selection } from './selection.js';
+
+export interface Loaded extends Hashed {
+  neighbours: Neighbours;
+  /** The rows left out because their key, or its first part, is NULL. */
+  nullKeys: number;
+  /** The names as the source spells them. A file's `table` is its path, or '-' for a stream. */
+  origin: { table: string; keys: string[]; values: string[] };
+  /** A hash of the entries, which stored layouts record. It may read the values, so ask before `close`. */
+  digest(): string;
+  close(): void;
+}
+
+/** What is known of a source once all its rows are in. */
+export interface SourceFacts extends Pick<Loaded, 'nullKeys' | 'metadata' | 'origin'> {
+  parts: KeyPart[];
+  /** Where rows share values: for each row, the number of its value. */
+  uses?: Uint32Array;
+}
+
+export interface CollectorOptions extends Selection, Watcher {
+  /** The size of the source, which hints at the room that its entries need. */
+  sourceBytes: number;
+  /** One for each part of the key, if they are not all `collate` or binary. */
+  collations?: Collation[];
+  /** Promises rows in key order. */
+  isSorted?: boolean;
+  /** Values that are only to be hashed can be dropped at once, if they come in key order. */
+  dropsValues?: boolean;
+}
+
+type Values = Pick<Entries, 'valueCodes' | 'valueStarts'> & { distinct?: Distinct };
+
+export class EntryCollector {
+  readonly keys: KeyCollector;
+  readonly values: ValueCollector;
+  private readonly sorter: KeySorter;
+  private readonly payloads: Spool;
+  private readonly logs: KeyLogs;
+  /** Has seen the values' bytes, where they were not kept. */
+  private readonly valueHash: Hash | undefined;
+  private hasValues: boolean = false;
+
+  constructor(private readonly options: CollectorOptions) {
+    const { keys, values, collate = 'binary', dense, sourceBytes, isSorted = false } = options;
+    const { memory = defaultMemory(), collations = (keys ?? ['']).map(() => collate) } = options;
+    const hash = (this.valueHash = isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
+    this.payloads = hash ? new Spool({ observe: (bytes) => hash.update(bytes), discard: true }) : valueLog(memory);
+    this.values = new ValueCollector(values?.length ?? 0, this.payloads, sourceBytes);
+    this.logs = keyLogs(memory);
+    const hasValues = (): boolean => this.hasValues || this.values.count > 0;
+    this.sorter = new KeySorter({
+      ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, logs: this.logs },
+      keepsRows: hasValues,
+      onCount: (count) => requireCapacity(count, hasValues()),
+    });
+    this.keys = this.sorter.keys;
+  }
+
+  /** Where each field goes, in a row of so many columns of the key and then of the value. */
+  sinks(keyColumns: number, valueColumns: number): FieldSink[] {
+    this.hasValues = valueColumns > 0;
+    return Array.from({ length: keyColumns + valueColumns }, (_, i) =>
+      i < keyColumns ? this.keys : this.values,
+    );
+  }
+
+  finish({ parts, uses, ...facts }: SourceFacts): Loaded {
+    const { options, payloads, logs, valueHash } = this;
+    const version = formatVersionOf(options);
+    const { entries, order, neighbours, rows } = this.sorter.finish(parts, version);
+    logs.runs.close();
+    const { distinct, ...placed } = facts.origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
+    Object.assign(entries, placed);
+    const valueParts = options.values?.length ?? 0;
+    const contents = { ...facts, entries, order, neighbours, affinity: parts[0].affinity, valueParts, payloads, distinct };
+    return withDigest(contents, [payloads, logs.merged], version, valueHash);
+  }
+
+  /** Entry i has the value of row `rows[i]`, which is the stored value `uses[row]`. Either may be absent. */
+  private findValues(rows: Uint32Array | undefined, uses: Uint32Array | undefined): Values {
+    const { payloads, options } = this;
+    const codes = this.values.finish();
+    const stored = rows && uses ? rows.map((row) => uses[row]) : (rows ?? uses);
+    const sorts = rows && !uses && !options.dense && payloads.isOnDisk;
+    const values: Values = sorts ? sortValues(codes, rows, payloads) : placeValues(codes, stored);
+    if (options.dense) {
+      options.onProgress?.({ stage: 'Finding equal values' });
+      values.distinct = findDistinct(codes, stored, values, payloads);
+    }
+    if (stored) release(codes, rows);
+    return values;
+  }
+
+  /** For when `finish` is not reached, or fails. */
+  close(): void {
+    for (const spool of [this.payloads, this.logs.runs, this.logs.merged]) spool.close();
+  }
+}
+
+/** A function of its own, so that its closures keep nothing else alive. */
+function withDigest(contents: Omit<Loaded, 'digest' | 'close'>, spools: Spool[], version: number, valueHash?: Hash): Loaded {
+  let digest: string | undefined;
+  return {
+    ...contents,
+    digest: () => (digest ??= digestOf(contents, version, valueHash)),
+    close: () => spools.forEach((spool) => spool.close()),
+  };
+}
