@@ -4,7 +4,7 @@ import { type Keyed, PLAN_KINDS, type PlanOptions, resolveOptions } from '../pip
 import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
 
-/** Computes the layout of a table or view, and writes nothing. Holds all keys in memory. */
+/** Computes the layout of a table or view, and writes nothing. */
 export function plan(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Plan {
   const settings = resolveOptions(vetOptions(options, PLAN_KINDS));
   requireString("the table's name", table);

@@ -1,10 +1,10 @@
 /** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
 import { expect, test } from 'vitest';
-import { sortKeys } from '../../src/entries/sort-keys.js';
+import { KeySorter } from '../../src/entries/sort-keys.js';
 import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
-import { KeyCollector } from '../../src/entries/key-collector.js';
 import { compareAdjacent } from '../../src/entries/adjacent.js';
-import { sortRuns } from '../../src/entries/sort/run-sort.js';
+import { sortByPieces } from '../../src/entries/sort/piece-sort.js';
+import { keyLogs } from '../../src/io/spool.js';
 import { randomFrom } from '../support/harness.js';
 
 const bytesOf = (key) => Buffer.from(key, 'latin1');
@@ -53,7 +53,7 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
       );
       for (const sorted of [
         sortByBuckets(strings, false, true),
-        sortRuns(strings, compareAdjacent(strings, true)),
+        sortByPieces(strings, compareAdjacent(strings, true)),
       ])
         expect(keys.map((_, i) => [sorted.places[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(
           expected.join(' '),
@@ -62,18 +62,17 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
   }
 });
 
-function arranged(keys, collation, isSorted = false) {
-  const collector = new KeyCollector(0, 0);
+function arranged(keys, collation, isSorted = false, memory = 1e9) {
+  const logs = keyLogs(memory);
+  const options = { keyParts: 0, collations: [collation], isSorted, memory, logs, sourceBytes: 0 };
+  const sorter = new KeySorter({ ...options, keepsRows: () => true });
   for (const key of keys)
-    collector.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
-  let places;
-  const onSorted = (given) => (places = [...given]);
-  const { entries } = sortKeys(
-    collector,
-    { parts: [{ collation, affinity: 'text' }], version: 2, isSorted, onSorted },
-    {},
-  );
-  return { places, keys: keys.map((_, i) => Buffer.from(entries.keys.get(i)).toString('latin1')) };
+    sorter.keys.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
+  const { entries, rows } = sorter.finish([{ collation, affinity: 'text' }], 2);
+  // From the last to the first, which is the hard way for keys on disk.
+  const sorted = keys.map((_, i) => Buffer.from(entries.keys.get(keys.length - 1 - i)).toString('latin1'));
+  Object.values(logs).forEach((log) => log.close());
+  return { places: rows && [...rows], keys: sorted.reverse() };
 }
 
 test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {
@@ -85,15 +84,23 @@ test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {
     ['binary', stableOrder(keys)],
     ['nocase', stableOrder(lower)],
   ]) {
-    const result = arranged(keys, collation);
-    expect(result.places.join()).toBe(order.join());
-    expect(result.keys.join()).toBe(order.map((i) => keys[i]).join());
+    for (const memory of [1e9, 200_000]) {
+      const result = arranged(keys, collation, false, memory);
+      expect(result.places.join()).toBe(order.join());
+      expect(result.keys.join()).toBe(order.map((i) => keys[i]).join());
+    }
   }
 });
 
-test('keys in order are not sorted, and an index out of order is damage', () => {
-  expect(arranged(['', 'a', 'a', 'b'], 'binary')).toEqual({ places: undefined, keys: ['', 'a', 'a', 'b'] });
-  expect(() => arranged(['a', 'c', 'b'], 'binary', true)).toThrow(/"c" before "b".*REINDEX/);
+test.each([1e9, 1])('keys in order are not sorted, and an index out of order is damage, in %i bytes', (memory) => {
+  const keys = ['', 'a', 'a', 'b'];
+  expect(arranged(keys, 'binary', false, memory)).toEqual({ places: undefined, keys });
+  expect(() => arranged(['a', 'c', 'b'], 'binary', true, memory)).toThrow(/"c" before "b".*REINDEX/);
+});
+
+test('the longest keys pass through runs and blocks', () => {
+  const keys = ['b', 'a', 'c', 'a'].flatMap((letter) => [letter.repeat(65534), `${'a'.repeat(300)}${letter}`, '']);
+  expect(arranged(keys, 'nocase', false, 400_000).keys.join() === keys.toSorted().join()).toBe(true);
 });
 
 test('a sort form of 65,536 bytes is refused, although its key is shorter', () => {

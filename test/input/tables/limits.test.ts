@@ -52,11 +52,13 @@ test('a source that is not there, or has no key, is named', () => {
 test('rows do not come as JSON if it would be too long, or from an old SQLite', () => {
   const db = new Database(':memory:');
   const select = { fields: ['i'], from: `FROM (${series(2000)} SELECT i FROM n)` };
-  expect(fetchJson(db, { ...select, total: 2000 }, {})[0]).toBe(2000);
-  expect(fetchJson(db, { ...select, total: 1e9 }, {})).toBeUndefined();
-  expect(fetchJson(db, { ...select, fields: ['zeroblob(2e9)'] }, {})).toBeUndefined();
+  expect(fetchJson(db, { ...select, total: 2000 }, 1e9, {})[0]).toBe(2000);
+  expect(fetchJson(db, { ...select, total: 1e9 }, 1e9, {})).toBeUndefined();
+  expect(fetchJson(db, { ...select, fields: ['zeroblob(2e9)'] }, 1e9, {})).toBeUndefined();
+  expect(fetchJson(db, select, 8000, {})).toBeUndefined();
+  expect(fetchJson(db, { ...select, fields: ['hex(zeroblob(600 * (i = 1500)))'] }, 1e9, {})).toBeUndefined();
   db.function('sqlite_version', () => '3.44.2');
-  expect(fetchJson(db, select, {})).toBeUndefined();
+  expect(fetchJson(db, select, 1e9, {})).toBeUndefined();
 });
 
 test('a UTF-16 table that only its pages can give is sorted as UTF-8', () => {
