@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { algorithms } from './algorithms.js';
+import { memory } from './beyond-memory.js';
 import { requireTools } from './corpus.js';
 import { dictionaries } from './dictionaries.js';
 import { footprint } from './footprint.js';
@@ -12,7 +13,7 @@ import { scale, small } from './scale.js';
 import { sources } from './sources.js';
 import { run, WORK } from './tools.js';
 
-const PARTS = { peers, dictionaries, sources, levels, repack, algorithms, scale, small, footprint };
+const PARTS = { peers, dictionaries, sources, memory, levels, repack, algorithms, scale, small, footprint };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
