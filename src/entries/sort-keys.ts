@@ -57,6 +57,7 @@ export class KeySorter {
   readonly keys: KeyCollector;
   private readonly runs: Run[] = [];
   private readonly characters: Set<number> = new Set();
+  private spare: Uint8Array = new Uint8Array(0);
   private foldTable: Uint8Array | undefined;
 
   constructor(private readonly options: SortOptions) {
@@ -78,13 +79,17 @@ export class KeySorter {
     let how: ArenaOptions;
     if (runs.length === 0) {
       how = this.prepare(held, parts);
-      const { keys, ...facts } = sortArena(held, how, () => options.onProgress?.({ stage: 'Sorting rows' }));
-      if (keys !== held) release(held.bytes, held.offsets);
+      const { keys, ...facts } = sortArena(held, how, (size) => {
+        options.onProgress?.({ stage: 'Sorting rows' });
+        return this.spareFor(size);
+      });
+      if (keys === held) release(this.spare);
+      else release(held.bytes, held.offsets);
       sorted = { ...facts, entries: entriesOf(keys) };
     } else {
       if (held.count > 0) this.addRun(held);
       how = this.prepare({ ...held, count: 0 }, parts);
-      release(held.bytes, held.offsets);
+      release(held.bytes, held.offsets, this.spare);
       const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, { ...options, ...how });
       const { keyType, keyParts } = held;
       sorted = { ...facts, entries: { count: keyLengths.length, keyType, keyParts, keys, keyLengths } };
@@ -97,9 +102,16 @@ export class KeySorter {
     const { collations, logs, onProgress } = this.options;
     onProgress?.({ stage: `Sorting run ${this.runs.length + 1}` });
     const how = this.prepare(held, collations.map((collation) => ({ collation, affinity: 'none' })));
-    const { keys, shared, common, repeats, rows } = sortArena(held, how, () => undefined);
+    const { keys, shared, common, repeats, rows } = sortArena(held, how, (size) => this.spareFor(size));
     this.runs.push(writeRun(logs.runs, keys, shared, rows));
-    release(shared, common, repeats, ...(keys === held ? [] : [keys.bytes, keys.offsets]));
+    release(shared, common, repeats, keys === held ? undefined : keys.offsets);
+  }
+
+  /** All runs use the same room, since touching new memory costs more than sorting in it. */
+  private spareFor(size: number): Uint8Array {
+    if (this.spare.length >= size) return this.spare;
+    release(this.spare);
+    return (this.spare = new Uint8Array(size + Math.floor(size / 8)));
   }
 
   /** A fold table has only the characters that matter to its keys, and any that has a key's gives it the same form. */

@@ -52,7 +52,7 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
           : [key, shared(keys[order[i - 1]], keys[key]), +(keys[order[i - 1]] === keys[key])],
       );
       for (const sorted of [
-        sortByBuckets(strings, false, true),
+        sortByBuckets(strings, new Uint8Array(strings.bytes.length), false, true),
         sortByPieces(strings, compareAdjacent(strings, true)),
       ])
         expect(keys.map((_, i) => [sorted.places[i], sorted.common[i], sorted.repeats[i]]).join(' ')).toBe(

@@ -28,16 +28,17 @@ function lookUp(order: Uint32Array, places: Uint32Array): Uint32Array {
 }
 
 /**
- * With `moves`, the given arrays end up holding the strings in order. With `keepsPlaces`, the result has for each
+ * `spare` is room for a copy of the strings. With `moves`, the given arrays end up holding the strings in order. With `keepsPlaces`, the result has for each
  * place the index of the string that belongs there.
  */
 export function sortByBuckets(
   given: ByteStrings,
+  spare: Uint8Array,
   moves: boolean,
   keepsPlaces: boolean,
 ): AdjacentComparison & { places: Uint32Array | undefined } {
   const count = given.offsets.length - 1;
-  const { strings, bounds, places } = fillBuckets(given, keepsPlaces);
+  const { strings, bounds, places } = fillBuckets(given, spare, keepsPlaces);
   const { bytes, offsets } = strings;
   const adjacent = { common: new Uint16Array(count), repeats: new Uint8Array(count + 1) };
   const largest = bounds.reduce((most, end, i) => Math.max(most, end - (bounds[i - 1] ?? 0)), 0);
@@ -62,6 +63,6 @@ export function sortByBuckets(
     if (moves) moveBack(strings, order, given, first);
     places?.set(lookUp(order, places), first);
   }
-  release(bytes, offsets);
+  release(offsets);
   return { ...adjacent, places };
 }

@@ -131,7 +131,8 @@ function scatter(
   }
 }
 
-export function fillBuckets(given: ByteStrings, keepsPlaces: boolean): Buckets {
+/** The buckets take the start of `spare`. */
+export function fillBuckets(given: ByteStrings, spare: Uint8Array, keepsPlaces: boolean): Buckets {
   const count = given.offsets.length - 1;
   const wanted = Math.min(MOST_BUCKETS, Math.ceil(count / STRINGS_A_BUCKET));
   const [bounds, starts] = [new Uint32Array(wanted + 1), new Uint32Array(wanted + 1)];
@@ -140,7 +141,7 @@ export function fillBuckets(given: ByteStrings, keepsPlaces: boolean): Buckets {
     bounds[bucket + 1] += bounds[bucket];
     starts[bucket + 1] += starts[bucket];
   }
-  const strings = { bytes: new Uint8Array(given.bytes.length), offsets: new Uint32Array(count + 1) };
+  const strings = { bytes: spare.subarray(0, given.bytes.length), offsets: new Uint32Array(count + 1) };
   strings.offsets[count] = given.bytes.length;
   const filled = { strings, bounds, places: keepsPlaces ? new Uint32Array(count) : undefined };
   scatter(given, buckets, filled, starts);

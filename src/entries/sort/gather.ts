@@ -1,4 +1,4 @@
-/** Copies keys to a new arena, in the order of `places`, which has for each entry the index of its key. */
+/** Copies keys to the start of `spare`, in the order of `places`, which has for each entry the index of its key. */
 import { wordView } from '../../format/bytes.js';
 import type { KeyArena } from '../entries.js';
 import { copyFast, prefetch } from '../fields.js';
@@ -6,8 +6,8 @@ import { copyFast, prefetch } from '../fields.js';
 const BATCH = 256;
 
 /** A loop for each kind of read lets the processor wait for a batch's cache misses at once. */
-export function gatherKeys(from: KeyArena, places: Uint32Array): KeyArena {
-  const keys = new Uint8Array(from.bytes.length);
+export function gatherKeys(from: KeyArena, places: Uint32Array, spare: Uint8Array): KeyArena {
+  const keys = spare.subarray(0, from.bytes.length);
   const sorted = new Uint32Array(from.count + 1);
   const { count, offsets } = from;
   const [source, target] = [wordView(from.bytes), wordView(keys)];

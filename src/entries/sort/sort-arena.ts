@@ -37,28 +37,29 @@ function sharedBytes({ count, bytes, offsets }: KeyArena): Uint16Array {
   return shared;
 }
 
-/** The sorted keys may be in the given arena, or in a new one. `onSort` is called unless they came in order. */
+/** Unless the keys come in order, it asks once for spare room. The sorted keys may be there, or in the given arena. */
 export function sortArena(
   given: KeyArena,
   { order, formsAreKeys, keepsRows, isSorted }: ArenaOptions,
-  onSort: () => void,
+  spareFor: (size: number) => Uint8Array,
 ): SortedFacts & { keys: KeyArena } {
   const forms = formsAreKeys ? given : sortForms(given, order);
   const compared = compareAdjacent(forms, isSorted);
   let sorted: AdjacentComparison & { places?: Uint32Array } = compared!;
+  let spare: Uint8Array | undefined;
   if (compared?.descents !== 0) {
     const entry = compared?.repeats.indexOf(OUT_OF_ORDER) ?? 0;
     if (isSorted) throw outOfOrder(keyIn(given, entry - 1), keyIn(given, entry));
-    onSort();
+    spare = spareFor(Math.max(given.bytes.length, forms.bytes.length));
     sorted = compared
       ? sortByPieces(forms, compared)
-      : sortByBuckets(forms, formsAreKeys, keepsRows || !formsAreKeys);
+      : sortByBuckets(forms, spare, formsAreKeys, keepsRows || !formsAreKeys);
     release(compared?.common, compared?.repeats);
   }
   const { common, repeats, places } = sorted;
   if (!formsAreKeys) release(forms.bytes, forms.offsets === given.offsets ? undefined : forms.offsets);
   const isInPlace = !places || (formsAreKeys && !compared);
-  const keys = isInPlace ? given : gatherKeys(given, places);
+  const keys = isInPlace ? given : gatherKeys(given, places, spare!);
   if (!keepsRows) release(places);
   const rows = keepsRows ? places?.subarray(0, given.count) : undefined;
   return { keys, common, repeats, rows, shared: formsAreKeys ? common : sharedBytes(keys) };
