@@ -18,7 +18,8 @@ function mix(n) {
 }
 
 const SYLLABLES = [...'bcdfghklmnprstvz'].flatMap((first) => [...'aeiou'].map((second) => first + second));
-const word = (n) => Array.from({ length: 3 + (n % 4) }, (_, i) => SYLLABLES[mix(8 * n + i) % SYLLABLES.length]).join('');
+const word = (n) =>
+  Array.from({ length: 3 + (n % 4) }, (_, i) => SYLLABLES[mix(8 * n + i) % SYLLABLES.length]).join('');
 const pieces = (count, make) => Array.from({ length: count }, (_, n) => Buffer.from(make(n)));
 const HOSTS = pieces(1 << 16, (n) => `https://www.${word(n)}.${['com', 'org', 'net', 'de'][n & 3]}`);
 const FOLDERS = pieces(1 << 12, (n) => `/${word(n)}`);
@@ -68,7 +69,8 @@ function lookUp(image, count, putKey) {
   for (let sample = 0; sample < SAMPLES; sample++) {
     const key = keyOf(Math.floor((sample * count) / SAMPLES));
     const found = reader.get(key)[0]?.key === key && run(program, [image, key]) === `${key}\n`;
-    if (!found || reader.get(keyOf(count + sample)).length > 0) throw new Error(`a lookup of ${key} is wrong`);
+    if (!found || reader.get(keyOf(count + sample)).length > 0)
+      throw new Error(`a lookup of ${key} is wrong`);
   }
   reader.close();
 }
@@ -76,7 +78,9 @@ function lookUp(image, count, putKey) {
 function job(name, count, putKey, withPeer) {
   const [source, image, memory] = [list('keys.txt', count, putKey), fresh('keys.lt'), memoryFor(count)];
   const sorted = fresh('sorted.txt');
-  const inWork = (...line) => () => ['env', `TMPDIR=${WORK}`, 'LC_ALL=C', ...line];
+  const inWork =
+    (...line) =>
+    () => ['env', `TMPDIR=${WORK}`, 'LC_ALL=C', ...line];
   const [ours, theirs] = race(
     [
       inWork(...LOWTREE, 'pack', source, '--lines', '--memory', memory, '-o', image),
@@ -99,7 +103,19 @@ function job(name, count, putKey, withPeer) {
 export function memory() {
   table(
     `\`pack --memory\`, beside \`LC_ALL=C sort -S\`. Each image is checked, and ${SAMPLES} keys are looked up in JavaScript and C`,
-    ['Keys', 'MB', "Image's", '`--memory`', 'Peak MB', 'Bound', 'Seconds', "Peer's", 'Ratio', '`check` seconds', 'MB'],
+    [
+      'Keys',
+      'MB',
+      "Image's",
+      '`--memory`',
+      'Peak MB',
+      'Bound',
+      'Seconds',
+      "Peer's",
+      'Ratio',
+      '`check` seconds',
+      'MB',
+    ],
     [
       ...(URLS > 0 ? [job('URLs', URLS, putUrl, true)] : []),
       ...(SHORT_KEYS > 0 ? [job('short keys', SHORT_KEYS, putShort, false)] : []),

@@ -43,7 +43,8 @@ export class KeyCollector implements FieldSink {
     private bound: number,
     private readonly onFull: (keys: KeyArena) => number,
   ) {
-    const room = Math.ceil(Math.min(MOST_FIRST_ROOM, bound / copies, 1.125 * sourceBytes)) + 2 * MAX_PAGE_SIZE;
+    const room =
+      Math.ceil(Math.min(MOST_FIRST_ROOM, bound / copies, 1.125 * sourceBytes)) + 2 * MAX_PAGE_SIZE;
     this.keyType = parts > 0 ? 'composite' : 'text';
     this.keys = new Uint8Array(room);
     this.view = wordView(this.keys);
@@ -101,7 +102,8 @@ export class KeyCollector implements FieldSink {
     let i = first;
     if (this.keyType === 'text' && this.held + count + 1 < offsets.length) {
       const spare = this.bound - SORT_BYTES_A_KEY * (this.held + count);
-      const limit = Math.min(this.keys.length - MAX_PAGE_SIZE - COPY_STEP, Math.floor(spare / this.copies)) | 0;
+      const limit =
+        Math.min(this.keys.length - MAX_PAGE_SIZE - COPY_STEP, Math.floor(spare / this.copies)) | 0;
       const lastEnd = view.byteLength - COPY_STEP;
       let entry = this.held;
       for (let at = offsets[entry]; i < last && at < limit; i += step) {
@@ -177,7 +179,8 @@ export class KeyCollector implements FieldSink {
   }
 
   private endKey(end: number): void {
-    if (this.held + 1 === this.offsets.length) this.offsets = grown(this.offsets, GROWTH * this.offsets.length);
+    if (this.held + 1 === this.offsets.length)
+      this.offsets = grown(this.offsets, GROWTH * this.offsets.length);
     const length = end - this.offsets[this.held];
     this.offsets[++this.held] = end;
     if (length > LONGEST_KEY) throw keyTooLong(keyIn(this.soFar(), this.held - 1), length, Infinity);

@@ -37,7 +37,11 @@ function eachForm(arena: KeyArena, order: KeyOrder): ByteStrings {
   const bytes = new Uint8Array(Math.min(MOST_ARENA_BYTES, order.roomFor(keys.length) + longest));
   for (let entry = 0, at = 0; entry < count; entry++) {
     const end = order.putSortForm(keys, keyOffsets[entry], keyOffsets[entry + 1], bytes, at);
-    if (end > bytes.length) throw new LowtreeError('limit', `these keys fold to over 4 GiB at a time; use a smaller ${option('memory')}`);
+    if (end > bytes.length)
+      throw new LowtreeError(
+        'limit',
+        `these keys fold to over 4 GiB at a time; use a smaller ${option('memory')}`,
+      );
     if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyIn(arena, entry), end - at, Infinity);
     offsets[entry + 1] = at = end;
   }

@@ -90,7 +90,10 @@ export class KeySorter {
       if (held.count > 0) this.addRun(held);
       how = this.prepare({ ...held, count: 0 }, parts);
       release(held.bytes, held.offsets, this.spare);
-      const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, { ...options, ...how });
+      const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, {
+        ...options,
+        ...how,
+      });
       const { keyType, keyParts } = held;
       sorted = { ...facts, entries: { count: keyLengths.length, keyType, keyParts, keys, keyLengths } };
     }
@@ -101,7 +104,10 @@ export class KeySorter {
   private addRun(held: KeyArena): void {
     const { collations, logs, onProgress } = this.options;
     onProgress?.({ stage: `Sorting run ${this.runs.length + 1}` });
-    const how = this.prepare(held, collations.map((collation) => ({ collation, affinity: 'none' })));
+    const how = this.prepare(
+      held,
+      collations.map((collation) => ({ collation, affinity: 'none' })),
+    );
     const { keys, shared, common, repeats, rows } = sortArena(held, how, (size) => this.spareFor(size));
     this.runs.push(writeRun(logs.runs, keys, shared, rows));
     release(shared, common, repeats, keys === held ? undefined : keys.offsets);
@@ -122,7 +128,8 @@ export class KeySorter {
     if (collations.includes('unicode') && !foldTable) {
       const known = characters.size;
       for (const character of charactersOf(held)) characters.add(character);
-      if (!this.foldTable || characters.size > known) this.foldTable = makeFoldTable([...characters].sort((a, b) => a - b));
+      if (!this.foldTable || characters.size > known)
+        this.foldTable = makeFoldTable([...characters].sort((a, b) => a - b));
     }
     const { keyType } = held;
     const table = collations.includes('unicode') ? (foldTable ?? this.foldTable) : undefined;

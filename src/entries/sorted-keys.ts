@@ -91,7 +91,10 @@ export class KeyBlocks {
 
   /** To be called once all keys are added. */
   open(): SortedKeys {
-    return new SortedKeys({ bytes: new Uint8Array(BLOCK_ROOM), offsets: new Uint32Array(BLOCK_BYTES + 1) }, this);
+    return new SortedKeys(
+      { bytes: new Uint8Array(BLOCK_ROOM), offsets: new Uint32Array(BLOCK_BYTES + 1) },
+      this,
+    );
   }
 
   /** Decodes the block that has an entry, and returns its first entry and the end of them. */

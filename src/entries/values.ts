@@ -45,7 +45,11 @@ export function placeValues(
  * `placeValues` for values on disk that each have one entry. It also sorts each segment of them in place, so that a
  * pass in the entries' order reads every segment in sequence, as a merge would, instead of once a value.
  */
-export function sortValues(codes: Uint32Array, rows: Uint32Array, payloads: Payloads): ReturnType<typeof placeValues> {
+export function sortValues(
+  codes: Uint32Array,
+  rows: Uint32Array,
+  payloads: Payloads,
+): ReturnType<typeof placeValues> {
   if (payloads.size > WORTH_A_READ * codes.length) return placeValues(codes, rows);
   // For each row its segment, and later its new offset there.
   const places = new Uint32Array(codes.length);

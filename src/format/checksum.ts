@@ -1,4 +1,4 @@
-/** CRC-32 as in zlib, four bytes a step. Written out because browsers have none and Node gained one in 20.15. */
+/** CRC-32 as in zlib, four bytes a step. Written out because browsers have none, and Node's cannot be had before 20.16. */
 import { putU32, u32 } from './bytes.js';
 import { CHECKSUM_SIZE } from './spec.js';
 
@@ -11,8 +11,17 @@ for (let byte = 0; byte < 256; byte++) {
 }
 for (let i = 256; i < TABLE.length; i++) TABLE[i] = (TABLE[i - 256] >>> 8) ^ TABLE[TABLE[i - 256] & 255];
 
+type Crc = (bytes: Uint8Array, seed: number) => number;
+type Platform = { process?: { getBuiltinModule?: (name: string) => { crc32?: Crc } } };
+/** Node's own is ten times as quick, but takes as long to load as this one does for so many bytes. */
+let bytesUntilNative = 1 << 21;
+let native: Crc | undefined;
+
 /** The CRC of the first `length` bytes, continuing from an earlier CRC `seed`. */
 export function crc32(bytes: Uint8Array, length: number, seed: number = 0): number {
+  if (bytesUntilNative > 0 && (bytesUntilNative -= length) <= 0)
+    native = (globalThis as Platform).process?.getBuiltinModule?.('node:zlib').crc32;
+  if (native && length > 256) return native(bytes.subarray(0, length), seed >>> 0);
   let crc = ~seed;
   let at = 0;
   for (; at + 4 <= length; at += 4) {

@@ -62,8 +62,11 @@ export class EntryCollector {
   constructor(private readonly options: CollectorOptions) {
     const { keys, values, collate = 'binary', dense, sourceBytes, isSorted = false } = options;
     const { memory = defaultMemory(), collations = (keys ?? ['']).map(() => collate) } = options;
-    const hash = (this.valueHash = isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
-    this.payloads = hash ? new Spool({ observe: (bytes) => hash.update(bytes), discard: true }) : valueLog(memory);
+    const hash = (this.valueHash =
+      isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
+    this.payloads = hash
+      ? new Spool({ observe: (bytes) => hash.update(bytes), discard: true })
+      : valueLog(memory);
     this.values = new ValueCollector(values?.length ?? 0, this.payloads, sourceBytes);
     this.logs = keyLogs(memory);
     const hasValues = (): boolean => this.hasValues || this.values.count > 0;
@@ -88,10 +91,20 @@ export class EntryCollector {
     const version = formatVersionOf(options);
     const { entries, order, neighbours, rows } = this.sorter.finish(parts, version);
     logs.runs.close();
-    const { distinct, ...placed } = facts.origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
+    const { distinct, ...placed } =
+      facts.origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
     Object.assign(entries, placed);
     const valueParts = options.values?.length ?? 0;
-    const contents = { ...facts, entries, order, neighbours, affinity: parts[0].affinity, valueParts, payloads, distinct };
+    const contents = {
+      ...facts,
+      entries,
+      order,
+      neighbours,
+      affinity: parts[0].affinity,
+      valueParts,
+      payloads,
+      distinct,
+    };
     return withDigest(contents, [payloads, logs.merged], version, valueHash);
   }
 
@@ -117,7 +130,12 @@ export class EntryCollector {
 }
 
 /** A function of its own, so that its closures keep nothing else alive. */
-function withDigest(contents: Omit<Loaded, 'digest' | 'close'>, spools: Spool[], version: number, valueHash?: Hash): Loaded {
+function withDigest(
+  contents: Omit<Loaded, 'digest' | 'close'>,
+  spools: Spool[],
+  version: number,
+  valueHash?: Hash,
+): Loaded {
   let digest: string | undefined;
   return {
     ...contents,

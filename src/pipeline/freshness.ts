@@ -20,7 +20,9 @@ export function loadAgain(
   keepValues: boolean,
   { onProgress }: Watcher,
 ): Loaded {
-  return loadTable(db, info.table, { ...recipe, memory: keepValues ? undefined : CHECK_MEMORY }, keepValues, { onProgress });
+  return loadTable(db, info.table, { ...recipe, memory: keepValues ? undefined : CHECK_MEMORY }, keepValues, {
+    onProgress,
+  });
 }
 
 /** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */
@@ -31,7 +33,13 @@ function digestInStoredOrder(db: Database, layout: StoredLayout, watcher: Watche
     return decodeTables(header, source.read(0, frontSize(header))).foldTable;
   });
   if (!foldTable) return undefined;
-  const loaded = loadTable(db, layout.info.table, { ...layout.recipe, foldTable, memory: CHECK_MEMORY }, false, watcher);
+  const loaded = loadTable(
+    db,
+    layout.info.table,
+    { ...layout.recipe, foldTable, memory: CHECK_MEMORY },
+    false,
+    watcher,
+  );
   try {
     return loaded.digest();
   } finally {

@@ -84,7 +84,14 @@ export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
     pageSize: 'any',
     guides: 'string',
   },
-  ...{ collate: 'string', compress: 'any', dense: 'any', tableBytes: 'any', algorithm: 'string', memory: 'any' },
+  ...{
+    collate: 'string',
+    compress: 'any',
+    dense: 'any',
+    tableBytes: 'any',
+    algorithm: 'string',
+    memory: 'any',
+  },
 } as const;
 export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
 export const PLAN_KINDS: OptionKinds<PlanOptions & KeyOptions> = {

@@ -10,7 +10,10 @@ import { DenseSizeReader } from './dense-sizes.js';
 import { plainSizeReader, type Recovered } from './sizes.js';
 
 /** Keys beyond `room.memory` wait in its logs, which must outlast the result. */
-export function recoverTree(reader: SyncReader, room: Pick<SortOptions, 'memory' | 'logs'>): Recovered & { tree: Tree } {
+export function recoverTree(
+  reader: SyncReader,
+  room: Pick<SortOptions, 'memory' | 'logs'>,
+): Recovered & { tree: Tree } {
   const { image } = reader;
   const { header, order, tables } = image;
   const { keyType, guides, levels, version, affinity } = header;

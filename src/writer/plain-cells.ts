@@ -4,7 +4,8 @@
  *   leaf   0 | slot count | cells' end | cells → ← slots of the restarts | checksum
  *   cell   shared and suffix nibbles | longer lengths | suffix | value
  */
-import { copy, putU16, putU32, putVarint } from '../format/bytes.js';
+import { putU16, putU32, putVarint, wordView } from '../format/bytes.js';
+import { copySpan } from '../entries/fields.js';
 import { CELLS_END_AT, LEAF_CELLS_AT, NIBBLE_MAX, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
@@ -28,6 +29,7 @@ export class PlainCells implements CellWriter {
     const { keys, keyLengths, valueCodes } = contents.entries;
     const sharedBytes = contents.neighbours.shared;
     const { bytes } = leaf;
+    const [source, target] = [wordView(keys.bytes), wordView(bytes)];
     leaf.at = LEAF_CELLS_AT;
     for (let entry = first; entry < end; entry++) {
       // The interval is a power of two.
@@ -40,7 +42,7 @@ export class PlainCells implements CellWriter {
       bytes[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
       if (shared >= NIBBLE_MAX) at = putVarint(bytes, at, shared - NIBBLE_MAX);
       if (suffix >= NIBBLE_MAX) at = putVarint(bytes, at, suffix - NIBBLE_MAX);
-      leaf.at = copy(keys.bytes, suffixStart, suffixStart + suffix, bytes, at);
+      leaf.at = copySpan(source, suffixStart, suffixStart + suffix, target, at);
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);

@@ -28,7 +28,8 @@ afterEach(() => vi.unstubAllEnvs());
 const words = fc
   .array(fc.constantFrom(...'aAbéEßﬁ’ ЙиΣςカか한\u0301'), { maxLength: 4 })
   .map((letters) => `'${letters.join('')}'`);
-const some = (keys) => fc.array(fc.tuple(keys, fc.oneof(words, numbers), values), { minLength: 40, maxLength: 150 });
+const some = (keys) =>
+  fc.array(fc.tuple(keys, fc.oneof(words, numbers), values), { minLength: 40, maxLength: 150 });
 const kinds = fc.constantFrom(words, words, texts, blobs, numbers);
 const cases = fc.record({
   // The second half may be of another type, so that the first runs lack their tags.
@@ -53,7 +54,9 @@ test('an image has the same bytes under any bound', () => {
       const stages = [];
       const onProgress = ({ stage }) => stages.push(stage);
       const [whole, merged] = [undefined, memory].map((memory) =>
-        readFileSync(build(path, 't', { ...key, ...coding, ...options, memory, onProgress, output: scratch() }).output),
+        readFileSync(
+          build(path, 't', { ...key, ...coding, ...options, memory, onProgress, output: scratch() }).output,
+        ),
       );
       expect(merged.equals(whole)).toBe(true);
       expect(stages).toContain('Sorting run 2');
@@ -64,7 +67,10 @@ test('an image has the same bytes under any bound', () => {
 });
 
 const random = randomFrom(22);
-const rows = Array.from({ length: 6000 }, (_, i) => ({ key: `${'path/'.repeat(random(9))}${random(999)}`, value: i }));
+const rows = Array.from({ length: 6000 }, (_, i) => ({
+  key: `${'path/'.repeat(random(9))}${random(999)}`,
+  value: i,
+}));
 const csv = fileWith(`key,value\n${rows.map(({ key, value }) => `${key},${value}\n`).join('')}`, '.csv');
 
 test('so has a file, and so have the figures of plan and tune', async () => {
@@ -82,7 +88,9 @@ test('so has a file, and so have the figures of plan and tune', async () => {
 
 test('values are sorted within several segments, around one that is longer than a segment', () => {
   const spool = new Spool({ memory: 5000 });
-  const given = Array.from({ length: 9000 }, (_, i) => Buffer.alloc(i === 4000 ? 5e6 : random(2400), `${i},`));
+  const given = Array.from({ length: 9000 }, (_, i) =>
+    Buffer.alloc(i === 4000 ? 5e6 : random(2400), `${i},`),
+  );
   const collector = new ValueCollector(0, spool);
   for (const value of given) collector.add(value);
   const order = Uint32Array.from(given, (_, i) => (i * 7919) % given.length);
@@ -111,10 +119,26 @@ test('a missing or full temporary folder is named, and the old output stays', as
 });
 
 test.each([
-  [{ 'proc/self/cgroup': '0::/a/b\n', 'sys/fs/cgroup/a/b/memory.max': 'max\n', 'sys/fs/cgroup/a/memory.max': '7000\n' }],
+  [
+    {
+      'proc/self/cgroup': '0::/a/b\n',
+      'sys/fs/cgroup/a/b/memory.max': 'max\n',
+      'sys/fs/cgroup/a/memory.max': '7000\n',
+    },
+  ],
   [{ 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/memory.max': '7000\n' }],
-  [{ 'proc/self/cgroup': '5:cpu:/x\n4:memory:/docker/1\n', 'sys/fs/cgroup/memory/memory.limit_in_bytes': '7000\n' }],
-  [{ 'proc/self/limits': 'Max data size  unlimited\nMax address space  9048  9048', 'proc/self/status': 'VmSize:\t2 kB' }],
+  [
+    {
+      'proc/self/cgroup': '5:cpu:/x\n4:memory:/docker/1\n',
+      'sys/fs/cgroup/memory/memory.limit_in_bytes': '7000\n',
+    },
+  ],
+  [
+    {
+      'proc/self/limits': 'Max data size  unlimited\nMax address space  9048  9048',
+      'proc/self/status': 'VmSize:\t2 kB',
+    },
+  ],
 ])("a container's limit counts: %j", (files) => {
   const root = scratch();
   expect(memoryLimit(root)).toBe(totalmem());
@@ -128,11 +152,15 @@ test.each([
 test('entries whose arrays cannot fit are refused, with what would do', () => {
   totalmem.mockReturnValue(390e6);
   requireCapacity(10e6, false);
-  expect(() => requireCapacity(10e6, true)).toThrow(/may use 390 MB; allow it 510 MB or more.*at most 6,666,666/);
+  expect(() => requireCapacity(10e6, true)).toThrow(
+    /may use 390 MB; allow it 510 MB or more.*at most 6,666,666/,
+  );
   totalmem.mockReturnValue(150e6);
   const path = uneven(100_001);
   const stages = [];
-  expect(() => plan(path, 't', { key: 'k', onProgress: ({ stage }) => stages.push(stage) })).toThrow(/100,001 entries/);
+  expect(() => plan(path, 't', { key: 'k', onProgress: ({ stage }) => stages.push(stage) })).toThrow(
+    /100,001 entries/,
+  );
   expect(stages).toEqual([]);
   totalmem.mockReset();
 });

@@ -92,14 +92,21 @@ test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {
   }
 });
 
-test.each([1e9, 1])('keys in order are not sorted, and an index out of order is damage, in %i bytes', (memory) => {
-  const keys = ['', 'a', 'a', 'b'];
-  expect(arranged(keys, 'binary', false, memory)).toEqual({ places: undefined, keys });
-  expect(() => arranged(['a', 'c', 'b'], 'binary', true, memory)).toThrow(/"c" before "b".*REINDEX/);
-});
+test.each([1e9, 1])(
+  'keys in order are not sorted, and an index out of order is damage, in %i bytes',
+  (memory) => {
+    const keys = ['', 'a', 'a', 'b'];
+    expect(arranged(keys, 'binary', false, memory)).toEqual({ places: undefined, keys });
+    expect(() => arranged(['a', 'c', 'b'], 'binary', true, memory)).toThrow(/"c" before "b".*REINDEX/);
+  },
+);
 
 test('the longest keys pass through runs and blocks', () => {
-  const keys = ['b', 'a', 'c', 'a'].flatMap((letter) => [letter.repeat(65534), `${'a'.repeat(300)}${letter}`, '']);
+  const keys = ['b', 'a', 'c', 'a'].flatMap((letter) => [
+    letter.repeat(65534),
+    `${'a'.repeat(300)}${letter}`,
+    '',
+  ]);
   expect(arranged(keys, 'nocase', false, 400_000).keys.join() === keys.toSorted().join()).toBe(true);
 });
 

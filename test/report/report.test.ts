@@ -117,7 +117,9 @@ test("greedy's figures are called estimates where the database recorded others",
 test('uncoded keys get the sizes that the image would give them, unless its writer spelled otherwise', () => {
   const path = uneven(100);
   buildT(path, { value: undefined, dense: true });
-  const { costs } = recoverTree(openImage(readFileSync(exportLayout(path, scratch()).output)), { memory: 1e6 });
+  const { costs } = recoverTree(openImage(readFileSync(exportLayout(path, scratch()).output)), {
+    memory: 1e6,
+  });
   const { entries, neighbours } = costs.contents;
   const { keyStarts, restartInterval, tables } = costs.sizes;
   const keys = { entries, shared: neighbours.shared, restartInterval };

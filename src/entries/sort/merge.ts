@@ -60,7 +60,9 @@ class LoserTree {
 
   private playAll(node: number): number {
     const { length } = this.cursors;
-    return node >= length ? node - length : this.play(node, this.playAll(2 * node), this.playAll(2 * node + 1), 0);
+    return node >= length
+      ? node - length
+      : this.play(node, this.playAll(2 * node), this.playAll(2 * node + 1), 0);
   }
 
   /** Compares two forms that agree in `depth` bytes. Of equal ones, that of the earlier run wins. */
@@ -69,8 +71,10 @@ class LoserTree {
     const a = this.cursors[first];
     const b = this.cursors[second];
     const shorter = Math.min(a.formLength, b.formLength);
-    const same = depth + commonLength(view, bytes.length, a.formAt + depth, b.formAt + depth, shorter - depth);
-    const comparison = same < shorter ? bytes[a.formAt + same] - bytes[b.formAt + same] : a.formLength - b.formLength;
+    const same =
+      depth + commonLength(view, bytes.length, a.formAt + depth, b.formAt + depth, shorter - depth);
+    const comparison =
+      same < shorter ? bytes[a.formAt + same] - bytes[b.formAt + same] : a.formLength - b.formLength;
     const firstWins = (comparison || first - second) < 0;
     this.losers[node] = firstWins ? second : first;
     this.commons[node] = same;
@@ -93,7 +97,8 @@ export function mergeRuns(
   const longest = 1 + runs.reduce((most, run) => Math.max(most, run.longestKey), 0);
   const keyRoom = longest + COPY_STEP;
   const formRoom = formsAreKeys ? 0 : order.roomFor(longest) + COPY_STEP;
-  const bufferRoom = keyRoom + Math.max(LEAST_BUFFER, Math.min(MOST_BUFFER, Math.floor(memory / 2 / runs.length)));
+  const bufferRoom =
+    keyRoom + Math.max(LEAST_BUFFER, Math.min(MOST_BUFFER, Math.floor(memory / 2 / runs.length)));
   // First comes room for one form and for the key last written, and then each cursor's.
   const [lastAt, cursorsAt, stride] = [formRoom, formRoom + keyRoom, keyRoom + formRoom + bufferRoom];
   const bytes = new Uint8Array(cursorsAt + runs.length * stride);
@@ -103,7 +108,11 @@ export function mergeRuns(
   let count = 0;
   const firstRows = runs.map((run) => (count += run.count) - run.count);
 
-  const [keyLengths, common, repeats] = [new Uint16Array(count), new Uint16Array(count), new Uint8Array(count + 1)];
+  const [keyLengths, common, repeats] = [
+    new Uint16Array(count),
+    new Uint16Array(count),
+    new Uint8Array(count + 1),
+  ];
   const shared = formsAreKeys ? common : new Uint16Array(count);
   const rows = keepsRows && !isSorted ? new Uint32Array(count) : undefined;
   const blocks = new KeyBlocks(target, keyLengths, shared);
@@ -126,8 +135,14 @@ export function mergeRuns(
     if (rows) rows[entry] = row;
     inOrder &&= row === entry;
     if (inOrder || !isSorted) continue;
-    const [first, second] = [cursors.find((cursor) => cursor.index < cursor.run.count)!, cursors[tree.winner]].map(
-      (cursor) => decodeForPeople({ keyType: order.keyType, keyParts }, bytes.subarray(cursor.keyAt, cursor.keyAt + cursor.keyLength)),
+    const [first, second] = [
+      cursors.find((cursor) => cursor.index < cursor.run.count)!,
+      cursors[tree.winner],
+    ].map((cursor) =>
+      decodeForPeople(
+        { keyType: order.keyType, keyParts },
+        bytes.subarray(cursor.keyAt, cursor.keyAt + cursor.keyLength),
+      ),
     );
     throw outOfOrder(first, second);
   }

@@ -182,5 +182,14 @@ export function describeSource(db: Database, name: string, selection: Selection)
   });
   if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
-  return { table, columns, fields: [...keys, ...values], filter, keys, values, parts, memory: selection.memory };
+  return {
+    table,
+    columns,
+    fields: [...keys, ...values],
+    filter,
+    keys,
+    values,
+    parts,
+    memory: selection.memory,
+  };
 }

@@ -105,7 +105,12 @@ function fetchUpTo(db: Database, select: Select, limit: number): JsonRows | unde
 }
 
 /** All the rows, or nothing if they are too many, too wide, or not all text, integers and NULL. */
-export function fetchJson(db: Database, select: Select, memory: number, watcher: Watcher): JsonRows | undefined {
+export function fetchJson(
+  db: Database,
+  select: Select,
+  memory: number,
+  watcher: Watcher,
+): JsonRows | undefined {
   const version = db.prepare('SELECT sqlite_version()').pluck().get() as string;
   if (encodingOf(db) !== 'UTF-8' || version.localeCompare(LEAST_VERSION, 'en', { numeric: true }) < 0)
     return undefined;

@@ -45,7 +45,12 @@ export function loadTable(
   // A file that we cannot parse, such as an encrypted one, is left to SQL.
   const pages = attempt(() => openPages(db));
   const options = {
-    ...{ ...selection, onProgress: watcher.onProgress, sourceBytes: databaseBytes(db), dropsValues: !keepValues },
+    ...{
+      ...selection,
+      onProgress: watcher.onProgress,
+      sourceBytes: databaseBytes(db),
+      dropsValues: !keepValues,
+    },
     collations: parts.map(({ collation }) => collation),
   };
   let collector: EntryCollector | undefined;

@@ -3,7 +3,15 @@ import { MAX_ENTRIES } from '../../format/spec.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import { indexColumns } from '../../sqlite/connection/schema.js';
 import { mostEntries, requireCapacity } from '../capacity.js';
-import { databaseBytes, indexesOf, requireSql, rowidNames, type Scan, type Source, unknownCollation } from './describe.js';
+import {
+  databaseBytes,
+  indexesOf,
+  requireSql,
+  rowidNames,
+  type Scan,
+  type Source,
+  unknownCollation,
+} from './describe.js';
 
 /** `SELECT fields from orderBy`, where `from` includes any WHERE. */
 export interface Select {
@@ -59,7 +67,10 @@ function tableOrder(db: Database, { table, columns }: Scan): string[] {
 export function requireFewEnough(db: Database, { table, keys, values, filter }: Source): void {
   if (table.type !== 'table' || filter || unknownCollation(db, table)) return;
   const count = (what: string): number =>
-    db.prepare(`SELECT count(${what}) FROM main.${quoted(table.name)} NOT INDEXED`).pluck().get() as number;
+    db
+      .prepare(`SELECT count(${what}) FROM main.${quoted(table.name)} NOT INDEXED`)
+      .pluck()
+      .get() as number;
   const most = mostEntries(values.length > 0);
   if (databaseBytes(db) / LEAST_ROW_BYTES > most && count('*') > most)
     requireCapacity(count(quoted(keys[0].name)), values.length > 0);

@@ -1,4 +1,5 @@
 /** A word list: each line that is not blank is one key, as written. */
+import { wordView } from '../../format/bytes.js';
 import { option } from '../../messages.js';
 import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
 import { formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
@@ -20,10 +21,17 @@ export async function readWordList(
   function readBatch(): boolean {
     const { bytes, final } = window;
     const length = bytes.length;
+    const view = wordView(bytes);
     let { start, line } = window;
     let count = 0;
     for (; start < length && count < BATCH_ROWS; line++) {
       let end = start;
+      // Four bytes a step, while none is below 14.
+      for (
+        let four;
+        end + 4 <= length && (((four = view.getInt32(end, true)) - 0x0e0e0e0e) & ~four & 0x80808080) === 0;
+      )
+        end += 4;
       for (; end < length; end++) {
         const byte = bytes[end];
         if (byte > CR) continue;
