@@ -53,4 +53,4 @@ export type { Database, DatabaseSource } from './sqlite/connection/database.js';
 export type { LayoutInfo } from './layouts/layouts.js';
 export type { OpenOptions } from './layouts/open-reader.js';
 export type { SourceOptions } from './layouts/stored.js';
-export type { TargetOptions } from './input/import/table-loader.js';
+export type { TargetOptions } from './input/import/target-table.js';

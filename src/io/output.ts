@@ -21,6 +21,7 @@ import { LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
 import { attempt, peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
+import { PageStream } from './page-stream.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';
 import { removeTemporaries, removeTemporary, temporaryName } from './temporaries.js';
@@ -119,12 +120,18 @@ export class Output {
     const { path, stream } = this;
     // An error in making the pieces is about the source, and is left for the caller to explain.
     const writing = <T>(step: () => T): T => explaining(path === '-' ? 'stdout' : path, step);
-    let size = 0;
-    for (const bytes of batches(pieces)) {
-      if (!stream) writing(() => writeAt(this.fd, bytes, size));
-      else if (!writing(() => stream.write(bytes))) break;
+    let [size, isWanted] = [0, true];
+    const buffered = new PageStream((bytes, position) => {
+      if (stream) isWanted &&= writing(() => stream.write(bytes));
+      else writing(() => writeAt(this.fd, bytes, position));
+    }, 0);
+    for (const piece of pieces) {
+      const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
+      buffered.put(bytes, size);
       size += bytes.length;
+      if (!isWanted) break;
     }
+    buffered.flush();
     if (!stream) writing(() => this.commit());
     return stream?.size ?? size;
   }
@@ -201,26 +208,6 @@ function create(temporary: string, mode: number, path: string): number {
       `cannot write ${path}: the folder ${dirname(temporary)} is read-only`,
     );
   }
-}
-
-/** Joins small pieces, to spare system calls. Each batch is valid until the next is asked for. */
-function* batches(pieces: Iterable<Uint8Array | string>): Iterable<Uint8Array> {
-  const buffer = new Uint8Array(WRITE_BYTES);
-  let length = 0;
-  for (const piece of pieces) {
-    const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
-    if (length + bytes.length > buffer.length) {
-      yield buffer.subarray(0, length);
-      length = 0;
-    }
-    if (bytes.length > buffer.length) {
-      yield bytes;
-    } else {
-      buffer.set(bytes, length);
-      length += bytes.length;
-    }
-  }
-  yield buffer.subarray(0, length);
 }
 
 /** Writes a file, or a stream such as `-`, from pieces given in order. Returns how many bytes it wrote. */

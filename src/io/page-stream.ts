@@ -14,11 +14,15 @@ export class PageStream {
   ) {}
 
   write(number: number, page: Uint8Array): void {
-    const position = (number - this.firstNumber) * page.length;
+    this.put(page, (number - this.firstNumber) * page.length);
+  }
+
+  put(page: Uint8Array, position: number): void {
     if (position !== this.position + this.used || this.used + page.length > BUFFER_BYTES) {
       this.flush();
       this.position = position;
     }
+    if (page.length > BUFFER_BYTES) return this.send(page, position);
     this.buffer.set(page, this.used);
     this.used += page.length;
   }

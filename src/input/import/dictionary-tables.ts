@@ -1,5 +1,4 @@
 /** A dictionary in a database: a view of `key` and `value`, over its words, its articles and its metadata. */
-import { option } from '../../messages.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 
 /** The names of the tables behind a dictionary's view, unquoted. */

@@ -1,7 +1,6 @@
 /** Inserts rows many to a statement, since each call into SQLite costs more than a row does. */
-import type { Statement } from 'better-sqlite3';
 import { type Field, textRows } from '../text/sink.js';
-import { type Database, quoted } from '../../sqlite/connection/database.js';
+import { type Database, quoted, type Statement } from '../../sqlite/connection/database.js';
 
 const BATCH_FIELDS = 256;
 /** Flush early when text is long. */

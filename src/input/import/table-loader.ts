@@ -91,4 +91,3 @@ export class TableLoader implements RowSink {
     });
   }
 }
-export type { TargetOptions };

@@ -68,7 +68,7 @@ const decoderFor = (encoding: string): Decoder =>
 export async function* decode(
   input: AsyncIterable<Uint8Array>,
   given: string | undefined,
-  notify: Notify,
+  notify: Notify = () => undefined,
 ): AsyncIterable<Uint8Array> {
   const name = given === undefined ? undefined : canonicalName(given);
   // A wrong name is refused even where a byte-order mark overrides it.
@@ -76,16 +76,16 @@ export async function* decode(
   const { head, all } = await lookAhead(input, SNIFFED_BYTES);
   const { encoding, mark } = chooseEncoding(head.subarray(0, SNIFFED_BYTES), name, notify);
   const decoder = decoderFor(encoding);
+  function* step(chunk?: Uint8Array): Iterable<Uint8Array> {
+    const { text, valid } = decoder(chunk);
+    yield text;
+    if (!valid) throw new BadBytes(encoding);
+  }
   let skipped = mark;
   for await (const chunk of all) {
-    for (let at = skipped; at < chunk.length; at += CHUNK_BYTES) {
-      const { text, valid } = decoder(chunk.subarray(at, at + CHUNK_BYTES));
-      yield text;
-      if (!valid) throw new BadBytes(encoding);
-    }
+    for (let at = skipped; at < chunk.length; at += CHUNK_BYTES)
+      yield* step(chunk.subarray(at, at + CHUNK_BYTES));
     skipped = 0;
   }
-  const { text, valid } = decoder();
-  yield text;
-  if (!valid) throw new BadBytes(encoding);
+  yield* step();
 }

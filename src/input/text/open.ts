@@ -4,25 +4,21 @@ import type { Watcher } from '../../watcher.js';
 import { decode } from './decode.js';
 import { readDelimited } from './delimited/delimited.js';
 import { declaredDelimiter, detectDialect } from './delimited/dialect.js';
-import { commentNotice } from './delimited/notices.js';
 import { lookalikeNotice } from './lookalikes.js';
 import { detectFormat, namedFormat } from './format.js';
 import { inflated } from './inflate.js';
 import { chunksOf, type Input } from './input.js';
 import { detectShape, startsAsJson } from './json/shape.js';
 import { readJson } from './json/json.js';
-import {
-  type ImportFormat,
-  type Notify,
-  type ParseOptions,
-  type ParseSettings,
-  settingsOf,
-} from './options.js';
+import { type ImportFormat, type ParseOptions, settingsOf } from './options.js';
 import { RowWriter } from './row-writer.js';
 import { takeSample } from './sample.js';
 import type { RowSink } from './sink.js';
 import { TextWindow } from './window.js';
 import { readWordList } from './word-list.js';
+
+/** `key` names the key's column, if that is known. */
+type TextOptions = ParseOptions & Watcher & { key?: string };
 
 export interface TextFile {
   /** Whether the types of columns follow from their values, as in JSON. */
@@ -31,24 +27,16 @@ export interface TextFile {
   hasFixedColumns: boolean;
   /** Gives every row to the sink. It can be called once. */
   read(sink: RowSink): Promise<ImportFormat>;
-  /** Closes the input, where `read` is not going to be called. It does no harm afterwards. */
+  /** To be called in the end. */
   close(): Promise<void>;
 }
 
-interface Parser {
-  infersTypes?: boolean;
-  hasFixedColumns?: boolean;
-  /** It stands in for all other notices, which would be about a reading that was not meant. */
-  lookalike?: string;
-  parse(rows: RowWriter, existingColumns: string[]): Promise<ImportFormat>;
-}
-
-async function chooseParser(
+async function recognise(
   window: TextWindow,
   name: string,
-  given: ParseSettings,
-  tell: Notify,
-): Promise<Parser> {
+  options: TextOptions,
+): Promise<Omit<TextFile, 'close'>> {
+  const given = settingsOf(options);
   const settings = { ...given, delimiter: given.delimiter ?? declaredDelimiter(await takeSample(window)) };
   await window.skipLines(settings.skipLines ?? 0);
   const sample = await takeSample(window);
@@ -56,63 +44,47 @@ async function chooseParser(
   const isUnstated =
     !(settings.format ?? settings.delimiter) && (stated ?? 'tsv') === 'tsv' && !startsAsJson(sample);
   const lookalike = isUnstated ? lookalikeNotice(name, sample) : undefined;
-  const notify = lookalike ? () => undefined : tell;
-  if (lookalike) tell(lookalike);
-  const format = detectFormat(name, sample, settings, notify);
+  if (lookalike) options.onNotice?.(lookalike);
+  // Further notices would be about a reading that was not meant.
+  const notify = (message: string): void => void (lookalike ?? options.onNotice?.(message));
 
-  if (format === 'lines') {
-    const rows = sample.lines.map((text, i) => ({ fields: [text], line: i + 1, lastLine: i + 1 }));
-    const comment =
-      settings.skipLines === undefined && /^\S+ /.test(sample.lines[0]) && commentNotice(rows, 'a key');
-    if (comment) notify(comment);
-    return {
-      lookalike,
-      hasFixedColumns: true,
-      parse: (rows) => readWordList(window, settings, rows).then(() => format),
-    };
-  }
-  if (format === 'csv' || format === 'tsv') {
-    const dialect = detectDialect(format, sample, stated === undefined, settings, notify);
-    await window.skipLines(dialect.skipLines);
-    const hasFixedColumns = !settings.ragged && !dialect.isPadded;
-    return {
-      lookalike,
-      hasFixedColumns,
-      parse: (rows) => readDelimited(window, dialect, settings, rows).then(() => format),
-    };
-  }
-  const parse: Parser['parse'] = async (rows, existingColumns) => {
-    const shape = format === 'map' ? format : await detectShape(window, stated, existingColumns, notify);
-    await readJson(window, shape, settings, rows);
-    return shape;
+  let format = detectFormat(name, sample, settings, notify);
+  const dialect =
+    format === 'csv' || format === 'tsv'
+      ? detectDialect(format, sample, !stated, settings, notify)
+      : undefined;
+  await window.skipLines(dialect?.skipLines ?? 0);
+  const infersTypes = !dialect && format !== 'lines';
+  const read = async (sink: RowSink): Promise<ImportFormat> => {
+    const rows = new RowWriter(sink, settings, infersTypes, notify, options.key);
+    if (dialect) await readDelimited(window, dialect, settings, rows);
+    else if (format === 'lines') await readWordList(window, sample, settings, rows);
+    else {
+      if (format !== 'map') format = await detectShape(window, stated, sink.existingColumns ?? [], notify);
+      await readJson(window, format, settings, rows);
+    }
+    rows.finish();
+    return format;
   };
-  return { infersTypes: true, parse };
+  return {
+    infersTypes,
+    hasFixedColumns: dialect ? !settings.ragged && !dialect.isPadded : !infersTypes,
+    read,
+  };
 }
 
-/** Recognises a file or a stream of bytes. The caller has vetted the options. `key` names the key's column, if known. */
-export async function openText(
-  input: Input,
-  options: ParseOptions & Watcher,
-  key?: string,
-): Promise<TextFile> {
+/** Recognises a file or a stream of bytes. The caller has vetted the options. */
+export async function openText(input: Input, options: TextOptions): Promise<TextFile> {
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input)))
     throw wrongType('the input', 'a path or a stream of bytes', input);
-  const settings = settingsOf(options);
-  const notify = (message: string): void => options.onNotice?.(message);
   const bytes = chunksOf(input, options);
   // Not waited for: gzip reads ahead, and a pipe may never answer that read.
   const close = async (): Promise<void> => void bytes.return(undefined).catch(() => undefined);
   try {
-    const window = new TextWindow(decode(await inflated(bytes), settings.encoding, notify));
-    const parser = await chooseParser(window, typeof input === 'string' ? input : '-', settings, notify);
-    const { infersTypes = false, hasFixedColumns = false, lookalike } = parser;
-    const read = async (sink: RowSink): Promise<ImportFormat> => {
-      const rows = new RowWriter(sink, settings, infersTypes, lookalike ? () => undefined : notify, key);
-      const format = await parser.parse(rows, sink.existingColumns ?? []).finally(close);
-      rows.finish();
-      return format;
-    };
-    return { infersTypes, hasFixedColumns, read, close };
+    const window = new TextWindow(
+      decode(await inflated(bytes), options.encoding ?? undefined, options.onNotice),
+    );
+    return { ...(await recognise(window, typeof input === 'string' ? input : '-', options)), close };
   } catch (error) {
     await close();
     throw error;

@@ -2,7 +2,7 @@
 import { LowtreeError } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
 import { option } from '../../messages.js';
-import { foldName } from '../../sqlite/connection/schema.js';
+import { foldName, listed } from '../../sqlite/connection/schema.js';
 import { textOrderNotice } from './lookalikes.js';
 import { LostDigits } from './lost-digits.js';
 import { spaceAt, spaceBefore } from './characters.js';
@@ -19,11 +19,6 @@ import { type FileColumn, type ColumnType, type Field, type RowSink, textRows } 
 
 const SQL_TYPES: Record<string, ColumnType> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };
 const SAMPLE_KEYS = 100;
-const SHOWN_NAMES = 5;
-
-function some(items: string[], most: number): string {
-  return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
-}
 
 /** The name of a column, counted from 0, where there is no header. */
 export function defaultName(place: number): string {
@@ -106,7 +101,7 @@ export class RowWriter {
     if (missing === undefined) return;
     throw new LowtreeError(
       'invalid-argument',
-      `${option('type')} names "${missing}", which is not a column; the columns are ${some(this.names.map(shown), 20)}`,
+      `${option('type')} names "${missing}", which is not a column; the columns are ${listed(this.names)}`,
     );
   }
 
@@ -154,10 +149,8 @@ export class RowWriter {
     const keys = this.given[this.keyPlace] ? [] : this.keySample.filter(Boolean);
     const order = textOrderNotice(this.names[this.keyPlace], keys);
     if (order) this.notify(order);
-    if (this.renamed.length > 0)
-      this.notify(
-        `names of columns must differ in more than case; renamed ${some(this.renamed, SHOWN_NAMES)}`,
-      );
+    const renamed = this.renamed.slice(0, 5).join(', ') + (this.renamed.length > 5 ? ', …' : '');
+    if (renamed) this.notify(`names of columns must differ in more than case; renamed ${renamed}`);
     if (this.spaced > 0 && !this.settings.trim) {
       this.notify(
         `kept the spaces at the start or end of ${this.spaced} of the fields; ${option('trim', true)} removes them`,

@@ -2,14 +2,17 @@
 import { wordView } from '../../format/bytes.js';
 import { option } from '../../messages.js';
 import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
+import { commentNotice } from './delimited/notices.js';
 import { formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
 import type { RowWriter } from './row-writer.js';
+import type { Sample } from './sample.js';
 import type { TextWindow } from './window.js';
 
 const BATCH_ROWS = 4096;
 
 export async function readWordList(
   window: TextWindow,
+  sample: Sample,
   settings: ParseSettings,
   rows: RowWriter,
 ): Promise<void> {
@@ -58,6 +61,10 @@ export async function readWordList(
     return count === BATCH_ROWS;
   }
 
+  const lines = sample.lines.map((text, i) => ({ fields: [text], line: i + 1, lastLine: i + 1 }));
+  const comment =
+    settings.skipLines === undefined && /^\S+ /.test(sample.lines[0]) && commentNotice(lines, 'a key');
+  if (comment) rows.notify(comment);
   rows.addColumns(['key']);
   rows.requireTypedColumns();
   await window.drain(() => {
