@@ -95,7 +95,9 @@ export async function loadFile(source: Dictionary | Input, options: LoadOptions)
     throw new LowtreeError('invalid-argument', `${option('where')} needs a database; import the file first`);
   const isPath = typeof source === 'string';
   const dictionary = Object.hasOwn(Object(source), 'files') ? (source as Dictionary) : undefined;
-  const text = dictionary ? undefined : await openText(source as Input, { ...options, key: keyNames(options)[0] });
+  const text = dictionary
+    ? undefined
+    : await openText(source as Input, { ...options, key: keyNames(options)[0] });
   // The headword is one more part of the value.
   const values = options.headwords ? ['headword', ...(options.values ?? ['article'])] : options.values;
   const sourceBytes = (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM;
