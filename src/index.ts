@@ -17,6 +17,7 @@ export {
   type OpenLayout,
   scan,
   type ScanSourceOptions,
+  suggest,
 } from './api/query.js';
 export { rebuild, type RebuildOptions, type Rebuilt } from './api/rebuild.js';
 export { type Analysis, analyze, type AnalyzeOptions, repack, type RepackOptions } from './api/repack.js';

@@ -16,4 +16,5 @@ export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from
 export { type HttpOptions, openUrl } from './readers/http/source.js';
 export type { ImageInfo } from './readers/image.js';
 export type { ScanOptions } from './readers/range.js';
+export type { Suggestion, SuggestOptions } from './readers/suggest.js';
 export { openImage, type Reader } from './readers/sync-reader.js';

@@ -1,11 +1,12 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type OptionKinds, vetOptions } from '../arguments.js';
 import { invalid } from '../errors.js';
-import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
+import type { AnyEntry, AnyKey, Entry, Key } from '../format/datum.js';
 import { option } from '../messages.js';
 import { boundNotice } from '../readers/bound-types.js';
 import type { ImageInfo } from '../readers/image.js';
 import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
+import type { Suggestion, SuggestOptions } from '../readers/suggest.js';
 import type { Reader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../layouts/open-reader.js';
@@ -40,6 +41,7 @@ export function open<E extends AnyEntry = Entry>(
     get: (key) => reader.get(key),
     near: (key, count) => reader.near(key, count),
     longestPrefix: (key) => reader.longestPrefix(key),
+    suggest: (word, count, given) => reader.suggest(word, count, given),
     scan: (range) => reader.scan(range),
     close: () => close(),
     [Symbol.dispose]: () => close(),
@@ -65,6 +67,12 @@ export function get<E extends AnyEntry = Entry>(
     if (near !== undefined) return reader.near(key, near) as E[];
     return (longestPrefix ? reader.longestPrefix(key) : reader.get(key)) as E[];
   });
+}
+
+/** The `count` distinct keys nearest to `word` in spelling, the best first. */
+export function suggest<K extends AnyEntry['key'] = Key>(source: DatabaseSource, word: AnyKey, count: number, options: OpenOptions & SuggestOptions = {}): Suggestion<K>[] {
+  const { leaves } = vetOptions(options, { ...OPEN_KINDS, leaves: 'any' });
+  return withReader(source, options, (reader) => reader.suggest(word, count, { leaves }) as Suggestion<K>[]);
 }
 
 function* scanning<E extends AnyEntry>(

@@ -36,7 +36,7 @@ export function valueBytes(value: Value): string | Uint8Array {
   return value instanceof RawText ? value.bytes : value === null ? '' : valueText(value);
 }
 
-function valueJson(value: Value | Parts): string {
+export function valueJson(value: Value | Parts): string {
   if (Array.isArray(value)) return `[${value.map(valueJson).join(',')}]`;
   if (typeof value === 'bigint' || typeof value === 'number') return valueText(value);
   if (value instanceof Uint8Array) return `{"hex":"${toHex(value)}"}`;

@@ -1,18 +1,24 @@
 /** The work of `get`, apart from its flags, so that a plain lookup need not load the argument parser. */
+import { invalid } from '../errors.js';
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
 import * as queries from '../readers/queries.js';
 import { fieldsOf, printEntries } from './entry-printing.js';
-import { articleText, valueBytes } from './entry-text.js';
+import { articleText, valueBytes, valueJson, valueText } from './entry-text.js';
 import { type AnyReader, type QueryFlags, readPart, withReader } from './querying.js';
-import { EXIT, warn } from './terminal.js';
+import { EXIT, warn, write } from './terminal.js';
 
 export interface LookupFlags extends QueryFlags {
   near?: number;
   longestPrefix?: boolean;
+  suggest?: number;
+  leaves?: number;
   output?: string;
   force?: boolean;
 }
+
+/** The suggestions offered on a terminal for a key that is absent. */
+const OFFERED = 5;
 
 async function ask(
   reader: AnyReader,
@@ -28,8 +34,15 @@ async function ask(
   return longestPrefix ? reader.longestPrefix(key) : reader.get(key);
 }
 
-/** A column with no type may hold numbers, which text does not equal. */
-async function hintAtNumbers(reader: AnyReader, texts: string[], key: Value[]): Promise<void> {
+async function printSuggestions(reader: AnyReader, key: Value[], flags: LookupFlags): Promise<void> {
+  const suggestions = await reader.suggest(key, flags.suggest!, { leaves: flags.leaves });
+  if (suggestions.length === 0) process.exitCode = EXIT.no;
+  if (!flags.json) return printEntries(suggestions.map(({ key }) => ({ key, value: null })), flags, 'key');
+  await write(`[${suggestions.map(({ key, distance }) => `{"key":${valueJson(key)},"distance":${distance}}`)}]\n`);
+}
+
+/** Says what may have been meant. A column with no type may hold numbers, which text does not equal. */
+async function explainAbsence(reader: AnyReader, texts: string[], key: Value[]): Promise<void> {
   const { header, tables } = reader.image;
   const numbers = key.map((part, i) =>
     typeof part === 'string' && (tables.parts[i] ?? header).affinity === 'none'
@@ -37,7 +50,10 @@ async function hintAtNumbers(reader: AnyReader, texts: string[], key: Value[]): 
       : part,
   );
   if (numbers.some((part, i) => part !== key[i]) && (await reader.get(numbers)).length > 0)
-    warn(`"${texts.join(' ')}" is absent as text; --number finds it`);
+    return warn(`"${texts.join(' ')}" is absent as text; --number finds it`);
+  const suggestions = process.stdout.isTTY ? await reader.suggest(key, OFFERED) : [];
+  const offered = suggestions.map(({ key }) => [key].flat().map(valueText).join(' '));
+  if (offered.length > 0) warn(`"${texts.join(' ')}" is absent; did you mean ${offered.join(', ')}?`);
 }
 
 async function saveFirst(
@@ -51,10 +67,12 @@ async function saveFirst(
 }
 
 export async function lookUp(source: string, texts: string[], flags: LookupFlags): Promise<void> {
+  if (flags.leaves !== undefined && flags.suggest === undefined) throw invalid('--leaves needs --suggest');
   let key: Value[] = [];
   let entries: AnyEntry[] = [];
   const work = async (reader: AnyReader): Promise<void> => {
     key = texts.map((text, part) => readPart(text, flags, reader, part));
+    if (flags.suggest !== undefined) return printSuggestions(reader, key, flags);
     entries = await ask(reader, key, flags);
     // Bytes are the only way to name text that an argument cannot hold.
     if (entries.length === 0 && key.some((part) => part instanceof Uint8Array))
@@ -74,6 +92,6 @@ export async function lookUp(source: string, texts: string[], flags: LookupFlags
     }
   };
   await withReader(source, flags, work, async (reader) => {
-    if (entries.length === 0) await hintAtNumbers(reader, texts, key);
+    if (entries.length === 0 && flags.suggest === undefined) await explainAbsence(reader, texts, key);
   });
 }

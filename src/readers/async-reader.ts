@@ -12,6 +12,7 @@ import { DEFAULT_CACHE_BYTES, PageCache } from './page-cache.js';
 import { longestPrefix, near, type ReadTask } from './queries.js';
 import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { type PageRequest, walkRange } from './range-walk.js';
+import { suggest, type Suggestion, type SuggestOptions } from './suggest.js';
 import { type Found, copyFromPage } from './values.js';
 
 export interface ByteSource {
@@ -45,6 +46,7 @@ export interface AsyncReader<E extends AnyEntry = Entry> {
   get(key: AnyKey): Promise<E[]>;
   near(key: AnyKey, count: number): Promise<E[]>;
   longestPrefix(key: AnyKey): Promise<E[]>;
+  suggest(word: AnyKey, count: number, options?: SuggestOptions): Promise<Suggestion<E['key']>[]>;
   /** Requests grow as the scan goes on. */
   scan(options?: ScanOptions): AsyncIterableIterator<E>;
   /** Fetches all interior pages in one request and keeps them, so that a lookup then needs only its leaf. */
@@ -136,6 +138,10 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
 
   async longestPrefix(key: AnyKey): Promise<E[]> {
     return this.entries(await this.answer(longestPrefix(this.image, key)));
+  }
+
+  suggest(word: AnyKey, count: number, options?: SuggestOptions): Promise<Suggestion<E['key']>[]> {
+    return this.answer(suggest(this.image, word, count, options));
   }
 
   async *scan(options: ScanOptions = {}): AsyncIterableIterator<E> {

@@ -94,14 +94,17 @@ export function* near(image: Image, key: AnyKey, count: number): ReadTask {
   return before.reverse().concat(yield* firstKeys(image, { from: form }, count, form));
 }
 
+/** The bytes of a key's sort form that come before its last part. */
+export function lastPartAt(image: Image, key: AnyKey): number {
+  const leading = withAffinities(image, partsOf(key)).slice(0, -1);
+  return image.order.sortForm(encodeParts(leading, image.info.keyParts)).length;
+}
+
 /** The least that a key must share with this one to count as its prefix: the parts before the last, and a tag. */
 function leastShared(image: Image, key: AnyKey, form: Uint8Array): number {
-  const { keyType, keyParts } = image.info;
-  if (keyType === 'text' || keyType === 'blob') return 0;
-  const leading = image.order.sortForm(
-    encodeParts(withAffinities(image, partsOf(key)).slice(0, -1), keyParts),
-  );
-  return form[leading.length] >= TEXT_TAG ? leading.length + 1 : form.length;
+  if (image.info.keyType === 'text' || image.info.keyType === 'blob') return 0;
+  const tagAt = lastPartAt(image, key);
+  return form[tagAt] >= TEXT_TAG ? tagAt + 1 : form.length;
 }
 
 export function* longestPrefix(image: Image, key: AnyKey, onlyFirst?: boolean): ReadTask {

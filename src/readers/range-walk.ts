@@ -82,6 +82,7 @@ class RangeWalker {
     const { order } = this.image;
     const { accepts } = this.range;
     batch.begin(page, number);
+    if (this.range.wholeLeaves) from = undefined;
     cursor.seek(
       page,
       number,

@@ -39,6 +39,8 @@ export interface Range {
   accepts?: (key: Uint8Array, length: number) => boolean;
   reverse?: boolean;
   distinct?: boolean;
+  /** Gives also the keys before `from` in its leaf. */
+  wholeLeaves?: boolean;
 }
 
 const SPACE = 0x20;

@@ -10,6 +10,7 @@ import { PageCache } from './page-cache.js';
 import { longestPrefix, near, type ReadTask } from './queries.js';
 import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { walkRange } from './range-walk.js';
+import { suggest, type Suggestion, type SuggestOptions } from './suggest.js';
 import { type Found, copyFromPage } from './values.js';
 
 /** The bytes of an image. `read` gives fewer than asked only where there are no more. */
@@ -30,6 +31,11 @@ export interface Reader<E extends AnyEntry = Entry> {
   near(key: AnyKey, count: number): E[];
   /** The entries of the longest key that `key` starts with. */
   longestPrefix(key: AnyKey): E[];
+  /**
+   * The `count` distinct keys nearest to `word` in spelling, the best first. They are within two edits, and are sought
+   * in a bounded number of leaves, so a nearer one may be missed. No value is read.
+   */
+  suggest(word: AnyKey, count: number, options?: SuggestOptions): Suggestion<E['key']>[];
   /** Entries in key order, read as they are asked for. */
   scan(options?: ScanOptions): IterableIterator<E>;
 }
@@ -78,6 +84,10 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
 
   longestPrefix(key: AnyKey): E[] {
     return this.entries(this.answer(longestPrefix(this.image, key)));
+  }
+
+  suggest(word: AnyKey, count: number, options?: SuggestOptions): Suggestion<E['key']>[] {
+    return this.answer(suggest(this.image, word, count, options));
   }
 
   *scan(options: ScanOptions = {}): IterableIterator<E> {

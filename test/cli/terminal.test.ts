@@ -62,7 +62,7 @@ test('every flag of bytes takes a unit', () => {
 });
 
 test.runIf(process.platform === 'linux')(
-  'on a terminal an article has real line ends, and a message is wrapped',
+  'on a terminal an article has real line ends, an absent key gets suggestions, and a message is wrapped',
   () => {
     const path = database(
       `CREATE TABLE t(k, v); INSERT INTO t VALUES ('a', 'one' || char(13, 10, 9) || 'two' || char(27, 13, 10))`,
@@ -77,6 +77,9 @@ test.runIf(process.platform === 'linux')(
     expect([one, two]).toEqual(['one', '\ttwo\\x1b']);
     expect(message.join(' ')).toContain(name);
     expect(message.filter((text) => text.length > 60 && text.includes(' '))).toEqual([]);
+    const offer = spawnSync('script', ['-qec', `${lowtreeGet}b`, '/dev/null'], { encoding: 'utf8' });
+    expect([offer.status, offer.stdout]).toEqual([1, 'lowtree: "ab" is absent; did you mean a?\r\n']);
+    expect(lowtree(['get', path, 'ab'])).toMatchObject({ status: 1, stdout: '', stderr: '' });
     expect(lowtree(['get', path, 'a']).stdout).toBe('one\\r\\n\\ttwo\\x1b\\r\\n\n');
   },
 );
