@@ -10,7 +10,7 @@ const SOURCES = fileURLToPath(new URL('../c', import.meta.url));
 const FLAGS = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', `-I${SOURCES}`];
 /** libgcc's 64-bit multiplication saves seven registers. */
 const HELPER_FRAME = 28;
-export const SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'METADATA', 'BROWSE', 'KEEP'];
+export const SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'METADATA', 'BROWSE', 'KEEP', 'SUGGEST'];
 
 /** The compiler's flags for a reader with only these switches on. */
 export const onlyWith = (...switches) => [

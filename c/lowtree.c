@@ -5,7 +5,7 @@
 enum { HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 };
 #define MAX_PAGE_SIZE 65536UL
 enum { VERSION_AT = 8, MODES_AT = 9, MODES = 7, NUMBERS_AT = 16, NUMBERS_SIZE = 44 };
-enum { SLOT_COUNT_AT = 1, CELLS_END_AT = 3, FIRST_CHILD_AT = 5, LEAF_CELLS_AT = 5 };
+enum { SLOT_COUNT_AT = 1, CELLS_END_AT = 3, FIRST_CHILD_AT = 5, LEAF_CELLS_AT = 5, INTERIOR_CELLS_AT = 9 };
 enum { NIBBLE_MAX = 15, REAL_CODE = 9, OVERFLOW_CODE = 12, INLINE_CODE = 16, REFERENCE_SIZE = 10 };
 enum { BLOB_KIND = 1, CODED_KIND = 2, SYMBOL_SIZE = 9, MAX_SYMBOL_LENGTH = 8, ESCAPE = 255 };
 enum { BINARY, NOCASE, RTRIM, FOLDED };
@@ -23,8 +23,11 @@ enum { LITERAL_SYMBOL = 256, END_SYMBOL, END_SAME_SYMBOL, KEY_SYMBOL = 1024, KEY
 enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENGTH_ORDER = 2, MAX_GOLOMB_BITS = 30 };
 #define MAX_CODED_BYTES 0x4000000UL
 
+/* Version 3: delta guides, and repeated items in the fold table. */
+enum { DELTA_GUIDES = 2, REPEAT_ITEM = 0xc0, LEAST_REPEATS = 2 };
+
 /* tree->search. BROWSING has no bounds. */
-enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING };
+enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING, SUGGESTING };
 /* tree->ended: the end of its search that the position has run off. */
 enum { NEITHER_END, UPPER_END, LOWER_END };
 /* tree->exhausted: what a look ahead has shown to hold no more wanted entries. */
@@ -48,10 +51,17 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #else
 #define IN_DENSE_LEAF(tree) 0
 #endif
+#if LOWTREE_DELTA
+#define IN_DELTA_PAGE(tree) ((tree)->delta && (tree)->level > 0)
+#else
+#define IN_DELTA_PAGE(tree) 0
+#endif
 #if LOWTREE_BROWSE
 #define SEEKS_LONGEST_PREFIX(tree) ((tree)->limit != NO_LIMIT)
+#define AT_LIMIT(tree) ((tree)->common == (tree)->limit)
 #else
 #define SEEKS_LONGEST_PREFIX(tree) 0
+#define AT_LIMIT(tree) 0
 #endif
 
 /* For functions that take more room, or more stack, when the compiler copies them into their callers. */
@@ -182,12 +192,18 @@ static uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
   length = u16(tree->tables + FOLD_LENGTH_AT);
   if (KIND(range) == SHIFTED && at + 3 <= length) return u24(table + at) + index;
   for (;; at += size) {
+    uint32_t repeats = 1;
     REQUIRE(KIND(range) == LISTED && at < length, code);
     size = table[at++];
-    if (index == 0 && size < LONG_ITEM) return size;
-    if (index == 0 && size == UNCHANGED_ITEM) return code;
+    if (size >= REPEAT_ITEM && size != UNCHANGED_ITEM && at < length) {
+      repeats = size - REPEAT_ITEM + LEAST_REPEATS;
+      size = table[at++];
+    }
+    if (index < repeats && size < LONG_ITEM) return size;
+    if (index < repeats && size == UNCHANGED_ITEM) return code;
     size = size < LONG_ITEM || size == UNCHANGED_ITEM ? 0 : size - LONG_ITEM;
-    if (index-- == 0) break;
+    if (index < repeats) break;
+    index -= repeats;
   }
   REQUIRE(at + size <= length, code);
   if (size == 0) return NO_CHARACTER;
@@ -358,20 +374,35 @@ enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
 /* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
 enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
 
+/* Starts on bytes that are a sort form already. */
+static void use_as_form(sort_form *form, const uint8_t *bytes, size_t length) {
+  form->at = bytes;
+  form->stop = bytes + length;
+  form->collation = BINARY;
+#if LOWTREE_PARTS
+  form->closes = 0;
+  form->next = form->end;
+#endif
+}
+
+/* It leaves in tree->common how many bytes the two share. A delta guide holds only those after that many. */
 static int compare(lowtree *tree, unsigned how) {
   sort_form own_form, other_form;
   int own_byte, other_byte;
+#if LOWTREE_BROWSE || LOWTREE_DELTA
+  uint32_t omitted = IN_DELTA_PAGE(tree) ? tree->common : 0;
+#endif
   begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from,
              how & WITH_TO ? tree->to_length : tree->from_length, how & OTHER_LITERAL);
   begin_form(tree, &own_form, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
-  if (ON_SORT_FORM(tree)) {
-    own_form.at = tree->page + (tree->at >> UNIT);
-    own_form.stop = own_form.at + (tree->left >> UNIT);
-    own_form.collation = BINARY;
+  if (ON_SORT_FORM(tree)) use_as_form(&own_form, tree->page + (tree->at >> UNIT), (size_t)(tree->left >> UNIT));
+  if (LOWTREE_SUGGEST && tree->search == SUGGESTING && how == WITH_FROM) {
+    use_as_form(&other_form, tree->from, tree->from_length);
   }
-#if LOWTREE_BROWSE
+#if LOWTREE_BROWSE || LOWTREE_DELTA
   for (tree->common = 0;; tree->common++) {
-    other_byte = tree->common == tree->limit ? -1 : form_byte(tree, &other_form);
+    other_byte = AT_LIMIT(tree) ? -1 : form_byte(tree, &other_form);
+    if (tree->common < omitted) continue;
 #else
   for (;;) {
     other_byte = form_byte(tree, &other_form);
@@ -383,11 +414,6 @@ static int compare(lowtree *tree, unsigned how) {
 }
 
 /* Pages */
-
-/* Reads the header, the tables or the metadata. Returns 0 on success. */
-SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
-  return tree->read(tree->context, offset, buffer, length);
-}
 
 static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
   uint32_t checksum_at = tree->page_size - CHECKSUM_SIZE;
@@ -503,6 +529,11 @@ static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset) {
   CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
   tree->source = page;
   tree->at = offset << UNIT;
+}
+
+/* One of the two lengths in a cell's first byte. */
+static uint32_t take_length(lowtree *tree, uint32_t nibble) {
+  return nibble == NIBBLE_MAX ? nibble + take_varint(tree) : nibble;
 }
 
 /* Makes the key its first `shared` bytes and the next `own` of the stream. */
@@ -691,11 +722,8 @@ static void read_cell(lowtree *tree) {
   } else
 #endif
   {
-    uint32_t own = take_byte(tree), shared = own >> 4;
-    own &= NIBBLE_MAX;
-    if (shared == NIBBLE_MAX) shared += take_varint(tree);
-    if (own == NIBBLE_MAX) own += take_varint(tree);
-    take_key(tree, shared, own);
+    uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
+    take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
   }
   locate_value(tree);
   if (tree->fault) tree->next_cell = NO_LIMIT;
@@ -730,6 +758,36 @@ static int compare_with_end(lowtree *tree) {
   return compare(tree, WITH_FROM);
 }
 
+#if LOWTREE_DELTA
+/*
+ * Counts the guides of a delta page that are before an end of the search, in one pass. None is rebuilt. One that keeps
+ * more of the last guide than matched that end is before it too, and one that keeps less is after it.
+ */
+SHARED uint32_t count_delta_guides(lowtree *tree) {
+  uint32_t count = 0;
+  tree->common = tree->key_length = 0;
+  for (tree->next_cell = INTERIOR_CELLS_AT << UNIT; has_cell(tree); count++) {
+    uint32_t head, repeated, shared;
+    int order;
+    read_from(tree, tree->next_cell);
+    head = take_byte(tree);
+    repeated = head == 0;
+    if (repeated) head = take_byte(tree);
+    shared = take_length(tree, head >> 4);
+    end_cell(tree, (take_length(tree, head & NIBBLE_MAX) - repeated) << UNIT);
+    if (tree->fault || shared < tree->common) break;
+    if (shared > tree->common) continue;
+    order = compare_with_end(tree);
+    if (order > 0) break;
+    if (order == EQUAL && repeated) {
+      tree->confined = 0;
+      break;
+    }
+  }
+  return count;
+}
+#endif
+
 /*
  * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
  * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
@@ -738,6 +796,10 @@ SHARED void descend(lowtree *tree, unsigned level) {
   for (tree->level = (uint8_t)level; !tree->fault; tree->level--) {
     uint32_t low = 0, high;
     load_node(tree);
+#if LOWTREE_DELTA
+    if (IN_DELTA_PAGE(tree)) low = count_delta_guides(tree);
+    else
+#endif
     for (high = tree->slot_count; low < high;) {
       uint32_t middle = (low + high) >> 1;
       int order;
@@ -1024,6 +1086,14 @@ lowtree_result lowtree_next(lowtree *tree) {
   return advance(tree, 0);
 }
 
+#if LOWTREE_BROWSE || LOWTREE_SUGGEST
+SHARED size_t copy_key(const lowtree *tree, uint8_t *copy) {
+  size_t i;
+  for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
+  return i;
+}
+#endif
+
 /* Browsing */
 
 #if LOWTREE_BROWSE
@@ -1134,12 +1204,6 @@ lowtree_result lowtree_seek(lowtree *tree, const void *key, size_t length) {
   return result;
 }
 
-static size_t copy_key(const lowtree *tree, uint8_t *copy) {
-  size_t i;
-  for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
-  return i;
-}
-
 /* Walks on to the first key too far after, which becomes `to`, then back to the least wanted, which becomes `from`. */
 lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsigned count, uint8_t *spare,
                             size_t capacity) {
@@ -1195,6 +1259,198 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
   }
   tree->limit = NO_LIMIT;
   return finish(tree, UPPER_END);
+}
+#endif
+
+/* Suggestions. These are the steps of src/readers/suggest.ts, and must give the same keys in the same order. */
+
+#if LOWTREE_SUGGEST
+/* Follows the last character. A character is the number that its bytes spell, and none is this. */
+#define END NO_LIMIT
+/* An edit moves past a character of the word, of the key or of both; or it is a swap. */
+enum { SWAP, PAST_WORD, PAST_KEY, EDIT_BITS = 2, MOST_EDITS = 2 };
+
+/* The arrays lie in the caller's buffer, and so does tree->from, the sort form to be sought next. */
+typedef struct {
+  uint32_t *word, *key;          /* the word's characters, and those of the key met last */
+  uint32_t length, fixed;        /* of the word, and of its start that no edit touches: leading parts and a tag */
+  uint32_t shared, first_shared; /* how much of the word's start the key met last has, and the first had */
+  uint32_t *visited, visits, most_visits;
+  uint32_t *best, size, count; /* how many have been found, then up to `count` suggestions of `size` elements each */
+} suggester;
+
+/* Writes up to `most` characters of a key's sort form, and END. Returns their number. */
+SHARED uint32_t split(lowtree *tree, const uint8_t *key, size_t length, uint32_t *characters, uint32_t most) {
+  sort_form form;
+  uint32_t count = 0, last = 0;
+  int byte;
+  begin_form(tree, &form, key, length, 0);
+  while ((byte = form_byte(tree, &form)) >= 0) {
+    if (byte >> 6 != 2 || last < 0xc0 || last >> 24) {
+      if (count == most) break;
+      count++;
+      last = 0;
+    }
+    characters[count - 1] = last = last << 8 | (uint32_t)byte;
+  }
+  characters[count] = END;
+  return count;
+}
+
+/* The fewest edits that turn the word into the key, or MOST_EDITS + 1. It tries each sequence of edits in turn. */
+static uint32_t distance_of(const suggester *state) {
+  unsigned sequence, fewest = MOST_EDITS + 1;
+  for (sequence = 0; sequence < 1 << EDIT_BITS * MOST_EDITS; sequence++) {
+    const uint32_t *word = state->word + state->shared, *key = state->key + state->shared;
+    unsigned edits, left = sequence;
+    for (edits = 0; edits < fewest; edits++, left >>= EDIT_BITS) {
+      while (*word == *key && *word != END) word++, key++;
+      if (*word == *key) fewest = edits;
+      if (left & PAST_WORD && *word++ == END) break;
+      if (left & PAST_KEY && *key++ == END) break;
+      if (left & (PAST_WORD | PAST_KEY)) continue;
+      if (*word == END || *key == END || word[0] != key[1] || word[1] != key[0]) break;
+      word += 2, key += 2;
+    }
+  }
+  return fewest;
+}
+
+/* Puts the current key in its place among the best: by distance, then the longer, then the longer common start. */
+SHARED void rank_key(lowtree *tree, suggester *state) {
+  uint32_t longest = state->length + MOST_EDITS, shared = 0, rank, index, *place = state->best + 1, *end;
+  uint32_t shortfall = longest - split(tree, tree->key, (size_t)tree->key_length, state->key, longest + 1);
+  while (shared < state->length && state->word[shared] == state->key[shared]) shared++;
+  state->shared = shared;
+  if (state->first_shared == NO_LIMIT) state->first_shared = shared;
+  if (shared < state->fixed || shortfall > 2 * MOST_EDITS || (rank = distance_of(state)) > MOST_EDITS) return;
+  rank = (rank << 4 | shortfall) << 24 | (state->length - shared);
+  for (index = 0; index < *state->best && place[0] <= rank; index++, place += state->size) {
+    int order;
+    if (place[0] < rank) continue;
+    tree->to = (const uint8_t *)(place + 2);
+    tree->to_length = (size_t)place[1];
+    if ((order = compare(tree, WITH_TO)) == EQUAL) return;
+    if (order < 0) break;
+  }
+  if (index == state->count) return;
+  if (*state->best < state->count) ++*state->best;
+  for (end = state->best + (*state->best - 1) * state->size; end >= place; end--) end[state->size] = *end;
+  place[0] = rank;
+  place[1] = (uint32_t)copy_key(tree, (uint8_t *)(place + 2));
+}
+
+/*
+ * Ranks the whole leaf of the first key that is not below tree->from, with the guide word after it; if `goes_on`, the
+ * later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
+ */
+SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
+  uint32_t leaf, i;
+  if (state->visits == state->most_visits) return 0;
+  descend(tree, tree->levels - 1u);
+  restart(tree, 0);
+  for (leaf = tree->path_page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
+    state->visited[state->visits] = leaf;
+    for (i = 0; state->visited[i] != leaf; i++) continue;
+    if (i == state->visits) state->visits++;
+    do {
+      if (!step(tree)) return 0;
+      rank_key(tree, state);
+    } while (tree->guides ? tree->level == 0 : has_cell(tree));
+    if (compare(tree, WITH_FROM) >= 0 && !(goes_on && state->shared >= state->fixed)) return 1;
+  }
+  return 0;
+}
+
+/* Makes tree->from the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
+SHARED void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
+  uint8_t *start = (uint8_t *)(state->key + state->length + MOST_EDITS + 2), *next = start;
+  uint32_t i;
+  for (i = 0; i <= state->length; i++) {
+    uint32_t character = i < at ? state->word[i] : i == at ? added : i - at > removed ? state->word[i - 1] : END;
+    unsigned shift = 32;
+    while (character != END && shift > 0) {
+      shift -= 8;
+      if (character >> shift || shift == 0) *next++ = (uint8_t)(character >> shift);
+    }
+  }
+  tree->from = start;
+  tree->from_length = (size_t)(next - start);
+}
+
+/* Visits the leaves for each character that could take the place of `removed` ones, as the last key of each shows. */
+static void try_characters(lowtree *tree, suggester *state, uint32_t at, uint32_t removed) {
+  edit(tree, state, at, state->length, END);
+  while (at + removed <= state->length && visit(tree, state, 0) && state->shared >= at) {
+    uint32_t character = state->key[at] == END ? 0 : state->key[at], last = character + 1;
+    for (;; character++) {
+      edit(tree, state, at, removed, character);
+      if (compare(tree, WITH_FROM) < 0) break;
+      if (character == last) return;
+    }
+  }
+}
+
+static void try_edits(lowtree *tree, suggester *state) {
+  uint32_t at, removed;
+  edit(tree, state, 0, 0, END);
+  visit(tree, state, 0);
+  /* An edit further on leaves the word between this leaf's first key and its last. */
+  at = state->first_shared != NO_LIMIT && state->first_shared > state->shared ? state->first_shared : state->shared;
+  for (at++; at >= state->fixed; at--) {
+    if (at > state->fixed && at <= state->length) {
+      uint32_t *pair = state->word + at - 1, second = pair[1];
+      edit(tree, state, at - 1, 1, END);
+      visit(tree, state, 0);
+      if (second != END) {
+        pair[1] = pair[0];
+        edit(tree, state, at - 1, 1, second);
+        pair[1] = second;
+        visit(tree, state, 0);
+      }
+    }
+    for (removed = 0; removed < 2; removed++) try_characters(tree, state, at, removed);
+    if (at == 0) break;
+  }
+  edit(tree, state, state->fixed, state->length, END);
+  visit(tree, state, 1);
+}
+
+lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, uint16_t count, uint32_t leaves,
+                               uint32_t *spare, size_t capacity) {
+  suggester state;
+  uint32_t room = (uint32_t)(capacity / 4), taken;
+  size_t last = 0;
+  begin_search(tree, word, length, SUGGESTING);
+  tree->confined = 0;
+#if LOWTREE_BROWSE
+  tree->upper = 0;
+#endif
+  state.size = LOWTREE_SUGGESTION_SIZE_(tree->longest_key);
+  taken = 1 + state.size * count;
+  if (!tree->fault && (leaves >= room || taken >= room - leaves)) tree->fault = LOWTREE_TOO_SMALL;
+  if (!tree->fault) {
+    room -= taken + leaves;
+    *spare = state.visits = state.shared = state.fixed = 0;
+    state.first_shared = NO_LIMIT;
+    state.best = spare;
+    state.count = count;
+    state.visited = spare + taken;
+    state.most_visits = leaves;
+    state.word = state.visited + leaves;
+#if LOWTREE_PARTS
+    skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
+#endif
+    if (tree->key_type != LOWTREE_TEXT_KEYS) state.fixed = split(tree, tree->from, last, state.word, room - 1) + 1;
+    state.length = split(tree, tree->from, tree->from_length, state.word, room - 1);
+    state.key = state.word + state.length + 1;
+    if (3 * (state.length + 2) > room) tree->fault = LOWTREE_TOO_SMALL;
+    else if (tree->key_type != LOWTREE_BLOB_KEYS && (!state.fixed || state.word[state.fixed - 1] == LOWTREE_TEXT_TAG)) {
+      try_edits(tree, &state);
+    }
+  }
+  tree->search = FINISHED;
+  return finish(tree, UPPER_END) == LOWTREE_ABSENT && *spare == 0 ? LOWTREE_ABSENT : (lowtree_result)tree->fault;
 }
 #endif
 
@@ -1357,41 +1613,76 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
 
 /* Opening */
 
+#ifdef LOWTREE_SECTOR
+#define FIRST_READ (LOWTREE_SECTOR < HEADER_SIZE ? HEADER_SIZE : LOWTREE_SECTOR)
+#else
+#define FIRST_READ HEADER_SIZE
+#endif
+#if LOWTREE_FORMAT > 1
+#define FRONT_UNIT(tree) ((tree)->front_unit)
+#define READS_WHOLE_UNITS 1
+#elif defined LOWTREE_SECTOR
+#define FRONT_UNIT(tree) FIRST_READ
+#define READS_WHOLE_UNITS 1
+#else
+#define READS_WHOLE_UNITS 0
+#endif
+
+/* Reads from the image's front: the header, the tables and the metadata. Returns 0 on success. */
+SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
+  return tree->read(tree->context, offset, buffer, length);
+}
+
+#if READS_WHOLE_UNITS
+/*
+ * A byte of the front, or -1 if the callback fails. It reads whole units into the page buffer, so that a callback need
+ * not read parts of sectors. `*end` is where the unit in the buffer ends: start it at 0, and ask in rising order.
+ */
+SHARED int front_byte(lowtree *tree, uint32_t at, uint32_t *end) {
+  uint32_t unit = FRONT_UNIT(tree);
+#if LOWTREE_KEEP
+  tree->page = tree->buffer;
+  tree->buffered = 0;
+#endif
+  tree->loaded = 0;
+  if (at >= *end) {
+    while (at >= *end) *end += unit;
+    if (read_front(tree, *end - unit, tree->page, unit)) return -1;
+  }
+  return tree->page[at + unit - *end];
+}
+#endif
+
 #if LOWTREE_METADATA
+/* The CRC of any bytes that end in their own. */
+#define CRC_RESIDUE 0x2144df1cUL
+
 lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
-  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, size, i;
-  uint32_t room = tree->version ? tree->page_size : (uint32_t)HEADER_SIZE; /* the version is 0 if opening failed */
+  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, end = 0;
   const char *rest = name; /* of the name, or NULL once this pair's has differed */
   int in_text = 0, found = 0;
-#if LOWTREE_KEEP
-  uint8_t *buffer = tree->buffer;
-  tree->buffered = 0;
-#else
-  uint8_t *buffer = tree->page;
-#endif
-  tree->loaded = *length = 0;
+  *length = 0;
   if (capacity > 0) *text = 0;
   if (left == 0) return LOWTREE_ABSENT;
-  if ((left -= CHECKSUM_SIZE) > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
-  for (;; at += size, left -= size) {
-    size = left == 0 ? (uint32_t)CHECKSUM_SIZE : left < room ? left : room;
-    if (read_front(tree, at, buffer, size)) return LOWTREE_READ_FAILED;
-    if (left == 0) break;
-    crc = checksum(buffer, size, crc);
-    for (i = 0; i < size; i++) {
-      if (!in_text) {
-        rest = rest && (uint8_t)*rest == buffer[i] ? rest + 1 : NULL;
-      } else if (buffer[i] == 0) {
-        found |= rest != NULL;
-        rest = found ? NULL : name;
-      } else if (rest && ++*length < capacity) {
-        *text++ = (char)buffer[i];
-        *text = 0;
-      }
-      in_text ^= buffer[i] == 0;
+  if ((left | tree->symbol_bytes) >= 2 * MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
+  for (; left > 0; left--) {
+    int read = front_byte(tree, at++, &end);
+    uint8_t byte = (uint8_t)read;
+    if (read < 0) return LOWTREE_READ_FAILED;
+    crc = checksum(&byte, 1, crc);
+    if (left <= CHECKSUM_SIZE) continue;
+    if (!in_text) {
+      rest = rest && (uint8_t)*rest == byte ? rest + 1 : NULL;
+    } else if (byte == 0) {
+      found |= rest != NULL;
+      rest = found ? NULL : name;
+    } else if (rest && ++*length < capacity) {
+      *text++ = (char)byte;
+      *text = 0;
     }
+    in_text ^= byte == 0;
   }
-  if (crc != u32(buffer) || in_text) return LOWTREE_CORRUPT;
+  if (crc != CRC_RESIDUE || in_text) return LOWTREE_CORRUPT;
   return !found ? LOWTREE_ABSENT : *length < capacity ? LOWTREE_OK : LOWTREE_TOO_SMALL;
 }
 #endif
@@ -1465,10 +1756,21 @@ lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols) {
 }
 
 lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity) {
+#if READS_WHOLE_UNITS
+  uint32_t i, end = 0;
+#endif
   if (capacity < tree->symbol_bytes) return LOWTREE_TOO_SMALL;
+#if READS_WHOLE_UNITS
+  for (i = 0; i < tree->symbol_bytes; i++) {
+    int byte = front_byte(tree, LOWTREE_SYMBOLS_OFFSET + i, &end);
+    if (byte < 0) return LOWTREE_READ_FAILED;
+    buffer[i] = (uint8_t)byte;
+  }
+#else
   if (tree->symbol_bytes > 0 && read_front(tree, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes)) {
     return LOWTREE_READ_FAILED;
   }
+#endif
   return lowtree_use_symbols(tree, buffer);
 }
 
@@ -1492,6 +1794,15 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
     *(uint32_t *)(void *)(fields + offsetof(lowtree, page_size) + i) = u32(header + NUMBERS_AT + i);
   }
   if (version == 1) tree->symbol_bytes = (uint32_t)tree->symbol_count * SYMBOL_SIZE;
+#if LOWTREE_FORMAT > 1
+  /* Version 3 has one more design of guide, and is otherwise read as version 2. tree->guides is left 1 for words. */
+  if (version == 3 && tree->guides == DELTA_GUIDES) {
+    if (!LOWTREE_DELTA) return LOWTREE_TOO_NEW;
+    tree->delta = 1;
+    tree->guides = 0;
+  }
+  if (version == 3) version = 2;
+#endif
   /* Version 2 has one more collation, and one more type of key. */
   if (tree->guides > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
       tree->levels < 1 || tree->levels > LOWTREE_MAX_LEVELS || tree->page_size < MIN_PAGE_SIZE ||
@@ -1526,13 +1837,22 @@ lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, 
 #if LOWTREE_KEEP
   tree->buffer = page;
 #endif
-  result = page_capacity < HEADER_SIZE              ? LOWTREE_TOO_SMALL
-           : read_front(tree, 0, page, HEADER_SIZE)   ? LOWTREE_READ_FAILED
-                                                      : use_header(tree, page);
+#if LOWTREE_FORMAT > 1
+  result = LOWTREE_TOO_SMALL;
+  for (tree->front_unit = FIRST_READ; tree->front_unit - 1 < page_capacity; tree->front_unit *= 2) {
+    result = read_front(tree, 0, page, tree->front_unit) ? LOWTREE_READ_FAILED : use_header(tree, page);
+    if (result != LOWTREE_READ_FAILED) break;
+  }
+#else
+  result = page_capacity < FIRST_READ               ? LOWTREE_TOO_SMALL
+           : read_front(tree, 0, page, FIRST_READ) ? LOWTREE_READ_FAILED
+                                                    : use_header(tree, page);
+#endif
   if (!result && (page_capacity < tree->page_size || key_capacity < tree->longest_key)) result = LOWTREE_TOO_SMALL;
   tree->status = (uint8_t)result; /* what searches answer */
 #if LOWTREE_FORMAT > 1
   if (result) tree->version = 0;
+  else tree->front_unit = tree->page_size;
   if (tree->version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
 #endif
 #if LOWTREE_BROWSE

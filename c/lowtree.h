@@ -28,6 +28,9 @@
 #ifndef LOWTREE_PARTS /* keys and values of several parts */
 #define LOWTREE_PARTS LOWTREE_DEFAULT_
 #endif
+#ifndef LOWTREE_DELTA /* delta guides */
+#define LOWTREE_DELTA LOWTREE_DEFAULT_
+#endif
 #ifndef LOWTREE_METADATA /* lowtree_metadata */
 #define LOWTREE_METADATA LOWTREE_DEFAULT_
 #endif
@@ -37,15 +40,26 @@
 #ifndef LOWTREE_KEEP /* lowtree_keep_pages */
 #define LOWTREE_KEEP LOWTREE_DEFAULT_
 #endif
+#ifndef LOWTREE_SUGGEST /* lowtree_suggest */
+#define LOWTREE_SUGGEST LOWTREE_DEFAULT_
+#endif
 /* The newest format version that this build reads. */
-#define LOWTREE_FORMAT (LOWTREE_DENSE || LOWTREE_UNICODE || LOWTREE_PARTS || LOWTREE_METADATA ? 2 : 1)
+#define LOWTREE_FORMAT (LOWTREE_DENSE || LOWTREE_UNICODE || LOWTREE_PARTS || LOWTREE_DELTA || LOWTREE_METADATA ? 3 : 1)
+
+/*
+ * For a callback that can only read whole sectors, define LOWTREE_SECTOR as their size when you compile lowtree.c. The
+ * image's page size must be a multiple of it. Without that, a reader of format 3 opens an image by asking for 64 bytes,
+ * and for twice as many each time that the callback fails.
+ */
 
 /* The switches change the size of `lowtree`. This makes files that disagree on them fail to link. */
-#if !(LOWTREE_DENSE && LOWTREE_UNICODE && LOWTREE_PARTS && LOWTREE_METADATA && LOWTREE_BROWSE && LOWTREE_KEEP)
-#define LOWTREE_PASTE_(a, b, c, d, e, f) lowtree_open_with_switches_##a##b##c##d##e##f
-#define LOWTREE_NAME_(a, b, c, d, e, f) LOWTREE_PASTE_(a, b, c, d, e, f)
-#define lowtree_open \
-  LOWTREE_NAME_(LOWTREE_DENSE, LOWTREE_UNICODE, LOWTREE_PARTS, LOWTREE_METADATA, LOWTREE_BROWSE, LOWTREE_KEEP)
+#if !(LOWTREE_DENSE && LOWTREE_UNICODE && LOWTREE_PARTS && LOWTREE_METADATA && LOWTREE_BROWSE && LOWTREE_KEEP && \
+      LOWTREE_DELTA)
+#define LOWTREE_PASTE_(a, b, c, d, e, f, g) lowtree_open_with_switches_##a##b##c##d##e##f##g
+#define LOWTREE_NAME_(a, b, c, d, e, f, g) LOWTREE_PASTE_(a, b, c, d, e, f, g)
+#define lowtree_open                                                                                           \
+  LOWTREE_NAME_(LOWTREE_DENSE, LOWTREE_UNICODE, LOWTREE_PARTS, LOWTREE_METADATA, LOWTREE_BROWSE, LOWTREE_KEEP, \
+                LOWTREE_DELTA)
 #endif
 
 #ifdef __cplusplus
@@ -100,7 +114,7 @@ typedef struct {
   uint8_t value_type; /* the current entry's, a lowtree_type */
   uint8_t status, fault, search, ended, confined, exhausted, level, coded, value_place, repeated;
 #if LOWTREE_FORMAT > 1 || LOWTREE_BROWSE
-  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper, spellings_met;
+  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper, spellings_met, delta;
 #endif
 
   uint8_t *key;        /* the current entry's key, as the source spelled it */
@@ -135,7 +149,10 @@ typedef struct {
   size_t to_length;
   lowtree_read_fn read;
   void *context;
-#if LOWTREE_BROWSE
+#if LOWTREE_FORMAT > 1
+  uint32_t front_unit;
+#endif
+#if LOWTREE_BROWSE || LOWTREE_DELTA
   uint32_t common;
 #endif
 #if LOWTREE_UNICODE
@@ -166,7 +183,8 @@ lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, 
 
 /*
  * An image whose `symbol_bytes` is not 0 has tables of that size, and needs one of these two after opening. The first
- * reads them into RAM. The second uses them in place: pass the image's address plus LOWTREE_SYMBOLS_OFFSET.
+ * reads them into RAM. The second uses them in place: pass the image's address plus LOWTREE_SYMBOLS_OFFSET, or a copy
+ * of just those bytes in the program, if the pages are on a card.
  */
 lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity);
 lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols);
@@ -228,6 +246,40 @@ lowtree_result lowtree_browse(lowtree *tree);
  */
 lowtree_result lowtree_previous(lowtree *tree);
 lowtree_result lowtree_last(lowtree *tree);
+#endif
+
+#if LOWTREE_SUGGEST
+/*
+ * Suggestions
+ *
+ * Finds the `count` distinct keys nearest to `word` in spelling, from at most `leaves` leaves, and reads no value. They
+ * are kept in `spare`, of `capacity` bytes. The result is LOWTREE_ABSENT if no key is near. It ends any search.
+ */
+lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, uint16_t count, uint32_t leaves,
+                               uint32_t *spare, size_t capacity);
+
+/* The elements that `spare` needs, for a word of up to `characters` once it is folded. */
+#define LOWTREE_SUGGEST_SPARE(longest_key, count, leaves, characters) \
+  (1 + LOWTREE_SUGGESTION_SIZE_(longest_key) * (count) + (leaves) + 3 * ((characters) + 2))
+/* Private: a suggestion is its rank, its length and its bytes. */
+#define LOWTREE_SUGGESTION_SIZE_(longest_key) (2 + ((longest_key) + 3) / 4)
+
+typedef struct {
+  const uint8_t *key; /* as stored; it lies in `spare`, and may be passed to lowtree_find */
+  size_t length;
+  unsigned distance; /* 0 to 2 edits of characters: inserted, deleted, replaced, or swapped with the next */
+} lowtree_suggestion;
+
+/* After lowtree_suggest, gives the one with this index, from 0 for the best, until LOWTREE_ABSENT. */
+static inline lowtree_result lowtree_get_suggestion(const lowtree *tree, const uint32_t *spare, unsigned index,
+                                                    lowtree_suggestion *suggestion) {
+  if (index >= spare[0]) return LOWTREE_ABSENT;
+  spare += 1 + LOWTREE_SUGGESTION_SIZE_(tree->longest_key) * index;
+  suggestion->distance = (unsigned)(spare[0] >> 28);
+  suggestion->length = (size_t)spare[1];
+  suggestion->key = (const uint8_t *)(spare + 2);
+  return LOWTREE_OK;
+}
 #endif
 
 /* Values */

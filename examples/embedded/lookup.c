@@ -10,7 +10,10 @@
 #include "lowtree.h"
 #include "print.h"
 
-#define USAGE "usage: lookup IMAGE KEY... [--hex | --number] [--near N | --longest-prefix] [--stats]"
+#define USAGE \
+  "usage: lookup IMAGE KEY... [--hex | --number] [--near N | --longest-prefix | --suggest N [--leaves L]] [--stats]"
+#define DEFAULT_LEAVES 16
+#define MOST_FOLDED 6 /* the most characters that a byte of text folds to */
 #define MAX_SAFE 9007199254740992.0 /* 2^53 */
 #define SPACES " \t\n\v\f\r"
 
@@ -19,9 +22,9 @@ static uint8_t page[65536], key[65536], tables[1 << 20], part[65536 + 1], spare[
 static lowtree tree;
 static unsigned long reads;
 
-/* The command line. `near` is negative unless it is given. */
+/* The command line. A count is negative unless it is given. */
 static int hex, number, longest_prefix;
-static long near = -1;
+static long near = -1, suggest = -1, leaves = -1;
 
 static void fail(const char *message) {
   fprintf(stderr, "lookup: %s\n", message);
@@ -88,13 +91,19 @@ static void print_tagged(const uint8_t *tagged, size_t length) {
   }
 }
 
-static void print_entry(int with_key) {
+/* Returns the number of its parts. */
+static unsigned print_key(const lowtree *position) {
   unsigned fields = 0;
   size_t length;
-  while (with_key && expect(lowtree_key_part(&tree, fields, part, sizeof part, &length))) {
+  while (expect(lowtree_key_part(position, fields, part, sizeof part, &length))) {
     if (fields++ > 0) putchar('\t');
     print_tagged(part, length);
   }
+  return fields;
+}
+
+static void print_entry(int with_key) {
+  unsigned fields = with_key ? print_key(&tree) : 0;
   while (tree.has_values && (tree.value_parts == 0 || expect(lowtree_next_part(&tree)))) {
     if (fields++ > 0) putchar('\t');
     print_value();
@@ -158,6 +167,29 @@ static lowtree_result near_the_start(void) {
   return lowtree_near(&tree, least, tree.key_length, (unsigned)near - 1, spare, sizeof spare);
 }
 
+/* Prints the keys nearest to one in spelling, and returns whether there were any. */
+static int print_suggestions(const lowtree_key *sought) {
+  uint16_t count = (uint16_t)(suggest < UINT16_MAX ? suggest : UINT16_MAX);
+  uint32_t most = leaves < 0 ? DEFAULT_LEAVES : (uint32_t)leaves < tree.page_count ? (uint32_t)leaves : tree.page_count;
+  size_t characters = MOST_FOLDED * sought->length;
+  size_t size = sizeof(uint32_t) * LOWTREE_SUGGEST_SPARE((size_t)tree.longest_key, count, most, characters);
+  uint32_t *room = malloc(size);
+  lowtree_suggestion suggestion;
+  unsigned i;
+  if (!room) fail("out of memory");
+  expect(lowtree_suggest(&tree, sought->bytes, sought->length, count, most, room, size));
+  for (i = 0; expect(lowtree_get_suggestion(&tree, room, i, &suggestion)); i++) {
+    /* lowtree_key_part takes apart the key of a position. A copy of the tree serves for one, with no read. */
+    lowtree position = tree;
+    position.key = memcpy(spare, suggestion.key, suggestion.length);
+    position.key_length = (uint32_t)suggestion.length;
+    print_key(&position);
+    putchar('\n');
+  }
+  free(room);
+  return i > 0;
+}
+
 /* Prints what the arguments find, and returns whether there was anything. Under --hex, they have the tag `hex_tag`. */
 static int look_up(char **arguments, uint8_t hex_tag) {
   lowtree_key sought;
@@ -170,6 +202,7 @@ static int look_up(char **arguments, uint8_t hex_tag) {
   if (!sought.bytes) fail("out of memory");
   for (i = 0; i < tree.key_parts; i++) add_argument(&sought, arguments[i], i, hex_tag);
   if (sought.result != LOWTREE_OK) result = near >= 0 ? near_the_start() : (lowtree_result)sought.result;
+  else if (suggest >= 0) found = print_suggestions(&sought), result = LOWTREE_ABSENT;
   else if (near >= 0) result = lowtree_near(&tree, sought.bytes, sought.length, (unsigned)near, spare, sizeof spare);
   else if (longest_prefix) result = lowtree_longest_prefix(&tree, sought.bytes, sought.length);
   else result = lowtree_find(&tree, sought.bytes, sought.length);
@@ -181,7 +214,7 @@ static int look_up(char **arguments, uint8_t hex_tag) {
 }
 
 static long count_of(const char *text) {
-  if (!text || !*text || strlen(text) > 9 || text[strspn(text, "0123456789")]) fail("--near needs a whole number");
+  if (!text || !*text || strlen(text) > 9 || text[strspn(text, "0123456789")]) fail("a count must be a whole number");
   return atol(text);
 }
 
@@ -194,12 +227,15 @@ int main(int argc, char **argv) {
     if (flags && strcmp(argv[i], "--hex") == 0) hex = 1;
     else if (flags && strcmp(argv[i], "--number") == 0) number = 1;
     else if (flags && strcmp(argv[i], "--near") == 0) near = count_of(argv[++i]);
+    else if (flags && strcmp(argv[i], "--suggest") == 0) suggest = count_of(argv[++i]);
+    else if (flags && strcmp(argv[i], "--leaves") == 0) leaves = count_of(argv[++i]);
     else if (flags && strcmp(argv[i], "--longest-prefix") == 0) longest_prefix = 1;
     else if (flags && strcmp(argv[i], "--stats") == 0) stats = 1;
     else if (flags && strcmp(argv[i], "--") == 0) flags = 0;
     else argv[count++] = argv[i];
   }
-  if (count < 2 || (hex && number) || (near >= 0 && longest_prefix)) fail(USAGE);
+  if (count < 2 || (hex && number) || (near >= 0) + longest_prefix + (suggest >= 0) > 1) fail(USAGE);
+  if (leaves == 0 || (leaves > 0 && suggest < 0)) fail("--leaves needs --suggest, and a count of at least 1");
   if (!(file = fopen(argv[0], "rb"))) {
     fprintf(stderr, "lookup: cannot open %s: %s\n", argv[0], strerror(errno));
     return 2;
@@ -214,7 +250,7 @@ int main(int argc, char **argv) {
   }
   reads = 0;
   /* Bytes are the only way to name text that an argument cannot hold. */
-  found = look_up(argv + 1, LOWTREE_BLOB_TAG) || (hex && look_up(argv + 1, LOWTREE_TEXT_TAG));
+  found = look_up(argv + 1, LOWTREE_BLOB_TAG) || (hex && suggest < 0 && look_up(argv + 1, LOWTREE_TEXT_TAG));
   if (stats) fprintf(stderr, "%lu pages read; the tree has %d levels\n", reads, tree.levels);
   fclose(file);
   if (fflush(stdout) != 0) fail("cannot write the output");

@@ -20,7 +20,7 @@ const text = (key) => argument(key, 'text');
 test('each kind of failure has its own result', () => {
   const image = imageOf(uneven(500), { pageSize: 256 });
   const bytes = readFileSync(image);
-  const newer = Buffer.from(bytes).fill(3, 8, 9);
+  const newer = Buffer.from(bytes).fill(9, 8, 9);
   newer.writeUInt32LE(crc32(newer, 60), 60);
   const opens = [
     `${image} 0 0`,
@@ -167,3 +167,20 @@ function dictionary() {
     SELECT 'École ' || i, iif(i % 3, 'the school of ' || i, 'shared by many: ' || replace(hex(zeroblob(90)), '00', i % 2 || ' of ')) FROM n`;
   return (sound ??= readFileSync(imageOf(database(sql), { dense: true, collate: 'unicode', pageSize: 256 })));
 }
+
+test.each([
+  ['by default', [], { dense: true }],
+  ['in the minimal build, given their size', ['-DLOWTREE_MINIMAL', '-DLOWTREE_SECTOR=512'], { compress: true }],
+])('a callback that reads only whole sectors is enough %s', async (_, defines, coding) => {
+  const image = scratch('.lt');
+  const title = 'A long title. '.repeat(99).trim();
+  const articles = Array.from({ length: 300 }, (_, i) => [`word ${i}`, `the article of word ${i * i}`]);
+  const source = coding.dense ? writeStarDict(articles, { info: { bookname: title } }) : fileWith(articles.map((row) => row.join('\t')).join('\n'), '.tsv');
+  await pack(source, image, { pageSize: 1024, ...coding });
+  const reader = openImage(readFileSync(image));
+  expect(reader.info.tableBytes % 512).toBeGreaterThan(0);
+  const commands = ['sector 512 - -', 'keep 1 - -', 'range - - -', `meta ${text('title')} 2000 -`];
+  const [, , , all, meta] = drive(compileDriver(defines), [`open ${image} 0 0`, ...commands]);
+  expect(all.entries()).toEqual([...reader.scan()]);
+  if (coding.dense) expect(meta.words[0]).toBe(text(title));
+});

@@ -4,6 +4,8 @@
  *
  *   open PATH SHORT_PAGE SHORT_KEY  buffers are exactly the size needed, less these, so that ASan sees any overrun
  *   keep PAGES - -                  gives the reader room for that many pages
+ *   sector SIZE - -                 from now on the callback refuses all but whole sectors, and the image is reopened
+ *   suggest KEY COUNT LEAVES        prints each key and its distance
  *   meta NAME ROOM -                prints the text
  *   cold KEY - -                    finds the key with nothing in the page buffer
  *   find KEY - MOVES  |  prefix KEY - MOVES  |  range FROM TO MOVES
@@ -21,13 +23,19 @@
 
 #include "printing.c"
 
+#ifdef LOWTREE_SECTOR
+#define HEADER_ROOM LOWTREE_SECTOR
+#else
+#define HEADER_ROOM 64
+#endif
+
 static uint8_t *image, *page, *key, *symbols, *kept;
-static size_t image_size, kept_size;
+static size_t image_size, kept_size, sector = 1;
 static unsigned long reads;
 
 static int read_image(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
   reads++;
-  if (context || offset > image_size || length > image_size - offset) return 1;
+  if (context || offset > image_size || length > image_size - offset || offset % sector || length % sector) return 1;
   memcpy(buffer, image + offset, length);
   return 0;
 }
@@ -42,7 +50,7 @@ static lowtree_result reopen(size_t page_size, size_t key_size) {
 }
 
 static lowtree_result open_image(const char *path, size_t short_page, size_t short_key) {
-  uint8_t header[64];
+  uint8_t header[HEADER_ROOM];
   FILE *file = fopen(path, "rb");
   lowtree_result result;
   fseek(file, 0, SEEK_END);
@@ -52,6 +60,7 @@ static lowtree_result open_image(const char *path, size_t short_page, size_t sho
   image_size = fread(image, 1, image_size, file);
   fclose(file);
   kept_size = 0;
+  sector = 1;
   result = lowtree_open(&tree, read_image, NULL, header, sizeof header, NULL, 0);
   if (result != LOWTREE_TOO_SMALL) return result;
   free(page), free(key), free(symbols), free(part);
@@ -115,6 +124,31 @@ static lowtree_result search(const char *kind, const char *first, const char *se
   return result;
 }
 
+/* It starts with no room, and adds an element until there is enough, so that ASan sees any overrun. */
+static lowtree_result suggest(const char *text, uint16_t count, uint32_t leaves) {
+  lowtree_result result = LOWTREE_TOO_NEW;
+#if LOWTREE_SUGGEST
+  size_t length, size = 0;
+  uint8_t *word = parse(text, &length);
+  uint32_t *spare = NULL;
+  lowtree_suggestion suggestion;
+  unsigned i;
+  for (result = LOWTREE_TOO_SMALL; result == LOWTREE_TOO_SMALL; size += 4) {
+    if (size > 4 * LOWTREE_SUGGEST_SPARE(tree.longest_key, count, leaves, 6 * length)) abort();
+    free(spare);
+    result = lowtree_suggest(&tree, word, length, count, leaves, spare = malloc(size), size);
+  }
+  for (i = 0; result == LOWTREE_OK && lowtree_get_suggestion(&tree, spare, i, &suggestion) == LOWTREE_OK; i++) {
+    print_hex(suggestion.key, suggestion.length);
+    printf(":%u ", suggestion.distance);
+  }
+  free(word), free(spare);
+#else
+  (void)text, (void)count, (void)leaves;
+#endif
+  return result;
+}
+
 static lowtree_result print_metadata(const char *digits, size_t room) {
   lowtree_result result = LOWTREE_TOO_NEW;
   size_t name_length;
@@ -139,12 +173,14 @@ int main(void) {
       free(kept);
       kept = malloc(kept_size);
     }
-    if (opened == LOWTREE_OK && (!strcmp(command, "keep") || !strcmp(command, "cold"))) {
+    if (!strcmp(command, "sector")) sector = (size_t)atoi(a);
+    if (opened == LOWTREE_OK && (!strcmp(command, "keep") || !strcmp(command, "cold") || !strcmp(command, "sector"))) {
       opened = reopen(tree.page_size, tree.longest_key);
     }
     reads = 0;
     if (!strcmp(command, "open")) result = opened = open_image(a, (size_t)atoi(b), (size_t)atoi(c));
-    else if (opened != LOWTREE_OK || !strcmp(command, "keep")) result = opened;
+    else if (opened != LOWTREE_OK || !strcmp(command, "keep") || !strcmp(command, "sector")) result = opened;
+    else if (!strcmp(command, "suggest")) result = suggest(a, (uint16_t)atoi(b), (uint32_t)atoi(c));
     else if (!strcmp(command, "meta")) result = print_metadata(a, (size_t)atoi(b));
     else result = search(command, a, b, c);
     printf("%d %lu\n", result, reads);

@@ -115,6 +115,19 @@ static void search(unsigned kind) {
   free(sought);
 }
 
+static void suggest(void) {
+  unsigned one = below(KEYS), count = below(4), leaves = below(12), i;
+  size_t room = 4 * LOWTREE_SUGGEST_SPARE(tree.longest_key, count, leaves, key_lengths[one]);
+  uint32_t *best = malloc(room);
+  lowtree_suggestion suggestion;
+  if (is_ok(lowtree_suggest(&tree, keys[one], key_lengths[one], (uint16_t)count, leaves, best, room))) {
+    for (i = 0; lowtree_get_suggestion(&tree, best, i, &suggestion) == LOWTREE_OK; i++) {
+      if (i >= count || suggestion.length > tree.longest_key) abort();
+    }
+  }
+  free(best);
+}
+
 int main(int argc, char **argv) {
   FILE *file = argc == 4 ? fopen(argv[1], "rb") : NULL;
   unsigned long round, i;
@@ -139,6 +152,7 @@ int main(int argc, char **argv) {
     if (!open_image()) continue;
     is_ok(lowtree_metadata(&tree, "title", text, sizeof text, &length));
     for (i = 0; i < 6; i++) search((unsigned)i);
+    suggest();
     if (round % 8 == 0) {
       lowtree_result result = lowtree_range(&tree, NULL, 0, NULL, 0);
       for (; is_ok(result); result = lowtree_next(&tree)) read_entry();
