@@ -104,6 +104,9 @@ SHARED uint32_t u32(const uint8_t *bytes) {
 SHARED uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
 #endif
 
+/* The CRC of any bytes that end in their own, whatever the seed. */
+#define CRC_RESIDUE 0x2144df1cUL
+
 /* CRC-32, four bits a step, which needs a table of only 64 bytes. */
 static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
   static const uint32_t table[16] = {0x00000000, 0x1db71064, 0x3b6e20c8, 0x26d930ac, 0x76dc4190, 0x6b6b51f4,
@@ -138,7 +141,7 @@ typedef struct {
   uint8_t collation, literal, zeroed;
 } sort_form;
 
-static int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
+SHARED int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
 
 #if LOWTREE_UNICODE
 /* Beside code points: a byte that starts no character is STRAY plus that byte. */
@@ -173,7 +176,7 @@ static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
 }
 
 /* The next character that `code` becomes, if any. `form->done` is left above 0 if there are more. */
-static uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
+SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
   const uint8_t *table = tree->fold_table, *range;
   uint32_t done = form->done, index = code - 0xac00, at, length, size;
   form->done = 0;
@@ -416,12 +419,11 @@ static int compare(lowtree *tree, unsigned how) {
 /* Pages */
 
 static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
-  uint32_t checksum_at = tree->page_size - CHECKSUM_SIZE;
   /* In two halves, the product needs no routine for 64-bit multiplication. */
   uint32_t high = (number >> 16) * tree->page_size + ((number & 0xffff) * tree->page_size >> 16);
   uint64_t offset = (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
   if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
-  CHECK(!tree->fault && checksum(page, checksum_at, tree->id ^ number) == u32(page + checksum_at));
+  CHECK(!tree->fault && checksum(page, tree->page_size, tree->id ^ number) == CRC_RESIDUE);
 }
 
 /* Makes tree->page the page with this number. */
@@ -532,7 +534,7 @@ static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset) {
 }
 
 /* One of the two lengths in a cell's first byte. */
-static uint32_t take_length(lowtree *tree, uint32_t nibble) {
+SHARED uint32_t take_length(lowtree *tree, uint32_t nibble) {
   return nibble == NIBBLE_MAX ? nibble + take_varint(tree) : nibble;
 }
 
@@ -763,7 +765,7 @@ static int compare_with_end(lowtree *tree) {
  * Counts the guides of a delta page that are before an end of the search, in one pass. None is rebuilt. One that keeps
  * more of the last guide than matched that end is before it too, and one that keeps less is after it.
  */
-SHARED uint32_t count_delta_guides(lowtree *tree) {
+static uint32_t count_delta_guides(lowtree *tree) {
   uint32_t count = 0;
   tree->common = tree->key_length = 0;
   for (tree->next_cell = INTERIOR_CELLS_AT << UNIT; has_cell(tree); count++) {
@@ -886,21 +888,20 @@ enum { BEFORE, SKIPPED, WANTED, AFTER };
  * point up to the next one's. It is the distance from capital to small letter, or one of these.
  */
 enum { EVEN_PAIRS = 1, ODD_PAIRS, EIGHTS, ANY };
-SHARED uint32_t caseless(uint32_t code) {
+static uint32_t caseless(uint32_t code) {
   static const struct {
     uint16_t first;
     int16_t rule;
   } rules[] = {
-      {0, 0}, {0x41, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, 0},
-      {0x132, EVEN_PAIRS}, {0x138, ODD_PAIRS}, {0x14a, EVEN_PAIRS}, {0x178, -121}, {0x179, ODD_PAIRS}, {0x180, ANY},
-      {0x1a0, EVEN_PAIRS}, {0x1a2, ANY}, {0x1af, ODD_PAIRS}, {0x1b1, ANY}, {0x1cd, ODD_PAIRS}, {0x1dd, ANY},
-      {0x1de, EVEN_PAIRS}, {0x1f1, ANY}, {0x1f4, EVEN_PAIRS}, {0x1f6, ANY}, {0x1f8, EVEN_PAIRS}, {0x220, ANY},
-      {0x222, EVEN_PAIRS}, {0x234, ANY}, {0x2b0, 0}, {0x386, 38}, {0x388, 37}, {0x38c, 64}, {0x38e, 63}, {0x390, 0},
-      {0x391, 32}, {0x3ac, 0}, {0x3c2, EVEN_PAIRS}, {0x3c4, 0}, {0x3d7, ANY}, {0x400, 80}, {0x410, 32}, {0x430, 0},
-      {0x460, EVEN_PAIRS}, {0x4c0, 15}, {0x4c1, ODD_PAIRS}, {0x4d0, EVEN_PAIRS}, {0x530, ANY}, {0x590, 0},
-      {0x1e00, EVEN_PAIRS}, {0x1e96, 0}, {0x1e9e, -7615}, {0x1e9f, EVEN_PAIRS}, {0x1f00, EIGHTS}, {0x1f70, 0},
-      {0x1f80, EIGHTS}, {0x1fb0, 0}, {0x1fec, -7}, {0x1fed, 0}, {0x2c00, ANY}, {0x2de0, 0}, {0xa640, ANY},
-      {0xac00, 0}, {0xff21, 32}, {0xff3b, 0},
+      {0, 0}, {0x41, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, EVEN_PAIRS},
+      {0x138, ODD_PAIRS}, {0x14a, EVEN_PAIRS}, {0x178, -121}, {0x179, ODD_PAIRS}, {0x180, ANY}, {0x1a0, EVEN_PAIRS},
+      {0x1a2, ANY}, {0x1af, ODD_PAIRS}, {0x1b1, ANY}, {0x1cd, ODD_PAIRS}, {0x1dd, ANY}, {0x1de, EVEN_PAIRS},
+      {0x1f6, ANY}, {0x1f8, EVEN_PAIRS}, {0x220, ANY}, {0x222, EVEN_PAIRS}, {0x234, ANY}, {0x2b0, 0}, {0x386, 38},
+      {0x388, 37}, {0x38c, 64}, {0x38e, 63}, {0x390, 32}, {0x3ac, 0}, {0x3c2, EVEN_PAIRS}, {0x3c4, 0}, {0x3d7, ANY},
+      {0x400, 80}, {0x410, 32}, {0x430, 0}, {0x460, EVEN_PAIRS}, {0x4c0, 15}, {0x4c1, ODD_PAIRS}, {0x4d0, EVEN_PAIRS},
+      {0x530, ANY}, {0x590, 0}, {0x1e00, EVEN_PAIRS}, {0x1e9e, -7615}, {0x1e9f, EVEN_PAIRS}, {0x1f00, EIGHTS},
+      {0x1f70, 0}, {0x1f80, EIGHTS}, {0x1fb0, 0}, {0x1fec, -7}, {0x1fed, 0}, {0x2c00, ANY}, {0x2de0, 0},
+      {0xa640, ANY}, {0xac00, 0}, {0xff21, 32}, {0xff3b, 0},
   };
   unsigned i = sizeof rules / sizeof *rules;
   int32_t rule;
@@ -921,7 +922,7 @@ SHARED uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
 }
 
 /* How the key is spelled, beside the equal one that is sought or, in a search for the longest prefix, its start. */
-SHARED unsigned spelling_of(const lowtree *tree) {
+static unsigned spelling_of(const lowtree *tree) {
   const uint8_t *own = tree->key, *own_end = own + tree->key_length;
   const uint8_t *other = tree->from, *other_end = other + tree->from_length;
   unsigned spelling = EXACT_SPELLING;
@@ -1092,6 +1093,16 @@ SHARED size_t copy_key(const lowtree *tree, uint8_t *copy) {
   for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
   return i;
 }
+
+/* The level from which to seek tree->from, which is not after the current leaf: 0 if that leaf starts below it. */
+SHARED unsigned level_to_seek_from(lowtree *tree) {
+  if (tree->level == 0) {
+    restart(tree, 0);
+    read_cell(tree);
+    if (compare(tree, WITH_FROM) < 0) return 0;
+  }
+  return tree->levels - 1u;
+}
 #endif
 
 /* Browsing */
@@ -1236,25 +1247,20 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
  * The query is cut to that and sought again, in the same leaf if that starts below it.
  */
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
-  unsigned top = begin_search(tree, key, length, EXACT), level = top;
+  unsigned level = begin_search(tree, key, length, EXACT);
   size_t last = 0;
   tree->limit = NO_LIMIT - 1; /* no cut yet, but SEEKS_LONGEST_PREFIX can tell the search by it */
 #if LOWTREE_PARTS
   skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
 #endif
   if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->from_length || tree->from[last] < LOWTREE_TEXT_TAG)) {
-    return first(tree, top); /* a number, or NULL */
+    return first(tree, level); /* a number, or NULL */
   }
   for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
     int order = compare(tree, WITH_FROM);
     if (order > 0) corrupt(tree);
     tree->limit = tree->common;
-    level = top;
-    if (tree->level == 0) {
-      restart(tree, 0);
-      read_cell(tree);
-      if (compare(tree, WITH_FROM) < 0) level = 0;
-    }
+    level = level_to_seek_from(tree);
     if (order != BELOW) return first(tree, level);
   }
   tree->limit = NO_LIMIT;
@@ -1323,7 +1329,7 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
   while (shared < state->length && state->word[shared] == state->key[shared]) shared++;
   state->shared = shared;
   if (state->first_shared == NO_LIMIT) state->first_shared = shared;
-  if (shared < state->fixed || shortfall > 2 * MOST_EDITS || (rank = distance_of(state)) > MOST_EDITS) return;
+  if (shared < state->fixed || (rank = distance_of(state)) > MOST_EDITS) return;
   rank = (rank << 4 | shortfall) << 24 | (state->length - shared);
   for (index = 0; index < *state->best && place[0] <= rank; index++, place += state->size) {
     int order;
@@ -1347,7 +1353,8 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
 SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
   uint32_t leaf, i;
   if (state->visits == state->most_visits) return 0;
-  descend(tree, tree->levels - 1u);
+  /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
+  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u);
   restart(tree, 0);
   for (leaf = tree->path_page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
@@ -1396,8 +1403,8 @@ static void try_edits(lowtree *tree, suggester *state) {
   edit(tree, state, 0, 0, END);
   visit(tree, state, 0);
   /* An edit further on leaves the word between this leaf's first key and its last. */
-  at = state->first_shared != NO_LIMIT && state->first_shared > state->shared ? state->first_shared : state->shared;
-  for (at++; at >= state->fixed; at--) {
+  at = state->first_shared > state->shared ? state->first_shared : state->shared;
+  for (at += 2; at-- > state->fixed;) {
     if (at > state->fixed && at <= state->length) {
       uint32_t *pair = state->word + at - 1, second = pair[1];
       edit(tree, state, at - 1, 1, END);
@@ -1410,7 +1417,6 @@ static void try_edits(lowtree *tree, suggester *state) {
       }
     }
     for (removed = 0; removed < 2; removed++) try_characters(tree, state, at, removed);
-    if (at == 0) break;
   }
   edit(tree, state, state->fixed, state->length, END);
   visit(tree, state, 1);
@@ -1419,16 +1425,17 @@ static void try_edits(lowtree *tree, suggester *state) {
 lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, uint16_t count, uint32_t leaves,
                                uint32_t *spare, size_t capacity) {
   suggester state;
+  lowtree_result result;
   uint32_t room = (uint32_t)(capacity / 4), taken;
   size_t last = 0;
   begin_search(tree, word, length, SUGGESTING);
-  tree->confined = 0;
+  tree->key_length = tree->confined = 0;
 #if LOWTREE_BROWSE
   tree->upper = 0;
 #endif
   state.size = LOWTREE_SUGGESTION_SIZE_(tree->longest_key);
   taken = 1 + state.size * count;
-  if (!tree->fault && (leaves >= room || taken >= room - leaves)) tree->fault = LOWTREE_TOO_SMALL;
+  if (leaves >= room || taken >= room - leaves) tree->fault = LOWTREE_TOO_SMALL;
   if (!tree->fault) {
     room -= taken + leaves;
     *spare = state.visits = state.shared = state.fixed = 0;
@@ -1450,7 +1457,8 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     }
   }
   tree->search = FINISHED;
-  return finish(tree, UPPER_END) == LOWTREE_ABSENT && *spare == 0 ? LOWTREE_ABSENT : (lowtree_result)tree->fault;
+  result = finish(tree, UPPER_END);
+  return result == LOWTREE_ABSENT && *spare > 0 ? LOWTREE_OK : result;
 }
 #endif
 
@@ -1629,7 +1637,7 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
 #endif
 
 /* Reads from the image's front: the header, the tables and the metadata. Returns 0 on success. */
-SHARED int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
+static int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
   return tree->read(tree->context, offset, buffer, length);
 }
 
@@ -1654,9 +1662,6 @@ SHARED int front_byte(lowtree *tree, uint32_t at, uint32_t *end) {
 #endif
 
 #if LOWTREE_METADATA
-/* The CRC of any bytes that end in their own. */
-#define CRC_RESIDUE 0x2144df1cUL
-
 lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
   uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, end = 0;
   const char *rest = name; /* of the name, or NULL once this pair's has differed */
@@ -1664,7 +1669,7 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
   *length = 0;
   if (capacity > 0) *text = 0;
   if (left == 0) return LOWTREE_ABSENT;
-  if ((left | tree->symbol_bytes) >= 2 * MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
+  if ((left | at) / 2 >= MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
   for (; left > 0; left--) {
     int read = front_byte(tree, at++, &end);
     uint8_t byte = (uint8_t)read;
@@ -1783,7 +1788,7 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
   unsigned version = header[VERSION_AT], i;
   /* The magic is "lowtree" and a zero. */
   if (u32(header) != 0x74776f6cUL || u32(header + 4) != 0x00656572UL || version == 0 ||
-      checksum(header, HEADER_SIZE - CHECKSUM_SIZE, 0) != u32(header + HEADER_SIZE - CHECKSUM_SIZE)) {
+      checksum(header, HEADER_SIZE, 0) != CRC_RESIDUE) {
     return LOWTREE_CORRUPT;
   }
   if (version > LOWTREE_FORMAT) return LOWTREE_TOO_NEW;

@@ -126,8 +126,8 @@ typedef struct {
   uint32_t loaded, slot_count, cells_end, next_cell, source, at, left;
   const uint8_t *from, *to;
   size_t from_length, symbol_left;
-#if LOWTREE_FORMAT > 1
-  const uint8_t *tables;
+#if LOWTREE_BROWSE || LOWTREE_DELTA
+  uint32_t common;
 #endif
 #if LOWTREE_BROWSE
   uint32_t cell, limit;
@@ -150,10 +150,8 @@ typedef struct {
   lowtree_read_fn read;
   void *context;
 #if LOWTREE_FORMAT > 1
+  const uint8_t *tables;
   uint32_t front_unit;
-#endif
-#if LOWTREE_BROWSE || LOWTREE_DELTA
-  uint32_t common;
 #endif
 #if LOWTREE_UNICODE
   const uint8_t *fold_table;

@@ -70,7 +70,12 @@ export function get<E extends AnyEntry = Entry>(
 }
 
 /** The `count` distinct keys nearest to `word` in spelling, the best first. */
-export function suggest<K extends AnyEntry['key'] = Key>(source: DatabaseSource, word: AnyKey, count: number, options: OpenOptions & SuggestOptions = {}): Suggestion<K>[] {
+export function suggest<K extends AnyEntry['key'] = Key>(
+  source: DatabaseSource,
+  word: AnyKey,
+  count: number,
+  options: OpenOptions & SuggestOptions = {},
+): Suggestion<K>[] {
   const { leaves } = vetOptions(options, { ...OPEN_KINDS, leaves: 'any' });
   return withReader(source, options, (reader) => reader.suggest(word, count, { leaves }) as Suggestion<K>[]);
 }

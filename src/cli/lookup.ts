@@ -37,8 +37,15 @@ async function ask(
 async function printSuggestions(reader: AnyReader, key: Value[], flags: LookupFlags): Promise<void> {
   const suggestions = await reader.suggest(key, flags.suggest!, { leaves: flags.leaves });
   if (suggestions.length === 0) process.exitCode = EXIT.no;
-  if (!flags.json) return printEntries(suggestions.map(({ key }) => ({ key, value: null })), flags, 'key');
-  await write(`[${suggestions.map(({ key, distance }) => `{"key":${valueJson(key)},"distance":${distance}}`)}]\n`);
+  if (!flags.json)
+    return printEntries(
+      suggestions.map(({ key }) => ({ key, value: null })),
+      flags,
+      'key',
+    );
+  await write(
+    `[${suggestions.map(({ key, distance }) => `{"key":${valueJson(key)},"distance":${distance}}`)}]\n`,
+  );
 }
 
 /** Says what may have been meant. A column with no type may hold numbers, which text does not equal. */

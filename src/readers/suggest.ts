@@ -130,7 +130,7 @@ class Suggester {
   private *visit(target: Uint8Array, goesOn?: boolean): ReadTask<boolean> {
     const walk = walkRange(this.image, { from: target, wholeLeaves: true });
     let hasReached = false;
-    for (let step = walk.next(); !step.done; ) {
+    for (let step = walk.next(); !step.done;) {
       const { value } = step;
       if (value instanceof Batch) {
         for (let index = 0; index < value.count; index++) this.rank(value, index);
@@ -161,7 +161,12 @@ class Suggester {
 }
 
 /** Only text has a spelling: in a composite key, that of the last part. */
-export function* suggest<K>(image: Image, word: AnyKey, count: number, options: SuggestOptions = {}): ReadTask<Suggestion<K>[]> {
+export function* suggest<K>(
+  image: Image,
+  word: AnyKey,
+  count: number,
+  options: SuggestOptions = {},
+): ReadTask<Suggestion<K>[]> {
   requireInteger('the number of suggestions', count, 0);
   const given = vetOptions(options, { leaves: 'any' }).leaves;
   const leaves = requireInteger('the number of leaves', given ?? DEFAULT_LEAVES, 1);

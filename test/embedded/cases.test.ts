@@ -170,12 +170,18 @@ function dictionary() {
 
 test.each([
   ['by default', [], { dense: true }],
-  ['in the minimal build, given their size', ['-DLOWTREE_MINIMAL', '-DLOWTREE_SECTOR=512'], { compress: true }],
+  [
+    'in the minimal build, given their size',
+    ['-DLOWTREE_MINIMAL', '-DLOWTREE_SECTOR=512'],
+    { compress: true },
+  ],
 ])('a callback that reads only whole sectors is enough %s', async (_, defines, coding) => {
   const image = scratch('.lt');
   const title = 'A long title. '.repeat(99).trim();
   const articles = Array.from({ length: 300 }, (_, i) => [`word ${i}`, `the article of word ${i * i}`]);
-  const source = coding.dense ? writeStarDict(articles, { info: { bookname: title } }) : fileWith(articles.map((row) => row.join('\t')).join('\n'), '.tsv');
+  const source = coding.dense
+    ? writeStarDict(articles, { info: { bookname: title } })
+    : fileWith(articles.map((row) => row.join('\t')).join('\n'), '.tsv');
   await pack(source, image, { pageSize: 1024, ...coding });
   const reader = openImage(readFileSync(image));
   expect(reader.info.tableBytes % 512).toBeGreaterThan(0);

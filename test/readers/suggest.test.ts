@@ -22,7 +22,15 @@ function distance(a, b) {
   for (let i = 0; i <= a.length; i++)
     for (let j = 1; j <= b.length; j++) {
       const swaps = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      table[i][j] = i === 0 ? j : Math.min(table[i - 1][j] + 1, table[i][j - 1] + 1, table[i - 1][j - 1] + (a[i - 1] !== b[j - 1]), swaps ? table[i - 2][j - 2] + 1 : 9);
+      table[i][j] =
+        i === 0
+          ? j
+          : Math.min(
+              table[i - 1][j] + 1,
+              table[i][j - 1] + 1,
+              table[i - 1][j - 1] + (a[i - 1] !== b[j - 1]),
+              swaps ? table[i - 2][j - 2] + 1 : 9,
+            );
     }
   return table[a.length][b.length];
 }
@@ -30,37 +38,47 @@ function distance(a, b) {
 function imageOf(words, options) {
   const rows = words.map((word) => `('${word}', '${word}' || hex(zeroblob(200)))`);
   const path = database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ${rows}`);
-  return build(path, 't', { key: 'k', collate: 'unicode', pageSize: 128, output: scratch('.lt'), ...options });
+  return build(path, 't', {
+    key: 'k',
+    collate: 'unicode',
+    pageSize: 128,
+    output: scratch('.lt'),
+    ...options,
+  });
 }
 
 test.each([
   ['Latin', 'abcdeÉß', 'prefix'],
   ['Cyrillic and Greek', 'абяЖΣω', 'word'],
   ['characters of 1 to 4 bytes', 'aя日本𠮷', 'prefix'],
-])('in %s, all the leaves give the nearest keys, and far fewer give those one edit away', (_, letters, guides) => {
-  const [random, alphabet] = [randomFrom(1), [...letters]];
-  const word = () => Array.from({ length: 2 + random(6), }, () => alphabet[random(alphabet.length)]).join('');
-  const words = Array.from({ length: 4000 }, word);
-  const { output, byLevel } = imageOf(words, { guides });
-  const forms = [...new Set(words.map(fold))].map((form) => [...form]);
-  const pages = new Set();
-  using reader = open(output, { cacheBytes: 0, onPageRead: (page) => pages.add(page) });
-  const firstLeaf = reader.info.pages - byLevel.at(-1).pages;
-  expect(byLevel.at(-1).pages).toBeGreaterThan(120);
-  for (const query of Array.from({ length: 12 }, word)) {
-    const near = forms.map((form) => `${distance([...fold(query)], form)} ${form.join('')}`).sort();
-    const found = (leaves) => {
-      pages.clear();
-      const suggestions = reader.suggest(query, 9999, { leaves });
-      expect([...pages].filter((page) => page >= firstLeaf).length).toBeLessThanOrEqual(leaves);
-      expect(suggestions).toEqual(suggestions.toSorted((a, b) => a.distance - b.distance));
-      return suggestions.map((suggestion) => `${suggestion.distance} ${fold(suggestion.key)}`).sort();
-    };
-    expect(found(9999)).toEqual(near.filter((line) => line < '3'));
-    expect(found(60).filter((line) => line < '2')).toEqual(near.filter((line) => line < '2'));
-    found(1);
-  }
-});
+])(
+  'in %s, all the leaves give the nearest keys, and far fewer give those one edit away',
+  (_, letters, guides) => {
+    const [random, alphabet] = [randomFrom(1), [...letters]];
+    const word = () =>
+      Array.from({ length: 2 + random(6) }, () => alphabet[random(alphabet.length)]).join('');
+    const words = Array.from({ length: 4000 }, word);
+    const { output, byLevel } = imageOf(words, { guides });
+    const forms = [...new Set(words.map(fold))].map((form) => [...form]);
+    const pages = new Set();
+    using reader = open(output, { cacheBytes: 0, onPageRead: (page) => pages.add(page) });
+    const firstLeaf = reader.info.pages - byLevel.at(-1).pages;
+    expect(byLevel.at(-1).pages).toBeGreaterThan(120);
+    for (const query of Array.from({ length: 12 }, word)) {
+      const near = forms.map((form) => `${distance([...fold(query)], form)} ${form.join('')}`).sort();
+      const found = (leaves) => {
+        pages.clear();
+        const suggestions = reader.suggest(query, 9999, { leaves });
+        expect([...pages].filter((page) => page >= firstLeaf).length).toBeLessThanOrEqual(leaves);
+        expect(suggestions).toEqual(suggestions.toSorted((a, b) => a.distance - b.distance));
+        return suggestions.map((suggestion) => `${suggestion.distance} ${fold(suggestion.key)}`).sort();
+      };
+      expect(found(9999)).toEqual(near.filter((line) => line < '3'));
+      expect(found(60).filter((line) => line < '2')).toEqual(near.filter((line) => line < '2'));
+      found(1);
+    }
+  },
+);
 
 test('the library, the HTTP reader and the C reader give the same keys in the same order', async () => {
   const [random, driver] = [randomFrom(2), compileDriver()];
@@ -69,27 +87,45 @@ test('the library, the HTTP reader and the C reader give the same keys in the sa
     const fixed = round % 3 ? { kind: 'text', parts: 1, rows: 600, longShare: 0 } : {};
     const { reader, image, options, someKey } = randomLayout(random, fixed);
     const { keyType, keyParts } = reader.info;
-    const asked = Array.from({ length: 12 }, () => [someKey(), random(12), { leaves: 1 + random(2 ** random(7)) }]).filter(([[key]]) => key !== null && typeMismatch(key, keyType) === 0);
+    const asked = Array.from({ length: 12 }, () => [
+      someKey(),
+      random(12),
+      { leaves: 1 + random(2 ** random(7)) },
+    ]).filter(([[key]]) => key !== null && typeMismatch(key, keyType) === 0);
     const commands = asked.map(([key, count, { leaves }]) => `suggest ${argument(key)} ${count} ${leaves}`);
     const [, ...answers] = drive(driver, [`open ${image} 0 0`, ...commands]);
     site.bytes = readFileSync(image);
     const remote = await openUrl(site.url);
-    const stored = (key) => Buffer.from(keyParts ? encodeParts(key, keyParts) : encodeKey(key, keyType)).toString('hex');
+    const stored = (key) =>
+      Buffer.from(keyParts ? encodeParts(key, keyParts) : encodeKey(key, keyType)).toString('hex');
     for (const [i, question] of asked.entries()) {
       const found = reader.suggest(...question);
       deepStrictEqual(await remote.suggest(...question), found);
-      const expected = [found.length > 0 ? 'ok' : 'absent', found.map(({ key, distance }) => `${stored(key)}:${distance}`)];
-      deepStrictEqual([options, commands[i], answers[i].result, answers[i].words], [options, commands[i], ...expected]);
-      cutShort += String(found.map(({ key }) => key)) !== String(reader.suggest(question[0], question[1], { leaves: 999 }).map(({ key }) => key));
+      const expected = [
+        found.length > 0 ? 'ok' : 'absent',
+        found.map(({ key, distance }) => `${stored(key)}:${distance}`),
+      ];
+      deepStrictEqual(
+        [options, commands[i], answers[i].result, answers[i].words],
+        [options, commands[i], ...expected],
+      );
+      cutShort +=
+        String(found.map(({ key }) => key)) !==
+        String(reader.suggest(question[0], question[1], { leaves: 999 }).map(({ key }) => key));
     }
   }
   expect(cutShort).toBeGreaterThan(10);
 });
 
 test('in a composite key only the last part is edited, and only text', () => {
-  const path = database(`CREATE TABLE t(n, k); INSERT INTO t VALUES (1, 'cat'), (2, 'cot'), (2, 'cart'), (2, 7)`);
+  const path = database(
+    `CREATE TABLE t(n, k); INSERT INTO t VALUES (1, 'cat'), (2, 'cot'), (2, 'cart'), (2, 7)`,
+  );
   build(path, 't', { keys: ['n', 'k'] });
-  expect(suggest(path, [2, 'cat'], 5)).toEqual([{ key: [2n, 'cart'], distance: 1 }, { key: [2n, 'cot'], distance: 1 }]);
+  expect(suggest(path, [2, 'cat'], 5)).toEqual([
+    { key: [2n, 'cart'], distance: 1 },
+    { key: [2n, 'cot'], distance: 1 },
+  ]);
   expect(suggest(path, [2, 8], 5)).toEqual([]);
   expect(() => suggest(path, [2, 'cat'], 5, { leaves: 0 })).toThrow(/leaves must be/);
   expect(() => suggest(path, [2, 'cat'], -1)).toThrow(/suggestions must be/);
@@ -99,9 +135,18 @@ test('get and lookup print them, and read no article', () => {
   const { output, overflowPages } = imageOf(['École', 'ecole', 'écoles', 'colle', 'zèbre'], { value: 'v' });
   expect(overflowPages).toBeGreaterThan(5);
   const args = [output, 'ECLOE', '--suggest', '3', '--leaves', '4'];
-  expect(json('get', ...args)).toEqual([{ key: 'École', distance: 1 }, { key: 'écoles', distance: 2 }]);
-  expect(lowtree(['get', ...args, '--stats'])).toMatchObject({ stdout: 'École\nécoles\n', stderr: expect.stringMatching(/^1 page read/) });
+  expect(json('get', ...args)).toEqual([
+    { key: 'École', distance: 1 },
+    { key: 'écoles', distance: 2 },
+  ]);
+  expect(lowtree(['get', ...args, '--stats'])).toMatchObject({
+    stdout: 'École\nécoles\n',
+    stderr: expect.stringMatching(/^1 page read/),
+  });
   expect(execFileSync(compileLookup(), args, { encoding: 'utf8' })).toBe('École\nécoles\n');
-  expect(lowtree(['get', output, 'xxxxx', '--suggest', 3, '--json'])).toMatchObject({ status: 1, stdout: '[]\n' });
+  expect(lowtree(['get', output, 'xxxxx', '--suggest', 3, '--json'])).toMatchObject({
+    status: 1,
+    stdout: '[]\n',
+  });
   expectFailure(lowtree(['get', output, 'x', '--leaves', 3]), /needs --suggest/);
 });
