@@ -10,7 +10,7 @@ import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text
 import {
   type Database,
   type DatabaseSource,
-  inTransactionAsync,
+  inTransaction,
   sourceName,
 } from '../sqlite/connection/database.js';
 import { loadDictionary } from '../input/import/dictionary-loader.js';
@@ -73,7 +73,7 @@ export async function importFile(
     if (typeof database === 'string' && !existsSync(database))
       fresh = new Output(database, undefined, 'nothing');
     const work = (db: Database): Promise<Imported> => load(db, table, file, options);
-    const imported = await inTransactionAsync(fresh?.temporary ?? database, 'write', work, pragmas);
+    const imported = await inTransaction(fresh?.temporary ?? database, 'write', work, pragmas);
     fresh?.commit();
     if (imported.rows === 0)
       options.onNotice?.(`the input has no rows${options.replace ? `, so "${table}" is now empty` : ''}`);

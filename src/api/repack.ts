@@ -71,7 +71,9 @@ function analysisOf(plan: FilePlan | undefined): Analysis {
 /** For each of SQLite's own b-trees, its levels and pages now, after VACUUM and after `repack`. Changes nothing. */
 export async function analyze(database: DatabaseSource, options: AnalyzeOptions = {}): Promise<Analysis> {
   requirePageSize(vetOptions(options, ANALYZE_KINDS));
-  return withSnapshot(database, tmpdir(), options, (file) => analysisOf(file && planFor(file, options)));
+  return withSnapshot(database, tmpdir(), options, async (file) =>
+    analysisOf(file && planFor(file, options)),
+  );
 }
 
 /** SQLite would apply an old journal or WAL to the new file, and corrupt it. */
@@ -133,7 +135,7 @@ export async function repack(
       database,
       folderOf(output),
       options,
-      (file) =>
+      async (file) =>
         file &&
         writeCopy(file, opened, options).catch((error: unknown) => Promise.reject(explain(error, output))),
     );

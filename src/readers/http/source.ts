@@ -1,10 +1,16 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
-import { requireString, vetOptions, wrongType } from '../../arguments.js';
+import { requireString, vetOptions } from '../../arguments.js';
 import { attempt } from '../../control-flow.js';
 import { type LowtreeError, requireInteger } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
 import { decodeHeader, HEADER_SIZE } from '../../format/header.js';
-import { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from '../async-reader.js';
+import {
+  ASYNC_KINDS,
+  type AsyncOptions,
+  type AsyncReader,
+  type ByteSource,
+  RangeReader,
+} from '../async-reader.js';
 import { discard, HttpClient, type HttpOptions, TransientError } from './client.js';
 import type { GivenHeaders } from './headers.js';
 import { readReply, unsatisfiableSize, tagOf } from './reply.js';
@@ -166,10 +172,7 @@ export async function openUrl<E extends AnyEntry = Entry>(
   url: string | URL,
   options: AsyncOptions & HttpOptions<GivenHeaders> = {},
 ): Promise<AsyncReader<E>> {
-  if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
-  const { headers, timeoutMs, fetch, ...others } = options;
-  const http = { headers, timeoutMs, fetch };
-  vetOptions(http, { headers: 'object', timeoutMs: 'number', fetch: 'function' });
-  const source = new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), http);
-  return openSource(source, others);
+  vetOptions(options, { ...ASYNC_KINDS, headers: 'object', timeoutMs: 'number', fetch: 'function' });
+  const source = new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), options);
+  return RangeReader.open(source, options);
 }

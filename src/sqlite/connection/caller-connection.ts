@@ -2,6 +2,7 @@
 import type { Database, PragmaOptions, Statement } from 'better-sqlite3';
 import { attempt, isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/io.js';
 import { fileOf } from '../../io/paths.js';
+import { databaseBytes } from './schema.js';
 
 const SETTING = /^\s*([\w.]+)\s*=/;
 const SCHEMA_VERSION_AT = 40;
@@ -46,15 +47,13 @@ export function lend(connection: Database): { db: Database; restore: () => void 
 export function hasPlainFile(db: Database): boolean {
   const path = fileOf(db);
   if (path === undefined) return false;
-  const number = (name: string): number => db.pragma(`main.${name}`, { simple: true }) as number;
+
   return !!attempt(() => {
     const start = Buffer.from(peek(path, SCHEMA_VERSION_AT + 4));
     if (!startsAsDatabase(start) || !isOpenElsewhere(path)) return false;
     // The file lags behind its WAL.
     if (sizeOf(`${path}-wal`) > 0) return true;
-    return (
-      start.readInt32BE(SCHEMA_VERSION_AT) === number('schema_version') &&
-      sizeOf(path) === number('page_count') * number('page_size')
-    );
+    const version = db.pragma('main.schema_version', { simple: true });
+    return start.readInt32BE(SCHEMA_VERSION_AT) === version && sizeOf(path) === databaseBytes(db);
   });
 }

@@ -154,39 +154,31 @@ export function startTransaction(
   return typeof source === 'string' ? onPath(source, access, pragmas) : onConnection(source, access, pragmas);
 }
 
-/** Does `work` in one transaction. If it throws, its changes are undone, and no others. */
-export function inTransaction<T>(source: DatabaseSource, access: Access, work: (db: Database) => T): T {
-  const name = sourceName(source);
-  let transaction: Transaction | undefined;
-  try {
-    transaction = startTransaction(source, access);
-    const result = work(transaction.db);
-    transaction.commit();
-    return result;
-  } catch (error) {
-    throw explain(nameLocked(error, source), name);
-  } finally {
-    explaining(name, () => transaction?.end());
-  }
-}
-
-/** The same for work that waits. Whatever the caller does on its connection meanwhile joins the transaction. */
-export async function inTransactionAsync<T>(
+/**
+ * Does `work` in one transaction. If it fails, its changes are undone, and no others. Work that returns a promise is
+ * waited for, and whatever the caller does on its connection meanwhile joins the transaction.
+ */
+export function inTransaction<T>(
   source: DatabaseSource,
   access: Access,
-  work: (db: Database) => Promise<T>,
-  pragmas: string[] = [],
-): Promise<T> {
+  work: (db: Database) => T,
+  pragmas?: string[],
+): T {
   const name = sourceName(source);
   let transaction: Transaction | undefined;
+  let result: T | undefined;
+  const commit = (value: T): T => (transaction!.commit(), value);
+  const end = (): void => explaining(name, () => transaction?.end());
+  const fail = (error: unknown): never => {
+    throw explain(nameLocked(error, source), name);
+  };
   try {
     transaction = startTransaction(source, access, pragmas);
-    const result = await work(transaction.db);
-    transaction.commit();
-    return result;
+    result = work(transaction.db);
+    return result instanceof Promise ? (result.then(commit).catch(fail).finally(end) as T) : commit(result);
   } catch (error) {
-    throw explain(nameLocked(error, source), name);
+    return fail(error);
   } finally {
-    explaining(name, () => transaction?.end());
+    if (!(result instanceof Promise)) end();
   }
 }

@@ -55,3 +55,8 @@ export function columnsOf(db: Database, table: string): Column[] {
 export function indexColumns(db: Database, index: string): IndexColumn[] {
   return db.prepare<[string], IndexColumn>(`SELECT * FROM pragma_index_xinfo(?, 'main')`).all(index);
 }
+
+export function databaseBytes(db: Database): number {
+  const [pages, size] = ['count', 'size'].map((name) => db.pragma(`main.page_${name}`, { simple: true }));
+  return Number(pages) * Number(size);
+}

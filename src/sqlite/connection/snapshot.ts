@@ -5,22 +5,16 @@ import { explain } from '../../io/failures.js';
 import { openDescriptor, releaseDescriptor, sizeOf } from '../../io/io.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { SqliteFile } from '../file/file.js';
-import {
-  type Database,
-  type DatabaseSource,
-  hasCode,
-  sourceName,
-  startTransaction,
-  type Transaction,
-} from './database.js';
+import { type Database, type DatabaseSource, hasCode, inTransaction, sourceName } from './database.js';
 import { openPages } from './pages.js';
+import { databaseBytes } from './schema.js';
 import type { Watcher } from '../../watcher.js';
 
 const PAGES_A_STEP = 2048;
 /** The most that SQLite allocates at once. */
 const MOST_SERIALIZED = 0x7ffffeff;
 
-type Work<T> = (file: SqliteFile | undefined) => T | Promise<T>;
+type Work<T> = (file: SqliteFile | undefined) => Promise<T>;
 
 async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T> {
   const fd = openDescriptor(path);
@@ -28,17 +22,6 @@ async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T
     return await work(sizeOf(path) > 0 ? new SqliteFile(fd, name) : undefined);
   } finally {
     releaseDescriptor(fd);
-  }
-}
-
-async function beginReading(path: string): Promise<Transaction> {
-  try {
-    return startTransaction(path, 'inspect');
-  } catch (error) {
-    // The page parser can say where the damage is, which SQLite does not.
-    if (hasCode(error, 'SQLITE_CORRUPT') || hasCode(error, 'SQLITE_NOTADB'))
-      await withFile(path, path, () => undefined);
-    throw error;
   }
 }
 
@@ -61,8 +44,7 @@ async function backUp(db: Database, name: string, copy: string, watcher: Watcher
 
 /** backup() waits for a transaction that has written to end. serialize() does not, but goes through memory. */
 function serialize(connection: Database, name: string, copy: string): void {
-  const number = (pragma: string): number => Number(connection.pragma(`main.${pragma}`, { simple: true }));
-  if (number('page_count') * number('page_size') > MOST_SERIALIZED) {
+  if (databaseBytes(connection) > MOST_SERIALIZED) {
     throw new LowtreeError(
       'limit',
       `${name} is over 2 GB, which is too large to copy from inside a transaction; commit first`,
@@ -95,28 +77,27 @@ export async function withSnapshot<T>(
       removeTemporary(copy);
     }
   };
+  let hasBegun = false;
+  const inPlace = async (db: Database): Promise<T> => {
+    hasBegun = true;
+    const pages = openPages(db, name);
+    if (!pages && databaseBytes(db) > 0) return withCopy((copy) => backUp(db, name, copy, watcher));
+    return work(pages?.file).finally(pages?.close);
+  };
+
   try {
-    if (typeof source !== 'string') {
-      return await withCopy((copy) =>
-        source.inTransaction ? serialize(source, name, copy) : backUp(source, name, copy, watcher),
-      );
-    }
-    const { db, commit, end } = await beginReading(source);
-    try {
-      const pages = openPages(db, name);
-      let result: T;
-      try {
-        if (pages || db.pragma('page_count', { simple: true }) === 0) result = await work(pages?.file);
-        else result = await withCopy((copy) => backUp(db, name, copy, watcher));
-      } finally {
-        pages?.close();
-      }
-      commit();
-      return result;
-    } finally {
-      end();
-    }
+    if (typeof source === 'string') return await inTransaction(source, 'inspect', inPlace);
+    return await withCopy((copy) =>
+      source.inTransaction ? serialize(source, name, copy) : backUp(source, name, copy, watcher),
+    );
   } catch (error) {
+    // The page parser can say where the damage is, which SQLite does not.
+    if (
+      typeof source === 'string' &&
+      !hasBegun &&
+      (hasCode(error, 'corrupt') || hasCode(error, 'invalid-input'))
+    )
+      await withFile(source, name, async () => undefined);
     throw explain(error, name);
   }
 }

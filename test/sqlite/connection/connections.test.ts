@@ -15,7 +15,7 @@ import {
   repack,
   scan,
 } from '../../../src/index.js';
-import { inTransaction, inTransactionAsync, sourceName } from '../../../src/sqlite/connection/database.js';
+import { inTransaction, sourceName } from '../../../src/sqlite/connection/database.js';
 import { openPages } from '../../../src/sqlite/connection/pages.js';
 import { database, fileWith, query, scratch, series } from '../../support/harness.js';
 
@@ -83,7 +83,7 @@ describe.each(['memory', 'delete', 'wal'])('a connection in %s mode', (mode) => 
     };
     expect(() => inTransaction(db, 'write', fail)).toThrow(withCode('invalid-input'));
     await expect(
-      inTransactionAsync(db, 'write', async (lent) => fail(lent), ['foreign_keys = OFF']),
+      inTransaction(db, 'write', async (lent) => fail(lent), ['foreign_keys = OFF']),
     ).rejects.toThrow(/nonsense/);
     expect([stateOf(db), db.prepare('SELECT count(*) FROM main.t').pluck().get()]).toEqual([before, 2n]);
     if (begun) expect(db.exec('RELEASE lowtree').inTransaction).toBe(false);
@@ -183,7 +183,7 @@ test('an open layout holds no transaction, and does not mix two builds', () => {
 
 test('a second write is refused while one waits', async () => {
   const db = connection().exec(TABLE);
-  const waiting = inTransactionAsync(db, 'write', () => new Promise(setImmediate));
+  const waiting = inTransaction(db, 'write', () => new Promise(setImmediate));
   expect(() => build(db, 't', COLUMNS)).toThrow(withCode('locked'));
   await waiting;
   expect(build(db, 't', COLUMNS).entries).toBe(500);
