@@ -2,7 +2,7 @@
 // The image is under the Unicode collation, so case and accents make no difference to what is typed.
 import { openUrl } from 'lowtree/reader';
 
-const [query, status, results] = ['query', 'status', 'results'].map((id) => document.getElementById(id));
+const [query, status, results, article] = ['query', 'status', 'results', 'article'].map((id) => document.getElementById(id));
 let requests = 0;
 
 const opening = openUrl('names.lt', {
@@ -14,21 +14,37 @@ const opening = openUrl('names.lt', {
   return reader;
 });
 
+const reporting = (work) => () => work().catch((error) => (status.textContent = error.message));
+
+// A word's values are read only when it is chosen.
+async function show(word) {
+  const entries = await (await opening).get(word);
+  article.textContent = entries.map(({ value }) => `${String.fromCodePoint(parseInt(value, 16))} U+${value}`).join(', ');
+}
+
+function itemFor({ key }) {
+  const [item, button] = ['li', 'button'].map((name) => document.createElement(name));
+  button.textContent = key;
+  button.addEventListener('click', reporting(() => show(key)));
+  item.append(button);
+  return item;
+}
+
 async function search() {
   const prefix = query.value;
   const reader = await opening;
-  const items = [];
-  for await (const { key, value } of reader.scan({ prefix, limit: prefix ? 15 : 0 })) {
-    const item = document.createElement('li');
-    item.textContent = `${String.fromCodePoint(parseInt(value, 16))} U+${value} ${key}`;
-    items.push(item);
-  }
+  const words = [];
+  for await (const word of reader.scan({ prefix, distinct: true, keysOnly: true, limit: prefix ? 15 : 0 })) words.push(word);
+  const suggestions = prefix && words.length === 0 ? await reader.suggest(prefix, 5) : [];
   // A later keystroke may have overtaken this one.
   if (prefix !== query.value) return;
-  results.replaceChildren(...items);
-  status.textContent = `${reader.info.entries} names in ${reader.info.levels} levels; requests so far: ${requests}`;
+  results.replaceChildren(...[...words, ...suggestions].map(itemFor));
+  article.textContent = '';
+  status.textContent =
+    suggestions.length > 0
+      ? 'No name starts so. Did you mean one of these?'
+      : `${reader.info.entries} names in ${reader.info.levels} levels; requests so far: ${requests}`;
 }
 
-const update = () => search().catch((error) => (status.textContent = error.message));
-query.addEventListener('input', update);
-update();
+query.addEventListener('input', reporting(search));
+reporting(search)();

@@ -6,7 +6,7 @@ import { hasChromium, launchChromium } from '../support/chromium.js';
 import { ROOT } from '../support/harness.js';
 
 test.runIf(hasChromium)(
-  'the example searches as one types, whatever the case and accents, fetching only ranges',
+  'the example lists words as one types, whatever the case and accents, and suggests others, fetching only ranges',
   async () => {
     const server = spawn(process.execPath, [join(ROOT, 'examples/browser/serve.js'), '0']);
     onTestFinished(() => void server.kill());
@@ -25,13 +25,16 @@ test.runIf(hasChromium)(
     await page.goto(url);
     await page.fill('#query', 'Snöwm');
     await page.waitForSelector('li');
-    expect(await page.locator('li').allTextContents()).toEqual([
-      '☃ U+2603 SNOWMAN',
-      '⛄ U+26C4 SNOWMAN WITHOUT SNOW',
-    ]);
+    expect(await page.locator('li').allTextContents()).toEqual(['SNOWMAN', 'SNOWMAN WITHOUT SNOW']);
     expect(seen).toEqual({
       errors: [],
       ranges: [expect.stringMatching(/^bytes=0-/), expect.stringMatching(/^bytes=/)],
     });
+
+    await page.fill('#query', 'snwoman');
+    await page.getByText('Did you mean').waitFor();
+    await page.locator('li button').first().click();
+    await page.getByText('☃ U+2603').waitFor();
+    expect(seen.errors).toEqual([]);
   },
 );
