@@ -2,7 +2,9 @@
 // The image is under the Unicode collation, so case and accents make no difference to what is typed.
 import { openUrl } from 'lowtree/reader';
 
-const [query, status, results, article] = ['query', 'status', 'results', 'article'].map((id) => document.getElementById(id));
+const [query, status, results, article] = ['query', 'status', 'results', 'article'].map((id) =>
+  document.getElementById(id),
+);
 let requests = 0;
 
 const opening = openUrl('names.lt', {
@@ -19,13 +21,18 @@ const reporting = (work) => () => work().catch((error) => (status.textContent = 
 // A word's values are read only when it is chosen.
 async function show(word) {
   const entries = await (await opening).get(word);
-  article.textContent = entries.map(({ value }) => `${String.fromCodePoint(parseInt(value, 16))} U+${value}`).join(', ');
+  article.textContent = entries
+    .map(({ value }) => `${String.fromCodePoint(parseInt(value, 16))} U+${value}`)
+    .join(', ');
 }
 
 function itemFor({ key }) {
   const [item, button] = ['li', 'button'].map((name) => document.createElement(name));
   button.textContent = key;
-  button.addEventListener('click', reporting(() => show(key)));
+  button.addEventListener(
+    'click',
+    reporting(() => show(key)),
+  );
   item.append(button);
   return item;
 }
@@ -34,7 +41,8 @@ async function search() {
   const prefix = query.value;
   const reader = await opening;
   const words = [];
-  for await (const word of reader.scan({ prefix, distinct: true, keysOnly: true, limit: prefix ? 15 : 0 })) words.push(word);
+  for await (const word of reader.scan({ prefix, distinct: true, keysOnly: true, limit: prefix ? 15 : 0 }))
+    words.push(word);
   const suggestions = prefix && words.length === 0 ? await reader.suggest(prefix, 5) : [];
   // A later keystroke may have overtaken this one.
   if (prefix !== query.value) return;

@@ -151,8 +151,9 @@ export class BtreePage {
   private measure({ begins, ends, rowidSizes }: CellRun, mostLocal: number): boolean {
     const { bytes, view, cellCount, pointersAt, pointersEnd, isIndex } = this;
     const { usable } = this.geometry;
-    // Local constants are folded into the compiled code, which imported ones are not.
-    const [pointerSize, leastSize] = [CELL_POINTER_SIZE, MIN_CELL_SIZE];
+    // Imported constants would be loaded again for each cell.
+    const pointerSize = CELL_POINTER_SIZE | 0;
+    const leastSize = MIN_CELL_SIZE | 0;
     let descends = true;
     for (let i = 0, lowest = usable; i < cellCount; i++) {
       const begin = view.getUint16(pointersAt + pointerSize * i);
@@ -163,7 +164,13 @@ export class BtreePage {
         if (size === 0x80 || bytes[at] >= 0x80) return false;
         size = ((size & 0x7f) << 7) | bytes[at++];
       }
-      if (!isIndex) at += rowidSizes[i] = beVarintEnd(bytes, at) - at;
+      if (!isIndex) {
+        // The first of four bytes whose top bit is clear ends the varint.
+        const lastBytes = at + 4 <= usable ? ~view.getInt32(at) & 0x80808080 : 0;
+        const rowidSize = lastBytes === 0 ? beVarintEnd(bytes, at) - at : (Math.clz32(lastBytes) >> 3) + 1;
+        rowidSizes[i] = rowidSize;
+        at += rowidSize;
+      }
       const end = at + size;
       if (size > mostLocal || end > usable || end - begin < leastSize) return false;
       if (end > lowest) descends = false;

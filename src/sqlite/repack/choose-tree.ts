@@ -75,14 +75,19 @@ function lowestCheapTree(planner: Planner, costs: TreeCosts, vacuum: Tree): Tree
   }
 }
 
-/** The tree, or one with fewer interior pages that is as good to search. */
-function lightened(tree: Tree, vacuum: Tree, { model, chains }: TreeCosts): Tree {
-  if (tree.length <= 2) return tree;
+/** The tree, or one of at most `levels` levels and with fewer interior pages that is as good to search. */
+function lightened(
+  tree: Tree,
+  vacuum: Tree,
+  { model, chains }: TreeCosts,
+  levels: number = tree.length,
+): Tree {
+  if (levels <= 2) return tree;
   const pages = Math.min(countPages(tree), countPages(vacuum));
   const spare = Math.max(countPages(tree) - pages, LIGHT_SHARE * pages);
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
   const lightAvoiding = (penalty: number): Tree[] =>
-    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * penalty) }, tree.length, pages, spare);
+    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * penalty) }, levels, pages, spare);
   const others = (chains ? OVERFLOW_GUIDE_PENALTIES : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
@@ -102,7 +107,13 @@ export function chooseTree(costs: TreeCosts, watcher: Watcher): Choice {
   // A table's guides are rowids, whose weights leave nothing to choose.
   if (model.guides === 'prefix') return choice(planner.lowestTree(), vacuumTable(model));
   const vacuum = vacuumTree(model);
-  const tree = lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
+  // Lighter guides often save the level by themselves. That spares the search for the fullest tree, a sixth of a repack.
+  const savesLevel = !costs.chains && fewestLevels < Math.min(vacuum.length, planner.greedy.length);
+  const light = savesLevel ? lightened(vacuum, vacuum, costs, fewestLevels) : undefined;
+  const tree =
+    light?.length === fewestLevels
+      ? light
+      : lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
   return choice(tree, { levels: vacuum.length, pages: countPages(vacuum) });
 }
 

@@ -67,7 +67,8 @@ function priceRun(
   entries: number,
 ): void {
   const { begins, ends, rowidSizes } = run;
-  const [pointer, guide] = [CELL_POINTER_SIZE, CELL_POINTER_SIZE + PAGE_NUMBER_SIZE];
+  const pointer = CELL_POINTER_SIZE | 0;
+  const guide = pointer + PAGE_NUMBER_SIZE;
   for (let cell = run.first, end = cell + run.count, total = totals[entries]; cell < end; cell++) {
     const size = ends[cell] - begins[cell];
     totals[++entries] = total += pointer + size;
