@@ -16,10 +16,13 @@ export function vacuumTree(model: SizedModel): Tree {
   let appended = 0;
   /** For each level, the numbers of the cells that moved up to part its pages. */
   const splits: number[][] = [[]];
+  /** For each level, the weight of the first n of those, for every n. */
+  const movedWeights: number[][] = [];
   const cellCount = (level: number): number => (level === 0 ? appended : splits[level - 1].length);
   const positionOf = (level: number, cell: number): number =>
     level === 0 ? cell + 1 : positionOf(level - 1, splits[level - 1][cell]);
-  const sizeOf = (level: number, cell: number): number => weights[positionOf(level, cell)];
+  const sizeOf = (level: number, first: number, end: number): number =>
+    movedWeights[level - 1][end] - movedWeights[level - 1][first];
   const lastPageStart = (level: number): number => (splits[level].at(-1) ?? -1) + 1;
 
   const leafEnd = (first: number): number => reach(first) - 1;
@@ -27,21 +30,24 @@ export function vacuumTree(model: SizedModel): Tree {
   const pageEnd = (level: number, first: number): number => {
     if (level === 0) return leafEnd(first);
     let cell = first;
-    for (let used = 0; cell < cellCount(level) && (used += sizeOf(level, cell)) <= nodeBudget;) cell++;
+    while (cell < cellCount(level) && sizeOf(level, first, cell + 1) <= nodeBudget) cell++;
     return cell;
   };
 
   const rebalance = (level: number): void => {
     splits[level].pop();
     const end = cellCount(level);
-    for (let cell = pageEnd(level, lastPageStart(level)); cell < end; cell = pageEnd(level, cell + 1))
-      splits[level].push(cell === end - 1 ? cell - 1 : cell);
+    const moved = (movedWeights[level] ??= [0]);
+    for (let cell = pageEnd(level, lastPageStart(level)); cell < end; cell = pageEnd(level, cell + 1)) {
+      const split = cell === end - 1 ? cell - 1 : cell;
+      const count = splits[level].push(split);
+      moved[count] = moved[count - 1] + weights[positionOf(level, split)];
+    }
     if (splits[level].length === 0) return void splits.splice(level + 1);
 
     const parent = level + 1;
     splits[parent] ??= [];
-    let free = nodeBudget;
-    for (let cell = lastPageStart(parent); cell < cellCount(parent); cell++) free -= sizeOf(parent, cell);
+    const free = nodeBudget - sizeOf(parent, lastPageStart(parent), cellCount(parent));
     const sparse = 3 * free > 2 * (nodeBudget + INTERIOR_HEADER_SIZE);
     if (free < 0 || (sparse && splits[parent].length > 0)) rebalance(parent);
   };

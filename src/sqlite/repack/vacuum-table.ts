@@ -58,6 +58,8 @@ class GrowingTable {
   /** For each level, leaves first, the positions that part its pages. */
   private readonly splits: number[][] = [[]];
   private rows: number = 0;
+  /** The free bytes of the last leaf's parent, if the last change only added that leaf. */
+  private lastFree: number | undefined;
 
   constructor(
     private readonly usable: number,
@@ -136,7 +138,11 @@ class GrowingTable {
     const parentIsRoot = parent === splits.length - 1;
     const [start, end] = this.span(parent, row);
 
-    if (level === 0 && row === end - 1 && !(parentIsRoot && rootOffset > 0)) {
+    const addsLeaf = level === 0 && row === end - 1 && !(parentIsRoot && rootOffset > 0);
+    const addsLastLeaf = addsLeaf && end === this.rows;
+    const freeBefore = addsLastLeaf ? this.lastFree : undefined;
+    this.lastFree = undefined;
+    if (addsLeaf) {
       positions.splice(countUpTo(positions, row), 0, row);
     } else {
       const [firstChild, lastChild] = [countUpTo(positions, start), countUpTo(positions, end - 1)];
@@ -149,7 +155,8 @@ class GrowingTable {
       if (positions.length === 0 && this.free(level, row) >= rootOffset) return void splits.pop();
     }
 
-    const free = this.free(parent, row);
+    const free = freeBefore === undefined ? this.free(parent, row) : freeBefore - this.guideBytes(row);
+    if (addsLastLeaf) this.lastFree = free;
     if (parentIsRoot ? free < rootOffset : free < 0 || 3 * free > 2 * this.usable) this.balance(parent, row);
   }
 }
