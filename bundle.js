@@ -1,5 +1,6 @@
 // The second half of `npm run build`. The library is tsc's output; these need to be single files.
 import { build } from 'esbuild';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 // The command: loading its ES modules one by one would take longer than a lookup. Dependencies stay outside.
 await build({
@@ -13,7 +14,33 @@ await build({
   target: 'node20',
   banner: { js: `'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename).href;` },
   define: { 'import.meta.url': 'moduleUrl' },
+  plugins: [
+    {
+      name: 'ora',
+      setup: ({ onResolve }) => onResolve({ filter: /^ora$/ }, () => ({ path: './ora.mjs', external: true })),
+    },
+  ],
 });
+
+// ora, which only a terminal loads. As published, it imports JSON in a way that Node before 20.10 cannot parse.
+const { metafile } = await build({
+  entryPoints: ['ora'],
+  outfile: 'dist/bin/ora.mjs',
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.0',
+  metafile: true,
+});
+const folders = new Set(
+  Object.keys(metafile.inputs).map((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)[0]),
+);
+const licences = [...folders].sort().map((folder) => {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  return `${folder.split('node_modules/').at(-1)}\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`;
+});
+writeFileSync('dist/bin/ora.licences.txt', licences.join('\n\n'));
 
 // The script that a report carries within it.
 await build({

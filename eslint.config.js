@@ -37,7 +37,7 @@ const LAYERS = {
   cli: {
     uses: ['api', 'planner', 'readers', 'format', 'io'],
     types: ['index', 'reader'],
-    packages: ['node:', 'commander'],
+    packages: ['node:', 'commander', 'ora'],
   },
 };
 
