@@ -1,7 +1,7 @@
 /** Prices keys as §6 of the paper does. It has no values, no header and no overflow. */
 import type { Guides, Tree } from '../planner/model.js';
 import { paperModels } from '../planner/paper-model.js';
-import { countPages } from '../planner/problem.js';
+import { countPages, interiorPages } from '../planner/problem.js';
 import type { Loaded } from '../input/tables/load.js';
 import type { Settings } from './options.js';
 import type { Pricing } from './pricing.js';
@@ -25,6 +25,7 @@ export function paperPricing({ entries, neighbours }: Loaded, settings: Settings
     count,
     wordLength: (word: number): number => keyLengths[word] - tag,
     prefixLength: (word: number): number => neighbours.prefixLengths[word] - tag,
+    common: (word: number): number => Math.max(0, neighbours.common[word] - tag),
   };
   const models: Partial<Record<Guides, ReturnType<typeof paperModels>>> = {};
   const { leafCapacity, nodeCapacity, pointerSize } = settings;
@@ -38,11 +39,9 @@ export function paperPricing({ entries, neighbours }: Loaded, settings: Settings
         nodeCapacity: nodeCapacity ?? pageSize,
       }),
     size: (_, pageSize, tree) => {
-      const [pages, leaves] = [countPages(tree), tree[0].length - 1];
-      return {
-        pages,
-        bytes: leaves * (leafCapacity ?? pageSize) + (pages - leaves) * (nodeCapacity ?? pageSize),
-      };
+      const interiorBytes = interiorPages(tree) * (nodeCapacity ?? pageSize);
+      const leafBytes = (tree[0].length - 1) * (leafCapacity ?? pageSize);
+      return { pages: countPages(tree), bytes: leafBytes + interiorBytes, interiorBytes };
     },
     overflowPages: () => 0,
     reads: (guides, _, tree, cachedLevels = 0) => countReads(count, guides, tree, cachedLevels),

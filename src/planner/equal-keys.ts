@@ -1,6 +1,6 @@
 /** A guide among equal keys costs their lookup more reads, since the search has to go down on both sides of it. */
 import type { CostModel, Tree } from './model.js';
-import { PricedCuts } from './priced-cuts.js';
+import { cutSearchFor } from './priced-cuts.js';
 import { toProblem, weightOf } from './problem.js';
 
 /** Keeping equal keys together is worth this share of the pages. */
@@ -52,6 +52,6 @@ export function leastUnsplitPages(model: CostModel): number {
     ...model,
     surcharges: chargeSplits(model, charge, new Float32Array(model.weights.length)),
   });
-  const cuts = new PricedCuts(problem).at(problem.budget);
+  const cuts = cutSearchFor(problem).at(problem.budget);
   return cuts.length - 1 + weightOf(problem, cuts) / problem.budget + charge * countSplits(model, [cuts]);
 }

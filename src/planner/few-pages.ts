@@ -5,12 +5,14 @@
  */
 import type { Watcher } from '../watcher.js';
 import type { Tree } from './model.js';
-import { PricedCuts } from './priced-cuts.js';
-import { isOnePage, type Problem, problemAbove, rootOnly, stack, weightOf } from './problem.js';
+import { cutSearchFor } from './priced-cuts.js';
+import { type CutSearch, isOnePage, type Problem, problemAbove, rootOnly, stack, weightOf } from './problem.js';
 
 /** A gain of less than this share of the pages is not worth another pass over a level. */
 export const CLOSE_ENOUGH = 0.003;
 const BISECTIONS = 8;
+/** In typical weights: so low that it only breaks ties between weights. */
+const LOWEST_PRICE = 1 / 64;
 /** Pages fall only slowly near the highest price, so the first try, at this share of it, is often the last. */
 const FIRST_TRY = 0.4;
 /** Over this many positions, a higher price almost never succeeds where the lightest guides fail. */
@@ -24,13 +26,14 @@ interface Attempt {
 
 /** The problem must have some tree. */
 export class FewPages {
-  private priced: PricedCuts | undefined;
   private fullestAttempt: Attempt | undefined;
   private lightestAttempt: Attempt | undefined;
 
   constructor(
     private readonly problem: Problem,
     private readonly watcher: Watcher = {},
+    private readonly search: CutSearch = cutSearchFor(problem),
+    private readonly highestPrice: number = problem.budget,
   ) {}
 
   /** A tree of at most `levels` levels, if one is found. */
@@ -42,11 +45,11 @@ export class FewPages {
   }
 
   /**
-   * The attempt that prices a page at the weight that an interior page holds, and so has the fewest pages
+   * The attempt at the highest price. If that is the weight that an interior page holds, it has the fewest pages
    * together with those that its guides fill. The problem must need more than one page.
    */
   fullest(): Attempt {
-    return (this.fullestAttempt ??= this.attempt(this.problem.budget));
+    return (this.fullestAttempt ??= this.attempt(this.highestPrice));
   }
 
   /** The attempt whose guides weigh the least possible. */
@@ -55,7 +58,7 @@ export class FewPages {
   }
 
   private attempt(price: number): Attempt {
-    const cuts = (this.priced ??= new PricedCuts(this.problem)).at(price);
+    const cuts = this.search.at(price);
     const above = problemAbove(this.problem, cuts);
     return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).lightest().levels) };
   }
@@ -69,7 +72,7 @@ export class FewPages {
     if (fullest.levels <= levels) return fullest;
 
     let best: Attempt | undefined;
-    let [low, high] = [this.priced!.lowestPrice, this.problem.budget];
+    let [low, high] = [this.search.typicalWeight * LOWEST_PRICE, this.highestPrice];
     for (let step = 0; step < BISECTIONS; step++) {
       this.watcher.onProgress?.({ stage: 'Choosing page boundaries', done: step, total: BISECTIONS });
       const middle = step === 0 ? FIRST_TRY * high : Math.sqrt(low * high);

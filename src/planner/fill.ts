@@ -1,6 +1,6 @@
 /** How full a tree's pages are under its cost model. */
 import type { CostModel, SizedLeaves, Tree } from './model.js';
-import { leafSize } from './problem.js';
+import { leafSize, weightOf } from './problem.js';
 
 export interface SizedModel extends CostModel {
   leaves: SizedLeaves;
@@ -19,11 +19,13 @@ export function usedBytes(model: SizedModel, tree: Tree, level: number): Float64
   const cuts = tree[level];
   const used = new Float64Array(cuts.length - 1);
   const guideEntries = model.guides === 'word' ? 1 : 0;
-  for (let page = 0, child = 1; page < used.length; page++, child++) {
+  for (let page = 0, first = 0; page < used.length; page++) {
     if (level === 0) used[page] = leafSize(model.leaves, cuts[page], cuts[page + 1] - guideEntries);
-    else
-      for (const below = tree[level - 1]; below[child] < cuts[page + 1]; child++)
-        used[page] += model.weights[below[child]];
+    else {
+      const last = tree[level - 1].indexOf(cuts[page + 1], first + 1);
+      used[page] = weightOf(model, tree[level - 1].subarray(first, last + 1));
+      first = last;
+    }
   }
   return used;
 }

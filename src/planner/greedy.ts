@@ -1,7 +1,7 @@
 /** The baseline: fill each page, and promote whichever guide comes next. */
 import { LowtreeError } from '../errors.js';
-import type { Tree } from './model.js';
-import { isOnePage, type Problem, problemAbove, rootOnly, stack } from './problem.js';
+import type { CostModel, Tree } from './model.js';
+import { isOnePage, type Problem, problemAbove, rootOnly, stack, toProblem } from './problem.js';
 
 function greedyCuts({ end, weights, budget, reach, leastStep }: Problem): Int32Array {
   const cuts = [0];
@@ -28,4 +28,14 @@ export function greedyTree(problem: Problem): Tree {
   if (isOnePage(problem)) return rootOnly(problem);
   const cuts = greedyCuts(problem);
   return stack(cuts, greedyTree(problemAbove(problem, cuts)));
+}
+
+/** The greedy tree, if the model has any tree. */
+export function possibleTree(model: CostModel): Tree | undefined {
+  try {
+    return greedyTree(toProblem(model));
+  } catch (error) {
+    if (error instanceof LowtreeError && error.code === 'impossible-model') return undefined;
+    throw error;
+  }
 }

@@ -2,6 +2,7 @@
  * A lower bound on the pages of any tree, of any height. Each boundary between leaves has its guide in one
  * interior page, so what is known of the leaves' number and their guides' weight bounds the interior too.
  */
+import { leastWeight } from './delta-guides.js';
 import { type Problem, weightOf } from './problem.js';
 
 /** Scales a sum of fractions down, so that its rounding error cannot raise a lower bound. */
@@ -27,22 +28,27 @@ export class PageBound {
     private readonly problem: Problem,
     greedyLeaves: Int32Array,
   ) {
-    const { end, weights, budget } = problem;
+    const { end, weights, delta, budget, maxChildren } = problem;
     this.fewestLeaves = greedyLeaves.length - 1;
     let [lightest, heaviest, cost] = [Infinity, 0, 0];
     // No leaf spans more than one of greedy's, so every tree has a guide within each of those but the last.
     for (let leaf = 1, position = 1; leaf <= this.fewestLeaves; leaf++) {
       let least = Infinity;
+      let leastAt = 0;
       for (const last = Math.min(greedyLeaves[leaf], end - 1); position <= last; position++) {
         const weight = weights[position];
-        if (weight < least) least = weight;
+        if (weight < least) {
+ least = weight;
+ leastAt = position;
+}
         if (weight > heaviest) heaviest = weight;
       }
+      if (delta && leastAt > 0) least = leastWeight(delta, leastAt);
       if (leaf < this.fewestLeaves) cost += least;
       lightest = Math.min(lightest, least);
     }
     this.heaviest = Math.min(heaviest, budget);
-    this.mostChildren = lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity;
+    this.mostChildren = Math.min(maxChildren, lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity);
     this.leastWeight = cost;
     this.priceBounds = [{ price: 0, cost }];
   }

@@ -3,12 +3,12 @@
  *
  * Boundaries between pages are *positions*, from 0 (before the first entry) to `end` (after the last).
  * Each position in between is a candidate guide:
- *  - guide prefixes: position p lies just before entry p, and end = entries;
+ *  - guide prefixes, whole or delta: position p lies just before entry p, and end = entries;
  *  - guide words: position p is entry p − 1 itself, which then leaves the leaves, and end = entries + 1.
  * Either way the leaf that starts at position p starts with entry p.
  */
 
-export type Guides = 'prefix' | 'word';
+export type Guides = 'prefix' | 'word' | 'delta';
 export type Weights = Uint16Array | Float64Array;
 /** The narrow kind halves the planner's largest array, where the sums fit. */
 export type Totals = Uint32Array | Float64Array;
@@ -22,13 +22,33 @@ export interface SizedLeaves {
   openingSize?: (entry: number) => number;
 }
 
+/** Guide prefixes that are stored as what they add to the guide before them in their page. */
+export interface DeltaGuides {
+  /** The bytes that the keys on either side of each position share. The guide there has one byte more. */
+  common: Uint16Array | Int32Array;
+  /** Only where the positions are some of the guides: their lengths. `common` is then what each shares with the last. */
+  lengths?: Int32Array;
+  /**
+   * The weight of a guide that keeps `shared` bytes of the one before and adds `suffix`, at least 1. It must rise with
+   * `suffix`, not fall with `shared`, and not rise when a byte moves from `suffix` to `shared`. Leaving out a page's
+   * first guide must not make the page heavier.
+   */
+  weight: (shared: number, suffix: number) => number;
+  /** The planner's index of `common`, which every page size shares. */
+  minima?: (Uint16Array | Int32Array)[];
+}
+
 export interface CostModel {
   guides: Guides;
   entries: number;
   /** What each position costs an interior page, pointer included. Its length is end + 1. */
   weights: Weights;
+  /** Under delta guides. `weights` are then those of a page's first guide, which is whole. */
+  delta?: DeltaGuides;
   /** What the guides of one interior page may weigh together. */
   nodeBudget: number;
+  /** At least 2. Not under delta guides, nor in a strict model. */
+  maxChildren?: number;
   /** Sizes, or for each entry the end (exclusive) of the longest leaf that starts with it. */
   leaves: SizedLeaves | Int32Array;
   /** Forbids empty leaves and interior pages with a single child, which the paper allows. */
@@ -37,6 +57,8 @@ export interface CostModel {
   surcharges?: Float32Array;
   /** 1 for each entry whose key equals the one before. Those stay in one leaf, where that takes few more pages. */
   repeats?: Uint8Array;
+  /** Whether a few more leaves are worth spending on fewer interior pages. */
+  prefersLightGuides?: boolean;
 }
 
 /**

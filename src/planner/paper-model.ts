@@ -2,6 +2,7 @@
 import { vetOptions, wrongType } from '../arguments.js';
 import { invalid, requireChoice, requireInteger } from '../errors.js';
 import type { CustomModel } from './custom-model.js';
+import { plainDeltaGuides } from './delta-guides.js';
 import type { SizedModel } from './fill.js';
 import type { Guides } from './model.js';
 
@@ -10,6 +11,8 @@ export interface PaperWords {
   wordLength: (word: number) => number;
   /** The length of the shortest prefix of a word that sorts after the word before it. */
   prefixLength: (word: number) => number;
+  /** The bytes that a word shares with the one before it. */
+  common: (word: number) => number;
 }
 
 export interface PaperModelOptions {
@@ -37,10 +40,11 @@ export function paperModels(
     if (guides === 'word') weights[word + 1] = words.wordLength(word) + pointerSize;
     else if (word > 0) weights[word] = words.prefixLength(word) + pointerSize;
   }
+  const guideCosts = guides === 'delta' ? plainDeltaGuides(Int32Array.from({ length: entries }, (_, word) => words.common(word)), pointerSize) : { weights };
   return ({ leafCapacity, nodeCapacity }) => ({
     guides,
     entries,
-    weights,
+    ...guideCosts,
     // A node has one pointer more than it has guides.
     nodeBudget: nodeCapacity - pointerSize,
     leaves: { budget: leafCapacity, totals },
@@ -50,7 +54,7 @@ export function paperModels(
 function measure(words: readonly (string | Uint8Array)[]): PaperWords {
   const encoder = new TextEncoder();
   const lengths = new Uint32Array(words.length);
-  const prefixes = new Uint32Array(words.length);
+  const commons = new Uint32Array(words.length);
   let before: Uint8Array = new Uint8Array(0);
   for (const [i, word] of words.entries()) {
     if (typeof word !== 'string' && !(word instanceof Uint8Array))
@@ -61,10 +65,10 @@ function measure(words: readonly (string | Uint8Array)[]): PaperWords {
     if (shared < before.length && (bytes[shared] ?? -1) < before[shared])
       throw invalid(`words[${i}] sorts before words[${i - 1}]; sort the words by their UTF-8 bytes`);
     lengths[i] = bytes.length;
-    prefixes[i] = Math.min(shared + 1, bytes.length);
+    commons[i] = shared;
     before = bytes;
   }
-  return { count: words.length, wordLength: (word) => lengths[word], prefixLength: (word) => prefixes[word] };
+  return { count: words.length, wordLength: (word) => lengths[word], prefixLength: (word) => Math.min(commons[word] + 1, lengths[word]), common: (word) => commons[word] };
 }
 
 /**
@@ -79,7 +83,7 @@ export function paperModel(words: readonly (string | Uint8Array)[], options: Pap
     pointerSize: 'number',
     guides: 'string',
   });
-  const guides = requireChoice('guides', options.guides ?? 'prefix', ['prefix', 'word']);
+  const guides = requireChoice('guides', options.guides ?? 'prefix', ['prefix', 'word', 'delta']);
   const pointerSize = requireInteger('pointerSize', options.pointerSize ?? 4, 0);
   const leafCapacity = requireInteger('leafCapacity', options.leafCapacity, 1);
   const nodeCapacity = requireInteger('nodeCapacity', options.nodeCapacity, Math.max(1, pointerSize));
@@ -89,6 +93,7 @@ export function paperModel(words: readonly (string | Uint8Array)[], options: Pap
     entries: words.length,
     guides,
     guideWeight: (word) => weights[guides === 'word' ? word + 1 : word],
+    ...(guides === 'delta' && { common: measured.common, guideOverhead: pointerSize }),
     nodeBudget,
     leaves: { budget: leafCapacity, entryWeight: measured.wordLength },
   };

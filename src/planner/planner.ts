@@ -6,9 +6,11 @@ import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
 import { fewestLevels } from './levels.js';
+import { lightTrees } from './light-guides.js';
 import type { CostModel, Tree } from './model.js';
-import { countPages, type Problem, withCachedReach, toProblem } from './problem.js';
-import { fewestLevelsBy, LazyReach } from './reduction.js';
+import { cutSearchFor } from './priced-cuts.js';
+import { countPages, type CutSearch, interiorPages, type Problem, withCachedReach, toProblem } from './problem.js';
+import { fewestLevelsBy, LazyReach, requireApplicable } from './reduction.js';
 import { refillLeaves } from './refill.js';
 
 export interface PlannerOptions extends Watcher {
@@ -17,6 +19,10 @@ export interface PlannerOptions extends Watcher {
 
 /** Refilling takes several passes over the entries, so a tree within this share of the bound is not refilled. */
 const WORTH_REFILLING = 0.005;
+/** Fewer interior pages are worth a tree this share above the bound. */
+const WORTH_LIGHT_GUIDES = 0.01;
+/** In typical weights: the price of a leaf that spends about that share on word lists. Higher ones take far longer. */
+const LIGHT_PRICE = 32;
 
 export class Planner {
   readonly greedy: Tree;
@@ -25,6 +31,8 @@ export class Planner {
   private readonly problem: Problem;
   private readonly bound: PageBound;
   private readonly lazy: LazyReach;
+  private readonly search: CutSearch;
+  private readonly highestPrice: number;
   private readonly fewPages: FewPages;
   private least: number | undefined;
 
@@ -33,13 +41,17 @@ export class Planner {
     private readonly options: PlannerOptions = {},
   ) {
     const { algorithm = 'auto' } = options;
+    requireApplicable(algorithm, model.guides, model.maxChildren);
     options.onProgress?.({ stage: 'Finding the fewest levels' });
     const problem = toProblem(model);
     this.greedy = greedyTree(problem);
-    this.problem = withCachedReach(problem);
+    // The search for delta guides asks for reaches in rising order, which is as quick without the cache.
+    this.problem = model.delta ? problem : withCachedReach(problem);
     this.bound = new PageBound(this.problem, this.greedy[0]);
     this.lazy = new LazyReach(this.problem, options);
-    this.fewPages = new FewPages(this.problem, options);
+    this.search = cutSearchFor(this.problem);
+    this.highestPrice = Math.min(problem.budget, this.prefersLighter(this.greedy) ? LIGHT_PRICE * this.search.typicalWeight : Infinity);
+    this.fewPages = new FewPages(this.problem, options, this.search, this.highestPrice);
     this.fewestLevels =
       algorithm === 'auto'
         ? fewestLevels(this.problem, this.greedy, this.bound, this.fewPages, this.lazy)
@@ -63,7 +75,7 @@ export class Planner {
     if (this.least !== undefined) return this.least;
     this.least = this.bound.pages(this.fewestLevels);
     if (!this.isClose(this.greedy)) {
-      this.bound.tighten(this.problem.budget, this.fewPages.fullest().cuts);
+      this.bound.tighten(this.highestPrice, this.fewPages.fullest().cuts);
       this.least = this.bound.pages(this.fewestLevels);
     }
     return this.least;
@@ -71,19 +83,37 @@ export class Planner {
 
   /** The lowest tree found, with as few pages as were found. Greedy's own where nothing is better. */
   lowestTree(): Tree {
+    const { tree, surcharges } = this.withEqualKeysTogether(this.smallestOfLowest());
+    return this.prefersLighter(tree) ? this.lightened(tree, surcharges) : tree;
+  }
+
+  /** Also gives the surcharges that led to the tree, if any did. */
+  private withEqualKeysTogether(tree: Tree): { tree: Tree; surcharges?: Float32Array } {
     const { model } = this;
-    const tree = this.smallestOfLowest();
     const splits = countSplits(model, tree);
-    if (splits === 0) return tree;
+    if (splits === 0) return { tree };
     // A tree that is near the bound stays so.
     const base = this.isClose(tree, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(tree);
     const surcharges = new Float32Array(model.weights.length);
     for (const charge of SPLIT_CHARGES) {
       const other = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
       if (!other || countSplits(model, other) >= splits) break;
-      if (countPages(other) <= base * (1 + WORTH_KEEPING_TOGETHER)) return other;
+      if (countPages(other) <= base * (1 + WORTH_KEEPING_TOGETHER)) return { tree: other, surcharges };
     }
-    return tree;
+    return { tree };
+  }
+
+  /** A tree with fewer interior pages and no more guides among equal keys, if one is found near the bound. */
+  private lightened(tree: Tree, surcharges: Float32Array | undefined): Tree {
+    const least = this.leastPages();
+    const spare = Math.floor(least * WORTH_LIGHT_GUIDES);
+    if (countPages(tree) >= least + spare) return tree;
+    const problem = { ...this.problem, surcharges };
+    const search = surcharges ? cutSearchFor(problem) : this.search;
+    const splits = countSplits(this.model, tree);
+    const others = lightTrees(problem, tree.length, least, spare, search, this.highestPrice);
+    const trees = [tree, ...others.filter((other) => countSplits(this.model, other) <= splits)];
+    return trees.sort((a, b) => interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b))[0];
   }
 
   private smallestOfLowest(): Tree {
@@ -98,11 +128,15 @@ export class Planner {
     return other && countPages(other) < countPages(greedy) ? other : greedy;
   }
 
+  private prefersLighter(tree: Tree): boolean {
+    return Boolean(this.model.prefersLightGuides) && tree.length > 2;
+  }
+
   private isClose(tree: Tree, share: number = CLOSE_ENOUGH): boolean {
     return countPages(tree) <= this.leastPages() * (1 + share);
   }
 
   private refilled(tree: Tree): Tree {
-    return this.isClose(tree, WORTH_REFILLING) ? tree : refillLeaves(this.problem, tree);
+    return this.isClose(tree, this.prefersLighter(tree) ? WORTH_LIGHT_GUIDES : WORTH_REFILLING) ? tree : refillLeaves(this.problem, tree);
   }
 }

@@ -1,21 +1,33 @@
 /** The reduction of §6: how far a subtree reaches is one Traveler's instance on the level below. */
-import { maxJourneys } from './traveler/algorithms.js';
-import { type Frontier, frontiersFor } from './traveler/frontier.js';
+import { invalid } from '../errors.js';
+import { option } from '../messages.js';
+import { limitedDuration, maxJourneys } from './traveler/algorithms.js';
+import { frontiersFor } from './traveler/frontier.js';
+import { toRoad } from './traveler/instance.js';
+import { coveringDuration } from './traveler/limited-duration.js';
 import type { Algorithm } from './traveler/names.js';
 import { slowWarning } from './traveler/workload.js';
 import type { Watcher } from '../watcher.js';
-import type { Tree } from './model.js';
-import type { Problem } from './problem.js';
+import { DeltaSearch } from './delta-search.js';
+import { limitedSearchesFor } from './limited-children.js';
+import type { Guides, Tree } from './model.js';
+import type { PageSearch, Problem } from './problem.js';
 
 const PROGRESS_INTERVAL = 64;
 /** A Map holds at most 2^24 items. */
 const MAX_CACHED = 2 ** 23;
 
+function searchesFor(problem: Problem): (reach: (position: number) => number) => PageSearch {
+  const { weights, budget, delta, maxChildren } = problem;
+  if (delta) return (reach) => new DeltaSearch(problem, delta, reach);
+  return maxChildren < Infinity ? limitedSearchesFor(problem) : frontiersFor(weights, budget);
+}
+
 /** The paper's F(height, position), computed only where it is asked for, and cached. */
 export class LazyReach {
-  private readonly frontiers: Frontier[] = [];
+  private readonly pageSearches: PageSearch[] = [];
   private readonly known: Map<number, number>[] = [];
-  private newFrontier: ReturnType<typeof frontiersFor> | undefined;
+  private newSearch: ReturnType<typeof searchesFor> | undefined;
   private searches: number = 0;
 
   constructor(
@@ -28,7 +40,7 @@ export class LazyReach {
     const known = (this.known[height] ??= new Map());
     let reach = known.get(position);
     if (reach === undefined) {
-      reach = this.frontier(height).maxJourney(position);
+      reach = this.search(height).maxJourney(position);
       if (known.size === MAX_CACHED) known.clear();
       known.set(position, reach);
       if (++this.searches % PROGRESS_INTERVAL === 0) {
@@ -51,7 +63,7 @@ export class LazyReach {
       const cuts = [0];
       for (let page = 1; page < parents.length; page++) {
         const [from, to] = [parents[page - 1], parents[page]];
-        const guides = this.frontier(height).stopsTo(from, to, leastSpan);
+        const guides = this.search(height).stopsTo(from, to, leastSpan);
         if (!guides || (strict && to - from < 2 * leastSpan)) return undefined;
         // Every guide of a strict model fits in a page, and either half of one child's span fits in a child.
         if (strict && guides.length === 0) guides.push((from + to) >>> 1);
@@ -63,10 +75,22 @@ export class LazyReach {
     return tree;
   }
 
-  private frontier(height: number): Frontier {
-    this.newFrontier ??= frontiersFor(this.problem.weights, this.problem.budget);
-    return (this.frontiers[height] ??= this.newFrontier((position) => this.reach(height - 1, position)));
+  private search(height: number): PageSearch {
+    this.newSearch ??= searchesFor(this.problem);
+    return (this.pageSearches[height] ??= this.newSearch((position) => this.reach(height - 1, position)));
   }
+}
+
+/** Refuses one of the paper's algorithms for pages that are not its problem. */
+export function requireApplicable(algorithm: Algorithm, guides: Guides, maxChildren?: number): void {
+  if (algorithm === 'auto') return;
+  const remedy = `${option('algorithm', 'auto')} finds the proven minimum`;
+  if (guides === 'delta') {
+    const cause = "the paper's algorithms need each guide to have a fixed size, and a delta guide's size depends on the guide before it";
+    throw invalid(`${option('algorithm', algorithm)} does not apply to delta guides: ${cause}; ${remedy}`);
+  }
+  if (maxChildren !== undefined && algorithm !== 'lda')
+    throw invalid(`${option('algorithm', algorithm)} does not apply with maxChildren: of the paper's algorithms only lda limits a journey's days; ${remedy}`);
 }
 
 /** The fewest levels as the paper finds them: every start of every level, by one of its algorithms. */
@@ -76,7 +100,7 @@ export function fewestLevelsBy(
   greedy: Tree,
   watcher: Watcher,
 ): number {
-  const { end, weights, budget } = problem;
+  const { end, weights, budget, maxChildren } = problem;
   const span = (level: number): number => (end + 1) / (greedy[level].length - 1);
   const roads = greedy
     .slice(1)
@@ -88,7 +112,8 @@ export function fewestLevelsBy(
   let levels = 1;
   for (; farthest[0] < end; levels++) {
     watcher.onProgress?.({ stage: `Solving level ${levels + 1} by ${algorithm}` });
-    farthest = maxJourneys({ weights, farthest, budget }, algorithm);
+    const road = { weights, farthest, budget };
+    farthest = maxChildren < Infinity ? limitedDuration(road, { duration: Math.min(maxChildren, coveringDuration(toRoad(road))) }) : maxJourneys(road, algorithm);
   }
   return levels;
 }

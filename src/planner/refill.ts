@@ -3,11 +3,19 @@
  * guides for the sake of its height has such room, in some pages more than in others.
  */
 import type { Tree } from './model.js';
-import { PricedCuts } from './priced-cuts.js';
-import { type Problem, weightOf } from './problem.js';
+import { cutSearchFor } from './priced-cuts.js';
+import { type CutSearch, guideWeight, type Problem, weightOf } from './problem.js';
 
 /** The cheapest cuts at any price trade weight for leaves along a convex curve. This many of its vertices are tried. */
 const MOST_TRIES = 4;
+
+/** The part of a page's weight that depends on which cuts lie between `cuts[first]` and `cuts[last]`. */
+function weightAlong(problem: Problem, cuts: Int32Array, first: number, last: number): number {
+  let weight = 0;
+  const end = problem.delta && last < cuts.length - 1 ? last + 1 : last;
+  for (let i = first + 1; i < end; i++) weight += guideWeight(problem, cuts, i);
+  return weight;
+}
 
 /** Between cuts that the two share, follows `heavy` wherever that saves a leaf and the budget allows. */
 function splice(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Array {
@@ -22,7 +30,7 @@ function splice(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Ar
     let part = light.subarray(lightFirst, i + 1);
     if (j - heavyFirst < i - lightFirst) {
       const other = heavy.subarray(heavyFirst, j + 1);
-      const extra = weightOf(problem, other) - weightOf(problem, part);
+      const extra = weightAlong(problem, heavy, heavyFirst, j) - weightAlong(problem, light, lightFirst, i);
       if (extra <= room) [part, room] = [other, room - extra];
     }
     for (let k = 1; k < part.length; k++) cuts.push(part[k]);
@@ -33,7 +41,7 @@ function splice(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Ar
 }
 
 /** Cuts with the ends of `known` that weigh at most the budget, and are as few as can be found. */
-function fewestWithin(problem: Problem, priced: PricedCuts, known: Int32Array): Int32Array {
+function fewestWithin(problem: Problem, priced: CutSearch, known: Int32Array): Int32Array {
   const [from, to] = [known[0], known[known.length - 1]];
   let heavy = priced.at(problem.budget, from, to);
   if (heavy.length >= known.length) return known;
@@ -55,7 +63,7 @@ function fewestWithin(problem: Problem, priced: PricedCuts, known: Int32Array): 
 export function refillLeaves(problem: Problem, tree: Tree): Tree {
   if (tree.length < 2) return tree;
   const [leaves, parents] = tree;
-  const priced = new PricedCuts(problem);
+  const priced = cutSearchFor(problem);
   const refilled = new Int32Array(leaves.length);
   let length = 1;
   for (let page = 1, first = 0; page < parents.length; page++) {

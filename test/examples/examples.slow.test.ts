@@ -11,7 +11,7 @@ test.each([
     'tiles.js',
     /^21845 tiles: \d{6} bytes as an image, \d{8} in[^]*is right, after [23] requests[^]*\n7.106.9\n7.106.10\n7.106.11\n$/,
   ],
-  ['engine-experiment.js', /^512 bytes: 5 → 4 levels/],
+  ['engine-experiment.js', /LMDB's.*^512 bytes: 5 → 4 levels.*RocksDB's.*^512 bytes: 4 → 3 levels,/ms],
 ])('%s runs', (name, output) => {
   expect(
     execFileSync(process.execPath, [join(ROOT, 'examples', name)], { encoding: 'utf8', stdio: 'pipe' }),

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { usedBytes } from '../../src/planner/fill.js';
 import { Planner } from '../../src/planner/planner.js';
-import { PricedCuts } from '../../src/planner/priced-cuts.js';
+import { cutSearchFor } from '../../src/planner/priced-cuts.js';
 import { countPages, toProblem } from '../../src/planner/problem.js';
 import { refillLeaves } from '../../src/planner/refill.js';
 import { LazyReach } from '../../src/planner/reduction.js';
@@ -65,7 +65,7 @@ test('priced cuts cost what a plain shortest path does', () => {
       const surcharges = surcharged ? Float32Array.from(model.weights, (_, i) => (i * i) % 3) : undefined;
       const problem = toProblem({ ...model, strict, surcharges });
       const { end, weights, budget, leastStep, reach } = problem;
-      const priced = new PricedCuts(problem);
+      const priced = cutSearchFor(problem);
       const charge = (at) => weights[at] + price + (surcharges?.[at] ?? 0) * (price + priced.typicalWeight);
       const joins = (from, to) => to - from >= leastStep && reach(from) >= to;
       const cost = [0];

@@ -4,7 +4,7 @@ import { plan, planModel } from '../../src/index.js';
 import { greedyTree } from '../../src/planner/greedy.js';
 import { toProblem } from '../../src/planner/problem.js';
 import { LazyReach } from '../../src/planner/reduction.js';
-import { exhaustiveLevels, runs, sum } from '../support/exhaustive.js';
+import { exhaustiveLevels, expectLegal, runs, sum } from '../support/exhaustive.js';
 import { built, database } from '../support/harness.js';
 
 const designs = fc.constantFrom('prefix', 'word');
@@ -21,22 +21,6 @@ function describeModel({ sizes, guides, leafBudget, nodeBudget }) {
   const leafFits = (first, end) => sum(sizes.slice(first, end).map(([size]) => size)) <= leafBudget;
   const leaves = { budget: leafBudget, entryWeight: (entry) => sizes[entry][0] };
   return { entries: sizes.length, guides, nodeBudget, weight, guideWeight: weight, leafFits, leaves };
-}
-
-function expectLegal({ entries, guides, leafFits, weight, nodeBudget }, boundaries) {
-  const [leaves] = boundaries;
-  [...leaves, entries].forEach((end, i) => {
-    const first = i === 0 ? 0 : leaves[i - 1] + (guides === 'word' ? 1 : 0);
-    expect(first <= end && leafFits(first, end)).toBe(true);
-  });
-  expect(boundaries.at(-1)).toEqual([]);
-  boundaries.slice(1).forEach((cuts, below) => {
-    expect(boundaries[below]).toEqual(expect.arrayContaining(cuts));
-    [...cuts, Infinity].forEach((end, i) => {
-      const held = boundaries[below].filter((entry) => entry > (cuts[i - 1] ?? -1) && entry < end);
-      expect(sum(held.map(weight))).toBeLessThanOrEqual(nodeBudget);
-    });
-  });
 }
 
 describe('a custom model', () => {
@@ -114,7 +98,7 @@ describe('a custom model', () => {
     [{ nodeBudget: 0 }, /no guide that fits/],
     [{ guideWeight: (entry) => (entry === 4 ? NaN : 1) }, /guideWeight\(4\)/],
     [{ leaves: { end: (first) => first } }, /entry 0 does not fit in a leaf/],
-    [{ leaves: { end: (first) => (first === 0 ? 5 : first + 1) } }, /end\(1\).*monotone/],
+    [{ leaves: { end: (first) => (first === 1 ? 0 : first + 1) } }, /end\(1\) is 0.*from 1 to 9/],
   ])('is refused when impossible: %#', (change, message) => {
     expect(() => planModel({ ...simple, ...change })).toThrow(message);
   });

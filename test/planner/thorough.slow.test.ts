@@ -3,3 +3,5 @@ globalThis.thorough = true;
 await import('./traveler/traveler.test.js');
 await import('./planner.test.js');
 await import('./pages.test.js');
+await import('./engines.test.js');
+await import('./delta.test.js');

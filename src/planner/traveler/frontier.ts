@@ -7,7 +7,7 @@ import type { Road } from './instance.js';
 import { EMPTY, queuesFor, type StopQueue } from './stop-queue.js';
 
 /** For each inn, the nearest earlier inn that is strictly cheaper, or −1. O(n). */
-function previousCheaper(weights: ArrayLike<number>): Int32Array {
+export function previousCheaper(weights: ArrayLike<number>): Int32Array {
   const cheaper = new Int32Array(weights.length);
   for (let inn = 0; inn < weights.length; inn++) {
     const weight = weights[inn];

@@ -3,13 +3,13 @@
  * with few interior pages.
  */
 import { budgetOf, usedBytes } from '../../planner/fill.js';
+import { lightTrees } from '../../planner/light-guides.js';
 import type { Tree } from '../../planner/model.js';
 import { Planner } from '../../planner/planner.js';
-import { countPages } from '../../planner/problem.js';
+import { countPages, interiorPages, toProblem } from '../../planner/problem.js';
 import type { Watcher } from '../../watcher.js';
 import type { TreeCosts, TreeShape } from './costs.js';
 import { FILE_HEADER_SIZE } from '../file/geometry.js';
-import { interiorPages, lightTrees } from './light-guides.js';
 import { lookupReads } from './lookup-reads.js';
 import { vacuumTree } from './vacuum-index.js';
 import { vacuumTable } from './vacuum-table.js';
@@ -87,7 +87,7 @@ function lightened(
   const spare = Math.max(countPages(tree) - pages, LIGHT_SHARE * pages);
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
   const lightAvoiding = (penalty: number): Tree[] =>
-    lightTrees({ ...model, surcharges: chains?.map((chain) => chain * penalty) }, levels, pages, spare);
+    lightTrees(toProblem({ ...model, surcharges: chains?.map((chain) => chain * penalty) }), levels, pages, spare);
   const others = (chains ? OVERFLOW_GUIDE_PENALTIES : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
