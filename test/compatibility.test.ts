@@ -117,6 +117,7 @@ test.each([
   [{ dense: true }, 2],
   [{ collate: 'unicode' }, 2],
   [{ values: ['v'] }, 2],
+  [{ guides: 'delta' }, 3],
 ])('%o writes the oldest format that holds it', (options, version) => {
   const database = fileWith(readFileSync(fixture('v1.db')));
   const { output, formatVersion } = library.build(database, 'words', {

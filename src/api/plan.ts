@@ -1,5 +1,5 @@
 import { requireString, vetOptions } from '../arguments.js';
-import { type Plan, planLayout } from '../pipeline/lay-out.js';
+import { levelsWithDelta, type Plan, planLayout } from '../pipeline/lay-out.js';
 import { type Keyed, PLAN_KINDS, type PlanOptions, resolveOptions } from '../pipeline/options.js';
 import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
@@ -9,6 +9,10 @@ export function plan(database: DatabaseSource, table: string, options: Keyed<Pla
   const settings = resolveOptions(vetOptions(options, PLAN_KINDS));
   requireString("the table's name", table);
   return inTransaction(database, 'read', (db) =>
-    withPrices(db, table, settings, false, (priced) => planLayout(priced, settings).plan),
+    withPrices(db, table, settings, false, (priced) => {
+const { layout, plan } = planLayout(priced, settings);
+const deltaLevels = levelsWithDelta(layout, settings);
+return deltaLevels ? { ...plan, deltaLevels } : plan;
+}),
   );
 }

@@ -1,4 +1,5 @@
 /** The checker's decoder of tree pages: slow, strict, and written from the specification apart from the reader. */
+import { joinBytes } from '../format/bytes.js';
 import type { Header } from '../format/header.js';
 import * as spec from '../format/spec.js';
 import { Malformed, Scanner } from './scanner.js';
@@ -65,6 +66,31 @@ function parsePlainValue(scanner: Scanner): ParsedValue {
   return {};
 }
 
+/** The lengths that start a leaf's cell or a delta guide's, of which `head` is the first byte. */
+function parseLengths(scanner: Scanner, head: number): number[] {
+  let [shared, suffix] = [head >> 4, head & spec.NIBBLE_MAX];
+  if (shared === spec.NIBBLE_MAX) shared += scanner.varint();
+  if (suffix === spec.NIBBLE_MAX) suffix += scanner.varint();
+  return [shared, suffix];
+}
+
+function parseDeltaGuides(scanner: Scanner): ParsedCell[] {
+  const cells: ParsedCell[] = [];
+  for (let previous: Uint8Array = new Uint8Array(0); scanner.at < scanner.end; ) {
+    const first = scanner.unsigned(1);
+    const repeated = first === spec.REPEATED_MARK;
+    const [shared, suffix] = parseLengths(scanner, repeated ? scanner.unsigned(1) : first);
+    if (suffix === 0) throw new Malformed('a guide has no suffix');
+    if (shared > previous.length) throw new Malformed('a guide shares bytes that it cannot');
+    const added = scanner.bytes(suffix - Number(repeated));
+    // A search in one pass would take such a guide to be above the key.
+    if (shared < previous.length && (added.length === 0 || added[0] === previous[shared]))
+      throw new Malformed('a guide shares fewer bytes than it could');
+    cells.push({ key: (previous = joinBytes(previous.subarray(0, shared), added)), repeated });
+  }
+  return cells;
+}
+
 /** Any tree page but a dense leaf. A dense image has its own `parseValue`. */
 export function parsePage(
   bytes: Uint8Array,
@@ -72,6 +98,10 @@ export function parsePage(
   parseValue: (scanner: Scanner, key: Uint8Array) => ParsedValue = parsePlainValue,
 ): ParsedPage {
   const { scanner, slots, level, firstChild } = openPage(bytes, false);
+  if (level > 0 && header.guides === 'delta') {
+    if (slots.length > 0) throw new Malformed('it has slots, which delta guides do not');
+    return { level, firstChild, cells: parseDeltaGuides(scanner) };
+  }
   const isSortForm = header.version > 1 && level > 0 && header.guides === 'prefix';
   const hasValues = header.hasValues && (level === 0 || header.guides === 'word');
   const cells: ParsedCell[] = [];
@@ -81,9 +111,7 @@ export function parsePage(
     else if (level > 0) throw new Malformed('a guide has no slot');
 
     const head = level > 0 ? scanner.varint() : scanner.unsigned(1);
-    let [shared, own] = level > 0 ? [0, head >> 1] : [head >> 4, head & spec.NIBBLE_MAX];
-    if (level === 0 && shared === spec.NIBBLE_MAX) shared += scanner.varint();
-    if (level === 0 && own === spec.NIBBLE_MAX) own += scanner.varint();
+    const [shared, own] = level > 0 ? [0, head >> 1] : parseLengths(scanner, head);
     if (shared > (slotted ? 0 : previous.length)) throw new Malformed('a key shares bytes that it cannot');
     if (!isSortForm && shared + own > header.longestKey)
       throw new Malformed('a key is longer than the header allows');

@@ -1,4 +1,5 @@
 /** Walks the tree, and checks its shape, its keys' order and its guides. */
+import { sharedLength } from '../format/bytes.js';
 import type { Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
@@ -148,6 +149,9 @@ export class TreeChecker {
       this.report(page, 'a guide does not lie between its neighbours');
     } else if ((before || this.complete) && guide.repeated !== (left === 0 || (isWord && right === 0))) {
       this.report(page, "a guide's mark of a repeated key is wrong");
+    } else if (header.guides === 'delta' && before && form.length > sharedLength(order.sortForm(before), form) + 1) {
+      // The format's rule, which the proof of the fewest levels assumes.
+      this.report(page, 'a guide is longer than it need be');
     }
   }
 }

@@ -6,7 +6,7 @@ import { size, table } from './text.js';
 export type Totals = Omit<Shape, 'byLevel'>;
 
 export function guidesName(guides: Plan['guides']): string {
-  return guides === 'word' ? 'guide words' : 'guide prefixes';
+  return { prefix: 'guide prefixes', word: 'guide words', delta: 'delta guides' }[guides];
 }
 
 function levelCell({ byLevel }: Shape, level: number): string {
@@ -36,6 +36,7 @@ export function comparison(lowest: Totals & { greedy: Totals }): string[][] {
     both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
     both('reads, worst', ({ reads }) => formatCount(reads.worst)),
     both('pages', ({ pages }) => formatCount(pages)),
+    both('interior size', ({ interiorBytes }) => size(interiorBytes)),
     both('size', ({ bytes }) => size(bytes)),
   ];
 }
@@ -76,6 +77,7 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
     ]),
     '',
     verdict(plan),
+    ...(plan.deltaLevels ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`] : []),
     `No layout has fewer than ${counted(leastPages, 'page')}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
     buffersText(plan),
   ];

@@ -1,11 +1,11 @@
 /** The cells and slots of interior pages, and of leaves that are not dense. Apart from `isWellFormed`, these trust the page. */
-import { u16, varint, varintSize } from './bytes.js';
+import { putVarint, u16, varint, varintSize } from './bytes.js';
 import type { Header } from './header.js';
 import * as spec from './spec.js';
 import { valueSize } from './value-code.js';
 
 // Local constants are folded into the compiled code, which imported ones are not.
-const { CHECKSUM_SIZE, NIBBLE_MAX, SLOT_COUNT_AT, SLOT_SIZE } = spec;
+const { CHECKSUM_SIZE, NIBBLE_MAX, REPEATED_MARK, SLOT_COUNT_AT, SLOT_SIZE } = spec;
 
 export function slotCount(page: Uint8Array): number {
   return u16(page, SLOT_COUNT_AT);
@@ -16,9 +16,21 @@ export function slot(page: Uint8Array, index: number): number {
   return u16(page, page.length - CHECKSUM_SIZE - SLOT_SIZE * (index + 1));
 }
 
+/** The bytes that a shared or suffix length takes beyond its nibble. */
+export function nibbleExtension(length: number): number {
+  return length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX);
+}
+
+/** Writes the lengths that start a leaf's cell or a delta guide's, and returns the offset after them. */
+export function putLengths(page: Uint8Array, at: number, shared: number, suffix: number): number {
+  page[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
+  if (shared >= NIBBLE_MAX) at = putVarint(page, at, shared - NIBBLE_MAX);
+  return suffix >= NIBBLE_MAX ? putVarint(page, at, suffix - NIBBLE_MAX) : at;
+}
+
 /** One cell of a page, decoded in place. An instance is reused from cell to cell. */
 export class Cell {
-  /** The bytes that a leaf's key takes from the key before it. */
+  /** The bytes that a leaf's key or a delta guide takes from the key before it. */
   shared: number = 0;
   /** The key's own bytes lie from `keyStart` up to `keyEnd`, where the value begins. */
   keyStart: number = 0;
@@ -49,6 +61,14 @@ export class Cell {
     this.keyEnd = this.keyStart + (head >> 1);
   }
 
+  /** The mark of a repeated guide counts as one byte of its suffix. */
+  readDelta(page: Uint8Array, at: number): void {
+    this.repeated = page[at] === REPEATED_MARK;
+    const mark = this.repeated ? 1 : 0;
+    this.readLeaf(page, at + mark);
+    this.keyEnd -= mark;
+  }
+
   /** The offset of the next cell. */
   end(page: Uint8Array, hasValue: boolean): number {
     return hasValue ? this.keyEnd + valueSize(varint(page, this.keyEnd)) : this.keyEnd;
@@ -58,7 +78,7 @@ export class Cell {
 const scratchCell = new Cell();
 
 /**
- * Whether every cell and slot lies where it should, so that a search cannot leave the page. In a dense image,
+ * Whether every cell and slot lies where it should, so that a search cannot leave the page. Not for delta guides. In a dense image,
  * `afterValue` gives the offset after a guide word's value.
  */
 export function isWellFormed(

@@ -120,6 +120,7 @@ export function decodeHeader(bytes: Uint8Array): Header {
     MAGIC.every((byte, i) => bytes[i] === byte) &&
     version > 0 &&
     (version > 1 || (header.collation !== 'unicode' && header.keyType !== 'composite')) &&
+    (version > 2 || header.guides !== 'delta') &&
     header.tableBytes <= MAX_TABLE_BYTES &&
     header.metadataBytes <= MAX_METADATA_BYTES &&
     hasValues <= 1 &&

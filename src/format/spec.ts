@@ -1,13 +1,13 @@
 /** The numbers of the page format. docs/format.md is the specification. */
 
 /** The newest. An image has the oldest version that holds it. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 export const MIN_PAGE_SIZE = 128;
 /** The checksum ends the page, so every offset within one fits in 16 bits. */
 export const MAX_PAGE_SIZE = 65536;
 export const DEFAULT_PAGE_SIZE = 4096;
 
-export const GUIDES = ['prefix', 'word'] as const;
+export const GUIDES = ['prefix', 'word', 'delta'] as const;
 export const COLLATIONS = ['binary', 'nocase', 'rtrim', 'unicode'] as const;
 export const KEY_TYPES = ['text', 'blob', 'tagged', 'composite'] as const;
 export const AFFINITIES = ['none', 'text', 'numeric'] as const;
@@ -111,3 +111,7 @@ export const MAX_LONG_VARINT_SIZE = 5;
 export const VALUE_TYPES = ['null', 'integer', 'real', 'text', 'blob', 'mixed'] as const;
 export type ValueType = (typeof VALUE_TYPES)[number];
 export const TYPE_BITS = 3;
+
+// Version 3.
+/** Comes before the cell of a repeated delta guide. No cell starts with it, since each adds at least one byte. */
+export const REPEATED_MARK = 0;

@@ -1,5 +1,5 @@
 /** Which entries to make of a source's rows. */
-import type { Collation } from '../format/spec.js';
+import type { Collation, GUIDES } from '../format/spec.js';
 
 /** At most one of `key` and `keys` is given, and at most one of `value` and `values`. */
 export interface Selection {
@@ -14,6 +14,7 @@ export interface Selection {
   /** Takes the place of every key column's own collation. */
   collate?: Collation;
   dense?: boolean;
+  guides?: (typeof GUIDES)[number];
   /** For a file: the value starts with one more part, the headword. */
   headwords?: boolean;
   /** The most bytes that the keys and their sort may hold. It changes no entry. */
@@ -23,7 +24,8 @@ export interface Selection {
 }
 
 /** The oldest format that holds such entries. */
-export function formatVersionOf({ dense, collate, keys, values, headwords }: Selection): 1 | 2 {
+export function formatVersionOf({ dense, collate, keys, values, headwords, guides }: Selection): 1 | 2 | 3 {
+  if (guides === 'delta') return 3;
   return dense || headwords || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
 }
 

@@ -19,6 +19,8 @@ export interface Shape {
   /** Every page of the image: the header and tables, the tree and the overflow. */
   pages: number;
   bytes: number;
+  /** The size of all interior pages: the RAM or prefetch that leaves one read a lookup. */
+  interiorBytes: number;
   reads: Reads;
   /** The root first. */
   byLevel: LevelFill[];
@@ -46,6 +48,8 @@ export interface Plan extends Shape {
   compressed: boolean;
   dense: boolean;
   formatVersion: number;
+  /** Only from `plan`, and only where delta guides would give fewer levels: how many. */
+  deltaLevels?: number;
 }
 
 export interface Layout {
@@ -128,4 +132,11 @@ export function planLayout(priced: Priced, settings: Settings): { layout: Layout
     formatVersion: formatVersionOf(settings),
   };
   return { layout, plan };
+}
+
+/** The levels that delta guides would give the same leaves' costs, if those are fewer. It finds no boundaries. */
+export function levelsWithDelta({ pricing, tree }: Layout, { guides, pageSize, model }: Settings): number | undefined {
+  if (guides === 'delta' || model === 'paper' || tree.length <= 2) return undefined;
+  const { fewestLevels } = new Planner(pricing.model('delta', pageSize));
+  return fewestLevels < tree.length ? fewestLevels : undefined;
 }

@@ -16,6 +16,7 @@ import {
 } from '../format/spec.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
+import { requireApplicable } from '../planner/reduction.js';
 import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
 import type { Watcher } from '../watcher.js';
 
@@ -27,7 +28,7 @@ export interface PageOptions extends Watcher {
   values?: string[];
   /** From 128 to 65536 bytes; 4096 by default. */
   pageSize?: number;
-  /** `prefix` by default. */
+  /** `prefix` by default. `delta` gives the fewest levels, in format 3. */
   guides?: Guides;
   /** Each key column's own by default. */
   collate?: Collation;
@@ -42,7 +43,7 @@ export interface PageOptions extends Watcher {
    * result. By default a third of the memory that the process may use.
    */
   memory?: number;
-  /** All give the same layout. `auto`, the default, is by far the fastest. */
+  /** All give the same layout. `auto`, the default, is by far the fastest, and the only one for delta guides. */
   algorithm?: Algorithm;
 }
 
@@ -138,7 +139,7 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
   requireInteger('the page size', pageSize, paper ? 1 : MIN_PAGE_SIZE, MAX_PAGE_SIZE);
   requireChoice('guides', guides, GUIDES);
   requireChoice('the collation', options.collate ?? 'binary', COLLATIONS);
-  requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
+  requireApplicable(requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS), guides);
   requireInteger(
     'the bound on the tables',
     options.tableBytes ?? DEFAULT_TABLE_BYTES,

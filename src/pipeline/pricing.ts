@@ -2,6 +2,7 @@
 import type { Loaded } from '../input/tables/load.js';
 import type { SizedModel } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
+import { interiorPages } from '../planner/problem.js';
 import type { Costs } from '../writer/costs.js';
 import type { ImagePlan } from '../writer/encoder.js';
 import { countReads } from '../writer/reads.js';
@@ -13,7 +14,7 @@ export interface Pricing {
   tableBytes: number;
   /** `pricedAt` is the page size that decides which values go to the overflow. */
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
-  size: (guides: Guides, pageSize: number, tree: Tree) => { pages: number; bytes: number };
+  size: (guides: Guides, pageSize: number, tree: Tree) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
   reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number) => number[];
@@ -34,7 +35,7 @@ export function pagePricing(costs: Costs): Pricing {
     model: (guides, pageSize, pricedAt) => costs.model(guides, pageSize, pricedAt),
     size: (_, pageSize, tree) => {
       const pages = costs.imagePages(pageSize, tree);
-      return { pages, bytes: pages * pageSize };
+      return { pages, bytes: pages * pageSize, interiorBytes: interiorPages(tree) * pageSize };
     },
     overflowPages: (pageSize) => costs.overflowPages(pageSize),
     reads: (guides, pageSize, tree, cachedLevels) =>

@@ -11,6 +11,7 @@ import { type Collation, FIRST_CHILD_AT, type KeyType, LEVEL_AT } from '../forma
 import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
 import type { Guides } from '../planner/model.js';
+import { DeltaPage } from './delta-page.js';
 import { DenseCursor, hasValidSlots } from './dense-cursor.js';
 import { DenseSearch } from './dense-search.js';
 import { DenseValues } from './dense-values.js';
@@ -23,6 +24,8 @@ export interface ImageInfo {
   levels: number;
   pages: number;
   bytes: number;
+  /** The size of all interior pages: the RAM or prefetch that leaves one read a lookup. */
+  interiorBytes: number;
   pageSize: number;
   guides: Guides;
   /** For a composite key, that of its first part. */
@@ -58,6 +61,8 @@ export class Image {
   readonly denseSearch: DenseSearch | undefined;
   private readonly keyTokens: Tokens | undefined;
   private readonly keepsKeys: boolean;
+  /** Each lasts as long as its page is cached. */
+  private readonly deltaPages: WeakMap<Uint8Array, DeltaPage> = new WeakMap();
 
   /** `front` is the start of the image, up to the root. */
   constructor(
@@ -73,10 +78,11 @@ export class Image {
     this.restarts =
       dense && new RestartCache(this.newCursor(), this.order, Math.min(cacheBytes, MOST_RESTART_BYTES));
     if (dense && this.order.bytewise) this.denseSearch = new DenseSearch(header, dense, this.keyTokens!);
-    this.bytewiseGuides = this.order.bytewise || (version > 1 && guides === 'prefix');
+    this.bytewiseGuides = this.order.bytewise || (version > 1 && guides !== 'word');
     this.keepsKeys = this.order.folds || (dense !== undefined && hasValues);
     this.info = {
       ...{ entries, levels, pages, bytes: pages * pageSize, pageSize, guides, collation, keyType, hasValues },
+      interiorBytes: (header.firstLeaf - header.rootPage) * pageSize,
       compressed: symbols.length > 0,
       dense: dense !== undefined,
       formatVersion: version,
@@ -101,7 +107,7 @@ export class Image {
       const first = u32(page, FIRST_CHILD_AT);
       const [least, end] =
         level > 1 ? [number + 1, header.firstLeaf] : [header.firstLeaf, header.firstOverflow];
-      if (first < least || first + slotCount(page) >= end)
+      if (first < least || first + this.guideCount(page) >= end)
         throw corruptPage(number, 'its children are out of range');
     }
     return page;
@@ -112,7 +118,16 @@ export class Image {
     return keyTokens ? new DenseCursor(header, tables.dense!, keyTokens) : new PlainCursor(header);
   }
 
-  /** Compares one of a page's guides with the first `length` bytes of a sort form. It leaves the guide in `cell`. */
+  /** For a verified interior page under delta guides. */
+  deltaPage(page: Uint8Array): DeltaPage {
+    return this.deltaPages.get(page)!;
+  }
+
+  guideCount(page: Uint8Array): number {
+    return this.header.guides === 'delta' ? this.deltaPage(page).guides : slotCount(page);
+  }
+
+  /** Compares one of a page's whole guides with the first `length` bytes of a sort form. It leaves the guide in `cell`. */
   compareGuide(page: Uint8Array, index: number, cell: Cell, form: Uint8Array, length: number): number {
     cell.readGuide(page, slot(page, index));
     return this.bytewiseGuides
@@ -122,6 +137,7 @@ export class Image {
 
   /** The number of guides before a sort form: the child to follow. `countsEqual` is as in `ByteSearch.bisect`. */
   guidesBefore(page: Uint8Array, form: Uint8Array, length: number, countsEqual: boolean): number {
+    if (this.header.guides === 'delta') return this.deltaPage(page).guidesBefore(form, length, countsEqual);
     let low = 0;
     for (let high = slotCount(page); low < high;) {
       const middle = (low + high) >> 1;
@@ -162,6 +178,11 @@ export class Image {
 
   private hasValidCells(page: Uint8Array): boolean {
     const { values, header } = this;
+    if (header.guides === 'delta' && page[LEVEL_AT] > 0) {
+      const decoded = DeltaPage.decode(page);
+      if (decoded) this.deltaPages.set(page, decoded);
+      return decoded !== undefined;
+    }
     if (!(values instanceof DenseValues)) return isWellFormed(page, header);
     return page[LEVEL_AT] === 0
       ? hasValidSlots(page)

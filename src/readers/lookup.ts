@@ -1,6 +1,6 @@
 /** An exact lookup, one page at a time, so that synchronous and asynchronous readers share it. */
 import { corruptPage } from '../errors.js';
-import { wordView } from '../format/bytes.js';
+import { u32, wordView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import type { AnyKey, Key } from '../format/datum.js';
 import { putKey, roomForKey, typeMismatch, withAffinity } from '../format/keys.js';
@@ -49,7 +49,16 @@ export class Lookup {
 
   /** Returns the next page to visit. */
   visit(page: Uint8Array, number: number): number {
-    return this.visitWithin(page, wordView(page), 0, number);
+    if (!this.isAtDeltaPage()) return this.visitWithin(page, wordView(page), 0, number);
+    if (page[LEVEL_AT] !== this.level--) throw corruptPage(number, 'it is on the wrong level');
+    const guides = this.image.deltaPage(page);
+    const child = guides.guidesBefore(this.search.bytes, this.search.length, true);
+    return guides.nextIsEqual ? SPANS_PAGES : u32(page, FIRST_CHILD_AT) + child;
+  }
+
+  /** Whether the next page has delta guides, which `visitWithin` cannot search. */
+  isAtDeltaPage(): boolean {
+    return this.level > 0 && this.image.header.guides === 'delta';
   }
 
   /** The same, for a page that begins at `start` of a larger buffer, which `view` also covers. */

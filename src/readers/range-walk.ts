@@ -1,7 +1,7 @@
 /** An in-order walk over a range. It asks for pages by yielding, so that either kind of reader can drive it. */
 import { corruptPage } from '../errors.js';
 import { u32, wordView } from '../format/bytes.js';
-import { Cell, slot, slotCount } from '../format/cells.js';
+import { Cell, slot } from '../format/cells.js';
 import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
 import { Batch } from './batch.js';
 import type { Image } from './image.js';
@@ -50,7 +50,7 @@ class RangeWalker {
 
     const hasGuideWords = image.header.guides === 'word';
     const low = from ? image.guidesBefore(page, from, from.length, !hasGuideWords) : 0;
-    const high = to ? image.guidesBefore(page, to, to.length, false) : slotCount(page);
+    const high = to ? image.guidesBefore(page, to, to.length, false) : image.guideCount(page);
     const [first, last] = step > 0 ? [low, high] : [high, low];
     const firstChild = u32(page, FIRST_CHILD_AT);
     const { rootPage, firstLeaf, firstOverflow } = image.header;

@@ -162,6 +162,7 @@ class MemoryReader<E extends AnyEntry> extends SyncReader<E> {
   }
 
   protected override visit(lookup: Lookup, number: number): number {
+    if (lookup.isAtDeltaPage()) return super.visit(lookup, number);
     if (this.verified[number] !== 1) {
       this.page(number);
       this.verified[number] = 1;

@@ -23,7 +23,7 @@ export function facts({ header, dense, costs }: Subject): string {
   return [
     counted(header.entries, 'entry', 'entries'),
     `${formatCount(header.pageSize)}-byte pages`,
-    guides === 'word' ? 'guide words' : 'guide prefixes',
+    { prefix: 'guide prefixes', word: 'guide words', delta: 'delta guides' }[guides],
     ...(keyType === 'composite' ? [`keys of ${counted(costs.contents.order.parts.length, 'part')}`] : []),
     ...(collation === 'binary' ? [] : [`${collation.toUpperCase()} collation`]),
     ...(dense ? ['dense'] : []),
@@ -74,8 +74,9 @@ export function terms({ header }: Subject): string {
     header.guides === 'word'
       ? 'Here each is a whole entry, a guide word, so a lookup can end above the leaves.'
       : 'Here each is a guide prefix: just enough of a key to tell two neighbours apart.';
+  const delta = header.guides === 'delta' ? ' A page stores only what a guide adds to the one before it.' : '';
   return `<p>The entries lie in key order in the bottom pages, the <dfn>leaves</dfn>. The pages above hold <dfn>guides</dfn>:
-keys that tell a lookup which page to read next. ${guide}</p>
+keys that tell a lookup which page to read next. ${guide}${delta}</p>
 <p><dfn>Greedy</dfn> is the usual way to load a B-tree: fill each page, from left to right, and take whatever guide falls
 at its end. lowtree may end a page early to get a shorter guide, so that more guides fit in the page above.</p>
 <p>A <dfn>read</dfn> is one page fetched. The figures count a lookup of every key, with one page buffer and no cache.

@@ -1,7 +1,7 @@
 /** Recovers the costs and the tree of an image that has passed `check`. */
 import { KeySorter, type SortOptions } from '../entries/sort-keys.js';
 import { u32, wordView } from '../format/bytes.js';
-import { Cell, slot, slotCount } from '../format/cells.js';
+import { Cell, slot } from '../format/cells.js';
 import { FIRST_CHILD_AT } from '../format/spec.js';
 import type { Tree } from '../planner/model.js';
 import { FIRST_CELL } from '../readers/leaf-cursor.js';
@@ -43,9 +43,9 @@ export function recoverTree(
         sizes.add(found, cursor.key, cursor.length, cursor);
       }
     }
-    for (let child = 0; level > 0 && child <= slotCount(page); child++) {
+    for (let child = 0; level > 0 && child <= image.guideCount(page); child++) {
       visit(u32(page, FIRST_CHILD_AT) + child, level - 1);
-      if (guides !== 'word' || child === slotCount(page)) continue;
+      if (guides !== 'word' || child === image.guideCount(page)) continue;
       cell.readGuide(page, slot(page, child));
       const key = page.subarray(cell.keyStart, cell.keyEnd);
       keys.addStored(keyType, wordView(key), 0, key.length);

@@ -2,6 +2,7 @@
 import { type Entries, keyOf, keyTooLong } from '../entries/entries.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { varintSize } from '../format/bytes.js';
+import { nibbleExtension } from '../format/cells.js';
 import { encodeTables, type Tables } from '../format/front.js';
 import { frontSize } from '../format/header.js';
 import type { KeyOrder } from '../format/key-order.js';
@@ -14,7 +15,7 @@ import {
   SLOT_SIZE,
 } from '../format/spec.js';
 import type { SizedModel } from '../planner/fill.js';
-import type { Guides, Totals, Tree } from '../planner/model.js';
+import type { CostModel, Guides, Totals, Tree } from '../planner/model.js';
 
 /** Everything that goes into an image, but for the values' bytes. */
 export interface Contents {
@@ -43,6 +44,11 @@ export function inlineLimit(pageSize: number): number {
   return ((pageSize - INTERIOR_OVERHEAD) >> 1) - CELL_OVERHEAD;
 }
 
+/** The bytes of a delta guide's cell. A repeated guide's `suffix` counts its mark. */
+function deltaGuideSize(shared: number, suffix: number): number {
+  return 1 + nibbleExtension(shared) + nibbleExtension(suffix) + suffix;
+}
+
 /** What entries cost once it is known which values are in the overflow. */
 export interface EntryCosts {
   /** Running sums of the entries' sizes, each as it follows the one before. */
@@ -53,7 +59,9 @@ export interface EntryCosts {
   valueBytes: (entry: number) => number;
 }
 
-/** The costs of one set of entries, to the bit, at any page size and for either design of guide. */
+type GuideCosts = Pick<CostModel, 'weights' | 'delta' | 'prefersLightGuides'>;
+
+/** The costs of one set of entries, to the bit, at any page size and for each design of guide. */
 export abstract class Costs {
   /** The least page size in which every entry fits, as a guide too. */
   leastPageSize: number = MIN_PAGE_SIZE;
@@ -63,6 +71,7 @@ export abstract class Costs {
   private widestEntry: number = 0;
   private knownTableBytes: number | undefined;
   private knownPrefixWeights: Uint16Array | undefined;
+  private knownDeltaGuides: GuideCosts | undefined;
   /** Page sizes that have the same values in the overflow share their costs. */
   private latest: (EntryCosts & { inOverflow: number; wordWeights?: Uint16Array }) | undefined;
 
@@ -92,13 +101,14 @@ export abstract class Costs {
     const inOverflow = this.overflowCounts.under(limit);
     if (this.latest?.inOverflow !== inOverflow) this.latest = { ...this.entryCosts(limit), inOverflow };
     const { totals, openingSize, valueBytes } = this.latest;
+    let guideCosts: GuideCosts;
+    if (guides === 'delta') guideCosts = this.knownDeltaGuides ??= this.deltaGuides();
+    else if (guides === 'word') guideCosts = { weights: (this.latest.wordWeights ??= this.wordWeights(valueBytes)) };
+    else guideCosts = { weights: (this.knownPrefixWeights ??= this.prefixWeights()) };
     return {
       guides,
       entries: this.contents.entries.count,
-      weights:
-        guides === 'word'
-          ? (this.latest.wordWeights ??= this.wordWeights(valueBytes))
-          : (this.knownPrefixWeights ??= this.prefixWeights()),
+      ...guideCosts,
       repeats: this.contents.neighbours.repeats,
       nodeBudget: pageSize - INTERIOR_OVERHEAD,
       leaves: { budget: this.leafBudget(pageSize), totals, openingSize },
@@ -160,6 +170,15 @@ export abstract class Costs {
     for (let entry = 0; entry < prefixLengths.length; entry++)
       weights[entry] = guideSizes[prefixLengths[entry]];
     return weights;
+  }
+
+  /** None is larger than the guide prefix with its slot, so each fits in `leastPageSize`. */
+  private deltaGuides(): GuideCosts {
+    const { common } = this.contents.neighbours;
+    const wholeSizes = Uint16Array.from(this.guideSizes, (_, length) => deltaGuideSize(0, length + 1));
+    const weights = new Uint16Array(common.length + 1);
+    for (let entry = 0; entry < common.length; entry++) weights[entry] = wholeSizes[common[entry]];
+    return { weights, delta: { common, weight: deltaGuideSize }, prefersLightGuides: true };
   }
 }
 

@@ -4,9 +4,11 @@
  *   image     header, tables and metadata | root | other interior pages, level by level | leaves | overflow
  *   interior  level | slot count | cells' end | first child | guides → ← a slot a guide | checksum
  *   guide     2 × length + repeated | key | value (guide words only)
+ *   delta     mark, if repeated | shared and suffix nibbles | longer lengths | suffix; it has no slot
  */
 import { LowtreeError } from '../errors.js';
-import { copy, joinBytes, putU16, putU32, putVarint } from '../format/bytes.js';
+import { copy, joinBytes, putU16, putU32, putVarint, sharedLength } from '../format/bytes.js';
+import { putLengths } from '../format/cells.js';
 import { crc32, seal } from '../format/checksum.js';
 import { encodeTables } from '../format/front.js';
 import { encodeHeader, type Header } from '../format/header.js';
@@ -16,6 +18,7 @@ import {
   INTERIOR_CELLS_AT,
   LEVEL_AT,
   MAX_PAGES,
+  REPEATED_MARK,
   SLOT_COUNT_AT,
   SYMBOL_SIZE,
 } from '../format/spec.js';
@@ -47,6 +50,8 @@ export interface EncodedPage {
 
 class ImageEncoder {
   private readonly open: OpenPage[] = [];
+  /** By level, under delta guides. */
+  private readonly lastGuides: Uint8Array[] = [];
   private readonly overflow: OpenPage;
   private readonly cells: CellWriter;
   /** 1 where a guide's entry leaves the leaves. */
@@ -77,7 +82,7 @@ class ImageEncoder {
       // Finish the pages that end here. The guide goes to the lowest one that goes on.
       let level = 0;
       while (level < tree.length && tree[level][this.open[level].index + 1] === cut) this.finish(level++);
-      if (level < tree.length) this.putGuide(this.open[level], cut);
+      if (level < tree.length) this.putGuide(level, cut);
     }
     this.cells.finish();
     if (this.overflow.at > 0) this.send(this.overflow, 'overflow');
@@ -115,17 +120,21 @@ class ImageEncoder {
     }
   }
 
-  private putGuide(page: OpenPage, position: number): void {
+  private putGuide(level: number, position: number): void {
     const { costs, guides } = this.plan;
     const { bytes, repeated } = costs.guide(guides, position);
-    page.addSlot();
-    page.at = copy(
-      bytes,
-      0,
-      bytes.length,
-      page.bytes,
-      putVarint(page.bytes, page.at, 2 * bytes.length + repeated),
-    );
+    const page = this.open[level];
+    let shared = 0;
+    if (guides === 'delta') {
+      if (page.at > INTERIOR_CELLS_AT) shared = sharedLength(this.lastGuides[level], bytes);
+      this.lastGuides[level] = new Uint8Array(bytes);
+      if (repeated) page.bytes[page.at++] = REPEATED_MARK;
+      page.at = putLengths(page.bytes, page.at, shared, bytes.length - shared + repeated);
+    } else {
+      page.addSlot();
+      page.at = putVarint(page.bytes, page.at, 2 * bytes.length + repeated);
+    }
+    page.at = copy(bytes, shared, bytes.length, page.bytes, page.at);
     if (guides === 'word' && costs.contents.entries.valueCodes) this.cells.putValue(page, position - 1);
   }
 
@@ -148,7 +157,8 @@ class ImageEncoder {
     }
     const cuts = this.plan.tree[level];
     const [firstEntry, endEntry] = [cuts[index], cuts[index + 1] - this.guideEntries];
-    const children = level > 0 ? page.slots + 1 : 0;
+    const below = this.open[level - 1];
+    const children = below ? below.firstNumber + below.index - firstChild : 0;
     this.send(page, level > 0 ? 'interior' : 'leaf', { level, firstEntry, endEntry, firstChild, children });
     this.begin(level);
   }

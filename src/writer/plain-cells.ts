@@ -6,7 +6,8 @@
  */
 import { putU16, putU32, putVarint, wordView } from '../format/bytes.js';
 import { copySpan } from '../entries/fields.js';
-import { CELLS_END_AT, LEAF_CELLS_AT, NIBBLE_MAX, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
+import { putLengths } from '../format/cells.js';
+import { CELLS_END_AT, LEAF_CELLS_AT, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
 import type { CellWriter, ByteSupplier, OpenPage, Overflow } from './open-page.js';
@@ -38,11 +39,7 @@ export class PlainCells implements CellWriter {
       const shared = restarts || entry === first ? 0 : sharedBytes[entry];
       const suffixStart = keys.seek(entry) + shared;
       const suffix = keyLengths[entry] - shared;
-      let at = leaf.at;
-      bytes[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);
-      if (shared >= NIBBLE_MAX) at = putVarint(bytes, at, shared - NIBBLE_MAX);
-      if (suffix >= NIBBLE_MAX) at = putVarint(bytes, at, suffix - NIBBLE_MAX);
-      leaf.at = copySpan(source, suffixStart, suffixStart + suffix, target, at);
+      leaf.at = copySpan(source, suffixStart, suffixStart + suffix, target, putLengths(bytes, leaf.at, shared, suffix));
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);

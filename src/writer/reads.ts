@@ -55,7 +55,7 @@ export function countReads(
     while (
       leaf + 2 < cuts.length &&
       cuts[leaf + 1] <= inOverflow &&
-      (cuts[leaf + 1] <= done || (guides === 'prefix' && !repeats[cuts[leaf + 1]]))
+      (cuts[leaf + 1] <= done || (guides !== 'word' && !repeats[cuts[leaf + 1]]))
     )
       leaf++;
     let first = leaf + 2 < cuts.length ? Math.min(inOverflow, cuts[leaf + 1] - 1) : inOverflow;

@@ -1,4 +1,4 @@
-/** Version 2 images whose damage has valid checksums. FUZZ=100000 makes the fuzzing long. */
+/** Images of versions 2 and 3 whose damage has valid checksums. FUZZ=100000 makes the fuzzing long. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { decodeHeader } from '../../src/format/header.js';
@@ -23,6 +23,8 @@ describe.each([
     'dense composite guide words',
     { keys: ['k', 'n', 'rowid'], values: ['v', 'n'], dense: true, guides: 'word' },
   ],
+  ['delta guides among equal keys', { key: 'k', value: 'v', collate: 'unicode', guides: 'delta' }],
+  ['dense composite delta guides', { keys: ['k', 'n'], value: 'v', dense: true, guides: 'delta' }],
   ['compressed and composite', { keys: ['n', 'k'], values: ['v'], compress: true }],
 ])('%s', (_, options) => {
   test('no damage crashes or hangs a reader, and what check passes can be read', async () => {
@@ -36,9 +38,7 @@ describe.each([
       const mutant = Buffer.from(bytes);
       for (let changes = 1 + random(2); changes > 0; changes--) {
         const page = 128 * (header.rootPage + random(header.pages - header.rootPage));
-        const at = [8 + random(90), 64 + random(header.tableBytes), page + random(12), page + random(128)][
-          random(4)
-        ];
+        const at = [8 + random(90), 64 + random(header.tableBytes), page + random(12), page + random(128), 128 * header.rootPage + random(header.pageSize * (header.firstLeaf - header.rootPage))][random(5)];
         mutant[at] = [0, 0xff, mutant[at] ^ (1 << random(8)), mutant[at] + 1, random(256)][random(5)];
       }
       resealed(mutant, header);

@@ -78,7 +78,7 @@ test('any image gives the figures that build gave, and the paths that a reader t
   );
 });
 
-test.each(['prefix', 'word'])(
+test.each(['prefix', 'word', 'delta'])(
   'a dense image with runs of equal values is priced exactly, with %s guides',
   (guides) => {
     const path = uneven(

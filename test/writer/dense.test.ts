@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { golombBits } from '../../src/format/bits.js';
 import { get, info, plan, scan } from '../../src/index.js';
+import { weightAfter } from '../../src/planner/delta-guides.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
 import { withPrices } from '../../src/pipeline/price-entries.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
@@ -22,7 +23,7 @@ const small = fc.record({
   rows: fc.array(fc.tuple(key, value), { minLength: 1, maxLength: 45, size: 'max' }),
   options: fc.record({
     pageSize: fc.integer({ min: 128, max: 150 }),
-    guides: fc.constantFrom('prefix', 'word'),
+    guides: fc.constantFrom('prefix', 'word', 'delta'),
     collate: fc.constantFrom('binary', 'binary', 'nocase'),
     value: fc.constantFrom('v', 'v', undefined),
   }),
@@ -37,7 +38,7 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
       const settings = resolveOptions({ key: 'k', ...options, dense: true });
       const fewest = inTransaction(path, 'read', (db) =>
         withPrices(db, 't', settings, false, ({ entries: { count, keyLengths }, pricings: [pricing] }) => {
-          const { weights, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
+          const { weights, delta, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
           const size = (first, end) =>
             leaves.openingSize(first) + leaves.totals[end] - leaves.totals[first + 1];
           for (let first = 1; first < count; first++)
@@ -49,12 +50,12 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
             entries: count,
             guides: options.guides,
             leafFits: (first, end) => size(first, end) <= leaves.budget,
-            weight: (entry) => weights[entry + (options.guides === 'word')],
+            weight: (entry, before) => delta && before ? weightAfter(delta, before, entry) : weights[entry + (options.guides === 'word')],
             nodeBudget,
           });
         }),
       );
-      expect([result.levels, result.proven, result.formatVersion]).toEqual([fewest, true, 2]);
+      expect([result.levels, result.proven, result.formatVersion]).toEqual([fewest, true, options.guides === 'delta' ? 3 : 2]);
       expect(result.leastPages).toBeLessThanOrEqual(result.pages);
       seen.deep += result.levels > 2;
       seen.saved += result.levels < result.greedy.levels;

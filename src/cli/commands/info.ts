@@ -26,6 +26,7 @@ function describe(info: ImageInfo): string[] {
   return [
     `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${formatCount(info.pageSize)} bytes, ${size(info.bytes)}.`,
     `${traits.join(', ')}.`,
+    `Interior pages: ${size(info.interiorBytes)}.`,
     buffersText(info),
     ...Object.entries(metadata)
       .sort(([a], [b]) => rank(a) - rank(b))

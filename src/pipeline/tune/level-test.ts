@@ -1,24 +1,13 @@
 /** Tells whether a range of page sizes can reach a number of levels, although levels need not fall as pages grow. */
-import { LowtreeError } from '../../errors.js';
 import type { SizedModel } from '../../planner/fill.js';
-import { greedyTree } from '../../planner/greedy.js';
+import { possibleTree } from '../../planner/greedy.js';
 import { PageBound } from '../../planner/least-pages.js';
 import { boundByLeaves } from '../../planner/levels.js';
-import type { CostModel, Guides, Totals, Tree } from '../../planner/model.js';
+import type { CostModel, Guides, Totals } from '../../planner/model.js';
 import { toProblem } from '../../planner/problem.js';
 import { LazyReach } from '../../planner/reduction.js';
 import type { Watcher } from '../../watcher.js';
 import type { Pricing } from '../pricing.js';
-
-/** The greedy tree, if the model has any tree. */
-export function possibleTree(model: CostModel): Tree | undefined {
-  try {
-    return greedyTree(toProblem(model));
-  } catch (error) {
-    if (error instanceof LowtreeError && error.code === 'impossible-model') return undefined;
-    throw error;
-  }
-}
 
 function hasTreeWithin(model: CostModel, levels: number): boolean {
   const greedy = possibleTree(model);

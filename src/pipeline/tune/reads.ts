@@ -3,6 +3,7 @@
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
 import { greedySplits, leastUnsplitPages, WORTH_KEEPING_TOGETHER } from '../../planner/equal-keys.js';
+import { possibleTree } from '../../planner/greedy.js';
 import { PageBound } from '../../planner/least-pages.js';
 import type { Guides, Tree } from '../../planner/model.js';
 import { Planner } from '../../planner/planner.js';
@@ -10,7 +11,7 @@ import { countPages, toProblem } from '../../planner/problem.js';
 import type { Settings } from '../options.js';
 import type { Pricing } from '../pricing.js';
 import { ExtraReads, type Extras, type WideKeys } from './extra-reads.js';
-import { LevelTest, middleOf, possibleTree } from './level-test.js';
+import { LevelTest, middleOf } from './level-test.js';
 import type { SizeSearch } from './smallest.js';
 
 export interface ReadsGoal {

@@ -1,12 +1,11 @@
 /** The figures of a layout at one page size, and at each power of two. */
-import { GUIDES, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
-import { greedyTree } from '../../planner/greedy.js';
+import { MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
+import { greedyTree, possibleTree } from '../../planner/greedy.js';
 import type { Guides } from '../../planner/model.js';
 import { toProblem } from '../../planner/problem.js';
 import { type Layout, layOut, type Plan, type Shape } from '../lay-out.js';
 import type { Settings } from '../options.js';
 import type { Pricing } from '../pricing.js';
-import { possibleTree } from './level-test.js';
 
 /** What `plan` gives for these guides and this page size. */
 export interface TuneRow
@@ -24,7 +23,7 @@ export function pageSizesWith(pageSize: number): number[] {
 }
 
 export function designs(guides: Guides | undefined): readonly Guides[] {
-  return guides ? [guides] : GUIDES;
+  return guides ? [guides] : ['prefix', 'word'];
 }
 
 /** Where not even the largest page is possible, its error says why. */
@@ -50,10 +49,11 @@ export function layOutAt(
 
 export function rowOf(layout: Layout, guides: Guides, pageSize: number): TuneRow {
   const { pricing, lowest, greedy } = layout;
-  const totals = ({ levels, pages, bytes, reads }: Shape): TuneRow['greedy'] => ({
+  const totals = ({ levels, pages, bytes, interiorBytes, reads }: Shape): TuneRow['greedy'] => ({
     levels,
     pages,
     bytes,
+    interiorBytes,
     reads,
   });
   return {

@@ -1,9 +1,10 @@
 /** The smallest page size that meets a goal in the coding that `plan` chooses at that size. */
 import { MAX_PAGE_SIZE } from '../../format/spec.js';
+import { possibleTree } from '../../planner/greedy.js';
 import { layOut } from '../lay-out.js';
 import type { Settings } from '../options.js';
 import type { Pricing } from '../pricing.js';
-import { LevelTest, possibleTree } from './level-test.js';
+import { LevelTest } from './level-test.js';
 import { layOutAt, requireSomeSize, rowOf, type TuneRow } from './rows.js';
 
 export interface SmallestSizes {

@@ -13,7 +13,7 @@ const keysOf = (entries) => [...entries].map(({ key }) => key);
 const valuesOf = (entries) => [...entries].map(({ value }) => value);
 const imageOf = (path) => readFileSync(exportLayout(path, scratch()).output).toString('hex');
 
-describe.each(['prefix', 'word'])('with %s guides', (guides) => {
+describe.each(['prefix', 'word', 'delta'])('with %s guides', (guides) => {
   const laidOut = (path, options) => (built(path, { guides, pageSize: 128, ...options }), path);
 
   test('an empty table and a single row work', () => {
