@@ -17,7 +17,10 @@ function likeLmdb(pageSize) {
     guides: 'prefix',
     guideWeight: (entry) => nodeSize(rows[entry].name.length),
     nodeBudget: room - nodeSize(0),
-    leaves: { budget: room, entryWeight: (entry) => nodeSize(rows[entry].name.length + rows[entry].code.length) },
+    leaves: {
+      budget: room,
+      entryWeight: (entry) => nodeSize(rows[entry].name.length + rows[entry].code.length),
+    },
   };
 }
 

@@ -2,7 +2,13 @@
 export { type ErrorCode, LowtreeError } from './errors.js';
 export type { Progress, Watcher } from './watcher.js';
 
-export { type CustomModel, type DeltaModel, type ModelLayout, type ModelPlan, planModel } from './planner/custom-model.js';
+export {
+  type CustomModel,
+  type DeltaModel,
+  type ModelLayout,
+  type ModelPlan,
+  planModel,
+} from './planner/custom-model.js';
 export type { Guides } from './planner/model.js';
 export { paperModel, type PaperModelOptions } from './planner/paper-model.js';
 export type { PlannerOptions } from './planner/planner.js';

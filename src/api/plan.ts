@@ -10,9 +10,9 @@ export function plan(database: DatabaseSource, table: string, options: Keyed<Pla
   requireString("the table's name", table);
   return inTransaction(database, 'read', (db) =>
     withPrices(db, table, settings, false, (priced) => {
-const { layout, plan } = planLayout(priced, settings);
-const deltaLevels = levelsWithDelta(layout, settings);
-return deltaLevels ? { ...plan, deltaLevels } : plan;
-}),
+      const { layout, plan } = planLayout(priced, settings);
+      const deltaLevels = levelsWithDelta(layout, settings);
+      return deltaLevels ? { ...plan, deltaLevels } : plan;
+    }),
   );
 }

@@ -76,7 +76,7 @@ function parseLengths(scanner: Scanner, head: number): number[] {
 
 function parseDeltaGuides(scanner: Scanner): ParsedCell[] {
   const cells: ParsedCell[] = [];
-  for (let previous: Uint8Array = new Uint8Array(0); scanner.at < scanner.end; ) {
+  for (let previous: Uint8Array = new Uint8Array(0); scanner.at < scanner.end;) {
     const first = scanner.unsigned(1);
     const repeated = first === spec.REPEATED_MARK;
     const [shared, suffix] = parseLengths(scanner, repeated ? scanner.unsigned(1) : first);

@@ -149,7 +149,11 @@ export class TreeChecker {
       this.report(page, 'a guide does not lie between its neighbours');
     } else if ((before || this.complete) && guide.repeated !== (left === 0 || (isWord && right === 0))) {
       this.report(page, "a guide's mark of a repeated key is wrong");
-    } else if (header.guides === 'delta' && before && form.length > sharedLength(order.sortForm(before), form) + 1) {
+    } else if (
+      header.guides === 'delta' &&
+      before &&
+      form.length > sharedLength(order.sortForm(before), form) + 1
+    ) {
       // The format's rule, which the proof of the fewest levels assumes.
       this.report(page, 'a guide is longer than it need be');
     }

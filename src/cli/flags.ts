@@ -70,7 +70,12 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .option('--value <column>', `the column of values, or rowid${valueHelp}`, oneColumn('value'))
     .option('--values <a,b>', 'several columns of values', columnList)
     .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, byteSize)
-    .addOption(new Option('--guides <design>', 'what interior pages hold; prefix by default, and delta is the smallest').choices(GUIDES))
+    .addOption(
+      new Option(
+        '--guides <design>',
+        'what interior pages hold; prefix by default, and delta is the smallest',
+      ).choices(GUIDES),
+    )
     .option(
       '--collate <name>',
       "binary, nocase, rtrim, or unicode, which ignores case, accents and normal form; each column's own by default",

@@ -77,7 +77,9 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
     ]),
     '',
     verdict(plan),
-    ...(plan.deltaLevels ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`] : []),
+    ...(plan.deltaLevels
+      ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`]
+      : []),
     `No layout has fewer than ${counted(leastPages, 'page')}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
     buffersText(plan),
   ];

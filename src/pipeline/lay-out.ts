@@ -135,7 +135,10 @@ export function planLayout(priced: Priced, settings: Settings): { layout: Layout
 }
 
 /** The levels that delta guides would give the same leaves' costs, if those are fewer. It finds no boundaries. */
-export function levelsWithDelta({ pricing, tree }: Layout, { guides, pageSize, model }: Settings): number | undefined {
+export function levelsWithDelta(
+  { pricing, tree }: Layout,
+  { guides, pageSize, model }: Settings,
+): number | undefined {
   if (guides === 'delta' || model === 'paper' || tree.length <= 2) return undefined;
   const { fewestLevels } = new Planner(pricing.model('delta', pageSize));
   return fewestLevels < tree.length ? fewestLevels : undefined;

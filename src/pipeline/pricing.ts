@@ -14,7 +14,11 @@ export interface Pricing {
   tableBytes: number;
   /** `pricedAt` is the page size that decides which values go to the overflow. */
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
-  size: (guides: Guides, pageSize: number, tree: Tree) => { pages: number; bytes: number; interiorBytes: number };
+  size: (
+    guides: Guides,
+    pageSize: number,
+    tree: Tree,
+  ) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
   reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number) => number[];

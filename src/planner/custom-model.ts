@@ -76,7 +76,10 @@ function requireType(name: string, value: unknown, type: 'object' | 'function' |
 
 function wholeNumber(name: string, entry: number, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new LowtreeError('impossible-model', `${name}(${entry}) is ${shown(value)}; it must be a whole number from ${least} to ${most}`);
+  throw new LowtreeError(
+    'impossible-model',
+    `${name}(${entry}) is ${shown(value)}; it must be a whole number from ${least} to ${most}`,
+  );
 }
 
 function leavesOf({ entries, leaves }: CustomModel | DeltaModel): SizedLeaves | Int32Array {
@@ -89,7 +92,9 @@ function leavesOf({ entries, leaves }: CustomModel | DeltaModel): SizedLeaves | 
     return { budget: weight('leaves.budget', leaves.budget), totals };
   }
   requireType('leaves.entryWeight or leaves.end', leaves.end, 'function');
-  return new Int32Array(entries).map((_, first) => wholeNumber('leaves.end', first, leaves.end(first), first, entries));
+  return new Int32Array(entries).map((_, first) =>
+    wholeNumber('leaves.end', first, leaves.end(first), first, entries),
+  );
 }
 
 function wholeGuidesOf(model: CustomModel): Pick<CostModel, 'weights' | 'maxChildren'> {
@@ -97,16 +102,22 @@ function wholeGuidesOf(model: CustomModel): Pick<CostModel, 'weights' | 'maxChil
   requireType('guideWeight', model.guideWeight, 'function');
   const shift = guides === 'word' ? 1 : 0;
   const weights = new Float64Array(entries + shift + 1);
-  for (let entry = 1 - shift; entry < entries; entry++) weights[entry + shift] = weight('guideWeight', model.guideWeight(entry), entry);
-  return { weights, maxChildren: maxChildren === undefined ? undefined : requireInteger('maxChildren', maxChildren, 2) };
+  for (let entry = 1 - shift; entry < entries; entry++)
+    weights[entry + shift] = weight('guideWeight', model.guideWeight(entry), entry);
+  return {
+    weights,
+    maxChildren: maxChildren === undefined ? undefined : requireInteger('maxChildren', maxChildren, 2),
+  };
 }
 
 function deltaGuidesOf(model: DeltaModel): Pick<CostModel, 'weights' | 'delta'> {
   requireType('common', model.common, 'function');
-  if ((model as Partial<CustomModel>).maxChildren !== undefined) throw invalid("maxChildren needs guides: 'prefix' or 'word'");
+  if ((model as Partial<CustomModel>).maxChildren !== undefined)
+    throw invalid("maxChildren needs guides: 'prefix' or 'word'");
   const overhead = weight('guideOverhead', model.guideOverhead);
   const common = new Int32Array(model.entries);
-  for (let entry = 1; entry < model.entries; entry++) common[entry] = wholeNumber('common', entry, model.common(entry), 0, MAX_ENTRIES);
+  for (let entry = 1; entry < model.entries; entry++)
+    common[entry] = wholeNumber('common', entry, model.common(entry), 0, MAX_ENTRIES);
   return plainDeltaGuides(common, overhead);
 }
 
@@ -121,7 +132,8 @@ export function planModel(model: CustomModel | DeltaModel, options: PlannerOptio
   const entries = requireInteger('entries', model.entries, 0, MAX_ENTRIES);
   const guides = requireChoice('guides', model.guides, ['prefix', 'word', 'delta']);
   requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);
-  const guideCosts = guides === 'delta' ? deltaGuidesOf(model as DeltaModel) : wholeGuidesOf(model as CustomModel);
+  const guideCosts =
+    guides === 'delta' ? deltaGuidesOf(model as DeltaModel) : wholeGuidesOf(model as CustomModel);
   const nodeBudget = weight('nodeBudget', model.nodeBudget);
   const leaves = leavesOf(model);
   const costs: CostModel = { guides, entries, ...guideCosts, nodeBudget, leaves };

@@ -9,7 +9,8 @@ const BLOCK = 1 << BLOCK_BITS;
 /** Guides that weigh `overhead` and the bytes that they add. */
 export function plainDeltaGuides(common: Int32Array, overhead: number): Pick<CostModel, 'weights' | 'delta'> {
   const weights = new Float64Array(common.length + 1);
-  for (let position = 1; position < common.length; position++) weights[position] = overhead + common[position] + 1;
+  for (let position = 1; position < common.length; position++)
+    weights[position] = overhead + common[position] + 1;
   return { weights, delta: { common, weight: (_, suffix) => overhead + suffix } };
 }
 
@@ -29,7 +30,7 @@ function blockMinima(common: Lengths): Lengths[] {
 export function previousSmaller(delta: DeltaGuides, position: number, after: number): number {
   const minima = (delta.minima ??= blockMinima(delta.common));
   const value = delta.common[position];
-  for (let level = 0, block = position - 1; (block + 1) << (BLOCK_BITS * level) > after + 1; ) {
+  for (let level = 0, block = position - 1; (block + 1) << (BLOCK_BITS * level) > after + 1;) {
     if (minima[level][block] < value) {
       if (level-- === 0) return block;
       block = BLOCK * block + BLOCK - 1;

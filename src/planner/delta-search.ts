@@ -60,7 +60,7 @@ export class DeltaSearch implements CutSearch, PageSearch {
     paths.clear();
     candidates.add(start, 0, NONE);
     let reach = start;
-    for (let before = start; candidates.head < candidates.tail; ) {
+    for (let before = start; candidates.head < candidates.tail;) {
       const cut = candidates.positions[candidates.head];
       this.spent = candidates.costs[candidates.head];
       this.last = paths.add(cut, candidates.sources[candidates.head++]);
@@ -108,7 +108,8 @@ export class DeltaSearch implements CutSearch, PageSearch {
     const { weights, budget, surcharges } = this.problem;
     // A page's guides weigh at least what any one of them does whole.
     if (weights[position] > budget) return;
-    let cost = this.spent + this.price + this.delta.weight(shared, guideLength(this.delta, position) - shared);
+    let cost =
+      this.spent + this.price + this.delta.weight(shared, guideLength(this.delta, position) - shared);
     if (surcharges) cost += surcharges[position] * (this.price + this.typicalWeight);
     if (cost <= this.budget) this.candidates.add(position, cost, this.last);
   }

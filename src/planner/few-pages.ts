@@ -6,7 +6,15 @@
 import type { Watcher } from '../watcher.js';
 import type { Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
-import { type CutSearch, isOnePage, type Problem, problemAbove, rootOnly, stack, weightOf } from './problem.js';
+import {
+  type CutSearch,
+  isOnePage,
+  type Problem,
+  problemAbove,
+  rootOnly,
+  stack,
+  weightOf,
+} from './problem.js';
 
 /** A gain of less than this share of the pages is not worth another pass over a level. */
 export const CLOSE_ENOUGH = 0.003;

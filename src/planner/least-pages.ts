@@ -38,9 +38,9 @@ export class PageBound {
       for (const last = Math.min(greedyLeaves[leaf], end - 1); position <= last; position++) {
         const weight = weights[position];
         if (weight < least) {
- least = weight;
- leastAt = position;
-}
+          least = weight;
+          leastAt = position;
+        }
         if (weight > heaviest) heaviest = weight;
       }
       if (delta && leastAt > 0) least = leastWeight(delta, leastAt);
@@ -48,7 +48,10 @@ export class PageBound {
       lightest = Math.min(lightest, least);
     }
     this.heaviest = Math.min(heaviest, budget);
-    this.mostChildren = Math.min(maxChildren, lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity);
+    this.mostChildren = Math.min(
+      maxChildren,
+      lightest > 0 ? Math.floor(budget / lightest / MARGIN) + 1 : Infinity,
+    );
     this.leastWeight = cost;
     this.priceBounds = [{ price: 0, cost }];
   }

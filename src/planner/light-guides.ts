@@ -16,7 +16,14 @@ const CLOSE_ENOUGH = 0.75;
  * Trees of at most `levels` levels and `pages + spare` pages. The lower the price of a leaf, the more room it leaves
  * unused to end at a light guide: half the price spends about twice the spare pages. O(entries) for each price.
  */
-export function lightTrees(problem: Problem, levels: number, pages: number, spare: number, search: CutSearch = cutSearchFor(problem), firstPrice: number = FIRST_PRICE * search.typicalWeight): Tree[] {
+export function lightTrees(
+  problem: Problem,
+  levels: number,
+  pages: number,
+  spare: number,
+  search: CutSearch = cutSearchFor(problem),
+  firstPrice: number = FIRST_PRICE * search.typicalWeight,
+): Tree[] {
   const trees: Tree[] = [];
   let [low, exponent, high] = [LOWEST_EXPONENT, FIRST_EXPONENT, HIGHEST_EXPONENT];
   for (let pass = 0; pass < MOST_PASSES; pass++) {

@@ -49,7 +49,8 @@ function anyReachSearch(problem: Problem): CutSearch {
 /** `ends` has the end of the longest leaf from each entry. */
 export function planNonMonotone(model: CostModel, ends: Int32Array, options: PlannerOptions): Planned {
   const [below, above] = [ends.slice(), ends.slice()];
-  for (let first = ends.length - 2; first >= 0; first--) below[first] = Math.min(below[first], below[first + 1]);
+  for (let first = ends.length - 2; first >= 0; first--)
+    below[first] = Math.min(below[first], below[first + 1]);
   for (let first = 1; first < ends.length; first++) above[first] = Math.max(above[first], above[first - 1]);
   const problem = withoutDeadEnds(toProblem(model));
   const greedy = greedyTree(problem);
@@ -61,8 +62,14 @@ export function planNonMonotone(model: CostModel, ends: Int32Array, options: Pla
   // The real reach often gives fewer pages than the monotone one below it, and sometimes fewer levels.
   const fewPages = new FewPages(problem, options, anyReachSearch(problem));
   let tree: Tree | undefined;
-  for (let levels = bounds.fewestLevels; !tree && levels <= greedy.length; levels++) tree = fewPages.within(levels);
+  for (let levels = bounds.fewestLevels; !tree && levels <= greedy.length; levels++)
+    tree = fewPages.within(levels);
   if (tree) trees.push(tree);
   const [lowest] = trees.sort((a, b) => a.length - b.length || countPages(a) - countPages(b));
-  return { greedy, fewestLevels: bounds.fewestLevels, leastPages: () => bounds.leastPages(), lowestTree: () => lowest };
+  return {
+    greedy,
+    fewestLevels: bounds.fewestLevels,
+    leastPages: () => bounds.leastPages(),
+    lowestTree: () => lowest,
+  };
 }

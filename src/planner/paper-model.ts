@@ -40,7 +40,13 @@ export function paperModels(
     if (guides === 'word') weights[word + 1] = words.wordLength(word) + pointerSize;
     else if (word > 0) weights[word] = words.prefixLength(word) + pointerSize;
   }
-  const guideCosts = guides === 'delta' ? plainDeltaGuides(Int32Array.from({ length: entries }, (_, word) => words.common(word)), pointerSize) : { weights };
+  const guideCosts =
+    guides === 'delta'
+      ? plainDeltaGuides(
+          Int32Array.from({ length: entries }, (_, word) => words.common(word)),
+          pointerSize,
+        )
+      : { weights };
   return ({ leafCapacity, nodeCapacity }) => ({
     guides,
     entries,
@@ -68,7 +74,12 @@ function measure(words: readonly (string | Uint8Array)[]): PaperWords {
     commons[i] = shared;
     before = bytes;
   }
-  return { count: words.length, wordLength: (word) => lengths[word], prefixLength: (word) => Math.min(commons[word] + 1, lengths[word]), common: (word) => commons[word] };
+  return {
+    count: words.length,
+    wordLength: (word) => lengths[word],
+    prefixLength: (word) => Math.min(commons[word] + 1, lengths[word]),
+    common: (word) => commons[word],
+  };
 }
 
 /**

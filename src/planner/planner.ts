@@ -9,7 +9,14 @@ import { fewestLevels } from './levels.js';
 import { lightTrees } from './light-guides.js';
 import type { CostModel, Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
-import { countPages, type CutSearch, interiorPages, type Problem, withCachedReach, toProblem } from './problem.js';
+import {
+  countPages,
+  type CutSearch,
+  interiorPages,
+  type Problem,
+  withCachedReach,
+  toProblem,
+} from './problem.js';
 import { fewestLevelsBy, LazyReach, requireApplicable } from './reduction.js';
 import { refillLeaves } from './refill.js';
 
@@ -50,7 +57,10 @@ export class Planner {
     this.bound = new PageBound(this.problem, this.greedy[0]);
     this.lazy = new LazyReach(this.problem, options);
     this.search = cutSearchFor(this.problem);
-    this.highestPrice = Math.min(problem.budget, this.prefersLighter(this.greedy) ? LIGHT_PRICE * this.search.typicalWeight : Infinity);
+    this.highestPrice = Math.min(
+      problem.budget,
+      this.prefersLighter(this.greedy) ? LIGHT_PRICE * this.search.typicalWeight : Infinity,
+    );
     this.fewPages = new FewPages(this.problem, options, this.search, this.highestPrice);
     this.fewestLevels =
       algorithm === 'auto'
@@ -137,6 +147,8 @@ export class Planner {
   }
 
   private refilled(tree: Tree): Tree {
-    return this.isClose(tree, this.prefersLighter(tree) ? WORTH_LIGHT_GUIDES : WORTH_REFILLING) ? tree : refillLeaves(this.problem, tree);
+    return this.isClose(tree, this.prefersLighter(tree) ? WORTH_LIGHT_GUIDES : WORTH_REFILLING)
+      ? tree
+      : refillLeaves(this.problem, tree);
   }
 }

@@ -99,11 +99,23 @@ export function problemAbove(problem: Problem, cuts: Int32Array): Problem {
   const surcharges = problem.surcharges && new Float32Array(cuts.length);
   for (let i = 1; i <= entries; i++) {
     weights[i] = problem.weights[cuts[i]];
-    totals[i] = totals[i - 1] + (delta ? delta.weight(delta.common[i], delta.lengths![i] - delta.common[i]) : weights[i]);
+    totals[i] =
+      totals[i - 1] +
+      (delta ? delta.weight(delta.common[i], delta.lengths![i] - delta.common[i]) : weights[i]);
     if (surcharges) surcharges[i] = problem.surcharges![cuts[i]];
   }
   const leaves = { budget, totals, openingSize: delta && ((entry: number): number => weights[entry + 1]) };
-  const above = toProblem({ guides: 'word', entries, weights, delta, nodeBudget: budget, maxChildren, leaves, strict, surcharges });
+  const above = toProblem({
+    guides: 'word',
+    entries,
+    weights,
+    delta,
+    nodeBudget: budget,
+    maxChildren,
+    leaves,
+    strict,
+    surcharges,
+  });
   if (maxChildren === Infinity) return above;
   return { ...above, reach: (position) => Math.min(above.reach(position), position + maxChildren) };
 }

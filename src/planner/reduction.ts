@@ -86,11 +86,14 @@ export function requireApplicable(algorithm: Algorithm, guides: Guides, maxChild
   if (algorithm === 'auto') return;
   const remedy = `${option('algorithm', 'auto')} finds the proven minimum`;
   if (guides === 'delta') {
-    const cause = "the paper's algorithms need each guide to have a fixed size, and a delta guide's size depends on the guide before it";
+    const cause =
+      "the paper's algorithms need each guide to have a fixed size, and a delta guide's size depends on the guide before it";
     throw invalid(`${option('algorithm', algorithm)} does not apply to delta guides: ${cause}; ${remedy}`);
   }
   if (maxChildren !== undefined && algorithm !== 'lda')
-    throw invalid(`${option('algorithm', algorithm)} does not apply with maxChildren: of the paper's algorithms only lda limits a journey's days; ${remedy}`);
+    throw invalid(
+      `${option('algorithm', algorithm)} does not apply with maxChildren: of the paper's algorithms only lda limits a journey's days; ${remedy}`,
+    );
 }
 
 /** The fewest levels as the paper finds them: every start of every level, by one of its algorithms. */
@@ -113,7 +116,10 @@ export function fewestLevelsBy(
   for (; farthest[0] < end; levels++) {
     watcher.onProgress?.({ stage: `Solving level ${levels + 1} by ${algorithm}` });
     const road = { weights, farthest, budget };
-    farthest = maxChildren < Infinity ? limitedDuration(road, { duration: Math.min(maxChildren, coveringDuration(toRoad(road))) }) : maxJourneys(road, algorithm);
+    farthest =
+      maxChildren < Infinity
+        ? limitedDuration(road, { duration: Math.min(maxChildren, coveringDuration(toRoad(road))) })
+        : maxJourneys(road, algorithm);
   }
   return levels;
 }

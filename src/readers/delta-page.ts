@@ -42,7 +42,9 @@ export class DeltaPage {
       if (at - wholeAt < Math.max(LEAST_SPACING, length / 2)) continue;
       wholes.push((wholeEnd = copy(guide, 0, length, wholeBytes, wholeEnd)), (wholeAt = at), guides);
     }
-    return at === end ? new DeltaPage(page, guides, wholeBytes.slice(0, wholeEnd), Uint32Array.from(wholes)) : undefined;
+    return at === end
+      ? new DeltaPage(page, guides, wholeBytes.slice(0, wholeEnd), Uint32Array.from(wholes))
+      : undefined;
   }
 
   /** The number of guides below the first `length` bytes of `form`. `countsEqual` adds an equal one that is not repeated. */
@@ -51,7 +53,7 @@ export class DeltaPage {
     // Find the last whole guide below the key. Guides between two others match the key at least as far as both do.
     let low = 0;
     let matched = 0;
-    for (let high = wholes.length / FIELDS, highMatched = 0; high - low > 1; ) {
+    for (let high = wholes.length / FIELDS, highMatched = 0; high - low > 1;) {
       const middle = (low + high) >> 1;
       const start = wholes[FIELDS * (middle - 1)];
       const most = Math.min(wholes[FIELDS * middle] - start, length);

@@ -74,7 +74,8 @@ export function terms({ header }: Subject): string {
     header.guides === 'word'
       ? 'Here each is a whole entry, a guide word, so a lookup can end above the leaves.'
       : 'Here each is a guide prefix: just enough of a key to tell two neighbours apart.';
-  const delta = header.guides === 'delta' ? ' A page stores only what a guide adds to the one before it.' : '';
+  const delta =
+    header.guides === 'delta' ? ' A page stores only what a guide adds to the one before it.' : '';
   return `<p>The entries lie in key order in the bottom pages, the <dfn>leaves</dfn>. The pages above hold <dfn>guides</dfn>:
 keys that tell a lookup which page to read next. ${guide}${delta}</p>
 <p><dfn>Greedy</dfn> is the usual way to load a B-tree: fill each page, from left to right, and take whatever guide falls

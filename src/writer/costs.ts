@@ -103,7 +103,8 @@ export abstract class Costs {
     const { totals, openingSize, valueBytes } = this.latest;
     let guideCosts: GuideCosts;
     if (guides === 'delta') guideCosts = this.knownDeltaGuides ??= this.deltaGuides();
-    else if (guides === 'word') guideCosts = { weights: (this.latest.wordWeights ??= this.wordWeights(valueBytes)) };
+    else if (guides === 'word')
+      guideCosts = { weights: (this.latest.wordWeights ??= this.wordWeights(valueBytes)) };
     else guideCosts = { weights: (this.knownPrefixWeights ??= this.prefixWeights()) };
     return {
       guides,

@@ -39,7 +39,13 @@ export class PlainCells implements CellWriter {
       const shared = restarts || entry === first ? 0 : sharedBytes[entry];
       const suffixStart = keys.seek(entry) + shared;
       const suffix = keyLengths[entry] - shared;
-      leaf.at = copySpan(source, suffixStart, suffixStart + suffix, target, putLengths(bytes, leaf.at, shared, suffix));
+      leaf.at = copySpan(
+        source,
+        suffixStart,
+        suffixStart + suffix,
+        target,
+        putLengths(bytes, leaf.at, shared, suffix),
+      );
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);

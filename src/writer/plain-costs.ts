@@ -1,13 +1,7 @@
 /** What front-coded pages cost, to the byte: those of version 1, and of version 2 unless it is dense. */
 import { nibbleExtension } from '../format/cells.js';
 import type { Tables } from '../format/front.js';
-import {
-  CHECKSUM_SIZE,
-  INTERIOR_OVERHEAD,
-  LEAF_OVERHEAD,
-  SLOT_SIZE,
-  SPILLED_SIZE,
-} from '../format/spec.js';
+import { CHECKSUM_SIZE, INTERIOR_OVERHEAD, LEAF_OVERHEAD, SLOT_SIZE, SPILLED_SIZE } from '../format/spec.js';
 import { payloadSize, valueSize } from '../format/value-code.js';
 import {
   CELL_OVERHEAD,
@@ -44,7 +38,9 @@ export class PlainCosts extends Costs {
     super(contents);
     const { count, keys, keyLengths, valueCodes } = contents.entries;
     const { guideSizes, overflowCounts } = this;
-    this.nibbleSizes = Uint8Array.from({ length: contents.neighbours.longestKey + 1 }, (_, length) => nibbleExtension(length));
+    this.nibbleSizes = Uint8Array.from({ length: contents.neighbours.longestKey + 1 }, (_, length) =>
+      nibbleExtension(length),
+    );
     let valueBytes = 0;
     // In a set whose longest key fits the least page, no entry could change anything.
     const mayMatter = valueCodes || guideSizes.at(-1)! + INTERIOR_OVERHEAD > this.leastPageSize;

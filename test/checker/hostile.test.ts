@@ -38,7 +38,13 @@ describe.each([
       const mutant = Buffer.from(bytes);
       for (let changes = 1 + random(2); changes > 0; changes--) {
         const page = 128 * (header.rootPage + random(header.pages - header.rootPage));
-        const at = [8 + random(90), 64 + random(header.tableBytes), page + random(12), page + random(128), 128 * header.rootPage + random(header.pageSize * (header.firstLeaf - header.rootPage))][random(5)];
+        const at = [
+          8 + random(90),
+          64 + random(header.tableBytes),
+          page + random(12),
+          page + random(128),
+          128 * header.rootPage + random(header.pageSize * (header.firstLeaf - header.rootPage)),
+        ][random(5)];
         mutant[at] = [0, 0xff, mutant[at] ^ (1 << random(8)), mutant[at] + 1, random(256)][random(5)];
       }
       resealed(mutant, header);

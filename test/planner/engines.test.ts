@@ -9,7 +9,10 @@ import { exhaustiveLevels, exhaustivePages, expectLegal, runs, sum } from '../su
 const randomModels = (maxLength) =>
   fc.record({
     // Each entry's size, and its guide's weight or its `common`.
-    sizes: fc.array(fc.tuple(fc.integer({ min: 1, max: 9 }), fc.oneof(fc.nat(3), fc.nat(11))), { maxLength, size: 'max' }),
+    sizes: fc.array(fc.tuple(fc.integer({ min: 1, max: 9 }), fc.oneof(fc.nat(3), fc.nat(11))), {
+      maxLength,
+      size: 'max',
+    }),
     leafBudget: fc.integer({ min: 9, max: 24 }),
     nodeBudget: fc.integer({ min: 9, max: 22 }),
     guideOverhead: fc.nat(2),
@@ -22,11 +25,18 @@ function modelOf({ sizes, leafBudget, nodeBudget, guideOverhead }, guides) {
   const common = (entry) => sizes[entry][1];
   const deltaWeight = (entry, before) => {
     const between = sizes.slice(before + 1, entry + 1).map((pair) => pair[1]);
-    return guideOverhead + common(entry) + 1 - (before === undefined ? 0 : Math.min(common(before) + 1, ...between));
+    return (
+      guideOverhead +
+      common(entry) +
+      1 -
+      (before === undefined ? 0 : Math.min(common(before) + 1, ...between))
+    );
   };
   return {
     ...{ entries: sizes.length, guides, nodeBudget },
-    ...(guides === 'delta' ? { common, guideOverhead, weight: deltaWeight } : { guideWeight: common, weight: common }),
+    ...(guides === 'delta'
+      ? { common, guideOverhead, weight: deltaWeight }
+      : { guideWeight: common, weight: common }),
     leaves: { budget: leafBudget, entryWeight: (entry) => sizes[entry][0] },
     leafFits: (first, end) => sum(sizes.slice(first, end).map(([size]) => size)) <= leafBudget,
   };
@@ -34,9 +44,11 @@ function modelOf({ sizes, leafBudget, nodeBudget, guideOverhead }, guides) {
 
 /** Every third entry of a leaf is a restart, and larger. With `tight`, some entries cannot begin a leaf at all. */
 function withRestarts(model, { sizes, leafBudget }, tight) {
-  const size = (entry, first) => ((entry - first) % 3 === 0 ? sizes[entry][0] + 2 * sizes[entry][1] : 1 + (sizes[entry][0] >> 2));
+  const size = (entry, first) =>
+    (entry - first) % 3 === 0 ? sizes[entry][0] + 2 * sizes[entry][1] : 1 + (sizes[entry][0] >> 2);
   const leafFits = (first, end) =>
-    (!tight && end === first + 1) || sum(sizes.slice(first, end).map((_, i) => size(first + i, first))) <= leafBudget;
+    (!tight && end === first + 1) ||
+    sum(sizes.slice(first, end).map((_, i) => size(first + i, first))) <= leafBudget;
   const end = (first) => {
     let last = first;
     while (last < sizes.length && leafFits(first, last + 1)) last++;
@@ -47,9 +59,16 @@ function withRestarts(model, { sizes, leafBudget }, tight) {
 
 const KINDS = {
   'delta guides': (random) => modelOf(random, 'delta'),
-  'a limit on children': (random) => ({ ...modelOf(random, random.wholeGuides), maxChildren: random.maxChildren }),
+  'a limit on children': (random) => ({
+    ...modelOf(random, random.wholeGuides),
+    maxChildren: random.maxChildren,
+  }),
   'a reach that falls': (random) => ({
-    ...withRestarts(modelOf(random, random.guideOverhead ? random.wholeGuides : 'delta'), random, random.maxChildren === 6),
+    ...withRestarts(
+      modelOf(random, random.guideOverhead ? random.wholeGuides : 'delta'),
+      random,
+      random.maxChildren === 6,
+    ),
     maxChildren: random.guideOverhead === 2 ? random.maxChildren : undefined,
   }),
 };
@@ -92,39 +111,61 @@ test.each(Object.keys(KINDS))('%s: no tree has fewer pages than the bound', (kin
 });
 
 // Bounds and heuristics answer most small cases, so the search is also tried alone.
-test.each(['delta guides', 'a limit on children'])('%s: the search finds a tree at the fewest levels, and none below', (kind) => {
-  fc.assert(
-    fc.property(randomModels(36), (random) => {
-      const model = KINDS[kind](random);
-      const fewest = exhaustiveLevels(model);
-      fc.pre(fewest > 1 && fewest < Infinity);
-      const { sizes, guideOverhead } = random;
-      const shift = model.guides === 'word' ? 1 : 0;
-      const search = new LazyReach(
-        toProblem({
-          ...model,
-          weights: Float64Array.from([...(shift ? [0] : []), ...sizes.map((_, entry) => model.weight(entry)), 0]),
-          delta: model.common && { common: Int32Array.from(sizes, (pair) => pair[1]), weight: (_, suffix) => guideOverhead + suffix },
-          leaves: {
-            budget: random.leafBudget,
-            totals: Float64Array.from([0, ...sizes], (_, end) => sum(sizes.slice(0, end).map(([size]) => size))),
-          },
-        }),
-      );
-      expect(search.reach(fewest - 2, 0)).toBeLessThan(sizes.length + shift);
-      expectLegal(model, search.tree(fewest).map((cuts) => [...cuts.slice(1, -1)].map((position) => position - shift)));
-    }),
-    { numRuns: runs(750) },
-  );
-});
+test.each(['delta guides', 'a limit on children'])(
+  '%s: the search finds a tree at the fewest levels, and none below',
+  (kind) => {
+    fc.assert(
+      fc.property(randomModels(36), (random) => {
+        const model = KINDS[kind](random);
+        const fewest = exhaustiveLevels(model);
+        fc.pre(fewest > 1 && fewest < Infinity);
+        const { sizes, guideOverhead } = random;
+        const shift = model.guides === 'word' ? 1 : 0;
+        const search = new LazyReach(
+          toProblem({
+            ...model,
+            weights: Float64Array.from([
+              ...(shift ? [0] : []),
+              ...sizes.map((_, entry) => model.weight(entry)),
+              0,
+            ]),
+            delta: model.common && {
+              common: Int32Array.from(sizes, (pair) => pair[1]),
+              weight: (_, suffix) => guideOverhead + suffix,
+            },
+            leaves: {
+              budget: random.leafBudget,
+              totals: Float64Array.from([0, ...sizes], (_, end) =>
+                sum(sizes.slice(0, end).map(([size]) => size)),
+              ),
+            },
+          }),
+        );
+        expect(search.reach(fewest - 2, 0)).toBeLessThan(sizes.length + shift);
+        expectLegal(
+          model,
+          search.tree(fewest).map((cuts) => [...cuts.slice(1, -1)].map((position) => position - shift)),
+        );
+      }),
+      { numRuns: runs(750) },
+    );
+  },
+);
 
 test("paperModel's delta guides weigh a pointer and the bytes that they add", () => {
   const words = ['carpa', 'carpb', 'carpc', 'carpd', 'carpe'];
-  const levelsAt = (nodeCapacity) => planModel(paperModel(words, { guides: 'delta', leafCapacity: 5, nodeCapacity, pointerSize: 1 })).levels;
+  const levelsAt = (nodeCapacity) =>
+    planModel(paperModel(words, { guides: 'delta', leafCapacity: 5, nodeCapacity, pointerSize: 1 })).levels;
   expect([levelsAt(1 + 6 + 3 * 2), levelsAt(6 + 3 * 2)]).toEqual([2, 3]);
 });
 
-const whole = { entries: 9, guides: 'prefix', guideWeight: () => 1, nodeBudget: 9, leaves: { end: (first) => first + 1 } };
+const whole = {
+  entries: 9,
+  guides: 'prefix',
+  guideWeight: () => 1,
+  nodeBudget: 9,
+  leaves: { end: (first) => first + 1 },
+};
 const delta = { ...whole, guides: 'delta', guideWeight: undefined, common: () => 1, guideOverhead: 1 };
 test.each([
   [{ ...delta, common: undefined }, {}, /common must be a function/],

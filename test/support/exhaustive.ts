@@ -41,7 +41,10 @@ export function exhaustiveLevels({ entries, guides, leafFits, weight, nodeBudget
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** The fewest pages of any tree of any height, by trying every one. The model is as for `exhaustiveLevels`. */
-export function exhaustivePages({ entries, guides, leafFits, weight, nodeBudget, maxChildren }, mostLevels = entries + 2) {
+export function exhaustivePages(
+  { entries, guides, leafFits, weight, nodeBudget, maxChildren },
+  mostLevels = entries + 2,
+) {
   const words = guides === 'word' ? 1 : 0;
   const end = entries + words;
   if (entries === 0) return 1;
@@ -61,7 +64,11 @@ export function exhaustivePages({ entries, guides, leafFits, weight, nodeBudget,
         const row = (rows[k] = new Map());
         const add = (spent, held, count) => {
           const key = maxChildren ? `${spent} ${held}` : spent;
-          if (spent <= nodeBudget && held < (maxChildren ?? Infinity) && count < (row.get(key)?.count ?? Infinity))
+          if (
+            spent <= nodeBudget &&
+            held < (maxChildren ?? Infinity) &&
+            count < (row.get(key)?.count ?? Infinity)
+          )
             row.set(key, { spent, held, count });
         };
         add(weight(k - words), 1, child[i][k]);
@@ -79,7 +86,10 @@ export function exhaustivePages({ entries, guides, leafFits, weight, nodeBudget,
 }
 
 /** Whether `planModel`'s boundaries are a tree of the model, which is as for `exhaustiveLevels`. */
-export function expectLegal({ entries, guides, leafFits, weight, nodeBudget, maxChildren = Infinity }, boundaries) {
+export function expectLegal(
+  { entries, guides, leafFits, weight, nodeBudget, maxChildren = Infinity },
+  boundaries,
+) {
   const [leaves] = boundaries;
   [...leaves, entries].forEach((end, i) => {
     const first = i === 0 ? 0 : leaves[i - 1] + (guides === 'word' ? 1 : 0);

@@ -86,7 +86,7 @@ export const layouts = fc
               fc.integer({ min: 160, max: 1200 }),
               fc.constant(65536),
             ),
-            guides: fc.constantFrom('prefix', 'word'),
+            guides: fc.constantFrom('prefix', 'word', 'delta', 'word'),
             coding: fc.constantFrom(
               {},
               { compress: true },

@@ -64,7 +64,7 @@ export const tables = fc.constantFrom(texts, texts, blobs, numbers, anyKey).chai
         fc.integer({ min: 128, max: 1200 }),
         fc.constant(65536),
       ),
-      guides: fc.constantFrom('prefix', 'word'),
+      guides: fc.constantFrom('prefix', 'word', 'delta'),
       compress: fc.boolean(),
       value: fc.constantFrom('v', 'v', 'rowid', undefined),
     }),

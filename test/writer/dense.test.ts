@@ -50,12 +50,19 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
             entries: count,
             guides: options.guides,
             leafFits: (first, end) => size(first, end) <= leaves.budget,
-            weight: (entry, before) => delta && before ? weightAfter(delta, before, entry) : weights[entry + (options.guides === 'word')],
+            weight: (entry, before) =>
+              delta && before
+                ? weightAfter(delta, before, entry)
+                : weights[entry + (options.guides === 'word')],
             nodeBudget,
           });
         }),
       );
-      expect([result.levels, result.proven, result.formatVersion]).toEqual([fewest, true, options.guides === 'delta' ? 3 : 2]);
+      expect([result.levels, result.proven, result.formatVersion]).toEqual([
+        fewest,
+        true,
+        options.guides === 'delta' ? 3 : 2,
+      ]);
       expect(result.leastPages).toBeLessThanOrEqual(result.pages);
       seen.deep += result.levels > 2;
       seen.saved += result.levels < result.greedy.levels;

@@ -87,7 +87,12 @@ function lightened(
   const spare = Math.max(countPages(tree) - pages, LIGHT_SHARE * pages);
   const mostReads = Math.min(lookupReads(vacuum, chains), SAME_READS * lookupReads(tree, chains));
   const lightAvoiding = (penalty: number): Tree[] =>
-    lightTrees(toProblem({ ...model, surcharges: chains?.map((chain) => chain * penalty) }), levels, pages, spare);
+    lightTrees(
+      toProblem({ ...model, surcharges: chains?.map((chain) => chain * penalty) }),
+      levels,
+      pages,
+      spare,
+    );
   const others = (chains ? OVERFLOW_GUIDE_PENALTIES : [0]).flatMap(lightAvoiding);
   return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
     (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
