@@ -11,9 +11,22 @@ import { peers } from './peers.js';
 import { repack } from './repack.js';
 import { scale, small } from './scale.js';
 import { sources } from './sources.js';
+import { suggestions } from './suggestions.js';
 import { run, WORK } from './tools.js';
 
-const PARTS = { peers, dictionaries, sources, memory, levels, repack, algorithms, scale, small, footprint };
+const PARTS = {
+  peers,
+  dictionaries,
+  suggestions,
+  sources,
+  memory,
+  levels,
+  repack,
+  algorithms,
+  scale,
+  small,
+  footprint,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

@@ -893,7 +893,7 @@ static uint32_t caseless(uint32_t code) {
     uint16_t first;
     int16_t rule;
   } rules[] = {
-      {0, 0}, {0x41, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, EVEN_PAIRS},
+      {0, 32}, {0x5b, 0}, {0xc0, 32}, {0xdf, 0}, {0x100, EVEN_PAIRS}, {0x130, -199}, {0x131, EVEN_PAIRS},
       {0x138, ODD_PAIRS}, {0x14a, EVEN_PAIRS}, {0x178, -121}, {0x179, ODD_PAIRS}, {0x180, ANY}, {0x1a0, EVEN_PAIRS},
       {0x1a2, ANY}, {0x1af, ODD_PAIRS}, {0x1b1, ANY}, {0x1cd, ODD_PAIRS}, {0x1dd, ANY}, {0x1de, EVEN_PAIRS},
       {0x1f6, ANY}, {0x1f8, EVEN_PAIRS}, {0x220, ANY}, {0x222, EVEN_PAIRS}, {0x234, ANY}, {0x2b0, 0}, {0x386, 38},
@@ -1388,7 +1388,7 @@ SHARED void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t re
 /* Visits the leaves for each character that could take the place of `removed` ones, as the last key of each shows. */
 static void try_characters(lowtree *tree, suggester *state, uint32_t at, uint32_t removed) {
   edit(tree, state, at, state->length, END);
-  while (at + removed <= state->length && visit(tree, state, 0) && state->shared >= at) {
+  while (visit(tree, state, 0) && state->shared >= at) {
     uint32_t character = state->key[at] == END ? 0 : state->key[at], last = character + 1;
     for (;; character++) {
       edit(tree, state, at, removed, character);
@@ -1416,7 +1416,7 @@ static void try_edits(lowtree *tree, suggester *state) {
         visit(tree, state, 0);
       }
     }
-    for (removed = 0; removed < 2; removed++) try_characters(tree, state, at, removed);
+    for (removed = 0; removed < 2 && at + removed <= state->length; removed++) try_characters(tree, state, at, removed);
   }
   edit(tree, state, state->fixed, state->length, END);
   visit(tree, state, 1);

@@ -15,7 +15,7 @@ const [EVEN_PAIRS, ODD_PAIRS, EIGHTS, ANY] = [1, 2, 3, 4];
 /** Each rule holds from its code point up to the next one's. */
 // prettier-ignore
 const CASE_RULES = [
-  [0x41, 32], [0x5b, 0], [0xc0, 32], [0xdf, 0], [0x100, EVEN_PAIRS], [0x130, -199], [0x131, EVEN_PAIRS],
+  [0, 32], [0x5b, 0], [0xc0, 32], [0xdf, 0], [0x100, EVEN_PAIRS], [0x130, -199], [0x131, EVEN_PAIRS],
   [0x138, ODD_PAIRS], [0x14a, EVEN_PAIRS], [0x178, -121], [0x179, ODD_PAIRS], [0x180, ANY], [0x1a0, EVEN_PAIRS],
   [0x1a2, ANY], [0x1af, ODD_PAIRS], [0x1b1, ANY], [0x1cd, ODD_PAIRS], [0x1dd, ANY], [0x1de, EVEN_PAIRS], [0x1f6, ANY],
   [0x1f8, EVEN_PAIRS], [0x220, ANY], [0x222, EVEN_PAIRS], [0x234, ANY], [0x2b0, 0], [0x386, 38], [0x388, 37],
@@ -28,7 +28,7 @@ const CASE_RULES = [
 
 /** Of two characters that fold alike, those that differ only in case get the same number. */
 export function caseless(code: number): number {
-  const rule = CASE_RULES.findLast(([first]) => first <= code)?.[1] ?? 0;
+  const rule = CASE_RULES.findLast(([first]) => first <= code)![1];
   if (rule === EVEN_PAIRS) return code | 1;
   if (rule === ODD_PAIRS) return (code - 1) | 1;
   return rule === EIGHTS ? code | 8 : rule === ANY ? -1 : code + rule;

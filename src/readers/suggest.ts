@@ -1,6 +1,6 @@
 /**
  * The keys nearest to a word in spelling, from a bounded number of leaves and with no index of their own. It reads the
- * leaves where a key one edit away would lie, the likeliest first, and ranks every key in them. docs/algorithms.md has
+ * leaves where a key one edit away would lie, the likeliest first, and ranks every key in them. docs/suggestions.md has
  * the method. The C reader takes the same steps, so a change here is a change there.
  */
 import { vetOptions } from '../arguments.js';
@@ -129,17 +129,19 @@ class Suggester {
    */
   private *visit(target: Uint8Array, goesOn?: boolean): ReadTask<boolean> {
     const walk = walkRange(this.image, { from: target, wholeLeaves: true });
-    let hasReached = false;
+    let [hasReached, isKnown] = [false, false];
     for (let step = walk.next(); !step.done;) {
       const { value } = step;
       if (value instanceof Batch) {
-        for (let index = 0; index < value.count; index++) this.rank(value, index);
+        for (let index = 0; index < value.count; index++)
+          if (!isKnown || index === value.count - 1) this.rank(value, index);
         hasReached = value.count > 0 && compareForms(this.form, target) >= 0;
         step = walk.next();
         continue;
       }
       if (hasReached && !(goesOn && this.shared >= this.fixed)) return true;
       if (this.visited.size === this.leaves) break;
+      isKnown = this.visited.has(value.page);
       if (value.level === 0) this.visited.add(value.page);
       step = walk.next(yield goesOn ? value : { ...value, until: value.page });
     }
