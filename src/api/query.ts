@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type OptionKinds, vetOptions } from '../arguments.js';
+import { closing } from '../control-flow.js';
 import { invalid } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry, Key } from '../format/datum.js';
 import { option } from '../messages.js';
@@ -9,7 +10,7 @@ import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
 import type { Suggestion, SuggestOptions } from '../readers/suggest.js';
 import type { Reader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
-import { OPEN_KINDS, type OpenOptions, openReader, withReader } from '../layouts/open-reader.js';
+import { OPEN_KINDS, type OpenOptions, openReader } from '../layouts/open-reader.js';
 import type { SourceOptions } from '../layouts/stored.js';
 import type { Watcher } from '../watcher.js';
 
@@ -50,7 +51,7 @@ export function open<E extends AnyEntry = Entry>(
 
 /** What a layout or image holds, what a reader needs for it, and its metadata. */
 export function info(source: DatabaseSource, options: SourceOptions = {}): ImageInfo {
-  return withReader(source, vetOptions(options, { name: 'string' }), (reader) => reader.info);
+  return closing(openReader(source, vetOptions(options, { name: 'string' })), ({ reader }) => reader.info);
 }
 
 /** Every entry under `key`, from the stored pages. */
@@ -63,7 +64,7 @@ export function get<E extends AnyEntry = Entry>(
   const near = options.near ?? undefined;
   if (near !== undefined && longestPrefix)
     throw invalid(`give ${option('near')} or ${option('longestPrefix')}, not both`);
-  return withReader(source, options, (reader) => {
+  return closing(openReader(source, options), ({ reader }) => {
     if (near !== undefined) return reader.near(key, near) as E[];
     return (longestPrefix ? reader.longestPrefix(key) : reader.get(key)) as E[];
   });
@@ -77,7 +78,10 @@ export function suggest<K extends AnyEntry['key'] = Key>(
   options: OpenOptions & SuggestOptions = {},
 ): Suggestion<K>[] {
   const { leaves } = vetOptions(options, { ...OPEN_KINDS, leaves: 'any' });
-  return withReader(source, options, (reader) => reader.suggest(word, count, { leaves }) as Suggestion<K>[]);
+  return closing(
+    openReader(source, options),
+    ({ reader }) => reader.suggest(word, count, { leaves }) as Suggestion<K>[],
+  );
 }
 
 function* scanning<E extends AnyEntry>(

@@ -14,10 +14,6 @@ export type Shown = 'key' | 'value' | 'both';
 const FLUSH_BYTES = 1 << 18;
 export const [TAB, LINE_FEED] = [0x09, 0x0a];
 
-export function fieldsOf({ key, value }: AnyEntry, shown: 'key' | 'value'): Value[] {
-  return [shown === 'key' ? key : value].flat();
-}
-
 /** Only a string longer than JavaScript allows can make `make` fail. */
 function withinStringLimit(make: () => string): string {
   const text = attempt(make);

@@ -3,7 +3,7 @@ import { invalid } from '../errors.js';
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
 import * as queries from '../readers/queries.js';
-import { fieldsOf, printEntries } from './entry-printing.js';
+import { printEntries } from './entry-printing.js';
 import { articleText, valueBytes, valueJson, valueText } from './entry-text.js';
 import { type AnyReader, type QueryFlags, readPart, withReader } from './querying.js';
 import { EXIT, warn, write } from './terminal.js';
@@ -95,7 +95,7 @@ export async function lookUp(source: string, texts: string[], flags: LookupFlags
       const shown = !hasValues ? 'key' : isOtherKey ? 'both' : 'value';
       await printEntries(entries, flags, shown, process.stdout.isTTY ? articleText : undefined);
     } else if (entries.length > 0) {
-      await saveFirst(source, fieldsOf(entries[0], hasValues ? 'value' : 'key'), flags);
+      await saveFirst(source, [entries[0][hasValues ? 'value' : 'key']].flat(), flags);
     }
   };
   await withReader(source, flags, work, async (reader) => {

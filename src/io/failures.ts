@@ -5,8 +5,6 @@ import { type ErrorCode, LowtreeError } from '../errors.js';
 import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
 
-const NO_SPACE = 'free some space, also in the temporary folder, and run again';
-
 /** SQL that works in the application that wrote it may not work here. */
 function withRemedy(message: string): string {
   const text = /no such column: "(.*)" - should this be a string literal/s.exec(message)?.[1];
@@ -24,50 +22,37 @@ function withRemedy(message: string): string {
   return message;
 }
 
-/** The first row whose prefix the error's code has. */
-const CAUSES: [prefix: string, code: ErrorCode, describe: (path: string, message: string) => string][] = [
-  [
-    'SQLITE_BUSY',
-    'locked',
-    (path) => `${path} is locked by another connection; try again when it has finished`,
-  ],
-  ['SQLITE_LOCKED', 'locked', (path) => `${path} is locked; try again`],
-  [
-    'SQLITE_READONLY_ROLLBACK',
-    'read-only',
-    (path) =>
-      `${path} has a hot journal from an interrupted write; open it once for writing, as ${commandName('list')} does`,
-  ],
-  ['SQLITE_READONLY', 'read-only', (path) => `${path} or its folder is read-only; work on a writable copy`],
-  [
-    'SQLITE_NOTADB',
-    'invalid-input',
-    (path) =>
-      `${path} is not a SQLite database, or is encrypted; a word list, CSV or JSON file is for ${commandName('pack')} or ${commandName('import', 'importFile')}`,
-  ],
-  ['SQLITE_CORRUPT', 'corrupt', (path, message) => `${path} is corrupt: ${message}`],
-  ['SQLITE_FULL', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
-  [
-    'SQLITE_IOERR',
-    'io',
-    (path, message) => `${message} on ${path}; the disk may be full or the file too large`,
-  ],
-  ['SQLITE_CANTOPEN', 'io', (path) => `cannot open ${path}; it or its folder may be read-only or unreadable`],
-  ['SQLITE_TOOBIG', 'limit', (path) => `${path}: a value or row is over the limit of 536,870,888 bytes`],
-  ['SQLITE_NOMEM', 'limit', (path) => `${path}: SQLite ran out of memory`],
-  ['SQLITE_', 'invalid-input', (path, message) => `${path}: ${withRemedy(message)}`],
-  ['ENOSPC', 'disk-full', (path) => `the disk is full while working on ${path}; ${NO_SPACE}`],
-  ['EDQUOT', 'disk-full', (path) => `the disk quota is full while working on ${path}; ${NO_SPACE}`],
-  [
-    'EFBIG',
-    'disk-full',
-    (path) => `a file is too large for the disk or its size limit while working on ${path}`,
-  ],
-  ['EPIPE', 'io', (path) => `the reader of ${path} closed it before the end`],
-  ['EBADF', 'io', (path, message) => `${message} on ${path}`],
-  ['EROFS', 'read-only', (_, message) => message],
-  ['ENOENT', 'not-found', (_, message) => message],
-];
+/** The cause is the first row whose prefix the error's code has. */
+function causes(path: string, message: string): [prefix: string, code: ErrorCode, text: string][] {
+  const recovery = `open it once for writing, as ${commandName('list')} does`;
+  const textFiles = `a word list, CSV or JSON file is for ${commandName('pack')} or ${commandName('import', 'importFile')}`;
+  const noSpace = `is full while working on ${path}; free some space, also in the temporary folder, and run again`;
+  return [
+    ['SQLITE_BUSY', 'locked', `${path} is locked by another connection; try again when it has finished`],
+    ['SQLITE_LOCKED', 'locked', `${path} is locked; try again`],
+    [
+      'SQLITE_READONLY_ROLLBACK',
+      'read-only',
+      `${path} has a hot journal from an interrupted write; ${recovery}`,
+    ],
+    ['SQLITE_READONLY', 'read-only', `${path} or its folder is read-only; work on a writable copy`],
+    ['SQLITE_NOTADB', 'invalid-input', `${path} is not a SQLite database, or is encrypted; ${textFiles}`],
+    ['SQLITE_CORRUPT', 'corrupt', `${path} is corrupt: ${message}`],
+    ['SQLITE_FULL', 'disk-full', `the disk ${noSpace}`],
+    ['SQLITE_IOERR', 'io', `${message} on ${path}; the disk may be full or the file too large`],
+    ['SQLITE_CANTOPEN', 'io', `cannot open ${path}; it or its folder may be read-only or unreadable`],
+    ['SQLITE_TOOBIG', 'limit', `${path}: a value or row is over the limit of 536,870,888 bytes`],
+    ['SQLITE_NOMEM', 'limit', `${path}: SQLite ran out of memory`],
+    ['SQLITE_', 'invalid-input', `${path}: ${withRemedy(message)}`],
+    ['ENOSPC', 'disk-full', `the disk ${noSpace}`],
+    ['EDQUOT', 'disk-full', `the disk quota ${noSpace}`],
+    ['EFBIG', 'disk-full', `a file is too large for the disk or its size limit while working on ${path}`],
+    ['EPIPE', 'io', `the reader of ${path} closed it before the end`],
+    ['EBADF', 'io', `${message} on ${path}`],
+    ['EROFS', 'read-only', message],
+    ['ENOENT', 'not-found', message],
+  ];
+}
 
 const FOLDER_FAULTS = new Map<string, [ErrorCode, string]>([
   ['ENOENT', ['not-found', 'does not exist']],
@@ -112,8 +97,8 @@ export function explain(error: unknown, path: string): unknown {
   const { code, syscall, message, path: opened } = error as NodeJS.ErrnoException;
   if (opened !== undefined && isUrl(opened)) return takesNoUrl(opened);
   if (opened !== undefined && isInTemporaryFolder(opened)) return temporaryFolderFault(error);
-  const cause = CAUSES.find(([prefix]) => code?.startsWith(prefix));
-  if (cause) return new LowtreeError(cause[1], cause[2](path, message));
+  const cause = causes(path, message).find(([prefix]) => code?.startsWith(prefix));
+  if (cause) return new LowtreeError(cause[1], cause[2]);
   if (syscall) return new LowtreeError('io', message);
   if (code === 'ERR_INVALID_ARG_VALUE' && message.includes('null bytes'))
     return new LowtreeError('invalid-argument', 'a path cannot contain a NUL character');

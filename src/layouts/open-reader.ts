@@ -71,16 +71,3 @@ export function openReader<E extends AnyEntry>(source: DatabaseSource, options: 
     throw error;
   }
 }
-
-export function withReader<T>(
-  source: DatabaseSource,
-  options: OpenOptions,
-  work: (reader: SyncReader) => T,
-): T {
-  const { reader, close } = openReader(source, options);
-  try {
-    return work(reader);
-  } finally {
-    close();
-  }
-}

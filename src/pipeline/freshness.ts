@@ -1,4 +1,5 @@
 /** Compares a stored layout with its source as that is now. */
+import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { attempt } from '../io/io.js';
@@ -40,11 +41,7 @@ function digestInStoredOrder(db: Database, layout: StoredLayout, watcher: Watche
     false,
     watcher,
   );
-  try {
-    return loaded.digest();
-  } finally {
-    loaded.close();
-  }
+  return closing(loaded, () => loaded.digest());
 }
 
 export function isUnchanged(
@@ -70,10 +67,9 @@ export function isMissing(error: unknown): boolean {
 }
 
 export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher): Freshness {
-  let loaded: Loaded | undefined;
   try {
-    loaded = loadAgain(db, layout, false, watcher);
-    return isUnchanged(db, layout, loaded, watcher) ? 'unchanged' : 'changed';
+    const loaded = loadAgain(db, layout, false, watcher);
+    return closing(loaded, () => isUnchanged(db, layout, loaded, watcher)) ? 'unchanged' : 'changed';
   } catch (error) {
     if (isMissing(error)) return 'missing';
     const code = error instanceof LowtreeError ? error.code : undefined;
@@ -84,7 +80,5 @@ export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher
     const { message } = explain(error, `"${layout.info.table}"`) as Error;
     watcher.onNotice?.(`cannot tell whether the source has changed: ${message}`);
     return 'unknown';
-  } finally {
-    loaded?.close();
   }
 }

@@ -1,10 +1,9 @@
 /** Converts a dictionary's text to UTF-8. Each guess gets a notice. */
-import type Iconv from 'iconv-lite';
 import { isAscii, isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
 import { invalid } from '../../errors.js';
 import { codePointAt, utf8Size } from '../../format/fold.js';
 import { counted, formatCount, option } from '../../messages.js';
+import { loadIconv } from '../text/decode.js';
 import { badInput } from '../text/options.js';
 import type { DictionaryOptions } from './dictionary.js';
 
@@ -14,13 +13,8 @@ const BYTES_PER_INVALID = 10_000;
 const PRINTABLE_ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, i) => 32 + i));
 const REPLACEMENT = '\ufffd';
 
-/** Loaded on demand, since most dictionaries never need it. */
-function iconv(): typeof Iconv {
-  return createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
-}
-
 function decoderOf(encoding: string): (bytes: Buffer) => string {
-  const { encodingExists, decode } = iconv();
+  const { encodingExists, decode } = loadIconv();
   // Tabs, numerals and NULs delimit an index, so its encoding must leave ASCII as it is.
   if (encodingExists(encoding) && decode(Buffer.from(PRINTABLE_ASCII), encoding) === PRINTABLE_ASCII)
     return (bytes) => decode(bytes, encoding);
@@ -107,7 +101,7 @@ export class Transcoder {
             `as in ${option('encoding', 'windows-1252')}`,
         );
       }
-      const letter = iconv().decode(bytes.subarray(invalid, (at = invalid + 1)), 'windows-1252');
+      const letter = loadIconv().decode(bytes.subarray(invalid, (at = invalid + 1)), 'windows-1252');
       parts.push(Buffer.from(letter === REPLACEMENT ? String.fromCharCode(bytes[invalid]) : letter));
     }
     return Buffer.concat(parts);

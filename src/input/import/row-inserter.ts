@@ -1,4 +1,5 @@
 /** Inserts rows many to a statement, since each call into SQLite costs more than a row does. */
+import { attempt } from '../../control-flow.js';
 import { type Field, textRows } from '../text/sink.js';
 import { type Database, quoted, type Statement } from '../../sqlite/connection/database.js';
 
@@ -15,15 +16,6 @@ const OBJECT = 12;
 const BYTE_LENGTH = 12 << 4;
 const WORD_LENGTH = 14 << 4;
 const LONG_HEADER = 5;
-
-function hasJsonb(db: Database): boolean {
-  try {
-    db.prepare(`SELECT value FROM json_each(jsonb('[]'))`);
-    return true;
-  } catch {
-    return false;
-  }
-}
 
 export class RowInserter {
   private readonly waiting: Field[] = [];
@@ -43,7 +35,8 @@ export class RowInserter {
   ) {
     this.batchRows = Math.ceil(BATCH_FIELDS / columns.length);
     this.insert = `INSERT INTO ${table} (${columns.map(quoted).join(', ')})`;
-    if (columns.length > 2 || !hasJsonb(db)) return;
+    const hasJsonb = attempt(() => db.prepare(`SELECT value FROM json_each(jsonb('[]'))`));
+    if (columns.length > 2 || !hasJsonb) return;
     this.fromJsonb = db.prepare(
       `${this.insert} SELECT ${columns.length > 1 ? 'key, ' : ''}value FROM json_each(?)`,
     );

@@ -51,11 +51,6 @@ interface Index {
 export const ROWID = -1;
 export const ROWID_NAMES = ['rowid', '_rowid_', 'oid'];
 
-export function databaseBytes(db: Database): number {
-  const [pages, size] = ['count', 'size'].map((name) => db.pragma(`main.page_${name}`, { simple: true }));
-  return Number(pages) * Number(size);
-}
-
 export function encodingOf(db: Database): string {
   return db.pragma('encoding', { simple: true }) as string;
 }

@@ -1,4 +1,5 @@
 /** Release 0.1.0 left the order of a view's equal keys to SQLite's ORDER BY, and the digests that it stored show that. */
+import { closing } from '../../control-flow.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import type { Watcher } from '../../watcher.js';
 import { describeSource, encodingOf } from './describe.js';
@@ -33,10 +34,5 @@ export function releaseDigest(
     isSorted: true,
     read: (start) => readRows(db, select, start, watcher),
   };
-  const loaded = loadTable(db, table, selection, false, watcher, route);
-  try {
-    return loaded.digest();
-  } finally {
-    loaded.close();
-  }
+  return closing(loadTable(db, table, selection, false, watcher, route), (loaded) => loaded.digest());
 }

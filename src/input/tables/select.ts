@@ -1,17 +1,9 @@
 /** The SELECT that gives the rows of any table or view in its own order. */
 import { MAX_ENTRIES } from '../../format/spec.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
-import { indexColumns } from '../../sqlite/connection/schema.js';
+import { databaseBytes, indexColumns } from '../../sqlite/connection/schema.js';
 import { mostEntries, requireCapacity } from '../capacity.js';
-import {
-  databaseBytes,
-  indexesOf,
-  requireSql,
-  rowidNames,
-  type Scan,
-  type Source,
-  unknownCollation,
-} from './describe.js';
+import { indexesOf, requireSql, rowidNames, type Scan, type Source, unknownCollation } from './describe.js';
 
 /** `SELECT fields from orderBy`, where `from` includes any WHERE. */
 export interface Select {

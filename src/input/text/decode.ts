@@ -36,9 +36,13 @@ function utf8Decoder(): Decoder {
   };
 }
 
+/** Loaded on demand, since few files need it. */
+export function loadIconv(): typeof Iconv {
+  return createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+}
+
 function iconvDecoder(encoding: string): Decoder {
-  // Loaded here, since few files need it.
-  const iconv = createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  const iconv = loadIconv();
   const advice = 'try one such as windows-1252 or shift_jis';
   const bare = encoding.toLowerCase().replace(/:\d{4}$|[^0-9a-z]/g, '');
   if (NOT_FOR_TEXT.includes(bare))
