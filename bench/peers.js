@@ -75,6 +75,7 @@ function compare(name, program) {
     i === 0 ? name : '',
     ...[label, levels, reads, whole(bytes), seconds.toFixed(2), whole(megabytes)],
     whole(rate / 1000) + (rateOnFile ? ` (${whole(rateOnFile / 1000)} on a file)` : ''),
+    (rate / rates.lowtree).toFixed(2),
   ]);
 }
 
@@ -90,6 +91,7 @@ export function peers() {
     'Build, s',
     'Build, MB',
     'Thousand lookups a second',
+    "Ratio to lowtree's",
   ];
   table(
     'Peers',

@@ -5,7 +5,7 @@
  */
 import { corruptPage } from '../errors.js';
 import { type BitReader, PEEK_BITS } from './bits.js';
-import { u16, u24 } from './bytes.js';
+import { u16, u24, wordView } from './bytes.js';
 import {
   DROP_SYMBOL,
   END_SAME_SYMBOL,
@@ -39,6 +39,8 @@ export class Tokens {
   /** Token t stands for `symbols` from `starts[t]` up to `starts[t + 1]`. */
   readonly symbols: Uint16Array;
   readonly starts: Uint32Array;
+  /** The low byte of each symbol, and room to read four at a time. */
+  readonly bytes: DataView;
   /** By length: the first number past the codes, and what to add to a code to get its token. */
   private readonly codeEnds: Int32Array = new Int32Array(MAX_CODE_BITS + 1);
   private readonly tokenOffsets: Int32Array = new Int32Array(MAX_CODE_BITS + 1);
@@ -78,7 +80,10 @@ export class Tokens {
       expand(token, 0, symbols.length);
       this.starts[token + 1] = symbols.length;
     }
-    this.symbols = Uint16Array.from(symbols);
+    this.symbols = new Uint16Array(symbols);
+    const bytes = new Uint8Array(symbols.length + 4);
+    bytes.set(this.symbols);
+    this.bytes = wordView(bytes);
 
     for (let length = 1, token = 0, code = 0; length <= MAX_CODE_BITS; length++, code *= 2) {
       this.tokenOffsets[length] = token - code;

@@ -35,7 +35,8 @@ export class ByteSearch {
   equalCell: number = 0;
   /** Never read. Storing it keeps the compiler from dropping the loads that make it. */
   prefetched: number = 0;
-  private view: DataView = wordView(this.bytes);
+  /** Of `bytes`, with room to read four at a time. */
+  view: DataView = wordView(this.bytes);
 
   reserve(length: number): void {
     if (length + WORD <= this.bytes.length) return;

@@ -21,7 +21,7 @@ const FIRST_BIT = 8 * spec.DENSE_CELLS_AT;
 /** A token's effect: the bytes that it drops << 10 | those that it then appends << 2 | ENDS or ENDS_SAME. */
 const ENDS = 1;
 const ENDS_SAME = 2;
-/** More than any key has: the drop given to a token that must be followed symbol by symbol. */
+/** More than any key has: the drop given to a token with a literal or a later drop, which is followed symbol by symbol. */
 const IRREGULAR = 1 << 20;
 
 function effectsOf({ symbols, starts }: Tokens): Int32Array {
@@ -34,7 +34,7 @@ function effectsOf({ symbols, starts }: Tokens): Int32Array {
       if (symbol < LITERAL_SYMBOL) appended++;
       else if (symbol === END_SYMBOL || symbol === END_SAME_SYMBOL)
         ending = symbol === END_SYMBOL ? ENDS : ENDS_SAME;
-      else dropped += symbol > DROP_SYMBOL && appended === 0 ? symbol - DROP_SYMBOL : IRREGULAR;
+      else dropped += symbol > DROP_SYMBOL && i === starts[token] ? symbol - DROP_SYMBOL : IRREGULAR;
     }
     return (Math.min(dropped, IRREGULAR) << 10) | (appended << 2) | ending;
   });
@@ -78,8 +78,8 @@ export class DenseSearch {
   ): number {
     const { tokens, effects, bits, value, lengthOrder } = this;
     const { longestKey } = this.header;
-    const { symbols, starts } = tokens;
-    const { bytes: wanted, length: wantedLength } = search;
+    const { symbols, starts, bytes: tokenBytes } = tokens;
+    const { view: wantedView, bytes: wanted, length: wantedLength } = search;
     const cellsEnd = u24(page, CELLS_END_AT);
     let count = 0;
     // Each round takes the cells from one restart up to the next.
@@ -110,8 +110,23 @@ export class DenseSearch {
           at += code & 31;
           const effect = effects[code >> 5];
           ending = effect & 3;
-          if (length - (effect >> 10) > matched) {
-            length += ((effect >> 2) & 0xff) - (effect >> 10);
+          const kept = length - (effect >> 10);
+          if (kept >= 0) {
+            length = kept + ((effect >> 2) & 0xff);
+            if (kept > matched) continue;
+            // The appended bytes end the token, but for an ending.
+            const origin = starts[(code >> 5) + 1] - (ending === 0 ? 0 : 1) - length;
+            const most = length < wantedLength ? length : wantedLength;
+            isAbove = true;
+            for (matched = kept; matched < most; matched += 4) {
+              const own = tokenBytes.getUint32(origin + matched);
+              const other = wantedView.getUint32(matched);
+              if (own === other) continue;
+              matched += Math.clz32(own ^ other) >> 3;
+              isAbove = own > other || matched >= most;
+              break;
+            }
+            if (matched > most) matched = most;
             continue;
           }
           for (let i = starts[code >> 5], last = starts[(code >> 5) + 1]; i < last; i++) {

@@ -1,7 +1,7 @@
 /** Reads the values of a dense image: from cells, and from the records that references lead to. */
 import { corruptPage } from '../errors.js';
 import { BitReader } from '../format/bits.js';
-import { copy, longVarint, longVarintSize } from '../format/bytes.js';
+import { copy, longVarint, longVarintSize, wordView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 import { DenseValue } from '../format/dense-cells.js';
 import type { DenseTables } from '../format/front.js';
@@ -31,12 +31,21 @@ export class DenseValues implements ValueReader {
   private readonly head: DenseValue;
   private readonly bits: BitReader = new BitReader();
   private readonly scratch: Uint8Array = new Uint8Array(KEPT_BYTES);
+  private readonly scratchView: DataView = wordView(this.scratch);
+  /** By token: 1 if it is bytes alone, which are then copied four at a time. */
+  private readonly isBytes: Uint8Array;
 
   constructor(
     private readonly header: Header,
     tables: DenseTables,
   ) {
     this.tokens = new Tokens(tables.valueTokens, 'values');
+    const { symbols, starts } = this.tokens;
+    this.isBytes = new Uint8Array(starts.length).fill(1);
+    for (let at = 0, token = 0; at < symbols.length; at++) {
+      if (at === starts[token + 1]) token++;
+      if (symbols[at] >= LITERAL_SYMBOL) this.isBytes[token] = 0;
+    }
     this.head = new DenseValue(tables, header.pageSize);
   }
 
@@ -91,13 +100,21 @@ export class DenseValues implements ValueReader {
 
   /** Decodes tokens up to the bit `end`. */
   private expand({ key, stored, pageNumber }: Found, end: number): Value {
-    const { bits, tokens } = this;
-    const { symbols, starts } = tokens;
+    const { bits, tokens, isBytes, scratchView } = this;
+    const { symbols, starts, bytes } = tokens;
     let output = this.scratch;
     let length = 0;
     while (bits.at < end) {
       const token = tokens.read(bits);
       if (token < 0) throw malformed(pageNumber);
+      if (isBytes[token] === 1 && length < KEPT_BYTES - MAX_TOKEN_SYMBOLS - 4 && output === this.scratch) {
+        const first = starts[token];
+        const count = starts[token + 1] - first;
+        for (let i = 0; i < count; i += 4)
+          scratchView.setInt32(length + i, bytes.getInt32(first + i, true), true);
+        length += count;
+        continue;
+      }
       if (length + MAX_TOKEN_SYMBOLS > output.length) output = enlarged(output, length, 0);
       for (let at = starts[token], last = starts[token + 1]; at < last; at++) {
         const symbol = symbols[at];
