@@ -11,6 +11,11 @@ export function counted(value: number, one: string, many: string = `${one}s`): s
   return `${formatCount(value)} ${value === 1 ? one : many}`;
 }
 
+/** The first `most` items, parted by commas. */
+export function abridged(items: unknown[], most: number): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
+}
+
 /** Picks the advice that the caller can follow. */
 export function advice(forCommand: string, forLibrary: string): string {
   return callerIsCommand() ? forCommand : forLibrary;

@@ -3,7 +3,7 @@ import { invalid } from '../errors.js';
 import { fromHex } from '../format/bytes.js';
 import { type AnyEntry, RawText, type Value } from '../format/datum.js';
 import { parseNumber } from '../format/keys.js';
-import { counted } from '../messages.js';
+import { abridged, counted } from '../messages.js';
 import type { RangeReader } from '../readers/async-reader.js';
 import type { ImageInfo } from '../readers/image.js';
 import type { SyncReader } from '../readers/sync-reader.js';
@@ -34,7 +34,7 @@ export async function withReader(
   const pages = new Set<number>();
   const onPageRead = flags.stats ? (page: number): unknown => pages.add(page) : undefined;
   const showStats = ({ levels }: ImageInfo, more: string): void => {
-    const listed = [...pages].slice(0, PAGES_LISTED).join(', ') + (pages.size > PAGES_LISTED ? ', …' : '');
+    const listed = abridged([...pages], PAGES_LISTED);
     const line = `${counted(pages.size, 'page')} read (${listed}); the tree has ${counted(levels, 'level')}${more}`;
     if (flags.stats) process.stderr.write(`${stderrLine(line)}\n`);
   };

@@ -2,14 +2,14 @@
 import { wrongType } from '../../arguments.js';
 import type { Watcher } from '../../watcher.js';
 import { decode } from './decode.js';
-import { readDelimited } from './delimited/delimited.js';
+import { DelimitedReader } from './delimited/delimited.js';
 import { declaredDelimiter, detectDialect } from './delimited/dialect.js';
 import { lookalikeNotice } from './lookalikes.js';
 import { detectFormat, namedFormat } from './format.js';
 import { inflated } from './inflate.js';
 import { chunksOf, type Input } from './input.js';
 import { detectShape, startsAsJson } from './json/shape.js';
-import { readJson } from './json/json.js';
+import { JsonReader } from './json/json.js';
 import { type ImportFormat, type ParseOptions, settingsOf } from './options.js';
 import { RowWriter } from './row-writer.js';
 import { takeSample } from './sample.js';
@@ -57,11 +57,11 @@ async function recognise(
   const infersTypes = !dialect && format !== 'lines';
   const read = async (sink: RowSink): Promise<ImportFormat> => {
     const rows = new RowWriter(sink, settings, infersTypes, notify, options.key);
-    if (dialect) await readDelimited(window, dialect, settings, rows);
+    if (dialect) await new DelimitedReader(window, dialect, settings, rows).readAll();
     else if (format === 'lines') await readWordList(window, sample, settings, rows);
     else {
       if (format !== 'map') format = await detectShape(window, stated, sink.existingColumns ?? [], notify);
-      await readJson(window, format, settings, rows);
+      await new JsonReader(window, format, settings, rows).readAll();
     }
     rows.finish();
     return format;

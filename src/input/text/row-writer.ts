@@ -1,7 +1,7 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
 import { LowtreeError } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
-import { option } from '../../messages.js';
+import { abridged, option } from '../../messages.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
 import { textOrderNotice } from './lookalikes.js';
 import { LostDigits } from './lost-digits.js';
@@ -149,7 +149,7 @@ export class RowWriter {
     const keys = this.given[this.keyPlace] ? [] : this.keySample.filter(Boolean);
     const order = textOrderNotice(this.names[this.keyPlace], keys);
     if (order) this.notify(order);
-    const renamed = this.renamed.slice(0, 5).join(', ') + (this.renamed.length > 5 ? ', …' : '');
+    const renamed = abridged(this.renamed, 5);
     if (renamed) this.notify(`names of columns must differ in more than case; renamed ${renamed}`);
     if (this.spaced > 0 && !this.settings.trim) {
       this.notify(

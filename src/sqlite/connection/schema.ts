@@ -1,5 +1,6 @@
 /** What a database says of its own tables, columns and indexes. */
 import type { Database } from 'better-sqlite3';
+import { abridged } from '../../messages.js';
 
 export interface Table {
   name: string;
@@ -32,8 +33,8 @@ export function foldName(name: string): string {
 }
 
 export function listed(names: string[]): string {
-  const shown = names.slice(0, 20).map((name) => `"${name}"`);
-  return shown.join(', ') + (names.length > shown.length ? ', …' : '');
+  const inQuotes = names.map((name) => `"${name}"`);
+  return abridged(inQuotes, 20);
 }
 
 export function allTables(db: Database): Table[] {

@@ -22,7 +22,7 @@ const BATCH_FIELDS = 8192;
 
 const quoteAdvice = (): string => `if quotes are plain text here, give ${noQuotesOption()}`;
 
-class DelimitedReader {
+export class DelimitedReader {
   private readonly quotes: QuoteCheck;
   private readonly scanner: RecordScanner;
   /** The spans of the rows that wait to be passed on, and then those of the record in hand. */
@@ -49,7 +49,7 @@ class DelimitedReader {
   }
 
   /** Takes every whole record in the window. */
-  read(): void {
+  private read(): void {
     const { window, scanner, spans, rows } = this;
     const { bytes, final } = window;
     while (window.start < bytes.length) {
@@ -80,13 +80,17 @@ class DelimitedReader {
   }
 
   /** A row that outgrows the limit over many lines has an open quote. */
-  adviceOnLongRow(): string | undefined {
+  private adviceOnLongRow(): string | undefined {
     const { rest } = this.window;
     if (rest.length <= MAX_LINE_LENGTH || !(rest.includes(LF) || rest.includes(CR))) return undefined;
     return `a quote in it is not closed; ${quoteAdvice()}`;
   }
 
-  finish(): void {
+  async readAll(): Promise<void> {
+    await this.window.drain(
+      () => this.read(),
+      () => this.adviceOnLongRow(),
+    );
     const { emptyRows, emptyLine, rows } = this;
     this.quotes.finish(rows.notify);
     const total = totalRowNotice(this.lastRow);
@@ -172,18 +176,4 @@ class DelimitedReader {
       `${counts}, with ${delimiterName(delimiter)} as the delimiter; give ${choices.join(', or ')}; otherwise mend the line, or see ${option('delimiter')} and ${option('skipLines')}`,
     );
   }
-}
-
-export async function readDelimited(
-  window: TextWindow,
-  dialect: Dialect,
-  settings: ParseSettings,
-  rows: RowWriter,
-): Promise<void> {
-  const reader = new DelimitedReader(window, dialect, settings, rows);
-  await window.drain(
-    () => reader.read(),
-    () => reader.adviceOnLongRow(),
-  );
-  reader.finish();
 }

@@ -1,5 +1,5 @@
 /** Notices about rows that are read one way, and may have been meant another. */
-import { option } from '../../../messages.js';
+import { abridged, option } from '../../../messages.js';
 import { areColumnNames, isCommentRow, isEvidentHeader, startsWithHeader } from '../header.js';
 import { shown } from '../options.js';
 import { filledWidth, type Row } from '../sample.js';
@@ -36,7 +36,7 @@ export function headerNotice(rows: Row[]): string | undefined {
   if (comment && !isMarkedHeader) return `${comment}, or ${option('headers', false)} if it is data`;
   if (isEvident) return secondRowNotice(rows);
   const { fields, line, lastLine } = rows[0];
-  const start = fields.slice(0, 3).map(shown).join(', ') + (fields.length > 3 ? ', …' : '');
+  const start = abridged(fields.map(shown), 3);
   const title = filledWidth(rows[0]) === 1 ? `${option('skipLines', lastLine)} if it is a title, ` : '';
   return `took line ${line} (${start}) as the header; give ${option('headers', false)} if it is data, ${title}or ${option('headers', true)} to confirm it`;
 }

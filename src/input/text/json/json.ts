@@ -15,7 +15,7 @@ import { defaultName, type RowWriter } from '../row-writer.js';
 import type { Field } from '../sink.js';
 import type { TextWindow } from '../window.js';
 
-class JsonReader {
+export class JsonReader {
   private readonly scanner: JsonScanner;
   private readonly places: Map<string, number> = new Map();
   /** The names of an array's items, if a header gave them. */
@@ -38,7 +38,7 @@ class JsonReader {
   }
 
   /** Takes every whole row in the window. One that is cut short is parsed again when there is more. */
-  read(): void {
+  private read(): void {
     const { window, scanner } = this;
     scanner.moveTo(window.bytes, window.start, window.line, window.final);
     try {
@@ -53,7 +53,8 @@ class JsonReader {
     }
   }
 
-  finish(): void {
+  async readAll(): Promise<void> {
+    await this.window.drain(() => this.read());
     const { notify } = this.rows;
     const line = this.scanner.loneSurrogateLine;
     if (line > 0)
@@ -168,15 +169,4 @@ class JsonReader {
         `took the first array as data; give ${option('headers', true)} if it names the columns`,
       );
   }
-}
-
-export async function readJson(
-  window: TextWindow,
-  shape: JsonShape,
-  settings: ParseSettings,
-  rows: RowWriter,
-): Promise<void> {
-  const reader = new JsonReader(window, shape, settings, rows);
-  await window.drain(() => reader.read());
-  reader.finish();
 }
