@@ -58,6 +58,7 @@ function statements(command) {
       : given[0] === 'x'
         ? literal(given.slice(1))
         : 'NULL, 0';
+  if (kind === 'suggest') return `${building('from', first)} suggest(${key('from', first)}, ${second}, ${moves});\n`;
   const rest = { range: `, ${key('to', second)}`, near: `, ${second}, spare, sizeof spare` }[kind] ?? '';
   const search = `lowtree_${kind === 'longest' ? 'longest_prefix' : kind}(&tree, ${key('from', first)}${rest})`;
   return `${building('from', first)} ${building('to', second)} answer(${kind === 'stay' ? 'LOWTREE_ABSENT' : search}, "${moves}");\n`;
@@ -95,7 +96,7 @@ function outputOf(command, args) {
 const LAYOUTS = [
   [
     'a dense Unicode dictionary',
-    { parts: 1, kind: 'text', dense: true, collate: 'unicode', value: 'v', guides: 'prefix' },
+    { parts: 1, kind: 'text', dense: true, collate: 'unicode', value: 'v', guides: 'delta' },
   ],
   ['a composite layout', { parts: 3, kind: 'mixed', compress: true, values: ['v', 'w'], guides: 'word' }],
 ];

@@ -62,7 +62,7 @@ export function randomLayout(random, fixed = {}) {
   } = fixed;
   const options = {
     ...(parts > 1 ? { keys: ['a', 'b', 'c'].slice(0, parts) } : { key: 'a' }),
-    guides: pick(['prefix', 'word']),
+    guides: pick(['prefix', 'word', 'delta']),
     pageSize: pick([160, 160, 200, 256, 1000]),
     ...(Object.keys(given).length > 0 ? given : { ...pick(VALUES), ...pick(CODINGS), ...pick(COLLATIONS) }),
   };

@@ -35,12 +35,15 @@ export function questionsFor({ reader, parts, someKey, options }, random, count)
     if (!fits(key) || !fits(other)) continue;
     const [given, reverse, around] = [argument(key), random(2) === 0, random(4)];
     const match = key.slice(0, random(parts));
+    const [most, leaves] = [random(9), 1 + random(2 ** random(6))];
+    const suggestions = reader.suggest(key, most, { leaves });
     const [next, bound] = [key[match.length], other[match.length]];
     questions.push(
       [`find ${given} - -`, reader.get(key)],
       [`find ${given} - r`, [...reader.scan({ match: key, reverse: true })]],
       [`longest ${given} - -`, reader.longestPrefix(key)],
       [`near ${given} ${around} -`, reader.near(key, around)],
+      [`suggest ${given} ${most} ${leaves}`, suggestions.map(({ key, distance }) => ({ key, value: BigInt(distance) }))],
       scan({ match: key.slice(0, 1 + random(parts)), reverse }),
     );
     if (next !== null && bound !== null)

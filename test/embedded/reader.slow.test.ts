@@ -36,18 +36,20 @@ const NEEDS = [
   [[], { value: 'v', guides: 'word' }],
   [['DENSE'], { value: 'v', dense: true }],
   [['UNICODE'], { value: 'v', collate: 'unicode' }],
+  [['DELTA'], { value: 'v', guides: 'delta' }],
+  [['DELTA', 'UNICODE'], { collate: 'unicode', guides: 'delta' }],
   [['PARTS'], { values: ['v', 'w'] }],
   [['PARTS'], { parts: 2, value: 'v' }],
   [['PARTS', 'UNICODE'], { parts: 2, collate: 'unicode' }],
 ];
 
-test.each([[[]], [['DENSE']], [['UNICODE']], [['PARTS']], [['METADATA', 'BROWSE', 'KEEP']]])(
+test.each([[[]], [['DENSE']], [['UNICODE']], [['PARTS']], [['DELTA']], [['DELTA', 'UNICODE']], [['METADATA', 'BROWSE', 'KEEP', 'SUGGEST']]])(
   'with only the switches %j, it reads what it can with as few reads, and calls the rest too new',
   (switches) => {
     const random = randomFrom(6);
     const driver = compileDriver(onlyWith(...switches));
     for (const [needs, fixed] of NEEDS) {
-      const { image, reader } = randomLayout(random, { parts: 1, rows: 200, longShare: 1, ...fixed });
+      const { image, reader } = randomLayout(random, { parts: 1, rows: 200, longShare: 1, guides: 'prefix', ...fixed });
       const { keyType } = reader.info;
       const keys = [...reader.scan()].map(({ key }) => key).filter((_, i) => i % 5 === 0);
       const prefixes = keys

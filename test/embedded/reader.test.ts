@@ -6,7 +6,7 @@ import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDama
 import { randomLayout } from './layouts.js';
 
 /** Between them they have every feature, under each design of guide. The slow tests draw these too. */
-const KINDS = ['prefix', 'word'].flatMap((guides) =>
+const KINDS = ['prefix', 'word', 'delta'].flatMap((guides) =>
   [
     { parts: 1, kind: 'text', value: 'v', dense: true, collate: 'unicode', letters: 5, longShare: 2 },
     { parts: 1, kind: 'mixed', value: 'v', compress: true, longShare: 1 },

@@ -30,6 +30,12 @@ static void answer(lowtree_result result, const char *moves) {
   print(" 0;");
 }
 
+static void suggest(const void *word, size_t length, uint16_t count, uint32_t leaves) {
+  static uint32_t best[LOWTREE_SUGGEST_SPARE(LONGEST_KEY, 8, 32, 80)];
+  putchar('0' + print_suggestions(lowtree_suggest(&tree, word, length, count, leaves, best, sizeof best), best));
+  print(" 0;");
+}
+
 static void ask(void) {
   lowtree_key from, to;
   (void)to;

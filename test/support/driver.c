@@ -5,7 +5,7 @@
  *   open PATH SHORT_PAGE SHORT_KEY  buffers are exactly the size needed, less these, so that ASan sees any overrun
  *   keep PAGES - -                  gives the reader room for that many pages
  *   sector SIZE - -                 from now on the callback refuses all but whole sectors, and the image is reopened
- *   suggest KEY COUNT LEAVES        prints each key and its distance
+ *   suggest KEY COUNT LEAVES        prints each key, with its distance for a value
  *   meta NAME ROOM -                prints the text
  *   cold KEY - -                    finds the key with nothing in the page buffer
  *   find KEY - MOVES  |  prefix KEY - MOVES  |  range FROM TO MOVES
@@ -131,17 +131,12 @@ static lowtree_result suggest(const char *text, uint16_t count, uint32_t leaves)
   size_t length, size = 0;
   uint8_t *word = parse(text, &length);
   uint32_t *spare = NULL;
-  lowtree_suggestion suggestion;
-  unsigned i;
   for (result = LOWTREE_TOO_SMALL; result == LOWTREE_TOO_SMALL; size += 4) {
     if (size > 4 * LOWTREE_SUGGEST_SPARE(tree.longest_key, count, leaves, 6 * length)) abort();
     free(spare);
     result = lowtree_suggest(&tree, word, length, count, leaves, spare = malloc(size), size);
   }
-  for (i = 0; result == LOWTREE_OK && lowtree_get_suggestion(&tree, spare, i, &suggestion) == LOWTREE_OK; i++) {
-    print_hex(suggestion.key, suggestion.length);
-    printf(":%u ", suggestion.distance);
-  }
+  result = print_suggestions(result, spare);
   free(word), free(spare);
 #else
   (void)text, (void)count, (void)leaves;

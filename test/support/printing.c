@@ -95,3 +95,19 @@ static lowtree_result follow(lowtree_result result, const char *moves) {
     if (!*moves) return result;
   }
 }
+
+#if LOWTREE_SUGGEST
+/* Prints each as an entry whose value is its distance. */
+static lowtree_result print_suggestions(lowtree_result result, const uint32_t *spare) {
+  lowtree_suggestion one;
+  unsigned i;
+  for (i = 0; result == LOWTREE_OK && (result = lowtree_get_suggestion(&tree, spare, i, &one)) == LOWTREE_OK; i++) {
+    for (tree.key_length = 0; tree.key_length < one.length; one.key++) tree.key[tree.key_length++] = *one.key;
+    result = print_key();
+    print(":01:0");
+    putchar('0' + (int)one.distance);
+    putchar(' ');
+  }
+  return result;
+}
+#endif
