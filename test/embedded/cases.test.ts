@@ -1,12 +1,14 @@
 /** What random layouts seldom show of the C reader. */
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
+import { makeFoldTable } from '../../src/entries/fold-table.js';
 import { crc32 } from '../../src/format/checksum.js';
 import { decodeHeader } from '../../src/format/header.js';
 import { build, open, openImage, pack } from '../../src/index.js';
 import { argument, compileDriver, drive } from '../support/c-reader.js';
 import { resealed } from '../support/damage.js';
 import { writeStarDict } from '../support/dictionaries.js';
+import { handmade, leaf } from '../support/handmade.js';
 import { database, fileWith, scratch, series, uneven } from '../support/harness.js';
 
 let driver;
@@ -87,6 +89,24 @@ test('long runs of marks, and bytes that are not UTF-8, fold as in TypeScript', 
   expect(answers.map(({ entries }) => entries())).toEqual(
     stored.flatMap((key) => [reader.get(key), reader.near(key, 1)]),
   );
+});
+
+test('each character folds by the small fold table of format 3 as in TypeScript', () => {
+  const letters = [...'acdeghilnorstuwyzαηιυωеи'].map((letter) => Buffer.from(letter));
+  const foldTable = makeFoldTable(
+    [...'αηιυωеи'].map((letter) => letter.codePointAt(0)),
+    true,
+  );
+  const cells = letters.map((letter) => `0${letter.length}${letter.toString('hex')}`).join('');
+  const bytes = handmade({ pages: [leaf(cells)], version: 3, collation: 'unicode', tables: { foldTable } });
+  const reader = openImage(bytes);
+  const queries = [0, 0x400, 0x1c00].flatMap((start) =>
+    Array.from({ length: 0x400 }, (_, i) => String.fromCodePoint(start + i)),
+  );
+  const found = queries.map((query) => reader.get(query));
+  expect(found.flat().length).toBeGreaterThan(500);
+  const answers = ask(fileWith(bytes), ...queries.map((query) => `find ${text(query)} - -`));
+  expect(answers.map(({ entries }) => entries())).toEqual(found);
 });
 
 test('metadata comes by name, whole or cut short, and only with a sound checksum', async () => {

@@ -58,7 +58,8 @@ function statements(command) {
       : given[0] === 'x'
         ? literal(given.slice(1))
         : 'NULL, 0';
-  if (kind === 'suggest') return `${building('from', first)} suggest(${key('from', first)}, ${second}, ${moves});\n`;
+  if (kind === 'suggest')
+    return `${building('from', first)} suggest(${key('from', first)}, ${second}, ${moves});\n`;
   const rest = { range: `, ${key('to', second)}`, near: `, ${second}, spare, sizeof spare` }[kind] ?? '';
   const search = `lowtree_${kind === 'longest' ? 'longest_prefix' : kind}(&tree, ${key('from', first)}${rest})`;
   return `${building('from', first)} ${building('to', second)} answer(${kind === 'stay' ? 'LOWTREE_ABSENT' : search}, "${moves}");\n`;

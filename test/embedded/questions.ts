@@ -43,7 +43,10 @@ export function questionsFor({ reader, parts, someKey, options }, random, count)
       [`find ${given} - r`, [...reader.scan({ match: key, reverse: true })]],
       [`longest ${given} - -`, reader.longestPrefix(key)],
       [`near ${given} ${around} -`, reader.near(key, around)],
-      [`suggest ${given} ${most} ${leaves}`, suggestions.map(({ key, distance }) => ({ key, value: BigInt(distance) }))],
+      [
+        `suggest ${given} ${most} ${leaves}`,
+        suggestions.map(({ key, distance }) => ({ key, value: BigInt(distance) })),
+      ],
       scan({ match: key.slice(0, 1 + random(parts)), reverse }),
     );
     if (next !== null && bound !== null)

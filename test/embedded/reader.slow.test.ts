@@ -43,13 +43,27 @@ const NEEDS = [
   [['PARTS', 'UNICODE'], { parts: 2, collate: 'unicode' }],
 ];
 
-test.each([[[]], [['DENSE']], [['UNICODE']], [['PARTS']], [['DELTA']], [['DELTA', 'UNICODE']], [['METADATA', 'BROWSE', 'KEEP', 'SUGGEST']]])(
+test.each([
+  [[]],
+  [['DENSE']],
+  [['UNICODE']],
+  [['PARTS']],
+  [['DELTA']],
+  [['DELTA', 'UNICODE']],
+  [['METADATA', 'BROWSE', 'KEEP', 'SUGGEST']],
+])(
   'with only the switches %j, it reads what it can with as few reads, and calls the rest too new',
   (switches) => {
     const random = randomFrom(6);
     const driver = compileDriver(onlyWith(...switches));
     for (const [needs, fixed] of NEEDS) {
-      const { image, reader } = randomLayout(random, { parts: 1, rows: 200, longShare: 1, guides: 'prefix', ...fixed });
+      const { image, reader } = randomLayout(random, {
+        parts: 1,
+        rows: 200,
+        longShare: 1,
+        guides: 'prefix',
+        ...fixed,
+      });
       const { keyType } = reader.info;
       const keys = [...reader.scan()].map(({ key }) => key).filter((_, i) => i % 5 === 0);
       const prefixes = keys

@@ -99,7 +99,10 @@ test('the library, the HTTP reader and the C reader give the same keys in the sa
       const found = reader.suggest(...question);
       deepStrictEqual(await remote.suggest(...question), found);
       const entries = found.map(({ key, distance }) => ({ key, value: BigInt(distance) }));
-      deepStrictEqual([options, commands[i], answers[i].result, answers[i].entries()], [options, commands[i], 'absent', entries]);
+      deepStrictEqual(
+        [options, commands[i], answers[i].result, answers[i].entries()],
+        [options, commands[i], 'absent', entries],
+      );
       cutShort +=
         String(found.map(({ key }) => key)) !==
         String(reader.suggest(question[0], question[1], { leaves: 999 }).map(({ key }) => key));
