@@ -29,9 +29,12 @@ export interface ReportOptions extends SourceOptions, Watcher {
 const KINDS: OptionKinds<ReportOptions> = { ...WATCHER_KINDS, name: 'string', force: 'any' };
 /** Neighbouring records mostly share an overflow page. */
 const CACHE_BYTES = 1 << 18;
+/** Planning takes memory for each leaf, so smaller pages are tried only while they need about this many. */
+const MOST_LEAVES = 1 << 18;
 
 function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: Watcher): CurvePoint[] {
-  const sizes = pageSizesWith(header.pageSize).filter((size) => size >= costs.leastPageSize);
+  const least = Math.min(header.pageSize, ((header.firstOverflow - header.firstLeaf) * header.pageSize) / MOST_LEAVES);
+  const sizes = pageSizesWith(header.pageSize).filter((size) => size >= Math.max(least, costs.leastPageSize));
   return sizes.map((pageSize, done) => {
     watcher.onProgress?.({ stage: 'Trying page sizes', done, total: sizes.length });
     const { fewestLevels, greedy } =

@@ -1,5 +1,7 @@
 /** Long work at a terminal: a line of progress, notices, and tidying up when interrupted. */
+import { spawn } from 'node:child_process';
 import { Worker } from 'node:worker_threads';
+import { attempt } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { folderOf } from '../io/output.js';
 import { removeTemporaries } from '../io/temporaries.js';
@@ -20,6 +22,19 @@ function describe({ stage, done, total }: Progress): string {
   return escapeText(stage) + amount;
 }
 
+/**
+ * Leaves a shell waiting, which removes this process's temporary files from `folder` once it has been killed outright,
+ * as for want of memory. Where there is no shell, the next run in that folder does. Calling the result ends the wait.
+ */
+function removeAfterKill(folder: string): () => void {
+  const script = `read line; rm -f -- "$0"/.lowtree-${process.pid}-*.partial*`;
+  const shell = attempt(() =>
+    spawn('/bin/sh', ['-c', script, folder], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] }),
+  );
+  shell?.on('error', () => undefined);
+  return () => void (shell?.pid && shell.kill());
+}
+
 /** `work` must leave the event loop running. It may have temporary files beside `output`. */
 export async function watching<T>(
   output: string | undefined,
@@ -35,7 +50,9 @@ export async function watching<T>(
     );
   const timer = stderr.isTTY && env.TERM !== 'dumb' ? setInterval(draw, FRAME_MS) : undefined;
   const erase = (): void => void (frame > 0 && stderr.write(ERASE_LINE));
+  const endWait = scratchFolder === undefined ? undefined : removeAfterKill(scratchFolder);
   const stop = (): void => {
+    endWait?.();
     clearInterval(timer);
     erase();
     for (const signal of SIGNALS) process.off(signal, interrupt);

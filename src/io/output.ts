@@ -102,7 +102,10 @@ export class Output {
     }
     removeTemporaries(folder);
     this.temporary = temporaryName(folder);
-    if (!this.stream) this.descriptor = create(this.temporary, this.mode, path);
+    if (this.stream) return;
+    this.descriptor = create(this.temporary, this.mode, path);
+    // That has shown that it can be made. Until it is needed, a kill need not leave it behind.
+    if (mayStream) this.cleanUp();
   }
 
   /** A file or a stream. Only with `force` does it replace a database. */
@@ -110,7 +113,7 @@ export class Output {
     return explaining(path, () => new Output(path, source, force ? 'anything' : 'all-but-databases', true));
   }
 
-  /** Of the temporary file, which a stream gets only once this is asked for. */
+  /** Of the temporary file. With `mayStream`, it is made only once this is asked for. */
   get fd(): number {
     return (this.descriptor ??= create(this.temporary, this.mode, this.path));
   }

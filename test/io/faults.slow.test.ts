@@ -71,7 +71,9 @@ describe.each(['build', 'import', 'import anew', 'export', 'repack'])('%s', (com
       expect(result.stderr).toBe('');
       if (result.signal === signal) interrupted++;
       expectWhole();
-      if (signal === 'SIGINT') expect(others().filter((name) => name.includes('partial'))).toEqual([]);
+      const partial = () => others().filter((name) => name.includes('partial'));
+      if (signal === 'SIGINT') expect(partial()).toEqual([]);
+      else if (command !== 'import anew') await expect.poll(partial).toEqual([]);
     }
     expect(interrupted).toBeGreaterThan(0);
     json(...args);

@@ -6,7 +6,7 @@ import { type KeyArena, keyIn, outOfOrder } from '../entries.js';
 import { release } from '../release.js';
 import { sortForms } from '../sort-forms.js';
 import { sortByBuckets } from './bucket-sort.js';
-import { gatherKeys } from './gather.js';
+import { gatherKeys, shiftKeys } from './gather.js';
 import { sortByPieces } from './piece-sort.js';
 
 /** How each sorted key's sort form compares with the one before, and the following. */
@@ -58,9 +58,10 @@ export function sortArena(
   }
   const { common, repeats, places } = sorted;
   if (!formsAreKeys) release(forms.bytes, forms.offsets === given.offsets ? undefined : forms.offsets);
-  const isInPlace = !places || (formsAreKeys && !compared);
-  const keys = isInPlace ? given : gatherKeys(given, places, spare!);
-  if (!keepsRows) release(places);
-  const rows = keepsRows ? places?.subarray(0, given.count) : undefined;
+  const shifts = places && compared;
+  const rows = keepsRows ? (shifts ? places.slice() : places) : undefined;
+  if (shifts) shiftKeys(given, places, spare!);
+  const keys = places && !shifts && !formsAreKeys ? gatherKeys(given, places, spare!) : given;
+  if (places !== rows) release(places);
   return { keys, common, repeats, rows, shared: formsAreKeys ? common : sharedBytes(keys) };
 }

@@ -1,8 +1,9 @@
 /** Reads rows straight from a b-tree's pages. */
 import { bytesOf, type FieldSink } from '../../entries/fields.js';
+import { KeyCollector } from '../../entries/key-collector.js';
 import { corruptPage } from '../../errors.js';
 import { decodeInteger, type Value } from '../../format/datum.js';
-import type { BtreeCell } from '../../sqlite/file/btree-page.js';
+import type { BtreeCell, CellRun } from '../../sqlite/file/btree-page.js';
 import { TreeCursor } from '../../sqlite/file/cursor.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
 import { beVarint, MAX_BE_VARINT_SIZE } from '../../sqlite/file/integers.js';
@@ -46,6 +47,26 @@ function sendField(
   else sink.addInteger(record.integer(position));
 }
 
+/**
+ * Notes where the first field of each cell starts and ends, for as long as it is text of at most 57 bytes in a record
+ * of at most 127. Returns how many cells that was. A build from the Polish list takes a sixth less time with it.
+ */
+function findShortTexts({ bytes, first, count, begins, ends, rowidSizes }: CellRun, spans: Uint32Array): number {
+  for (let i = 0; i < count; i++) {
+    const begin = begins[first + i];
+    const record = begin + 1 + rowidSizes[first + i];
+    const headerSize = bytes[record];
+    const type = bytes[record + 1];
+    const end = record + headerSize + ((type - 13) >> 1);
+    // Each varint has one byte, and the type is odd and at least 13.
+    const isShortText = (bytes[begin] | headerSize | type) < 0x80 && headerSize > 1 && (type & 1) === 1 && type >= 13;
+    if (!isShortText || end > ends[first + i]) return i;
+    spans[2 * i] = record + headerSize;
+    spans[2 * i + 1] = end;
+  }
+  return count;
+}
+
 /** Returns the number of rows whose first field is NULL. */
 export function readPages(file: SqliteFile, tree: SourceTree, sinks: FieldSink[], watcher: Watcher): number {
   const { root, isIndex, positions, areReal, encoding, defaultOf } = tree;
@@ -56,10 +77,16 @@ export function readPages(file: SqliteFile, tree: SourceTree, sinks: FieldSink[]
   const record = new RecordFields(file, positions);
   const defaults: Value[] = [];
   const [first] = positions;
+  const isWordList = positions.length === 1 && first === 0 && encoding === 'UTF-8';
+  const texts = isWordList && sinks[0] instanceof KeyCollector ? sinks[0] : undefined;
+  const spans = new Uint32Array(file.geometry.pageSize);
   let nullKeys = 0;
 
-  for (let done = 0; cursor.next(); done++) {
-    if (done % ROWS_A_REPORT === 0) watcher.onProgress?.({ stage: 'Reading rows', done });
+  for (let done = 0, reportAt = 0; cursor.next(); done++) {
+    if (done >= reportAt) {
+      watcher.onProgress?.({ stage: 'Reading rows', done });
+      reportAt = done + ROWS_A_REPORT;
+    }
     record.open(cell);
     if (record.overflowed) cursor.followOverflow();
     const { count } = record;
@@ -78,6 +105,12 @@ export function readPages(file: SqliteFile, tree: SourceTree, sinks: FieldSink[]
       else if (position < count) sendField(record, position, areReal[i], encoding, sinks[i]);
       else sinks[i].add(defaults[i]);
     }
+    const run = texts && cursor.run(file.geometry);
+    if (!run) continue;
+    const found = findShortTexts(run, spans);
+    texts.addTexts(run.view, spans, found);
+    cursor.skip(found);
+    done += found;
   }
   return nullKeys;
 }
