@@ -33,7 +33,10 @@ const CACHE_BYTES = 1 << 18;
 const MOST_LEAVES = 1 << 18;
 
 function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: Watcher): CurvePoint[] {
-  const least = Math.min(header.pageSize, ((header.firstOverflow - header.firstLeaf) * header.pageSize) / MOST_LEAVES);
+  const least = Math.min(
+    header.pageSize,
+    ((header.firstOverflow - header.firstLeaf) * header.pageSize) / MOST_LEAVES,
+  );
   const sizes = pageSizesWith(header.pageSize).filter((size) => size >= Math.max(least, costs.leastPageSize));
   return sizes.map((pageSize, done) => {
     watcher.onProgress?.({ stage: 'Trying page sizes', done, total: sizes.length });

@@ -8,7 +8,7 @@ import { wordView } from '../format/bytes.js';
 import { MAX_PAGE_SIZE } from '../format/spec.js';
 import type { ByteStrings } from './adjacent.js';
 import type { Log } from './log.js';
-import { COPY_STEP, copyFast } from './fields.js';
+import { COPY_STEP, copyFast, copySteps } from './fields.js';
 
 /** A block ends once its keys have this many bytes, with one more for each. */
 const BLOCK_BYTES = 1 << 16;
@@ -53,6 +53,24 @@ export class SortedKeys {
       done += piece.length;
       yield piece;
     }
+  }
+}
+
+function decode(
+  source: DataView,
+  lengths: Uint16Array,
+  shares: Uint16Array,
+  target: DataView,
+  offsets: Uint32Array,
+): void {
+  for (let i = 0, from = 0, previous = 0, at = 0; i < lengths.length; i++) {
+    const shared = i === 0 ? 0 : shares[i];
+    const suffix = lengths[i] - shared;
+    copySteps(target, previous, previous + shared, target, at);
+    copySteps(source, from, from + suffix, target, at + shared);
+    from += suffix;
+    previous = at;
+    offsets[i + 1] = at += shared + suffix;
   }
 }
 
@@ -107,14 +125,8 @@ export class KeyBlocks {
       else high = middle;
     }
     this.log.read(starts[block], this.bytes, 0, starts[block + 1] - starts[block]);
-    const [first, end, target] = [firsts[block], firsts[block + 1], wordView(bytes)];
-    for (let i = first, from = 0, previous = 0, at = 0; i < end; i++) {
-      const shared = i === first ? 0 : this.shared[i];
-      copyFast(target, previous, previous + shared, target, at, BLOCK_ROOM);
-      copyFast(view, from, (from += lengths[i] - shared), target, at + shared, BLOCK_ROOM);
-      previous = at;
-      offsets[i - first + 1] = at += lengths[i];
-    }
+    const [first, end] = [firsts[block], firsts[block + 1]];
+    decode(view, lengths.subarray(first, end), this.shared.subarray(first, end), wordView(bytes), offsets);
     return [first, end];
   }
 }

@@ -30,9 +30,16 @@ function addressLimits(root: string): number[] {
   ];
 }
 
-/** The most that it can have: the machine's, unless a container or a limit allows less. */
-export function memoryLimit(root: string = ''): number {
-  return Math.min(totalmem(), ...[...groupLimits(root), ...addressLimits(root)].filter((limit) => limit > 0));
+/** The least limit of a container or of `ulimit`. `root` stands for the file system's. */
+export function systemLimit(root: string = ''): number {
+  return Math.min(...[...groupLimits(root), ...addressLimits(root)].filter((limit) => limit > 0));
+}
+
+let knownLimit: number | undefined;
+
+/** The most that it can have: the machine's, unless a limit allows less. */
+export function memoryLimit(): number {
+  return Math.min(totalmem(), (knownLimit ??= systemLimit()));
 }
 
 /** For keys and their sort, it leaves two thirds to the entries' arrays and the rest. Some systems count caches as used. */

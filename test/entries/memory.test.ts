@@ -9,7 +9,7 @@ import { replayValues, sortValues } from '../../src/entries/values.js';
 import { GUIDES } from '../../src/format/spec.js';
 import { build, pack, plan, tune } from '../../src/index.js';
 import { requireCapacity } from '../../src/input/capacity.js';
-import { memoryLimit } from '../../src/io/memory.js';
+import { systemLimit } from '../../src/io/memory.js';
 import { Spool } from '../../src/io/spool.js';
 import { database, fileWith, randomFrom, scratch, uneven } from '../support/harness.js';
 import { blobs, numbers, texts, values } from '../support/tables.js';
@@ -141,12 +141,12 @@ test.each([
   ],
 ])("a container's limit counts: %j", (files) => {
   const root = scratch();
-  expect(memoryLimit(root)).toBe(totalmem());
+  expect(systemLimit(root)).toBe(Infinity);
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(join(root, name), text);
   }
-  expect(memoryLimit(root)).toBe(7000);
+  expect(systemLimit(root)).toBe(7000);
 });
 
 test('entries whose arrays cannot fit are refused, with what would do', () => {

@@ -51,7 +51,10 @@ function sendField(
  * Notes where the first field of each cell starts and ends, for as long as it is text of at most 57 bytes in a record
  * of at most 127. Returns how many cells that was. A build from the Polish list takes a sixth less time with it.
  */
-function findShortTexts({ bytes, first, count, begins, ends, rowidSizes }: CellRun, spans: Uint32Array): number {
+function findShortTexts(
+  { bytes, first, count, begins, ends, rowidSizes }: CellRun,
+  spans: Uint32Array,
+): number {
   for (let i = 0; i < count; i++) {
     const begin = begins[first + i];
     const record = begin + 1 + rowidSizes[first + i];
@@ -59,7 +62,8 @@ function findShortTexts({ bytes, first, count, begins, ends, rowidSizes }: CellR
     const type = bytes[record + 1];
     const end = record + headerSize + ((type - 13) >> 1);
     // Each varint has one byte, and the type is odd and at least 13.
-    const isShortText = (bytes[begin] | headerSize | type) < 0x80 && headerSize > 1 && (type & 1) === 1 && type >= 13;
+    const isShortText =
+      (bytes[begin] | headerSize | type) < 0x80 && headerSize > 1 && (type & 1) === 1 && type >= 13;
     if (!isShortText || end > ends[first + i]) return i;
     spans[2 * i] = record + headerSize;
     spans[2 * i + 1] = end;
