@@ -19,6 +19,15 @@ function boundByWeight(weight: number, budget: number, children: number): number
   return levels;
 }
 
+/** No tree has fewer levels. It takes no pass over the entries. */
+export function quickBound(problem: Problem, greedy: Tree, { mostChildren, leastWeight }: PageBound): number {
+  if (greedy.length <= 2) return greedy.length;
+  return Math.max(
+    boundByLeaves(greedy[0].length - 1, mostChildren),
+    boundByWeight(leastWeight, problem.budget, mostChildren),
+  );
+}
+
 export function fewestLevels(
   problem: Problem,
   greedy: Tree,
@@ -26,17 +35,12 @@ export function fewestLevels(
   fewPages: FewPages,
   lazy: LazyReach,
 ): number {
-  if (greedy.length <= 2) return greedy.length;
-  const children = bound.mostChildren;
-  let least = Math.max(
-    boundByLeaves(greedy[0].length - 1, children),
-    boundByWeight(bound.leastWeight, problem.budget, children),
-  );
+  let least = quickBound(problem, greedy, bound);
   let attained = greedy.length;
   if (least < attained) {
     const { cuts, levels } = fewPages.lightest();
     attained = Math.min(attained, levels);
-    least = Math.max(least, boundByWeight(weightOf(problem, cuts), problem.budget, children));
+    least = Math.max(least, boundByWeight(weightOf(problem, cuts), problem.budget, bound.mostChildren));
   }
   while (least < attained && lazy.reach(least - 1, 0) < problem.end) least++;
   return least;

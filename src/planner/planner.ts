@@ -5,7 +5,7 @@ import { chargeSplits, countSplits, SPLIT_CHARGES, WORTH_KEEPING_TOGETHER } from
 import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
-import { fewestLevels } from './levels.js';
+import { fewestLevels, quickBound } from './levels.js';
 import { lightTrees } from './light-guides.js';
 import type { CostModel, Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
@@ -33,14 +33,15 @@ const LIGHT_PRICE = 32;
 
 export class Planner {
   readonly greedy: Tree;
-  /** No tree has fewer levels. Some tree has this many, unless the model is strict. */
-  readonly fewestLevels: number;
+  /** At most `fewestLevels`, and known without the search for those. */
+  readonly quickBound: number;
   private readonly problem: Problem;
   private readonly bound: PageBound;
   private readonly lazy: LazyReach;
   private readonly search: CutSearch;
   private readonly highestPrice: number;
   private readonly fewPages: FewPages;
+  private fewest: number | undefined;
   private least: number | undefined;
 
   constructor(
@@ -62,10 +63,16 @@ export class Planner {
       this.prefersLighter(this.greedy) ? LIGHT_PRICE * this.search.typicalWeight : Infinity,
     );
     this.fewPages = new FewPages(this.problem, options, this.search, this.highestPrice);
-    this.fewestLevels =
+    this.quickBound = quickBound(problem, this.greedy, this.bound);
+  }
+
+  /** No tree has fewer levels. Some tree has this many, unless the model is strict. */
+  get fewestLevels(): number {
+    const { algorithm = 'auto' } = this.options;
+    return (this.fewest ??=
       algorithm === 'auto'
         ? fewestLevels(this.problem, this.greedy, this.bound, this.fewPages, this.lazy)
-        : fewestLevelsBy(algorithm, this.problem, this.greedy, options);
+        : fewestLevelsBy(algorithm, this.problem, this.greedy, this.options));
   }
 
   /** A tree of at most `levels` levels, if one is found. Greedy's own where that is low enough. */

@@ -102,23 +102,21 @@ function lightened(
 export function chooseTree(costs: TreeCosts, watcher: Watcher): Choice {
   const { model, overflowPages } = costs;
   const planner = new Planner(model, watcher);
-  const { fewestLevels } = planner;
+  const { quickBound } = planner;
   const choice = (tree: Tree, { levels, pages }: TreeShape): Choice => ({
     tree,
     overflowPages,
-    proven: tree.length === fewestLevels,
+    proven: tree.length === quickBound || tree.length === planner.fewestLevels,
     vacuum: { levels, pages: pages + overflowPages },
   });
   // A table's guides are rowids, whose weights leave nothing to choose.
   if (model.guides === 'prefix') return choice(planner.lowestTree(), vacuumTable(model));
   const vacuum = vacuumTree(model);
-  // Lighter guides often save the level by themselves. That spares the search for the fullest tree, a sixth of a repack.
-  const savesLevel = !costs.chains && fewestLevels < Math.min(vacuum.length, planner.greedy.length);
-  const light = savesLevel ? lightened(vacuum, vacuum, costs, fewestLevels) : undefined;
+  // Lighter guides often save the level by themselves. That spares two passes, a fifth of a repack.
+  const savesLevel = !costs.chains && quickBound < Math.min(vacuum.length, planner.greedy.length);
+  const light = savesLevel ? lightened(vacuum, vacuum, costs, quickBound) : undefined;
   const tree =
-    light?.length === fewestLevels
-      ? light
-      : lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
+    light?.length === quickBound ? light : lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
   return choice(tree, { levels: vacuum.length, pages: countPages(vacuum) });
 }
 
