@@ -29,15 +29,24 @@ export function requireTools() {
   run('apt-get', ['install', '-y', '--no-install-recommends', ...missing]);
 }
 
+const folderOf = (name) => join(DATA, 'packages', name);
+
+/** The path of a package's .deb, which is fetched once. */
+function downloaded(name) {
+  const folder = folderOf(name);
+  const find = () => readdirSync(folder).find((entry) => entry.endsWith('.deb'));
+  mkdirSync(folder, { recursive: true });
+  if (!find()) {
+    if (isRoot) run('apt-get', ['update']);
+    run('apt-get', ['download', name], { cwd: folder, stdio: 'pipe' });
+  }
+  return join(folder, find());
+}
+
 /** A file of a package, which is unpacked but not installed. */
 export function packaged(name, file) {
-  const folder = join(DATA, 'packages', name);
-  const path = join(folder, 'usr/share', file);
-  if (existsSync(path)) return path;
-  mkdirSync(folder, { recursive: true });
-  if (isRoot) run('apt-get', ['update']);
-  run('apt-get', ['download', name], { cwd: folder, stdio: 'pipe' });
-  run('dpkg', ['-x', readdirSync(folder).find((entry) => entry.endsWith('.deb')), '.'], { cwd: folder });
+  const path = join(folderOf(name), 'usr/share', file);
+  if (!existsSync(path)) run('dpkg', ['-x', downloaded(name), folderOf(name)]);
   return path;
 }
 
@@ -56,9 +65,15 @@ const ROWS = {
       .map((line) => line.match(/^(.*?) \/(.*)$/).slice(1)),
   english: () => words('wamerican-insane', 'american-english-insane'),
   polish: () => words('wpolish', 'polish'),
+  // Keys with long common starts.
+  paths: () =>
+    run('sh', ['-c', 'dpkg --fsys-tarfile "$0" | tar t', downloaded('papirus-icon-theme')])
+      .split('\n')
+      .filter(Boolean)
+      .map((path) => [path.slice(1), null]),
 };
 
-export const SETS = Object.keys(ROWS);
+export const SETS = ['unicode', 'edict', 'english', 'polish'];
 export const hasValues = (name) => name === 'unicode' || name === 'edict';
 export const columnsOf = (name) => (hasValues(name) ? { key: 'key', value: 'value' } : { key: 'key' });
 export const flagsOf = (name) =>

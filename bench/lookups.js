@@ -1,13 +1,17 @@
-// Prints warm lookups a second: node lookups.js KEYS IMAGE DATABASE. A process for each set keeps them from
-// sharing compiled code.
+// Prints warm lookups a second: node lookups.js KEYS IMAGE PEER, where the peer is a database or another image.
+// A process for each set keeps them from sharing compiled code.
 import Database from 'better-sqlite3';
 import { readFileSync } from 'node:fs';
 import { openImage } from 'lowtree/reader';
 import { median, seconds } from './tools.js';
 
-const [keyFile, image, database] = process.argv.slice(2);
+const [keyFile, image, peer] = process.argv.slice(2);
 const keys = JSON.parse(JSON.stringify(readFileSync(keyFile, 'utf8').split('\n').slice(0, -1)));
-const reader = openImage(readFileSync(image));
+
+function lookup(path) {
+  const reader = openImage(readFileSync(path));
+  return (key) => reader.get(key).length === 1;
+}
 
 function statement(db) {
   const column = db.pragma('table_info(t)').length > 1 ? 'value' : '1';
@@ -15,12 +19,10 @@ function statement(db) {
   return (key) => select.get(key) !== undefined;
 }
 
-const contenders = {
-  lowtree: (key) => reader.get(key).length === 1,
-  file: statement(new Database(database, { readonly: true })),
-  memory: statement(new Database(readFileSync(database))),
-};
-const rates = { lowtree: [], file: [], memory: [] };
+const contenders = peer.endsWith('.lt')
+  ? { lowtree: lookup(image), other: lookup(peer) }
+  : { lowtree: lookup(image), file: statement(new Database(peer, { readonly: true })), memory: statement(new Database(readFileSync(peer))) };
+const rates = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
 for (let round = 0; round < 7; round++) {
   for (const [name, finds] of Object.entries(contenders)) {
     const time = seconds(() => {

@@ -4,6 +4,7 @@ import { cpus, totalmem } from 'node:os';
 import { algorithms } from './algorithms.js';
 import { memory } from './beyond-memory.js';
 import { requireTools } from './corpus.js';
+import { delta } from './delta.js';
 import { dictionaries } from './dictionaries.js';
 import { footprint } from './footprint.js';
 import { levels } from './levels.js';
@@ -21,6 +22,7 @@ const PARTS = {
   sources,
   memory,
   levels,
+  delta,
   repack,
   algorithms,
   scale,
