@@ -17,6 +17,7 @@ const TWO = tree(interior(1, 2, '02 62'), A, B);
 /** A root over two pages, of which the second has this first child. */
 const deep = (child) =>
   tree(interior(2, 2, '02 63'), interior(1, 4, '02 62'), interior(1, child, ''), A, B, C);
+const deltaGuides = (digits, leaves = [A, B], slots = []) => ({ ...tree(interior(1, 2, digits, slots), ...leaves), version: 3, guides: 'delta', tables: {} });
 const cells = (...given) => ({ pages: [leaf(...given)] });
 const value = (digits, more) => ({ ...cells(`01 61 ${digits}`), hasValues: true, ...more });
 const inOverflow = (reference) => value(`0c ${reference}`, { overflow: ['78'] });
@@ -68,6 +69,16 @@ const UNREAD = undefined;
 const FAULTS = [
   ['a wrong magic', { poke: { 0: 0 } }, HEADER],
   ['version 0', { version: 0 }, HEADER],
+  ['delta guides in format 2', { ...deltaGuides('01 62'), version: 2 }, HEADER],
+  ['delta guides with a slot', deltaGuides('01 62', [A, B], [9]), CELLS, /has slots/],
+  ['a delta guide that adds no byte', deltaGuides('01 62 10', [A, B, C]), CELLS, /no suffix/],
+  ['a repeated delta guide that adds no byte', deltaGuides('00 00 62'), CELLS, /no suffix/],
+  ['a delta guide that shares too much', deltaGuides('11 62'), CELLS, /shares bytes that it cannot/],
+  ['a delta guide past the end', deltaGuides('02 62'), CELLS, PAST],
+  ['delta guides over the checksum', deltaGuides(`0f 63 ${'62'.repeat(114)}`), CELLS, /overlap/],
+  ['more delta guides than children', deltaGuides('01 62 01 63'), /children are out of range/, /its child 4/],
+  ['a delta guide that shares too little', deltaGuides('01 62 02 62 62', [A, B, leaf('02 62 62')]), UNREAD, /shares fewer/],
+  ['a delta guide that is not the shortest', deltaGuides('02 62 62', [A, leaf('02 62 62')]), UNREAD, /longer than it need be/],
   ['Unicode in format 1', { collation: 'unicode' }, HEADER],
   [
     'long tables',
@@ -255,6 +266,7 @@ describe('the checker', () => {
       {},
       TWO,
       deep(6),
+      deltaGuides('01 62 00 11', [A, B, B]),
       inOverflow('01000000 02000000 0000'),
       valueParts('01 07'),
       composite('00 00'),
@@ -291,6 +303,7 @@ describe('a reader', () => {
 
   test('checks the level of each page of a lookup', () => {
     expect(() => openImage(handmade({ ...TWO, levels: 3 })).get('a')).toThrow(/wrong level/);
+    expect(() => openImage(handmade({ ...deltaGuides('01 62'), levels: 3 })).get('a')).toThrow(/page 1.*wrong level/);
   });
 
   test.each([
@@ -336,7 +349,7 @@ describe('a reader', () => {
 
 /** The C reader checks what could make it overrun or go on for ever, when it comes to use it. It decodes no keys. */
 const HARMLESS_IN_C =
-  /symbol$|symbols? (in|of|after)|token (table|that is|of)|cyclic|more codes|metadata|no text|no code|type of values|page bits|child after|leaf under|before they start|no slot|empty value|tag|NULL|number|unknown escape|real |slots out of|in a set|9 bytes|no length/;
+  /symbol$|symbols? (in|of|after)|token (table|that is|of)|cyclic|more codes|metadata|no text|no code|type of values|page bits|child after|leaf under|before they start|no slot|empty value|tag|NULL|number|unknown escape|real |slots out of|in a set|9 bytes|no length|delta guides (with|than)|^a delta guide that/;
 
 test('the C reader overruns nothing on those images, and refuses the faults that it must', () => {
   const commands = FAULTS.flatMap(([, image]) => [`open ${fileWith(handmade(image))} 0 0`, 'range - - -']);
