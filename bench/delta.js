@@ -13,7 +13,11 @@ function smallestPages() {
   const rows = ALL_SETS.map((name) => [
     name,
     ...DESIGNS.map((guides) => {
-      const { pageSize, greedy } = smallestPageSize(corpus(name), 'entries', { ...columnsOf(name), guides, levels: 3 });
+      const { pageSize, greedy } = smallestPageSize(corpus(name), 'entries', {
+        ...columnsOf(name),
+        guides,
+        levels: 3,
+      });
       return `${whole(greedy.pageSize)}→${whole(pageSize)}`;
     }),
   ]);
@@ -26,7 +30,9 @@ function shapes() {
     ...['polish', 'paths'].flatMap((name) => [512, 4096].map((pageSize) => [name, pageSize, true])),
   ];
   const rows = cases.map(([name, pageSize, dense]) => {
-    const both = DESIGNS.map((guides) => plan(corpus(name), 'entries', { ...columnsOf(name), guides, pageSize, dense }));
+    const both = DESIGNS.map((guides) =>
+      plan(corpus(name), 'entries', { ...columnsOf(name), guides, pageSize, dense }),
+    );
     const [prefix, delta] = both;
     return [
       dense ? `${name}, dense` : name,
@@ -37,14 +43,31 @@ function shapes() {
       (delta.pages / prefix.pages).toFixed(3),
     ];
   });
-  const columns = ['Levels, prefix', 'Levels, delta', 'Interior bytes, prefix', 'Interior bytes, delta', 'Ratio', 'Pages, ratio'];
+  const columns = [
+    'Levels, prefix',
+    'Levels, delta',
+    'Interior bytes, prefix',
+    'Interior bytes, delta',
+    'Ratio',
+    'Pages, ratio',
+  ];
   table('Delta guides beside prefixes; levels are greedy→minimum', ['Set', 'Page', ...columns], rows);
 }
 
 function speeds() {
   const rows = ALL_SETS.map((name) => {
     const images = DESIGNS.map((guides) => fresh(`${guides}.lt`));
-    const building = (guides, i) => () => [...LOWTREE, 'build', corpus(name), 'entries', ...flagsOf(name), '--guides', guides, '-o', images[i]];
+    const building = (guides, i) => () => [
+      ...LOWTREE,
+      'build',
+      corpus(name),
+      'entries',
+      ...flagsOf(name),
+      '--guides',
+      guides,
+      '-o',
+      images[i],
+    ];
     const [prefix, delta] = race(DESIGNS.map(building));
     const keyFile = fresh('keys.txt');
     writeFileSync(keyFile, `${sampleKeys(corpus(name), 50_000).join('\n')}\n`);
@@ -52,7 +75,11 @@ function speeds() {
     const rates = JSON.parse(run(process.execPath, [script, keyFile, ...images]));
     return [name, (delta.seconds / prefix.seconds).toFixed(2), (rates.other / rates.lowtree).toFixed(2)];
   });
-  table('Delta guides at 4 KiB, as a ratio to prefixes', ['Set', 'Time to build', 'Warm lookups a second'], rows);
+  table(
+    'Delta guides at 4 KiB, as a ratio to prefixes',
+    ['Set', 'Time to build', 'Warm lookups a second'],
+    rows,
+  );
 }
 
 export function delta() {

@@ -21,7 +21,11 @@ function statement(db) {
 
 const contenders = peer.endsWith('.lt')
   ? { lowtree: lookup(image), other: lookup(peer) }
-  : { lowtree: lookup(image), file: statement(new Database(peer, { readonly: true })), memory: statement(new Database(readFileSync(peer))) };
+  : {
+      lowtree: lookup(image),
+      file: statement(new Database(peer, { readonly: true })),
+      memory: statement(new Database(readFileSync(peer))),
+    };
 const rates = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
 for (let round = 0; round < 7; round++) {
   for (const [name, finds] of Object.entries(contenders)) {

@@ -99,12 +99,15 @@ function polishJobs(list, words) {
 /** The time to start is taken off both sizes, since it would flatter the ratio. */
 function growth(words) {
   const mixed = shuffled(words);
-  const paths = run('sqlite3', [corpus('paths'), 'SELECT key FROM entries']).trimEnd().split('\n');
+  const paths = run('sqlite3', [corpus('paths'), 'SELECT key FROM entries'])
+    .trimEnd()
+    .split('\n');
   const shapes = {
     'Words as shipped': (i) => words[i],
     'Shuffled words': (i) => mixed[i],
     'Shuffled words after a common prefix of 60 bytes': (i) => `${'prefix'.repeat(10)}${mixed[i]}`,
-    'File paths, under numbered folders': (i) => `/home/${Math.floor(i / paths.length)}${paths[i % paths.length]}`,
+    'File paths, under numbered folders': (i) =>
+      `/home/${Math.floor(i / paths.length)}${paths[i % paths.length]}`,
     '100 distinct words': (i) => mixed[(i * 7919) % 100],
   };
   const rows = Object.entries(shapes).flatMap(([shape, keyOf]) => {
@@ -115,13 +118,20 @@ function growth(words) {
       ),
     );
     return ['prefix', 'delta'].map((guides) => {
-      const [start, ...sizes] = race(lists.map((list) => () => [...packing(list), '--guides', guides]), 3);
+      const [start, ...sizes] = race(
+        lists.map((list) => () => [...packing(list), '--guides', guides]),
+        3,
+      );
       const [small, large] = sizes.map(({ seconds }) => seconds - start.seconds);
       return [shape, guides, small.toFixed(2), large.toFixed(2), (large / small).toFixed(1)];
     });
   });
   const counts = [GROWTH_KEYS, 10 * GROWTH_KEYS].map((count) => `${whole(count)} keys`);
-  table('Seconds to `pack` ten times the keys, less those for one key', ['Keys', 'Guides', ...counts, 'Ratio'], rows);
+  table(
+    'Seconds to `pack` ten times the keys, less those for one key',
+    ['Keys', 'Guides', ...counts, 'Ratio'],
+    rows,
+  );
 }
 
 /** A page's path has one slash for each level from the root down to it. */

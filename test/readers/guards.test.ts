@@ -17,7 +17,12 @@ const TWO = tree(interior(1, 2, '02 62'), A, B);
 /** A root over two pages, of which the second has this first child. */
 const deep = (child) =>
   tree(interior(2, 2, '02 63'), interior(1, 4, '02 62'), interior(1, child, ''), A, B, C);
-const deltaGuides = (digits, leaves = [A, B], slots = []) => ({ ...tree(interior(1, 2, digits, slots), ...leaves), version: 3, guides: 'delta', tables: {} });
+const deltaGuides = (digits, leaves = [A, B], slots = []) => ({
+  ...tree(interior(1, 2, digits, slots), ...leaves),
+  version: 3,
+  guides: 'delta',
+  tables: {},
+});
 const cells = (...given) => ({ pages: [leaf(...given)] });
 const value = (digits, more) => ({ ...cells(`01 61 ${digits}`), hasValues: true, ...more });
 const inOverflow = (reference) => value(`0c ${reference}`, { overflow: ['78'] });
@@ -77,8 +82,18 @@ const FAULTS = [
   ['a delta guide past the end', deltaGuides('02 62'), CELLS, PAST],
   ['delta guides over the checksum', deltaGuides(`0f 63 ${'62'.repeat(114)}`), CELLS, /overlap/],
   ['more delta guides than children', deltaGuides('01 62 01 63'), /children are out of range/, /its child 4/],
-  ['a delta guide that shares too little', deltaGuides('01 62 02 62 62', [A, B, leaf('02 62 62')]), UNREAD, /shares fewer/],
-  ['a delta guide that is not the shortest', deltaGuides('02 62 62', [A, leaf('02 62 62')]), UNREAD, /longer than it need be/],
+  [
+    'a delta guide that shares too little',
+    deltaGuides('01 62 02 62 62', [A, B, leaf('02 62 62')]),
+    UNREAD,
+    /shares fewer/,
+  ],
+  [
+    'a delta guide that is not the shortest',
+    deltaGuides('02 62 62', [A, leaf('02 62 62')]),
+    UNREAD,
+    /longer than it need be/,
+  ],
   ['Unicode in format 1', { collation: 'unicode' }, HEADER],
   [
     'long tables',
@@ -303,7 +318,9 @@ describe('a reader', () => {
 
   test('checks the level of each page of a lookup', () => {
     expect(() => openImage(handmade({ ...TWO, levels: 3 })).get('a')).toThrow(/wrong level/);
-    expect(() => openImage(handmade({ ...deltaGuides('01 62'), levels: 3 })).get('a')).toThrow(/page 1.*wrong level/);
+    expect(() => openImage(handmade({ ...deltaGuides('01 62'), levels: 3 })).get('a')).toThrow(
+      /page 1.*wrong level/,
+    );
   });
 
   test.each([
