@@ -949,7 +949,7 @@ static int classify(lowtree *tree) {
     unsigned spelling = spelling_of(tree);
     if (spelling != tree->pass) {
       if (!tree->spellings_met) tree->others_page = tree->loaded;
-      tree->spellings_met |= (uint8_t)spelling;
+      tree->spellings_met = (uint8_t)(tree->spellings_met | spelling);
       return SKIPPED;
     }
   }

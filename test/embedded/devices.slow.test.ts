@@ -148,10 +148,10 @@ describe.runIf(has('avr-gcc', 'simavr'))('on an AVR, whose int has 16 bits', () 
       ([, digits]) => Math.fround(realOf(digits)) === realOf(digits),
     );
 
-  // A page of over 8 KiB has more bits than an int can count.
+  // A page of over 8 KiB has more bits than an int can count, and leaves no RAM for a fold table.
   test.each([
-    [...LAYOUTS[0], { pageSize: 8400, tableBytes: 3000, rows: 3500, longShare: 1 }],
-    [...LAYOUTS[1], { pageSize: 300, rows: 1800, longShare: 1 }],
+    [...LAYOUTS[0], { collate: undefined, pageSize: 8400, tableBytes: 3000, rows: 3500, longShare: 1 }],
+    [...LAYOUTS[1], { collate: 'unicode', pageSize: 300, rows: 1800, longShare: 1 }],
   ])('it reads %s from program memory', (_, fixed, sizes) => {
     const random = randomFrom(4);
     const layout = randomLayout(random, { ...fixed, ...sizes, letters: 30 });

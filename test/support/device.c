@@ -31,7 +31,7 @@ static void answer(lowtree_result result, const char *moves) {
 }
 
 static void suggest(const void *word, size_t length, uint16_t count, uint32_t leaves) {
-  static uint32_t best[LOWTREE_SUGGEST_SPARE(LONGEST_KEY, 8, 32, 80)];
+  static uint32_t best[LOWTREE_SUGGEST_SPARE(LONGEST_KEY, 8, 32, 40)];
   putchar('0' + print_suggestions(lowtree_suggest(&tree, word, length, count, leaves, best, sizeof best), best));
   print(" 0;");
 }
