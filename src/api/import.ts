@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import type { Dictionary } from '../input/dictionaries/dictionary.js';
 import { openDictionary } from '../input/dictionaries/open.js';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { Output } from '../io/output.js';
 import { openText, type TextFile } from '../input/text/open.js';
@@ -60,10 +60,7 @@ export async function importFile(
   requireString('the table', table);
   vetOptions(options, KINDS);
   if (options.replace && options.append)
-    throw new LowtreeError(
-      'invalid-argument',
-      `give ${option('replace', true)} or ${option('append', true)}, not both`,
-    );
+    throw invalid(`give ${option('replace', true)} or ${option('append', true)}, not both`);
   // Replacing a table must not cascade into those that refer to it. The caller's own rules hold for new rows.
   const pragmas = typeof database === 'string' || options.replace ? ['foreign_keys = OFF'] : [];
   let text: TextFile | undefined;

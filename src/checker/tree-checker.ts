@@ -33,7 +33,7 @@ export class TreeChecker {
 
   constructor(
     private readonly header: Header,
-    private readonly tables: Tables,
+    tables: Tables,
     /** Gives nothing for a page that is missing, or whose checksum is wrong. */
     private readonly validPage: (number: number) => Uint8Array | undefined,
     private readonly violations: Violation[],

@@ -1,5 +1,5 @@
 /** How a source hands over its rows, field by field with no object made for one, and the copies that this takes. */
-import { copyWords, wordView } from '../format/bytes.js';
+import { copySpan, LONG_COPY, wordView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 
 export interface FieldSink {
@@ -10,25 +10,11 @@ export interface FieldSink {
   addBytes(isText: boolean, view: DataView, start: number, end: number): void;
 }
 
-/** From this many bytes on, making two views costs less than a loop. */
-const LONG_COPY = 192;
-
-export function bytesOf(view: DataView, start: number, end: number): Uint8Array {
-  return new Uint8Array(view.buffer, view.byteOffset + start, end - start);
-}
-
 /** `wordView`, for a caller that mostly asks about the same array again. */
 export function lastView(): (bytes: Uint8Array) => DataView {
   let viewed: Uint8Array | undefined;
   let view: DataView;
   return (bytes) => (bytes === viewed ? view : (view = wordView((viewed = bytes))));
-}
-
-/** Returns the offset in `target` after the copy. */
-export function copySpan(source: DataView, start: number, end: number, target: DataView, at: number): number {
-  if (end - start < LONG_COPY) return copyWords(source, start, end, target, at);
-  bytesOf(target, at, at + end - start).set(bytesOf(source, start, end));
-  return at + end - start;
 }
 
 /** `copyFast` copies in steps of this many bytes. */

@@ -1,13 +1,13 @@
 /** Gathers keys, in their stored form and in any order, in one arena. */
 import { grown } from '../arrays.js';
-import { wordView } from '../format/bytes.js';
+import { copySpan, wordView } from '../format/bytes.js';
 import { closePart, PART_END, putPart, roomForClosed } from '../format/composite-key.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putKey, roomForKey } from '../format/keys.js';
 import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-key.js';
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { type KeyArena, keyIn, keyTooLong } from './entries.js';
-import { COPY_STEP, copySpan, copySteps, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
+import { COPY_STEP, copySteps, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
 import { release } from './release.js';
 
 /** The most that a sort needs for each key besides its bytes: offsets, places, common prefixes and its own stacks. */

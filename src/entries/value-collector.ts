@@ -1,14 +1,14 @@
 /** Gathers values: their codes in memory, and their bytes in a log, one after another. */
 import { grown } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
-import { putVarint, wordView } from '../format/bytes.js';
+import { bytesOf, copySpan, putVarint, wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putText } from '../format/keys.js';
 import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
 import type { Log } from './log.js';
 import { release } from './release.js';
-import { bytesOf, copySpan, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
+import { type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
 
 /** Short values reach the log in pieces of this size. */
 const BUFFER_BYTES = 1 << 16;

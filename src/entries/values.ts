@@ -1,8 +1,8 @@
 /** Values stay in the payloads where they were first written. This finds them from the sorted entries. */
-import { copy, wordView } from '../format/bytes.js';
+import { copy, copySpan, wordView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
-import { copySpan, lastView } from './fields.js';
+import { lastView } from './fields.js';
 import { release } from './release.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */

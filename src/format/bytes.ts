@@ -123,6 +123,20 @@ export function copyWords(
   return after;
 }
 
+/** From this many bytes on, making two views costs less than a loop. */
+export const LONG_COPY = 192;
+
+export function bytesOf(view: DataView, start: number, end: number): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset + start, end - start);
+}
+
+/** `copyWords`, for spans that may be long. */
+export function copySpan(source: DataView, start: number, end: number, target: DataView, at: number): number {
+  if (end - start < LONG_COPY) return copyWords(source, start, end, target, at);
+  bytesOf(target, at, at + end - start).set(bytesOf(source, start, end));
+  return at + end - start;
+}
+
 /** A plain view, even of a Node Buffer, whose `slice` would not copy. */
 export function plainView(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -27,7 +27,7 @@ export function roomForClosed(length: number): number {
 }
 
 /** Escapes, in place, the text or blob from `start` up to `end`. Returns its new end. */
-export function escapePart(bytes: Uint8Array, start: number, end: number): number {
+function escapePart(bytes: Uint8Array, start: number, end: number): number {
   let grown = end;
   for (let at = start; at < end; at++) if (bytes[at] <= PART_ESCAPE) grown++;
   for (let from = end, to = grown; to > from;) {
@@ -70,7 +70,7 @@ export function closedEnd(bytes: Uint8Array, start: number, end: number): number
   return start + width + 1 + (bytes[start + width] === FRACTION ? DOUBLE_SIZE : 0);
 }
 
-export function roomForParts(parts: readonly Value[]): number {
+function roomForParts(parts: readonly Value[]): number {
   return parts.reduce((sum: number, part) => sum + (part === null ? 1 : roomForClosed(roomForKey(part))), 0);
 }
 

@@ -27,7 +27,7 @@ const CASE_RULES = [
 ];
 
 /** Of two characters that fold alike, those that differ only in case get the same number. */
-export function caseless(code: number): number {
+function caseless(code: number): number {
   const rule = CASE_RULES.findLast(([first]) => first <= code)![1];
   if (rule === EVEN_PAIRS) return code | 1;
   if (rule === ODD_PAIRS) return (code - 1) | 1;

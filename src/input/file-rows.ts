@@ -4,9 +4,10 @@ import { release } from '../entries/release.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { invalid } from '../errors.js';
 import { wordView } from '../format/bytes.js';
-import { decodeInteger, RawText, type Value } from '../format/datum.js';
-import { type Affinity, BLOB_KIND, INLINE_CODE, NULL_CODE, REAL_CODE } from '../format/spec.js';
+import { RawText, type Value } from '../format/datum.js';
+import { type Affinity, BLOB_KIND, INLINE_CODE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
+import { decodeValue } from '../format/value-parts.js';
 import { type Spool, valueLog } from '../io/spool.js';
 import { option } from '../messages.js';
 import { foldName } from '../sqlite/connection/schema.js';
@@ -62,8 +63,7 @@ export class FileRows implements RowSink {
     if (this.columns.push(...columns) > columns.length) return;
     const fields = findFields(columns, this.selection);
     const missing = fields.find(({ name, place }) => place === ABSENT && name !== undefined);
-    const names = columns.map(({ name }) => name);
-    if (missing) throw noSuchColumn(this.name === '-' ? 'the input' : this.name, missing.name!, names);
+    if (missing) throw noSuchColumn(this.name === '-' ? 'the input' : this.name, missing.name!, columns);
     this.fields = fields.filter(({ place }) => place !== ABSENT);
     if (this.selection.headwords) {
       if (this.fields.length === 1)
@@ -168,8 +168,6 @@ export class SpooledRows implements RowSink {
 }
 
 function decoded(code: number, payload: Buffer): Value {
-  if (code === NULL_CODE) return null;
-  if (code === REAL_CODE) return payload.readDoubleBE();
-  if (code < INLINE_CODE) return decodeInteger(payload, 0, payload.length);
+  if (code < INLINE_CODE) return decodeValue(code, payload, 0);
   return kindOf(code) === BLOB_KIND ? payload : new RawText(payload);
 }

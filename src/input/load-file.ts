@@ -3,7 +3,7 @@ import type { Dictionary } from './dictionaries/dictionary.js';
 import { EqualWords } from './dictionaries/equal-words.js';
 import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
-import { LowtreeError } from '../errors.js';
+import { invalid } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
 import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
@@ -92,7 +92,7 @@ function chooseRoute(file: Dictionary | TextFile, rows: FileRows, { headwords }:
  */
 export async function loadFile(source: Dictionary | Input, options: LoadOptions): Promise<LoadedFile> {
   if (options.where !== undefined)
-    throw new LowtreeError('invalid-argument', `${option('where')} needs a database; import the file first`);
+    throw invalid(`${option('where')} needs a database; import the file first`);
   const isPath = typeof source === 'string';
   const dictionary = Object.hasOwn(Object(source), 'files') ? (source as Dictionary) : undefined;
   const text = dictionary

@@ -1,7 +1,7 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
 import { tmpdir } from 'node:os';
 import { basename, dirname } from 'node:path';
-import { type ErrorCode, LowtreeError } from '../errors.js';
+import { type ErrorCode, invalid, LowtreeError } from '../errors.js';
 import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
 
@@ -88,7 +88,7 @@ export function takesNoUrl(url: string): LowtreeError {
   const problem = /^file:/i.test(url)
     ? "is a URL; give the file's path"
     : `is not a local file, and this takes no URL; only ${readers} an image over HTTP`;
-  return new LowtreeError('invalid-argument', `${withoutPassword(url)} ${problem}`);
+  return invalid(`${withoutPassword(url)} ${problem}`);
 }
 
 /** `path` is the file that was being worked on. An error that is none of these is a bug, and stays as it is. */
@@ -101,12 +101,12 @@ export function explain(error: unknown, path: string): unknown {
   if (cause) return new LowtreeError(cause[1], cause[2]);
   if (syscall) return new LowtreeError('io', message);
   if (code === 'ERR_INVALID_ARG_VALUE' && message.includes('null bytes'))
-    return new LowtreeError('invalid-argument', 'a path cannot contain a NUL character');
+    return invalid('a path cannot contain a NUL character');
   // better-sqlite3 reports these as a TypeError with no code.
   if (/^This database connection is busy/.test(message))
     return new LowtreeError('locked', `the connection to ${path} is busy with a query; let that end first`);
   if (/^The database connection is not open/.test(message))
-    return new LowtreeError('invalid-argument', `the connection to ${path} has been closed`);
+    return invalid(`the connection to ${path} has been closed`);
   if (/allocation failed/i.test(message))
     return new LowtreeError('limit', `there is not enough memory for ${path}`);
   return error;

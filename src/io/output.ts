@@ -17,7 +17,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
-import { LowtreeError } from '../errors.js';
+import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
 import { attempt, peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
@@ -50,12 +50,9 @@ function guardSources(path: string, existing: Stats | undefined, source: OutputS
     const stats = attempt(() => (file === '-' && !existsSync(file) ? fstatSync(0) : statSync(file)));
     if (!stats?.isFile()) return [];
     if (existing && sameFile(existing, stats))
-      throw new LowtreeError('invalid-argument', `${path} is the source itself; choose another output`);
+      throw invalid(`${path} is the source itself; choose another output`);
     if (SIDECARS.some((suffix) => realPath(file) + suffix === realPath(path)))
-      throw new LowtreeError(
-        'invalid-argument',
-        `SQLite needs the name ${path} for ${file}; choose another output`,
-      );
+      throw invalid(`SQLite needs the name ${path} for ${file}; choose another output`);
     return stats;
   })[0];
 }
@@ -87,7 +84,7 @@ export class Output {
       const existing = (this.replaced = statSync(path, { throwIfNoEntry: false }));
       if (isStream(path) || existing?.isDirectory()) {
         const advice = path === '-' ? '; write ./- for a file of that name' : '';
-        throw new LowtreeError('invalid-argument', `${path} is not a regular file${advice}`);
+        throw invalid(`${path} is not a regular file${advice}`);
       }
       if (path === '' || this.target.endsWith(sep) || !attempt(() => statSync(folder).isDirectory()))
         throw new LowtreeError('not-found', `the folder of "${path}" does not exist`);

@@ -1,8 +1,9 @@
 /** A log of bytes that stays in memory while it is small, and goes on in a nameless temporary file. */
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { grown } from '../arrays.js';
 import type { Payloads } from '../entries/entries.js';
-import { copy, copyWords, wordView } from '../format/bytes.js';
+import { copy, copySpan, wordView } from '../format/bytes.js';
 import { inTemporaryFolder } from './failures.js';
 import { attempt, readAt, writeAt } from './io.js';
 import { defaultMemory } from './memory.js';
@@ -20,8 +21,6 @@ const BLOCK_BYTES = 1 << 16;
 const CALL_BYTES = 1 << 13;
 /** So many reads from memory are set going before any is waited for. */
 const READS_AT_ONCE = 128;
-/** From this many bytes on, a loop over words is slower than the platform's copy. */
-const LONG_COPY = 192;
 
 export interface SpoolOptions {
   /** Sees every byte once, in order. */
@@ -77,7 +76,8 @@ export class Spool implements Payloads {
     if (this.options.discard) return;
     if (this.headUsed < this.mostInMemory) {
       const cut = Math.min(end, start + this.mostInMemory - this.headUsed);
-      if (this.headUsed + cut - start > this.head.length) this.growHead(this.headUsed + cut - start);
+      while (this.headUsed + cut - start > this.head.length)
+        this.head = grown(this.head, GROWTH * this.head.length || FIRST_ROOM);
       this.headUsed = copy(bytes, start, cut, this.head, this.headUsed);
       start = cut;
     }
@@ -142,8 +142,7 @@ export class Spool implements Payloads {
       for (let i = first; i < last; i++) {
         const end = starts[i] + bounds[i + 1] - bounds[i];
         if (end <= headUsed) {
-          if (end - starts[i] < LONG_COPY) copyWords(from, starts[i] | 0, end | 0, to, bounds[i]);
-          else copy(head, starts[i], end, target, bounds[i]);
+          copySpan(from, starts[i] | 0, end | 0, to, bounds[i]);
         } else if (end > starts[i]) {
           const block = Math.floor(starts[i] / BLOCK_BYTES);
           nexts[i + 1] = firsts[block];
@@ -187,18 +186,9 @@ export class Spool implements Payloads {
         const length = bounds[link] - bounds[link - 1];
         const at = (start - low) | 0;
         if (!together) this.read(start, target, bounds[link - 1], length);
-        else if (length < LONG_COPY) copyWords(from, at, at + length, to, bounds[link - 1]);
-        else copy(buffer, at, at + length, target, bounds[link - 1]);
+        else copySpan(from, at, at + length, to, bounds[link - 1]);
       }
     }
-  }
-
-  private growHead(needed: number): void {
-    let room = Math.max(FIRST_ROOM, this.head.length);
-    while (room < needed) room *= GROWTH;
-    const head = new Uint8Array(room);
-    head.set(this.head.subarray(0, this.headUsed));
-    this.head = head;
   }
 
   private flushTail(): void {

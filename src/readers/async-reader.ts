@@ -13,7 +13,7 @@ import { longestPrefix, near, type ReadTask } from './queries.js';
 import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { type PageRequest, walkRange } from './range-walk.js';
 import { suggest, type Suggestion, type SuggestOptions } from './suggest.js';
-import { type Found, copyFromPage } from './values.js';
+import { type Found, overflowBytes } from './values.js';
 
 export interface ByteSource {
   /** Gives fewer bytes than asked only at the end of the image. */
@@ -196,9 +196,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     const overflow = values.resolve(estimate, await take(firstPage));
     for (let page = firstPage; page <= overflow.lastPage; page++) await take(page);
     // Allocated only now that the pages have proved to exist.
-    const bytes = new Uint8Array(overflow.length);
-    for (let page = firstPage; page <= overflow.lastPage; page++)
-      copyFromPage(overflow, pieces.get(page)!, page, bytes);
+    const bytes = overflowBytes(overflow, (page) => pieces.get(page)!);
     return image.entry(found, values.fromOverflow(found, overflow, bytes)) as E;
   }
 

@@ -13,7 +13,7 @@ import { storedKey } from './query-key.js';
 import type { Found } from './values.js';
 
 /** In place of a page number: `found` is the whole answer. */
-export const ANSWERED = -1;
+const ANSWERED = -1;
 /** In place of a page number: the key repeats across pages, and `acrossPages` must collect it. */
 export const SPANS_PAGES = -2;
 

@@ -11,7 +11,7 @@ import { longestPrefix, near, type ReadTask } from './queries.js';
 import { rangeOf, SCAN_KINDS, type ScanOptions } from './range.js';
 import { walkRange } from './range-walk.js';
 import { suggest, type Suggestion, type SuggestOptions } from './suggest.js';
-import { type Found, copyFromPage } from './values.js';
+import { type Found, overflowBytes } from './values.js';
 
 /** The bytes of an image. `read` gives fewer than asked only where there are no more. */
 export interface SyncSource {
@@ -134,9 +134,9 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
     if (!estimate) return image.entry(found, values.inline(found)) as E;
     const first = this.page(estimate.firstPage);
     const overflow = values.resolve(estimate, first);
-    const bytes = new Uint8Array(overflow.length);
-    for (let number = overflow.firstPage; number <= overflow.lastPage; number++)
-      copyFromPage(overflow, number === overflow.firstPage ? first : this.page(number), number, bytes);
+    const bytes = overflowBytes(overflow, (number) =>
+      number === overflow.firstPage ? first : this.page(number),
+    );
     return image.entry(found, values.fromOverflow(found, overflow, bytes)) as E;
   }
 

@@ -1,6 +1,6 @@
 /** Reads values as version 1 stores them, which is also how version 2 does unless it is dense. */
 import { corruptPage } from '../errors.js';
-import { u16, u32, varint, varintSize } from '../format/bytes.js';
+import { copy, u16, u32, varint, varintSize } from '../format/bytes.js';
 import type { AnyEntry, Value } from '../format/datum.js';
 import type { Header } from '../format/header.js';
 import { CHECKSUM_SIZE, CODED_KIND, INLINE_CODE, MAX_VALUE_BYTES } from '../format/spec.js';
@@ -56,14 +56,17 @@ export function outsideOverflow(pageNumber: number): Error {
   return corruptPage(pageNumber, 'a value points outside the overflow pages');
 }
 
-/** Copies the part of a value in overflow that lies in one of its pages. */
-export function copyFromPage(overflow: Overflow, page: Uint8Array, number: number, target: Uint8Array): void {
-  const room = page.length - CHECKSUM_SIZE;
-  const pageStart = (number - overflow.firstPage) * room - overflow.offset;
-  target.set(
-    page.subarray(Math.max(0, -pageStart), Math.min(room, overflow.length - pageStart)),
-    Math.max(0, pageStart),
-  );
+/** A value's bytes, from the overflow pages that hold them. */
+export function overflowBytes(
+  { firstPage, lastPage, offset, length }: Overflow,
+  pageAt: (number: number) => Uint8Array,
+): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let number = firstPage, from = offset, at = 0; number <= lastPage; number++, from = 0) {
+    const page = pageAt(number);
+    at = copy(page, from, Math.min(page.length - CHECKSUM_SIZE, from + length - at), bytes, at);
+  }
+  return bytes;
 }
 
 export class PlainValues implements ValueReader {

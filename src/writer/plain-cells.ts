@@ -4,8 +4,7 @@
  *   leaf   0 | slot count | cells' end | cells → ← slots of the restarts | checksum
  *   cell   shared and suffix nibbles | longer lengths | suffix | value
  */
-import { putU16, putU32, putVarint, wordView } from '../format/bytes.js';
-import { copySpan } from '../entries/fields.js';
+import { copySpan, putU16, putU32, putVarint, wordView } from '../format/bytes.js';
 import { putLengths } from '../format/cells.js';
 import { CELLS_END_AT, LEAF_CELLS_AT, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';

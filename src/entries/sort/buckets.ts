@@ -2,8 +2,8 @@
  * Distributes strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
  * from first to last, where sorting them as they lie would miss the cache at nearly every step.
  */
-import { wordView } from '../../format/bytes.js';
-import { copySpan, COPY_STEP, copyFast } from '../fields.js';
+import { copySpan, wordView } from '../../format/bytes.js';
+import { COPY_STEP, copyFast } from '../fields.js';
 import type { ByteStrings } from '../adjacent.js';
 import { release } from '../release.js';
 import { StringSorter } from './string-sort.js';

@@ -1,5 +1,5 @@
 /** Decides whether an input is a dictionary or text. */
-import { invalid, LowtreeError } from '../../errors.js';
+import { invalid } from '../../errors.js';
 import { attempt, peek, requireFile } from '../../io/io.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
@@ -35,10 +35,7 @@ function refuseCompanion(path: string): void {
   );
   if (main === undefined && !/dz$/i.test(ending)) return;
   const remedy = main ?? 'its .ifo file (StarDict) or its .index file (dictd)';
-  throw new LowtreeError(
-    'invalid-argument',
-    `${path} is only a part of a dictionary; give ${remedy} instead`,
-  );
+  throw invalid(`${path} is only a part of a dictionary; give ${remedy} instead`);
 }
 
 /** Undefined for a file that is not named as a set's main file is, or where neither its start nor a file beside it bears that out. */

@@ -1,7 +1,7 @@
 /** Holds keys with the numbers of their articles until all are known, so that some can be added or left out. */
-import { bytesOf, type FieldSink, grown } from '../../entries/fields.js';
+import { type FieldSink, grown } from '../../entries/fields.js';
 import { LowtreeError } from '../../errors.js';
-import { wordView } from '../../format/bytes.js';
+import { bytesOf, wordView } from '../../format/bytes.js';
 import { RawText, type Value } from '../../format/datum.js';
 
 const MAX_BYTES = 2 ** 31;

@@ -1,5 +1,5 @@
 /** What the database says of a source: the table and columns that the user named, and how it compares the key. */
-import { LowtreeError } from '../../errors.js';
+import { invalid, LowtreeError } from '../../errors.js';
 import { attempt } from '../../io/io.js';
 import type { KeyPart } from '../../format/composite-key.js';
 import { decodeText, type Value } from '../../format/datum.js';
@@ -16,6 +16,7 @@ import {
   type Table,
 } from '../../sqlite/connection/schema.js';
 import { commandName, option } from '../../messages.js';
+import { badInput } from '../text/options.js';
 import { filterSql } from './filter.js';
 import { keyNames, type Selection, valueNames } from '../selection.js';
 
@@ -60,15 +61,11 @@ const decoders: Record<string, InstanceType<typeof TextDecoder>> = {};
 /** Text from its bytes in the database's encoding. */
 export function exactText(bytes: Uint8Array, encoding: string): Value {
   if (encoding === 'UTF-8') return decodeText(bytes, 0, bytes.length);
-  try {
-    return (decoders[encoding] ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true })).decode(bytes);
-  } catch {
-    const start = Buffer.from(bytes.subarray(0, 20)).toString('hex');
-    throw new LowtreeError(
-      'invalid-input',
-      `the text x'${start}' is not valid ${encoding}; store it as a blob`,
-    );
-  }
+  const decoder = (decoders[encoding] ??= new TextDecoder(encoding, { fatal: true, ignoreBOM: true }));
+  const text = attempt(() => decoder.decode(bytes));
+  if (text !== undefined) return text;
+  const start = Buffer.from(bytes.subarray(0, 20)).toString('hex');
+  throw badInput(`the text x'${start}' is not valid ${encoding}; store it as a blob`);
 }
 
 export function indexesOf(db: Database, table: Table): Index[] {
@@ -88,7 +85,8 @@ export function rowidNames(table: Table, columns: Column[]): string[] {
   return ROWID_NAMES.filter((name) => !columns.some((column) => foldName(column.name) === name));
 }
 
-export function noSuchColumn(owner: string, name: string, names: string[]): LowtreeError {
+export function noSuchColumn(owner: string, name: string, columns: { name: string }[]): LowtreeError {
+  const names = columns.map((column) => column.name);
   return new LowtreeError('not-found', `${owner} has no column "${name}"; its columns are ${listed(names)}`);
 }
 
@@ -98,11 +96,7 @@ function findColumn(table: Table, columns: Column[], name: string): Column {
   if (rowidNames(table, columns).includes(foldName(name))) {
     return { name: foldName(name), cid: ROWID, type: 'INTEGER', pk: 0, hidden: 0 };
   }
-  throw noSuchColumn(
-    `"${table.name}"`,
-    name,
-    columns.map((candidate) => candidate.name),
-  );
+  throw noSuchColumn(`"${table.name}"`, name, columns);
 }
 
 /** SQLite's rules, in its order. */
@@ -168,8 +162,7 @@ export function describeSource(db: Database, name: string, selection: Selection)
   const [keys, values] = [keyNames(selection), valueNames(selection)].map((names) =>
     names.map((column) => findColumn(table, columns, column)),
   );
-  if (keys.length === 0)
-    throw new LowtreeError('invalid-argument', `name the key's column with ${option('key')}`);
+  if (keys.length === 0) throw invalid(`name the key's column with ${option('key')}`);
   const parts = keys.map((key): KeyPart => {
     const affinity = typeAffinity(table, key);
     const collation = selection.collate ?? collationOf(db, table, key);

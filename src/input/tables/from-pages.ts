@@ -1,7 +1,8 @@
 /** Reads rows straight from a b-tree's pages. */
-import { bytesOf, type FieldSink } from '../../entries/fields.js';
+import type { FieldSink } from '../../entries/fields.js';
 import { KeyCollector } from '../../entries/key-collector.js';
 import { corruptPage } from '../../errors.js';
+import { bytesOf } from '../../format/bytes.js';
 import { decodeInteger, type Value } from '../../format/datum.js';
 import type { BtreeCell, CellRun } from '../../sqlite/file/btree-page.js';
 import { TreeCursor } from '../../sqlite/file/cursor.js';

@@ -2,7 +2,7 @@
 import type Iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
-import { LowtreeError } from '../../errors.js';
+import { invalid } from '../../errors.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
 import { CHUNK_BYTES, lookAhead } from './input.js';
 import type { Notify } from './options.js';
@@ -45,10 +45,9 @@ function iconvDecoder(encoding: string): Decoder {
   const iconv = loadIconv();
   const advice = 'try one such as windows-1252 or shift_jis';
   const bare = encoding.toLowerCase().replace(/:\d{4}$|[^0-9a-z]/g, '');
-  if (NOT_FOR_TEXT.includes(bare))
-    throw new LowtreeError('invalid-argument', `"${encoding}" is not an encoding of text; ${advice}`);
+  if (NOT_FOR_TEXT.includes(bare)) throw invalid(`"${encoding}" is not an encoding of text; ${advice}`);
   if (bare in Object.prototype || !iconv.encodingExists(encoding))
-    throw new LowtreeError('invalid-argument', `unknown encoding "${encoding}"; ${advice}`);
+    throw invalid(`unknown encoding "${encoding}"; ${advice}`);
   const decoder = iconv.getDecoder(encoding);
   // In UTF-16, U+FFFD can only have been written, and a last odd byte would be dropped.
   const isUtf16 = encoding.startsWith('utf-16');

@@ -3,7 +3,7 @@ import { invalid, LowtreeError, requireChoice, requireInteger } from '../../erro
 import { option } from '../../messages.js';
 
 /** `json` is one array, and `map` one object whose members are the rows. */
-export const IMPORT_FORMATS = ['lines', 'csv', 'tsv', 'jsonl', 'json', 'map'] as const;
+const IMPORT_FORMATS = ['lines', 'csv', 'tsv', 'jsonl', 'json', 'map'] as const;
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 
 const TYPES = ['integer', 'real', 'text', 'hex'] as const;

@@ -1,5 +1,5 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
-import { LowtreeError } from '../../errors.js';
+import { invalid } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
 import { abridged, option } from '../../messages.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
@@ -99,8 +99,7 @@ export class RowWriter {
   requireTypedColumns(): void {
     const missing = Object.keys(this.settings.type ?? {}).find((name) => !this.taken.has(foldName(name)));
     if (missing === undefined) return;
-    throw new LowtreeError(
-      'invalid-argument',
+    throw invalid(
       `${option('type')} names "${missing}", which is not a column; the columns are ${listed(this.names)}`,
     );
   }

@@ -1,7 +1,7 @@
 /**
  * The Limited Duration Algorithm (§4): the farthest journeys of at most d days, in O(n·d² log n).
  *
- * Each number of days is one divide and solveRange over the starts. The middle start's journey is found first,
+ * Each number of days is one divide and conquer over the starts. The middle start's journey is found first,
  * and fences in the journeys of the starts on either side (Lemma 8). Here a journey may stay several nights
  * at one inn, paying for each, so every start has a fence even where it cannot afford that many days.
  */

@@ -15,8 +15,6 @@ import { discard, HttpClient, type HttpOptions, TransientError } from './client.
 import type { GivenHeaders } from './headers.js';
 import { readReply, unsatisfiableSize, tagOf } from './reply.js';
 
-export type { HttpOptions };
-
 const DEFAULT_TIMEOUT_MS = 30_000;
 /** A timer counts in 31 bits. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;

@@ -47,8 +47,8 @@ export const NULL_TYPE = 0;
 /** An integer of 8 bytes, the only kind that a double may not hold. */
 export const LONG_TYPE = 6;
 export const REAL_TYPE = 7;
-export const ZERO_TYPE = 8;
-export const ONE_TYPE = 9;
+const ZERO_TYPE = 8;
+const ONE_TYPE = 9;
 export const BLOB_TYPE = 12;
 /** The bytes of a field, for each serial type that fits in one byte. */
 const SHORT_SIZES = Uint8Array.from({ length: 0x80 }, (_, type) =>
