@@ -4,7 +4,13 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 // The command: loading its ES modules one by one would take longer than a lookup. Dependencies stay outside.
 await build({
-  entryPoints: ['src/cli/main.ts', 'src/cli/full.ts', 'src/cli/worker.ts'],
+  entryPoints: [
+    'src/cli/main.ts',
+    'src/cli/full.ts',
+    'src/cli/worker.ts',
+    { in: 'src/pipeline/task-worker.ts', out: 'task-worker' },
+  ],
+  outbase: 'src/cli',
   outdir: 'dist/bin',
   outExtension: { '.js': '.cjs' },
   bundle: true,

@@ -1,4 +1,5 @@
 /** Codes loaded entries as the settings ask, and prices them. */
+import { closing } from '../control-flow.js';
 import { replayValues } from '../entries/values.js';
 import { type Spool, valueLog } from '../io/spool.js';
 import { encodeMetadata } from '../format/front.js';
@@ -17,6 +18,7 @@ import { PlainCosts } from '../writer/plain-costs.js';
 import type { Settings } from './options.js';
 import { paperPricing } from './paper-pricing.js';
 import { pagePricing, type Priced, type Pricing } from './pricing.js';
+import { SecondThread } from './second-thread.js';
 
 function contentsOf(
   { entries, neighbours, order, affinity, valueParts, metadata }: Loaded,
@@ -46,7 +48,9 @@ function encodings(loaded: Loaded, settings: Settings, coded: Spool): NonNullabl
   const contents = contentsOf(loaded, settings);
   if (settings.dense) {
     const values = distinct && { distinct, payloads, coded };
-    const coding = codeDensely(contents, values, settings.tableBytes ?? DEFAULT_TABLE_BYTES, settings);
+    const coding = closing(new SecondThread(), ({ run }) =>
+      codeDensely(contents, values, settings.tableBytes ?? DEFAULT_TABLE_BYTES, settings, run),
+    );
     const costs = new DenseCosts(contents, coding.sizes);
     return [{ costs, cells: (overflow) => new DenseCells(costs, coding, overflow) }];
   }

@@ -22,6 +22,7 @@ import type { Contents } from './costs.js';
 import { type DenseSizes, type DenseValueSizes, restartIntervalFor } from './dense-costs.js';
 import { codeEntries, leastTokenBytes } from './tokens/coder.js';
 import type { DistinctValues } from './tokens/request.js';
+import type { RunTasks } from './tokens/tasks.js';
 
 /** The distinct values of a source, and a store for them once they are coded. */
 export interface ValueSource {
@@ -123,6 +124,7 @@ export function codeDensely(
   source: ValueSource | undefined,
   tableBytes: number,
   watcher: Watcher,
+  run: RunTasks,
 ): DenseCoding {
   const restartInterval = restartIntervalFor(source !== undefined);
   const distinct = source && distinctValuesOf(source);
@@ -149,6 +151,7 @@ export function codeDensely(
   const coding = codeEntries(
     { ...request, tableBytes: roomForTokens(contents, tableBytes, leastTokenBytes(same), watcher) },
     watcher,
+    run,
   );
 
   const codes = source?.distinct.codes ?? heads;

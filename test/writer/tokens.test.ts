@@ -4,6 +4,7 @@ import { entriesOf } from '../../src/entries/entries.js';
 import { BitReader } from '../../src/format/bits.js';
 import { sharedLength } from '../../src/format/bytes.js';
 import { Tokens } from '../../src/format/tokens.js';
+import { SecondThread } from '../../src/pipeline/second-thread.js';
 import { codeEntries } from '../../src/writer/tokens/coder.js';
 import { TokenRemovalCosts } from '../../src/writer/tokens/removal-costs.js';
 import { codeLengths } from '../../src/writer/tokens/huffman.js';
@@ -33,7 +34,7 @@ function entriesWith(keys) {
 }
 
 /** Codes rows of a key, perhaps a value, and perhaps `same` or `shared`; then decodes all, and compares. */
-function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {}) {
+function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {}, run = undefined) {
   rows = rows.map((row) => ({ ...row, key: Buffer.from(row.key) })).sort((a, b) => a.key.compare(b.key));
   const sameValues = Uint8Array.from(rows, (row, i) => +(row.same === true && i % restartInterval > 0));
   const values = rows.flatMap(({ value, shared }, i) =>
@@ -59,6 +60,7 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {})
       takeValue: (index, bits, count) => taken.push({ index, count, bits: bits.slice(0, (count + 7) >> 3) }),
     },
     watcher,
+    run,
   );
   const { keyTable, valueTable, keyBits, keyStarts } = coding;
   expect(keyTable.length + valueTable.length).toBeLessThanOrEqual(tableBytes);
@@ -312,15 +314,13 @@ test('the parse is the cheapest, and a removalCost the cheapest without its step
 
         const source = new Text();
         source.symbols.set(Buffer.from(value));
-        const entries = entriesWith([Buffer.from('ab')]);
-        new QuoteFinder(entries).mark(0, source, 0, value.length);
+        new QuoteFinder().mark(Buffer.from('ab'), source, 0, value.length);
         const removalCosts = new TokenRemovalCosts(strings.length);
         const parser = new Parser(
           strings,
           Int32Array.from(strings, (_, token) => BIT * bits[token]),
-          removalCosts,
         );
-        expect(parser.parse(source, 0, value.length)).toBe(costOf(all[0]));
+        expect(parser.parse(source, 0, value.length, removalCosts)).toBe(costOf(all[0]));
         const tokens = parser.tokens.slice(0, parser.count).filter((token) => token >= 0);
         const found = all.find((path) => path.map(({ token }) => token).join() === tokens.join());
         expect(costOf(found)).toBe(costOf(all[0]));
@@ -347,8 +347,25 @@ test.each(['a', 'aaaa', 'ab'])(
     const text = new Text();
     text.reserve(4000);
     text.symbols.set(Buffer.alloc(4000, key));
-    const entries = entriesWith([Buffer.from(key)]);
-    new QuoteFinder(entries).mark(0, text, 0, 4000);
+    new QuoteFinder().mark(Buffer.from(key), text, 0, 4000);
     expect(text.quotes.filter(Boolean).length).toBe(32);
   },
 );
+
+/** Enough text for a beam, and for passes in two parts. */
+const ARTICLES = Array.from({ length: 9000 }, (_, i) => ({
+  key: `word${i}`,
+  value: `<b>word${i}</b> ${Array.from({ length: 9 }, (_, j) => ((i * j * 7919) % 997).toString(36).repeat(2)).join(' ')}`,
+}));
+
+test('a second thread changes no byte', () => {
+  const local = roundTrip(ARTICLES, 600);
+  const thread = new SecondThread();
+  try {
+    // The first run starts it, and may end before it is ready.
+    for (let run = 0; run < 2; run++)
+      expect(JSON.stringify(roundTrip(ARTICLES, 600, 16, {}, thread.run))).toBe(JSON.stringify(local));
+  } finally {
+    thread.close();
+  }
+});

@@ -4,16 +4,19 @@ import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL } from '../../format/spec.js';
 import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
 import { Learner } from './learner.js';
-import { BIT, MAX_PARSED, type Parser } from './parser.js';
-import { QuoteFinder } from './quotes.js';
+import { BIT, type Parser } from './parser.js';
 import type { Coding, CodingRequest, DistinctValues } from './request.js';
 import { isCodable, sampleKeys, sampleValues } from './sample.js';
-import { TokenTable } from './table.js';
+import { tableOf, type TokenTable } from './table.js';
+import { runInThisThread, type RunTasks } from './tasks.js';
 import { mostKept, putEdit, Text, usuallyKept } from './text.js';
+import { TokenWriter } from './token-writer.js';
 import { train } from './trainer.js';
+import { batchesOf } from './value-coder.js';
 
 const KEYS_A_REPORT = 1 << 16;
-const BYTES_A_REPORT = 1 << 20;
+/** A second thread holds several batches, and a long value is a batch by itself. */
+const LONGEST_SHARED_VALUE = 1 << 22;
 const NO_BYTES = new Uint8Array(0);
 
 /** Values are not worth decoding for a smaller share of their size, which chance alone can give. */
@@ -55,29 +58,32 @@ function isIncompressible(learner: Learner): boolean {
   );
 }
 
-export function codeEntries(request: CodingRequest, watcher: Watcher): Coding {
+export function codeEntries(
+  request: CodingRequest,
+  watcher: Watcher,
+  run: RunTasks = runInThisThread,
+): Coding {
   const { values, tableBytes } = request;
   const size = sampleSize(tableBytes);
-  const keys = new Learner(sampleKeys(request, size / 2), keySymbols(request.sameValues));
-  const longest = values?.lengths.reduce(
-    (most, length) => (isCodable(length) && length > most ? length : most),
-    0,
-  );
-  const buffer = new Uint8Array(longest ?? 0);
+  const keys = new Learner(sampleKeys(request, size / 2), keySymbols(request.sameValues), run);
+  const longest =
+    values?.lengths.reduce((most, length) => (isCodable(length) && length > most ? length : most), 0) ?? 0;
 
   let valueTable: TokenTable | undefined;
   if (values && longest && tableBytes >= LEAST_BYTES_FOR_VALUES) {
-    const learner = new Learner(sampleValues(request, values, buffer, size), []);
+    const learner = new Learner(sampleValues(request, values, new Uint8Array(longest), size), [], run);
     if (!isIncompressible(learner)) {
       train([keys, learner], tableBytes, watcher);
-      if (savesEnough(learner)) valueTable = new TokenTable(learner);
+      if (savesEnough(learner)) valueTable = tableOf(learner);
     }
   }
   if (!valueTable) train([keys], tableBytes, watcher);
-  const keyTable = new TokenTable(keys);
+  const keyTable = tableOf(keys);
 
-  const coded = codeKeys(request, keyTable, watcher);
-  if (values && valueTable) codeValues(request, values, valueTable, buffer, watcher);
+  const coded = codeKeys(request, new TokenWriter(keyTable), watcher);
+  const sharesValues = valueTable?.usesBeam && longest <= LONGEST_SHARED_VALUE;
+  if (values && valueTable)
+    codeValues(request, values, valueTable, sharesValues ? run : runInThisThread, watcher);
   else values?.lengths.forEach((_, index) => request.takeValue(index, NO_BYTES, -1));
   return { keyTable: keyTable.bytes, valueTable: valueTable?.bytes ?? NO_BYTES, ...coded };
 }
@@ -93,7 +99,7 @@ export function parseKey(request: CodingRequest, entry: number, parser: Parser, 
 
 function codeKeys(
   request: CodingRequest,
-  table: TokenTable,
+  writer: TokenWriter,
   watcher: Watcher,
 ): Pick<Coding, 'keyBits' | 'keyStarts'> {
   const { count } = request.entries;
@@ -103,43 +109,25 @@ function codeKeys(
   for (let entry = 0; entry < count; entry++) {
     if (entry % KEYS_A_REPORT === 0)
       watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
-    const cost = parseKey(request, entry, table.parser, text);
+    const cost = parseKey(request, entry, writer.parser, text);
     const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
     if (needed > keyBits.length) keyBits = grown(keyBits, Math.ceil(1.5 * needed));
-    keyStarts[entry + 1] = table.write(keyBits, keyStarts[entry]);
+    keyStarts[entry + 1] = writer.write(keyBits, keyStarts[entry]);
   }
   return { keyBits: keyBits.subarray(0, Math.ceil(keyStarts[count] / 8)), keyStarts };
 }
 
-/** A value that would grow is not coded. */
 function codeValues(
   request: CodingRequest,
   values: DistinctValues,
   table: TokenTable,
-  buffer: Uint8Array,
+  run: RunTasks,
   watcher: Watcher,
 ): void {
-  const { lengths, owners } = values;
-  const finder = new QuoteFinder(request.entries);
-  const text = new Text();
-  text.reserve(Math.min(buffer.length, MAX_PARSED));
-  const bits = new Uint8Array(buffer.length);
-  for (let index = 0, unreported = Infinity; index < lengths.length; index++) {
-    const length = lengths[index];
-    if ((unreported += length) >= BYTES_A_REPORT) {
-      watcher.onProgress?.({ stage: 'Coding values', done: index, total: lengths.length });
-      unreported = 0;
-    }
-    let count = isCodable(length) ? 0 : -1;
-    if (count === 0) values.read(index, buffer);
-    for (let from = 0; from < length && count >= 0; from += MAX_PARSED) {
-      const end = Math.min(MAX_PARSED, length - from);
-      const { symbols } = text;
-      for (let i = 0; i < end; i++) symbols[i] = buffer[from + i];
-      finder.mark(owners[index], text, 0, end);
-      const cost = table.parser.parse(text, 0, end);
-      count = count + cost / BIT > 8 * length ? -1 : table.write(bits, count);
-    }
-    request.takeValue(index, bits, count);
+  let index = 0;
+  for (const { bits, counts } of run('valueCoder', table, batchesOf(request, values))) {
+    watcher.onProgress?.({ stage: 'Coding values', done: index, total: values.lengths.length });
+    for (let i = 0, at = 0; i < counts.length; at += (counts[i++] + 7) >> 3)
+      request.takeValue(index++, bits.subarray(at), counts[i]);
   }
 }

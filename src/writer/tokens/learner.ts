@@ -1,9 +1,10 @@
 /** One table in training: parses its sample, and tells which tokens would pay and which do not. */
 import { LITERAL_SYMBOL, MAX_TOKEN_DEPTH, MAX_TOKEN_SYMBOLS } from '../../format/spec.js';
-import { TokenRemovalCosts } from './removal-costs.js';
+import type { Purpose } from './counting.js';
 import { PairCounts } from './pairs.js';
-import { BIT, Parser } from './parser.js';
-import { type Sample, hashFraction } from './sample.js';
+import { BIT } from './parser.js';
+import { LARGE_SAMPLE, type Sample } from './sample.js';
+import { runInThisThread, type RunTasks } from './tasks.js';
 import { SYMBOLS } from './trie.js';
 import { Token, Vocabulary } from './vocabulary.js';
 
@@ -14,6 +15,8 @@ import { Token, Vocabulary } from './vocabulary.js';
 const PAIR_BONUS_BITS = 5;
 /** A pair is tried even if it seems to lose this much a use. One that occurs by chance alone loses twice as much. */
 const TOLERATED_LOSS_BITS = 0.7;
+/** A pair with less than this share of the mean token's uses is not worth pricing. */
+const RARE_PAIR = 0.04;
 
 export interface Candidate {
   left: Token;
@@ -30,13 +33,14 @@ export class Learner {
   /** The symbols of all the strings, and the bits that coding would save on as many bytes, by the last count. */
   symbols: number = 0;
   savedBits: number = 0;
-  private readonly pairs: PairCounts = new PairCounts();
+  private pairs: PairCounts = new PairCounts();
   private passes: number = 0;
 
   /** Starts with a token for each symbol of the sample, and for each of `required`. */
   constructor(
     readonly sample: Sample,
     required: number[],
+    private readonly run: RunTasks,
   ) {
     const { text, starts, repeats, scale } = sample;
     const uses = new Float64Array(SYMBOLS);
@@ -64,49 +68,27 @@ export class Learner {
     );
   }
 
-  /**
-   * Parses about `size` symbols of the sample, others each time, and counts the tokens. Growing needs their pairs too,
-   * and pruning what their removal would cost.
-   */
-  countUses(size: number, purpose: 'growing' | 'pruning' | 'coding', costs: Int32Array = this.costs()): void {
-    const countsPairs = purpose === 'growing';
-    const { vocabulary, pairs } = this;
-    const { text, starts, repeats, keyLengths, scale } = this.sample;
-    const removalCosts = purpose === 'pruning' ? new TokenRemovalCosts(costs.length) : undefined;
-    const parser = new Parser(
-      vocabulary.tokens.map((token) => token.text),
-      costs,
-      removalCosts,
-    );
-    const share = Math.min(1, size / this.sample.size);
+  /** Parses about `size` symbols of the sample, others each time, and counts the tokens. */
+  countUses(size: number, purpose: Purpose, costs: Int32Array = this.costs()): void {
+    const { vocabulary, sample } = this;
+    const strings = vocabulary.tokens.map((token) => token.text);
+    const share = Math.min(1, size / sample.size);
     const salt = Math.imul(++this.passes, 0x3c6ef372);
-    const uses = new Float64Array(costs.length);
-    let saved = 0;
-    if (countsPairs) pairs.clear();
-    for (let i = 0; i < repeats.length; i++) {
-      // A string that repeats enough is always parsed; another stands for those that are passed over.
-      const weight = Math.max(1, repeats[i] * share);
-      if (hashFraction(i + salt) >= repeats[i] * share) continue;
-      text.keyLength = keyLengths[i];
-      const bits = parser.parse(text, starts[i], starts[i + 1], weight) / BIT;
-      saved += weight * Math.max(0, 8 * (starts[i + 1] - starts[i]) - bits);
-      const { tokens, count } = parser;
-      for (let at = 0, left = -1; at < count; at++) {
-        const token = tokens[at];
-        if (token < 0) continue;
-        uses[token] += weight;
-        if (!countsPairs) continue;
-        const isLiteral = at + 1 < count && tokens[at + 1] < 0;
-        if (left >= 0 && !isLiteral) pairs.add(left, token, weight);
-        // In a run, pairs do not overlap.
-        left = isLiteral || (left === token && at + 1 < count && tokens[at + 1] === token) ? -1 : token;
-      }
+    // The parts do not depend on the threads that there are, since the sums' rounding would.
+    const [run, parts] = sample.size < LARGE_SAMPLE ? [runInThisThread, [0]] : [this.run, [0, 1]];
+    const pass = { sample, strings, costs, purpose, share, salt, parts: parts.length };
+    const [first, second] = run('useCounter', pass, parts);
+    if (purpose === 'growing') {
+      this.pairs = Object.assign(new PairCounts(), first.pairs);
+      if (second) this.pairs.addAll(second.pairs);
     }
-    this.usesPerOccurrence = scale / share;
-    this.savedBits = this.usesPerOccurrence * saved;
+    this.usesPerOccurrence = sample.scale / share;
+    this.savedBits = this.usesPerOccurrence * (first.savedBits + (second?.savedBits ?? 0));
     vocabulary.tokens.forEach((token, i) => {
-      vocabulary.use(token, this.usesPerOccurrence * uses[i] - token.uses);
-      token.removalCost = removalCosts && uses[i] > 0 ? removalCosts.losses[i] / uses[i] / BIT : Infinity;
+      const uses = first.uses[i] + (second?.uses[i] ?? 0);
+      vocabulary.use(token, this.usesPerOccurrence * uses - token.uses);
+      token.removalCost =
+        first.losses && uses > 0 ? (first.losses[i] + (second?.losses![i] ?? 0)) / uses / BIT : Infinity;
     });
   }
 
@@ -114,8 +96,10 @@ export class Learner {
   candidates(least: number): Candidate[] {
     const { vocabulary, usesPerOccurrence } = this;
     const found: Candidate[] = [];
+    const meanCount = vocabulary.uses / usesPerOccurrence / vocabulary.tokens.length;
+    const fewest = Math.max(2, RARE_PAIR * meanCount);
     this.pairs.forEach((first, second, count) => {
-      if (count < 2) return;
+      if (count < fewest) return;
       const left = vocabulary.tokens[first];
       const right = vocabulary.tokens[second];
       const uses = usesPerOccurrence * count;

@@ -2,8 +2,8 @@
 
 export class PairCounts {
   /** In each slot: the two tokens, and their count, which is 0 if the slot is free. */
-  private pairs: Int32Array = new Int32Array(256);
-  private counts: Float32Array = new Float32Array(256);
+  pairs: Int32Array = new Int32Array(256);
+  counts: Float32Array = new Float32Array(256);
   private size: number = 0;
 
   add(left: number, right: number, count: number): void {
@@ -24,9 +24,10 @@ export class PairCounts {
       if (counts[slot] !== 0) visit(pairs[slot] >>> 16, pairs[slot] & 0xffff, counts[slot]);
   }
 
-  clear(): void {
-    this.counts.fill(0);
-    this.size = 0;
+  /** `other` may have come from another thread, and so have lost its methods. */
+  addAll({ pairs, counts }: Pick<PairCounts, 'pairs' | 'counts'>): void {
+    for (let slot = 0; slot < pairs.length; slot++)
+      if (counts[slot] !== 0) this.add(pairs[slot] >>> 16, pairs[slot] & 0xffff, counts[slot]);
   }
 
   private grow(): void {
@@ -34,7 +35,6 @@ export class PairCounts {
     this.pairs = new Int32Array(4 * pairs.length);
     this.counts = new Float32Array(4 * pairs.length);
     this.size = 0;
-    for (let slot = 0; slot < pairs.length; slot++)
-      if (counts[slot] !== 0) this.add(pairs[slot] >>> 16, pairs[slot] & 0xffff, counts[slot]);
+    this.addAll({ pairs, counts });
   }
 }

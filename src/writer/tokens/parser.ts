@@ -3,8 +3,8 @@ import { grown } from '../../arrays.js';
 import { DROP_SYMBOL, LITERAL_SYMBOL } from '../../format/spec.js';
 import type { TokenRemovalCosts } from './removal-costs.js';
 import { quotedLength } from './quotes.js';
-import type { Text } from './text.js';
-import { BASE, buildTrie, COST, NODE_SIZE, PARENT, ROOT, TOKEN } from './trie.js';
+import type { MarkedText } from './text.js';
+import { buildTrie, ROOT, type Trie } from './trie.js';
 
 /** Costs are whole numbers, this many to a bit. */
 export const BIT = 32;
@@ -20,7 +20,8 @@ export class Parser {
   /** The last parse. A literal token is followed by the complement of its byte. */
   tokens: Int32Array = new Int32Array(64);
   count: number = 0;
-  private readonly nodes: Int32Array;
+  private readonly trie: Trie;
+  private removalCosts: TokenRemovalCosts | undefined;
   private readonly literal: number;
   /** By the bytes to drop: the token that drops the most, but no more. The last serves for larger numbers too. */
   private readonly drops: number[] = [];
@@ -35,13 +36,16 @@ export class Parser {
   /**
    * Token t spells `strings[t]` at `costs[t]`, or is not to be used if that is 0. There must be a token for the
    * literal symbol and, for keys, for the end symbols and a drop of one byte.
+   *
+   * With `usesBeam`, no match starts from a place that costs as much to reach as the furthest. That takes a third off
+   * the time, and finds a parse that is a few tenths of a percent longer.
    */
   constructor(
     private readonly strings: string[],
     private readonly costs: Int32Array,
-    private readonly removalCosts?: TokenRemovalCosts,
+    private readonly usesBeam: boolean = false,
   ) {
-    this.nodes = buildTrie(strings, costs);
+    this.trie = buildTrie(strings, costs);
     this.literal = strings.indexOf(String.fromCharCode(LITERAL_SYMBOL));
     const { drops } = this;
     strings.forEach((string, token) => {
@@ -53,45 +57,57 @@ export class Parser {
     for (let drop = 2; drop < drops.length; drop++) if (drops[drop] < 0) drops[drop] = drops[drop - 1];
   }
 
-  /** Parses `text` from `first` up to `end`, and returns the cost. */
-  parse(text: Text, first: number, end: number, weight: number = 1): number {
+  /** Parses `text` from `first` up to `end`, and returns the cost. `removalCosts` counts the parse `weight` times. */
+  parse(
+    text: MarkedText,
+    first: number,
+    end: number,
+    removalCosts?: TokenRemovalCosts,
+    weight: number = 1,
+  ): number {
     const length = end - first;
     if (length >= this.best.length) this.makeRoom(2 * length + 1);
-    const { nodes, best, starts, steps, removalCosts } = this;
+    this.removalCosts = removalCosts;
+    const { best, starts, steps, usesBeam } = this;
+    const { parents, bases, tokens, costs } = this.trie;
     const { symbols, quotes } = text;
     for (let i = 1; i <= length; i++) best[i] = UNREACHED;
-    const rootBase = nodes[ROOT + BASE];
+    const rootBase = bases[ROOT];
+    // Under a beam, the furthest place that has been reached.
+    let lead = 0;
     for (let start = 0; start < length; start++) {
       const before = best[start];
+      if (start < lead && before >= best[lead]) continue;
       let at = first + start;
       this.branches = MOST_BRANCHES;
       this.furthest = 0;
       if (quotes[at] !== 0) this.quote(text, first, end, start, ROOT, at);
-      let node = rootBase + NODE_SIZE * symbols[at];
-      if (nodes[node + PARENT] !== ROOT) {
+      let node = rootBase + symbols[at];
+      if (parents[node] !== ROOT) {
         this.reach(start, start + 1, ~symbols[at], this.costWithoutToken(symbols[at]));
         continue;
       }
       let matched = 0;
       for (;;) {
         at++;
-        const cost = nodes[node + COST];
+        const cost = costs[node];
         if (cost !== 0) {
           matched = at - first;
           if (removalCosts !== undefined) removalCosts.note(start, matched, cost);
           if (before + cost < best[matched]) {
             best[matched] = before + cost;
             starts[matched] = start;
-            steps[matched] = nodes[node + TOKEN];
+            steps[matched] = tokens[node];
           }
         }
         if (at === end) break;
         if (quotes[at] !== 0) this.quote(text, first, end, start, node, at);
-        const child = nodes[node + BASE] + NODE_SIZE * symbols[at];
-        if (nodes[child + PARENT] !== node) break;
+        const child = bases[node] + symbols[at];
+        if (parents[child] !== node) break;
         node = child;
       }
       if (this.furthest > matched) matched = this.furthest;
+      if (usesBeam && matched > lead) lead = matched;
       if (matched - start >= LONG_ENOUGH_MATCH) start = matched - 1;
     }
     this.trace(length);
@@ -100,18 +116,18 @@ export class Parser {
   }
 
   /** Follows the matches from `start` that have come to `node`, and go on with the quote at `at`. */
-  private quote(text: Text, first: number, end: number, start: number, node: number, at: number): void {
-    const { nodes } = this;
-    let child = nodes[node + BASE] + NODE_SIZE * text.quotes[at];
-    if (nodes[child + PARENT] !== node || this.branches-- <= 0) return;
+  private quote(text: MarkedText, first: number, end: number, start: number, node: number, at: number): void {
+    const { parents, bases, tokens, costs } = this.trie;
+    let child = bases[node] + text.quotes[at];
+    if (parents[child] !== node || this.branches-- <= 0) return;
     at += quotedLength(text.quotes[at], text.keyLength);
     do {
       node = child;
-      if (nodes[node + COST] !== 0) this.reach(start, at - first, nodes[node + TOKEN], nodes[node + COST]);
+      if (costs[node] !== 0) this.reach(start, at - first, tokens[node], costs[node]);
       if (at === end) return;
       if (text.quotes[at] !== 0) this.quote(text, first, end, start, node, at);
-      child = nodes[node + BASE] + NODE_SIZE * text.symbols[at++];
-    } while (nodes[child + PARENT] === node);
+      child = bases[node] + text.symbols[at++];
+    } while (parents[child] === node);
   }
 
   private reach(start: number, end: number, step: number, cost: number): void {

@@ -1,5 +1,4 @@
 /** Finds where a value repeats its key, or most of it. */
-import type { Entries } from '../../entries/entries.js';
 import { KEY_CUTS, KEY_SYMBOL } from '../../format/spec.js';
 import type { Text } from './text.js';
 
@@ -25,26 +24,21 @@ export class QuoteFinder {
   private reached: number = -1;
   private touching: number = 0;
 
-  constructor(private readonly entries: Entries) {}
-
-  /** Marks in `text`, from `start` up to `end`, the longest quote of the owner's key at each place. */
-  mark(owner: number, text: Text, start: number, end: number): void {
+  /** Marks in `text`, from `start` up to `end`, the longest quote of `key` at each place. */
+  mark(key: Uint8Array, text: Text, start: number, end: number): void {
     const { symbols, quotes } = text;
     quotes.fill(0, start, end);
-    if (owner < 0) return;
     this.reached = -1;
     const { masks } = this;
-    const keys = this.entries.keys.bytes;
-    const key = this.entries.keys.seek(owner);
-    const keyLength = (text.keyLength = this.entries.keyLengths[owner]);
+    const keyLength = (text.keyLength = key.length);
     if (keyLength < SHORTEST_QUOTE) {
       for (let at = start; keyLength > 0 && at + keyLength <= end; at++) {
-        if (symbols[at] === keys[key] && symbols[at + keyLength - 1] === keys[key + keyLength - 1])
+        if (symbols[at] === key[0] && symbols[at + keyLength - 1] === key[keyLength - 1])
           this.put(quotes, at, KEY_SYMBOL, keyLength);
       }
       return;
     }
-    this.toggleMasks(key, keyLength);
+    this.toggleMasks(key);
     for (let at = start; at + SHORTEST_QUOTE <= end; at++) {
       let cuts = masks[symbols[at]] & masks[256 + symbols[at + 1]] & masks[512 + symbols[at + 2]];
       if (cuts === 0) continue;
@@ -54,7 +48,7 @@ export class QuoteFinder {
         const most = Math.min(keyLength - cut, end - at);
         if (most <= longest) break;
         let length = SHORTEST_QUOTE;
-        while (length < most && symbols[at + length] === keys[key + cut + length]) length++;
+        while (length < most && symbols[at + length] === key[cut + length]) length++;
         if (length <= longest) continue;
         longest = length;
         const rest = keyLength - cut - length;
@@ -63,7 +57,7 @@ export class QuoteFinder {
       if (symbol > 0) this.put(quotes, at, symbol, quoted);
       if (longest >= LONG_MATCH) at += longest - SHORTEST_QUOTE;
     }
-    this.toggleMasks(key, keyLength);
+    this.toggleMasks(key);
   }
 
   private put(quotes: Uint16Array, at: number, symbol: number, length: number): void {
@@ -72,10 +66,9 @@ export class QuoteFinder {
     if (this.touching < MOST_TOUCHING_QUOTES) quotes[at] = symbol;
   }
 
-  private toggleMasks(key: number, keyLength: number): void {
-    const keys = this.entries.keys.bytes;
-    for (let cut = 0; cut < KEY_CUTS && cut + SHORTEST_QUOTE <= keyLength; cut++) {
-      for (let i = 0; i < SHORTEST_QUOTE; i++) this.masks[256 * i + keys[key + cut + i]] ^= 1 << cut;
+  private toggleMasks(key: Uint8Array): void {
+    for (let cut = 0; cut < KEY_CUTS && cut + SHORTEST_QUOTE <= key.length; cut++) {
+      for (let i = 0; i < SHORTEST_QUOTE; i++) this.masks[256 * i + key[cut + i]] ^= 1 << cut;
     }
   }
 }

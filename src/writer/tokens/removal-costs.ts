@@ -3,13 +3,12 @@
 import { grown } from '../../arrays.js';
 
 const NONE = 0x3fffffff;
-// The fields of a match.
-const [START, END, COST, MATCH_SIZE] = [0, 1, 2, 3];
 
 export class TokenRemovalCosts {
   /** By token: the sum of the losses. */
   readonly losses: Float64Array;
-  private matches: Int32Array = new Int32Array(64 * MATCH_SIZE);
+  /** The start, end and cost of each. */
+  private matches: Int32Array = new Int32Array(64 * 3);
   private size: number = 0;
   // By place: the least cost from there on; the next place at which a step of the best path starts; and, at such a
   // place, that step's end and the cost of the best path that covers the place with another match.
@@ -26,10 +25,10 @@ export class TokenRemovalCosts {
   note(start: number, end: number, cost: number): void {
     if (this.size === this.matches.length) this.matches = grown(this.matches);
     const { matches, size } = this;
-    matches[size + START] = start;
-    matches[size + END] = end;
-    matches[size + COST] = cost;
-    this.size = size + MATCH_SIZE;
+    matches[size] = start;
+    matches[size + 1] = end;
+    matches[size + 2] = cost;
+    this.size = size + 3;
   }
 
   /** Adds up the losses of a finished parse, and forgets its matches. */
@@ -51,10 +50,10 @@ export class TokenRemovalCosts {
       ends[start] = end;
       alternatives[start] = NONE;
     }
-    for (let match = this.size - MATCH_SIZE; match >= 0; match -= MATCH_SIZE) {
-      const start = matches[match + START];
-      const end = matches[match + END];
-      const onward = matches[match + COST] + rest[end];
+    for (let match = this.size - 3; match >= 0; match -= 3) {
+      const start = matches[match];
+      const end = matches[match + 1];
+      const onward = matches[match + 2] + rest[end];
       if (onward < rest[start]) rest[start] = onward;
       const through = best[start] + onward;
       let at = next[start];

@@ -22,7 +22,7 @@ export interface CodingRequest {
   /** The most that the two tables may take together; at least `leastTokenBytes`. */
   tableBytes: number;
   /**
-   * Gets each value once, in order: `count` bits at the start of a buffer that is reused, padded with zeros to a
+   * Gets each value once, in order: `count` bits at the start of `bits`, padded with zeros to a
    * whole byte. `count` is −1 for a value that was not coded, such as one over MAX_CODED_BYTES.
    */
   takeValue(index: number, bits: Uint8Array, count: number): void;

@@ -1,22 +1,47 @@
 /** The part of the keys or the values on which a table is trained. Its size depends on the table's, not on theirs. */
+import type { Entries } from '../../entries/entries.js';
 import { MAX_CODED_BYTES } from '../../format/spec.js';
 import { QuoteFinder } from './quotes.js';
 import type { CodingRequest, DistinctValues } from './request.js';
-import { mostKept, putEdit, Text, usuallyKept } from './text.js';
+import { type MarkedText, mostKept, putEdit, Text, usuallyKept } from './text.js';
 
 /** Longer strings are sampled in pieces, so that a few cannot fill the sample. */
 const PIECE = 2048;
 /** Edits repeat, and each is held once, so this many times more of them fit than their lengths suggest. */
 const REPEATS = 4;
 
-export class Sample {
+/** From this many symbols on, the time of training matters more than its last tenths of a percent. */
+export const LARGE_SAMPLE = 1 << 19;
+const NO_KEY = new Uint8Array(0);
+
+/** In memory that threads can share. String i is `text` from `starts[i]` up to `starts[i + 1]`. */
+export interface Sample {
+  text: MarkedText;
+  size: number;
+  starts: Int32Array;
+  /** How often each was met, and the length of the key that it quotes. */
+  repeats: Int32Array;
+  keyLengths: Int32Array;
+  /** How many times more there is in all than was met. */
+  scale: number;
+  /** Whether these strings are parsed with a beam. Keys never are, so that a report can code them again. */
+  usesBeam: boolean;
+}
+
+function shared<T extends Int32Array | Uint16Array>(
+  Type: { new (buffer: SharedArrayBuffer): T; BYTES_PER_ELEMENT: number },
+  from: ArrayLike<number>,
+): T {
+  const array = new Type(new SharedArrayBuffer(Type.BYTES_PER_ELEMENT * from.length));
+  array.set(from);
+  return array;
+}
+
+class SampleBuilder {
   readonly text: Text = new Text();
-  /** String i is `text` from `starts[i]` up to `starts[i + 1]`, and was met `repeats[i]` times. */
   readonly starts: number[] = [0];
   readonly repeats: number[] = [];
   readonly keyLengths: number[] = [];
-  /** How many times more there is in all than was met. */
-  scale: number = 1;
 
   get size(): number {
     return this.starts[this.repeats.length];
@@ -26,6 +51,17 @@ export class Sample {
     this.starts.push(end);
     this.repeats.push(1);
     this.keyLengths.push(this.text.keyLength);
+  }
+
+  finish(scale: number, usesBeam: boolean): Sample {
+    const { text, size } = this;
+    const [symbols, quotes] = [text.symbols, text.quotes].map((array) =>
+      shared<Uint16Array>(Uint16Array, array.subarray(0, size)),
+    );
+    const [starts, repeats, keyLengths] = [this.starts, this.repeats, this.keyLengths].map((list) =>
+      shared<Int32Array>(Int32Array, list),
+    );
+    return { text: { symbols, quotes, keyLength: 0 }, size, starts, repeats, keyLengths, scale, usesBeam };
   }
 }
 
@@ -41,7 +77,7 @@ export function sampleKeys(request: CodingRequest, size: number): Sample {
   const { count, keys } = request.entries;
   let total = 2 * count + keys.size;
   for (let entry = 0; entry < count; entry++) total -= mostKept(request, entry);
-  const sample = new Sample();
+  const sample = new SampleBuilder();
   const { text, starts, repeats } = sample;
   const seen = new Map<number, number>();
 
@@ -71,8 +107,12 @@ export function sampleKeys(request: CodingRequest, size: number): Sample {
   take(0, first);
   const share = Math.min(1, first * Math.min(REPEATS, Math.max(1, size / sample.size)));
   if (share > first) take(first, share);
-  sample.scale = 1 / share;
-  return sample;
+  return sample.finish(1 / share, false);
+}
+
+/** Valid until another key is read. */
+export function quotableKey({ keys }: Entries, owner: number): Uint8Array {
+  return owner < 0 ? NO_KEY : keys.get(owner);
 }
 
 export function isCodable(length: number): boolean {
@@ -88,24 +128,24 @@ export function sampleValues(
 ): Sample {
   const { lengths, owners } = values;
   const total = lengths.reduce((sum, length) => sum + (isCodable(length) ? length : 0), 0);
-  const sample = new Sample();
+  const sample = new SampleBuilder();
   const { text } = sample;
-  const finder = new QuoteFinder(request.entries);
-  sample.scale = Math.max(1, total / size);
+  const finder = new QuoteFinder();
+  const scale = Math.max(1, total / size);
   text.reserve(Math.min(total, size + (size >> 3)));
   for (let index = 0, piece = 0; index < lengths.length; index++) {
     if (!isCodable(lengths[index])) continue;
     for (let from = 0, isRead = false; from < lengths[index]; from += PIECE) {
-      if (hashFraction(piece++) * sample.scale >= 1) continue;
+      if (hashFraction(piece++) * scale >= 1) continue;
       if (!isRead) values.read(index, buffer);
       isRead = true;
       const start = sample.size;
       const length = Math.min(PIECE, lengths[index] - from);
       text.reserve(start + length);
       text.symbols.set(buffer.subarray(from, from + length), start);
-      finder.mark(owners[index], text, start, start + length);
+      finder.mark(quotableKey(request.entries, owners[index]), text, start, start + length);
       sample.add(start + length);
     }
   }
-  return sample;
+  return sample.finish(scale, sample.size >= LARGE_SAMPLE);
 }

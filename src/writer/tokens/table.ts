@@ -1,5 +1,5 @@
 /**
- * A trained table, with its codes, ready to write strings.
+ * A trained table, as it is stored and with its codes.
  *
  *   table   count | how many codes have each length | left and right of each token
  */
@@ -8,10 +8,12 @@ import { MAX_CODE_BITS, MAX_NARROW_TOKENS, TOKENS_AT } from '../../format/spec.j
 import { tokenTableSize } from '../../format/tokens.js';
 import { codeLengths } from './huffman.js';
 import type { Learner } from './learner.js';
-import { BIT, Parser } from './parser.js';
+import { BIT } from './parser.js';
+import { LARGE_SAMPLE } from './sample.js';
+import type { TokenCodes } from './token-writer.js';
 import { shallowestPair, type Token } from './vocabulary.js';
 
-/** The parse and the codes are fitted to each other this many times. */
+/** The parse and the codes are fitted to each other this many times. A large sample gains nothing by a second. */
 const FITTINGS = 2;
 
 /** A single symbol always has a code. Another token that is only a part of others has none, and a length of 0. */
@@ -42,57 +44,39 @@ function encodeTable(ordered: Token[], lengthCounts: number[]): Uint8Array {
   return bytes;
 }
 
-export class TokenTable {
-  readonly bytes: Uint8Array;
-  readonly parser: Parser;
-  private readonly lengths: Uint8Array;
-  private readonly codes: Int32Array;
+export interface TokenTable extends TokenCodes {
+  bytes: Uint8Array;
+}
 
-  constructor(learner: Learner) {
-    const { tokens } = learner.vocabulary;
-    let costs = learner.costs();
-    let lengths: Uint8Array = new Uint8Array(0);
-    for (let fitting = 0; fitting < FITTINGS; fitting++) {
-      learner.countUses(Infinity, 'coding', costs);
-      lengths = lengthsOf(learner);
-      costs = Int32Array.from(lengths, (length) => BIT * length);
-    }
-    this.lengths = lengths;
-    this.parser = new Parser(
-      tokens.map((token) => token.text),
-      costs,
-    );
-
-    const rank = (token: number): number => lengths[token] || MAX_CODE_BITS + 1;
-    const order = tokens.map((_, token) => token).sort((a, b) => rank(a) - rank(b));
-    const lengthCounts = new Array<number>(MAX_CODE_BITS).fill(0);
-    this.codes = new Int32Array(tokens.length);
-    for (let i = 0, code = 0, length = 0; i < order.length && lengths[order[i]] > 0; i++) {
-      code <<= lengths[order[i]] - length;
-      length = lengths[order[i]];
-      this.codes[order[i]] = code++;
-      lengthCounts[length - 1]++;
-    }
-    this.bytes = encodeTable(
-      order.map((token) => tokens[token]),
-      lengthCounts,
-    );
+export function tableOf(learner: Learner): TokenTable {
+  const { tokens } = learner.vocabulary;
+  let costs = learner.costs();
+  let lengths: Uint8Array = new Uint8Array(0);
+  for (let fitting = 0; fitting < (learner.sample.size < LARGE_SAMPLE ? FITTINGS : 1); fitting++) {
+    learner.countUses(Infinity, 'coding', costs);
+    lengths = lengthsOf(learner);
+    costs = Int32Array.from(lengths, (length) => BIT * length);
   }
 
-  /** Writes the parser's last parse at bit `at`, and zeros up to a whole byte. Returns the bit after it. */
-  write(target: Uint8Array, at: number): number {
-    const { tokens, count } = this.parser;
-    const { codes, lengths } = this;
-    let byte = Math.floor(at / 8);
-    let held = at - 8 * byte;
-    let bits = held > 0 ? target[byte] >> (8 - held) : 0;
-    for (let i = 0; i < count; i++) {
-      const token = tokens[i];
-      const length = token < 0 ? 8 : lengths[token];
-      bits = (bits << length) | (token < 0 ? ~token : codes[token]);
-      for (held += length; held >= 8; held -= 8) target[byte++] = bits >> (held - 8);
-    }
-    if (held > 0) target[byte] = bits << (8 - held);
-    return 8 * byte + held;
+  const rank = (token: number): number => lengths[token] || MAX_CODE_BITS + 1;
+  const order = tokens.map((_, token) => token).sort((a, b) => rank(a) - rank(b));
+  const lengthCounts = new Array<number>(MAX_CODE_BITS).fill(0);
+  const codes = new Int32Array(tokens.length);
+  for (let i = 0, code = 0, length = 0; i < order.length && lengths[order[i]] > 0; i++) {
+    code <<= lengths[order[i]] - length;
+    length = lengths[order[i]];
+    codes[order[i]] = code++;
+    lengthCounts[length - 1]++;
   }
+  const bytes = encodeTable(
+    order.map((token) => tokens[token]),
+    lengthCounts,
+  );
+  return {
+    bytes,
+    strings: tokens.map(({ text }) => text),
+    lengths,
+    codes,
+    usesBeam: learner.sample.usesBeam,
+  };
 }

@@ -3,6 +3,8 @@ import { grown } from '../../arrays.js';
 import type { CodingRequest } from './request.js';
 import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL, MAX_DROP } from '../../format/spec.js';
 
+export type MarkedText = Pick<Text, 'symbols' | 'quotes' | 'keyLength'>;
+
 export class Text {
   symbols: Uint16Array = new Uint16Array(64);
   /** Beside each symbol: 0, or a key symbol that could stand for the bytes from there on. */

@@ -12,8 +12,10 @@ const GROWTH = 0.5;
 const LEAST_GROWTH = 32;
 /** Enough to grow from one token to the most. */
 const MOST_GROWING_ROUNDS = 40;
-/** Early rounds need only rough counts, and parse this many symbols for each token. */
-const ROUGH_SYMBOLS = 200;
+/** The symbols that a round parses for each token. Early rounds need only rough counts. */
+const [GROWING_SYMBOLS, EARLY_SYMBOLS, LATE_SYMBOLS] = [100, 200, 400];
+/** Fewer tokens are given the symbols of this many. */
+const LEAST_TOKENS = 2048;
 
 const sizeOf = (learner: Learner): number => learner.vocabulary.tokens.length;
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
@@ -93,15 +95,15 @@ export function train(learners: Learner[], room: number, watcher: Watcher): void
   const countUses = (purpose: 'growing' | 'pruning', symbolsAToken: number): void => {
     watcher.onProgress?.({ stage: 'Training tokens' });
     for (const learner of learners)
-      learner.countUses(symbolsAToken * Math.max(1024, sizeOf(learner)), purpose);
+      learner.countUses(symbolsAToken * Math.max(LEAST_TOKENS, sizeOf(learner)), purpose);
   };
   for (let round = 0; round < MOST_GROWING_ROUNDS && bytesOf(learners.map(sizeOf)) < room; round++) {
-    countUses('growing', ROUGH_SYMBOLS);
+    countUses('growing', GROWING_SYMBOLS);
     const wanted = Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size()));
     if (grow(learners, wanted) <= size() / 256) break;
   }
   const refinements = refinementsFor(sum(learners.map(({ sample }) => sample.size)), size());
-  const symbolsFor = (round: number): number => (round < refinements / 2 ? 2 * ROUGH_SYMBOLS : Infinity);
+  const symbolsFor = (round: number): number => (round < refinements / 2 ? EARLY_SYMBOLS : LATE_SYMBOLS);
   for (let round = 0; ; round++) {
     countUses('pruning', symbolsFor(round));
     shrink(learners, room);
