@@ -56,6 +56,8 @@ test.each([
       ['9007199254740993'],
       ['9007199254740992'],
       ['0x7'],
+      ['7up', '--suggest', '9'],
+      ['7', '--suggest', '9'],
       ['7 up'],
       ['--hex', '37'],
     ],
@@ -73,6 +75,9 @@ test.each([
     [
       ['École'],
       ['ECOLE', '--near', '1'],
+      ['ECLOE', '--suggest', '2', '--leaves', '1'],
+      ['ecole', '--suggest', '0'],
+      ['ecole', '--suggest', '1', '--leaves', '0'],
       ['ÉCOLIER', '--longest-prefix'],
       ['Écoles!', '--longest-prefix'],
       ['1.50', '--number'],
@@ -88,6 +93,7 @@ test.each([
       ['7.5', '5', '5', '--number', '--near', '1'],
       ['8', '42', '00', '--hex'],
       ['7', 'a'],
+      ['7.5', '5', '6', '--suggest', '3'],
     ],
   ],
   [

@@ -364,13 +364,43 @@ describe('a reader', () => {
   });
 });
 
+function scannedInC(faults) {
+  const commands = faults.flatMap(([, image]) => [`open ${fileWith(handmade(image))} 0 0`, 'range - - -']);
+  return drive(compileDriver(), commands).flatMap(({ result }, i) => (i % 2 ? [result] : []));
+}
+
+test('the C reader refuses a fault in the coding tables when it uses it, and others that only it could misread', () => {
+  const folding = (list) => ({
+    ...cells('02 c3a9'),
+    collation: 'unicode',
+    tables: { foldTable: hex(`0100 e90040 00 ${list}`) },
+  });
+  const mixed = coding({ valueType: 'mixed' });
+  const faults = [
+    ['a list after the fold table', folding('0800')],
+    ['an item that runs past the fold table', folding('0800 85 61')],
+    ['a long symbol', value('16 00', { symbols: SYMBOL + SYMBOL, poke: { 64: 9 } })],
+    ['a symbol after the end', { ...dense('000'), tables: tokens([[1, 2], 257, 97]).tables }],
+    ['a record after the last page', record('01 0000000 1', '02 78')],
+    ['a record of 512 MiB', record('00 0000000 1', '80 80 80 80 04')],
+    ['a plain value of 512 MiB', denseValue(`11 ${'0'.repeat(27)}1${'0'.repeat(26)}100`)],
+    ['an unknown type', { ...denseValue('110 0 1'), tables: mixed }],
+    ['the same value at a restart', { ...dense('000 001 011', [63]), hasValues: true, tables: mixed }],
+    ['a leaf among the interior pages', { pages: [interior(1, 2, ''), A, B], firstLeaf: 3 }],
+    ['a leaf of level 5', { pages: [interior(1, 2, ''), Buffer.from(A).fill(5, 0, 1)], firstLeaf: 2 }],
+  ];
+  const results = scannedInC(faults);
+  expect(faults.filter((_, i) => results[i] !== 'corrupt').map(([name]) => name)).toEqual([]);
+});
+
 /** The C reader checks what could make it overrun or go on for ever, when it comes to use it. It decodes no keys. */
 const HARMLESS_IN_C =
   /symbol$|symbols? (in|of|after)|token (table|that is|of)|cyclic|more codes|metadata|no text|no code|type of values|page bits|child after|leaf under|before they start|no slot|empty value|tag|NULL|number|unknown escape|real |slots out of|in a set|9 bytes|no length|delta guides (with|than)|^a delta guide that/;
 
 test('the C reader overruns nothing on those images, and refuses the faults that it must', () => {
-  const commands = FAULTS.flatMap(([, image]) => [`open ${fileWith(handmade(image))} 0 0`, 'range - - -']);
-  const answers = drive(compileDriver(), commands);
-  const passed = FAULTS.filter(([, , error], i) => error && answers[2 * i + 1].result === 'absent');
+  // The driver would take seconds to print that value.
+  const faults = FAULTS.filter(([name]) => !name.includes('64 MiB'));
+  const results = scannedInC(faults);
+  const passed = faults.filter(([, , error], i) => error && results[i] === 'absent');
   expect(passed.map(([name]) => name).filter((name) => !HARMLESS_IN_C.test(name))).toEqual([]);
 });
