@@ -63,13 +63,13 @@ export class KeyCollector implements FieldSink {
       return this.endPart(putPart(key, this.partsAfter === 0, this.keys, at));
     }
     const isText = typeof key === 'string' || key instanceof RawText;
-    this.admit(isText ? 'text' : key instanceof Uint8Array ? 'blob' : 'tagged');
+    this.noteType(isText ? 'text' : key instanceof Uint8Array ? 'blob' : 'tagged');
     const at = this.reserve(roomForKey(key));
     this.endPart(putKey(key, this.keyType, this.keys, at));
   }
 
   addInteger(value: number): void {
-    if (this.parts === 0) this.admit('tagged');
+    if (this.parts === 0) this.noteType('tagged');
     let at = this.reserve(MAX_NUMBER_SIZE);
     const { keys } = this;
     const width = widthFor(value < 0 ? -1 - value : value);
@@ -89,7 +89,7 @@ export class KeyCollector implements FieldSink {
 
   /** Adds a whole key of `type` that is already in its stored form. */
   addStored(type: KeyType, view: DataView, start: number, end: number): void {
-    this.admit(type);
+    this.noteType(type);
     let at = this.reserve(1 + end - start);
     if (type !== this.keyType) this.keys[at++] = type === 'text' ? TEXT_TAG : BLOB_TAG;
     this.endKey(copySpan(view, start, end, this.view, at));
@@ -135,7 +135,7 @@ export class KeyCollector implements FieldSink {
   }
 
   /** Keys carry no tag for as long as they are all text or all blobs. */
-  private admit(type: KeyType): void {
+  private noteType(type: KeyType): void {
     if (type === this.keyType) return;
     if (this.count === 0) this.keyType = type;
     else if (this.keyType !== 'tagged') this.tagEarlierKeys();

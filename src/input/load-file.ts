@@ -7,7 +7,7 @@ import { invalid } from '../errors.js';
 import { attempt, sizeOf } from '../io/io.js';
 import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
-import type { Input } from './text/input.js';
+import type { Input } from './text/chunks.js';
 import { openText, type TextFile } from './text/open.js';
 import type { ParseOptions } from './text/options.js';
 import type { FileColumn } from './text/sink.js';

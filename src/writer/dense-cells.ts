@@ -12,7 +12,7 @@ import type { DenseTables } from '../format/front.js';
 import * as spec from '../format/spec.js';
 import { bodySize, type DenseCoding, typeOfCode } from './dense-coding.js';
 import type { DenseCosts } from './dense-costs.js';
-import type { CellWriter, ByteSupplier, OpenPage, Overflow } from './open-page.js';
+import type { CellWriter, ByteSupplier, OpenPage, OverflowWriter } from './open-page.js';
 
 const FORMS = { reference: 0b10, plain: 0b11 };
 
@@ -24,7 +24,7 @@ export class DenseCells implements CellWriter {
   constructor(
     private readonly costs: DenseCosts,
     private readonly coding: DenseCoding,
-    private readonly overflow: Overflow,
+    private readonly overflow: OverflowWriter,
   ) {
     this.pageSize = overflow.page.bytes.length;
     this.tables = costs.tables(this.pageSize).dense;

@@ -24,12 +24,12 @@ import {
 } from '../format/spec.js';
 import type { Guides, Tree } from '../planner/model.js';
 import type { Costs } from './costs.js';
-import { type CellWriter, OpenPage, Overflow } from './open-page.js';
+import { type CellWriter, OpenPage, OverflowWriter } from './open-page.js';
 
 export interface ImagePlan {
   costs: Costs;
   /** Writes the cells that `costs` has priced. */
-  cells: (overflow: Overflow) => CellWriter;
+  cells: (overflow: OverflowWriter) => CellWriter;
   tree: Tree;
   guides: Guides;
   pageSize: number;
@@ -68,7 +68,7 @@ class ImageEncoder {
       number += tree[level].length - 1;
     }
     this.overflow = new OpenPage(pageSize, number);
-    this.cells = plan.cells(new Overflow(this.overflow, () => this.send(this.overflow, 'overflow')));
+    this.cells = plan.cells(new OverflowWriter(this.overflow, () => this.send(this.overflow, 'overflow')));
     this.guideEntries = plan.guides === 'word' ? 1 : 0;
   }
 

@@ -39,7 +39,7 @@ export class OpenPage {
 export type ByteSupplier = (target: Uint8Array, at: number, length: number) => void;
 
 /** The overflow pages, as one run of bytes. */
-export class Overflow {
+export class OverflowWriter {
   constructor(
     readonly page: OpenPage,
     private readonly send: () => void,

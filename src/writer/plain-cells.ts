@@ -9,7 +9,7 @@ import { putLengths } from '../format/cells.js';
 import { CELLS_END_AT, LEAF_CELLS_AT, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
-import type { CellWriter, ByteSupplier, OpenPage, Overflow } from './open-page.js';
+import type { CellWriter, ByteSupplier, OpenPage, OverflowWriter } from './open-page.js';
 import { goesToOverflow, type PlainCosts } from './plain-costs.js';
 
 export class PlainCells implements CellWriter {
@@ -19,7 +19,7 @@ export class PlainCells implements CellWriter {
   constructor(
     private readonly costs: PlainCosts,
     private readonly payloads: ByteSupplier,
-    private readonly overflow: Overflow,
+    private readonly overflow: OverflowWriter,
   ) {
     this.inlineLimit = inlineLimit(overflow.page.bytes.length);
   }

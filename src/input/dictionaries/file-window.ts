@@ -4,7 +4,7 @@ import { explain, explaining } from '../../io/failures.js';
 import { peek, requireFile } from '../../io/io.js';
 import { formatCount } from '../../messages.js';
 import { gunzip } from '../text/inflate.js';
-import { chunksOf } from '../text/input.js';
+import { chunksOf } from '../text/chunks.js';
 
 /** The most that one buffer is sure to hold. */
 const MAX_WHOLE_BYTES = 2 ** 31 - 1;

@@ -3,7 +3,7 @@ import { invalid } from '../../errors.js';
 import { attempt, peek, requireFile } from '../../io/io.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import type { Input } from '../text/input.js';
+import type { Input } from '../text/chunks.js';
 import { type ParseOptions, settingsOf } from '../text/options.js';
 import { DATA_ENDINGS, findCompanion, stemOf } from './companions.js';
 import { readDictd } from './dictd.js';

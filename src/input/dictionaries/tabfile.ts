@@ -1,7 +1,7 @@
 /** PyGlossary's tab-separated format: lines of `##name⇥text`, and then lines of `word|form|form⇥article`. */
 import { existsSync } from 'node:fs';
 import { counted, formatCount } from '../../messages.js';
-import type { Input } from '../text/input.js';
+import type { Input } from '../text/chunks.js';
 import { readLines } from '../text/lines.js';
 import { badInput } from '../text/options.js';
 import { withCredits } from './credits.js';

@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { invalid } from '../../errors.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
-import { CHUNK_BYTES, lookAhead } from './input.js';
+import { CHUNK_BYTES, lookAhead } from './chunks.js';
 import type { Notify } from './options.js';
 
 const SNIFFED_BYTES = 1 << 16;

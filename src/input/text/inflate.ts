@@ -2,7 +2,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { commandName } from '../../messages.js';
-import { CHUNK_BYTES, lookAhead } from './input.js';
+import { CHUNK_BYTES, lookAhead } from './chunks.js';
 import { badInput } from './options.js';
 
 const GZIP = '1f8b';

@@ -4,7 +4,7 @@ import type { Watcher } from '../../watcher.js';
 import { CR, isBlank, LF } from './characters.js';
 import { decode } from './decode.js';
 import { inflated } from './inflate.js';
-import { chunksOf, type Input } from './input.js';
+import { chunksOf, type Input } from './chunks.js';
 import { TextWindow } from './window.js';
 
 /** Gives each line that is not blank, as UTF-8 that is valid only during the call, with its number from 1. */

@@ -2,14 +2,14 @@
 import { wrongType } from '../../arguments.js';
 import type { Watcher } from '../../watcher.js';
 import { decode } from './decode.js';
-import { DelimitedReader } from './delimited/delimited.js';
+import { DelimitedReader } from './delimited/reader.js';
 import { declaredDelimiter, detectDialect } from './delimited/dialect.js';
 import { lookalikeNotice } from './lookalikes.js';
 import { detectFormat, namedFormat } from './format.js';
 import { inflated } from './inflate.js';
-import { chunksOf, type Input } from './input.js';
+import { chunksOf, type Input } from './chunks.js';
 import { detectShape, startsAsJson } from './json/shape.js';
-import { JsonReader } from './json/json.js';
+import { JsonReader } from './json/reader.js';
 import { type ImportFormat, type ParseOptions, settingsOf } from './options.js';
 import { RowWriter } from './row-writer.js';
 import { takeSample } from './sample.js';

@@ -69,7 +69,7 @@ export class SingleEnd {
 
 /**
  * The cheapest journey between two inns and, among those, the first in lexical order.
- * Back pointers would settle ties from the wrong end, so this prices backwards and chooses forwards.
+ * Back pointers would break ties from the wrong end, so this prices backwards and chooses forwards.
  */
 export function bestJourney(road: Road, start: number, end: number): Journey {
   const back = new SingleEnd(road);
