@@ -1,10 +1,11 @@
 /** Reads a file's entries: just those that importing it and then loading the table would give. */
+import { attempt } from '../control-flow.js';
 import type { Dictionary } from './dictionaries/dictionary.js';
 import { EqualWords } from './dictionaries/equal-words.js';
 import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
 import { invalid } from '../errors.js';
-import { attempt, sizeOf } from '../io/io.js';
+import { sizeOf } from '../io/io.js';
 import { wordView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Input } from './text/chunks.js';

@@ -1,7 +1,7 @@
 /** The memory that this process may use. */
 import { readFileSync } from 'node:fs';
 import { freemem, totalmem } from 'node:os';
-import { attempt } from './io.js';
+import { attempt } from '../control-flow.js';
 
 /** What keys may hold in the commands that only look at a layout, and so take no bound from the user. */
 export const CHECK_MEMORY = 1 << 26;

@@ -17,10 +17,11 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
+import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
-import { attempt, peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
+import { peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
 import { PageStream } from './page-stream.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';

@@ -1,8 +1,8 @@
 /** Which file a path leads to. Node's own `resolve` and `realpathSync` drop `link/..` unread, which the system does not. */
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { attempt } from '../control-flow.js';
 import { invalid } from '../errors.js';
-import { attempt } from './io.js';
 
 /** As many as Linux follows. */
 const MOST_LINKS = 40;

@@ -2,10 +2,11 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { grown } from '../arrays.js';
+import { attempt } from '../control-flow.js';
 import type { Payloads } from '../entries/entries.js';
 import { copy, copySpan, wordView } from '../format/bytes.js';
 import { inTemporaryFolder } from './failures.js';
-import { attempt, readAt, writeAt } from './io.js';
+import { readAt, writeAt } from './io.js';
 import { defaultMemory } from './memory.js';
 import { temporaryName } from './temporaries.js';
 

@@ -12,10 +12,11 @@ import {
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import { callerIsCommand } from '../caller.js';
+import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
 import { option } from '../messages.js';
-import { attempt, sameFile } from './io.js';
+import { sameFile } from './io.js';
 import { linksFrom } from './paths.js';
 
 const STDOUT = 1;

@@ -1,7 +1,7 @@
 /** Temporary files, which a later run removes if their process has died. */
 import { readdirSync, rmSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { attempt } from './io.js';
+import { attempt } from '../control-flow.js';
 import { realPath, SIDECARS } from './paths.js';
 
 /** A temporary file's name carries its process, so that a later run can tell that it is abandoned. */

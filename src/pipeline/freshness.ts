@@ -1,8 +1,7 @@
 /** Compares a stored layout with its source as that is now. */
-import { closing } from '../control-flow.js';
+import { attempt, closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
-import { attempt } from '../io/io.js';
 import { CHECK_MEMORY } from '../io/memory.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
 import { releaseDigest } from '../input/tables/release-digest.js';

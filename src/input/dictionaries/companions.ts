@@ -1,8 +1,8 @@
 /** Finds the files of a set, which share a name and differ in their endings. */
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
-import { attempt } from '../../io/io.js';
 
 /** Where a set has a file in two forms, StarDict and dictd both read the compressed one. */
 export const DATA_ENDINGS = ['.dict.dz', '.dict', '.dict.gz'];

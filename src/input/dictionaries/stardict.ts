@@ -4,7 +4,7 @@
  */
 import { existsSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
-import { attempt } from '../../io/io.js';
+import { attempt } from '../../control-flow.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import { badInput } from '../text/options.js';

@@ -1,6 +1,6 @@
 /** What the database says of a source: the table and columns that the user named, and how it compares the key. */
+import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
-import { attempt } from '../../io/io.js';
 import type { KeyPart } from '../../format/composite-key.js';
 import { decodeText, type Value } from '../../format/datum.js';
 import type { Affinity, Collation } from '../../format/spec.js';

@@ -1,5 +1,5 @@
 /** Reads a table's or view's entries. */
-import { attempt } from '../../io/io.js';
+import { attempt } from '../../control-flow.js';
 import type { Database } from '../../sqlite/connection/database.js';
 import { dictionaryTables, readMetadata } from '../import/dictionary-tables.js';
 import { openPages } from '../../sqlite/connection/pages.js';

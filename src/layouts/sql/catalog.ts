@@ -2,9 +2,10 @@
 import { constants } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
+import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
-import { attempt, requireFile } from '../../io/io.js';
+import { requireFile } from '../../io/io.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
 import { type Database, sourceName, type Statement } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';

@@ -1,5 +1,5 @@
 /** What can be told from the text of SQL: where statements end, and which of them may reach the functions. */
-import { attempt } from '../../io/io.js';
+import { attempt } from '../../control-flow.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 
 /** White space or a comment, which is captured; a string or a quoted name; a word; any other character. */

@@ -3,9 +3,9 @@
  * plan and reads the layouts, in the snapshot that the statement will see. A function cannot query its own
  * connection, and better-sqlite3 has no hook for a commit or a rollback, so there is no other moment to do so.
  */
+import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
-import { attempt } from '../../io/io.js';
 import {
   beginWrite,
   type Database,

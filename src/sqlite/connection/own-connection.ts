@@ -5,8 +5,9 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
-import { attempt, bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
+import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 

@@ -8,7 +8,8 @@
  */
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
-import { attempt, openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/io.js';
+import { attempt } from '../../control-flow.js';
+import { openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/io.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
