@@ -1,4 +1,4 @@
-/** Long work at a terminal: a line of progress, notices, and tidying up when interrupted. */
+/** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
 import { spawn } from 'node:child_process';
 import { Worker } from 'node:worker_threads';
 import { attempt } from '../control-flow.js';
@@ -12,9 +12,6 @@ import { escapeText, warn } from './terminal.js';
 import type { Message } from './worker.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const FRAMES = '|/-\\';
-const FRAME_MS = 100;
-const ERASE_LINE = '\r\x1b[K';
 
 function describe({ stage, done, total }: Progress): string {
   const amount =
@@ -41,20 +38,19 @@ export async function watching<T>(
   work: (watcher: Watcher) => Promise<T>,
 ): Promise<T> {
   const scratchFolder = output === undefined ? undefined : folderOf(output);
-  const { stderr, env } = process;
-  let [text, frame] = ['Starting', 0];
-  // A line that wrapped could not be erased. A pseudo-terminal may have no width.
-  const draw = (): boolean =>
-    stderr.write(
-      ERASE_LINE + `${FRAMES[frame++ % FRAMES.length]} ${text}`.slice(0, (stderr.columns || 80) - 1),
-    );
-  const timer = stderr.isTTY && env.TERM !== 'dumb' ? setInterval(draw, FRAME_MS) : undefined;
-  const erase = (): void => void (frame > 0 && stderr.write(ERASE_LINE));
+  const ora = process.stderr.isTTY && process.env.TERM !== 'dumb' ? (await import('ora')).default : undefined;
+  // A pseudo-terminal may have no width, and ora then takes each frame for endless lines.
+  if (ora) process.stderr.columns ||= 80;
+  const spinner = ora?.({
+    text: 'Starting',
+    isEnabled: true,
+    discardStdin: false,
+    hideCursor: false,
+  }).start();
   const endWait = scratchFolder === undefined ? undefined : removeAfterKill(scratchFolder);
   const stop = (): void => {
     endWait?.();
-    clearInterval(timer);
-    erase();
+    spinner?.stop();
     for (const signal of SIGNALS) process.off(signal, interrupt);
   };
   const interrupt = (signal: NodeJS.Signals): void => {
@@ -65,9 +61,9 @@ export async function watching<T>(
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
     return await work({
-      onProgress: (progress) => (text = describe(progress)),
+      onProgress: (progress) => spinner && (spinner.text = describe(progress)),
       onNotice: (notice) => {
-        erase();
+        spinner?.clear();
         warn(notice);
       },
     });

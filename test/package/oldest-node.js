@@ -77,8 +77,10 @@ async function tryJobs(node, installed) {
   // Only a terminal shows progress.
   if (process.platform === 'linux')
     assert.match(
-      await run('script', ['-qec', `'${node}' '${main}' pack words.txt -o t.lt`, '/dev/null']),
-      /Wrote/,
+      await run('script', ['-qec', `'${node}' '${main}' pack words.txt -o t.lt`, '/dev/null'], {
+        TERM: 'xterm',
+      }),
+      /Starting[^]*Wrote/,
     );
 }
 
