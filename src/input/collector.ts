@@ -11,7 +11,7 @@ import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
 import type { KeyPart } from '../format/composite-key.js';
 import type { Collation } from '../format/spec.js';
-import { defaultMemory } from '../io/memory.js';
+import { defaultMemory, memoryLimit } from '../io/memory.js';
 import { type KeyLogs, keyLogs, Spool, valueLog } from '../io/spool.js';
 import type { Watcher } from '../watcher.js';
 import { requireCapacity } from './capacity.js';
@@ -61,7 +61,8 @@ export class EntryCollector {
 
   constructor(private readonly options: CollectorOptions) {
     const { keys, values, collate = 'binary', dense, sourceBytes, isSorted = false } = options;
-    const { memory = defaultMemory(), collations = (keys ?? ['']).map(() => collate) } = options;
+    const memory = Math.min(options.memory ?? defaultMemory(), memoryLimit() / 2);
+    const { collations = (keys ?? ['']).map(() => collate) } = options;
     const hash = (this.valueHash =
       isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
     this.payloads = hash

@@ -42,14 +42,14 @@ function contentsOf(
   };
 }
 
-/** `coded` takes the values once they are coded or compressed. */
-function encodings(loaded: Loaded, settings: Settings, coded: Spool): NonNullable<Pricing['encoding']>[] {
+/** `coded` takes the values once they are coded or compressed, and `keyBits` the coded keys. */
+function encodings(loaded: Loaded, settings: Settings, coded: Spool, keyBits: Spool): NonNullable<Pricing['encoding']>[] {
   const { entries, payloads, distinct } = loaded;
   const contents = contentsOf(loaded, settings);
   if (settings.dense) {
     const values = distinct && { distinct, payloads, coded };
     const coding = closing(new SecondThread(), ({ run }) =>
-      codeDensely(contents, values, settings.tableBytes ?? DEFAULT_TABLE_BYTES, settings, run),
+      codeDensely(contents, values, keyBits, settings.tableBytes ?? DEFAULT_TABLE_BYTES, settings, run),
     );
     const costs = new DenseCosts(contents, coding.sizes);
     return [{ costs, cells: (overflow) => new DenseCells(costs, coding, overflow) }];
@@ -74,7 +74,7 @@ export function withPricesOf<T>(
   keepValues: boolean,
   work: (priced: Priced) => T,
 ): T {
-  const coded = valueLog(settings.memory, !keepValues);
+  const [coded, keyBits] = [0, 1].map(() => valueLog(settings.memory, !keepValues));
   try {
     if (loaded.entries.count === 0) {
       const cause =
@@ -87,7 +87,7 @@ export function withPricesOf<T>(
     const pricings =
       settings.model === 'paper'
         ? [paperPricing(loaded, settings)]
-        : encodings(loaded, settings, coded).map((encoding) => ({
+        : encodings(loaded, settings, coded, keyBits).map((encoding) => ({
             ...pagePricing(encoding.costs),
             encoding,
           }));
@@ -95,6 +95,7 @@ export function withPricesOf<T>(
   } finally {
     loaded.close();
     coded.close();
+    keyBits.close();
   }
 }
 

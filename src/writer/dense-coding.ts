@@ -1,6 +1,7 @@
 /** Codes a set of entries for a dense image: every key as it follows the one before, and each distinct value once. */
 import type { Distinct } from '../entries/distinct.js';
 import type { Payloads } from '../entries/entries.js';
+import type { Log } from '../entries/log.js';
 import { replayValues } from '../entries/values.js';
 import { golombBits } from '../format/bits.js';
 import { longVarintSize } from '../format/bytes.js';
@@ -34,7 +35,7 @@ export interface ValueSource {
 /** What the encoder needs besides the sizes. */
 export interface DenseCoding {
   sizes: DenseSizes;
-  keyBits: Uint8Array;
+  keyBits: Log;
   values?: ValueSource & {
     /** By value, its record's first varint: twice its plain bytes, or 1 more than twice its coded bits. */
     heads: Uint32Array;
@@ -122,6 +123,7 @@ function roomForTokens({ order }: Contents, tableBytes: number, least: number, w
 export function codeDensely(
   contents: Contents,
   source: ValueSource | undefined,
+  keyBits: Log,
   tableBytes: number,
   watcher: Watcher,
   run: RunTasks,
@@ -146,6 +148,7 @@ export function codeDensely(
     restartInterval,
     sameValues: same,
     values: distinct,
+    keyBits,
     takeValue,
   };
   const coding = codeEntries(
@@ -169,7 +172,7 @@ export function codeDensely(
   };
   return {
     sizes: { tables, restartInterval, keyStarts: coding.keyStarts, values },
-    keyBits: coding.keyBits,
+    keyBits,
     values: source && { ...source, heads, starts },
   };
 }

@@ -40,7 +40,7 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {},
   const values = rows.flatMap(({ value, shared }, i) =>
     value === undefined ? [] : [{ bytes: Buffer.from(value), owner: shared ? -1 : i }],
   );
-  const taken = [];
+  const [taken, keyPieces] = [[], []];
   let reads = 0;
   const coding = codeEntries(
     {
@@ -49,6 +49,7 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {},
       restartInterval,
       tableBytes,
       sameValues,
+      keyBits: { append: (bytes, start, end) => keyPieces.push(bytes.slice(start, end)) },
       values: {
         lengths: Uint32Array.from(values, ({ bytes }) => bytes.length),
         owners: Int32Array.from(values, ({ owner }) => owner),
@@ -62,7 +63,8 @@ function roundTrip(rows, tableBytes = 16384, restartInterval = 16, watcher = {},
     watcher,
     run,
   );
-  const { keyTable, valueTable, keyBits, keyStarts } = coding;
+  const { keyTable, valueTable, keyStarts } = coding;
+  const keyBits = (coding.keyBits = Buffer.concat(keyPieces));
   expect(keyTable.length + valueTable.length).toBeLessThanOrEqual(tableBytes);
 
   // Opening a table refuses tokens that are too deep or too long, and codes that do not fit.

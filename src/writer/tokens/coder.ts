@@ -14,6 +14,7 @@ import { TokenWriter } from './token-writer.js';
 import { train } from './trainer.js';
 import { batchesOf } from './value-coder.js';
 
+const KEY_BUFFER_BYTES = 1 << 16;
 const KEYS_A_REPORT = 1 << 16;
 /** A second thread holds several batches, and a long value is a batch by itself. */
 const LONGEST_SHARED_VALUE = 1 << 22;
@@ -101,20 +102,27 @@ function codeKeys(
   request: CodingRequest,
   writer: TokenWriter,
   watcher: Watcher,
-): Pick<Coding, 'keyBits' | 'keyStarts'> {
+): Pick<Coding, 'keyStarts'> {
   const { count } = request.entries;
   const keyStarts = new Float64Array(count + 1);
   const text = new Text();
-  let keyBits = new Uint8Array(2 * count);
+  let bytes = new Uint8Array(KEY_BUFFER_BYTES);
+  let at = 0;
   for (let entry = 0; entry < count; entry++) {
     if (entry % KEYS_A_REPORT === 0)
       watcher.onProgress?.({ stage: 'Coding keys', done: entry, total: count });
     const cost = parseKey(request, entry, writer.parser, text);
-    const needed = Math.ceil((keyStarts[entry] + cost / BIT) / 8);
-    if (needed > keyBits.length) keyBits = grown(keyBits, Math.ceil(1.5 * needed));
-    keyStarts[entry + 1] = writer.write(keyBits, keyStarts[entry]);
+    if (at + cost / BIT > 8 * bytes.length) {
+      // The last byte may be incomplete, and stays.
+      request.keyBits.append(bytes, 0, at >> 3);
+      bytes[0] = bytes[at >> 3];
+      at &= 7;
+      if (at + cost / BIT > 8 * bytes.length) bytes = grown(bytes, Math.ceil(cost / BIT / 4));
+    }
+    keyStarts[entry + 1] = keyStarts[entry] - at + (at = writer.write(bytes, at));
   }
-  return { keyBits: keyBits.subarray(0, Math.ceil(keyStarts[count] / 8)), keyStarts };
+  request.keyBits.append(bytes, 0, Math.ceil(at / 8));
+  return { keyStarts };
 }
 
 function codeValues(

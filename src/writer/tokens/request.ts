@@ -1,5 +1,6 @@
 /** What the dense format asks of the token coder, and what it gets. */
 import type { Entries } from '../../entries/entries.js';
+import type { Log } from '../../entries/log.js';
 
 /** They may not fit in memory together, and are quickest read in order. */
 export interface DistinctValues {
@@ -21,6 +22,8 @@ export interface CodingRequest {
   values?: DistinctValues;
   /** The most that the two tables may take together; at least `leastTokenBytes`. */
   tableBytes: number;
+  /** Gets every key, coded as it follows the one before it. */
+  keyBits: Pick<Log, 'append'>;
   /**
    * Gets each value once, in order: `count` bits at the start of `bits`, padded with zeros to a
    * whole byte. `count` is −1 for a value that was not coded, such as one over MAX_CODED_BYTES.
@@ -32,7 +35,6 @@ export interface Coding {
   keyTable: Uint8Array;
   /** Empty if no value is worth coding. */
   valueTable: Uint8Array;
-  /** Every key as it follows the one before it: entry i's is the bits from `keyStarts[i]` up to `keyStarts[i + 1]`. */
-  keyBits: Uint8Array;
+  /** Entry i's key is the bits of `keyBits` from `keyStarts[i]` up to `keyStarts[i + 1]`. */
   keyStarts: Float64Array;
 }
