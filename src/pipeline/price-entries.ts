@@ -43,7 +43,12 @@ function contentsOf(
 }
 
 /** `coded` takes the values once they are coded or compressed, and `keyBits` the coded keys. */
-function encodings(loaded: Loaded, settings: Settings, coded: Spool, keyBits: Spool): NonNullable<Pricing['encoding']>[] {
+function encodings(
+  loaded: Loaded,
+  settings: Settings,
+  coded: Spool,
+  keyBits: Spool,
+): NonNullable<Pricing['encoding']>[] {
   const { entries, payloads, distinct } = loaded;
   const contents = contentsOf(loaded, settings);
   if (settings.dense) {

@@ -4,7 +4,7 @@ import { MAX_CODE_BITS } from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { parseKey } from '../writer/tokens/coder.js';
 import { BIT, Parser } from '../writer/tokens/parser.js';
-import type { CodingRequest } from '../writer/tokens/request.js';
+import type { KeyRequest } from '../writer/tokens/request.js';
 import { Text } from '../writer/tokens/text.js';
 
 /** About this many of the keys that the image does code are coded again, as a test. */
@@ -25,14 +25,9 @@ function parserOf(table: Uint8Array): Parser {
  * Fills in each 0 of `keyBits`, by spelling that key in the image's own tokens as the writer does. Returns false if
  * the image's writer spelled keys in another way, which makes the new sizes estimates.
  */
-export function recodeKeys(
-  keys: Pick<CodingRequest, 'entries' | 'shared' | 'restartInterval' | 'sameValues'>,
-  table: Uint8Array,
-  keyBits: Uint32Array,
-): boolean {
-  const request = { ...keys, tableBytes: table.length, takeValue: () => undefined };
+export function recodeKeys(keys: KeyRequest, table: Uint8Array, keyBits: Uint32Array): boolean {
   const [parser, text] = [parserOf(table), new Text()];
-  const bitsOf = (entry: number): number => parseKey(request, entry, parser, text) / BIT;
+  const bitsOf = (entry: number): number => parseKey(keys, entry, parser, text) / BIT;
   // An odd step meets restarts and other keys alike.
   const step = Math.floor(keyBits.length / TESTED_KEYS) | 1;
   let agrees = true;

@@ -20,6 +20,7 @@ export class DenseCells implements CellWriter {
   private readonly pageSize: number;
   private readonly tables: DenseTables;
   private readonly scratch: Uint8Array;
+  private readonly keyBytes: Uint8Array;
 
   constructor(
     private readonly costs: DenseCosts,
@@ -29,12 +30,16 @@ export class DenseCells implements CellWriter {
     this.pageSize = overflow.page.bytes.length;
     this.tables = costs.tables(this.pageSize).dense;
     this.scratch = new Uint8Array(this.pageSize);
+    this.keyBytes = new Uint8Array(this.pageSize);
   }
 
   putLeaf(leaf: OpenPage, first: number, end: number): void {
     const { keys, keyLengths } = this.costs.contents.entries;
     const { keyStarts, restartInterval, values } = this.coding.sizes;
     const bits = new BitWriter(leaf.bytes, 8 * spec.DENSE_CELLS_AT);
+    // The coded keys of all entries but the first fit in the leaf, and so in `keyBytes`.
+    const base = Math.floor(keyStarts[Math.min(first + 1, end)] / 8);
+    this.coding.keyBits.read(base, this.keyBytes, 0, Math.ceil(keyStarts[end] / 8) - base);
     for (let entry = first; entry < end; entry++) {
       if (entry === first) {
         const length = keyLengths[entry];
@@ -45,7 +50,7 @@ export class DenseCells implements CellWriter {
           leaf.slots++;
           putU24(leaf.bytes, (leaf.slotsAt -= spec.DENSE_SLOT_SIZE), bits.at);
         }
-        bits.copy(this.coding.keyBits, keyStarts[entry], keyStarts[entry + 1] - keyStarts[entry]);
+        bits.copy(this.keyBytes, keyStarts[entry] - 8 * base, keyStarts[entry + 1] - keyStarts[entry]);
       }
       if (values && (entry === first || !values.same[entry])) this.writeValue(bits, values.ids[entry]);
     }

@@ -5,7 +5,7 @@ import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
 import { Learner } from './learner.js';
 import { BIT, type Parser } from './parser.js';
-import type { Coding, CodingRequest, DistinctValues } from './request.js';
+import type { Coding, CodingRequest, KeyRequest, DistinctValues } from './request.js';
 import { isCodable, sampleKeys, sampleValues } from './sample.js';
 import { tableOf, type TokenTable } from './table.js';
 import { runInThisThread, type RunTasks } from './tasks.js';
@@ -90,7 +90,7 @@ export function codeEntries(
 }
 
 /** Leaves in `parser` the cheapest spelling of a key as an edit of the key before, and returns its cost. */
-export function parseKey(request: CodingRequest, entry: number, parser: Parser, text: Text): number {
+export function parseKey(request: KeyRequest, entry: number, parser: Parser, text: Text): number {
   const most = mostKept(request, entry);
   const usual = usuallyKept(request, entry);
   const other = usual < most ? parser.parse(text, 0, putEdit(request, entry, most, text, 0)) : Infinity;
@@ -98,11 +98,7 @@ export function parseKey(request: CodingRequest, entry: number, parser: Parser, 
   return other < cost ? parser.parse(text, 0, putEdit(request, entry, most, text, 0)) : cost;
 }
 
-function codeKeys(
-  request: CodingRequest,
-  writer: TokenWriter,
-  watcher: Watcher,
-): Pick<Coding, 'keyStarts'> {
+function codeKeys(request: CodingRequest, writer: TokenWriter, watcher: Watcher): Pick<Coding, 'keyStarts'> {
   const { count } = request.entries;
   const keyStarts = new Float64Array(count + 1);
   const text = new Text();

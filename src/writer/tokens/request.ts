@@ -31,6 +31,9 @@ export interface CodingRequest {
   takeValue(index: number, bits: Uint8Array, count: number): void;
 }
 
+/** What spelling a key needs. */
+export type KeyRequest = Pick<CodingRequest, 'entries' | 'shared' | 'restartInterval' | 'sameValues'>;
+
 export interface Coding {
   keyTable: Uint8Array;
   /** Empty if no value is worth coding. */

@@ -1,6 +1,6 @@
 /** Keys and values as the symbols that tokens spell. */
 import { grown } from '../../arrays.js';
-import type { CodingRequest } from './request.js';
+import type { KeyRequest } from './request.js';
 import { DROP_SYMBOL, END_SAME_SYMBOL, END_SYMBOL, MAX_DROP } from '../../format/spec.js';
 
 export type MarkedText = Pick<Text, 'symbols' | 'quotes' | 'keyLength'>;
@@ -21,12 +21,12 @@ export class Text {
 }
 
 /** The most bytes that an entry's key can keep of the key before it. */
-export function mostKept({ shared, restartInterval }: CodingRequest, entry: number): number {
+export function mostKept({ shared, restartInterval }: KeyRequest, entry: number): number {
   return entry % restartInterval === 0 ? 0 : shared[entry];
 }
 
 /** Text usually does better to keep whole characters of UTF-8, since most tokens start with one. */
-export function usuallyKept(request: CodingRequest, entry: number): number {
+export function usuallyKept(request: KeyRequest, entry: number): number {
   const { keyType, keys, keyLengths } = request.entries;
   const most = mostKept(request, entry);
   if (keyType !== 'text' || most === keyLengths[entry]) return most;
@@ -38,7 +38,7 @@ export function usuallyKept(request: CodingRequest, entry: number): number {
 }
 
 /** Puts at `at` the edit that keeps `kept` bytes of the key before, and returns its end. */
-export function putEdit(request: CodingRequest, entry: number, kept: number, text: Text, at: number): number {
+export function putEdit(request: KeyRequest, entry: number, kept: number, text: Text, at: number): number {
   const { keys, keyLengths } = request.entries;
   const { bytes } = keys;
   const start = keys.seek(entry);
