@@ -51,6 +51,10 @@ export function requireInteger(name: string, value: number, least: number, most:
   throw invalid(`${name} must be a whole number ${range}, not ${shown(value)}`);
 }
 
+export function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
+  if (!Number.isFinite(value) || !inRange) throw invalid(`${name} must be a number ${range}, not ${value}`);
+}
+
 export function requireChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
   throw invalid(`${name} must be one of ${choices.join(', ')}, not ${shown(value)}`);

@@ -37,6 +37,8 @@ export {
   smallestPageSize,
   type SmallestSizes,
   tune,
+  tuneFile,
+  type TuneFileOptions,
   type TuneRow,
   type Tuning,
 } from './api/tune.js';
@@ -46,8 +48,15 @@ export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } f
 export type { LevelFill } from './planner/fill.js';
 export type { ImageOptions } from './output/image-file.js';
 export type { Freshness } from './pipeline/freshness.js';
-export type { Plan, Reads, Shape } from './pipeline/lay-out.js';
-export type { Keyed, KeyOptions, LayoutOptions, PageOptions, PlanOptions } from './pipeline/options.js';
+export type { DeviceFit, Plan, Reads, Shape } from './pipeline/lay-out.js';
+export type {
+  DeviceOptions,
+  Keyed,
+  KeyOptions,
+  LayoutOptions,
+  PageOptions,
+  PlanOptions,
+} from './pipeline/options.js';
 export type { TreeShape } from './sqlite/repack/costs.js';
 export type { TreeReport } from './sqlite/repack/file-plan.js';
 export type { Database, DatabaseSource } from './sqlite/connection/database.js';

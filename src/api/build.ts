@@ -5,19 +5,22 @@ import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.
 import { storeLayout } from '../output/store-layout.js';
 import type { Plan } from '../pipeline/lay-out.js';
 import {
+  DEVICE_KINDS,
+  type DeviceOptions,
   type Keyed,
   type KeyOptions,
   LAYOUT_KINDS,
   type LayoutOptions,
   resolveOptions,
   type Settings,
+  withDevice,
 } from '../pipeline/options.js';
 import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { layoutNamed, storedLayouts } from '../layouts/layouts.js';
 import { findTable } from '../sqlite/connection/schema.js';
 
-export interface BuildOptions extends LayoutOptions, ImageOptions {
+export interface BuildOptions extends LayoutOptions, DeviceOptions, ImageOptions {
   /** The table's name by default. */
   name?: string;
   /** Replace a layout of that name. */
@@ -36,6 +39,7 @@ type BuildSettings = Settings<Omit<BuildOptions, 'key'> & KeyOptions>;
 
 const KINDS: OptionKinds<BuildOptions & KeyOptions> = {
   ...LAYOUT_KINDS,
+  ...DEVICE_KINDS,
   ...IMAGE_KINDS,
   ...{ name: 'string', replace: 'any', output: 'string' },
 } as const;
@@ -75,7 +79,10 @@ function buildImage(database: DatabaseSource, table: string, output: string, set
  * which appears whole or not at all.
  */
 export function build(database: DatabaseSource, table: string, options: Keyed<BuildOptions>): Built {
-  const settings = resolveOptions({ ...vetOptions(options, KINDS), model: 'lowtree' as const });
+  const settings = withDevice(
+    resolveOptions({ ...vetOptions(options, KINDS), model: 'lowtree' as const }),
+    options,
+  );
   sourceName(database);
   requireString("the table's name", table);
   if (settings.name === '') throw invalid("a layout's name cannot be empty");

@@ -1,18 +1,23 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { invalid } from '../errors.js';
+import { HEADER_SIZE } from '../format/header.js';
 import { type SourceOptions, withStored } from '../layouts/stored.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import type { Watcher } from '../watcher.js';
 
-export interface ExportOptions extends SourceOptions, ImageOptions, Watcher {}
+export interface ExportOptions extends SourceOptions, ImageOptions, Watcher {
+  /** Write only the coding tables, for `lowtree_use_symbols`: by default as a C array, `lowtree_tables`. */
+  tables?: boolean;
+}
 
 export interface Written {
   output: string;
   bytes: number;
 }
 
-const KINDS: OptionKinds<ExportOptions> = { ...WATCHER_KINDS, ...IMAGE_KINDS, name: 'string' };
+const KINDS: OptionKinds<ExportOptions> = { ...WATCHER_KINDS, ...IMAGE_KINDS, name: 'string', tables: 'any' };
 const PAGES_A_REPORT = 256;
 
 /**
@@ -24,7 +29,7 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
   requireString('the output', output);
   return withStored(source, options, ({ bytes, origin }) => {
     const reader = new SyncReader(bytes, 0);
-    const { rootPage, pages, pageSize } = reader.image.header;
+    const { rootPage, pages, pageSize, tableBytes } = reader.image.header;
     function* image(): Iterable<Uint8Array> {
       yield bytes.read(0, rootPage * pageSize);
       for (let done = rootPage; done < pages; done++) {
@@ -32,12 +37,16 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
         yield reader.page(done);
       }
     }
-    const file = new ImageFile(output, source, options);
+    const name = origin?.layout.info.name ?? 'file';
+    if (options.tables && tableBytes === 0)
+      throw invalid('the layout has no coding tables, so a device needs none');
+    const format = options.format ?? (options.tables ? 'c' : undefined);
+    const file = new ImageFile(output, source, { ...options, format });
     try {
-      return {
-        output,
-        bytes: file.writeBytes(origin?.layout.info.name ?? 'file', pages * pageSize, image()),
-      };
+      const written = options.tables
+        ? file.writeBytes(name, tableBytes, [bytes.read(HEADER_SIZE, tableBytes)], 'tables')
+        : file.writeBytes(name, pages * pageSize, image());
+      return { output, bytes: written };
     } finally {
       file.close();
     }

@@ -4,10 +4,11 @@ import type { ImportFormat } from '../input/text/options.js';
 import { explain } from '../io/failures.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import type { Plan } from '../pipeline/lay-out.js';
+import { DEVICE_KINDS, type DeviceOptions, withDevice } from '../pipeline/options.js';
 import { withPricesOf } from '../pipeline/price-entries.js';
 import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './file-source.js';
 
-export interface PackOptions extends FileOptions, Omit<ImageOptions, 'format'> {
+export interface PackOptions extends FileOptions, DeviceOptions, Omit<ImageOptions, 'format'> {
   /** What to write: `image` by default. A format of `importFile` says instead what to read, as `inputFormat` does. */
   format?: ImageOptions['format'] | ImportFormat;
 }
@@ -18,7 +19,7 @@ export interface Packed extends Plan {
   columns: { keys: string[]; values: string[]; leftOut: string[] };
 }
 
-const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...IMAGE_KINDS };
+const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...DEVICE_KINDS, ...IMAGE_KINDS };
 
 /**
  * Writes an image of any file that `importFile` reads, with no database between. `input` is a path or a stream of
@@ -29,7 +30,8 @@ export async function pack(input: FileInput, output: string, options: PackOption
   const { format, inputFormat } = vetOptions(options, KINDS);
   const writes = format === 'image' || format === 'c' ? format : undefined;
   const reads = inputFormat ?? (writes ? undefined : (format as ImportFormat | undefined));
-  const { path, files, settings, load } = openFileSource(input, { ...options, inputFormat: reads });
+  const { path, files, load, ...source } = openFileSource(input, { ...options, inputFormat: reads });
+  const settings = withDevice(source.settings, options);
   const file = new ImageFile(requireString('the output', output), files, { ...settings, format: writes });
   try {
     const loaded = await load();

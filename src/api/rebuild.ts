@@ -3,7 +3,7 @@ import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { storeLayout } from '../output/store-layout.js';
 import { isMissing, isUnchanged, loadAgain } from '../pipeline/freshness.js';
-import { resolveOptions } from '../pipeline/options.js';
+import { resolveOptions, withDevice } from '../pipeline/options.js';
 import { withPricesOf } from '../pipeline/price-entries.js';
 import {
   type Database,
@@ -30,7 +30,7 @@ export interface Rebuilt {
 /** Nothing if the layout is up to date. */
 function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Watcher): Built | undefined {
   const { name } = layout.info;
-  const settings = resolveOptions({ ...layout.recipe, onProgress, onNotice });
+  const settings = withDevice(resolveOptions({ ...layout.recipe, onProgress, onNotice }), layout.recipe);
   const loaded = loadAgain(db, layout, true, settings);
   try {
     if (isUnchanged(db, layout, loaded, settings)) return undefined;

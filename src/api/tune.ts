@@ -1,22 +1,26 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
-import { invalid, requireInteger } from '../errors.js';
+import { invalid, requireInteger, requireNumber } from '../errors.js';
+import { explain } from '../io/failures.js';
 import { advice, option } from '../messages.js';
-import type { Guides } from '../planner/model.js';
 import type { Reads } from '../pipeline/lay-out.js';
 import {
   type Keyed,
+  MODEL_KINDS,
   PLAN_KINDS,
   type PlanOptions,
+  requireMedium,
   resolveOptions,
   type Settings,
 } from '../pipeline/options.js';
-import { withPrices } from '../pipeline/price-entries.js';
+import { withPrices, withPricesOf } from '../pipeline/price-entries.js';
 import type { Priced } from '../pipeline/pricing.js';
 import { type LatencyRow, latencyRows, leastRam, type Medium } from '../pipeline/tune/latency.js';
 import { ReadsSearch } from '../pipeline/tune/reads.js';
-import { designs, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
+import { allDesigns, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
 import { levelSearch, smallestSizes, type SmallestSizes } from '../pipeline/tune/smallest.js';
+import type { Guides } from '../planner/model.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
+import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './file-source.js';
 
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
@@ -60,35 +64,97 @@ export interface Quickest {
   leastRamBytes: number;
 }
 
-function resolveWith<T extends PlanOptions>(
-  options: Keyed<T>,
-  kinds: OptionKinds<Omit<T, keyof PlanOptions>>,
-): Settings {
-  return resolveOptions(vetOptions(options as Keyed<PlanOptions>, { ...PLAN_KINDS, ...kinds }));
+export interface TuneFileOptions extends FileOptions, Omit<PlanOptions, 'key' | 'where'> {}
+
+type Goals = Partial<Medium> & { levels?: number; reads?: number; share?: number };
+
+/** One of tune's questions. `ask` checks its options before the source is read, and gives the search. */
+interface Question<Result> {
+  kinds: Partial<OptionKinds<Goals>>;
+  ask: (settings: Settings & Goals, givenGuides?: Guides) => (priced: Priced) => Result;
 }
 
-function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
-  if (!Number.isFinite(value) || !inRange)
-    throw invalid(`${option(name)} must be a number ${range}, not ${value}`);
+const COMPARE: Question<Tuning> = {
+  kinds: {},
+  ask: (settings, givenGuides) => (priced) => ({
+    entries: priced.entries.count,
+    rows: (givenGuides ? [givenGuides] : allDesigns(settings)).flatMap((guides) =>
+      tuneRows(priced.price({ ...settings, guides }), guides, settings),
+    ),
+  }),
+};
+
+function noticeIfMoreReads({ layout }: SmallestSizes, levels: number, { onNotice }: Settings): void {
+  if (!layout || layout.reads.worst <= levels) return;
+  const { pageSize, reads, overflowPages } = layout;
+  const cause = overflowPages > 0 ? 'values are in overflow pages' : 'equal keys span leaves';
+  const remedy = advice(option('reads', levels), 'smallestPageForReads()');
+  onNotice?.(
+    `reads exceed levels: at ${pageSize} bytes a lookup takes up to ${reads.worst} reads, and ${reads.mean.toFixed(2)} on average, because ${cause}; ${remedy} bounds the reads themselves`,
+  );
 }
 
-function withTable<T>(
+const LEVELS: Question<SmallestPage> = {
+  kinds: { levels: 'number' },
+  ask(settings) {
+    const levels = requireInteger('the number of levels', settings.levels!, 1);
+    return ({ pricings }) => {
+      const found = smallestSizes(pricings, settings, (pricing) => levelSearch(pricing, levels, settings));
+      noticeIfMoreReads(found, levels, settings);
+      return { levels, guides: settings.guides, ...found, reads: found.layout?.reads ?? null };
+    };
+  },
+};
+
+const READS: Question<SmallestPageForReads> = {
+  kinds: { reads: 'number', share: 'number' },
+  ask(settings) {
+    const { share = 1, guides } = settings;
+    const goal = { reads: requireInteger('the number of reads', settings.reads!, 1), share };
+    requireNumber(option('share'), share, 'above 0 and at most 1', share > 0 && share <= 1);
+    return ({ entries, pricings }) => ({
+      ...goal,
+      guides,
+      ...smallestSizes(
+        pricings,
+        settings,
+        (pricing) => new ReadsSearch(pricing, entries.count, goal, settings),
+      ),
+    });
+  },
+};
+
+const QUICKEST: Question<Quickest> = {
+  kinds: { latency: 'number', bandwidth: 'number', ram: 'number' },
+  ask(settings, givenGuides) {
+    requireMedium(settings);
+    const fixed = (['leafCapacity', 'nodeCapacity'] as const).find((name) => settings[name] !== undefined);
+    if (fixed)
+      throw invalid(`the time of a read follows from the page size, so ${option(fixed)} cannot be given`);
+    // Delta guides need a newer reader, so they are recommended only to those who ask.
+    const designs: Guides[] = givenGuides ? [givenGuides] : ['prefix', 'word'];
+    return ({ pricings }) => {
+      const rows = latencyRows(pricings, designs, settings as Medium, settings);
+      return { best: rows[0] ?? null, rows, leastRamBytes: leastRam(pricings) };
+    };
+  },
+};
+
+function askTable<Result>(
+  { kinds, ask }: Question<Result>,
   database: DatabaseSource,
   table: string,
-  settings: Settings,
-  work: (priced: Priced) => T,
-): T {
+  options: Keyed<PlanOptions>,
+): Result {
+  const settings = resolveOptions(vetOptions(options, { ...PLAN_KINDS, ...kinds }));
+  const search = ask(settings, options.guides);
   requireString("the table's name", table);
-  return inTransaction(database, 'read', (db) => withPrices(db, table, settings, false, work));
+  return inTransaction(database, 'read', (db) => withPrices(db, table, settings, false, search));
 }
 
-/** Levels, reads and size against page size, for both designs of guide unless one is given. Reads the table once. */
+/** Levels, reads and size against page size, for each design of guide unless one is given. Reads the table once. */
 export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Tuning {
-  const settings = resolveWith<PlanOptions>(options, {});
-  return withTable(database, table, settings, ({ entries, pricings }) => ({
-    entries: entries.count,
-    rows: designs(options.guides).flatMap((guides) => tuneRows(pricings, guides, settings)),
-  }));
+  return askTable(COMPARE, database, table, options);
 }
 
 /**
@@ -100,20 +166,7 @@ export function smallestPageSize(
   table: string,
   options: Keyed<LevelsOptions>,
 ): SmallestPage {
-  const settings = resolveWith<LevelsOptions>(options, { levels: 'number' });
-  const levels = requireInteger('the number of levels', options.levels, 1);
-  const found = withTable(database, table, settings, ({ pricings }) =>
-    smallestSizes(pricings, settings, (pricing) => levelSearch(pricing, levels, settings)),
-  );
-  const reads = found.layout?.reads ?? null;
-  if (reads && reads.worst > levels) {
-    const cause = found.layout!.overflowPages > 0 ? 'values are in overflow pages' : 'equal keys span leaves';
-    const remedy = advice(option('reads', levels), 'smallestPageForReads()');
-    settings.onNotice?.(
-      `reads exceed levels: at ${found.pageSize} bytes a lookup takes up to ${reads.worst} reads, and ${reads.mean.toFixed(2)} on average, because ${cause}; ${remedy} bounds the reads themselves`,
-    );
-  }
-  return { levels, guides: settings.guides, ...found, reads };
+  return askTable(LEVELS, database, table, options);
 }
 
 /** The smallest page size, to the byte, at which a share of the keys are found in at most `reads` reads, and greedy's. */
@@ -122,41 +175,48 @@ export function smallestPageForReads(
   table: string,
   options: Keyed<ReadsOptions>,
 ): SmallestPageForReads {
-  const settings = resolveWith<ReadsOptions>(options, { reads: 'number', share: 'number' });
-  const goal = { reads: requireInteger('the number of reads', options.reads, 1), share: options.share ?? 1 };
-  requireNumber('share', goal.share, 'above 0 and at most 1', goal.share > 0 && goal.share <= 1);
-  const found = withTable(database, table, settings, ({ entries, pricings }) =>
-    smallestSizes(pricings, settings, (pricing) => new ReadsSearch(pricing, entries.count, goal, settings)),
-  );
-  return { ...goal, guides: settings.guides, ...found };
+  return askTable(READS, database, table, options);
 }
 
 /**
  * The page size, design of guide and number of levels in RAM with the least mean time for a lookup's reads. Every
- * power of two is tried. The search between them is a heuristic.
+ * power of two is tried. The search between them is a heuristic. Delta guides are tried only if `guides` says so.
  */
 export function quickestLayout(
   database: DatabaseSource,
   table: string,
   options: Keyed<LatencyOptions>,
 ): Quickest {
-  const settings = resolveWith<LatencyOptions>(options, {
-    latency: 'number',
-    bandwidth: 'number',
-    ram: 'number',
-  });
-  const { latency, bandwidth } = options;
-  const ram = options.ram ?? undefined;
-  requireNumber('latency', latency, 'of milliseconds, at least 0', latency >= 0);
-  requireNumber('bandwidth', bandwidth, 'of bytes a second, above 0', bandwidth > 0);
-  if (ram !== undefined) requireInteger(option('ram'), ram, 0);
-  const fixed = (['leafCapacity', 'nodeCapacity'] as const).find((name) => settings[name] !== undefined);
-  if (fixed) {
-    const problem = `the time of a read follows from the page size, so ${option(fixed)} cannot be given`;
-    throw invalid(problem);
+  return askTable(QUICKEST, database, table, options);
+}
+
+/**
+ * The same four questions of any file that `pack` reads, with its defaults. `levels`, `reads` or `latency` among the
+ * options says which.
+ */
+export function tuneFile(
+  input: FileInput,
+  options: TuneFileOptions & { levels: number },
+): Promise<SmallestPage>;
+export function tuneFile(
+  input: FileInput,
+  options: TuneFileOptions & Pick<ReadsOptions, 'reads' | 'share'>,
+): Promise<SmallestPageForReads>;
+export function tuneFile(input: FileInput, options: TuneFileOptions & Medium): Promise<Quickest>;
+export function tuneFile(input: FileInput, options?: TuneFileOptions): Promise<Tuning>;
+export async function tuneFile(input: FileInput, options: TuneFileOptions & Goals = {}): Promise<unknown> {
+  const asked = [LEVELS, READS, QUICKEST].filter(({ kinds }) =>
+    Object.keys(kinds).some((name) => (options?.[name as keyof Goals] ?? undefined) !== undefined),
+  );
+  const [{ kinds, ask } = COMPARE]: Question<unknown>[] = asked;
+  if (asked.length > 1)
+    throw invalid(`give only one of ${option('levels')}, ${option('reads')} and ${option('latency')}`);
+  vetOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...kinds });
+  const { path, settings, load } = openFileSource(input, options);
+  const search = ask(settings, options.guides);
+  try {
+    return withPricesOf(await load(), settings, false, search);
+  } catch (error) {
+    throw explain(error, path);
   }
-  return withTable(database, table, settings, ({ pricings }) => {
-    const rows = latencyRows(pricings, designs(options.guides), { latency, bandwidth, ram }, settings);
-    return { best: rows[0] ?? null, rows, leastRamBytes: leastRam(pricings) };
-  });
 }

@@ -15,7 +15,7 @@ const FLUSH_BYTES = 1 << 18;
 export const [TAB, LINE_FEED] = [0x09, 0x0a];
 
 /** Only a string longer than JavaScript allows can make `make` fail. */
-function withinStringLimit(make: () => string): string {
+export function withinStringLimit(make: () => string): string {
   const text = attempt(make);
   if (text !== undefined) return text;
   throw new LowtreeError('limit', 'a value is too long to print as text or JSON; use --raw');

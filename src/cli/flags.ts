@@ -21,6 +21,16 @@ export function byteSize(text: string): number {
   throw new InvalidArgumentError('It must be a whole number of bytes, such as 4096, 4k or 16M.');
 }
 
+export function decimal(text: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
+    throw new InvalidArgumentError('It must be a number with no unit, such as 0.5 or 2e6.');
+  return Number(text);
+}
+
+export function byteRate(text: string): number {
+  return /[a-z]$/i.test(text) ? byteSize(text) : decimal(text);
+}
+
 /** Starts a command, with --json and an example. */
 export function command(
   program: Command,
@@ -96,16 +106,37 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .addOption(algorithmFlag());
 }
 
+export function requireKeyFlag(action: Command): void {
+  const { key, keys } = action.opts();
+  if (key === undefined && keys === undefined)
+    action.error("error: required option '--key <column>' not specified; for a composite key, give --keys");
+}
+
+export function whereFlag(): Option {
+  return new Option('--where <sql>', 'only the rows of a table for which this expression is true');
+}
+
 export function withLayoutFlags(target: Command): Command {
   return withPageFlags(target, ' (required, or --keys)', '; without it, a set')
-    .option('--where <sql>', 'only the rows for which this expression is true')
-    .hook('preAction', (action) => {
-      const { key, keys } = action.opts();
-      if (key === undefined && keys === undefined)
-        action.error(
-          "error: required option '--key <column>' not specified; for a composite key, give --keys",
-        );
-    });
+    .addOption(whereFlag())
+    .hook('preAction', requireKeyFlag);
+}
+
+export function withDeviceFlags(target: Command): Command {
+  return target
+    .option(
+      '--ram <bytes>',
+      'choose the page size, guides, table size and levels to keep for the quickest lookup by the C reader in this RAM',
+      byteSize,
+    )
+    .option('--sector <bytes>', 'with --ram: the storage is read in sectors of this size', byteSize)
+    .option('--tables-in-flash', 'with --ram: the coding tables are in the program, and take no RAM')
+    .option(
+      '--latency <ms>',
+      "with --ram: the time until a read's first byte; 1 by default, as for an SD card",
+      decimal,
+    )
+    .option('--bandwidth <bytes>', 'with --ram: the bytes read in a second; 1e6 by default', byteRate);
 }
 
 /** For a command that may write an image. */
@@ -126,7 +157,7 @@ function collation(name: string): string {
 }
 
 export function withModelFlags(target: Command): Command {
-  return withLayoutFlags(target)
+  return target
     .addOption(
       new Option('--model <name>', "the cost model; lowtree's pages by default").choices([
         'lowtree',

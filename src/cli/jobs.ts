@@ -9,6 +9,7 @@ export const JOBS = {
   check: async () => (await import('../api/check.js')).check,
   exportLayout: async () => (await import('../api/export.js')).exportLayout,
   tune: async () => (await import('../api/tune.js')).tune,
+  tuneFile: async () => (await import('../api/tune.js')).tuneFile,
   smallestPageSize: async () => (await import('../api/tune.js')).smallestPageSize,
   smallestPageForReads: async () => (await import('../api/tune.js')).smallestPageForReads,
   quickestLayout: async () => (await import('../api/tune.js')).quickestLayout,

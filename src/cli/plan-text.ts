@@ -1,6 +1,7 @@
 /** A plan, for people. */
 import type { Plan, Shape } from '../index.js';
 import { counted, formatCount } from '../messages.js';
+import { describeDevice, type DeviceFlags } from './device-text.js';
 import { size, table } from './text.js';
 
 export type Totals = Omit<Shape, 'byLevel'>;
@@ -48,7 +49,7 @@ function verdict({ greedy, levels, bytes }: Plan): string {
   return `${counted(greedy.levels - levels, 'level')} saved, for ${growth >= 0 ? '+' : ''}${growth.toFixed(1)}% in size. No ${least}`;
 }
 
-export function describePlan(plan: Plan, compressAsked: boolean | undefined): string[] {
+export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boolean }): string[] {
   const { greedy, nullKeys, pages, leastPages, overflowPages } = plan;
   const facts = [
     counted(plan.entries, 'entry', 'entries'),
@@ -61,8 +62,8 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
   if (plan.compressed) facts.push('values compressed');
   return [
     facts.join(', '),
-    ...(compressAsked && !plan.compressed && !plan.dense
-      ? ['Values are not compressed, since that would save nothing.']
+    ...(flags.compress && !plan.compressed && !plan.dense
+      ? [`Values are not compressed, since that would save nothing${plan.device ? ' in this RAM' : ''}.`]
       : []),
     ...(nullKeys > 0 ? [`${counted(nullKeys, 'row')} with a NULL key left out`] : []),
     '',
@@ -81,6 +82,6 @@ export function describePlan(plan: Plan, compressAsked: boolean | undefined): st
       ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`]
       : []),
     `No layout has fewer than ${counted(leastPages, 'page')}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
-    buffersText(plan),
+    ...(plan.device ? describeDevice(plan, plan.device, flags) : [buffersText(plan)]),
   ];
 }

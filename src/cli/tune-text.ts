@@ -15,18 +15,21 @@ import { size, table } from './text.js';
 const RUNNERS_UP = 8;
 
 export function describeTuning({ entries, rows }: Tuning): string[] {
-  const cells = rows.map((row) => {
-    const pair = (cell: (totals: Totals) => string | number): string => `${cell(row.greedy)} → ${cell(row)}`;
-    return [
-      row.guides,
-      formatCount(row.pageSize),
-      pair(({ levels }) => levels),
-      pair(({ reads }) => reads.mean.toFixed(2)),
-      pair(({ reads }) => reads.worst),
-      formatCount(row.overflowPages),
-      size(row.bytes),
-    ];
-  });
+  const cells = rows
+    .toSorted((a, b) => a.pageSize - b.pageSize)
+    .map((row) => {
+      const pair = (cell: (totals: Totals) => string | number): string =>
+        `${cell(row.greedy)} → ${cell(row)}`;
+      return [
+        row.guides,
+        formatCount(row.pageSize),
+        pair(({ levels }) => levels),
+        pair(({ reads }) => reads.mean.toFixed(2)),
+        pair(({ reads }) => reads.worst),
+        formatCount(row.overflowPages),
+        size(row.bytes),
+      ];
+    });
   const tableBytes = Math.max(...rows.map((row) => row.tableBytes));
   const tables = tableBytes > 0 ? `, tables up to ${formatCount(tableBytes)} (none if used in place)` : '';
   return [

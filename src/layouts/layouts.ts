@@ -49,11 +49,13 @@ export interface Recipe {
   values?: string[];
   where?: string;
   collate?: Collation;
-  pageSize: number;
-  guides: Guides;
+  pageSize?: number;
+  guides?: Guides;
   compress: boolean;
   dense?: boolean;
   tableBytes?: number;
+  /** With the other options of a device. */
+  ram?: number;
 }
 
 export interface StoredLayout {

@@ -8,6 +8,8 @@ const PIECE_SIZE = 16384;
 /** No AVR has more program memory. */
 const MOST_AVR_BYTES = 384 * 1024;
 
+export const TABLES_NAME = 'lowtree_tables';
+
 /** The default name of a layout's array. The prefix keeps it clear of C's keywords. */
 export function arrayName(layout: string): string {
   return `lowtree_${layout.replace(/\W/g, '_')}_image`;
@@ -73,21 +75,51 @@ ${cases.join('')}    }
 `;
 }
 
-export function* cArray(name: string, size: number, image: Iterable<Uint8Array>): Iterable<string> {
+function requireIdentifier(name: string): void {
   if (!/^[A-Za-z_]\w*$/.test(name)) throw invalid(`"${name}" is not a C identifier`);
-  const fitsAvr = size <= MOST_AVR_BYTES;
-  yield opening(name, size);
+}
+
+/** `between` gives the text that comes before each piece but the first. */
+function* literals(
+  size: number,
+  image: Iterable<Uint8Array>,
+  between?: (piece: number) => string,
+): Iterable<string> {
   let done = 0;
   let text = '';
   for (const bytes of image) {
     for (const byte of bytes) {
-      if (fitsAvr && done > 0 && done % PIECE_SIZE === 0)
-        text += `#ifdef LOWTREE_PROGMEM\n};\n${openPiece(name, done / PIECE_SIZE)}\n#endif\n`;
+      if (between && done > 0 && done % PIECE_SIZE === 0) text += between(done / PIECE_SIZE);
       text += LITERALS[byte];
       if ((++done % PIECE_SIZE) % BYTES_A_LINE > 0 && done < size) continue;
       yield `${text}\n`;
       text = '';
     }
   }
+}
+
+export function* cArray(name: string, size: number, image: Iterable<Uint8Array>): Iterable<string> {
+  requireIdentifier(name);
+  const fitsAvr = size <= MOST_AVR_BYTES;
+  const between = (piece: number): string =>
+    `#ifdef LOWTREE_PROGMEM\n};\n${openPiece(name, piece)}\n#endif\n`;
+  yield opening(name, size);
+  yield* literals(size, image, fitsAvr ? between : undefined);
   yield `};\n${fitsAvr ? avrCallback(name, size) : ''}#ifdef __cplusplus\n}\n#endif\n`;
+}
+
+/** They are used through a pointer, so there is no form for an AVR's program memory. */
+export function* cTables(name: string, size: number, tables: Iterable<Uint8Array>): Iterable<string> {
+  requireIdentifier(name);
+  yield `/* The coding tables of a lowtree image. Pass them to lowtree_use_symbols, which refuses another image's. */
+#ifdef __cplusplus
+extern "C" {
+#endif
+extern const unsigned long ${name}_size;
+const unsigned long ${name}_size = ${size}UL;
+extern const unsigned char ${name}[${size}];
+const unsigned char ${name}[${size}] = {
+`;
+  yield* literals(size, tables);
+  yield '};\n#ifdef __cplusplus\n}\n#endif\n';
 }

@@ -11,7 +11,7 @@ import type { Settings } from '../pipeline/options.js';
 import type { Priced } from '../pipeline/pricing.js';
 import type { Watcher } from '../watcher.js';
 import type { EncodedPage } from '../writer/encoder.js';
-import { arrayName, cArray } from './c-array.js';
+import { arrayName, cArray, cTables, TABLES_NAME } from './c-array.js';
 import { makePages } from './pages.js';
 
 export interface ImageOptions {
@@ -39,10 +39,17 @@ export class ImageFile {
     this.output = Output.replacing(path, source, options.force);
   }
 
-  /** Writes an image of `size` bytes, and returns the file's size. `name` goes into the default name of a C array. */
-  writeBytes(name: string, size: number, pieces: Iterable<Uint8Array>): number {
-    const symbol = this.options.symbol ?? arrayName(name);
-    const written = this.output.writeAll(this.isC ? cArray(symbol, size, pieces) : pieces);
+  /** Writes `size` bytes, and returns the file's size. `name` goes into the default name of a C array. */
+  writeBytes(
+    name: string,
+    size: number,
+    pieces: Iterable<Uint8Array>,
+    part: 'image' | 'tables' = 'image',
+  ): number {
+    const symbol = this.options.symbol ?? (part === 'image' ? arrayName(name) : TABLES_NAME);
+    const written = this.output.writeAll(
+      this.isC ? (part === 'image' ? cArray : cTables)(symbol, size, pieces) : pieces,
+    );
     this.noticeIfMeantAsC();
     return written;
   }

@@ -1,7 +1,8 @@
 /** The last step: priced entries as pages, for a database or a file. */
 import { createHash } from 'node:crypto';
 import { encodeTables } from '../format/front.js';
-import { type Layout, type Plan, planLayout } from '../pipeline/lay-out.js';
+import { planOrFit } from '../pipeline/fit.js';
+import type { Layout, Plan } from '../pipeline/lay-out.js';
 import type { Settings } from '../pipeline/options.js';
 import type { Priced } from '../pipeline/pricing.js';
 import { type EncodedPage, encodeImage } from '../writer/encoder.js';
@@ -23,7 +24,7 @@ export function makePages(
   settings: Settings,
   open: (plan: Plan) => (page: EncodedPage) => void,
 ): Plan {
-  const { layout, plan } = planLayout(priced, settings);
+  const { layout, plan } = planOrFit(priced, settings);
   const { guides, pageSize, pages: total } = plan;
   const id = imageId(layout, plan, priced.digest());
   const take = open(plan);

@@ -16,11 +16,13 @@ export function storeLayout(
   settings: Settings,
 ): Plan {
   const { table, keys, values } = priced.origin;
-  const { where, collate, pageSize, guides, compress, dense, tableBytes } = settings;
+  const { where, collate, pageSize, guides, compress, dense, tableBytes, device } = settings;
   const recipe = {
     ...(settings.keys ? { keys } : { key: keys[0] }),
     ...(settings.values ? { values } : { value: values[0] }),
     ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
+    // Only the page size and guides that were given, so that `rebuild` fits the layout again.
+    ...device,
   };
   return makePages(priced, settings, (plan) => {
     migrate(db);

@@ -1,11 +1,11 @@
 /** From priced entries to a tree, and the figures that describe it. */
 import type { Collation } from '../format/spec.js';
+import { option } from '../messages.js';
 import { type LevelFill, levelFills } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
 import { Planner, type PlannerOptions } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
-import { formatVersionOf } from '../input/selection.js';
-import type { Settings } from './options.js';
+import { formatFor, type Settings } from './options.js';
 import type { Priced, Pricing } from './pricing.js';
 
 /** The pages that a lookup of a present key reads, overflow included, over all distinct keys. 0 if there are none. */
@@ -24,6 +24,22 @@ export interface Shape {
   reads: Reads;
   /** The root first. */
   byLevel: LevelFill[];
+}
+
+/** What a lookup takes on a device. */
+export interface DeviceFit {
+  /** The sum of `budget`. */
+  ramBytes: number;
+  /** In bytes. `reader` is the C reader's state and its deepest stack on a Cortex-M0, with every switch on. */
+  budget: { pageBuffer: number; keyBuffer: number; tables: number; cachedPages: number; reader: number };
+  /** The levels, from the root down, that are kept in RAM. The leaves never are. */
+  cachedLevels: number;
+  /** With those levels kept. */
+  reads: Reads;
+  /** The mean time of those reads. */
+  ms: number;
+  /** What the C reader needs beyond `LOWTREE_MINIMAL`, such as `LOWTREE_DENSE=1`. */
+  switches: string[];
 }
 
 export interface Plan extends Shape {
@@ -50,6 +66,8 @@ export interface Plan extends Shape {
   formatVersion: number;
   /** Only from `plan`, and only where delta guides would give fewer levels: how many. */
   deltaLevels?: number;
+  /** Only where the layout was fitted to a device's `ram`. */
+  device?: DeviceFit;
 }
 
 export interface Layout {
@@ -110,10 +128,20 @@ export function layOut(
 }
 
 /** Lays the entries out as the settings say. */
-export function planLayout(priced: Priced, settings: Settings): { layout: Layout; plan: Plan } {
+export function planLayout(
+  priced: Priced,
+  settings: Settings,
+  pricings: Pricing[] = priced.pricings,
+): { layout: Layout; plan: Plan } {
   const { pageSize, guides } = settings;
-  const layout = layOut(priced.pricings, guides, pageSize, settings);
+  const layout = layOut(pricings, guides, pageSize, settings);
   const { pricing, lowest, greedy, proven } = layout;
+  if (formatFor(settings) === 1 && settings.model !== 'paper' && Object.keys(priced.metadata).length > 0) {
+    const carriers = `${option('dense', true)} or ${option('collate', 'unicode')}`;
+    settings.onNotice?.(
+      `format 1 has no place for the dictionary's title, author and licence; ${carriers} carries them`,
+    );
+  }
   const plan = {
     entries: priced.entries.count,
     nullKeys: priced.nullKeys,
@@ -127,9 +155,9 @@ export function planLayout(priced: Priced, settings: Settings): { layout: Layout
     tableBytes: pricing.tableBytes,
     guides,
     collation: priced.order.collation,
-    compressed: pricing !== priced.pricings[0],
+    compressed: Boolean(pricing.compressed),
     dense: Boolean(settings.dense),
-    formatVersion: formatVersionOf(settings),
+    formatVersion: formatFor(settings),
   };
   return { layout, plan };
 }

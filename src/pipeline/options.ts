@@ -1,6 +1,6 @@
 /** The options of `plan`, `build`, `pack` and `tune`, and their checks. */
 import { type OptionKinds, WATCHER_KINDS } from '../arguments.js';
-import { invalid, requireChoice, requireInteger } from '../errors.js';
+import { invalid, requireChoice, requireInteger, requireNumber } from '../errors.js';
 import {
   type Collation,
   COLLATIONS,
@@ -14,6 +14,7 @@ import {
   MIN_PAGE_SIZE,
   MIN_TABLE_BYTES,
 } from '../format/spec.js';
+import { formatVersionOf } from '../input/selection.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { requireApplicable } from '../planner/reduction.js';
@@ -65,6 +66,20 @@ export interface LayoutOptions extends PageOptions {
   where?: string;
 }
 
+/** With `ram`, the page size, the guides and the bound on the coding tables are chosen, unless they are given. */
+export interface DeviceOptions {
+  /** The bytes of RAM for the C reader: its buffers, the coding tables, the levels that it keeps, its state and stack. */
+  ram?: number;
+  /** The storage is read in sectors of this size, so a page is a whole number of them. */
+  sector?: number;
+  /** The coding tables are part of the program, and take no RAM. */
+  tablesInFlash?: boolean;
+  /** The milliseconds that a read takes before its first byte; 1 by default, as for an SD card over SPI. */
+  latency?: number;
+  /** In bytes a second; 1e6 by default. */
+  bandwidth?: number;
+}
+
 export interface PlanOptions extends LayoutOptions {
   /** `paper` prices keys as §6 of the paper does, instead of as lowtree's pages. */
   model?: 'lowtree' | 'paper';
@@ -95,17 +110,33 @@ export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
   },
 } as const;
 export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
-export const PLAN_KINDS: OptionKinds<PlanOptions & KeyOptions> = {
-  ...LAYOUT_KINDS,
-  ...{ model: 'string', leafCapacity: 'any', nodeCapacity: 'any', pointerSize: 'any' },
+export const MODEL_KINDS = {
+  model: 'string',
+  leafCapacity: 'any',
+  nodeCapacity: 'any',
+  pointerSize: 'any',
 } as const;
+export const PLAN_KINDS: OptionKinds<PlanOptions & KeyOptions> = { ...LAYOUT_KINDS, ...MODEL_KINDS };
+export const DEVICE_KINDS: OptionKinds<DeviceOptions> = {
+  ram: 'number',
+  sector: 'number',
+  tablesInFlash: 'any',
+  latency: 'number',
+  bandwidth: 'number',
+};
 
 type AnyOptions = Omit<PlanOptions, 'key'> & KeyOptions;
 
 export type Settings<T extends AnyOptions = AnyOptions> = T &
-  Required<Pick<PlanOptions, 'pageSize' | 'guides' | 'pointerSize'>>;
+  Required<Pick<PlanOptions, 'pageSize' | 'guides' | 'pointerSize'>> & {
+    /** Only for a layout that is fitted to a device: that, and which of its choices were given. */
+    device?: Device & Pick<PageOptions, 'pageSize' | 'guides'>;
+  };
+
+export type Device = DeviceOptions & Required<Pick<DeviceOptions, 'ram' | 'latency' | 'bandwidth'>>;
 
 const DEFAULT_POINTER_SIZE = 4;
+const SD_CARD = { latency: 1, bandwidth: 1e6 };
 
 function checkColumns(options: AnyOptions): void {
   for (const [one, several, most] of [
@@ -169,4 +200,39 @@ export function resolveOptions<T extends AnyOptions>(options: T): Settings<T> {
   if (typeof options?.key !== 'string' && !options?.keys)
     throw invalid(`name the column of keys with ${option('key')}, or several with ${option('keys')}`);
   return resolvePageOptions(options);
+}
+
+export function requireMedium({ ram, latency, bandwidth }: DeviceOptions): void {
+  requireNumber(option('latency'), latency!, 'of milliseconds, at least 0', latency! >= 0);
+  requireNumber(option('bandwidth'), bandwidth!, 'of bytes a second, above 0', bandwidth! > 0);
+  requireInteger(option('ram'), ram ?? 0, 0);
+}
+
+/** Adds the device, if `given` has one. */
+export function withDevice<T extends Settings>(settings: T, given: DeviceOptions & PageOptions): T {
+  const {
+    ram,
+    sector,
+    tablesInFlash,
+    latency = SD_CARD.latency,
+    bandwidth = SD_CARD.bandwidth,
+  } = settings as DeviceOptions;
+  if (ram === undefined) {
+    const names = Object.keys(DEVICE_KINDS) as (keyof DeviceOptions)[];
+    const alone = names.find((name) => (given[name] ?? false) !== false);
+    if (alone) throw invalid(`${option(alone)} needs ${option('ram')}`);
+    return settings;
+  }
+  const [pageSize, guides] = [given.pageSize ?? undefined, given.guides ?? undefined];
+  const device = { ram, sector, tablesInFlash, latency, bandwidth, pageSize, guides };
+  requireMedium(device);
+  requireInteger(option('sector'), sector ?? 1, 1, MAX_PAGE_SIZE);
+  if (pageSize && sector && pageSize % sector > 0)
+    throw invalid(`${option('pageSize', pageSize)} is not a multiple of ${option('sector', sector)}`);
+  return { ...settings, device };
+}
+
+/** A device gets the small fold table, which needs format 3. */
+export function formatFor(settings: Settings): number {
+  return settings.device && settings.collate === 'unicode' ? 3 : formatVersionOf(settings);
 }

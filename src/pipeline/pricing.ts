@@ -6,6 +6,7 @@ import { interiorPages } from '../planner/problem.js';
 import type { Costs } from '../writer/costs.js';
 import type { ImagePlan } from '../writer/encoder.js';
 import { countReads } from '../writer/reads.js';
+import type { Settings } from './options.js';
 
 export interface Pricing {
   leastPageSize: number;
@@ -22,13 +23,16 @@ export interface Pricing {
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
   reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number) => number[];
+  compressed?: boolean;
   /** What the encoder needs. The paper's model has no bytes to write. */
   encoding?: Pick<ImagePlan, 'costs' | 'cells'>;
 }
 
 export interface Priced extends Loaded {
   /** One pricing, and then the compressed one if there is one. */
-  pricings: Pricing[];
+  readonly pricings: Pricing[];
+  /** The same under other guides, which may need a later format, or under another bound on the coding tables. */
+  price: (settings: Settings) => Pricing[];
 }
 
 export function pagePricing(costs: Costs): Pricing {

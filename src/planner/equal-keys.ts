@@ -1,7 +1,6 @@
 /** A guide among equal keys costs their lookup more reads, since the search has to go down on both sides of it. */
 import type { CostModel, Tree } from './model.js';
-import { cutSearchFor } from './priced-cuts.js';
-import { toProblem, weightOf } from './problem.js';
+import { toProblem } from './problem.js';
 
 /** Keeping equal keys together is worth this share of the pages. */
 export const WORTH_KEEPING_TOGETHER = 0.01;
@@ -45,13 +44,15 @@ export function chargeSplits(
   return surcharges;
 }
 
-/** No tree without a guide among equal keys has fewer pages, but for rounding. The model must have some tree. */
-export function leastUnsplitPages(model: CostModel): number {
-  const [charge] = SPLIT_CHARGES;
-  const problem = toProblem({
-    ...model,
-    surcharges: chargeSplits(model, charge, new Float32Array(model.weights.length)),
-  });
-  const cuts = cutSearchFor(problem).at(problem.budget);
-  return cuts.length - 1 + weightOf(problem, cuts) / problem.budget + charge * countSplits(model, [cuts]);
+/** The fewest leaves of a tree with no guide among equal keys; Infinity if there is no such tree. */
+export function fewestUnsplitLeaves(model: CostModel): number {
+  const { end, reach } = toProblem(model);
+  let leaves = 0;
+  for (let position = 0; position < end; leaves++) {
+    let next = reach(position);
+    while (next < end && next > position && splitsAt(model, next)) next--;
+    if (next <= position) return Infinity;
+    position = next;
+  }
+  return leaves;
 }

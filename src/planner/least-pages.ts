@@ -61,11 +61,11 @@ export class PageBound {
     this.priceBounds.push({ price, cost: weightOf(this.problem, cheapest) + price * (cheapest.length - 1) });
   }
 
-  /** The bound, given that no tree has fewer than `levels` levels. */
-  pages(levels: number): number {
+  /** The bound, given that no tree has fewer than `levels` levels, for trees with at least `fewestLeaves`. */
+  pages(levels: number, fewestLeaves: number = this.fewestLeaves): number {
     if (this.fewestLeaves === 1) return 1;
     let least = Infinity;
-    for (let leaves = this.fewestLeaves; leaves + this.interior(leaves, 0, levels) < least; leaves++) {
+    for (let leaves = fewestLeaves; leaves + this.interior(leaves, 0, levels) < least; leaves++) {
       let weight = 0;
       for (const { price, cost } of this.priceBounds)
         weight = Math.max(weight, cost * MARGIN - price * leaves);

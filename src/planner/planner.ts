@@ -31,6 +31,11 @@ const WORTH_LIGHT_GUIDES = 0.01;
 /** In typical weights: the price of a leaf that spends about that share on word lists. Higher ones take far longer. */
 const LIGHT_PRICE = 32;
 
+/** Where greedy's tree is a lowest one and has at most `pages`, the planner's has no more than this. */
+export function mostPagesAbove(pages: number): number {
+  return pages * (1 + Math.max(WORTH_KEEPING_TOGETHER, WORTH_LIGHT_GUIDES));
+}
+
 export class Planner {
   readonly greedy: Tree;
   /** At most `fewestLevels`, and known without the search for those. */
@@ -102,6 +107,17 @@ export class Planner {
   lowestTree(): Tree {
     const { tree, surcharges } = this.withEqualKeysTogether(this.smallestOfLowest());
     return this.prefersLighter(tree) ? this.lightened(tree, surcharges) : tree;
+  }
+
+  /**
+   * True only if `lowestTree` has a guide among equal keys, because a tree without one takes more pages than it would
+   * spend. That is far quicker to tell than to make the tree. `unsplitLeaves` are the fewest that such a tree has.
+   */
+  mustSplit(unsplitLeaves: number): boolean {
+    const { greedy, fewestLevels } = this;
+    if (fewestLevels < greedy.length) return false;
+    const base = this.isClose(greedy, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(greedy);
+    return this.bound.pages(fewestLevels, unsplitLeaves) > mostPagesAbove(base);
   }
 
   /** Also gives the surcharges that led to the tree, if any did. */

@@ -42,7 +42,10 @@ export function leafSize({ totals, openingSize }: SizedLeaves, first: number, en
   return openingSize ? openingSize(first) + totals[end] - totals[first + 1] : totals[end] - totals[first];
 }
 
-/** Finds where leaves end, by galloping on from the previous answer when asked in rising order. */
+/**
+ * Finds where leaves end, by galloping on from the previous answer when asked in rising order. Where leaves follow
+ * each other, the last one's length is the first guess.
+ */
 function leafEnds(leaves: SizedLeaves, entries: number): (first: number) => number {
   const { totals, budget } = leaves;
   let lastFirst = 0;
@@ -52,6 +55,11 @@ function leafEnds(leaves: SizedLeaves, entries: number): (first: number) => numb
     const limit = totals[first + 1] + budget - leafSize(leaves, first, first + 1);
     let end = first >= lastFirst && lastEnd > first ? lastEnd : first;
     let stride = 1;
+    if (first >= lastEnd) {
+      let guess = Math.min(entries, first + lastEnd - lastFirst);
+      for (let back = 1; guess > first && totals[guess] > limit; back *= 2) guess -= back;
+      end = Math.max(first, guess);
+    }
     for (; end + stride <= entries && totals[end + stride] <= limit; stride *= 2) end += stride;
     while ((stride >>>= 1) > 0) if (end + stride <= entries && totals[end + stride] <= limit) end += stride;
     lastFirst = first;

@@ -49,14 +49,13 @@ function deltaGuideSize(shared: number, suffix: number): number {
   return 1 + nibbleExtension(shared) + nibbleExtension(suffix) + suffix;
 }
 
-/** What entries cost once it is known which values are in the overflow. */
-export interface EntryCosts {
+/** What entries cost under one inline limit, which says whose values are in the overflow. */
+interface EntryCosts {
+  limit: number;
+  inOverflow: number;
   /** Running sums of the entries' sizes, each as it follows the one before. */
   totals: Totals;
-  /** An entry's size as the first of a leaf. */
-  openingSize: (entry: number) => number;
-  /** The bytes that an entry's value adds to its guide word. */
-  valueBytes: (entry: number) => number;
+  wordWeights?: Uint16Array;
 }
 
 type GuideCosts = Pick<CostModel, 'weights' | 'delta' | 'prefersLightGuides'>;
@@ -73,7 +72,9 @@ export abstract class Costs {
   private knownPrefixWeights: Uint16Array | undefined;
   private knownDeltaGuides: GuideCosts | undefined;
   /** Page sizes that have the same values in the overflow share their costs. */
-  private latest: (EntryCosts & { inOverflow: number; wordWeights?: Uint16Array }) | undefined;
+  private latest: EntryCosts | undefined;
+  private latestOverflow: Uint32Array = new Uint32Array(0);
+  private latestOverflowCount: number = 0;
 
   constructor(readonly contents: Contents) {
     const { longestKey, longestGuide, prefixLengths } = contents.neighbours;
@@ -92,19 +93,27 @@ export abstract class Costs {
   abstract overflowBytes(entry: number): number;
   /** In the unit of `totals`. */
   protected abstract leafBudget(pageSize: number): number;
-  protected abstract entryCosts(inlineLimit: number): EntryCosts;
+  protected abstract isInOverflow(entry: number, limit: number): boolean;
+  protected abstract sumSizes(limit: number): Totals;
+  /** An entry's size as the first of a leaf, and the part that its value has in `totals`. */
+  protected abstract openingSize(entry: number, limit: number): number;
+  protected abstract followerValueSize(entry: number, limit: number): number;
+  /** The bytes that an entry's value adds to its guide word. */
+  protected abstract guideValueBytes(entry: number, limit: number): number;
 
   /** `pricedAt` is the page size that decides which values go to the overflow. No cost falls as it grows. */
   model(guides: Guides, pageSize: number, pricedAt: number = pageSize): SizedModel {
     this.requireFit(Math.min(pageSize, pricedAt));
     const limit = inlineLimit(pricedAt);
     const inOverflow = this.overflowCounts.under(limit);
-    if (this.latest?.inOverflow !== inOverflow) this.latest = { ...this.entryCosts(limit), inOverflow };
-    const { totals, openingSize, valueBytes } = this.latest;
+    if (this.latest?.inOverflow !== inOverflow)
+      this.latest = { limit, inOverflow, totals: this.totalsUnder(limit) };
+    const { totals } = this.latest;
+    const openingSize = (entry: number): number => this.openingSize(entry, limit);
     let guideCosts: GuideCosts;
     if (guides === 'delta') guideCosts = this.knownDeltaGuides ??= this.deltaGuides();
     else if (guides === 'word')
-      guideCosts = { weights: (this.latest.wordWeights ??= this.wordWeights(valueBytes)) };
+      guideCosts = { weights: (this.latest.wordWeights ??= this.wordWeights(limit)) };
     else guideCosts = { weights: (this.knownPrefixWeights ??= this.prefixWeights()) };
     return {
       guides,
@@ -144,6 +153,41 @@ export abstract class Costs {
     return { bytes: whole.subarray(0, prefixLengths[entry]), repeated: repeats[entry] };
   }
 
+  /** The entries whose values are in the overflow. Under a higher limit than the last, they are among the last one's. */
+  protected overflowEntries(limit: number): Uint32Array {
+    const [count, earlier] = [this.overflowCounts.under(limit), this.latestOverflow];
+    if (count === this.latestOverflowCount) return earlier;
+    const isSubset = count < this.latestOverflowCount;
+    const found = new Uint32Array(isSubset ? earlier.length : this.contents.entries.count);
+    let length = 0;
+    for (let i = 0; i < found.length; i++) {
+      const entry = isSubset ? earlier[i] : i;
+      if (this.isInOverflow(entry, limit)) found[length++] = entry;
+    }
+    this.latestOverflowCount = count;
+    return (this.latestOverflow = found.slice(0, length));
+  }
+
+  /** `tune` goes up through thousands of sizes, and from one to the next only a few values change: a tenth of the work. */
+  private totalsUnder(limit: number): Totals {
+    const { latest } = this;
+    if (!latest || limit < latest.limit || latest.inOverflow > latest.totals.length / 8)
+      return this.sumSizes(limit);
+    const totals = latest.totals.slice();
+    let [growth, done] = [0, 0];
+    const growUpTo = (end: number): void => {
+      if (growth !== 0) for (let i = done; i < end; i++) totals[i] += growth;
+      done = end;
+    };
+    for (const entry of this.overflowEntries(latest.limit)) {
+      if (this.isInOverflow(entry, limit)) continue;
+      growUpTo(entry + 1);
+      growth += this.followerValueSize(entry, limit) - this.followerValueSize(entry, latest.limit);
+    }
+    growUpTo(totals.length);
+    return totals;
+  }
+
   protected mustFit(entry: number, pageSize: number): void {
     if (pageSize > this.leastPageSize) [this.leastPageSize, this.widestEntry] = [pageSize, entry];
   }
@@ -156,11 +200,11 @@ export abstract class Costs {
     throw keyTooLong(keyOf(entries, widestEntry), length, this.leastPageSize, pageSize);
   }
 
-  private wordWeights(valueBytes: EntryCosts['valueBytes']): Uint16Array {
+  private wordWeights(limit: number): Uint16Array {
     const { count, keyLengths } = this.contents.entries;
     const weights = new Uint16Array(count + 2);
     for (let entry = 0; entry < count; entry++)
-      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + valueBytes(entry);
+      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + this.guideValueBytes(entry, limit);
     return weights;
   }
 

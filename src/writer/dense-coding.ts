@@ -106,6 +106,11 @@ function bestLengthOrder(heads: Uint32Array): number {
   return totals.indexOf(Math.min(...totals));
 }
 
+/** The least bound on the coding tables that is met for any entries in this order. */
+export function leastTableBytes(order: Contents['order']): number {
+  return tablesOverhead(order.parts.length) + order.foldTable.length + leastTokenBytes(Uint8Array.of(1));
+}
+
 /** The fold table comes out of the bound, which is passed only if that leaves no room for the fewest tokens. */
 function roomForTokens({ order }: Contents, tableBytes: number, least: number, watcher: Watcher): number {
   const others = tablesOverhead(order.parts.length) + order.foldTable.length;

@@ -13,7 +13,8 @@ import {
   RECORD_SIZE_UNIT,
   TYPE_BITS,
 } from '../format/spec.js';
-import { type Contents, Costs, type EntryCosts, inlineLimit, type OverflowSpans } from './costs.js';
+import type { Totals } from '../planner/model.js';
+import { type Contents, Costs, inlineLimit, type OverflowSpans } from './costs.js';
 import { MOST_PADDING, type Placement, placeRecords } from './records.js';
 
 /** The sizes of coded keys and values, which do not depend on the pages. */
@@ -96,10 +97,10 @@ export class DenseCosts extends Costs {
 
   placement(pageSize: number): Placement {
     if (this.latestPlacement?.pageSize !== pageSize) {
-      const limit = inlineLimit(pageSize);
-      const records = new Uint32Array(this.overflowCounts.under(limit));
-      for (let id = 0, found = 0; found < records.length; id++)
-        if (this.needs[id] > limit) records[found++] = id;
+      const ids = this.overflowEntries(inlineLimit(pageSize)).map((entry) => this.sizes.values!.ids[entry]);
+      // Values are numbered by their first use.
+      let greatest = -1;
+      const records = ids.filter((id) => id > greatest && (greatest = id) === id);
       const bytes = this.sizes.values?.recordBytes ?? new Uint32Array(0);
       this.latestPlacement = { ...placeRecords(records, bytes, pageSize - CHECKSUM_SIZE), pageSize };
     }
@@ -111,20 +112,14 @@ export class DenseCosts extends Costs {
   }
 
   overflowSpans(pageSize: number): OverflowSpans {
-    const { starts, order } = this.placement(pageSize);
-    const { ids, recordBytes } = this.sizes.values ?? { ids: order, recordBytes: order };
-    const [room, limit] = [pageSize - CHECKSUM_SIZE, inlineLimit(pageSize)];
-    const { needs } = this;
-    let count = 0;
-    for (let entry = 0; entry < ids.length && order.length > 0; entry++)
-      if (needs[ids[entry]] > limit) count++;
-    const [entries, firstPages, lastPages] = [0, 0, 0].map(() => new Uint32Array(count));
-    for (let entry = 0, found = 0; found < count; entry++) {
-      const id = ids[entry];
-      if (needs[id] <= limit) continue;
-      entries[found] = entry;
-      firstPages[found] = starts[id] / room;
-      lastPages[found++] = (starts[id] + recordBytes[id] - 1) / room;
+    const { starts } = this.placement(pageSize);
+    const entries = this.overflowEntries(inlineLimit(pageSize));
+    const room = pageSize - CHECKSUM_SIZE;
+    const [firstPages, lastPages] = [new Uint32Array(entries.length), new Uint32Array(entries.length)];
+    for (let i = 0; i < entries.length; i++) {
+      const start = starts[this.sizes.values!.ids[entries[i]]];
+      firstPages[i] = start / room;
+      lastPages[i] = (start + this.overflowBytes(entries[i]) - 1) / room;
     }
     return { entries, firstPages, lastPages };
   }
@@ -186,22 +181,33 @@ export class DenseCosts extends Costs {
     return 8 * (pageSize - DENSE_LEAF_OVERHEAD);
   }
 
-  protected entryCosts(limit: number): EntryCosts {
-    const { count } = this.contents.entries;
-    const { openingBits } = this;
+  protected isInOverflow(entry: number, limit: number): boolean {
+    return this.needs[this.sizes.values!.ids[entry]] > limit;
+  }
+
+  protected sumSizes(limit: number): Totals {
+    const totals = new Float64Array(this.contents.entries.count + 1);
+    for (let entry = 0; entry + 1 < totals.length; entry++)
+      totals[entry + 1] = totals[entry] + this.followerBits(entry) + this.followerValueSize(entry, limit);
+    return totals;
+  }
+
+  protected openingSize(entry: number, limit: number): number {
+    return this.openingBits[entry] + this.valueBits(entry, limit);
+  }
+
+  protected followerValueSize(entry: number, limit: number): number {
+    return this.sizes.values?.same[entry] ? 0 : this.valueBits(entry, limit);
+  }
+
+  protected guideValueBytes(entry: number, limit: number): number {
+    return Math.ceil(this.valueBits(entry, limit) / 8);
+  }
+
+  private valueBits(entry: number, limit: number): number {
     const { values } = this.sizes;
-    const bitsById = this.needs.map((need, id) =>
-      need > limit ? this.referenceBits(id) : values!.inlineBits[id],
-    );
-    const valueBits = (entry: number): number => (values ? bitsById[values.ids[entry]] : 0);
-    const totals = new Float64Array(count + 1);
-    for (let entry = 0; entry < count; entry++)
-      totals[entry + 1] =
-        totals[entry] + this.followerBits(entry) + (values?.same[entry] ? 0 : valueBits(entry));
-    return {
-      totals,
-      openingSize: (entry) => openingBits[entry] + valueBits(entry),
-      valueBytes: (entry) => Math.ceil(valueBits(entry) / 8),
-    };
+    if (!values) return 0;
+    const id = values.ids[entry];
+    return this.needs[id] > limit ? this.referenceBits(id) : values.inlineBits[id];
   }
 }

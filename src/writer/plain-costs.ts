@@ -3,14 +3,8 @@ import { nibbleExtension } from '../format/cells.js';
 import type { Tables } from '../format/front.js';
 import { CHECKSUM_SIZE, INTERIOR_OVERHEAD, LEAF_OVERHEAD, SLOT_SIZE, SPILLED_SIZE } from '../format/spec.js';
 import { payloadSize, valueSize } from '../format/value-code.js';
-import {
-  CELL_OVERHEAD,
-  type Contents,
-  Costs,
-  type EntryCosts,
-  inlineLimit,
-  type OverflowSpans,
-} from './costs.js';
+import type { Totals } from '../planner/model.js';
+import { CELL_OVERHEAD, type Contents, Costs, inlineLimit, type OverflowSpans } from './costs.js';
 
 const RESTART_INTERVAL = 16;
 /** Where values have this mean size, restarts come twice as often: they cost little, and searches skip less. */
@@ -28,7 +22,6 @@ export class PlainCosts extends Costs {
   private readonly mostLeafBytes: number;
   /** By length: the bytes that continue a nibble. */
   private readonly nibbleSizes: Uint8Array;
-  private latestOverflow: { entries: Uint32Array; bytes: number } = { entries: new Uint32Array(0), bytes: 0 };
 
   constructor(
     contents: Contents,
@@ -62,11 +55,15 @@ export class PlainCosts extends Costs {
   }
 
   overflowPages(pageSize: number): number {
-    return Math.ceil(this.inOverflow(inlineLimit(pageSize)).bytes / (pageSize - CHECKSUM_SIZE));
+    const bytes = this.overflowEntries(inlineLimit(pageSize)).reduce(
+      (sum, entry) => sum + this.overflowBytes(entry),
+      0,
+    );
+    return Math.ceil(bytes / (pageSize - CHECKSUM_SIZE));
   }
 
   overflowSpans(pageSize: number): OverflowSpans {
-    const { entries } = this.inOverflow(inlineLimit(pageSize));
+    const entries = this.overflowEntries(inlineLimit(pageSize));
     const room = pageSize - CHECKSUM_SIZE;
     const [firstPages, lastPages] = [new Uint32Array(entries.length), new Uint32Array(entries.length)];
     for (let i = 0, at = 0; i < entries.length; i++) {
@@ -80,25 +77,11 @@ export class PlainCosts extends Costs {
     return payloadSize(this.contents.entries.valueCodes![entry]);
   }
 
-  private inOverflow(limit: number): PlainCosts['latestOverflow'] {
-    const count = this.overflowCounts.under(limit);
-    if (count === this.latestOverflow.entries.length) return this.latestOverflow;
-    const { keyLengths, valueCodes } = this.contents.entries;
-    const entries = new Uint32Array(count);
-    let bytes = 0;
-    for (let entry = 0, found = 0; found < count; entry++) {
-      if (!goesToOverflow(keyLengths[entry], valueCodes![entry], limit)) continue;
-      entries[found++] = entry;
-      bytes += payloadSize(valueCodes![entry]);
-    }
-    return (this.latestOverflow = { entries, bytes });
-  }
-
   protected leafBudget(pageSize: number): number {
     return pageSize - LEAF_OVERHEAD;
   }
 
-  protected entryCosts(limit: number): EntryCosts {
+  protected sumSizes(limit: number): Totals {
     const { count, keyLengths, valueCodes } = this.contents.entries;
     const { shared } = this.contents.neighbours;
     const totals = new (this.mostLeafBytes < 2 ** 32 ? Uint32Array : Float64Array)(count + 1);
@@ -115,13 +98,27 @@ export class PlainCosts extends Costs {
       total += 1 + nibbleSizes[common] + nibbleSizes[length - common] + length - common + value;
       totals[entry + 1] = total;
     }
-    const keyLength = (entry: number): number => keyLengths[entry];
-    const valueBytes = (entry: number): number =>
-      valueCodes ? storedSize(keyLength(entry), valueCodes[entry], limit) : 0;
-    // A leaf's first key is whole and needs no slot.
-    const openingSize = (entry: number): number =>
-      1 + nibbleSizes[keyLength(entry)] + keyLength(entry) + valueBytes(entry);
-    return { totals, openingSize, valueBytes };
+    return totals;
+  }
+
+  protected isInOverflow(entry: number, limit: number): boolean {
+    const { keyLengths, valueCodes } = this.contents.entries;
+    return goesToOverflow(keyLengths[entry], valueCodes![entry], limit);
+  }
+
+  /** A leaf's first key is whole and needs no slot. */
+  protected openingSize(entry: number, limit: number): number {
+    const length = this.contents.entries.keyLengths[entry];
+    return 1 + this.nibbleSizes[length] + length + this.followerValueSize(entry, limit);
+  }
+
+  protected followerValueSize(entry: number, limit: number): number {
+    const { keyLengths, valueCodes } = this.contents.entries;
+    return valueCodes ? storedSize(keyLengths[entry], valueCodes[entry], limit) : 0;
+  }
+
+  protected guideValueBytes(entry: number, limit: number): number {
+    return this.followerValueSize(entry, limit);
   }
 }
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { withinStringLimit } from '../../src/cli/entry-printing.js';
 import { createProgram } from '../../src/cli/program.js';
+import { LEAF_OVERHEAD } from '../../src/format/spec.js';
 import * as lowtree from '../../src/index.js';
 import { planLayout } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
@@ -44,6 +45,12 @@ const encoded = (spoil) => () => {
   );
 };
 
+function inOneLeafAByteTooSmall(plan) {
+  const { totals, openingSize } = plan.costs.model('prefix', 128).leaves;
+  plan.tree = [Int32Array.of(0, 30)];
+  plan.pageSize = LEAF_OVERHEAD + openingSize(0) + totals[30] - totals[1] - 1;
+}
+
 test.each([
   [/already exists/, on('build', {})],
   [/name cannot be empty/, on('build', { name: '' })],
@@ -82,7 +89,7 @@ test.each([
   [/65,?530/, on('smallestPageSize', { levels: 2 }, wide)],
   [/65,?530/, on('quickestLayout', medium, wide)],
   [/at most 4294967295 pages/, encoded((plan) => (plan.costs.imagePages = () => 2 ** 32))],
-  [/more than its cost model/, encoded((plan) => (plan.tree = [Int32Array.of(0, 30)]))],
+  [/more than its cost model/, encoded(inOneLeafAByteTooSmall)],
   [/too long to print/, () => withinStringLimit(() => 'x'.repeat(2 ** 30))],
   [/is not JSON/, typed('solve', fileWith('{'))],
   [/such as 0.5/, typed('tune', path, 't', '--key', 'k', '--share', 'half')],

@@ -119,7 +119,7 @@ describe.each([
 test('the rows are those that plan gives, also on a connection and with a composite key', () => {
   const path = uneven(1000);
   const { rows } = tune(path, 't', { ...COLUMNS, pageSize: 300 });
-  expect(rows).toHaveLength(22);
+  expect(rows).toHaveLength(33);
   for (const row of rows)
     expect(plan(path, 't', { ...COLUMNS, guides: row.guides, pageSize: row.pageSize })).toMatchObject(row);
   const options = { keys: ['v', 'k'], where: 'rowid < 300', guides: 'prefix' };

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Packed, PackOptions } from '../../index.js';
-import { command, type JsonFlag, withImageFlags, withPageFlags } from '../flags.js';
+import { command, type JsonFlag, withDeviceFlags, withImageFlags, withPageFlags } from '../flags.js';
 import { withFileFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
@@ -20,14 +20,15 @@ export function addPack(program: Command): void {
     'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For StarDict and dictd the default is --dense --collate unicode.',
     'pack words.txt -o words.lt',
     'pack french.ifo -o french.lt',
+    'pack french.index -o french.lt --ram 4096 --sector 512',
     'pack codes.csv --key code --value name -o codes.c --format c',
   ).requiredOption('-o, --output <file>', 'the file to write; - is stdout');
-  withPageFlags(withImageFlags(target), '; the first by default', '; the second by default');
+  withDeviceFlags(withPageFlags(withImageFlags(target), '; the first by default', '; the second by default'));
   withFileFlags(target).action(async (file: string, flags: Flags) => {
     const { output } = flags;
     const packed = await run('pack', [file, output, flags], output, file === '-');
     await print(packed, flags, () => [
-      ...describePlan(packed, flags.compress),
+      ...describePlan(packed, flags),
       describeColumns(packed.columns),
       `Wrote ${output}.`,
     ]);

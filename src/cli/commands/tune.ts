@@ -1,8 +1,21 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Medium } from '../../api/tune.js';
 import { invalid } from '../../errors.js';
 import type { PlanOptions } from '../../index.js';
-import { byteSize, command, type JsonFlag, wholeNumber, withModelFlags } from '../flags.js';
+import {
+  byteRate,
+  byteSize,
+  command,
+  decimal,
+  type JsonFlag,
+  requireKeyFlag,
+  whereFlag,
+  wholeNumber,
+  withModelFlags,
+  withPageFlags,
+} from '../flags.js';
+import { withFileFlags } from '../import-flags.js';
+import type { JobFunction } from '../jobs.js';
 import { run } from '../run.js';
 import { EXIT, print } from '../terminal.js';
 import {
@@ -18,6 +31,9 @@ interface TuneFlags extends PlanOptions, JsonFlag, Partial<Medium> {
   share?: number;
 }
 
+type Search = 'tune' | 'smallestPageSize' | 'smallestPageForReads' | 'quickestLayout';
+type Result<Name extends Search> = ReturnType<JobFunction<Name>>;
+
 /** Each flag, and one that must come with it. */
 const NEEDS = [
   ['share', 'reads'],
@@ -26,47 +42,59 @@ const NEEDS = [
   ['ram', 'latency'],
 ] as const;
 
-function decimal(text: string): number {
-  if (!/^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
-    throw new InvalidArgumentError('It must be a number with no unit, such as 0.5 or 2e6.');
-  return Number(text);
-}
-
-async function tune(db: string, table: string, flags: TuneFlags): Promise<void> {
+function requireSuitableFlags(command: Command, isFile: boolean, fileFlags: Option[]): void {
+  const flags = command.opts<TuneFlags>();
   for (const [flag, other] of NEEDS) {
     if (flags[flag] !== undefined && flags[other] === undefined) throw invalid(`--${flag} needs --${other}`);
   }
-  const { levels, reads, latency, bandwidth } = flags;
+  if (isFile && flags.where !== undefined) throw invalid('--where needs a database and a table');
+  if (isFile) return;
+  requireKeyFlag(command);
+  const forFile = fileFlags.find(
+    (flag) => flag.long !== '--no-dense' && command.getOptionValueSource(flag.attributeName()) === 'cli',
+  );
+  if (forFile) throw invalid(`${forFile.long} is for a file, and a table was named`);
+}
+
+async function tune(source: string, table: string | undefined, flags: TuneFlags): Promise<void> {
+  const ask = async <Name extends Search>(name: Name): Promise<Result<Name>> =>
+    (table === undefined
+      ? await run('tuneFile', [source, flags], undefined, source === '-')
+      : await run(name as 'tune', [source, table, flags])) as Result<Name>;
   const answer = <T>(result: T, found: unknown, describe: (result: T) => string[]): Promise<void> => {
     if (found === null) process.exitCode = EXIT.no;
     return print(result, flags, describe);
   };
-  if (levels !== undefined) {
-    const result = await run('smallestPageSize', [db, table, { ...flags, levels }]);
+  if (flags.levels !== undefined) {
+    const result = await ask('smallestPageSize');
     return answer(result, result.pageSize, describeSmallest);
   }
-  if (reads !== undefined) {
-    const result = await run('smallestPageForReads', [db, table, { ...flags, reads }]);
+  if (flags.reads !== undefined) {
+    const result = await ask('smallestPageForReads');
     return answer(result, result.pageSize, describeSmallestForReads);
   }
-  if (latency !== undefined && bandwidth !== undefined) {
-    const result = await run('quickestLayout', [db, table, { ...flags, latency, bandwidth }]);
+  if (flags.latency !== undefined) {
+    const result = await ask('quickestLayout');
     return answer(result, result.best, describeQuickest);
   }
-  return print(await run('tune', [db, table, flags]), flags, describeTuning);
+  return print(await ask('tune'), flags, describeTuning);
 }
 
 export function addTune(program: Command): void {
-  withModelFlags(
-    command(
-      program,
-      'tune <db> <table>',
-      'Compare page sizes, or find the best for a number of reads, a number of levels or a device.',
-      'tune words.db entries --key word',
-      'tune words.db entries --key word --reads 3 --share 0.99',
-      'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
-    ),
-  )
+  const target = command(
+    program,
+    'tune <source> [table]',
+    "Compare page sizes, or find the best for a number of reads, a number of levels or a device. The source is a database and its table, or any file that pack reads, with pack's defaults.",
+    'tune french.ifo',
+    'tune words.db entries --key word --reads 3 --share 0.99',
+    'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
+  );
+  withPageFlags(
+    target,
+    "; required for a table, and a file's first by default",
+    "; a file's second by default",
+  );
+  withModelFlags(target.addOption(whereFlag()))
     .addOption(
       new Option('--levels <count>', 'find the smallest page size that gives at most this many levels')
         .argParser(wholeNumber)
@@ -82,13 +110,16 @@ export function addTune(program: Command): void {
     )
     .option('--share <fraction>', 'with --reads: for this share of the keys; 1 by default', decimal)
     .option('--latency <ms>', 'find the quickest layout where a read takes this long to start', decimal)
-    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', (text) =>
-      /[a-z]$/i.test(text) ? byteSize(text) : decimal(text),
-    )
+    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', byteRate)
     .option(
       '--ram <bytes>',
       "with --latency: the RAM for buffers, coding tables and upper levels, not the reader's state; without it, no level is kept",
       byteSize,
-    )
-    .action(tune);
+    );
+  const others = target.options.length;
+  const fileFlags = withFileFlags(target).options.slice(others);
+  target.action((source: string, table: string | undefined, flags: TuneFlags) => {
+    requireSuitableFlags(target, table === undefined, fileFlags);
+    return tune(source, table, flags);
+  });
 }

@@ -8,6 +8,8 @@ import type { Contents, Costs } from '../../writer/costs.js';
 export interface Extras {
   unique: number[];
   repeated: number[];
+  /** The first entries of the keys with several that take any more. */
+  slowKeys: Set<number>;
 }
 
 /** By key, in order: the leaves beyond the first that its entries need. Only for keys that need any. */
@@ -69,15 +71,15 @@ export class ExtraReads {
     return wide;
   }
 
-  /** The keys that have a guide of `tree` among their entries. Each takes more reads than the tree has levels. */
-  splitKeys(guides: Guides, [leaves]: Tree): number {
+  /** The other keys than `slowKeys` that have a guide of `tree` among their entries. Each takes a read more. */
+  splitKeys(guides: Guides, [leaves]: Tree, { slowKeys }: Extras): number {
     const { firsts } = this;
     const repeats = this.costs?.contents.neighbours.repeats;
     let [count, latest] = [0, -1];
     for (let i = 1; firsts && i < leaves.length - 1; i++) {
       const entry = guides === 'word' ? leaves[i] - 1 : leaves[i];
       if (!repeats![entry] && !repeats![leaves[i]]) continue;
-      if (firsts[entry] !== latest) [count, latest] = [count + 1, firsts[entry]];
+      if (firsts[entry] !== latest && !slowKeys.has((latest = firsts[entry]))) count++;
     }
     return count;
   }
@@ -101,7 +103,11 @@ export class ExtraReads {
   private count(inOverflow: ArrayLike<number>, pagesOf: (span: number) => number, wide: WideKeys): Extras {
     const { firsts } = this;
     const repeats = this.costs?.contents.neighbours.repeats;
-    const extras = { unique: [this.keys - this.runs.length / 2], repeated: [this.runs.length / 2] };
+    const extras = {
+      unique: [this.keys - this.runs.length / 2],
+      repeated: [this.runs.length / 2],
+      slowKeys: new Set(wide.keys()),
+    };
     const move = (counts: number[], from: number, to: number): void => {
       while (counts.length <= to) counts.push(0);
       counts[from]--;
@@ -115,6 +121,7 @@ export class ExtraReads {
         continue;
       }
       const leaves = wide.get(first) ?? 0;
+      extras.slowKeys.add(first);
       let [pages, returns] = [0, 0];
       for (; span < inOverflow.length && firsts![inOverflow[span]] === first; span++) {
         pages += pagesOf(span);

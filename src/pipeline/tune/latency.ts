@@ -1,6 +1,6 @@
 /** The page size, design of guide and levels in RAM that make a lookup quickest on a device or a network. */
 import { MAX_PAGE_SIZE } from '../../format/spec.js';
-import type { Guides } from '../../planner/model.js';
+import type { Guides, Tree } from '../../planner/model.js';
 import { countPages } from '../../planner/problem.js';
 import { type Layout, type Reads, summarizeReads } from '../lay-out.js';
 import type { Settings } from '../options.js';
@@ -29,45 +29,86 @@ export interface LatencyRow {
   levels: number;
   /** With those levels in RAM. */
   reads: Reads;
-  /** The size of the image. */
+  /** The size of the image, and of its interior pages. */
   bytes: number;
+  interiorBytes: number;
 }
 
-/** The sizes between two that have been tried are looked into if they might save this share of the time. */
+/** `tune` looks between two sizes that it has tried if that might save this share of the time. */
 const WORTH_TRYING = 0.01;
 
-function readTime({ latency, bandwidth }: Medium, pageSize: number): number {
+export function readTime({ latency, bandwidth }: Medium, pageSize: number): number {
   return latency + (1000 * pageSize) / bandwidth;
 }
 
-function quickerFirst(a: LatencyRow, b: LatencyRow): number {
+export function quickerFirst(a: LatencyRow, b: LatencyRow): number {
   return a.ms - b.ms || a.ramBytes - b.ramBytes;
 }
 
-/** The layout with as many levels cached as fit, unless not even its buffers do. */
-function timeLayout(
-  layout: Layout,
-  guides: Guides,
-  pageSize: number,
+/** The RAM for a page buffer and for the top `cachedLevels` levels. */
+export function pageBytes(tree: Tree, pageSize: number, cachedLevels: number): number {
+  return pageSize * (1 + countPages(tree.slice(tree.length - cachedLevels)));
+}
+
+/** Its `ramBytes` are the pages' and `otherBytes`. */
+export function latencyRow(
+  { pricing, tree, lowest }: Layout,
+  choice: Pick<LatencyRow, 'guides' | 'pageSize' | 'cachedLevels'>,
   medium: Medium,
-): LatencyRow | undefined {
-  const { pricing, tree, lowest } = layout;
-  const ramFor = (cached: number): number =>
-    pricing.longestKey + pricing.tableBytes + pageSize * (1 + countPages(tree.slice(tree.length - cached)));
-  if (ramFor(0) > (medium.ram ?? Infinity)) return undefined;
-  let cachedLevels = 0;
-  while (cachedLevels < tree.length - 1 && ramFor(cachedLevels + 1) <= (medium.ram ?? 0)) cachedLevels++;
+  otherBytes: number,
+): LatencyRow {
+  const { guides, pageSize, cachedLevels } = choice;
   const reads = cachedLevels
     ? summarizeReads(pricing.reads(guides, pageSize, tree, cachedLevels))
     : lowest.reads;
+  const ramBytes = otherBytes + pageBytes(tree, pageSize, cachedLevels);
   const ms = reads.mean * readTime(medium, pageSize);
-  const { levels, bytes } = lowest;
-  return { pageSize, guides, cachedLevels, ramBytes: ramFor(cachedLevels), ms, levels, reads, bytes };
+  const { levels, bytes, interiorBytes } = lowest;
+  return { pageSize, guides, cachedLevels, ramBytes, ms, levels, reads, bytes, interiorBytes };
+}
+
+/** The levels above the leaves that fit in `room` beside the page buffer; −1 if not even that does. */
+export function mostCachedLevels(tree: Tree, pageSize: number, room: number): number {
+  return tree.findLastIndex((_, cached) => pageBytes(tree, pageSize, cached) <= room);
 }
 
 /** The least RAM in which any layout can be read. */
 export function leastRam([plain]: Pricing[]): number {
   return plain.leastPageSize + plain.longestKey + plain.tableBytes;
+}
+
+/**
+ * The quickest of `tried`, which are by design in rising size, and of the multiples of `step` between them that might
+ * save `worthTrying` of the time. This is a heuristic.
+ */
+export function quickestBetween(
+  tried: LatencyRow[],
+  tryAt: (guides: Guides, pageSize: number) => LatencyRow[],
+  medium: Medium,
+  step: number,
+  worthTrying: number,
+): LatencyRow | undefined {
+  let [best] = tried.toSorted(quickerFirst);
+  const gaps = tried
+    .slice(1)
+    .flatMap((high, i) => (tried[i].guides === high.guides ? [[tried[i], high]] : []));
+  // The best that a gap may have is the fewer reads of its two ends, at the smaller one's time for a read.
+  const bestCase = ([low, high]: LatencyRow[]): number =>
+    Math.min(low.reads.mean, high.reads.mean) * readTime(medium, low.pageSize);
+  while (gaps.length > 0) {
+    const gap = gaps.sort((a, b) => bestCase(b) - bestCase(a)).pop()!;
+    const [low, high] = gap;
+    if (bestCase(gap) >= best.ms * (1 - worthTrying)) break;
+    const size = Math.max(
+      low.pageSize + step,
+      step * Math.floor(middleOf(low.pageSize, high.pageSize) / step),
+    );
+    for (const row of size < high.pageSize ? tryAt(low.guides, size) : []) {
+      if (quickerFirst(row, best) < 0) best = row;
+      gaps.push([low, row], [row, high]);
+    }
+  }
+  return best;
 }
 
 /** A row for each power of two that fits, and for the quickest size found between them; the quickest first. */
@@ -86,31 +127,18 @@ export function latencyRows(
     .sort((a, b) => a - b);
   const tryAt = (guides: Guides, pageSize: number): LatencyRow[] => {
     const layout = layOutAt(pricings, guides, pageSize, settings);
-    const row = layout && timeLayout(layout, guides, pageSize, medium);
-    return row ? [row] : [];
+    if (!layout) return [];
+    const others = longestKey + layout.pricing.tableBytes;
+    const cachedLevels =
+      medium.ram === undefined ? 0 : mostCachedLevels(layout.tree, pageSize, medium.ram - others);
+    return cachedLevels < 0 ? [] : [latencyRow(layout, { guides, pageSize, cachedLevels }, medium, others)];
   };
 
   const tried = designs.flatMap((guides) => {
     requireSomeSize(pricings, guides);
     return sizes.flatMap((size) => tryAt(guides, size));
   });
-  let [best] = tried.toSorted(quickerFirst);
-  const gaps = tried
-    .slice(1)
-    .flatMap((high, i) => (tried[i].guides === high.guides ? [[tried[i], high]] : []));
-  // The hope of a gap is the fewer reads of its two ends, at the smaller one's time for a read.
-  const hope = ([low, high]: LatencyRow[]): number =>
-    Math.min(low.reads.mean, high.reads.mean) * readTime(medium, low.pageSize);
-  while (gaps.length > 0) {
-    const gap = gaps.sort((a, b) => hope(b) - hope(a)).pop()!;
-    const [low, high] = gap;
-    if (hope(gap) >= best.ms * (1 - WORTH_TRYING)) break;
-    const size = Math.max(low.pageSize + 1, middleOf(low.pageSize, high.pageSize));
-    for (const row of size < high.pageSize ? tryAt(low.guides, size) : []) {
-      if (quickerFirst(row, best) < 0) best = row;
-      gaps.push([low, row], [row, high]);
-    }
-  }
+  const best = quickestBetween(tried, tryAt, medium, 1, WORTH_TRYING);
   const others = tried.filter((row) => row !== best && usual.includes(row.pageSize));
   return best ? [best, ...others.sort(quickerFirst)] : [];
 }

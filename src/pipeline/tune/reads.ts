@@ -2,11 +2,11 @@
  * The smallest page at which a share of the lookups take at most so many reads. Reads rise and fall with the page
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
-import { greedySplits, leastUnsplitPages, WORTH_KEEPING_TOGETHER } from '../../planner/equal-keys.js';
+import { fewestUnsplitLeaves, greedySplits } from '../../planner/equal-keys.js';
 import { possibleTree } from '../../planner/greedy.js';
 import { PageBound } from '../../planner/least-pages.js';
-import type { Guides, Tree } from '../../planner/model.js';
-import { Planner } from '../../planner/planner.js';
+import type { CostModel, Guides, Tree } from '../../planner/model.js';
+import { mostPagesAbove, Planner } from '../../planner/planner.js';
 import { countPages, toProblem } from '../../planner/problem.js';
 import type { Settings } from '../options.js';
 import type { Pricing } from '../pricing.js';
@@ -21,8 +21,6 @@ export interface ReadsGoal {
 
 /** A range whose sizes differ by less than this share is gone through size by size. */
 const NARROW = 1 / 64;
-/** Sizes that differ by less than this share have one bound on the pages that keep equal keys together. */
-const VERY_NARROW = 1 / 1024;
 /** A goal that allows this many levels is taken to allow any. */
 const MOST_LEVELS = 64;
 /** Keeps 0.07 of 100 keys from being 8. */
@@ -37,6 +35,7 @@ interface Range {
   low: number;
   high: number;
   wide: WideKeys;
+  extras: Extras;
   /** No more entries are guide words within the goal's reads of the root. */
   mostGuides: number;
 }
@@ -48,7 +47,6 @@ export class ReadsSearch implements SizeSearch {
   private readonly reads: number;
   /** The number of keys that must be within `reads`. */
   private readonly needed: number;
-  private unsplit: { low: number; high: number; pages: number } = { low: 0, high: 0, pages: 0 };
 
   constructor(
     private readonly pricing: Pricing,
@@ -66,8 +64,9 @@ export class ReadsSearch implements SizeSearch {
   first(low: number, high: number, tree: 'lowest' | 'greedy'): number | undefined {
     if (low > high) return undefined;
     const mostGuides = this.guides === 'word' ? this.mostGuides(low, high) : 0;
-    const range = { low, high, mostGuides, wide: this.extras.wideKeys(this.test.bestCase(low, high)) };
-    const levels = this.mostLevels(this.extras.upTo(high, range.wide), range);
+    const wide = this.extras.wideKeys(this.test.bestCase(low, high));
+    const range = { low, high, mostGuides, wide, extras: this.extras.upTo(high, wide) };
+    const levels = this.mostLevels(range.extras, range);
     if (!this.test.mayReach(low, high, levels)) return undefined;
     if (high - low <= NARROW * low) return this.firstInNarrow(range, levels, tree);
     const middle = middleOf(low, high);
@@ -75,6 +74,7 @@ export class ReadsSearch implements SizeSearch {
   }
 
   private firstInNarrow(range: Range, levels: number, tree: 'lowest' | 'greedy'): number | undefined {
+    const { pricing, guides, extras } = this;
     const { low, high } = range;
     const known = new Map([[levels, true]]);
     const mayReach = (most: number): boolean =>
@@ -82,51 +82,52 @@ export class ReadsSearch implements SizeSearch {
     // Greedy's tree costs less to make than to rule out.
     const from = tree === 'greedy' ? low : (this.test.smallest(low, high, levels) ?? Infinity);
     // Where no tree has a level to spare, one guide among equal keys makes their lookup miss the goal.
-    const noSplit = this.needed === this.extras.keys && this.extras.hasRepeats && !mayReach(this.reads - 1);
+    const noSplit = this.needed === extras.keys && extras.hasRepeats && !mayReach(this.reads - 1);
+
+    const greedyAt = (model: CostModel): Tree | undefined =>
+      noSplit && greedySplits(model) ? undefined : possibleTree(model);
+    const lowestAt = (model: CostModel, size: number): Tree | undefined => {
+      const unsplitLeaves = noSplit ? fewestUnsplitLeaves(model) : 0;
+      const greedy = unsplitLeaves < Infinity && possibleTree(model);
+      if (!greedy) return undefined;
+      if (unsplitLeaves > mostPagesAbove(countPages(greedy)) && !mayReach(greedy.length - 1))
+        return undefined;
+      if (!mayReach(this.mostLevels(extras.at(size, range.wide), range))) return undefined;
+      const planner = new Planner(model);
+      return noSplit && planner.mustSplit(unsplitLeaves) ? undefined : planner.lowestTree();
+    };
     for (let size = from; size <= high; size++) {
       const stage = tree === 'greedy' ? 'Trying page sizes for greedy' : 'Trying page sizes';
       this.settings.onProgress?.({ stage, done: size });
-      const splits = noSplit && greedySplits(this.pricing.model(this.guides, size));
-      if (splits && tree === 'greedy') continue;
-      const most = this.mostLevels(this.extras.at(size, range.wide), range);
-      const greedy = mayReach(most) && possibleTree(this.pricing.model(this.guides, size));
-      if (!greedy) continue;
-      if (splits && !mayReach(greedy.length - 1) && this.mustSplit(size, greedy)) continue;
-      const planned =
-        tree === 'greedy' ? greedy : new Planner(this.pricing.model(this.guides, size)).lowestTree();
-      if (planned.length <= most && this.meets(size, planned)) return size;
+      const planned = (tree === 'greedy' ? greedyAt : lowestAt)(pricing.model(guides, size), size);
+      if (!planned || !this.mayMeet(planned, range)) continue;
+      if (within(pricing.reads(guides, size, planned), this.reads) >= this.needed) return size;
     }
     return undefined;
   }
 
-  /**
-   * Whether a tree with no guide among equal keys takes more pages than the planner would
-   * spend. `greedy` must have the fewest levels, since the planner's pages are then bounded by its own.
-   */
-  private mustSplit(size: number, greedy: Tree): boolean {
-    if (size < this.unsplit.low || size > this.unsplit.high) {
-      const high = Math.floor(size * (1 + VERY_NARROW));
-      this.unsplit = { low: size, high, pages: leastUnsplitPages(this.test.bestCase(size, high)) };
-    }
-    return this.unsplit.pages * MARGIN > countPages(greedy) * (1 + WORTH_KEEPING_TOGETHER);
+  /** A test that takes only a look at each leaf. */
+  private mayMeet(tree: Tree, range: Range): boolean {
+    const split = tree.length === this.reads ? this.extras.splitKeys(this.guides, tree, range.extras) : 0;
+    return this.mostPassing(tree.length, range.extras, range) - split >= this.needed;
   }
 
-  private meets(size: number, tree: Tree): boolean {
-    const { pricing, guides, reads, extras } = this;
-    if (tree.length >= reads && extras.keys - extras.splitKeys(guides, tree) < this.needed) return false;
-    return within(pricing.reads(guides, size, tree), reads) >= this.needed;
+  /** No tree of this many levels has more keys within the goal's reads. */
+  private mostPassing(levels: number, { unique, repeated }: Extras, { mostGuides }: Range): number {
+    const { reads } = this;
+    // Only a key that is a guide word, and has no other entry, can be found above the leaves.
+    return (
+      within(repeated, reads - levels) +
+      Math.min(within(unique, reads - 1), within(unique, reads - levels) + mostGuides)
+    );
   }
 
   /** A tree with more levels than this misses the goal. */
-  private mostLevels({ unique, repeated }: Extras, { mostGuides }: Range): number {
-    const { reads, needed } = this;
-    // Only a key that is a guide word, and has no other entry, can be found above the leaves.
-    const passing = (levels: number): number =>
-      within(repeated, reads - levels) +
-      Math.min(within(unique, reads - 1), within(unique, reads - levels) + mostGuides);
-    if (passing(reads + 1) >= needed) return Infinity;
+  private mostLevels(extras: Extras, range: Range): number {
+    const allows = (levels: number): boolean => this.mostPassing(levels, extras, range) >= this.needed;
+    if (allows(this.reads + 1)) return Infinity;
     let levels = 0;
-    while (levels < Math.min(reads, MOST_LEVELS) && passing(levels + 1) >= needed) levels++;
+    while (levels < Math.min(this.reads, MOST_LEVELS) && allows(levels + 1)) levels++;
     return levels === MOST_LEVELS ? Infinity : levels;
   }
 

@@ -1,5 +1,5 @@
 /** The figures of a layout at one page size, and at each power of two. */
-import { MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
+import { GUIDES, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
 import { greedyTree, possibleTree } from '../../planner/greedy.js';
 import type { Guides } from '../../planner/model.js';
 import { toProblem } from '../../planner/problem.js';
@@ -22,8 +22,9 @@ export function pageSizesWith(pageSize: number): number[] {
   return [...sizes].sort((a, b) => a - b);
 }
 
-export function designs(guides: Guides | undefined): readonly Guides[] {
-  return guides ? [guides] : ['prefix', 'word'];
+/** The paper's algorithms do not apply to delta guides. */
+export function allDesigns({ algorithm = 'auto' }: Settings): Guides[] {
+  return GUIDES.filter((guides) => guides !== 'delta' || algorithm === 'auto');
 }
 
 /** Where not even the largest page is possible, its error says why. */

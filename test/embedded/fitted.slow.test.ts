@@ -1,0 +1,42 @@
+import { spawnSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { cortexM0Footprint } from '../../bench/footprint.js';
+import { READER_BYTES } from '../../src/pipeline/fit.js';
+import { expectFirmwareToWork, twoScripts } from '../support/fitted.js';
+import { fileWith } from '../support/harness.js';
+
+const has = (tool) => process.env.CI || spawnSync('which', [tool]).status === 0;
+const QEMU = ['-M', 'microbit', '-display', 'none', '-monitor', 'none', '-serial', 'none', '-semihosting'];
+
+/** The variables are at the end of `ramBytes`, and the stack has what is left before them. */
+const linkerScript = (ramBytes) => `
+  SECTIONS {
+    .text 0 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) }
+    .bss (0x20000000 + ${ramBytes} - SIZEOF(.bss)) & ~7 : { stack_top = .; *(.bss*) }
+    ASSERT(. <= 0x20000000 + ${ramBytes}, "the variables pass the end of the RAM")
+  }`;
+
+describe.runIf(has('arm-none-eabi-gcc') && has('qemu-system-arm'))('on a Cortex-M0', () => {
+  test("the RAM that is counted for the reader is the compiler's figure, rounded up", () => {
+    const { ram } = cortexM0Footprint();
+    expect(ram).toBeLessThanOrEqual(READER_BYTES);
+    expect(ram).toBeGreaterThan(0.85 * READER_BYTES);
+  });
+
+  test('50,000 words in two scripts are found in 4,096 bytes of RAM, with the reads that were stated', async () => {
+    const flagsFor = ({ device }) => [
+      ...['-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', '-nostdlib'],
+      ...['-T', fileWith(linkerScript(device.ramBytes)), '-lgcc'],
+    ];
+    const run = (program) => ['qemu-system-arm', [...QEMU, '-kernel', program]];
+    const { device } = await expectFirmwareToWork(
+      twoScripts(50_000),
+      { ram: 4096, sector: 512 },
+      'arm-none-eabi-gcc',
+      flagsFor,
+      run,
+    );
+    expect(device.ramBytes).toBeLessThanOrEqual(4096);
+    expect(device.reads.mean).toBeLessThanOrEqual(2.3);
+  }, 300_000);
+});
