@@ -16,6 +16,13 @@ export function abridged(items: unknown[], most: number): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
 }
 
+const EXCERPT_LENGTH = 40;
+
+/** The start of the user's text, in quotes. */
+export function excerpt(text: string): string {
+  return JSON.stringify(text.length > EXCERPT_LENGTH ? `${text.slice(0, EXCERPT_LENGTH)}…` : text);
+}
+
 /** Picks the advice that the caller can follow. */
 export function advice(forCommand: string, forLibrary: string): string {
   return callerIsCommand() ? forCommand : forLibrary;

@@ -4,7 +4,7 @@ import { decodeParts } from '../format/composite-key.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
 import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
-import { option } from '../messages.js';
+import { excerpt, option } from '../messages.js';
 import type { ByteStrings } from './adjacent.js';
 import type { Log } from './log.js';
 import { SortedKeys } from './sorted-keys.js';
@@ -71,8 +71,7 @@ export function entriesOf(arena: KeyArena): Entries {
 
 /** The start of a key, for messages. */
 function keyExcerpt(key: Key): string {
-  const text = plainText(key, 200);
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+  return excerpt(plainText(key, 200));
 }
 
 export function outOfOrder(first: Key, second: Key): LowtreeError {

@@ -81,9 +81,3 @@ export function widthFor(magnitude: number): number {
 
 /** Room that is not yet written costs no memory, so starting large and growing in large steps saves copies. */
 export const GROWTH = 4;
-
-export function grown(old: Uint32Array): Uint32Array {
-  const array = new Uint32Array(GROWTH * old.length);
-  array.set(old);
-  return array;
-}

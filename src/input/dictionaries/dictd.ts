@@ -8,7 +8,7 @@ import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
 import { withCredits } from './credits.js';
 import { type DictionaryOptions, type DictionarySink, headwordAmong } from './dictionary.js';
-import { DictionaryIndex, excerpt } from './dictionary-index.js';
+import { DictionaryIndex, quotedWord } from './dictionary-index.js';
 import { readWhole } from './file-window.js';
 import { printedSpellings } from './printed-spellings.js';
 import { Transcoder } from './transcoder.js';
@@ -68,7 +68,7 @@ function parseIndex(path: string, bytes: Buffer): ParsedIndex {
     const offset = shaped ? numeral(bytes, tabs[0] + 1, tabs[1]) : NaN;
     const size = shaped ? numeral(bytes, tabs[1] + 1, tabCount === 3 ? tabs[2] : end) : NaN;
     if (!Number.isSafeInteger(offset + size)) {
-      const word = excerpt(bytes.subarray(start, tabCount > 0 ? tabs[0] : end));
+      const word = quotedWord(bytes.subarray(start, tabCount > 0 ? tabs[0] : end));
       const fault = shaped
         ? 'has a bad offset or length'
         : 'is not a headword, an offset and a length, parted by tabs';

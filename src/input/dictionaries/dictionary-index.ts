@@ -7,14 +7,14 @@ const EXCERPT_BYTES = 60;
 const [START, END, OFFSET, SIZE, ARTICLE, STRIDE] = [0, 1, 2, 3, 4, 5];
 
 /** The start of a word that may be damaged, in quotes and safe for a terminal. */
-export function excerpt(word: Buffer): string {
+export function quotedWord(word: Buffer): string {
   const text = word.toString('utf8', 0, EXCERPT_BYTES).replace(/\p{Cc}/gu, '\ufffd');
   return `"${text}${word.length > EXCERPT_BYTES ? '…' : ''}"`;
 }
 
 /** As in `entry 7 ("word")`, counted from 1. */
 export function entryName(entry: number, word: Buffer): string {
-  return `entry ${formatCount(entry + 1)} (${excerpt(word)})`;
+  return `entry ${formatCount(entry + 1)} (${quotedWord(word)})`;
 }
 
 export class DictionaryIndex {

@@ -1,24 +1,12 @@
 /** Finds the words that are equal under a collation, by a hash table of their sort forms. */
 import { makeFoldTable } from '../../entries/fold-table.js';
-import { codePointAt, MAX_CODE_POINT, utf8Size } from '../../format/fold.js';
+import { charactersOf } from '../../entries/sort-forms.js';
 import { KeyOrder } from '../../format/key-order.js';
 import type { Collation } from '../../format/spec.js';
 import { type Spelling, withoutRepeats } from './repeats.js';
 import type { Words } from './words.js';
 
 const NONE = 0xffffffff;
-
-function charactersIn({ bytes, offsets, count }: Words): number[] {
-  const met = new Uint8Array(MAX_CODE_POINT + 1);
-  const characters: number[] = [];
-  for (let at = 0; at < offsets[count];) {
-    const code = codePointAt(bytes, at, offsets[count]);
-    if (met[code] === 0) characters.push(code);
-    met[code] = 1;
-    at += utf8Size(code);
-  }
-  return characters;
-}
 
 /** It knows the words that there were when it was made. */
 export class EqualWords {
@@ -33,7 +21,8 @@ export class EqualWords {
     collation: Collation,
   ) {
     const { count, bytes, offsets, others } = words;
-    const foldTable = collation === 'unicode' ? makeFoldTable(charactersIn(words)) : undefined;
+    const foldTable =
+      collation === 'unicode' ? makeFoldTable(charactersOf({ ...words, keyType: 'text' })) : undefined;
     this.order = new KeyOrder('text', collation, [], foldTable);
     this.first = new Uint32Array(count + 1).fill(NONE);
     this.next = new Uint32Array(count);

@@ -1,11 +1,10 @@
 /** A list of inflected forms: each line is a form and its headword, parted by a tab or, if it has none, a space. */
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
-import { counted, formatCount } from '../../messages.js';
+import { counted, excerpt, formatCount } from '../../messages.js';
 import type { Collation } from '../../format/spec.js';
 import { SPACE, TAB } from '../text/characters.js';
 import { readLines } from '../text/lines.js';
-import { shown } from '../text/options.js';
 import type { DictionaryOptions } from './dictionary.js';
 import { EqualWords } from './equal-words.js';
 import type { Words } from './words.js';
@@ -51,7 +50,7 @@ export async function addForms(
     forms++;
     if (articles.length > 0) return;
     if (absent < SAMPLED_LINES && headwords.articlesOf(form).length > 0) reversed++;
-    if (absent++ === 0) firstAbsent = `${shown(String(headword))} in line ${formatCount(number)}`;
+    if (absent++ === 0) firstAbsent = `${excerpt(String(headword))} in line ${formatCount(number)}`;
   }
 
   const read = (encoding?: string): Promise<void> => {

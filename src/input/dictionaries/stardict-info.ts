@@ -1,7 +1,7 @@
 /** StarDict's `.ifo`: a fixed first line, then `name=value` lines. */
 import { LowtreeError } from '../../errors.js';
 import { badInput } from '../text/options.js';
-import { excerpt } from './dictionary-index.js';
+import { quotedWord } from './dictionary-index.js';
 import type { Transcoder } from './transcoder.js';
 import { readWhole } from './file-window.js';
 
@@ -71,7 +71,7 @@ export async function readInfo(path: string): Promise<Info> {
   const setting = (name: string, form: RegExp, wanted: string): string | undefined => {
     const value = lines.get(name);
     if (!value || form.test(value)) return value || undefined;
-    throw badInput(`${name} in ${path} must be ${wanted}, not ${excerpt(Buffer.from(value, 'latin1'))}`);
+    throw badInput(`${name} in ${path} must be ${wanted}, not ${quotedWord(Buffer.from(value, 'latin1'))}`);
   };
   const count = (name: string): number | undefined => {
     const value = setting(name, /^\d{1,15}$/, 'a whole number');

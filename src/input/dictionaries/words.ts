@@ -1,5 +1,6 @@
 /** Holds keys with the numbers of their articles until all are known, so that some can be added or left out. */
-import { type FieldSink, grown } from '../../entries/fields.js';
+import { grown } from '../../arrays.js';
+import type { FieldSink } from '../../entries/fields.js';
 import { LowtreeError } from '../../errors.js';
 import { bytesOf, wordView } from '../../format/bytes.js';
 import { RawText, type Value } from '../../format/datum.js';
@@ -42,7 +43,7 @@ export class Words implements FieldSink {
       throw new LowtreeError('limit', 'the words of a dictionary take at most 2 GiB in all');
     if (end > this.bytes.length) this.bytes = Buffer.concat([this.bytes], Math.min(2 * end, MAX_BYTES));
     if (this.count + 1 === this.offsets.length)
-      [this.offsets, this.articles] = [this.offsets, this.articles].map(grown);
+      [this.offsets, this.articles] = [grown(this.offsets), grown(this.articles)];
     this.bytes.set(text, at);
     this.articles[this.count] = article;
     this.offsets[++this.count] = end;

@@ -1,5 +1,6 @@
 /** Finds the numbers that a real, which has 15 to 17 digits, does not hold as they are written. */
-import { type Notify, shown } from './options.js';
+import { excerpt } from '../../messages.js';
+import type { Notify } from './options.js';
 
 const SAFE_DIGITS = 15;
 /** The most that `toPrecision` gives. */
@@ -18,7 +19,7 @@ export class LostDigits {
     const digits = significantDigits(text);
     // Programs print either the shortest digits that name the real, or a fixed number of them.
     const printed = [String(real), real.toPrecision(Math.min(digits.length || 1, MOST_DIGITS))];
-    if (!printed.map(significantDigits).includes(digits)) this.first = `${shown(text)} became ${real}`;
+    if (!printed.map(significantDigits).includes(digits)) this.first = `${excerpt(text)} became ${real}`;
   }
 
   report(notify: Notify | undefined): void {

@@ -123,13 +123,6 @@ export const MAX_COLUMNS = 2000;
 /** As deep as SQLite's JSON functions go. */
 export const MAX_JSON_DEPTH = 1000;
 
-const SHOWN_CHARACTERS = 40;
-
-/** Text from the file, for a message. */
-export function shown(text: string): string {
-  return JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
-}
-
 export function badInput(message: string): LowtreeError {
   return new LowtreeError('invalid-input', message);
 }

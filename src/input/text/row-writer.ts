@@ -1,7 +1,7 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
 import { invalid } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
-import { abridged, option } from '../../messages.js';
+import { abridged, excerpt, option } from '../../messages.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
 import { textOrderNotice } from './lookalikes.js';
 import { LostDigits } from './lost-digits.js';
@@ -11,7 +11,6 @@ import {
   MAX_COLUMNS,
   type Notify,
   type ParseSettings,
-  shown,
   tooManyColumns,
   type TypeName,
 } from './options.js';
@@ -164,11 +163,11 @@ export class RowWriter {
 
   /** Gives the column a name of its own, which none of those `coming` has either. */
   private addName(written: string, coming: Set<string>): string {
-    if (written.includes('\0')) throw badInput(`the column name ${shown(written)} has a NUL character`);
+    if (written.includes('\0')) throw badInput(`the column name ${excerpt(written)} has a NUL character`);
     let name = written;
     for (let n = 2; this.taken.has(foldName(name)) || (n > 2 && coming.has(foldName(name))); n++)
       name = `${written}_${n}`;
-    if (name !== written) this.renamed.push(`${shown(written)} to ${shown(name)}`);
+    if (name !== written) this.renamed.push(`${excerpt(written)} to ${excerpt(name)}`);
     this.taken.add(foldName(name));
     this.names.push(name);
     return name;
@@ -180,7 +179,7 @@ export class RowWriter {
     if (typeof value === 'number') this.lostDigits.see(String(field), value);
     if (value !== undefined) return value;
     throw badInput(
-      `line ${line} has ${shown(String(field))} in the column ${shown(this.names[column])}, which is not ${CONVERSIONS[type]![1]}`,
+      `line ${line} has ${excerpt(String(field))} in the column ${excerpt(this.names[column])}, which is not ${CONVERSIONS[type]![1]}`,
     );
   }
 

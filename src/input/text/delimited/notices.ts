@@ -1,7 +1,6 @@
 /** Notices about rows that are read one way, and may have been meant another. */
-import { abridged, option } from '../../../messages.js';
+import { abridged, excerpt, option } from '../../../messages.js';
 import { areColumnNames, isCommentRow, isEvidentHeader, startsWithHeader } from '../header.js';
-import { shown } from '../options.js';
 import { filledWidth, type Row } from '../sample.js';
 
 const UNIT = /^([-–]|\(.{1,12}\)|\[.{1,12}\])$/;
@@ -36,7 +35,7 @@ export function headerNotice(rows: Row[]): string | undefined {
   if (comment && !isMarkedHeader) return `${comment}, or ${option('headers', false)} if it is data`;
   if (isEvident) return secondRowNotice(rows);
   const { fields, line, lastLine } = rows[0];
-  const start = abridged(fields.map(shown), 3);
+  const start = abridged(fields.map(excerpt), 3);
   const title = filledWidth(rows[0]) === 1 ? `${option('skipLines', lastLine)} if it is a title, ` : '';
   return `took line ${line} (${start}) as the header; give ${option('headers', false)} if it is data, ${title}or ${option('headers', true)} to confirm it`;
 }
@@ -45,5 +44,5 @@ export function headerNotice(rows: Row[]): string | undefined {
 export function totalRowNotice([first, ...rest]: string[]): string | undefined {
   const isSum = rest.some((field) => /\d/.test(field)) && rest.every((field) => !/\p{L}/u.test(field));
   if (!isSum || !TOTAL.test(first.trim())) return undefined;
-  return `took the last row, ${shown(first)}, as data; if it is a total, remove it`;
+  return `took the last row, ${excerpt(first)}, as data; if it is a total, remove it`;
 }

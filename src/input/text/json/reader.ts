@@ -1,16 +1,9 @@
 /** Rows from JSON Lines, from a JSON array and from a JSON map, one at a time. */
-import { option } from '../../../messages.js';
+import { excerpt, option } from '../../../messages.js';
 import { areColumnNames } from '../header.js';
 import { isOpening, END, JsonScanner, NEEDS_MORE, NotJson, OPEN_ARRAY, OPEN_OBJECT } from './scanner.js';
 import type { JsonShape } from './shape.js';
-import {
-  badInput,
-  formatOption,
-  MAX_COLUMNS,
-  type ParseSettings,
-  shown,
-  tooManyColumns,
-} from '../options.js';
+import { badInput, formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from '../options.js';
 import { defaultName, type RowWriter } from '../row-writer.js';
 import type { Field } from '../sink.js';
 import type { TextWindow } from '../window.js';
@@ -145,7 +138,7 @@ export class JsonReader {
       const field = this.field(place, depth);
       if (fields[place] !== undefined && fields[place] !== field)
         throw badInput(
-          `line ${scanner.line} has the member ${shown(name ?? this.itemName(i))} twice in one object`,
+          `line ${scanner.line} has the member ${excerpt(name ?? this.itemName(i))} twice in one object`,
         );
       fields[place] = field;
     }

@@ -3,7 +3,8 @@ import { attempt } from '../../../control-flow.js';
 import { LowtreeError } from '../../../errors.js';
 import { parseNumber } from '../../../format/keys.js';
 import { CR, LF, SPACE, spaceAt, TAB } from '../characters.js';
-import { MAX_JSON_DEPTH, shown } from '../options.js';
+import { excerpt } from '../../../messages.js';
+import { MAX_JSON_DEPTH } from '../options.js';
 import { LostDigits } from '../lost-digits.js';
 import type { Field } from '../sink.js';
 
@@ -68,7 +69,7 @@ export class JsonScanner {
   unexpected(wanted: string): NotJson {
     const found = this.bytes.toString('utf8', this.at, this.at + 16).split(/[\r\n]/)[0];
     return new NotJson(
-      `expected ${wanted}, but ${this.at < this.bytes.length ? `found ${shown(found)}` : 'the input ends'}`,
+      `expected ${wanted}, but ${this.at < this.bytes.length ? `found ${excerpt(found)}` : 'the input ends'}`,
     );
   }
 

@@ -1,8 +1,9 @@
 /** Works out whether JSON is one value for each row, or one array or map of all the rows. */
 import { LowtreeError } from '../../../errors.js';
 import { areColumnNames } from '../header.js';
+import { excerpt } from '../../../messages.js';
 import { isOpening, END, JsonScanner, NEEDS_MORE, NotJson, OPEN_ARRAY, OPEN_OBJECT } from './scanner.js';
-import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify, shown } from '../options.js';
+import { formatOption, type ImportFormat, MAX_COLUMNS, type Notify } from '../options.js';
 import { foldName } from '../../../sqlite/connection/schema.js';
 import type { Sample } from '../sample.js';
 import type { TextWindow } from '../window.js';
@@ -97,7 +98,7 @@ export async function detectShape(
   }
   if (nests && names.length === 1)
     notify(
-      `took ${shown(names[0])} as the only key; if the rows are within its value, import that part of the JSON alone`,
+      `took ${excerpt(names[0])} as the only key; if the rows are within its value, import that part of the JSON alone`,
     );
   else if (isRow)
     notify(
