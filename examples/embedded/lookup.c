@@ -178,7 +178,7 @@ static int print_suggestions(const lowtree_key *sought) {
   unsigned i;
   if (!room) fail("out of memory");
   expect(lowtree_suggest(&tree, sought->bytes, sought->length, count, most, room, size));
-  for (i = 0; expect(lowtree_get_suggestion(&tree, room, i, &suggestion)); i++) {
+  for (i = 0; lowtree_get_suggestion(&tree, room, i, &suggestion) == LOWTREE_OK; i++) {
     /* lowtree_key_part takes apart the key of a position. A copy of the tree serves for one, with no read. */
     lowtree position = tree;
     position.key = memcpy(spare, suggestion.key, suggestion.length);
