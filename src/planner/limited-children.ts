@@ -1,70 +1,102 @@
 /**
- * How far a page reaches with at most `maxChildren` children: §4's journeys of limited duration, for one start. Each
- * round adds one guide to the candidates of the round before. With whole weights of D sizes and a budget of B, a start
- * takes O(maxChildren·B·D).
+ * How far a page reaches with at most `maxChildren` children. It drops that limit, charges each guide a price instead,
+ * and searches for the price at which the limit is met. docs/algorithms.md shows that this is exact.
  */
 import { Candidates, NONE, Paths } from './candidates.js';
-import type { PageSearch, Problem } from './problem.js';
+import { type PageSearch, type Problem, weightOf } from './problem.js';
 import { previousCheaper } from './traveler/frontier.js';
+
+/** Where weights have fractions, prices are told apart down to this share of the budget. */
+const FINEST_STEP = 2 ** -40;
 
 /** Does the O(n) preparation once, and returns a maker of searches for any reach of a child. */
 export function limitedSearchesFor(problem: Problem): (reach: (position: number) => number) => PageSearch {
   const cheaper = previousCheaper(problem.weights);
-  let heaviest = 0;
-  for (const weight of problem.weights) if (weight > heaviest && weight <= problem.budget) heaviest = weight;
-  return (reach) => new LimitedSearch(problem, cheaper, heaviest, reach);
+  const isWhole = problem.weights.every(Number.isInteger);
+  const step = isWhole ? 1 : FINEST_STEP * (problem.budget || 1);
+  return (reach) => new LimitedSearch(problem, cheaper, step, reach);
+}
+
+/** The start of `more` and the end of `fewer`, with `length` cuts in all. It is as cheap as they are, at their price. */
+function crossover(more: Int32Array, fewer: Int32Array, length: number): Int32Array {
+  const extra = length - fewer.length;
+  const first = fewer.findIndex((cut, i) => i > 0 && more[i + extra] <= cut);
+  return Int32Array.from([...more.subarray(0, first + extra), ...fewer.subarray(first)]);
 }
 
 class LimitedSearch implements PageSearch {
+  private readonly candidates: Candidates = new Candidates();
   private readonly paths: Paths = new Paths();
-  private readonly rounds: Candidates[] = [new Candidates(), new Candidates()];
-  /** The last cut of the path that reaches farthest. */
-  private last: number = NONE;
 
   constructor(
     private readonly problem: Problem,
     private readonly cheaper: Int32Array,
-    private readonly heaviest: number,
+    /** The distance between the prices that can matter. */
+    private readonly step: number,
     private readonly reach: (position: number) => number,
   ) {}
 
   maxJourney(start: number): number {
-    return this.search(start, this.problem.end);
+    const { end, budget, maxChildren } = this.problem;
+    // No page reaches beyond what any price allows, and one reaches the least of those ends.
+    let farthest = end;
+    this.searchPrices((steps) => {
+      const price = steps * this.step;
+      const cuts = this.cheapest(start, farthest, price, budget + price * (maxChildren - 1));
+      farthest = cuts.at(-1)!;
+      return cuts;
+    });
+    return farthest;
   }
 
   stopsTo(start: number, goal: number): number[] | undefined {
-    if (this.search(start, goal) < goal) return undefined;
-    return Array.from(this.paths.cutsTo(this.last, goal).subarray(1, -1));
+    if (this.maxJourney(start) < goal) return undefined;
+    // The paths for half a step below and above a price are both among the cheapest at that price.
+    const { more, fewer } = this.searchPrices((steps) => this.cheapest(start, goal, Math.max(0, steps - 0.5) * this.step, Infinity));
+    const cuts = more && !this.fits(fewer) ? crossover(more, fewer, this.problem.maxChildren + 1) : fewer;
+    return this.fits(cuts) ? Array.from(cuts.subarray(1, -1)) : undefined;
   }
 
-  private search(start: number, goal: number): number {
-    const { weights, budget, maxChildren } = this.problem;
-    const { paths, cheaper } = this;
-    let [current, next] = this.rounds;
-    let farthest = start;
-    paths.clear();
-    current.clear();
-    current.add(start, 0, NONE);
-    for (let guidesLeft = maxChildren - 1; current.head < current.tail; guidesLeft--) {
-      // Costs that can pay for any guides still to come are all as good, so only the farthest of them stays.
-      const leastCost = budget - (guidesLeft - 1) * this.heaviest;
-      next.clear();
-      for (let index = current.head, offered = start; index < current.tail; index++) {
-        const [cut, source] = [current.positions[index], current.sources[index]];
-        const path = paths.add(cut, source);
-        const reach = this.reach(cut);
-        if (reach > farthest) [farthest, this.last] = [reach, path];
-        if (reach >= goal) return reach;
-        // A cheaper candidate has offered the nearer positions, or the cut before this one reaches them itself.
-        if (source !== NONE) offered = Math.max(offered, this.reach(paths.positionOf(source)));
-        for (let position = reach; guidesLeft > 0 && position > offered; position = cheaper[position]) {
-          const cost = current.costs[index] + weights[position];
-          if (cost <= budget) next.add(position, Math.max(cost, leastCost), path);
-        }
-        offered = reach;
-      }
-      [current, next] = [next, current];
+  private fits(cuts: Int32Array): boolean {
+    return cuts.length - 1 <= this.problem.maxChildren && weightOf(this.problem, cuts) <= this.problem.budget;
+  }
+
+  /** Ends at a path that fits, or at neighbouring prices of which only the lower gives too many children. */
+  private searchPrices(pathAt: (steps: number) => Int32Array): { more?: Int32Array; fewer: Int32Array } {
+    let more: Int32Array | undefined;
+    let fewer: Int32Array | undefined;
+    for (let [low, steps, high] = [-1, 0, Infinity]; high - low > 1; ) {
+      const cuts = pathAt(steps);
+      if (this.fits(cuts)) return { fewer: cuts };
+      if (cuts.length - 1 > this.problem.maxChildren) [more, low] = [cuts, steps];
+      else [fewer, high] = [cuts, steps];
+      steps = fewer ? Math.floor((low + high) / 2) : Math.max(2 * steps, Math.ceil(1 / this.step));
     }
-    return farthest;
+    return { more, fewer: fewer! };
+  }
+
+  /** The cheapest cuts to `goal` or, if those cost more than `most`, to the farthest end that does not. */
+  private cheapest(start: number, goal: number, price: number, most: number): Int32Array {
+    const { candidates, paths, cheaper } = this;
+    const { weights, budget } = this.problem;
+    candidates.clear();
+    paths.clear();
+    candidates.add(start, 0, NONE);
+    let [last, offered] = [NONE, start];
+    while (candidates.head < candidates.tail) {
+      const cut = candidates.positions[candidates.head];
+      const spent = candidates.costs[candidates.head];
+      const source = candidates.sources[candidates.head++];
+      const reach = this.reach(cut);
+      if (reach <= offered) continue;
+      last = paths.add(cut, source);
+      if (reach >= goal) return paths.cutsTo(last, goal);
+      for (let position = reach; position > offered; position = cheaper[position]) {
+        const cost = spent + weights[position] + price;
+        if (cost <= most && weights[position] <= budget) candidates.add(position, cost, last);
+      }
+      offered = reach;
+    }
+    return paths.cutsTo(last, offered);
   }
 }
