@@ -27,6 +27,7 @@ const FIRST_TRY = 0.4;
 const LONG_LEVEL = 50_000;
 
 interface Attempt {
+  price: number;
   cuts: Int32Array;
   /** The levels of the tree that has the lightest guides above these cuts. */
   levels: number;
@@ -36,6 +37,7 @@ interface Attempt {
 export class FewPages {
   private fullestAttempt: Attempt | undefined;
   private lightestAttempt: Attempt | undefined;
+  private lowAttempts: Attempt[] | undefined;
 
   constructor(
     private readonly problem: Problem,
@@ -61,14 +63,28 @@ export class FewPages {
   }
 
   /** The attempt whose guides weigh the least possible. */
-  lightest(): Attempt {
+  private lightest(): Attempt {
     return (this.lightestAttempt ??= this.attempt(0));
+  }
+
+  /**
+   * The attempts that are likeliest to have few levels, the fullest first. That is the lightest alone, unless children
+   * are limited: it may then have too many pages, and a price anywhere in between may be needed.
+   */
+  lowest(): Attempt[] {
+    if (this.lowAttempts) return this.lowAttempts;
+    const attempts = [];
+    const lowestPrice =
+      this.problem.maxChildren < Infinity ? this.search.typicalWeight * LOWEST_PRICE : Infinity;
+    for (let price = this.highestPrice; price > lowestPrice; price /= Math.SQRT2)
+      attempts.push(this.attempt(price));
+    return (this.lowAttempts = [...attempts, this.lightest()]);
   }
 
   private attempt(price: number): Attempt {
     const cuts = this.search.at(price);
     const above = problemAbove(this.problem, cuts);
-    return { cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).lightest().levels) };
+    return { price, cuts, levels: 1 + (isOnePage(above) ? 1 : new FewPages(above).lightest().levels) };
   }
 
   private pagesFor({ cuts }: Attempt): number {
@@ -78,6 +94,7 @@ export class FewPages {
   private fullestWithin(levels: number): Attempt | undefined {
     const fullest = this.fullest();
     if (fullest.levels <= levels) return fullest;
+    if (this.problem.maxChildren < Infinity) return this.lowest().find((attempt) => attempt.levels <= levels);
 
     let best: Attempt | undefined;
     let [low, high] = [this.search.typicalWeight * LOWEST_PRICE, this.highestPrice];

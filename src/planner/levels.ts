@@ -12,10 +12,15 @@ export function boundByLeaves(leaves: number, children: number): number {
   return levels;
 }
 
-/** Every tree's interior pages hold at least the weight of the lightest guides that part the leaves. */
-function boundByWeight(weight: number, budget: number, children: number): number {
+/** For every tree, the weight in its interior pages plus `price` for each leaf is at least `cost`. */
+function boundByWeight(cost: number, price: number, budget: number, children: number): number {
   let levels = 2;
-  for (let pages = 1; pages * budget < weight * MARGIN; pages = 1 + pages * children) levels++;
+  for (
+    let pages = 1;
+    pages * budget + (price && price * children ** (levels - 1)) < cost * MARGIN;
+    pages = 1 + pages * children
+  )
+    levels++;
   return levels;
 }
 
@@ -24,7 +29,7 @@ export function quickBound(problem: Problem, greedy: Tree, { mostChildren, least
   if (greedy.length <= 2) return greedy.length;
   return Math.max(
     boundByLeaves(greedy[0].length - 1, mostChildren),
-    boundByWeight(leastWeight, problem.budget, mostChildren),
+    boundByWeight(leastWeight, 0, problem.budget, mostChildren),
   );
 }
 
@@ -37,10 +42,10 @@ export function fewestLevels(
 ): number {
   let least = quickBound(problem, greedy, bound);
   let attained = greedy.length;
-  if (least < attained) {
-    const { cuts, levels } = fewPages.lightest();
+  for (const { price, cuts, levels } of least < attained ? fewPages.lowest() : []) {
+    const cost = weightOf(problem, cuts) + price * (cuts.length - 1);
     attained = Math.min(attained, levels);
-    least = Math.max(least, boundByWeight(weightOf(problem, cuts), problem.budget, bound.mostChildren));
+    least = Math.max(least, boundByWeight(cost, price, problem.budget, bound.mostChildren));
   }
   while (least < attained && lazy.reach(least - 1, 0) < problem.end) least++;
   return least;

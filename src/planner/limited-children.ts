@@ -52,7 +52,9 @@ class LimitedSearch implements PageSearch {
   stopsTo(start: number, goal: number): number[] | undefined {
     if (this.maxJourney(start) < goal) return undefined;
     // The paths for half a step below and above a price are both among the cheapest at that price.
-    const { more, fewer } = this.searchPrices((steps) => this.cheapest(start, goal, Math.max(0, steps - 0.5) * this.step, Infinity));
+    const { more, fewer } = this.searchPrices((steps) =>
+      this.cheapest(start, goal, Math.max(0, steps - 0.5) * this.step, Infinity),
+    );
     const cuts = more && !this.fits(fewer) ? crossover(more, fewer, this.problem.maxChildren + 1) : fewer;
     return this.fits(cuts) ? Array.from(cuts.subarray(1, -1)) : undefined;
   }
@@ -65,7 +67,7 @@ class LimitedSearch implements PageSearch {
   private searchPrices(pathAt: (steps: number) => Int32Array): { more?: Int32Array; fewer: Int32Array } {
     let more: Int32Array | undefined;
     let fewer: Int32Array | undefined;
-    for (let [low, steps, high] = [-1, 0, Infinity]; high - low > 1; ) {
+    for (let [low, steps, high] = [-1, 0, Infinity]; high - low > 1;) {
       const cuts = pathAt(steps);
       if (this.fits(cuts)) return { fewer: cuts };
       if (cuts.length - 1 > this.problem.maxChildren) [more, low] = [cuts, steps];

@@ -154,23 +154,36 @@ test.each(['delta guides', 'a limit on children'])(
   },
 );
 
-test.each([1, 1 / 8])('under a limit on children, the search reaches as far as lda, with weights in steps of %d', (unit) => {
-  const random = randomFrom(4);
-  for (let round = 0; round < runs(100); round++) {
-    const [end, maxChildren, budget] = [120, 2 + random(12), unit * (10 + random(30))];
-    const weights = Float64Array.from({ length: end + 1 }, () => unit * random(round % 2 ? 4 : 12));
-    const farthest = [];
-    for (let i = 0; i <= end; i++) farthest[i] = Math.min(end, Math.max(farthest[i - 1] ?? 0, i + 1 + random(6)));
-    const search = limitedSearchesFor({ end, weights, budget, maxChildren })((position) => farthest[position]);
-    const expected = limitedDuration({ weights, farthest, budget }, { duration: maxChildren });
-    for (let start = 0; start < end; start += 3) {
-      expect(search.maxJourney(start)).toBe(expected[start]);
-      const stops = search.stopsTo(start, expected[start]);
-      expect([stops.length < maxChildren, sum(stops.map((stop) => weights[stop])) <= budget]).toEqual([true, true]);
-      expect([...stops, expected[start]].every((to, i) => to > (stops[i - 1] ?? start) && to <= farthest[stops[i - 1] ?? start])).toBe(true);
+test.each([1, 1 / 8])(
+  'under a limit on children, the search reaches as far as lda, with weights in steps of %d',
+  (unit) => {
+    const random = randomFrom(4);
+    for (let round = 0; round < runs(100); round++) {
+      const [end, maxChildren, budget] = [120, 2 + random(12), unit * (10 + random(30))];
+      const weights = Float64Array.from({ length: end + 1 }, () => unit * random(round % 2 ? 4 : 12));
+      const farthest = [];
+      for (let i = 0; i <= end; i++)
+        farthest[i] = Math.min(end, Math.max(farthest[i - 1] ?? 0, i + 1 + random(6)));
+      const search = limitedSearchesFor({ end, weights, budget, maxChildren })(
+        (position) => farthest[position],
+      );
+      const expected = limitedDuration({ weights, farthest, budget }, { duration: maxChildren });
+      for (let start = 0; start < end; start += 3) {
+        expect(search.maxJourney(start)).toBe(expected[start]);
+        const stops = search.stopsTo(start, expected[start]);
+        expect([stops.length < maxChildren, sum(stops.map((stop) => weights[stop])) <= budget]).toEqual([
+          true,
+          true,
+        ]);
+        expect(
+          [...stops, expected[start]].every(
+            (to, i) => to > (stops[i - 1] ?? start) && to <= farthest[stops[i - 1] ?? start],
+          ),
+        ).toBe(true);
+      }
     }
-  }
-});
+  },
+);
 
 test("paperModel's delta guides weigh a pointer and the bytes that they add", () => {
   const words = ['carpa', 'carpb', 'carpc', 'carpd', 'carpe'];
