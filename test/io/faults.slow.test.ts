@@ -42,6 +42,7 @@ function scene(command) {
     build: [['build', db, 't', '--key', 'k', '--value', 'v', '--replace', '--guides', 'word']],
     import: [['import', db, 't2', words, '--replace']],
     'import anew': [['import', out, 't2', words, '--replace'], () => tableIsWhole(out, 't2')],
+    pack: [['pack', words, '--lines', '--memory', '2M', '-o', out], () => expect(check(out).ok).toBe(true)],
     export: [['export', db, '-o', out], () => expect(check(out).ok).toBe(true)],
     repack: [['repack', db, '-o', out, '--force'], () => tableIsWhole(out, 't')],
   }[command];
@@ -57,7 +58,7 @@ function scene(command) {
   return { args, db, out, others, expectWhole, isWriting };
 }
 
-describe.each(['build', 'import', 'import anew', 'export', 'repack'])('%s', (command) => {
+describe.each(['build', 'import', 'import anew', 'pack', 'export', 'repack'])('%s', (command) => {
   test.each(['SIGKILL', 'SIGINT'])('loses nothing to %s, and runs again', async (signal) => {
     const { args, others, expectWhole, isWriting } = scene(command);
     let interrupted = 0;
@@ -92,7 +93,10 @@ describe.each(['build', 'import', 'import anew', 'export', 'repack'])('%s', (com
       MAIN,
       ...args,
     ];
-    expectFailure(spawnSync('bash', limited, { encoding: 'utf8' }), /^lowtree: .*(full|too large).*\n$/);
+    expectFailure(
+      spawnSync('bash', limited, { encoding: 'utf8' }),
+      /^lowtree: .*(full|too large|so large).*\n$/,
+    );
     expect(existsSync(out)).toBe(false);
     expectWhole();
     json(...args);
