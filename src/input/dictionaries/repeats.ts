@@ -16,9 +16,10 @@ function firstsAndNeeded<T extends Spelling>(words: T[]): { kept: T[]; needed: T
   const firstInAnyCase = new Map(
     kept.map(({ text, article }) => [text.toLowerCase(), article] as const).reverse(),
   );
+  const all = new Set(words.map(({ text, article }) => `${article} ${text}`));
   const isNeeded = ({ text, article }: T): boolean => {
     const first = firstInAnyCase.get(text.toLowerCase());
-    if (exact.has(text) || (first ?? kept[0].article) === article) return false;
+    if (exact.has(text) || all.has(`${first ?? kept[0].article} ${text}`)) return false;
     exact.add(text);
     firstInAnyCase.set(text.toLowerCase(), first ?? article);
     return true;

@@ -73,3 +73,11 @@ test('no article is lost, each spelling finds one of its own first, and only a c
 test('words past the limit are refused', () => {
   expect(() => new Words().addText(new Uint8Array(2 ** 31 + 1))).toThrow('at most 2 GiB');
 });
+
+test('articles that share a spelling, as one without accents, each come once', async () => {
+  const synonyms = ['peche', 'PECHE'].flatMap((word) => [0, 1].map((article) => [word, article]));
+  const entries = Object.entries({ pêche: 'peach', péché: 'sin' });
+  const { output } = await pack(writeStarDict(entries, { synonyms }), scratch());
+  for (const word of ['pêche', 'peche', 'PECHE']) expect(articles(output, word)).toEqual(['peach', 'sin']);
+  expect(articles(output, 'péché')).toEqual(['sin', 'peach']);
+});
