@@ -17,3 +17,9 @@ export function closing<R extends { close(): void }, T>(resource: R, work: (reso
     resource.close();
   }
 }
+
+/** Lets `using` close `resource`. Node lacks the symbol before 20.4, where compilers look for this one. */
+export function disposable<R extends object>(resource: R, close: () => void): R & Disposable {
+  (Symbol as { dispose: symbol }).dispose ??= Symbol.for('Symbol.dispose');
+  return Object.assign(resource, { [Symbol.dispose]: () => close() });
+}

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { type OptionKinds, vetOptions } from '../arguments.js';
-import { closing } from '../control-flow.js';
+import { closing, disposable } from '../control-flow.js';
 import { invalid } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry, Key } from '../format/datum.js';
 import { option } from '../messages.js';
@@ -37,7 +37,7 @@ export function open<E extends AnyEntry = Entry>(
   options: OpenOptions = {},
 ): OpenLayout<E> {
   const { reader, close } = openReader<E>(source, vetOptions(options, OPEN_KINDS));
-  return {
+  const layout: Omit<OpenLayout<E>, typeof Symbol.dispose> = {
     info: reader.info,
     get: (key) => reader.get(key),
     near: (key, count) => reader.near(key, count),
@@ -45,8 +45,8 @@ export function open<E extends AnyEntry = Entry>(
     suggest: (word, count, given) => reader.suggest(word, count, given),
     scan: (range) => reader.scan(range),
     close: () => close(),
-    [Symbol.dispose]: () => close(),
   };
+  return disposable(layout, close);
 }
 
 /** What a layout or image holds, what a reader needs for it, and its metadata. */
@@ -108,5 +108,5 @@ export function scan<E extends AnyEntry = Entry>(
     source,
     vetOptions(options, { ...OPEN_KINDS, ...SCAN_KINDS, onNotice: 'function' }),
   );
-  return Object.assign(entries, { [Symbol.dispose]: () => void entries.return() });
+  return disposable(entries, () => entries.return());
 }

@@ -1,4 +1,5 @@
 import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
+import { disposable } from '../control-flow.js';
 import { explaining } from '../io/failures.js';
 import { Catalog } from '../layouts/sql/catalog.js';
 import { StatementGuard } from '../layouts/sql/statement-guard.js';
@@ -45,7 +46,7 @@ export function registerFunctions(connection: Database, options: FunctionOptions
       registered.set(connection, guard);
       guard.install(connection);
       const close = (): void => guard.close();
-      return { close, [Symbol.dispose]: close };
+      return disposable({ close }, close);
     } catch (error) {
       catalog.close();
       throw error;

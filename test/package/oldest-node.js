@@ -71,8 +71,9 @@ async function tryJobs(node, installed) {
   const url = `http://127.0.0.1:${server.address().port}`;
   for (const [line, expected] of JOBS)
     assert.match(await run(node, [main, ...line.replace('URL', url).split(' ')]), expected);
-  const program = `import { pack } from '${pathToFileURL(join(installed, 'dist/index.js'))}';
-    console.log((await pack('words.txt', 'library.lt')).entries);`;
+  const program = `import { open, pack } from '${pathToFileURL(join(installed, 'dist/index.js'))}';
+    console.log((await pack('words.txt', 'library.lt')).entries);
+    open('library.lt')[Symbol.dispose.valueOf()]();`;
   assert.equal(await run(node, ['--input-type=module', '-e', program]), '2\n');
   // Only a terminal shows progress.
   if (process.platform === 'linux')
