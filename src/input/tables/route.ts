@@ -10,6 +10,7 @@
 import type { FieldSink } from '../../entries/fields.js';
 import { defaultMemory } from '../../io/memory.js';
 import type { Database } from '../../sqlite/connection/database.js';
+import { databaseBytes } from '../../sqlite/connection/schema.js';
 import type { SqliteFile } from '../../sqlite/file/file.js';
 import type { Watcher } from '../../watcher.js';
 import type { Scan } from './describe.js';
@@ -17,7 +18,7 @@ import { fetchJson, readJson } from './from-json.js';
 import { checkTrees, readPages } from './from-pages.js';
 import { readRows } from './from-sql.js';
 import { type Select, selectFor } from './select.js';
-import { sortedTree, tableTree, treesToCheck } from './trees.js';
+import { checkCells, sortedTree, tableTree, treesToCheck } from './trees.js';
 
 export interface Route {
   name: 'sorted pages' | 'pages' | 'json' | 'rows';
@@ -49,7 +50,9 @@ export function chooseRoute(
   if (table) return { name: 'pages', read: (start) => readPages(file, table, start(), watcher) };
 
   select ??= selectFor(db, scan);
-  if (file) checkTrees(file, treesToCheck(db, select, file.size));
+  const roots = treesToCheck(db, select, file?.size ?? databaseBytes(db));
+  if (file) checkTrees(file, roots);
+  else checkCells(db, roots);
   const json = fetchJson(db, select, scan.memory ?? defaultMemory(), watcher);
   if (json) return { name: 'json', read: (start) => readJson(json, start(), watcher) };
   return { name: 'rows', read: (start) => readRows(db, select, start, watcher) };

@@ -1,4 +1,6 @@
 /** Finds the b-trees that hold a source's fields, so that they can be read without SQL. */
+import { attempt } from '../../control-flow.js';
+import { corruptPage } from '../../errors.js';
 import type { Value } from '../../format/datum.js';
 import type { Database } from '../../sqlite/connection/database.js';
 import { type IndexColumn, indexColumns } from '../../sqlite/connection/schema.js';
@@ -105,4 +107,14 @@ export function treesToCheck(
   return [
     ...new Set(opened.flatMap(({ p1, p2 }) => (fileBytes <= SMALL_FILE || scanned.includes(p1) ? p2 : []))),
   ];
+}
+
+/** Has SQLite look for cells that overlap, which its queries overlook, where the trees' pages cannot be had. */
+export function checkCells(db: Database, roots: number[]): void {
+  const sql = `SELECT quick_check FROM (SELECT DISTINCT tbl_name FROM main.sqlite_schema WHERE rootpage IN (${roots})),
+    pragma_quick_check(tbl_name, 'main')`;
+  // It fails where a constraint needs a function that this connection lacks.
+  const problems = attempt(() => db.prepare(sql).pluck().all());
+  const page = /Multiple uses for byte \d+ of page (\d+)/.exec(String(problems))?.[1];
+  if (page) throw corruptPage(Number(page), 'its cells overlap');
 }

@@ -1,7 +1,8 @@
 /** Damage to a database is named, whichever route reads it. */
+import Database from 'better-sqlite3';
 import { closeSync, openSync, readFileSync, truncateSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { analyze } from '../../../src/index.js';
+import { analyze, plan } from '../../../src/index.js';
 import { TreeCursor } from '../../../src/sqlite/file/cursor.js';
 import { SqliteFile } from '../../../src/sqlite/file/file.js';
 import { readSchema } from '../../../src/sqlite/file/schema.js';
@@ -50,6 +51,12 @@ test.each([
     ['w', KV],
   ])
     expect(() => load(path, table, selection)).toThrow(corrupt(`page ${leaf} .*cells overlap`));
+  // Neither of these has pages that can be read without SQL.
+  for (const db of [new Database(readFileSync(path)), new Database(path).exec('BEGIN')]) {
+    onTestFinished(() => db.close());
+    for (const table of ['t', 'w'])
+      expect(() => plan(db, table, KV)).toThrow(corrupt(`page ${leaf} .*cells overlap`));
+  }
   await expect(analyze(path)).rejects.toThrow(corrupt(/cells overlap/));
 });
 
