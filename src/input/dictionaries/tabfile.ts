@@ -40,7 +40,7 @@ export async function readTabfile(
     const line = bytes.toString();
     const tab = line.indexOf('\t');
     const [head, article] = [line.slice(0, Math.max(0, tab)), unescapeArticle(line.slice(tab + 1))];
-    const key = articles === 0 ? METADATA.exec(head)?.[1] : undefined;
+    const key = articles === 0 ? METADATA.exec(head.trim())?.[1] : undefined;
     const words = [...new Set(head.match(WORD)?.map(unescapeWord))].filter(Boolean);
     if (key !== undefined) {
       isSplit ||= key === 'file_count';

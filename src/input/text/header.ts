@@ -68,14 +68,14 @@ export function startsWithHeader(rows: Row[]): boolean {
 
 /**
  * Whether the first row needs no notice. One usual word is not enough, since a glossary may begin with "account",
- * nor is that word with its translation, as in "name,nom".
+ * nor is that word with its translation, as in "name,nom" or "date,date".
  */
 export function isEvidentHeader(rows: Row[]): boolean {
   if (!startsWithHeader(rows)) return false;
-  const names = rows[0].fields.filter((field) => field.trim() !== '').map(wordsOf);
-  if (names.length === 1 && names[0].some(isKeyWord)) return true;
+  const filled = rows[0].fields.filter((field) => field.trim() !== '');
+  if (filled.length === 1 && wordsOf(filled[0]).some(isKeyWord)) return true;
   const usual = [isEnglishColumnWord, isForeignColumnWord].map(
-    (isUsual) => names.filter((words) => words.some(isUsual)).length,
+    (isUsual) => new Set(filled.filter((field) => wordsOf(field).some(isUsual))).size,
   );
   const unlikeValues = votes(rows, false).reduce((sum, one) => sum + Math.max(0, one), 0);
   return Math.max(...usual) / 2 + unlikeValues >= 1;

@@ -13,7 +13,7 @@ const FORMATS: [line: RegExp, format: string, remedy: string][] = [
     'compile it to .mdx, convert that to StarDict with PyGlossary, and give the .ifo file',
   ],
   [/^\s*(<\?xml[^>]*>\s*)?<(!DOCTYPE )?xdxf\b/, 'an XDXF dictionary', CONVERT],
-  [/^#(NAME|INDEX_LANGUAGE|CONTENTS_LANGUAGE)\s+"/, "a dictionary in Lingvo's DSL", CONVERT],
+  [/^#(NAME|(INDEX|CONTENTS)_LANGUAGE)\s+"|^\s+\[(m\d|trn)\]/, "a dictionary in Lingvo's DSL", CONVERT],
   [/^\S+ \S+ \[[^\]]+\] \/.+\/\s*$/, 'CC-CEDICT', CONVERT],
   [/^\S+ \[[^\]]+\] \/.+\/\s*$/, 'EDICT', 'convert it to CSV'],
   [/^\s*<\?xml\s/, 'XML', `convert it to CSV or, if it is a dictionary, ${CONVERT}`],
@@ -33,21 +33,32 @@ function isTabfile(lines: string[], sample: Sample): boolean {
   return marked >= EXCEPTIONS && !isEvidentHeader(sampleRows(sample, '\t', false));
 }
 
-/** A count, and then words with their flags. */
-function isHunspell([count, ...words]: string[], name: string): boolean {
-  if (!/^\d+\s*(\s#.*)?$/.test(count) || !(shareOf(words, /\p{L}/u) > 0.5)) return false;
-  return /\.dic(\.gz)?$/i.test(name) || shareOf(words, /\p{L}\/[^\s/]+(\s|$)/u) >= EXCEPTIONS;
+/** Two of its three signs: the name, a count at the top, and words with flags. */
+function isHunspell(lines: string[], name: string): boolean {
+  const signs = [
+    /\.dic(\.gz)?$/i.test(name),
+    /^\s*[1-9]\d*\s*(\s#.*)?$/.test(lines[0]),
+    shareOf(lines.slice(1), /\p{L}\/[^\s/]+(\s|$)/u) >= EXCEPTIONS,
+  ];
+  return signs.filter(Boolean).length >= 2 && shareOf(lines.slice(1), /\p{L}/u) > 0.5;
 }
 
-/** What parts each line into a word and a number. A list such as "room 1", "room 2" repeats its words. */
-function countDelimiter(lines: string[]): string | undefined {
-  const pairs = lines
-    .map((line) => /^([^\s:]+)([ :])-?\d[\d.e-]*\s*$/.exec(line))
-    .filter((pair) => pair !== null);
-  const words = new Set(pairs.map(([, word]) => word).filter((word) => !/^[\d.]{1,15}$/.test(word)));
-  return pairs.length >= (1 - EXCEPTIONS) * lines.length && words.size > Math.max(1, pairs.length / 2)
-    ? pairs[0][2]
-    : undefined;
+/** A word and a number, perhaps with a tag after it; or a count and a word, as from `uniq -c`. */
+const COUNTED_WORDS = [
+  /^(?<word>[^\s:]+)(?<gap> +|:)-?\d[\d.e-]*( [a-z]+)?\s*$/,
+  /^(?<indent> *)\d+(?<gap> +)(?<word>\S+)\s*$/,
+];
+
+/** How to part lines of a word and a number. A list such as "room 1", "room 2" repeats its words. */
+function countRemedy(lines: string[], pattern: RegExp): string | undefined {
+  const pairs = lines.map((line) => pattern.exec(line)?.groups).filter((pair) => pair !== undefined);
+  const words = new Set(pairs.map(({ word }) => word).filter((word) => !/^[\d.]{1,15}$/.test(word)));
+  if (pairs.length < (1 - EXCEPTIONS) * lines.length || words.size <= Math.max(1, pairs.length / 2))
+    return undefined;
+  const [delimiter] = pairs[0].gap;
+  const isAligned = pairs.some(({ indent, gap }) => indent || gap.length > 1);
+  const parting = `${option('delimiter', delimiter, `--delimiter '${delimiter}'`)} and ${option('headers', false)}`;
+  return `${isAligned ? `remove the extra spaces, as "awk '{$1=$1};1'" does, and ` : ''}part them with ${parting}`;
 }
 
 /** A notice that says what the file seems to be, and what to do. */
@@ -58,7 +69,8 @@ export function lookalikeNotice(name: string, sample: Sample): string | undefine
   const known = FORMATS.find(([mark]) => lines.some((line) => mark.test(line)));
   if (known) return seems(known[1], known[2]);
   if (lines.length === 0) return undefined;
-  if (isHunspell(lines, name))
+  const uncommented = lines.filter((line) => !isComment(line));
+  if (isHunspell(uncommented, name))
     return seems(
       'a Hunspell dictionary, with a count and flags',
       'make a plain list of it with "unmunch FILE.dic FILE.aff"',
@@ -69,10 +81,8 @@ export function lookalikeNotice(name: string, sample: Sample): string | undefine
       `read it with ${option('tabfile', true)}`,
       'tsv',
     );
-  const delimiter = countDelimiter(lines.filter((line) => !isComment(line)));
-  if (delimiter === undefined) return undefined;
-  const parting = `${option('delimiter', delimiter, `--delimiter '${delimiter}'`)} and ${option('headers', false)}`;
-  return seems('keys with a number after each', `part them with ${parting}`);
+  const remedy = COUNTED_WORDS.map((pattern) => countRemedy(uncommented, pattern)).find(Boolean);
+  return remedy && seems('keys with a number beside each', remedy);
 }
 
 /** A notice, if these keys are addresses or numbers that are out of order as text. Padded with zeros, they are not. */

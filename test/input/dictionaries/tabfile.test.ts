@@ -13,6 +13,7 @@ const read = (content, options) => readDictionary(fileWith(content), { tabfile: 
 test.each([
   ['as it is', TEXT],
   ['with a byte-order mark and CRLF', `\ufeff${TEXT.replaceAll('\n', '\r\n\r\n')}`],
+  ['with stray spaces', TEXT.replace(/^|\t|$/gm, ' $& ')],
   ['in UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
   ['gzipped, with no last line end', gzipSync(TEXT.trim())],
 ])('a tabfile %s', async (_, content) => {

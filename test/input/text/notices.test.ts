@@ -13,7 +13,14 @@ test.each([
   ['otter\ta mammal\\na swimmer\nowl\ta bird\n', '-', /tabfile: true/],
   ['2\nboat/S\nthe\n', '-', /Hunspell.*unmunch/],
   ['2\nboat\nthe\n', '.dic', /Hunspell/],
-  ['the 9000\nof 7000\n', '.txt', /delimiter: ' '/],
+  ['# a licence\n 2\nboat/S\nthe\n', '-', /Hunspell/],
+  ['2 1\nboat/S\nthe\n', '.dic', /Hunspell/],
+  ['the 9000\nof 7000\n', '.txt', /; part them with delimiter: ' '/],
+  ['9000 the\n7000 of\n', '.txt', /; part them with delimiter: ' '/],
+  ['的 9000 uj\n是 7000 v\n', '.txt', /delimiter: ' '/],
+  ['the 9000\nof  7000\n', '.txt', /extra spaces.*delimiter: ' '/],
+  ['   9000 the\n    120 river\n', '-', /extra spaces.*delimiter: ' '/],
+  ['otter\n\t[m1]a mammal[/m]\n', '.txt', /DSL/],
   [`${HASHES[0]}:3\r\n${HASHES[1]}:10\r\n`, '.txt', /delimiter: ':'/],
   ['otter\na mammal \n</>\n', '.txt', /MDict.*PyGlossary/],
   ['<?xml version="1.0"?>\n<xdxf format="visual">\n  <ar><k>a</k>b</ar>\n', '.xdxf', /XDXF.*PyGlossary/],
@@ -33,6 +40,8 @@ test.each([
 
 test.each([
   ['room 1\nroom 2\nroom 3\n', '.txt'],
+  ['007\napple\nkm/h\n', '.txt'],
+  ['1 cup\n2 cups\n3 cups\n4 cups\n', '.txt'],
   ['12:30\n13:45\n', '.txt'],
   ['1984\nand/or\nbee\ncat\ndog\neel\nfox\ngnu\nhen\nibis\njay\nkiwi\n', '.txt'],
   ['word\tmeaning\nyes|no\ta choice\n', '.tsv'],
@@ -73,4 +82,8 @@ test.each([
   ],
 ])('%j as %s has the rows that it had in 0.1', async (text, extension, table, notices) => {
   expect(await read(text, extension)).toMatchObject({ table, notices: { length: notices } });
+});
+
+test('a usual word that is its own translation does not make a header evident', async () => {
+  expect((await read('date,date\nday,jour\n', '.csv')).notices[0]).toMatch(/took line 1 .* as the header/);
 });
