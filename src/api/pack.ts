@@ -23,7 +23,7 @@ const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...DEVICE_KINDS, ...IMA
 
 /**
  * Writes an image of any file that `importFile` reads, with no database between. `input` is a path or a stream of
- * bytes. A StarDict or dictd dictionary is by default dense, and under the Unicode collation.
+ * bytes. A dictionary is by default dense, and under the Unicode collation.
  * The output appears whole or not at all.
  */
 export async function pack(input: FileInput, output: string, options: PackOptions = {}): Promise<Packed> {

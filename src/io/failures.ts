@@ -25,7 +25,7 @@ function withRemedy(message: string): string {
 /** The cause is the first row whose prefix the error's code has. */
 function causes(path: string, message: string): [prefix: string, code: ErrorCode, text: string][] {
   const recovery = `open it once for writing, as ${commandName('list')} does`;
-  const textFiles = `a word list, CSV or JSON file is for ${commandName('pack')} or ${commandName('import', 'importFile')}`;
+  const textFiles = `a word list, CSV, JSON or a dictionary is for ${commandName('pack')} or ${commandName('import', 'importFile')}`;
   const noSpace = `is full while working on ${path}; free some space, also in the temporary folder, and run again`;
   return [
     ['SQLITE_BUSY', 'locked', `${path} is locked by another connection; try again when it has finished`],

@@ -12,6 +12,7 @@ import {
   startsAsDatabase,
 } from '../io/io.js';
 import { looksLikeImage } from '../format/header.js';
+import { commandName } from '../messages.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import {
   type Database,
@@ -43,7 +44,9 @@ function isImageFile(path: string): boolean {
   const start = peek(path, SQLITE_MAGIC.length);
   if (startsAsDatabase(start) || looksLikeImage(start)) return !startsAsDatabase(start);
   const problem =
-    start.length === 0 ? 'is empty, and so holds no layout' : 'is not a SQLite database or a lowtree image';
+    start.length === 0
+      ? 'is empty, and so holds no layout'
+      : `is not a SQLite database or a lowtree image; ${commandName('pack')} makes an image of text or a dictionary`;
   throw new LowtreeError('invalid-input', `${path} ${problem}`);
 }
 

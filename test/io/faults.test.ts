@@ -2,7 +2,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { crc32 } from '../../src/format/checksum.js';
-import { analyze, build, check, drop, exportLayout, get, importFile, list, plan } from '../../src/index.js';
+import {
+  analyze,
+  build,
+  check,
+  drop,
+  exportLayout,
+  get,
+  importFile,
+  list,
+  pack,
+  plan,
+} from '../../src/index.js';
 import { built, database, fileWith, scratch, uneven } from '../support/harness.js';
 
 const KEY_AND_VALUE = { key: 'k', value: 'v', replace: true };
@@ -29,6 +40,14 @@ test('a file that is not a database is refused, and left as it is', async () => 
     await expect(async () => work()).rejects.toThrow(/not a SQLite database/);
   }
   expect(readFileSync(path, 'utf8')).toBe(text);
+});
+
+test('a file of another kind is told which function takes it', async () => {
+  const [words, index] = [fileWith('a\n'), fileWith('cat\tn\t12\n', '.index')];
+  const { output } = await pack(words, scratch());
+  expect(() => get(words, 'a')).toThrow('pack() makes an image');
+  expect(() => build(output, 't', KEY_AND_VALUE)).toThrow('but an image, which get()');
+  await expect(pack(index, scratch())).rejects.toThrow("if it is a plain table, give format: 'tsv'");
 });
 
 test.each([

@@ -17,7 +17,7 @@ export function addPack(program: Command): void {
   const target = command(
     program,
     'pack <file>',
-    'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For StarDict and dictd the default is --dense --collate unicode.',
+    'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For a dictionary the default is --dense --collate unicode.',
     'pack words.txt -o words.lt',
     'pack french.ifo -o french.lt',
     'pack french.index -o french.lt --ram 4096 --sector 512',

@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
+import { formatOption } from '../text/options.js';
 
 /** Where a set has a file in two forms, StarDict and dictd both read the compressed one. */
 export const DATA_ENDINGS = ['.dict.dz', '.dict', '.dict.gz'];
@@ -28,8 +29,9 @@ export function requireCompanion(path: string, endings: string[], holding: strin
   const found = findCompanion(stemOf(path), endings);
   if (found) return found;
   const [first, second] = endings.map((ending) => basename(stemOf(path) + ending));
+  const otherwise = /\.index$/i.test(path) ? `; if it is a plain table, give ${formatOption('tsv')}` : '';
   throw new LowtreeError(
     'not-found',
-    `${path} needs its ${holding}, ${first} or ${second}, in the same folder`,
+    `${path} needs its ${holding}, ${first} or ${second}, in the same folder${otherwise}`,
   );
 }

@@ -7,9 +7,11 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
+import { looksLikeImage } from '../../format/header.js';
 import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
+import { commandName } from '../../messages.js';
 
 /** `inspect` is `read` that will not even roll back an interrupted write. */
 export type Access = 'inspect' | 'read' | 'write';
@@ -88,12 +90,20 @@ export function connect(path: string, access: Access): Database {
   requireFile(path);
   // An absolute path is never taken for ":memory:" or a URI.
   const real = realPath(path);
+  const start = peek(real, WRITE_VERSION_AT + 1);
+  if (looksLikeImage(start)) {
+    const readers = `${commandName('get')}, ${commandName('scan')} and ${commandName('info')}`;
+    throw new LowtreeError(
+      'invalid-input',
+      `${path} is not a SQLite database but an image, which ${readers} read`,
+    );
+  }
   if (access === 'write') {
     if (isWritable(real)) return open(real, false);
     throw new LowtreeError('read-only', `${path} is read-only; work on a writable copy`);
   }
   const has = (suffix: string): boolean => existsSync(real + suffix);
-  const inWalMode = peek(real, WRITE_VERSION_AT + 1)[WRITE_VERSION_AT] === 2;
+  const inWalMode = start[WRITE_VERSION_AT] === 2;
   const mayWrite = (): boolean => isWritable(real) && isWritable(dirname(real));
   if (inWalMode && !(has('-wal') && has('-shm')) && !has('-journal') && !mayWrite())
     return openUnlocked(real);
