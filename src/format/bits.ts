@@ -92,11 +92,15 @@ export class BitWriter {
 
   /** Copies `count` bits of `source`, from its bit `from`. */
   copy(source: Uint8Array, from: number, count: number): void {
-    const shift = from % 8;
+    const { bytes } = this;
+    const [shift, used] = [from % 8, this.at % 8];
+    let to = (this.at - used) / 8;
+    this.at += count;
     for (let i = (from - shift) / 8; count > 0; i++, count -= 8) {
-      const byte = ((source[i] << shift) | (shift + count > 8 ? source[i + 1] >> (8 - shift) : 0)) & 0xff;
-      if (count >= 8) this.write(byte, 8);
-      else this.write(byte >> (8 - count), count);
+      let byte = ((source[i] << shift) | (shift + count > 8 ? source[i + 1] >> (8 - shift) : 0)) & 0xff;
+      if (count < 8) byte &= 0xff00 >> count;
+      bytes[to++] |= byte >> used;
+      if (used + count > 8) bytes[to] = byte << (8 - used);
     }
   }
 }

@@ -15,6 +15,8 @@ const UNREACHED = 0x3fffffff;
 export const LONG_ENOUGH_MATCH = 64;
 /** The most quotes that the matches from one place may try, since each doubles the ways to go on. */
 const MOST_BRANCHES = 16;
+/** Under a beam, the least that a symbol is taken to cost. */
+const BEAM_SLOPE = BIT / 2;
 
 export class Parser {
   /** The last parse. A literal token is followed by the complement of its byte. */
@@ -37,8 +39,8 @@ export class Parser {
    * Token t spells `strings[t]` at `costs[t]`, or is not to be used if that is 0. There must be a token for the
    * literal symbol and, for keys, for the end symbols and a drop of one byte.
    *
-   * With `usesBeam`, no match starts from a place that costs as much to reach as the furthest. That takes a third off
-   * the time, and finds a parse that is a few tenths of a percent longer.
+   * With `usesBeam`, no match starts from a place that costs nearly as much to reach as the furthest. That takes
+   * two fifths off the time, and adds a few tenths of a percent to the cost.
    */
   constructor(
     private readonly strings: string[],
@@ -71,13 +73,13 @@ export class Parser {
     const { best, starts, steps, usesBeam } = this;
     const { parents, bases, tokens, costs } = this.trie;
     const { symbols, quotes } = text;
-    for (let i = 1; i <= length; i++) best[i] = UNREACHED;
+    best.fill(UNREACHED, 1, length + 1);
     const rootBase = bases[ROOT];
     // Under a beam, the furthest place that has been reached.
     let lead = 0;
     for (let start = 0; start < length; start++) {
       const before = best[start];
-      if (start < lead && before >= best[lead]) continue;
+      if (start < lead && before + BEAM_SLOPE * (lead - start) >= best[lead]) continue;
       let at = first + start;
       this.branches = MOST_BRANCHES;
       this.furthest = 0;

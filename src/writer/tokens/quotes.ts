@@ -39,9 +39,14 @@ export class QuoteFinder {
       return;
     }
     this.toggleMasks(key);
-    for (let at = start; at + SHORTEST_QUOTE <= end; at++) {
-      let cuts = masks[symbols[at]] & masks[256 + symbols[at + 1]] & masks[512 + symbols[at + 2]];
+    // Shift-and: the cuts whose first byte, and whose first two, have just been passed.
+    for (let next = start, one = 0, two = 0; next < end; next++) {
+      const byte = symbols[next];
+      let cuts = two & masks[512 + byte];
+      two = one & masks[256 + byte];
+      one = masks[byte];
       if (cuts === 0) continue;
+      const at = next + 1 - SHORTEST_QUOTE;
       let [longest, symbol, quoted] = [0, 0, 0];
       for (; cuts !== 0; cuts &= cuts - 1) {
         const cut = 31 - Math.clz32(cuts & -cuts);
@@ -55,7 +60,9 @@ export class QuoteFinder {
         if (rest < KEY_CUTS) [symbol, quoted] = [KEY_SYMBOL + KEY_CUTS * cut + rest, length];
       }
       if (symbol > 0) this.put(quotes, at, symbol, quoted);
-      if (longest >= LONG_MATCH) at += longest - SHORTEST_QUOTE;
+      if (longest < LONG_MATCH) continue;
+      next = at + longest - SHORTEST_QUOTE;
+      one = two = 0;
     }
     this.toggleMasks(key);
   }
