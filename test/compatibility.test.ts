@@ -64,6 +64,29 @@ test.each([
   },
 );
 
+test.each([
+  ['paths', 'k'],
+  ['dense', 'folded, n'],
+  ['device', 'folded'],
+])('the version 3 layout "%s" opens whole', (name, order) => {
+  const [database, image] = [fileWith(readFileSync(fixture('v3.db'))), fixture(`v3-${name}.lt`)];
+  const rest = `FROM paths ORDER BY ${order}, rowid`;
+  const entries = select(database, 'k', 'v', rest);
+  if (name === 'dense')
+    select(database, 'n', 'v', rest).forEach(({ key }, row) => (entries[row].key = [entries[row].key, key]));
+  if (name !== 'device') {
+    expect(library.check(database, { name })).toMatchObject({ ok: true, source: 'unchanged' });
+    expect([...library.scan(database, { name })]).toEqual(entries);
+  }
+  expect(library.check(image).ok).toBe(true);
+  const opened = reader.openImage(readFileSync(image));
+  expect([opened.info.formatVersion, opened.info.guides, [...opened.scan()]]).toEqual([3, 'delta', entries]);
+  for (const entry of entries) expect(opened.get(entry.key)).toContainEqual(entry);
+  expect(drive(driver, [`open ${image} 0 0`, 'range - - -'], opened.info.keyType)[1].entries()).toEqual(
+    entries,
+  );
+});
+
 test("a version 2 dictionary's metadata opens", () => {
   expect(library.info(fixture('v2-dictionary.lt')).metadata).toMatchObject({
     title: 'Petit lexique',
