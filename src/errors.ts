@@ -40,15 +40,17 @@ export function corruptPage(page: number, problem: string): LowtreeError {
 }
 
 /** Whatever a program passed, for a message. */
-function shown(value: unknown): string {
-  if (typeof value === 'string') return `"${value}"`;
-  return Object(value) === value ? 'an object' : `${String(value)}${typeof value === 'bigint' ? 'n' : ''}`;
+export function describeValue(value: unknown): string {
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'function') return 'a function';
+  return Object(value) !== value ? String(value) : Array.isArray(value) ? 'an array' : 'an object';
 }
 
 export function requireInteger(name: string, value: number, least: number, most: number = Infinity): number {
   if (Number.isSafeInteger(value) && value >= least && value <= most) return value;
   const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
-  throw invalid(`${name} must be a whole number ${range}, not ${shown(value)}`);
+  throw invalid(`${name} must be a whole number ${range}, not ${describeValue(value)}`);
 }
 
 export function requireNumber(name: string, value: number, range: string, inRange: boolean): void {
@@ -57,5 +59,5 @@ export function requireNumber(name: string, value: number, range: string, inRang
 
 export function requireChoice<T extends string>(name: string, value: string, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
-  throw invalid(`${name} must be one of ${choices.join(', ')}, not ${shown(value)}`);
+  throw invalid(`${name} must be one of ${choices.join(', ')}, not ${describeValue(value)}`);
 }

@@ -43,7 +43,7 @@ export {
   type Tuning,
 } from './api/tune.js';
 
-export type { Violation } from './checker/checker.js';
+export type { Violation } from './checker/tree-checker.js';
 export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './input/text/options.js';
 export type { LevelFill } from './planner/fill.js';
 export type { ImageOptions } from './output/image-file.js';

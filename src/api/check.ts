@@ -1,7 +1,8 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid } from '../errors.js';
 import { option } from '../messages.js';
-import { checkImage, type Violation } from '../checker/checker.js';
+import { checkImage } from '../checker/checker.js';
+import type { Violation } from '../checker/tree-checker.js';
 import { type Freshness, freshnessOf } from '../pipeline/freshness.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { type SourceOptions, withStored } from '../layouts/stored.js';

@@ -85,6 +85,6 @@ export async function importFile(
     throw explain(error, name);
   } finally {
     await text?.close();
-    fresh?.cleanUp();
+    fresh?.close();
   }
 }

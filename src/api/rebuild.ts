@@ -1,4 +1,5 @@
 import { vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { storeLayout } from '../output/store-layout.js';
@@ -31,16 +32,13 @@ export interface Rebuilt {
 function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Watcher): Built | undefined {
   const { name } = layout.info;
   const settings = withDevice(resolveOptions({ ...layout.recipe, onProgress, onNotice }), layout.recipe);
-  const loaded = loadAgain(db, layout, true, settings);
-  try {
+  return closing(loadAgain(db, layout, true, settings), (loaded) => {
     if (isUnchanged(db, layout, loaded, settings)) return undefined;
     return withPricesOf(loaded, settings, true, (priced) => ({
       name,
       ...storeLayout(db, name, layout, priced, settings),
     }));
-  } finally {
-    loaded.close();
-  }
+  });
 }
 
 /**

@@ -146,6 +146,6 @@ export async function repack(
   } catch (error) {
     throw explain(error, output);
   } finally {
-    copy?.cleanUp();
+    copy?.close();
   }
 }

@@ -8,8 +8,6 @@ import type { SyncSource } from '../readers/sync-reader.js';
 import type { Watcher } from '../watcher.js';
 import { PAGES_PER_PROGRESS, TreeChecker, type Violation } from './tree-checker.js';
 
-export type { Violation };
-
 /** What erased flash, or a tool that pads to a sector, leaves after an image. */
 const PADDING_BYTES = [0x00, 0xff];
 const PADDING_READ_SIZE = 1 << 20;

@@ -97,8 +97,6 @@ export function isOpenElsewhere(path: string): boolean {
   return process.platform === 'win32' || otherOpenFiles().some((other) => sameFile(other, stats));
 }
 
-export { attempt };
-
 export function withDescriptor<T>(path: string, work: (fd: number) => T): T {
   const fd = openDescriptor(path);
   try {

@@ -17,7 +17,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
-import { attempt } from '../control-flow.js';
+import { attempt, closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
@@ -103,7 +103,7 @@ export class Output {
     if (this.stream) return;
     this.descriptor = create(this.temporary, this.mode, path);
     // That has shown that it can be made. Until it is needed, a kill need not leave it behind.
-    if (mayStream) this.cleanUp();
+    if (mayStream) this.close();
   }
 
   /** A file or a stream. Only with `force` does it replace a database. */
@@ -174,7 +174,7 @@ export class Output {
   }
 
   /** To be called in the end, whether or not the output was committed. */
-  cleanUp(): void {
+  close(): void {
     this.closeFile();
     this.stream?.close();
     removeTemporary(this.temporary);
@@ -218,10 +218,5 @@ export function writeOutput(
   force: boolean | undefined,
   pieces: Iterable<Uint8Array | string>,
 ): number {
-  const output = Output.replacing(path, source, force);
-  try {
-    return output.writeAll(pieces);
-  } finally {
-    output.cleanUp();
-  }
+  return closing(Output.replacing(path, source, force), (output) => output.writeAll(pieces));
 }

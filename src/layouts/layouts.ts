@@ -1,6 +1,6 @@
 /** Layouts stored in the `lowtree_*` tables. */
+import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
-import { attempt } from '../io/io.js';
 import { plainView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { commandName, option } from '../messages.js';

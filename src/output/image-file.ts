@@ -78,7 +78,7 @@ export class ImageFile {
 
   /** To be called in the end, whether or not it was written. */
   close(): void {
-    this.output.cleanUp();
+    this.output.close();
   }
 
   private noticeIfMeantAsC(): void {

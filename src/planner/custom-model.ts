@@ -1,7 +1,6 @@
 /** Planning under a cost model of the user's own. */
 import { type OptionKinds, vetOptions, WATCHER_KINDS, wrongType } from '../arguments.js';
-import { invalid, LowtreeError, requireChoice, requireInteger } from '../errors.js';
-import { shown } from './traveler/instance.js';
+import { describeValue, invalid, LowtreeError, requireChoice, requireInteger } from '../errors.js';
 import { ALGORITHMS } from './traveler/names.js';
 import { plainDeltaGuides } from './delta-guides.js';
 import type { CostModel, Guides, SizedLeaves, Tree } from './model.js';
@@ -66,7 +65,10 @@ function weight(name: string, value: number, entry?: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
   const what = entry === undefined ? name : `${name}(${entry})`;
   if (typeof value !== 'number' && entry === undefined) throw wrongType(what, 'a number', value);
-  throw new LowtreeError('impossible-model', `${what} is ${shown(value)}; it must be a number of at least 0`);
+  throw new LowtreeError(
+    'impossible-model',
+    `${what} is ${describeValue(value)}; it must be a number of at least 0`,
+  );
 }
 
 function requireType(name: string, value: unknown, type: 'object' | 'function' | 'number'): void {
@@ -78,7 +80,7 @@ function wholeNumber(name: string, entry: number, value: number, least: number, 
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new LowtreeError(
     'impossible-model',
-    `${name}(${entry}) is ${shown(value)}; it must be a whole number from ${least} to ${most}`,
+    `${name}(${entry}) is ${describeValue(value)}; it must be a whole number from ${least} to ${most}`,
   );
 }
 

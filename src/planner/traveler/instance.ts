@@ -1,4 +1,4 @@
-import { LowtreeError } from '../../errors.js';
+import { describeValue, LowtreeError } from '../../errors.js';
 
 /** An instance of the Traveler's Problem (§1 of the paper), with inns numbered from 0. */
 export interface Instance {
@@ -33,15 +33,6 @@ function malformed(problem: string): LowtreeError {
   return new LowtreeError('invalid-input', `malformed instance: ${problem}`);
 }
 
-/** Any value, for a message that says why it is not the number wanted. */
-export function shown(value: unknown): string {
-  if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value === 'function') return 'a function';
-  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'an array' : 'an object';
-  return String(value);
-}
-
 /** Checks and copies an instance, in O(n). */
 export function toRoad(instance: Instance, counters?: Counters): Road {
   if (typeof instance !== 'object' || instance === null)
@@ -52,7 +43,7 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
       throw malformed(`${name} must be an array`);
   }
   if (!Number.isFinite(budget) || budget < 0) {
-    throw malformed(`budget is ${shown(budget)}; it must be a number of at least 0`);
+    throw malformed(`budget is ${describeValue(budget)}; it must be a number of at least 0`);
   }
   const n = weights.length;
   if (farthest.length !== n) {
@@ -62,7 +53,7 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
   for (let i = 0; i < n; i++) {
     if (!Number.isFinite(weights[i]) || weights[i] < 0) {
       throw malformed(
-        `weights[${i}] is ${shown(weights[i])}; a weight must be a number that is not negative`,
+        `weights[${i}] is ${describeValue(weights[i])}; a weight must be a number that is not negative`,
       );
     }
     if (i > 0 && typeof farthest[i] === 'number' && farthest[i] < farthest[i - 1] && farthest[i - 1] < n) {
@@ -72,7 +63,7 @@ export function toRoad(instance: Instance, counters?: Counters): Road {
     const least = Math.min(i + 1, n - 1);
     if (!Number.isInteger(farthest[i]) || farthest[i] < least || farthest[i] >= n) {
       throw malformed(
-        `farthest[${i}] is ${shown(farthest[i])}; it must be an index from ${least} to ${n - 1}`,
+        `farthest[${i}] is ${describeValue(farthest[i])}; it must be an index from ${least} to ${n - 1}`,
       );
     }
   }
