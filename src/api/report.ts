@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
-import { requireSound } from '../checker/checker.js';
+import { requireValid } from '../checker/checker.js';
 import { writeOutput } from '../io/output.js';
 import type { Header } from '../format/header.js';
 import { CHECK_MEMORY } from '../io/memory.js';
@@ -48,7 +48,7 @@ function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: W
 
 /** Plans the layout again, from its pages alone. */
 function subjectOf({ bytes, origin }: Stored, fileName: string, logs: KeyLogs, watcher: Watcher): Subject {
-  const header = requireSound(bytes, watcher);
+  const header = requireValid(bytes, watcher);
   const { guides, pageSize } = header;
   watcher.onProgress?.({ stage: 'Reading entries' });
   const reader = new SyncReader(bytes, CACHE_BYTES);

@@ -84,7 +84,7 @@ export function checkImage(
 }
 
 /** The header of an image that has no violation. */
-export function requireSound(source: SyncSource, watcher: Watcher): Header {
+export function requireValid(source: SyncSource, watcher: Watcher): Header {
   const { header, violations } = checkImage(source, watcher);
   if (violations.length > 0) throw corruptPage(violations[0].page, violations[0].message);
   return header!;

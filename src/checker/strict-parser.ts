@@ -57,7 +57,7 @@ function parsePlainValue(scanner: Scanner): ParsedValue {
   const kind = code % spec.KINDS;
   if (code >= spec.INLINE_CODE)
     return { inline: { kind, bytes: scanner.bytes((code - spec.INLINE_CODE) >> 2) } };
-  if (code >= spec.SPILLED_CODE)
+  if (code >= spec.OVERFLOW_CODE)
     return {
       overflow: { kind, length: scanner.unsigned(4), page: scanner.unsigned(4), offset: scanner.unsigned(2) },
     };

@@ -1,7 +1,7 @@
 /** Prints entries as lines of text, as their bytes, or as JSON. */
 import { attempt } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
-import { copyWords, wordView } from '../format/bytes.js';
+import { copyView, dataView } from '../format/bytes.js';
 import type { AnyEntry, Parts, Value } from '../format/datum.js';
 import type { Batch } from '../readers/batch.js';
 import { entryJson, valueBytes, valueText } from './entry-text.js';
@@ -25,7 +25,7 @@ export function withinStringLimit(make: () => string): string {
 export class Lines {
   private length: number = 0;
   private bytes: Buffer = Buffer.allocUnsafeSlow(2 * FLUSH_BYTES);
-  private view: DataView = wordView(this.bytes);
+  private view: DataView = dataView(this.bytes);
 
   constructor(private readonly raw: boolean | undefined) {}
 
@@ -36,7 +36,7 @@ export class Lines {
   /** Both this and `putFields` end with the byte `after`. */
   putKey({ keyView, keyOffsets }: Batch, index: number, after: number): void {
     this.reserve(keyOffsets[index + 1] - keyOffsets[index]);
-    this.length = copyWords(keyView, keyOffsets[index], keyOffsets[index + 1], this.view, this.length);
+    this.length = copyView(keyView, keyOffsets[index], keyOffsets[index + 1], this.view, this.length);
     this.bytes[this.length++] = after;
   }
 
@@ -65,7 +65,7 @@ export class Lines {
   private reserve(field: number): void {
     if (this.length + field < this.bytes.length) return;
     this.bytes = Buffer.concat([this.bytes], this.length + field + FLUSH_BYTES);
-    this.view = wordView(this.bytes);
+    this.view = dataView(this.bytes);
   }
 }
 

@@ -1,5 +1,5 @@
 /** How each of some byte strings compares with the one before it. */
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 
 /** String i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. Each is shorter than 65,536 bytes. */
 export interface ByteStrings {
@@ -46,7 +46,7 @@ export function compareAdjacent(
   const count = offsets.length - 1;
   const common = new Uint16Array(count);
   const repeats = new Uint8Array(count + 1);
-  const view = wordView(bytes);
+  const view = dataView(bytes);
   const size = bytes.length;
   let descents = 0;
   for (let i = 1; i < count; i++) {

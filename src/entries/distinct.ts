@@ -1,5 +1,5 @@
 /** Finds the values that are equal: those with the same code and the same bytes. */
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 import { prefetch } from './fields.js';
@@ -42,7 +42,7 @@ class EqualFinder {
   private readonly mask: number;
   /** The batch, and then a piece of an earlier value. */
   private readonly bytes: Uint8Array = new Uint8Array(2 * PIECE_BYTES + WORD);
-  private readonly view: DataView = wordView(this.bytes);
+  private readonly view: DataView = dataView(this.bytes);
   private readonly hashes: Int32Array = new Int32Array(BATCH);
   private readonly homes: Uint32Array = new Uint32Array(BATCH);
 

@@ -1,5 +1,5 @@
 /** How a source hands over its rows, field by field with no object made for one, and the copies that this takes. */
-import { copySpan, LONG_COPY, wordView } from '../format/bytes.js';
+import { copySpan, LONG_COPY, dataView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 
 export interface FieldSink {
@@ -10,11 +10,11 @@ export interface FieldSink {
   addBytes(isText: boolean, view: DataView, start: number, end: number): void;
 }
 
-/** `wordView`, for a caller that mostly asks about the same array again. */
+/** `dataView`, for a caller that mostly asks about the same array again. */
 export function lastView(): (bytes: Uint8Array) => DataView {
   let viewed: Uint8Array | undefined;
   let view: DataView;
-  return (bytes) => (bytes === viewed ? view : (view = wordView((viewed = bytes))));
+  return (bytes) => (bytes === viewed ? view : (view = dataView((viewed = bytes))));
 }
 
 /** `copyFast` copies in steps of this many bytes. */

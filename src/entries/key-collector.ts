@@ -1,6 +1,6 @@
 /** Gathers keys, in their stored form and in any order, in one arena. */
 import { grown } from '../arrays.js';
-import { copySpan, wordView } from '../format/bytes.js';
+import { copySpan, dataView } from '../format/bytes.js';
 import { closePart, PART_END, putPart, roomForClosed } from '../format/composite-key.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putKey, roomForKey } from '../format/keys.js';
@@ -47,7 +47,7 @@ export class KeyCollector implements FieldSink {
       Math.ceil(Math.min(MOST_FIRST_ROOM, bound / copies, 1.125 * sourceBytes)) + 2 * MAX_PAGE_SIZE;
     this.keyType = parts > 0 ? 'composite' : 'text';
     this.keys = new Uint8Array(room);
-    this.view = wordView(this.keys);
+    this.view = dataView(this.keys);
     this.offsets = new Uint32Array(Math.ceil(Math.min(room / 4, bound / SORT_BYTES_A_KEY)) + 2);
     this.partsAfter = Math.max(0, parts - 1);
   }
@@ -123,7 +123,7 @@ export class KeyCollector implements FieldSink {
   finish(): KeyArena {
     const arena = this.soFar();
     this.keys = new Uint8Array(0);
-    this.view = wordView(this.keys);
+    this.view = dataView(this.keys);
     this.offsets = new Uint32Array(0);
     return arena;
   }
@@ -164,7 +164,7 @@ export class KeyCollector implements FieldSink {
     keys.set(this.keys.subarray(0, used));
     release(this.keys);
     this.keys = keys;
-    this.view = wordView(keys);
+    this.view = dataView(keys);
   }
 
   private endPart(end: number): void {

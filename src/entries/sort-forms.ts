@@ -1,7 +1,7 @@
 /** The sort forms of all keys, as byte strings in one arena. */
 import { LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 import { closedEnd } from '../format/composite-key.js';
 import { codePointAt, foldCase, utf8Size } from '../format/fold.js';
 import type { KeyOrder } from '../format/key-order.js';
@@ -16,7 +16,7 @@ const CODE_POINTS = 0x110000;
 /** NOCASE for text with no NUL, four bytes a step: 2.3 s against 2.5 s to build from the Polish list. */
 function lowerCase(text: Uint8Array): Uint8Array {
   const lower = new Uint8Array(text.length);
-  const [from, to] = [wordView(text), wordView(lower)];
+  const [from, to] = [dataView(text), dataView(lower)];
   let at = 0;
   for (const last = text.length - 4; at <= last; at += 4) {
     const word = from.getInt32(at, true);

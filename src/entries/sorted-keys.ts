@@ -4,7 +4,7 @@
  * Keys that do not fit in memory are in a log, in blocks. A block has its first key whole, and of each other key the
  * bytes that it does not share with the one before. Their lengths are in memory anyway.
  */
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 import { MAX_PAGE_SIZE } from '../format/spec.js';
 import type { ByteStrings } from './adjacent.js';
 import type { Log } from './log.js';
@@ -81,7 +81,7 @@ export class KeyBlocks {
   private readonly starts: number[] = [0];
   /** The block at hand, as the log has it. */
   private readonly bytes: Uint8Array = new Uint8Array(BLOCK_ROOM);
-  private readonly view: DataView = wordView(this.bytes);
+  private readonly view: DataView = dataView(this.bytes);
   private used: number = 0;
   private filled: number = 0;
 
@@ -126,7 +126,7 @@ export class KeyBlocks {
     }
     this.log.read(starts[block], this.bytes, 0, starts[block + 1] - starts[block]);
     const [first, end] = [firsts[block], firsts[block + 1]];
-    decode(view, lengths.subarray(first, end), this.shared.subarray(first, end), wordView(bytes), offsets);
+    decode(view, lengths.subarray(first, end), this.shared.subarray(first, end), dataView(bytes), offsets);
     return [first, end];
   }
 }

@@ -1,7 +1,7 @@
 /** Gathers values: their codes in memory, and their bytes in a log, one after another. */
 import { grown } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
-import { bytesOf, copySpan, putVarint, wordView } from '../format/bytes.js';
+import { bytesOf, copySpan, putVarint, dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { putText } from '../format/keys.js';
 import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
@@ -25,10 +25,10 @@ export class ValueCollector implements FieldSink {
   count: number = 0;
   private codes: Uint32Array;
   private readonly buffer: Uint8Array = new Uint8Array(BUFFER_BYTES);
-  private readonly view: DataView = wordView(this.buffer);
+  private readonly view: DataView = dataView(this.buffer);
   private used: number = 0;
   private readonly scratch: Uint8Array = new Uint8Array(3 * SHORT_TEXT);
-  private readonly scratchView: DataView = wordView(this.scratch);
+  private readonly scratchView: DataView = dataView(this.scratch);
   /** The parts that the open value has so far, and their bytes. */
   private part: number = 0;
   private open: number = 0;
@@ -59,7 +59,7 @@ export class ValueCollector implements FieldSink {
     } else {
       const bytes =
         typeof value === 'string' ? encoder.encode(value) : value instanceof RawText ? value.bytes : value;
-      this.addBytes(bytes !== value, wordView(bytes), 0, bytes.length);
+      this.addBytes(bytes !== value, dataView(bytes), 0, bytes.length);
     }
   }
 

@@ -1,5 +1,5 @@
 /** Values stay in the payloads where they were first written. This finds them from the sorted entries. */
-import { copy, copySpan, wordView } from '../format/bytes.js';
+import { copy, copySpan, dataView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 import { lastView } from './fields.js';
@@ -69,7 +69,7 @@ export function sortValues(
     segment.placed += payloadSize(valueCodes[entry]);
   }
   const [from, to] = [new Uint8Array(SEGMENT_BYTES), new Uint8Array(SEGMENT_BYTES)];
-  const [source, target] = [wordView(from), wordView(to)];
+  const [source, target] = [dataView(from), dataView(to)];
   segments.forEach(({ firstRow, start, size }, i) => {
     // A longer segment has just one value.
     if (size > SEGMENT_BYTES) return;
@@ -102,7 +102,7 @@ export function replayValues(
   if (!codes || !starts) return payloads.replay();
   const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);
   const batch = new Uint8Array(Math.min(BATCH_BYTES, totalSize(codes, BATCH_BYTES)));
-  const view = wordView(batch);
+  const view = dataView(batch);
   const viewOf = lastView();
   let entry = 0;
   // The bytes that come next: in the batch or, for a long value, in the payloads.

@@ -101,18 +101,12 @@ export function copy(source: Uint8Array, start: number, end: number, target: Uin
   return at;
 }
 
-export function wordView(bytes: Uint8Array): DataView {
+export function dataView(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** `copy`, four bytes a step, for the loops that run once an entry. The last step may overlap the one before. */
-export function copyWords(
-  source: DataView,
-  start: number,
-  end: number,
-  target: DataView,
-  at: number,
-): number {
+export function copyView(source: DataView, start: number, end: number, target: DataView, at: number): number {
   const after = at + end - start;
   if (end - start < 4) {
     while (start < end) target.setUint8(at++, source.getUint8(start++));
@@ -130,9 +124,9 @@ export function bytesOf(view: DataView, start: number, end: number): Uint8Array 
   return new Uint8Array(view.buffer, view.byteOffset + start, end - start);
 }
 
-/** `copyWords`, for spans that may be long. */
+/** `copyView`, for spans that may be long. */
 export function copySpan(source: DataView, start: number, end: number, target: DataView, at: number): number {
-  if (end - start < LONG_COPY) return copyWords(source, start, end, target, at);
+  if (end - start < LONG_COPY) return copyView(source, start, end, target, at);
   bytesOf(target, at, at + end - start).set(bytesOf(source, start, end));
   return at + end - start;
 }

@@ -106,7 +106,7 @@ export function isWellFormed(
     at = scratchCell.keyEnd;
     if (!hasValue) continue;
     const code = afterValue ? 0 : varint(page, at);
-    if (code > spec.REAL_CODE && code < spec.SPILLED_CODE) return false;
+    if (code > spec.REAL_CODE && code < spec.OVERFLOW_CODE) return false;
     at = afterValue ? afterValue(at) : at + valueSize(code);
   }
   return at === end && slotsMet === slots;

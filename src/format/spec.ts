@@ -44,14 +44,14 @@ export const MAX_VARINT_SIZE = 3;
 export const NULL_CODE = 0;
 export const REAL_CODE = 9;
 /** Plus a kind: the bytes are in the overflow pages. */
-export const SPILLED_CODE = 12;
+export const OVERFLOW_CODE = 12;
 /** Plus a kind, plus KINDS times the length: the bytes follow. */
 export const INLINE_CODE = 16;
 export const KINDS = 4;
 export const BLOB_KIND = 1;
 export const CODED_KIND = 2;
 /** The code, a 32-bit length, a 32-bit page and a 16-bit offset. */
-export const SPILLED_SIZE = 11;
+export const OVERFLOW_POINTER_SIZE = 11;
 
 export const MAX_SYMBOL_LENGTH = 8;
 /** A length, then the bytes, padded. */

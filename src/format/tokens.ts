@@ -5,7 +5,7 @@
  */
 import { corruptPage } from '../errors.js';
 import { type BitReader, PEEK_BITS } from './bits.js';
-import { u16, u24, wordView } from './bytes.js';
+import { u16, u24, dataView } from './bytes.js';
 import {
   DROP_SYMBOL,
   END_SAME_SYMBOL,
@@ -83,7 +83,7 @@ export class Tokens {
     this.symbols = new Uint16Array(symbols);
     const bytes = new Uint8Array(symbols.length + 4);
     bytes.set(this.symbols);
-    this.bytes = wordView(bytes);
+    this.bytes = dataView(bytes);
 
     for (let length = 1, token = 0, code = 0; length <= MAX_CODE_BITS; length++, code *= 2) {
       this.tokenOffsets[length] = token - code;

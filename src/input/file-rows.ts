@@ -3,7 +3,7 @@ import type { FieldSink } from '../entries/fields.js';
 import { release } from '../entries/release.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { invalid } from '../errors.js';
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { type Affinity, BLOB_KIND, INLINE_CODE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
@@ -86,7 +86,7 @@ export class FileRows implements RowSink {
 
   addTextRows(bytes: Uint8Array, spans: Uint32Array, rows: number): void {
     const { fields, sinks } = this;
-    const view = wordView(bytes);
+    const view = dataView(bytes);
     const step = 2 * this.columns.length;
     const first = this.keyCount === 1 && !this.keys && fields[0].place !== ROWID ? 1 : 0;
     if (first > 0) this.collector.keys.addTexts(view, spans, rows, 2 * fields[0].place, step);

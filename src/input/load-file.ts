@@ -6,7 +6,7 @@ import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
 import { invalid } from '../errors.js';
 import { sizeOf } from '../io/io.js';
-import { wordView } from '../format/bytes.js';
+import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Input } from './text/chunks.js';
 import { openText, type TextFile } from './text/open.js';
@@ -52,7 +52,7 @@ function readShared(
   return dictionary.read({
     addArticle(bytes, isText, headword) {
       if (headwords) values.add(headword());
-      values.addBytes(isText, wordView(bytes), 0, bytes.length);
+      values.addBytes(isText, dataView(bytes), 0, bytes.length);
     },
     addWord: (word, article) => words.addText(word, article),
   });

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { grown } from '../arrays.js';
 import { attempt } from '../control-flow.js';
 import type { Payloads } from '../entries/entries.js';
-import { copy, copySpan, wordView } from '../format/bytes.js';
+import { copy, copySpan, dataView } from '../format/bytes.js';
 import { inTemporaryFolder } from './failures.js';
 import { readAt, writeAt } from './io.js';
 import { defaultMemory } from './memory.js';
@@ -131,7 +131,7 @@ export class Spool implements Payloads {
 
   gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void {
     const { head, headUsed } = this;
-    const [from, to] = [wordView(head), wordView(target)];
+    const [from, to] = [dataView(head), dataView(target)];
     // The reads that start in each block past the head, as linked lists of one more than their index.
     const firsts = new Uint32Array(Math.ceil(this.size / BLOCK_BYTES));
     const nexts = new Uint32Array(this.size > headUsed ? starts.length + 1 : 0);
@@ -170,7 +170,7 @@ export class Spool implements Payloads {
     target: Uint8Array,
   ): void {
     const buffer = new Uint8Array(2 * BLOCK_BYTES);
-    const [from, to] = [wordView(buffer), wordView(target)];
+    const [from, to] = [dataView(buffer), dataView(target)];
     for (const first of firsts) {
       let low = Infinity;
       let high = 0;

@@ -1,7 +1,7 @@
 /** The entries that a walk takes from one page, as stored keys in one arena, with no object an entry. */
 import { grown } from '../arrays.js';
 import { corruptPage } from '../errors.js';
-import { copy, copyWords, wordView } from '../format/bytes.js';
+import { copy, copyView, dataView } from '../format/bytes.js';
 import type { Image } from './image.js';
 import type { Found } from './values.js';
 
@@ -13,7 +13,7 @@ export class Batch {
   count: number = 0;
   /** In key order, entry i's key is `keys` from `keyOffsets[i]` up to `keyOffsets[i + 1]`. */
   keys: Uint8Array = new Uint8Array(FIRST_KEY_BYTES);
-  keyView: DataView = wordView(this.keys);
+  keyView: DataView = dataView(this.keys);
   readonly keyOffsets: number[] = [0];
   private readonly valueAts: number[] = [];
   private page: Uint8Array = this.keys;
@@ -35,7 +35,7 @@ export class Batch {
     const at = this.keyOffsets[this.count];
     if (at + length > this.keys.length) this.grow(at + length);
     this.valueAts[this.count] = valueAt;
-    this.keyOffsets[++this.count] = copyWords(key, 0, length, this.keyView, at);
+    this.keyOffsets[++this.count] = copyView(key, 0, length, this.keyView, at);
   }
 
   /** The index of the entry that the walk gives as its `place`th of these. */
@@ -95,6 +95,6 @@ export class Batch {
   private grow(needed: number): void {
     if (needed > MOST_KEY_BYTES) throw corruptPage(this.pageNumber, 'its keys are impossibly long');
     this.keys = grown(this.keys, 2 * needed);
-    this.keyView = wordView(this.keys);
+    this.keyView = dataView(this.keys);
   }
 }

@@ -5,7 +5,7 @@
  * A page is a view and the offset at which it starts, so an image in memory needs no object a page. Keys are
  * compared four bytes at a time; reading past a key's end is safe, since a checksum follows the last cell.
  */
-import { varintSize, wordView } from '../format/bytes.js';
+import { varintSize, dataView } from '../format/bytes.js';
 import * as spec from '../format/spec.js';
 import { valueSize } from '../format/value-code.js';
 
@@ -36,12 +36,12 @@ export class ByteSearch {
   /** Never read. Storing it keeps the compiler from dropping the loads that make it. */
   prefetched: number = 0;
   /** Of `bytes`, with room to read four at a time. */
-  view: DataView = wordView(this.bytes);
+  view: DataView = dataView(this.bytes);
 
   reserve(length: number): void {
     if (length + WORD <= this.bytes.length) return;
     this.bytes = new Uint8Array(length + WORD);
-    this.view = wordView(this.bytes);
+    this.view = dataView(this.bytes);
   }
 
   /** The number of a page's slots that lie before the key. `countsEqual` counts an equal guide that is not repeated. */

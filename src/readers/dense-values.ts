@@ -1,7 +1,7 @@
 /** Reads the values of a dense image: from cells, and from the records that references lead to. */
 import { corruptPage } from '../errors.js';
 import { BitReader } from '../format/bits.js';
-import { copy, longVarint, longVarintSize, wordView } from '../format/bytes.js';
+import { copy, longVarint, longVarintSize, dataView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 import { DenseValue } from '../format/dense-cells.js';
 import type { DenseTables } from '../format/front.js';
@@ -31,7 +31,7 @@ export class DenseValues implements ValueReader {
   private readonly head: DenseValue;
   private readonly bits: BitReader = new BitReader();
   private readonly scratch: Uint8Array = new Uint8Array(KEPT_BYTES);
-  private readonly scratchView: DataView = wordView(this.scratch);
+  private readonly scratchView: DataView = dataView(this.scratch);
   /** By token: 1 if it is bytes alone, which are then copied four at a time. */
   private readonly isBytes: Uint8Array;
 

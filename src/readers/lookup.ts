@@ -1,6 +1,6 @@
 /** An exact lookup, one page at a time, so that synchronous and asynchronous readers share it. */
 import { corruptPage } from '../errors.js';
-import { u32, wordView } from '../format/bytes.js';
+import { u32, dataView } from '../format/bytes.js';
 import { Cell, slot, slotCount } from '../format/cells.js';
 import type { AnyKey, Key } from '../format/datum.js';
 import { putKey, roomForKey, typeMismatch, withAffinity } from '../format/keys.js';
@@ -49,7 +49,7 @@ export class Lookup {
 
   /** Returns the next page to visit. */
   visit(page: Uint8Array, number: number): number {
-    if (!this.isAtDeltaPage()) return this.visitWithin(page, wordView(page), 0, number);
+    if (!this.isAtDeltaPage()) return this.visitWithin(page, dataView(page), 0, number);
     if (page[LEVEL_AT] !== this.level--) throw corruptPage(number, 'it is on the wrong level');
     const guides = this.image.deltaPage(page);
     const child = guides.guidesBefore(this.search.bytes, this.search.length, true);

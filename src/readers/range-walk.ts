@@ -1,6 +1,6 @@
 /** An in-order walk over a range. It asks for pages by yielding, so that either kind of reader can drive it. */
 import { corruptPage } from '../errors.js';
-import { u32, wordView } from '../format/bytes.js';
+import { u32, dataView } from '../format/bytes.js';
 import { Cell, slot } from '../format/cells.js';
 import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
 import { Batch } from './batch.js';
@@ -32,7 +32,7 @@ class RangeWalker {
     private readonly range: Range,
   ) {
     this.cursor = image.newCursor();
-    this.keyView = wordView(this.cursor.key);
+    this.keyView = dataView(this.cursor.key);
     this.batch = new Batch(image, Boolean(range.reverse));
     this.step = range.reverse ? -1 : 1;
   }

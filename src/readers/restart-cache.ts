@@ -2,7 +2,7 @@
  * Keeps the sort forms of the restart keys of dense leaves, so that a lookup need not decode one at each step of its
  * bisection. Each leaf's are laid out as the guides of an interior page, for `ByteSearch` to bisect.
  */
-import { putVarint, wordView } from '../format/bytes.js';
+import { putVarint, dataView } from '../format/bytes.js';
 import { slotCount } from '../format/cells.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { CHECKSUM_SIZE, MAX_PAGE_SIZE, SLOT_COUNT_AT, SLOT_SIZE } from '../format/spec.js';
@@ -22,7 +22,7 @@ export class RestartCache {
   /** By page number, the offset of the leaf's keys. Leaves are kept until the room is used, and never dropped. */
   private readonly offsets: Map<number, number> = new Map();
   private bytes: Uint8Array = new Uint8Array(0);
-  private view: DataView = wordView(this.bytes);
+  private view: DataView = dataView(this.bytes);
   private used: number = 0;
   private isFull: boolean = false;
 
@@ -85,7 +85,7 @@ export class RestartCache {
       // The last step leaves room for the map to grow too.
       const larger = new Uint8Array(needed + Math.min(needed, Math.floor((room - needed) / 2)));
       larger.set(this.bytes);
-      [this.bytes, this.view] = [larger, wordView(larger)];
+      [this.bytes, this.view] = [larger, dataView(larger)];
     }
     return true;
   }

@@ -1,6 +1,6 @@
 /** The synchronous reader: over bytes in memory, a file or a database's pages. */
 import { vetOptions, wrongType } from '../arguments.js';
-import { plainView, wordView } from '../format/bytes.js';
+import { plainView, dataView } from '../format/bytes.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
 import { Batch } from './batch.js';
@@ -157,7 +157,7 @@ class MemoryReader<E extends AnyEntry> extends SyncReader<E> {
 
   constructor(private readonly bytes: Uint8Array) {
     super(bytesSource(bytes), Infinity);
-    this.view = wordView(bytes);
+    this.view = dataView(bytes);
     this.verified = new Uint8Array(this.info.pages);
   }
 

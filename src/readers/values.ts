@@ -5,7 +5,7 @@ import type { AnyEntry, Value } from '../format/datum.js';
 import type { Header } from '../format/header.js';
 import { CHECKSUM_SIZE, CODED_KIND, INLINE_CODE, MAX_VALUE_BYTES } from '../format/spec.js';
 import { expand } from '../format/symbols.js';
-import { inlineCode, isSpilledCode, kindOf, payloadSize } from '../format/value-code.js';
+import { inlineCode, isOverflowCode, kindOf, payloadSize } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
 
 /** An entry whose value is still in its page. */
@@ -76,7 +76,7 @@ export class PlainValues implements ValueReader {
   ) {}
 
   overflowOf({ page, pageNumber, valueAt }: Found): Overflow | undefined {
-    if (!isSpilledCode(page[valueAt])) return undefined;
+    if (!isOverflowCode(page[valueAt])) return undefined;
     const [length, offset] = [u32(page, valueAt + 1), u16(page, valueAt + 9)];
     const firstPage = u32(page, valueAt + 5);
     if (length === 0 || offset === this.header.pageSize - CHECKSUM_SIZE) throw outsideOverflow(pageNumber);

@@ -1,6 +1,6 @@
 /** Recovers the costs and the tree of an image that has passed `check`. */
 import { KeySorter, type SortOptions } from '../entries/sort-keys.js';
-import { u32, wordView } from '../format/bytes.js';
+import { u32, dataView } from '../format/bytes.js';
 import { Cell, slot } from '../format/cells.js';
 import { FIRST_CHILD_AT } from '../format/spec.js';
 import type { Tree } from '../planner/model.js';
@@ -30,7 +30,7 @@ export function recoverTree(
   const sizes = tables.dense ? new DenseSizeReader(reader, tables.dense) : plainSizeReader(reader);
   const cuts = Array.from({ length: levels }, () => [0]);
   const cursor = image.newCursor();
-  const cursorView = wordView(cursor.key);
+  const cursorView = dataView(cursor.key);
   const cell = new Cell();
 
   const visit = (pageNumber: number, level: number): void => {
@@ -48,7 +48,7 @@ export function recoverTree(
       if (guides !== 'word' || child === image.guideCount(page)) continue;
       cell.readGuide(page, slot(page, child));
       const key = page.subarray(cell.keyStart, cell.keyEnd);
-      keys.addStored(keyType, wordView(key), 0, key.length);
+      keys.addStored(keyType, dataView(key), 0, key.length);
       found.valueAt = image.guideValueAt(cell);
       sizes.add(found, key, key.length);
     }

@@ -1,6 +1,6 @@
 /** Reads back the sizes of an image's entries, from which its costs follow. */
 import { varint } from '../format/bytes.js';
-import { inlineCode, isSpilledCode } from '../format/value-code.js';
+import { inlineCode, isOverflowCode } from '../format/value-code.js';
 import type { LeafCursor } from '../readers/leaf-cursor.js';
 import type { SyncReader } from '../readers/sync-reader.js';
 import type { Found } from '../readers/values.js';
@@ -29,7 +29,7 @@ export function plainSizeReader({ image }: SyncReader): SizeReader {
     add: (found) => {
       if (!valueCodes) return;
       const code = varint(found.page, found.valueAt);
-      const overflow = isSpilledCode(code) && image.values.overflowOf(found);
+      const overflow = isOverflowCode(code) && image.values.overflowOf(found);
       valueCodes[count++] = overflow ? inlineCode(overflow.kind, overflow.length) : code;
     },
     finish: (contents) => ({

@@ -4,9 +4,9 @@
  *   leaf   0 | slot count | cells' end | cells → ← slots of the restarts | checksum
  *   cell   shared and suffix nibbles | longer lengths | suffix | value
  */
-import { copySpan, putU16, putU32, putVarint, wordView } from '../format/bytes.js';
+import { copySpan, putU16, putU32, putVarint, dataView } from '../format/bytes.js';
 import { putLengths } from '../format/cells.js';
-import { CELLS_END_AT, LEAF_CELLS_AT, SPILLED_CODE, SPILLED_SIZE } from '../format/spec.js';
+import { CELLS_END_AT, LEAF_CELLS_AT, OVERFLOW_CODE, OVERFLOW_POINTER_SIZE } from '../format/spec.js';
 import { kindOf, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
 import type { CellWriter, ByteSupplier, OpenPage, OverflowWriter } from './open-page.js';
@@ -29,7 +29,7 @@ export class PlainCells implements CellWriter {
     const { keys, keyLengths, valueCodes } = contents.entries;
     const sharedBytes = contents.neighbours.shared;
     const { bytes } = leaf;
-    const [source, target] = [wordView(keys.bytes), wordView(bytes)];
+    const [source, target] = [dataView(keys.bytes), dataView(bytes)];
     leaf.at = LEAF_CELLS_AT;
     for (let entry = first; entry < end; entry++) {
       // The interval is a power of two.
@@ -62,11 +62,11 @@ export class PlainCells implements CellWriter {
       return;
     }
     const { firstNumber, index, at } = this.overflow.page;
-    bytes[page.at] = SPILLED_CODE + kindOf(code);
+    bytes[page.at] = OVERFLOW_CODE + kindOf(code);
     putU32(bytes, page.at + 1, length);
     putU32(bytes, page.at + 5, firstNumber + index);
     putU16(bytes, page.at + 9, at);
-    page.at += SPILLED_SIZE;
+    page.at += OVERFLOW_POINTER_SIZE;
     this.overflow.write(length, this.payloads);
   }
 

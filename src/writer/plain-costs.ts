@@ -1,7 +1,13 @@
 /** What front-coded pages cost, to the byte: those of version 1, and of version 2 unless it is dense. */
 import { nibbleExtension } from '../format/cells.js';
 import type { Tables } from '../format/front.js';
-import { CHECKSUM_SIZE, INTERIOR_OVERHEAD, LEAF_OVERHEAD, SLOT_SIZE, SPILLED_SIZE } from '../format/spec.js';
+import {
+  CHECKSUM_SIZE,
+  INTERIOR_OVERHEAD,
+  LEAF_OVERHEAD,
+  SLOT_SIZE,
+  OVERFLOW_POINTER_SIZE,
+} from '../format/spec.js';
 import { payloadSize, valueSize } from '../format/value-code.js';
 import type { Totals } from '../planner/model.js';
 import { CELL_OVERHEAD, type Contents, Costs, inlineLimit, type OverflowSpans } from './costs.js';
@@ -12,7 +18,7 @@ const LONG_VALUE = 32;
 
 export function goesToOverflow(keyLength: number, code: number, limit: number): boolean {
   const size = valueSize(code);
-  return size > SPILLED_SIZE && keyLength + size > limit;
+  return size > OVERFLOW_POINTER_SIZE && keyLength + size > limit;
 }
 
 export class PlainCosts extends Costs {
@@ -41,8 +47,8 @@ export class PlainCosts extends Costs {
       const length = keyLengths[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
-      if (size > SPILLED_SIZE) overflowCounts.add(length + size);
-      const width = guideSizes[length] + Math.min(size, SPILLED_SIZE);
+      if (size > OVERFLOW_POINTER_SIZE) overflowCounts.add(length + size);
+      const width = guideSizes[length] + Math.min(size, OVERFLOW_POINTER_SIZE);
       if (width > widest) this.mustFit(entry, (widest = width) + INTERIOR_OVERHEAD);
     }
     this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;
@@ -123,5 +129,5 @@ export class PlainCosts extends Costs {
 }
 
 function storedSize(keyLength: number, code: number, limit: number): number {
-  return goesToOverflow(keyLength, code, limit) ? SPILLED_SIZE : valueSize(code);
+  return goesToOverflow(keyLength, code, limit) ? OVERFLOW_POINTER_SIZE : valueSize(code);
 }

@@ -197,7 +197,7 @@ describe('a stream', () => {
     writeAt(output.fd, image, 1);
     writeAt(output.fd, Buffer.from('!'), 0);
     output.commit();
-    output.cleanUp();
+    output.close();
     closeSync(fd);
     expect(readFileSync(path).equals(Buffer.concat([Buffer.from('>!'), image]))).toBe(true);
   });

@@ -1,6 +1,6 @@
 /** One handmade image for each guard of the readers and the checker. Each has one fault, and valid checksums. */
 import { describe, expect, test } from 'vitest';
-import { checkImage, requireSound } from '../../src/checker/checker.js';
+import { checkImage, requireValid } from '../../src/checker/checker.js';
 import { openImage, openSource } from '../../src/index.js';
 import { bytesSource, SyncReader } from '../../src/readers/sync-reader.js';
 import { compileDriver, drive } from '../support/c-reader.js';
@@ -333,7 +333,7 @@ describe('a reader', () => {
     const bytes = damage(handmade({ symbols: SYMBOL }));
     const source = { size: bytes.length, read: async (at, length) => bytes.subarray(at, at + length) };
     expect(() => openImage(bytes).get('a')).toThrow(error);
-    expect(() => requireSound(bytesSource(bytes), {})).toThrow(error);
+    expect(() => requireValid(bytesSource(bytes), {})).toThrow(error);
     await expect(openSource(source).then((reader) => reader.get('a'))).rejects.toThrow(error);
   });
 
@@ -345,7 +345,7 @@ describe('a reader', () => {
     (length, error, message) => {
       const source = { ...bytesSource(handmade({ symbols: SYMBOL }).subarray(0, length)), size: 300 };
       expect(() => new SyncReader(source, 0).get('a')).toThrow(error);
-      expect(() => requireSound(source, {})).toThrow(message);
+      expect(() => requireValid(source, {})).toThrow(message);
       expect(checkImage(source).violations.at(-1).message).toMatch(/after the last page/);
     },
   );

@@ -2,7 +2,7 @@
  * A stable sort for strings in any order: into buckets first, and then each bucket within the cache. Building from the
  * shuffled Polish list takes 2.3 s and 270 MB with it, and 3.1 s and 320 MB with a StringSorter alone.
  */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { fillBuckets } from './buckets.js';
 import { copyFast } from '../fields.js';
 import { commonLength, type AdjacentComparison, type ByteStrings } from '../adjacent.js';
@@ -11,7 +11,7 @@ import { StringSorter } from './string-sort.js';
 
 /** Writes the strings of `order` to `to`, as those from `first` on. They take the bytes that their bucket does. */
 function moveBack(from: ByteStrings, order: Uint32Array, to: ByteStrings, first: number): void {
-  const [source, target] = [wordView(from.bytes), wordView(to.bytes)];
+  const [source, target] = [dataView(from.bytes), dataView(to.bytes)];
   const size = from.bytes.length;
   for (let i = 0, at = from.offsets[first]; i < order.length; i++) {
     const start = from.offsets[order[i]];
@@ -52,7 +52,7 @@ export function sortByBuckets(
     if (last >= 0) {
       const shorter = Math.min(offsets[last + 1] - offsets[last], offsets[order[0] + 1] - offsets[order[0]]);
       adjacent.common[first] = commonLength(
-        wordView(bytes),
+        dataView(bytes),
         bytes.length,
         offsets[last],
         offsets[order[0]],

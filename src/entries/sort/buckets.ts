@@ -2,7 +2,7 @@
  * Distributes strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
  * from first to last, where sorting them as they lie would miss the cache at nearly every step.
  */
-import { copySpan, wordView } from '../../format/bytes.js';
+import { copySpan, dataView } from '../../format/bytes.js';
 import { COPY_STEP, copyFast } from '../fields.js';
 import type { ByteStrings } from '../adjacent.js';
 import { release } from '../release.js';
@@ -114,7 +114,7 @@ function scatter(
   { strings: to, bounds, places }: Buckets,
   starts: Uint32Array,
 ): void {
-  const [source, target] = [wordView(from.bytes), wordView(to.bytes)];
+  const [source, target] = [dataView(from.bytes), dataView(to.bytes)];
   const [nextString, nextByte] = [bounds.slice(), starts.slice()];
   const size = from.bytes.length;
   for (let i = 0; i < buckets.length; i++) {

@@ -1,5 +1,5 @@
 /** Moves keys into the order of `places`, which has for each entry the index of its key. */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import type { KeyArena } from '../entries.js';
 import { COPY_STEP, copyFast, prefetch } from '../fields.js';
 
@@ -12,7 +12,7 @@ export function gatherKeys(from: KeyArena, places: Uint32Array, spare: Uint8Arra
   const keys = spare.subarray(0, from.bytes.length);
   const sorted = new Uint32Array(from.count + 1);
   const { count, offsets } = from;
-  const [source, target] = [wordView(from.bytes), wordView(keys)];
+  const [source, target] = [dataView(from.bytes), dataView(keys)];
   const starts = new Uint32Array(BATCH);
   const ends = new Uint32Array(BATCH);
   const batch = (first: number, size: number, at: number): number => {
@@ -85,9 +85,9 @@ export function shiftKeys(from: KeyArena, places: Uint32Array, spare: Uint8Array
   const size = from.bytes.length;
   const gap = Math.min(Math.ceil(size * GAP_SHARE), from.bytes.buffer.byteLength - size);
   const arena = new Uint8Array(from.bytes.buffer, 0, size + gap);
-  const saved = wordView(spare.subarray(0, size));
-  saveLate(from, places, gap, wordView(arena), saved);
+  const saved = dataView(spare.subarray(0, size));
+  saveLate(from, places, gap, dataView(arena), saved);
   arena.copyWithin(gap, 0, size);
-  moveDown(from, places, gap, wordView(arena), saved);
+  moveDown(from, places, gap, dataView(arena), saved);
   from.offsets.set(places);
 }

@@ -5,7 +5,7 @@
  * the last winner, that is the key last written. Of two keys after it, the one that shares more with it is the
  * smaller, so most comparisons look at no key, and none looks at a prefix twice.
  */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import type { Watcher } from '../../watcher.js';
 import { commonLength } from '../adjacent.js';
 import { decodeForPeople, outOfOrder } from '../entries.js';
@@ -102,7 +102,7 @@ export function mergeRuns(
   // First comes room for one form and for the key last written, and then each cursor's.
   const [lastAt, cursorsAt, stride] = [formRoom, formRoom + keyRoom, keyRoom + formRoom + bufferRoom];
   const bytes = new Uint8Array(cursorsAt + runs.length * stride);
-  const view = wordView(bytes);
+  const view = dataView(bytes);
   const space = { log, order, formsAreKeys, bytes, view, keyRoom, formRoom, bufferRoom };
   const cursors = runs.map((run, i) => new RunCursor(space, run, cursorsAt + i * stride));
   let count = 0;

@@ -7,7 +7,7 @@
  * without a look at the strings, and distributed into new groups by that byte. A group of one piece that is in order is
  * done. The time is at most linear in the strings' bytes, and nothing recurses.
  */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import {
   commonLength,
   OUT_OF_ORDER,
@@ -43,7 +43,7 @@ class PieceSorter {
     private readonly given: AdjacentComparison,
   ) {
     const count = given.common.length;
-    this.view = wordView(strings.bytes);
+    this.view = dataView(strings.bytes);
     this.order = new Uint32Array(count);
     this.common = new Uint16Array(count);
     this.repeats = new Uint8Array(count + 1);

@@ -3,7 +3,7 @@
  *
  *   key   bytes shared with the key before (varint) | bytes that follow (varint) | those bytes
  */
-import { putVarint, varint, varintSize, wordView } from '../../format/bytes.js';
+import { putVarint, varint, varintSize, dataView } from '../../format/bytes.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { BLOB_TAG, TEXT_TAG } from '../../format/number-key.js';
 import { type KeyType, MAX_PAGE_SIZE, MAX_VARINT_SIZE } from '../../format/spec.js';
@@ -30,7 +30,7 @@ const HEAD_BYTES = 2 * MAX_VARINT_SIZE;
 export function writeRun(log: Log, keys: KeyArena, shared: Uint16Array, rows: Run['rows']): Run {
   const { count, keyType, offsets } = keys;
   const bytes = new Uint8Array(WRITE_BYTES + HEAD_BYTES + MAX_PAGE_SIZE + COPY_STEP);
-  const [source, target, start] = [wordView(keys.bytes), wordView(bytes), log.size];
+  const [source, target, start] = [dataView(keys.bytes), dataView(bytes), log.size];
   let longestKey = 0;
   for (let i = 0, at = 0; i < count; i++) {
     const length = offsets[i + 1] - offsets[i];

@@ -1,5 +1,5 @@
 /** Sorts keys that are all in memory, equal ones as they came. */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { type AdjacentComparison, commonLength, compareAdjacent, OUT_OF_ORDER } from '../adjacent.js';
 import { type KeyArena, keyIn, outOfOrder } from '../entries.js';
@@ -27,7 +27,7 @@ export interface ArenaOptions {
 
 function sharedBytes({ count, bytes, offsets }: KeyArena): Uint16Array {
   const shared = new Uint16Array(count);
-  const view = wordView(bytes);
+  const view = dataView(bytes);
   for (let entry = 1; entry < count; entry++) {
     const previous = offsets[entry - 1];
     const start = offsets[entry];

@@ -6,7 +6,7 @@
  * and then how many bytes it has left, up to 4. The range is sorted by its digits alone, without going back to the
  * arena, and each run of equal digits is then a range three bytes deeper.
  */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { DigitSorter } from './digit-sort.js';
 import { commonLength, type AdjacentComparison, type ByteStrings } from '../adjacent.js';
 
@@ -42,7 +42,7 @@ export class StringSorter {
     room: number,
   ) {
     this.bytes = bytes;
-    this.view = wordView(bytes);
+    this.view = dataView(bytes);
     this.offsets = offsets;
     this.order = new Uint32Array(room);
     this.common = adjacent.common;

@@ -2,7 +2,7 @@
 import { grown } from '../../arrays.js';
 import type { FieldSink } from '../../entries/fields.js';
 import { LowtreeError } from '../../errors.js';
-import { bytesOf, wordView } from '../../format/bytes.js';
+import { bytesOf, dataView } from '../../format/bytes.js';
 import { RawText, type Value } from '../../format/datum.js';
 
 const MAX_BYTES = 2 ** 31;
@@ -59,7 +59,7 @@ export class Words implements FieldSink {
     chosen: Uint32Array = new Uint32Array(this.count).map((_, word) => word),
   ): Uint32Array {
     const { offsets, articles, others } = this;
-    const view = wordView(this.bytes);
+    const view = dataView(this.bytes);
     return chosen.map((word) => {
       if (others.size > 0 && others.has(word)) keys.add(others.get(word)!);
       else keys.addBytes(true, view, offsets[word], offsets[word + 1]);

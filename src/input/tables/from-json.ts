@@ -3,7 +3,7 @@
  * times what finding it does, so SQLite writes each column as one JSON array, whose bytes go to the sinks as they are.
  */
 import type { FieldSink } from '../../entries/fields.js';
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { type Database, hasCode } from '../../sqlite/connection/database.js';
 import type { Watcher } from '../../watcher.js';
 import { encodingOf } from './describe.js';
@@ -32,7 +32,7 @@ class JsonColumn {
   private at: number = 1;
 
   constructor(private readonly bytes: Buffer) {
-    this.view = wordView(bytes);
+    this.view = dataView(bytes);
   }
 
   get isNull(): boolean {

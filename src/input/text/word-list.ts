@@ -1,5 +1,5 @@
 /** A word list: each line that is not blank is one key, as written. */
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { option } from '../../messages.js';
 import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
 import { commentNotice } from './delimited/notices.js';
@@ -24,7 +24,7 @@ export async function readWordList(
   function readBatch(): boolean {
     const { bytes, final } = window;
     const length = bytes.length;
-    const view = wordView(bytes);
+    const view = dataView(bytes);
     let { start, line } = window;
     let count = 0;
     for (; start < length && count < BATCH_ROWS; line++) {

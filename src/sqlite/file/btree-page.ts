@@ -1,6 +1,6 @@
 /** One b-tree page and its cells. Nothing in a page is trusted. */
 import { corruptPage } from '../../errors.js';
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import type { SqliteFile } from './file.js';
 import {
   CELL_POINTER_SIZE,
@@ -22,7 +22,7 @@ import { be16, be32, beVarint, beVarintEnd } from './integers.js';
 export class BtreeCell {
   bytes: Uint8Array = new Uint8Array(0);
   /** The same bytes. */
-  view: DataView = wordView(this.bytes);
+  view: DataView = dataView(this.bytes);
   pageNumber: number = 0;
   /** The record's first `local` bytes of `size` are in `bytes` from `start`. */
   start: number = 0;
@@ -85,7 +85,7 @@ export class BtreePage {
   constructor(private readonly file: SqliteFile) {
     this.geometry = file.geometry;
     this.bytes = new Uint8Array(file.geometry.pageSize);
-    this.view = wordView(this.bytes);
+    this.view = dataView(this.bytes);
     this.occupied = new Int32Array(this.bytes.length >> 5);
   }
 

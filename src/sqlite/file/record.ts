@@ -1,6 +1,6 @@
 /** The bytes and fields of records. */
 import { corruptPage } from '../../errors.js';
-import { copy, wordView } from '../../format/bytes.js';
+import { copy, dataView } from '../../format/bytes.js';
 import type { BtreeCell } from './btree-page.js';
 import type { SqliteFile } from './file.js';
 import { PAGE_NUMBER_SIZE } from './geometry.js';
@@ -62,7 +62,7 @@ export class RecordFields {
   /** Whether those run on into overflow pages. */
   overflowed: boolean = false;
   bytes: Uint8Array = new Uint8Array(0);
-  view: DataView = wordView(this.bytes);
+  view: DataView = dataView(this.bytes);
   readonly types: Uint32Array;
   /** A wanted field i is in `bytes` from `starts[i]` up to `starts[i + 1]`. */
   readonly starts: Int32Array;
@@ -150,7 +150,7 @@ export class RecordFields {
 
   private useBuffer(size: number): Uint8Array {
     if (this.buffer.length < size) this.buffer = new Uint8Array(size);
-    this.view = wordView(this.buffer);
+    this.view = dataView(this.buffer);
     return (this.bytes = this.buffer);
   }
 }

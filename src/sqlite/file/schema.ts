@@ -1,6 +1,6 @@
 /** The rows of sqlite_schema, read from its pages, so that no collation, function or module is needed. */
 import { corruptPage } from '../../errors.js';
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { BtreeCell } from './btree-page.js';
 import type { Records, TreeCursor } from './cursor.js';
 import type { SqliteFile } from './file.js';
@@ -35,7 +35,7 @@ export function readSchema(file: SqliteFile, cursor: TreeCursor): SchemaRow[] {
     reader.open(cell);
     const record = new Uint8Array(cell.size);
     reader.read(record, 0, cell.size);
-    fields.open({ ...cell, bytes: record, view: wordView(record), start: 0, local: cell.size });
+    fields.open({ ...cell, bytes: record, view: dataView(record), start: 0, local: cell.size });
     const root = types[ROOT_FIELD] === NULL_TYPE ? 0 : fields.integer(ROOT_FIELD);
     let typeAt = 0;
     for (let i = 0; i <= ROOT_FIELD; i++) typeAt = beVarintEnd(record, typeAt);
@@ -83,7 +83,7 @@ export class MemoryRecords implements Records {
     const { rowid, record } = this.rows[this.index++];
     const { cell } = this;
     cell.bytes = Buffer.concat([rowid, record]);
-    cell.view = wordView(cell.bytes);
+    cell.view = dataView(cell.bytes);
     cell.start = rowid.length;
     cell.local = cell.size = record.length;
     return true;

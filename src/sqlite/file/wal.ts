@@ -10,7 +10,7 @@
  */
 import { endianness } from 'node:os';
 import { readAt } from '../../io/io.js';
-import { wordView } from '../../format/bytes.js';
+import { dataView } from '../../format/bytes.js';
 import { isPageSize } from './geometry.js';
 import { ReadAhead } from './read-ahead.js';
 
@@ -42,7 +42,7 @@ export function readWalMark(indexFd: number): WalMark | undefined {
   const copies = new Uint8Array(2 * INDEX.size);
   readAt(indexFd, copies, copies.length, 0);
   const header = copies.subarray(0, INDEX.size);
-  const view = wordView(header);
+  const view = dataView(header);
   if (view.getUint32(0, NATIVE_IS_LITTLE) !== VERSION) return undefined;
   if (Buffer.compare(header, copies.subarray(INDEX.size)) !== 0) return undefined;
   return { header, checkpointed: checkpointed[0] === view.getUint32(INDEX.frames, NATIVE_IS_LITTLE) };
@@ -86,11 +86,11 @@ export class Wal {
 
   /** Reads the log up to the mark. Gives nothing unless every frame is valid and the last is the mark's commit. */
   static upTo(fd: number, mark: WalMark): Wal | undefined {
-    const index = wordView(mark.header);
+    const index = dataView(mark.header);
     const frameCount = index.getUint32(INDEX.frames, NATIVE_IS_LITTLE);
     const salt = index.getBigUint64(INDEX.salt);
     const piece = new Uint8Array(PIECE_BYTES);
-    const view = wordView(piece);
+    const view = dataView(piece);
     if (frameCount > MOST_FRAMES) return undefined;
     readAt(fd, piece, LOG.size, 0);
     const pageSize = view.getUint32(LOG.pageSize);

@@ -7,7 +7,7 @@
  * A table's interior cell is only a left child and a rowid.
  */
 import { LowtreeError } from '../../errors.js';
-import { copy, copyWords, wordView } from '../../format/bytes.js';
+import { copy, copyView, dataView } from '../../format/bytes.js';
 import type { Tree } from '../../planner/model.js';
 import { payloadCellSize } from './costs.js';
 import type { CellRun } from '../file/btree-page.js';
@@ -55,7 +55,7 @@ class PageBuilder {
 
   constructor(pageSize: number) {
     this.bytes = new Uint8Array(pageSize);
-    this.view = wordView(this.bytes);
+    this.view = dataView(this.bytes);
   }
 
   /** Returns the offset of a new cell. */
@@ -75,7 +75,7 @@ class PageBuilder {
       const last = cell + run.adjacent(cell, end - cell) - 1;
       const [from, to] = [begins[last], ends[cell]];
       const at = (this.contentAt -= to - from);
-      if (last === cell) copyWords(run.view, from, to, view, at);
+      if (last === cell) copyView(run.view, from, to, view, at);
       else copy(run.bytes, from, to, this.bytes, at);
       let { pointerAt } = this;
       for (const step = CELL_POINTER_SIZE; cell <= last; cell++, pointerAt += step)
@@ -145,7 +145,7 @@ export class TreeWriter {
     }
     at = putBeVarint(bytes, at, cell.size);
     if (local === cell.size && cell.local === cell.size) {
-      copyWords(cell.view, cell.rowidAt, cell.start + local, page.view, at);
+      copyView(cell.view, cell.rowidAt, cell.start + local, page.view, at);
       return;
     }
     at = copy(cell.bytes, cell.rowidAt, cell.start, bytes, at);

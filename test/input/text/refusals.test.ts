@@ -84,7 +84,7 @@ test('a new database does not replace one that has appeared meanwhile, nor remov
   writeFileSync(output.fd, 'SQLite format 3\0');
   for (const name of [path, `${path}-journal`]) writeFileSync(name, 'theirs');
   expect(() => output.commit()).toThrow(/already exists/);
-  output.cleanUp();
+  output.close();
   expect([path, `${path}-journal`].map((name) => readFileSync(name, 'utf8'))).toEqual(['theirs', 'theirs']);
 });
 
