@@ -22,6 +22,13 @@ vi.mock('node:os', async (original) => {
   const os = await original();
   return { ...os, totalmem: vi.fn(os.totalmem) };
 });
+// Small arrays too, so that any use after release shows.
+vi.mock('../../src/entries/release.js', () => ({
+  release(...arrays) {
+    for (const array of arrays)
+      if (array?.buffer.byteLength) structuredClone(0, { transfer: [array.buffer] });
+  },
+}));
 afterEach(() => vi.unstubAllEnvs());
 
 /** Later runs meet characters that earlier ones lack. */
