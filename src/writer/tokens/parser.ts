@@ -15,8 +15,6 @@ const UNREACHED = 0x3fffffff;
 export const LONG_ENOUGH_MATCH = 64;
 /** The most quotes that the matches from one place may try, since each doubles the ways to go on. */
 const MOST_BRANCHES = 16;
-/** Under a beam, the least that a symbol is taken to cost. */
-const BEAM_SLOPE = BIT / 2;
 
 export class Parser {
   /** The last parse. A literal token is followed by the complement of its byte. */
@@ -39,8 +37,8 @@ export class Parser {
    * Token t spells `strings[t]` at `costs[t]`, or is not to be used if that is 0. There must be a token for the
    * literal symbol and, for keys, for the end symbols and a drop of one byte.
    *
-   * With `usesBeam`, no match starts from a place that costs nearly as much to reach as the furthest. That takes
-   * two fifths off the time, and adds a few tenths of a percent to the cost.
+   * With `usesBeam`, no match starts from a place that costs as much to reach as the furthest. That takes
+   * a third off the time, and adds a few tenths of a percent to the cost.
    */
   constructor(
     private readonly strings: string[],
@@ -79,7 +77,7 @@ export class Parser {
     let lead = 0;
     for (let start = 0; start < length; start++) {
       const before = best[start];
-      if (start < lead && before + BEAM_SLOPE * (lead - start) >= best[lead]) continue;
+      if (start < lead && before >= best[lead]) continue;
       let at = first + start;
       this.branches = MOST_BRANCHES;
       this.furthest = 0;
