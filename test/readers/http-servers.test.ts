@@ -169,6 +169,12 @@ describe('retries', () => {
     expect(rangeOf(site.requests[1])[0]).toBe(1000);
   });
 
+  test('name the cause of a body that broke off', async () => {
+    const pull = (body) => body.error(new Error('the cable is out'));
+    const fetch = async () => new Response(new ReadableStream({ pull }), { status: 206 });
+    expect((await failure({ fetch, timeoutMs: 45 })).message).toMatch(/the cable is out/);
+  });
+
   test('end with the timeout when a server gives a byte at a time', async () => {
     site.handle = (request, response) => {
       const [first] = rangeOf(request);
