@@ -1,32 +1,29 @@
 /** A list of inflected forms: each line is a form and its headword, parted by a tab or, if it has none, a space. */
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
-import { counted, excerpt, formatCount } from '../../messages.js';
+import { counted, excerpt, formatCount, option } from '../../messages.js';
 import type { Collation } from '../../format/spec.js';
-import { SPACE, TAB } from '../text/characters.js';
 import { readLines } from '../text/lines.js';
 import type { DictionaryOptions } from './dictionary.js';
 import { EqualWords } from './equal-words.js';
 import type { Words } from './words.js';
 
-/** This many lines whose headword is absent are tried the other way round, to tell whether the columns are swapped. */
+/** This many lines whose headword is absent are tried in other spellings and the other way round, for a hint. */
 const SAMPLED_LINES = 100;
 
-function trimmed(line: Buffer, start: number, end: number): Buffer {
-  while (start < end && line[start] <= SPACE) start++;
-  while (end > start && line[end - 1] <= SPACE) end--;
-  return line.subarray(start, end);
+/** Nothing for a line of one word. Columns after the second, such as a form's grammar, are left out. */
+function split(whole: string): [form: string, headword: string] | undefined {
+  // This also trims no-break spaces, and the byte-order marks of files that were joined.
+  const line = whole.trim();
+  const gap = line.indexOf(line.includes('\t') ? '\t' : ' ');
+  if (gap < 0) return undefined;
+  return [line.slice(0, gap).trimEnd(), line.slice(gap).trimStart().split('\t', 1)[0].trimEnd()];
 }
 
-/** Nothing for a line of one word. Columns after the second, such as a form's grammar, are left out. */
-function split(whole: Buffer): [form: Buffer, headword: Buffer] | undefined {
-  const line = trimmed(whole, 0, whole.length);
-  const tab = line.indexOf(TAB);
-  const gap = tab >= 0 ? tab : line.indexOf(SPACE);
-  if (gap < 0) return undefined;
-  const rest = trimmed(line, gap, line.length);
-  const nextTab = rest.indexOf(TAB);
-  return [trimmed(line, 0, gap), nextTab < 0 ? rest : trimmed(rest, 0, nextTab)];
+/** The usual other ways to write a word: in another case or normal form. */
+function variantsOf(word: string): string[] {
+  const [lower, upper] = [word.toLowerCase(), word.toUpperCase()];
+  return [lower, upper, upper[0] + lower.slice(1), word.normalize('NFC'), word.normalize('NFD')];
 }
 
 /** Adds each form as a word of every article that its headword has. */
@@ -37,24 +34,28 @@ export async function addForms(
   { encoding, onNotice, onProgress }: DictionaryOptions,
 ): Promise<void> {
   const headwords = new EqualWords(words, collation);
+  const articlesOf = (word: string): number[] => headwords.articlesOf(Buffer.from(word));
   const ownWords = words.count;
-  let [forms, absent, reversed, firstAbsent] = [0, 0, 0, ''];
+  let [forms, absent, reversed, respelled, firstAbsent] = [0, 0, 0, 0, ''];
   // The forms of a headword mostly come together.
-  let [last, articles]: [Buffer, number[]] = [Buffer.alloc(0), []];
+  let [last, articles]: [string, number[]] = ['', []];
 
   function take(line: Buffer, number: number): void {
-    const [form, headword] = split(line) ?? [];
+    const [form, headword] = split(line.toString()) ?? [];
     if (!form || !headword) return;
-    if (!headword.equals(last)) [last, articles] = [Buffer.from(headword), headwords.articlesOf(headword)];
-    for (const article of articles) words.addText(form, article);
+    if (headword !== last) [last, articles] = [headword, articlesOf(headword)];
+    for (const article of articles) words.addText(Buffer.from(form), article);
     forms++;
     if (articles.length > 0) return;
-    if (absent < SAMPLED_LINES && headwords.articlesOf(form).length > 0) reversed++;
-    if (absent++ === 0) firstAbsent = `${excerpt(String(headword))} in line ${formatCount(number)}`;
+    if (absent < SAMPLED_LINES) {
+      if (variantsOf(headword).some((variant) => articlesOf(variant).length > 0)) respelled++;
+      else if (articlesOf(form).length > 0) reversed++;
+    }
+    if (absent++ === 0) firstAbsent = `${excerpt(headword)} in line ${formatCount(number)}`;
   }
 
   const read = (encoding?: string): Promise<void> => {
-    [words.count, forms, absent, reversed] = [ownWords, 0, 0, 0];
+    [words.count, forms, absent, reversed, respelled] = [ownWords, 0, 0, 0, 0];
     return readLines(path, { encoding, onNotice, onProgress }, take);
   };
   const isBadText = (error: unknown): error is LowtreeError =>
@@ -69,10 +70,11 @@ export async function addForms(
   }
   if (forms === 0) onNotice?.(`no line of ${path} has a form and its headword, parted by a tab or a space`);
   if (absent > 0) {
-    const hint =
-      2 * reversed > Math.min(absent, SAMPLED_LINES) && 2 * absent > forms
-        ? '; each line must have the form first'
-        : '';
+    let hint = '';
+    if (respelled > 0)
+      hint = `; some differ from a key only in case or normal form, which ${option('collate', 'unicode')} ignores`;
+    if (2 * reversed > Math.min(absent, SAMPLED_LINES) && 2 * absent > forms)
+      hint = '; each line must have the form first';
     onNotice?.(
       `left out ${counted(absent, 'form')} of ${path} whose headword is absent, such as ${firstAbsent}${hint}`,
     );

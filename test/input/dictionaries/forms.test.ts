@@ -55,7 +55,12 @@ test('the forms of a table share its values, under its own collation', async () 
   const { values, bytes, notices } = await packed(table, `${forms}boat boat\nx Boat`, { headwords: true });
   for (const word of ['boat', 'boat1999']) expect(values(word)).toEqual(Array(2).fill(['boat', article]));
   expect(bytes).toBeLessThan(50_000);
-  expect(notices).toEqual([expect.stringContaining('"Boat"')]);
+  expect(notices).toEqual([expect.stringMatching(/"Boat".*collate: 'unicode'/)]);
+});
+
+test('no-break spaces and the byte-order marks of joined files are no part of a word', async () => {
+  const { values, notices } = await packed(TABLE, '\ufeffmice mouse\u00a0\n\ufeffboats\u00a0\tboat\n');
+  expect([values('mice'), values('boats'), notices]).toEqual([['rodent'], ['vessel'], []]);
 });
 
 test('keys that are not text, and word lists, pass through', async () => {
