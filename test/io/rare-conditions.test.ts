@@ -33,14 +33,16 @@ test('an image is not written to a terminal', () => {
   const stream = new Stream(path, false);
   const isatty = vi.spyOn(tty, 'isatty').mockReturnValue(true);
   onTestFinished(() => (isatty.mockRestore(), stream.close()));
-  expect(() => stream.write(readFileSync(join(ROOT, 'test/fixtures/v1-set.lt')))).toThrow('would garble the terminal');
+  expect(() => stream.write(readFileSync(join(ROOT, 'test/fixtures/v1-set.lt')))).toThrow(
+    'would garble the terminal',
+  );
   expect(readFileSync(path)).toHaveLength(0);
 });
 
 test('a file that appears just as a new one is linked in its place is kept', () => {
   const path = scratch();
   const output = new Output(path, undefined, 'nothing');
-  onTestFinished(() => output.cleanUp());
+  onTestFinished(() => output.close());
   vi.mocked(linkSync).mockImplementationOnce((from, to) => (writeFileSync(to, 'theirs'), linkSync(from, to)));
   expect(() => output.writeAll(['ours'])).toThrow(expect.objectContaining({ code: 'exists' }));
   expect(readFileSync(path, 'utf8')).toBe('theirs');
