@@ -5,6 +5,7 @@ import { algorithms } from './algorithms.js';
 import { memory } from './beyond-memory.js';
 import { requireTools } from './corpus.js';
 import { delta } from './delta.js';
+import { devices } from './devices.js';
 import { dictionaries } from './dictionaries.js';
 import { footprint } from './footprint.js';
 import { levels } from './levels.js';
@@ -18,6 +19,7 @@ import { run, WORK } from './tools.js';
 const PARTS = {
   peers,
   dictionaries,
+  devices,
   suggestions,
   sources,
   memory,

@@ -96,6 +96,7 @@ export function describeQuickest({ best, rows, leastRamBytes }: Quickest): strin
   if (!best)
     return [
       `No layout fits in that RAM. The buffers and tables take at least ${formatCount(leastRamBytes)} bytes.`,
+      'pack and build with --ram also make the coding tables smaller.',
     ];
   const aligned = rows.find(({ pageSize }) => (pageSize & (pageSize - 1)) === 0);
   const cells = rows

@@ -65,6 +65,8 @@ const SLOW_TRIALS = [
   ['spilling', { guides: 'word', compress: true }],
   ['spilling', { guides: 'word', model: 'paper' }],
   ['dictionary', { guides: 'word', dense: true }],
+  ['dictionary', { guides: 'delta', dense: true }],
+  ['spilling', { guides: 'delta' }],
 ];
 
 describe.each([
@@ -74,6 +76,7 @@ describe.each([
   ['spilling', { guides: 'prefix', model: 'paper' }],
   ['dictionary', { guides: 'prefix' }],
   ['dictionary', { guides: 'word' }],
+  ['dictionary', { guides: 'delta' }],
   ['dictionary', { guides: 'prefix', dense: true }],
   ['spellings', { guides: 'prefix', collate: 'unicode' }],
 ])('a trial of every page size: %s, %j', (name, choice) => {
@@ -114,6 +117,15 @@ describe.each([
       }
     }
   });
+});
+
+test.each(['prefix', 'delta'])('where many keys come twice, the size for reads is the first that keeps all together: %s', (guides) => {
+  const path = tableOf(1500, "printf('%04d', i - (i % 2 = 0))", "printf('%.*c', 4 + i * i % 43, 'v')");
+  const options = { ...COLUMNS, guides, reads: 3 };
+  const { pageSize } = smallestPageForReads(path, 't', options);
+  const worst = everySize(path, { ...COLUMNS, guides }, 128, pageSize).map(({ lowest }) => summarizeReads(lowest.counts).worst);
+  expect(128 + worst.findIndex((reads) => reads <= 3)).toBe(pageSize);
+  expect(pageSize).toBeGreaterThan(1.5 * smallestPageSize(path, 't', { ...COLUMNS, guides, levels: 3, onNotice() {} }).pageSize);
 });
 
 test('the rows are those that plan gives, also on a connection and with a composite key', () => {

@@ -1,7 +1,8 @@
 /** Lower bounds on the reads that keys take beyond one a level, whatever the tree: for overflow, and for equal keys. */
 import { CHECKSUM_SIZE } from '../../format/spec.js';
-import type { CostModel, Guides, Tree } from '../../planner/model.js';
-import { toProblem } from '../../planner/problem.js';
+import type { SizedModel } from '../../planner/fill.js';
+import type { Guides, Tree } from '../../planner/model.js';
+import { leafSize, toProblem } from '../../planner/problem.js';
 import type { Contents, Costs } from '../../writer/costs.js';
 
 /** `unique[n]` and `repeated[n]` count the keys, with one entry and with several, that take at least n more reads. */
@@ -57,11 +58,12 @@ export class ExtraReads {
   }
 
   /** The keys that no leaf of `model` can hold whole, each by its first entry. */
-  wideKeys(model: CostModel): WideKeys {
+  wideKeys(model: SizedModel): WideKeys {
     const { runs } = this;
     const { reach } = toProblem(model);
     const wide: WideKeys = new Map();
     for (let run = 0; run < runs.length; run += 2) {
+      if (leafSize(model.leaves, runs[run], runs[run + 1]) <= model.leaves.budget) continue;
       // Under guide words, a key's first and last entries may be guides themselves.
       let [more, position] = [0, runs[run] + (model.guides === 'word' ? 1 : 0)];
       for (let next = reach(position); next < runs[run + 1] && next > position; next = reach(position))

@@ -2,6 +2,7 @@
  * The smallest page at which a share of the lookups take at most so many reads. Reads rise and fall with the page
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
+import { MAX_PAGE_SIZE } from '../../format/spec.js';
 import { fewestUnsplitLeaves, greedySplits } from '../../planner/equal-keys.js';
 import { possibleTree } from '../../planner/greedy.js';
 import { PageBound } from '../../planner/least-pages.js';
@@ -30,6 +31,11 @@ function within(counts: number[], most: number): number {
   return counts.slice(0, Math.max(0, most + 1)).reduce((sum, count) => sum + count, 0);
 }
 
+function pageBoundOf(model: CostModel): PageBound | undefined {
+  const greedy = possibleTree(model);
+  return greedy && new PageBound(toProblem(model), greedy[0]);
+}
+
 /** What holds for all the sizes of a range. */
 interface Range {
   low: number;
@@ -47,6 +53,7 @@ export class ReadsSearch implements SizeSearch {
   private readonly reads: number;
   /** The number of keys that must be within `reads`. */
   private readonly needed: number;
+  private unsplit: { low: number; high: number; leaves: number } = { low: 0, high: 0, leaves: 0 };
 
   constructor(
     private readonly pricing: Pricing,
@@ -84,14 +91,22 @@ export class ReadsSearch implements SizeSearch {
     // Where no tree has a level to spare, one guide among equal keys makes their lookup miss the goal.
     const noSplit = this.needed === extras.keys && extras.hasRepeats && !mayReach(this.reads - 1);
 
+    let bound: PageBound | undefined;
     const greedyAt = (model: CostModel): Tree | undefined =>
       noSplit && greedySplits(model) ? undefined : possibleTree(model);
     const lowestAt = (model: CostModel, size: number): Tree | undefined => {
-      const unsplitLeaves = noSplit ? fewestUnsplitLeaves(model) : 0;
-      const greedy = unsplitLeaves < Infinity && possibleTree(model);
+      const greedy = possibleTree(model);
       if (!greedy) return undefined;
-      if (unsplitLeaves > mostPagesAbove(countPages(greedy)) && !mayReach(greedy.length - 1))
-        return undefined;
+      let unsplitLeaves = 0;
+      if (noSplit) {
+        const bestCase = (bound ??= pageBoundOf(this.test.bestCase(low, high))!);
+        const mostPages = mostPagesAbove(countPages(greedy));
+        const pagesWith = (leaves: number): number => bestCase.pages(1, leaves);
+        const fewest = greedy[0].length - 1;
+        unsplitLeaves = this.unsplitLeaves(size, mostPages - (pagesWith(fewest) - fewest));
+        if (unsplitLeaves === Infinity) return undefined;
+        if (pagesWith(unsplitLeaves) > mostPages && !mayReach(greedy.length - 1)) return undefined;
+      }
       if (!mayReach(this.mostLevels(extras.at(size, range.wide), range))) return undefined;
       const planner = new Planner(model);
       return noSplit && planner.mustSplit(unsplitLeaves) ? undefined : planner.lowestTree();
@@ -104,6 +119,17 @@ export class ReadsSearch implements SizeSearch {
       if (within(pricing.reads(guides, size, planned), this.reads) >= this.needed) return size;
     }
     return undefined;
+  }
+
+  /** A lower bound on the leaves of a tree that keeps equal keys together. Unless it is above `enough`, it is exact. */
+  private unsplitLeaves(size: number, enough: number): number {
+    const { low, high, leaves: known } = this.unsplit;
+    if (size >= low && size <= high && known > enough) return known;
+    const leaves = fewestUnsplitLeaves(this.pricing.model(this.guides, size));
+    // What is to spare will do for some larger sizes too.
+    const last = Math.min(MAX_PAGE_SIZE, Math.floor(size * Math.sqrt(Math.min(leaves / enough, 1 + NARROW))));
+    if (last > size + 2) this.unsplit = { low: size, high: last, leaves: fewestUnsplitLeaves(this.test.bestCase(size, last)) };
+    return leaves;
   }
 
   /** A test that takes only a look at each leaf. */
@@ -137,9 +163,7 @@ export class ReadsSearch implements SizeSearch {
    */
   private mostGuides(low: number, high: number): number {
     const worst = possibleTree(this.pricing.model(this.guides, low, high));
-    const best = this.test.bestCase(low, high);
-    const greedy = possibleTree(best);
-    const children = greedy ? new PageBound(toProblem(best), greedy[0]).mostChildren : 1;
+    const children = pageBoundOf(this.test.bestCase(low, high))?.mostChildren ?? 1;
     return Math.min(worst ? 2 * countPages(worst) : Infinity, children ** this.reads - 1);
   }
 }
