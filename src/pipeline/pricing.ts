@@ -5,7 +5,7 @@ import type { Guides, Tree } from '../planner/model.js';
 import { interiorPages } from '../planner/problem.js';
 import type { Costs } from '../writer/costs.js';
 import type { ImagePlan } from '../writer/encoder.js';
-import { countReads } from '../writer/reads.js';
+import { countReads, type ReadsLimit } from '../writer/reads.js';
 import type { Settings } from './options.js';
 
 export interface Pricing {
@@ -22,7 +22,7 @@ export interface Pricing {
   ) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
-  reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number) => number[];
+  reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number, limit?: ReadsLimit) => number[];
   compressed?: boolean;
   /** What the encoder needs. The paper's model has no bytes to write. */
   encoding?: Pick<ImagePlan, 'costs' | 'cells'>;
@@ -46,7 +46,7 @@ export function pagePricing(costs: Costs): Pricing {
       return { pages, bytes: pages * pageSize, interiorBytes: interiorPages(tree) * pageSize };
     },
     overflowPages: (pageSize) => costs.overflowPages(pageSize),
-    reads: (guides, pageSize, tree, cachedLevels) =>
-      countReads({ costs, guides, pageSize, tree }, cachedLevels),
+    reads: (guides, pageSize, tree, cachedLevels, limit) =>
+      countReads({ costs, guides, pageSize, tree }, cachedLevels, limit),
   };
 }

@@ -13,6 +13,12 @@ export interface ReadsSubject {
   tree: Tree;
 }
 
+/** Counting stops, with too low counts, once more than `mostMisses` keys have taken more than `reads`. */
+export interface ReadsLimit {
+  reads: number;
+  mostMisses: number;
+}
+
 /** By `repeats`. Tuning counts the reads of many layouts of the same entries. */
 const repeatCounts = new WeakMap<Uint8Array, number>();
 
@@ -35,6 +41,7 @@ function countRepeats(repeats: Uint8Array): number {
 export function countReads(
   { costs, guides, pageSize, tree }: ReadsSubject,
   cachedLevels: number = 0,
+  limit?: ReadsLimit,
 ): number[] {
   const { entries, neighbours } = costs.contents;
   const { repeats } = neighbours;
@@ -48,7 +55,7 @@ export function countReads(
   };
 
   let ordinary = entries.count - countRepeats(repeats);
-  for (let done = 0, span = 0, leaf = 0; ; ordinary--) {
+  for (let done = 0, span = 0, leaf = 0, misses = 0; ; ordinary--) {
     // The next entry that is in overflow, or is a guide word, or has an equal key in the next leaf.
     while (span < spans.entries.length && spans.entries[span] < done) span++;
     const inOverflow = span < spans.entries.length ? spans.entries[span] : entries.count;
@@ -62,7 +69,9 @@ export function countReads(
     if (first === entries.count) break;
     for (done = first + 1; repeats[done];) done++;
     while (repeats[first]) first--;
-    add(walk.lookUp(first, done, leaf, span), 1);
+    const reads = walk.lookUp(first, done, leaf, span);
+    add(reads, 1);
+    if (limit && reads > limit.reads && ++misses > limit.mostMisses) return counts;
   }
   if (ordinary > 0) add(walk.uncachedLevels, ordinary);
   return counts;

@@ -91,6 +91,7 @@ export class ReadsSearch implements SizeSearch {
     // Where no tree has a level to spare, one guide among equal keys makes their lookup miss the goal.
     const noSplit = this.needed === extras.keys && extras.hasRepeats && !mayReach(this.reads - 1);
 
+    const limit = { reads: this.reads, mostMisses: extras.keys - this.needed };
     let bound: PageBound | undefined;
     const greedyAt = (model: CostModel): Tree | undefined =>
       noSplit && greedySplits(model) ? undefined : possibleTree(model);
@@ -116,7 +117,7 @@ export class ReadsSearch implements SizeSearch {
       this.settings.onProgress?.({ stage, done: size });
       const planned = (tree === 'greedy' ? greedyAt : lowestAt)(pricing.model(guides, size), size);
       if (!planned || !this.mayMeet(planned, range)) continue;
-      if (within(pricing.reads(guides, size, planned), this.reads) >= this.needed) return size;
+      if (within(pricing.reads(guides, size, planned, 0, limit), this.reads) >= this.needed) return size;
     }
     return undefined;
   }
