@@ -22,7 +22,13 @@ export interface Pricing {
   ) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
-  reads: (guides: Guides, pageSize: number, tree: Tree, cachedLevels?: number, limit?: ReadsLimit) => number[];
+  reads: (
+    guides: Guides,
+    pageSize: number,
+    tree: Tree,
+    cachedLevels?: number,
+    limit?: ReadsLimit,
+  ) => number[];
   compressed?: boolean;
   /** What the encoder needs. The paper's model has no bytes to write. */
   encoding?: Pick<ImagePlan, 'costs' | 'cells'>;

@@ -119,14 +119,21 @@ describe.each([
   });
 });
 
-test.each(['prefix', 'delta'])('where many keys come twice, the size for reads is the first that keeps all together: %s', (guides) => {
-  const path = tableOf(1500, "printf('%04d', i - (i % 2 = 0))", "printf('%.*c', 4 + i * i % 43, 'v')");
-  const options = { ...COLUMNS, guides, reads: 3 };
-  const { pageSize } = smallestPageForReads(path, 't', options);
-  const worst = everySize(path, { ...COLUMNS, guides }, 128, pageSize).map(({ lowest }) => summarizeReads(lowest.counts).worst);
-  expect(128 + worst.findIndex((reads) => reads <= 3)).toBe(pageSize);
-  expect(pageSize).toBeGreaterThan(1.5 * smallestPageSize(path, 't', { ...COLUMNS, guides, levels: 3, onNotice() {} }).pageSize);
-});
+test.each(['prefix', 'delta'])(
+  'where many keys come twice, the size for reads is the first that keeps all together: %s',
+  (guides) => {
+    const path = tableOf(1500, "printf('%04d', i - (i % 2 = 0))", "printf('%.*c', 4 + i * i % 43, 'v')");
+    const options = { ...COLUMNS, guides, reads: 3 };
+    const { pageSize } = smallestPageForReads(path, 't', options);
+    const worst = everySize(path, { ...COLUMNS, guides }, 128, pageSize).map(
+      ({ lowest }) => summarizeReads(lowest.counts).worst,
+    );
+    expect(128 + worst.findIndex((reads) => reads <= 3)).toBe(pageSize);
+    expect(pageSize).toBeGreaterThan(
+      1.5 * smallestPageSize(path, 't', { ...COLUMNS, guides, levels: 3, onNotice() {} }).pageSize,
+    );
+  },
+);
 
 test('the rows are those that plan gives, also on a connection and with a composite key', () => {
   const path = uneven(1000);

@@ -129,7 +129,8 @@ export class ReadsSearch implements SizeSearch {
     const leaves = fewestUnsplitLeaves(this.pricing.model(this.guides, size));
     // What is to spare will do for some larger sizes too.
     const last = Math.min(MAX_PAGE_SIZE, Math.floor(size * Math.sqrt(Math.min(leaves / enough, 1 + NARROW))));
-    if (last > size + 2) this.unsplit = { low: size, high: last, leaves: fewestUnsplitLeaves(this.test.bestCase(size, last)) };
+    if (last > size + 2)
+      this.unsplit = { low: size, high: last, leaves: fewestUnsplitLeaves(this.test.bestCase(size, last)) };
     return leaves;
   }
 
