@@ -5,6 +5,7 @@ export * from './reader.js';
 export { build, type BuildOptions, type Built } from './api/build.js';
 export { check, type CheckOptions, type CheckResult } from './api/check.js';
 export { exportLayout, type ExportOptions, type Written } from './api/export.js';
+export type { FileInput, FileOptions } from './api/file-source.js';
 export { type Imported, importFile, type ImportOptions } from './api/import.js';
 export { drop, list } from './api/layouts.js';
 export { pack, type Packed, type PackOptions } from './api/pack.js';

@@ -14,6 +14,7 @@ export type { Collation, KeyType } from './format/spec.js';
 export type { Guides } from './planner/model.js';
 export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './readers/async-reader.js';
 export type { HttpOptions } from './readers/http/client.js';
+export type { GivenHeaders } from './readers/http/headers.js';
 export { openUrl } from './readers/http/source.js';
 export type { ImageInfo } from './readers/image.js';
 export type { ScanOptions } from './readers/range.js';
