@@ -5,7 +5,7 @@ import { openDictionary } from '../input/dictionaries/open.js';
 import { loadFile } from '../input/load-file.js';
 import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
 import { explaining } from '../io/failures.js';
-import { requireFile } from '../io/io.js';
+import { requireFile } from '../io/files.js';
 import { option } from '../messages.js';
 import {
   type KeyOptions,

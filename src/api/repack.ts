@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
-import { requireFile, sizeOf } from '../io/io.js';
+import { requireFile, sizeOf } from '../io/files.js';
 import { folderOf, Output } from '../io/output.js';
 import { sidecar, SIDECARS } from '../io/paths.js';
 import { isStream } from '../io/streams.js';

@@ -1,5 +1,5 @@
 /** Flags that several commands share. */
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { COLLATIONS, DEFAULT_PAGE_SIZE, DEFAULT_TABLE_BYTES, GUIDES } from '../format/spec.js';
 import { ALGORITHMS } from '../planner/traveler/names.js';
 import { warn } from './terminal.js';
@@ -32,14 +32,10 @@ export function byteRate(text: string): number {
 }
 
 /** Starts a command, with --json and an example. */
-export function command(
-  program: Command,
-  usage: string,
-  description: string,
-  ...examples: string[]
-): Command {
-  return program
-    .command(usage)
+export function command(usage: string, description: string, ...examples: string[]): Command {
+  const [name, ...parameters] = usage.split(' ');
+  return new Command(name)
+    .arguments(parameters.join(' '))
     .description(description)
     .option('--json', 'print JSON')
     .addHelpText('after', `\nExample:\n${examples.map((example) => `  lowtree ${example}`).join('\n')}`);

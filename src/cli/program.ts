@@ -1,30 +1,37 @@
 /** Every command. Each loads what it needs only when it runs, so that a lookup starts fast. */
 import { Command, CommanderError, Help, type Option } from 'commander';
 import { readFileSync } from 'node:fs';
-import { addAnalyze } from './commands/analyze.js';
-import { addBuild } from './commands/build.js';
-import { addCheck } from './commands/check.js';
-import { addDrop } from './commands/drop.js';
-import { addExport } from './commands/export.js';
-import { addGet } from './commands/get.js';
-import { addImport } from './commands/import.js';
-import { addInfo } from './commands/info.js';
-import { addList } from './commands/list.js';
-import { addPack } from './commands/pack.js';
-import { addPlan } from './commands/plan.js';
-import { addRebuild } from './commands/rebuild.js';
-import { addRepack } from './commands/repack.js';
-import { addReport } from './commands/report.js';
-import { addScan } from './commands/scan.js';
-import { addSolve } from './commands/solve.js';
-import { addTune } from './commands/tune.js';
+import { analyzeCommand } from './commands/analyze.js';
+import { buildCommand } from './commands/build.js';
+import { checkCommand } from './commands/check.js';
+import { dropCommand } from './commands/drop.js';
+import { exportCommand } from './commands/export.js';
+import { getCommand } from './commands/get.js';
+import { importCommand } from './commands/import.js';
+import { infoCommand } from './commands/info.js';
+import { listCommand } from './commands/list.js';
+import { packCommand } from './commands/pack.js';
+import { planCommand } from './commands/plan.js';
+import { rebuildCommand } from './commands/rebuild.js';
+import { repackCommand } from './commands/repack.js';
+import { reportCommand } from './commands/report.js';
+import { scanCommand } from './commands/scan.js';
+import { solveCommand } from './commands/solve.js';
+import { tuneCommand } from './commands/tune.js';
 import { EXIT, stderrLine } from './terminal.js';
 
 const GROUPS = {
-  'Make a layout or an image:': [addPack, addImport, addBuild, addRebuild, addExport, addDrop],
-  'Read one:': [addGet, addScan, addList, addInfo, addCheck],
-  'Choose its pages:': [addPlan, addTune, addReport, addSolve],
-  "Improve SQLite's own b-trees:": [addAnalyze, addRepack],
+  'Make a layout or an image:': [
+    packCommand,
+    importCommand,
+    buildCommand,
+    rebuildCommand,
+    exportCommand,
+    dropCommand,
+  ],
+  'Read one:': [getCommand, scanCommand, listCommand, infoCommand, checkCommand],
+  'Choose its pages:': [planCommand, tuneCommand, reportCommand, solveCommand],
+  "Improve SQLite's own b-trees:": [analyzeCommand, repackCommand],
 };
 
 /** Commander's errors, started as ours are. */
@@ -65,7 +72,7 @@ export function createProgram(): Command {
     );
   for (const [heading, commands] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);
-    for (const add of commands) add(program);
+    for (const command of commands) program.addCommand(command.copyInheritedSettings(program));
   }
   program.commandsGroup('Help:').helpCommand(true);
   return program;

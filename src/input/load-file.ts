@@ -5,7 +5,7 @@ import { EqualWords } from './dictionaries/equal-words.js';
 import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
 import { invalid } from '../errors.js';
-import { sizeOf } from '../io/io.js';
+import { sizeOf } from '../io/files.js';
 import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Input } from './text/chunks.js';

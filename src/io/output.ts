@@ -21,7 +21,7 @@ import { attempt, closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
-import { peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './io.js';
+import { peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './files.js';
 import { PageStream } from './page-stream.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';

@@ -6,7 +6,7 @@ import { attempt } from '../control-flow.js';
 import type { Payloads } from '../entries/entries.js';
 import { copy, copySpan, dataView } from '../format/bytes.js';
 import { inTemporaryFolder } from './failures.js';
-import { readAt, writeAt } from './io.js';
+import { readAt, writeAt } from './files.js';
 import { defaultMemory } from './memory.js';
 import { temporaryName } from './temporaries.js';
 

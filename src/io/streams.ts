@@ -16,7 +16,7 @@ import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
 import { option } from '../messages.js';
-import { sameFile } from './io.js';
+import { sameFile } from './files.js';
 import { linksFrom } from './paths.js';
 
 const STDOUT = 1;

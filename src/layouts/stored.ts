@@ -10,7 +10,7 @@ import {
   releaseDescriptor,
   SQLITE_MAGIC,
   startsAsDatabase,
-} from '../io/io.js';
+} from '../io/files.js';
 import { looksLikeImage } from '../format/header.js';
 import { commandName } from '../messages.js';
 import type { SyncSource } from '../readers/sync-reader.js';

@@ -2,7 +2,7 @@
 import type { OptionKinds } from '../arguments.js';
 import { requireChoice } from '../errors.js';
 import { explaining } from '../io/failures.js';
-import { writeAt } from '../io/io.js';
+import { writeAt } from '../io/files.js';
 import { Output, type OutputSource } from '../io/output.js';
 import { PageStream } from '../io/page-stream.js';
 import { option } from '../messages.js';

@@ -18,7 +18,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { writeAt } from '../../src/io/io.js';
+import { writeAt } from '../../src/io/files.js';
 import { folderOf, Output, writeOutput } from '../../src/io/output.js';
 import { check, exportLayout, get, importFile, list, repack } from '../../src/index.js';
 import { built, database, fileWith, MAIN, query, scratch, series, uneven } from '../support/harness.js';

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AnalyzeOptions } from '../../index.js';
@@ -7,15 +6,12 @@ import { byteSize, command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
 
-export function addAnalyze(program: Command): void {
-  command(
-    program,
-    'analyze <db>',
-    "Show SQLite's own b-trees: now, after VACUUM and after repack.",
-    'analyze app.db',
-  )
-    .option('--page-size <bytes>', "plan for another page size; the database's by default", byteSize)
-    .action(async (db: string, flags: AnalyzeOptions & JsonFlag) => {
-      await print(await run('analyze', [db, flags], join(tmpdir(), 'snapshot')), flags, describeAnalysis);
-    });
-}
+export const analyzeCommand = command(
+  'analyze <db>',
+  "Show SQLite's own b-trees: now, after VACUUM and after repack.",
+  'analyze app.db',
+)
+  .option('--page-size <bytes>', "plan for another page size; the database's by default", byteSize)
+  .action(async (db: string, flags: AnalyzeOptions & JsonFlag) => {
+    await print(await run('analyze', [db, flags], join(tmpdir(), 'snapshot')), flags, describeAnalysis);
+  });

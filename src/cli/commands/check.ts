@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { CheckResult } from '../../index.js';
 import { command, type JsonFlag, nameFlag } from '../flags.js';
 import { run } from '../run.js';
@@ -25,18 +24,15 @@ function describe({ violations, layout, source }: CheckResult): string[] {
   ];
 }
 
-export function addCheck(program: Command): void {
-  command(
-    program,
-    'check <source>',
-    'Verify every page of a layout or image, and compare it with its source table.',
-    'check words.db',
-  )
-    .addOption(nameFlag())
-    .option('--fresh', 'fail also unless the source table is unchanged')
-    .action(async (source: string, flags: { name?: string; fresh?: boolean } & JsonFlag) => {
-      const result = await run('check', [source, flags]);
-      if (!result.ok) process.exitCode = EXIT.no;
-      await print(result, flags, describe);
-    });
-}
+export const checkCommand = command(
+  'check <source>',
+  'Verify every page of a layout or image, and compare it with its source table.',
+  'check words.db',
+)
+  .addOption(nameFlag())
+  .option('--fresh', 'fail also unless the source table is unchanged')
+  .action(async (source: string, flags: { name?: string; fresh?: boolean } & JsonFlag) => {
+    const result = await run('check', [source, flags]);
+    if (!result.ok) process.exitCode = EXIT.no;
+    await print(result, flags, describe);
+  });

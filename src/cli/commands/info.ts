@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { ImageInfo } from '../../index.js';
 import { counted, formatCount } from '../../messages.js';
 import { command, nameFlag } from '../flags.js';
@@ -34,15 +33,12 @@ function describe(info: ImageInfo): string[] {
   ];
 }
 
-export function addInfo(program: Command): void {
-  command(
-    program,
-    'info <source>',
-    "Show an image's size and format, and a dictionary's title and licence. The source is a database, an image or an image's URL.",
-    'info french.lt',
-  )
-    .addOption(nameFlag())
-    .action((source: string, flags: QueryFlags) =>
-      withReader(source, flags, ({ info }) => print(info, flags, describe)),
-    );
-}
+export const infoCommand = command(
+  'info <source>',
+  "Show an image's size and format, and a dictionary's title and licence. The source is a database, an image or an image's URL.",
+  'info french.lt',
+)
+  .addOption(nameFlag())
+  .action((source: string, flags: QueryFlags) =>
+    withReader(source, flags, ({ info }) => print(info, flags, describe)),
+  );

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { LayoutInfo } from '../../index.js';
 import { formatCount } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
@@ -20,11 +19,9 @@ function describe(layouts: LayoutInfo[]): string[] {
   );
 }
 
-export function addList(program: Command): void {
-  command(program, 'list <db>', 'List the stored layouts.', 'list words.db').action(
-    async (db: string, flags: JsonFlag) => {
-      const { list } = await import('../../api/layouts.js');
-      await print(list(db), flags, describe);
-    },
-  );
-}
+export const listCommand = command('list <db>', 'List the stored layouts.', 'list words.db').action(
+  async (db: string, flags: JsonFlag) => {
+    const { list } = await import('../../api/layouts.js');
+    await print(list(db), flags, describe);
+  },
+);

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { Packed, PackOptions } from '../../index.js';
 import { command, type JsonFlag, withDeviceFlags, withImageFlags, withPageFlags } from '../flags.js';
 import { withFileFlags } from '../import-flags.js';
@@ -13,24 +12,23 @@ function describeColumns({ keys, values, leftOut }: Packed['columns']): string {
   return `Key: ${list(keys)}. Value: ${list(values)}.${leftOut.length > 0 ? ` Left out: ${list(leftOut)}.` : ''}`;
 }
 
-export function addPack(program: Command): void {
-  const target = command(
-    program,
-    'pack <file>',
-    'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For a dictionary the default is --dense --collate unicode.',
-    'pack words.txt -o words.lt',
-    'pack french.ifo -o french.lt',
-    'pack french.index -o french.lt --ram 4096 --sector 512',
-    'pack codes.csv --key code --value name -o codes.c --format c',
-  ).requiredOption('-o, --output <file>', 'the file to write; - is stdout');
-  withDeviceFlags(withPageFlags(withImageFlags(target), '; the first by default', '; the second by default'));
-  withFileFlags(target).action(async (file: string, flags: Flags) => {
-    const { output } = flags;
-    const packed = await run('pack', [file, output, flags], output, file === '-');
-    await print(packed, flags, () => [
-      ...describePlan(packed, flags),
-      describeColumns(packed.columns),
-      `Wrote ${output}.`,
-    ]);
-  });
-}
+export const packCommand = command(
+  'pack <file>',
+  'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For a dictionary the default is --dense --collate unicode.',
+  'pack words.txt -o words.lt',
+  'pack french.ifo -o french.lt',
+  'pack french.index -o french.lt --ram 4096 --sector 512',
+  'pack codes.csv --key code --value name -o codes.c --format c',
+).requiredOption('-o, --output <file>', 'the file to write; - is stdout');
+withDeviceFlags(
+  withPageFlags(withImageFlags(packCommand), '; the first by default', '; the second by default'),
+);
+withFileFlags(packCommand).action(async (file: string, flags: Flags) => {
+  const { output } = flags;
+  const packed = await run('pack', [file, output, flags], output, file === '-');
+  await print(packed, flags, () => [
+    ...describePlan(packed, flags),
+    describeColumns(packed.columns),
+    `Wrote ${output}.`,
+  ]);
+});

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { RebuildOptions, Rebuilt } from '../../index.js';
 import { counted } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
@@ -18,15 +17,12 @@ function describe({ rebuilt, unchanged, missing }: Rebuilt): string[] {
   return lines.length > 0 ? lines : ['No layouts.'];
 }
 
-export function addRebuild(program: Command): void {
-  command(
-    program,
-    'rebuild <db>',
-    'Build again the layouts whose source has changed. Each keeps its own options, and all change in one transaction.',
-    'rebuild words.db',
-  )
-    .option('--name <name>', 'only this layout')
-    .action(async (db: string, flags: RebuildOptions & JsonFlag) => {
-      await print(await run('rebuild', [db, flags]), flags, describe);
-    });
-}
+export const rebuildCommand = command(
+  'rebuild <db>',
+  'Build again the layouts whose source has changed. Each keeps its own options, and all change in one transaction.',
+  'rebuild words.db',
+)
+  .option('--name <name>', 'only this layout')
+  .action(async (db: string, flags: RebuildOptions & JsonFlag) => {
+    await print(await run('rebuild', [db, flags]), flags, describe);
+  });

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { boundNotice } from '../../readers/bound-types.js';
 import type { ScanOptions } from '../../readers/range.js';
 import { printEntries } from '../entry-printing.js';
@@ -38,27 +37,24 @@ function scan(source: string, flags: Flags): Promise<void> {
   });
 }
 
-export function addScan(program: Command): void {
-  withKeyFlags(
-    command(
-      program,
-      'scan <source>',
-      "Print keys and values in order. The source is a database, an image or an image's URL.",
-      'scan words.db --prefix aard --limit 10',
-      'scan dictionary.lt --prefix mou --distinct --keys-only',
-      'scan tiles.lt --match 14 --from 8500 --to 8600',
+export const scanCommand = withKeyFlags(
+  command(
+    'scan <source>',
+    "Print keys and values in order. The source is a database, an image or an image's URL.",
+    'scan words.db --prefix aard --limit 10',
+    'scan dictionary.lt --prefix mou --distinct --keys-only',
+    'scan tiles.lt --match 14 --from 8500 --to 8600',
+  )
+    .option(
+      '--match <part>',
+      'fix the next part of a composite key; repeatable. The three flags below then apply to the part after',
+      repeatable,
     )
-      .option(
-        '--match <part>',
-        'fix the next part of a composite key; repeatable. The three flags below then apply to the part after',
-        repeatable,
-      )
-      .option('--prefix <text>', 'only keys that start with this')
-      .option('--from <key>', 'the least key included')
-      .option('--to <key>', 'the least key not included')
-      .option('--reverse', 'from the greatest key down')
-      .option('--distinct', 'only the first entry of each run of equal keys')
-      .option('--keys-only', 'read and print no values')
-      .option('--limit <count>', 'at most this many entries', wholeNumber),
-  ).action(scan);
-}
+    .option('--prefix <text>', 'only keys that start with this')
+    .option('--from <key>', 'the least key included')
+    .option('--to <key>', 'the least key not included')
+    .option('--reverse', 'from the greatest key down')
+    .option('--distinct', 'only the first entry of each run of equal keys')
+    .option('--keys-only', 'read and print no values')
+    .option('--limit <count>', 'at most this many entries', wholeNumber),
+).action(scan);

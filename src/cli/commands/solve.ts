@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { readFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
@@ -31,16 +30,13 @@ async function readInstance(file: string): Promise<Instance> {
   }
 }
 
-export function addSolve(program: Command): void {
-  command(
-    program,
-    'solve <file>',
-    "Solve an instance of the Traveler's Problem, and print the answer as JSON. The file - is stdin.",
-    'solve road.json --algorithm hybrid',
-  )
-    .addOption(algorithmFlag())
-    .addHelpText('after', SAMPLE)
-    .action(async (file: string, flags: SolveOptions) => {
-      await write(`${toJson(await run('solve', [await readInstance(file), flags]))}\n`);
-    });
-}
+export const solveCommand = command(
+  'solve <file>',
+  "Solve an instance of the Traveler's Problem, and print the answer as JSON. The file - is stdin.",
+  'solve road.json --algorithm hybrid',
+)
+  .addOption(algorithmFlag())
+  .addHelpText('after', SAMPLE)
+  .action(async (file: string, flags: SolveOptions) => {
+    await write(`${toJson(await run('solve', [await readInstance(file), flags]))}\n`);
+  });

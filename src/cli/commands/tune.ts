@@ -80,46 +80,43 @@ async function tune(source: string, table: string | undefined, flags: TuneFlags)
   return print(await ask('tune'), flags, describeTuning);
 }
 
-export function addTune(program: Command): void {
-  const target = command(
-    program,
-    'tune <source> [table]',
-    "Compare page sizes, or find the best for a number of reads, a number of levels or a device. The source is a database and its table, or any file that pack reads, with pack's defaults.",
-    'tune french.ifo',
-    'tune words.db entries --key word --reads 3 --share 0.99',
-    'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
-  );
-  withPageFlags(
-    target,
-    "; required for a table, and a file's first by default",
-    "; a file's second by default",
-  );
-  withModelFlags(target.addOption(whereFlag()))
-    .addOption(
-      new Option('--levels <count>', 'find the smallest page size that gives at most this many levels')
-        .argParser(wholeNumber)
-        .conflicts(['reads', 'latency']),
+export const tuneCommand = command(
+  'tune <source> [table]',
+  "Compare page sizes, or find the best for a number of reads, a number of levels or a device. The source is a database and its table, or any file that pack reads, with pack's defaults.",
+  'tune french.ifo',
+  'tune words.db entries --key word --reads 3 --share 0.99',
+  'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
+);
+withPageFlags(
+  tuneCommand,
+  "; required for a table, and a file's first by default",
+  "; a file's second by default",
+);
+withModelFlags(tuneCommand.addOption(whereFlag()))
+  .addOption(
+    new Option('--levels <count>', 'find the smallest page size that gives at most this many levels')
+      .argParser(wholeNumber)
+      .conflicts(['reads', 'latency']),
+  )
+  .addOption(
+    new Option(
+      '--reads <count>',
+      'find the smallest page size at which a lookup takes at most this many reads',
     )
-    .addOption(
-      new Option(
-        '--reads <count>',
-        'find the smallest page size at which a lookup takes at most this many reads',
-      )
-        .argParser(wholeNumber)
-        .conflicts('latency'),
-    )
-    .option('--share <fraction>', 'with --reads: for this share of the keys; 1 by default', decimal)
-    .option('--latency <ms>', 'find the quickest layout where a read takes this long to start', decimal)
-    .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', byteRate)
-    .option(
-      '--ram <bytes>',
-      "with --latency: the RAM for buffers, coding tables and upper levels, not the reader's state; without it, no level is kept",
-      byteSize,
-    );
-  const others = target.options.length;
-  const fileFlags = withFileFlags(target).options.slice(others);
-  target.action((source: string, table: string | undefined, flags: TuneFlags) => {
-    requireSuitableFlags(target, table === undefined, fileFlags);
-    return tune(source, table, flags);
-  });
-}
+      .argParser(wholeNumber)
+      .conflicts('latency'),
+  )
+  .option('--share <fraction>', 'with --reads: for this share of the keys; 1 by default', decimal)
+  .option('--latency <ms>', 'find the quickest layout where a read takes this long to start', decimal)
+  .option('--bandwidth <bytes>', 'with --latency: the bytes read in a second', byteRate)
+  .option(
+    '--ram <bytes>',
+    "with --latency: the RAM for buffers, coding tables and upper levels, not the reader's state; without it, no level is kept",
+    byteSize,
+  );
+const others = tuneCommand.options.length;
+const fileFlags = withFileFlags(tuneCommand).options.slice(others);
+tuneCommand.action((source: string, table: string | undefined, flags: TuneFlags) => {
+  requireSuitableFlags(tuneCommand, table === undefined, fileFlags);
+  return tune(source, table, flags);
+});

@@ -1,7 +1,7 @@
 /** Reads a file, plain or gzipped, from front to back, holding only the part that is wanted. */
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
-import { peek, requireFile } from '../../io/io.js';
+import { peek, requireFile } from '../../io/files.js';
 import { formatCount } from '../../messages.js';
 import { gunzip } from '../text/inflate.js';
 import { chunksOf } from '../text/chunks.js';

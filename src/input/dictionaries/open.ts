@@ -1,7 +1,7 @@
 /** Decides whether an input is a dictionary or text. */
 import { attempt } from '../../control-flow.js';
 import { invalid } from '../../errors.js';
-import { peek, requireFile } from '../../io/io.js';
+import { peek, requireFile } from '../../io/files.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import type { Input } from '../text/chunks.js';

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
-import { refuseUrl } from '../../io/io.js';
+import { refuseUrl } from '../../io/files.js';
 import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 

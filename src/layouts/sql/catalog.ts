@@ -5,7 +5,7 @@ import { isAbsolute, sep } from 'node:path';
 import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
-import { requireFile } from '../../io/io.js';
+import { requireFile } from '../../io/files.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
 import { type Database, sourceName, type Statement } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';

@@ -1,7 +1,7 @@
 /** A connection that belongs to the caller, whose settings must be left as they were. */
 import type { Database, PragmaOptions, Statement } from 'better-sqlite3';
 import { attempt } from '../../control-flow.js';
-import { isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/io.js';
+import { isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/files.js';
 import { fileOf } from '../../io/paths.js';
 import { databaseBytes } from './schema.js';
 

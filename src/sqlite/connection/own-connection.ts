@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
 import { looksLikeImage } from '../../format/header.js';
-import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/io.js';
+import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/files.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { commandName } from '../../messages.js';

@@ -9,7 +9,7 @@
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
 import { attempt } from '../../control-flow.js';
-import { openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/io.js';
+import { openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/files.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';

@@ -2,7 +2,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
-import { openDescriptor, releaseDescriptor, sizeOf } from '../../io/io.js';
+import { openDescriptor, releaseDescriptor, sizeOf } from '../../io/files.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { SqliteFile } from '../file/file.js';
 import { type Database, type DatabaseSource, hasCode, inTransaction, sourceName } from './database.js';

@@ -1,7 +1,7 @@
 /** A SQLite file, read page by page. */
 import { fstatSync } from 'node:fs';
 import { corruptPage, LowtreeError } from '../../errors.js';
-import { readAt, startsAsDatabase } from '../../io/io.js';
+import { readAt, startsAsDatabase } from '../../io/files.js';
 import {
   FILE_HEADER_SIZE,
   Geometry,

@@ -1,5 +1,5 @@
 /** Reads pages through a few windows that widen while they are read in sequence, to save system calls. */
-import { readAt } from '../../io/io.js';
+import { readAt } from '../../io/files.js';
 
 /** A walk reads leaves, interior pages, overflow and perhaps a table's rows, each from its own part of the file. */
 const WINDOWS = 6;

@@ -9,7 +9,7 @@
  * file, does.
  */
 import { endianness } from 'node:os';
-import { readAt } from '../../io/io.js';
+import { readAt } from '../../io/files.js';
 import { dataView } from '../../format/bytes.js';
 import { isPageSize } from './geometry.js';
 import { ReadAhead } from './read-ahead.js';

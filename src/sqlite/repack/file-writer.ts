@@ -1,6 +1,6 @@
 /** Writes a database anew, as planned. */
 import { LowtreeError } from '../../errors.js';
-import { writeAt } from '../../io/io.js';
+import { writeAt } from '../../io/files.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import { VisitedPages } from '../file/file.js';
