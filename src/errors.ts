@@ -35,6 +35,10 @@ export function invalid(message: string): LowtreeError {
   return new LowtreeError('invalid-argument', message);
 }
 
+export function badInput(message: string): LowtreeError {
+  return new LowtreeError('invalid-input', message);
+}
+
 export function corruptPage(page: number, problem: string): LowtreeError {
   return new LowtreeError('corrupt', `page ${page} is corrupt: ${problem}`, page);
 }

@@ -3,7 +3,7 @@
  *
  *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum
  */
-import { corruptPage, LowtreeError } from '../errors.js';
+import { badInput, corruptPage, LowtreeError } from '../errors.js';
 import type { Guides } from '../planner/model.js';
 import { putU32, u32 } from './bytes.js';
 import { crc32 } from './checksum.js';
@@ -93,7 +93,7 @@ export function newerVersion(what: string, version: number, known: number): stri
 }
 
 export function decodeHeader(bytes: Uint8Array): Header {
-  if (!looksLikeImage(bytes)) throw new LowtreeError('invalid-input', 'this is not a lowtree image');
+  if (!looksLikeImage(bytes)) throw badInput('this is not a lowtree image');
   if (bytes.length < HEADER_SIZE) throw corruptPage(0, 'the image is truncated within its header');
   const [version, guides, collation, keyType, affinity, hasValues, levels, symbolCount] =
     bytes.subarray(VERSION_AT);

@@ -1,7 +1,7 @@
 /** A stored layout as bytes, whether it is in a database or an image file. */
 import { fstatSync } from 'node:fs';
 import { closing } from '../control-flow.js';
-import { LowtreeError } from '../errors.js';
+import { badInput } from '../errors.js';
 import { explaining } from '../io/failures.js';
 import {
   openDescriptor,
@@ -47,7 +47,7 @@ function isImageFile(path: string): boolean {
     start.length === 0
       ? 'is empty, and so holds no layout'
       : `is not a SQLite database or a lowtree image; ${commandName('pack')} makes an image of text or a dictionary`;
-  throw new LowtreeError('invalid-input', `${path} ${problem}`);
+  throw badInput(`${path} ${problem}`);
 }
 
 /** A database stays in one read transaction until this is closed. The caller explains the system's errors. */

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { LowtreeError } from '../../errors.js';
+import { badInput } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
 import type { Instance, SolveOptions } from '../../index.js';
 import { algorithmFlag, command } from '../flags.js';
@@ -26,7 +26,7 @@ async function readInstance(file: string): Promise<Instance> {
       ),
     ) as Instance;
   } catch (error) {
-    throw new LowtreeError('invalid-input', `${file} is not JSON: ${(error as Error).message}`);
+    throw badInput(`${file} is not JSON: ${(error as Error).message}`);
   }
 }
 

@@ -1,8 +1,7 @@
 /** One pass over a data file, in whatever order the index has its ranges. It holds one article at a time. */
-import { LowtreeError } from '../../errors.js';
+import { badInput, LowtreeError } from '../../errors.js';
 import { formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import { badInput } from '../text/options.js';
 import type { DictionaryIndex } from './dictionary-index.js';
 import { FileWindow } from './file-window.js';
 

@@ -2,8 +2,8 @@
  * dictd: a line of the `.index` is headword, offset, length and perhaps the spelling to show, parted by tabs.
  * The numbers are base-64 numerals, and count the inflated bytes of the `.dict`.
  */
+import { badInput } from '../../errors.js';
 import { formatCount } from '../../messages.js';
-import { badInput } from '../text/options.js';
 import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
 import { withCredits } from './credits.js';

@@ -3,9 +3,9 @@
  * upper-case one is bytes after their u32 length. Under `sametypesequence` the letters are left out, and so is
  * the last field's NUL or length.
  */
+import { badInput } from '../../errors.js';
 import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import { badInput } from '../text/options.js';
 import { type DictionarySink, headwordAmong } from './dictionary.js';
 import type { Transcoder } from './transcoder.js';
 

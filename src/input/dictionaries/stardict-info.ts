@@ -1,6 +1,5 @@
 /** StarDict's `.ifo`: a fixed first line, then `name=value` lines. */
-import { LowtreeError } from '../../errors.js';
-import { badInput } from '../text/options.js';
+import { badInput, LowtreeError } from '../../errors.js';
 import { quotedWord } from './dictionary-index.js';
 import type { Transcoder } from './transcoder.js';
 import { readWhole } from './file-window.js';

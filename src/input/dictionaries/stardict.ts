@@ -5,9 +5,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { attempt } from '../../control-flow.js';
+import { badInput } from '../../errors.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
-import { badInput } from '../text/options.js';
 import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, findCompanion, requireCompanion, stemOf } from './companions.js';
 import { withCredits } from './credits.js';

@@ -1,9 +1,9 @@
 /** PyGlossary's tab-separated format: lines of `##name⇥text`, and then lines of `word|form|form⇥article`. */
 import { existsSync } from 'node:fs';
+import { badInput } from '../../errors.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Input } from '../text/chunks.js';
 import { readLines } from '../text/lines.js';
-import { badInput } from '../text/options.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
 

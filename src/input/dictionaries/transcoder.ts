@@ -1,10 +1,9 @@
 /** Converts a dictionary's text to UTF-8. Each guess gets a notice. */
 import { isAscii, isUtf8 } from 'node:buffer';
-import { invalid } from '../../errors.js';
+import { badInput, invalid } from '../../errors.js';
 import { codePointAt, utf8Size } from '../../format/fold.js';
 import { counted, formatCount, option } from '../../messages.js';
 import { loadIconv } from '../text/decode.js';
-import { badInput } from '../text/options.js';
 import type { DictionaryOptions } from './dictionary.js';
 
 /** Tolerate 8 invalid bytes, or 1 in 10,000. More mean a code page. */

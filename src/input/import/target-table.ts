@@ -1,5 +1,5 @@
 /** The table that an import goes into: whether it may, and what replacing an old one involves. */
-import { invalid, LowtreeError } from '../../errors.js';
+import { badInput, invalid, LowtreeError } from '../../errors.js';
 import { option } from '../../messages.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import { columnsOf, findTable, foldName, listed } from '../../sqlite/connection/schema.js';
@@ -85,5 +85,5 @@ export function requireColumns(db: Database, table: string, names: string[]): vo
   const missing = names.find((name) => !existing.some((other) => foldName(other) === foldName(name)));
   if (missing === undefined) return;
   const message = `"${table}" has no column "${missing}" to append to; its columns are ${listed(existing)}`;
-  throw new LowtreeError('invalid-input', message);
+  throw badInput(message);
 }

@@ -1,6 +1,6 @@
 /** What the database says of a source: the table and columns that the user named, and how it compares the key. */
 import { attempt } from '../../control-flow.js';
-import { invalid, LowtreeError } from '../../errors.js';
+import { badInput, invalid, LowtreeError } from '../../errors.js';
 import type { KeyPart } from '../../format/composite-key.js';
 import { decodeText, type Value } from '../../format/datum.js';
 import type { Affinity, Collation } from '../../format/spec.js';
@@ -16,7 +16,6 @@ import {
   type Table,
 } from '../../sqlite/connection/schema.js';
 import { commandName, option } from '../../messages.js';
-import { badInput } from '../text/options.js';
 import { filterSql } from './filter.js';
 import { keyNames, type Selection, valueNames } from '../selection.js';
 

@@ -1,8 +1,9 @@
 /** Works out the encoding of a file from its first bytes. */
 import { isAscii, isUtf8 } from 'node:buffer';
+import { badInput } from '../../errors.js';
 import { option } from '../../messages.js';
 import { CR, isAsciiSpace, LF, SPACE } from './characters.js';
-import { badInput, type Notify } from './options.js';
+import type { Notify } from './options.js';
 
 const MARKS: [hex: string, encoding: string][] = [
   ['efbbbf', 'utf-8'],

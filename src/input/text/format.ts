@@ -1,10 +1,11 @@
 /** Works out from its name and first lines what kind of file this is. */
 import { extname } from 'node:path';
+import { badInput } from '../../errors.js';
 import { option } from '../../messages.js';
 import { type Fit, fitDelimiters } from './delimited/dialect.js';
 import { isComment } from './header.js';
 import { startsAsJson } from './json/shape.js';
-import { badInput, formatOption, type ImportFormat, type Notify, type ParseSettings } from './options.js';
+import { formatOption, type ImportFormat, type Notify, type ParseSettings } from './options.js';
 import { delimiterName, type Sample, sampleRows } from './sample.js';
 
 const EXTENSIONS = new Map<string, ImportFormat>([

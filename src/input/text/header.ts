@@ -1,7 +1,7 @@
 /** Tells a header from data, and a title from a header. */
+import { badInput } from '../../errors.js';
 import { option } from '../../messages.js';
 import { isColumnWord, isEnglishColumnWord, isForeignColumnWord, isKeyWord } from './column-words.js';
-import { badInput } from './options.js';
 import { filledWidth, type Row, usualWidth } from './sample.js';
 
 export const MOST_TITLE_ROWS = 10;

@@ -1,9 +1,9 @@
 /** The bytes of a file, out of gzip if they are in it. */
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { badInput } from '../../errors.js';
 import { commandName } from '../../messages.js';
 import { CHUNK_BYTES, lookAhead } from './chunks.js';
-import { badInput } from './options.js';
 
 const GZIP = '1f8b';
 const otherKinds = (): [hex: RegExp, name: string][] => [

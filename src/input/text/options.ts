@@ -123,10 +123,6 @@ export const MAX_COLUMNS = 2000;
 /** As deep as SQLite's JSON functions go. */
 export const MAX_JSON_DEPTH = 1000;
 
-export function badInput(message: string): LowtreeError {
-  return new LowtreeError('invalid-input', message);
-}
-
 export function tooManyColumns(): LowtreeError {
   return new LowtreeError('limit', `a table has at most ${MAX_COLUMNS} columns`);
 }

@@ -1,19 +1,12 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
-import { invalid } from '../../errors.js';
+import { badInput, invalid } from '../../errors.js';
 import { parseNumber } from '../../format/keys.js';
 import { abridged, excerpt, option } from '../../messages.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
 import { textOrderNotice } from './lookalikes.js';
 import { LostDigits } from './lost-digits.js';
 import { spaceAt, spaceBefore } from './characters.js';
-import {
-  badInput,
-  MAX_COLUMNS,
-  type Notify,
-  type ParseSettings,
-  tooManyColumns,
-  type TypeName,
-} from './options.js';
+import { MAX_COLUMNS, type Notify, type ParseSettings, tooManyColumns, type TypeName } from './options.js';
 import { type FileColumn, type ColumnType, type Field, type RowSink, textRows } from './sink.js';
 
 const SQL_TYPES: Record<string, ColumnType> = { string: 'TEXT', bigint: 'INTEGER', number: 'REAL' };

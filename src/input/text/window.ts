@@ -1,10 +1,10 @@
 /** The part of the text that has been read and not yet parsed. */
 import { isAscii } from 'node:buffer';
-import { LowtreeError } from '../../errors.js';
+import { badInput, LowtreeError } from '../../errors.js';
 import { option } from '../../messages.js';
 import { countLineEnds, CR, LF } from './characters.js';
 import { BadBytes } from './decode.js';
-import { badInput, MAX_LINE_LENGTH } from './options.js';
+import { MAX_LINE_LENGTH } from './options.js';
 
 const LEAST_READ = 1 << 16;
 /** The end-of-file mark that DOS programs put last. */

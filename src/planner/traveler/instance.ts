@@ -1,4 +1,4 @@
-import { describeValue, LowtreeError } from '../../errors.js';
+import { badInput, describeValue, LowtreeError } from '../../errors.js';
 
 /** An instance of the Traveler's Problem (§1 of the paper), with inns numbered from 0. */
 export interface Instance {
@@ -30,7 +30,7 @@ export interface Road extends Instance {
 export const UNSOLVED = -1;
 
 function malformed(problem: string): LowtreeError {
-  return new LowtreeError('invalid-input', `malformed instance: ${problem}`);
+  return badInput(`malformed instance: ${problem}`);
 }
 
 /** Checks and copies an instance, in O(n). */

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
-import { LowtreeError } from '../../errors.js';
+import { badInput, LowtreeError } from '../../errors.js';
 import { looksLikeImage } from '../../format/header.js';
 import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/files.js';
 import { realPath } from '../../io/paths.js';
@@ -93,10 +93,7 @@ export function connect(path: string, access: Access): Database {
   const start = peek(real, WRITE_VERSION_AT + 1);
   if (looksLikeImage(start)) {
     const readers = `${commandName('get')}, ${commandName('scan')} and ${commandName('info')}`;
-    throw new LowtreeError(
-      'invalid-input',
-      `${path} is not a SQLite database but an image, which ${readers} read`,
-    );
+    throw badInput(`${path} is not a SQLite database but an image, which ${readers} read`);
   }
   if (access === 'write') {
     if (isWritable(real)) return open(real, false);

@@ -1,6 +1,6 @@
 /** A SQLite file, read page by page. */
 import { fstatSync } from 'node:fs';
-import { corruptPage, LowtreeError } from '../../errors.js';
+import { badInput, corruptPage, LowtreeError } from '../../errors.js';
 import { readAt, startsAsDatabase } from '../../io/files.js';
 import {
   FILE_HEADER_SIZE,
@@ -34,10 +34,7 @@ export class SqliteFile {
     if (logged) header.set(logged);
     const length = logged?.length ?? readAt(fd, header, FILE_HEADER_SIZE, 0);
     if (!startsAsDatabase(header)) {
-      throw new LowtreeError(
-        'invalid-input',
-        `${name} is not a SQLite database, or is encrypted; encryption cannot be carried over`,
-      );
+      throw badInput(`${name} is not a SQLite database, or is encrypted; encryption cannot be carried over`);
     }
     if (length < FILE_HEADER_SIZE) throw corruptPage(1, 'the file is truncated within its header');
     if (header[HEADER.readVersion] > NEWEST_READ_VERSION) {

@@ -1,8 +1,9 @@
 /** Works out from its first lines how a table is delimited, and where it starts. */
+import { badInput } from '../../../errors.js';
 import { option } from '../../../messages.js';
 import { commentNotice, headerNotice } from './notices.js';
 import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from '../header.js';
-import { badInput, type Notify, type ParseSettings } from '../options.js';
+import type { Notify, ParseSettings } from '../options.js';
 import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from '../sample.js';
 
 export interface Dialect {

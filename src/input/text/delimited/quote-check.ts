@@ -1,8 +1,9 @@
 /** Notices quotes that may be plain text, though they pair up as if they enclosed a field. */
+import { badInput } from '../../../errors.js';
 import { option } from '../../../messages.js';
 import { isBlankText } from '../characters.js';
 import type { Dialect } from './dialect.js';
-import { badInput, noQuotesOption, type Notify, type ParseSettings } from '../options.js';
+import { noQuotesOption, type Notify, type ParseSettings } from '../options.js';
 import { DELIMITED, DOUBLED, LOOSE, QUOTED, type RecordScanner, STRAY } from './records.js';
 
 /** That quotes have swallowed rows. It is `evident` where the opening quote is a field by itself, or the record is no row. */

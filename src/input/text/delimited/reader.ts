@@ -1,11 +1,11 @@
 /** CSV and TSV. Every field stays text, as written. */
+import { badInput } from '../../../errors.js';
 import { option } from '../../../messages.js';
 import { CR, isBlank, LF, SPACE } from '../characters.js';
 import { fieldTexts } from '../sink.js';
 import type { Dialect } from './dialect.js';
 import { totalRowNotice } from './notices.js';
 import {
-  badInput,
   formatOption,
   MAX_LINE_LENGTH,
   noQuotesOption,

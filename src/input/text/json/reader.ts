@@ -1,9 +1,10 @@
 /** Rows from JSON Lines, from a JSON array and from a JSON map, one at a time. */
+import { badInput } from '../../../errors.js';
 import { excerpt, option } from '../../../messages.js';
 import { areColumnNames } from '../header.js';
 import { isOpening, END, JsonScanner, NEEDS_MORE, NotJson, OPEN_ARRAY, OPEN_OBJECT } from './scanner.js';
 import type { JsonShape } from './shape.js';
-import { badInput, formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from '../options.js';
+import { formatOption, MAX_COLUMNS, type ParseSettings, tooManyColumns } from '../options.js';
 import { defaultName, type RowWriter } from '../row-writer.js';
 import type { Field } from '../sink.js';
 import type { TextWindow } from '../window.js';
