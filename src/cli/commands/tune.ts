@@ -56,10 +56,17 @@ function requireSuitableFlags(command: Command, isFile: boolean, fileFlags: Opti
   if (forFile) throw invalid(`${forFile.long} is for a file, and a table was named`);
 }
 
+/** The advice for `pack` on a database does not apply. */
+function askForTable(error: Error): never {
+  throw /is a SQLite database/.test(error.message)
+    ? invalid('name the table too: lowtree tune DB TABLE --key COLUMN')
+    : error;
+}
+
 async function tune(source: string, table: string | undefined, flags: TuneFlags): Promise<void> {
   const ask = async <Name extends Search>(name: Name): Promise<Result<Name>> =>
     (table === undefined
-      ? await run('tuneFile', [source, flags], undefined, source === '-')
+      ? await run('tuneFile', [source, flags], undefined, source === '-').catch(askForTable)
       : await run(name as 'tune', [source, table, flags])) as Result<Name>;
   const answer = <T>(result: T, found: unknown, describe: (result: T) => string[]): Promise<void> => {
     if (found === null) process.exitCode = EXIT.no;
