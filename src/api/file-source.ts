@@ -6,6 +6,7 @@ import { loadFile } from '../input/load-file.js';
 import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
 import { explaining } from '../io/failures.js';
 import { requireFile } from '../io/files.js';
+import { isStream } from '../io/streams.js';
 import { option } from '../messages.js';
 import {
   type KeyOptions,
@@ -56,7 +57,7 @@ export function openFileSource(input: FileInput, options: FileOptions): FileSour
   const forms = options.forms ?? undefined;
   if (options.keys && (forms !== undefined || options.headwords))
     throw invalid(`${option('forms')} and ${option('headwords')} need a key of one column`);
-  if (forms !== undefined) requireFile(forms);
+  if (forms !== undefined && !isStream(forms)) requireFile(forms);
   const defaults = {
     dense: dictionary || forms !== undefined ? (dense ?? !compress) : dense,
     collate: dictionary ? (collate ?? 'unicode') : collate,

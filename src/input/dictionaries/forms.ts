@@ -1,6 +1,7 @@
 /** A list of inflected forms: each line is a form and its headword, parted by a tab or, if it has none, a space. */
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
+import { isStream } from '../../io/streams.js';
 import { counted, excerpt, formatCount, option } from '../../messages.js';
 import type { Collation } from '../../format/spec.js';
 import { readLines } from '../text/lines.js';
@@ -61,10 +62,12 @@ export async function addForms(
   const isBadText = (error: unknown): error is LowtreeError =>
     (error as LowtreeError).code === 'invalid-input';
   try {
-    // The code page is the dictionary's, so it applies to the forms only if they are not Unicode.
-    await read().catch((error) =>
-      encoding !== undefined && isBadText(error) ? read(encoding) : Promise.reject(error),
-    );
+    // The code page is the dictionary's, so it applies to the forms only if they are not Unicode. A pipe gets one try.
+    if (isStream(path)) await read(encoding);
+    else
+      await read().catch((error) =>
+        encoding !== undefined && isBadText(error) ? read(encoding) : Promise.reject(error),
+      );
   } catch (error) {
     throw isBadText(error) ? new LowtreeError(error.code, `${path}: ${error.message}`) : explain(error, path);
   }

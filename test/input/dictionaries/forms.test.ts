@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
 import { check, get, pack, scan } from '../../../src/index.js';
 import { argument, compileDriver, drive } from '../../support/c-reader.js';
@@ -76,6 +78,14 @@ test("the dictionary's code page applies to forms only if they are not UTF-8", a
         'mäuse',
       ),
     ).toEqual(['rodent']);
+});
+
+test.skipIf(process.platform === 'win32')('forms may come from a pipe, in the given code page', async () => {
+  const forms = scratch();
+  execFileSync('mkfifo', [forms]);
+  const packing = packed(TABLE, undefined, { forms, encoding: 'latin1' });
+  const [{ values }] = await Promise.all([packing, writeFile(forms, 'mäuse mouse', 'latin1')]);
+  expect(values('mäuse')).toEqual(['rodent']);
 });
 
 test('faults name their cause, and the forms are never overwritten', async () => {
