@@ -1,5 +1,5 @@
 /** The library: each command as a function, with the readers and the planner. */
-export * from './planner.js';
+export * from './planner-exports.js';
 export * from './reader.js';
 
 export { build, type BuildOptions, type Built } from './api/build.js';
@@ -61,7 +61,7 @@ export type {
 export type { TreeShape } from './sqlite/repack/costs.js';
 export type { TreeReport } from './sqlite/repack/file-plan.js';
 export type { Database, DatabaseSource } from './sqlite/connection/database.js';
-export type { LayoutInfo } from './layouts/layouts.js';
+export type { LayoutInfo } from './layouts/storage.js';
 export type { OpenOptions } from './layouts/open-reader.js';
-export type { SourceOptions } from './layouts/stored.js';
+export type { SourceOptions } from './layouts/open-bytes.js';
 export type { TargetOptions } from './input/import/target-table.js';

@@ -17,7 +17,7 @@ import {
 } from '../pipeline/options.js';
 import { withPrices } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
-import { layoutNamed, storedLayouts } from '../layouts/layouts.js';
+import { layoutNamed, storedLayouts } from '../layouts/storage.js';
 import { findTable } from '../sqlite/connection/schema.js';
 
 export interface BuildOptions extends LayoutOptions, DeviceOptions, ImageOptions {

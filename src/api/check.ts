@@ -5,7 +5,7 @@ import { checkImage } from '../checker/checker.js';
 import type { Violation } from '../checker/tree-checker.js';
 import { type Freshness, freshnessOf } from '../pipeline/freshness.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
-import { type SourceOptions, withStored } from '../layouts/stored.js';
+import { type SourceOptions, withStored } from '../layouts/open-bytes.js';
 import type { Watcher } from '../watcher.js';
 
 export interface CheckOptions extends SourceOptions, Watcher {

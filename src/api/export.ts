@@ -1,7 +1,7 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid } from '../errors.js';
 import { HEADER_SIZE } from '../format/header.js';
-import { type SourceOptions, withStored } from '../layouts/stored.js';
+import { type SourceOptions, withStored } from '../layouts/open-bytes.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';

@@ -1,6 +1,6 @@
 import { requireString } from '../arguments.js';
 import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
-import { chooseLayout, deleteLayout, type LayoutInfo, storedLayouts } from '../layouts/layouts.js';
+import { chooseLayout, deleteLayout, type LayoutInfo, storedLayouts } from '../layouts/storage.js';
 
 /** The layouts stored in a database, by name. */
 export function list(database: DatabaseSource): LayoutInfo[] {

@@ -11,7 +11,7 @@ import type { Suggestion, SuggestOptions } from '../readers/suggest.js';
 import type { Reader } from '../readers/sync-reader.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { OPEN_KINDS, type OpenOptions, openReader } from '../layouts/open-reader.js';
-import type { SourceOptions } from '../layouts/stored.js';
+import type { SourceOptions } from '../layouts/open-bytes.js';
 import type { Watcher } from '../watcher.js';
 
 /** Close it, or declare it with `using`. */

@@ -12,7 +12,7 @@ import {
   inTransaction,
   sourceName,
 } from '../sqlite/connection/database.js';
-import { chooseLayout, type StoredLayout, storedLayouts } from '../layouts/layouts.js';
+import { chooseLayout, type StoredLayout, storedLayouts } from '../layouts/storage.js';
 import type { Watcher } from '../watcher.js';
 import type { Built } from './build.js';
 

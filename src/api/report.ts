@@ -16,7 +16,7 @@ import { renderReport } from '../report/page.js';
 import { recoverTree } from '../report/recover-tree.js';
 import type { CurvePoint, MeasuredTree, Subject } from '../report/subject.js';
 import { type DatabaseSource, sourceName } from '../sqlite/connection/database.js';
-import { type SourceOptions, type Stored, withStored } from '../layouts/stored.js';
+import { type SourceOptions, type Stored, withStored } from '../layouts/open-bytes.js';
 import type { Watcher } from '../watcher.js';
 import type { Costs } from '../writer/costs.js';
 import type { Written } from './export.js';

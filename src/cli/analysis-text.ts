@@ -2,7 +2,7 @@
 import type { Analysis } from '../index.js';
 import { counted, formatCount } from '../messages.js';
 import { escapeText } from './terminal.js';
-import { size } from './text.js';
+import { size } from './formatting.js';
 
 const WIDTH = 80;
 const GAP = '  ';

@@ -1,7 +1,7 @@
 /** A layout that was fitted to a device, for the person who writes its firmware. */
 import type { DeviceFit, DeviceOptions, Plan } from '../index.js';
 import { counted, formatCount } from '../messages.js';
-import { table } from './text.js';
+import { table } from './formatting.js';
 
 export type DeviceFlags = Pick<DeviceOptions, 'ram' | 'tablesInFlash'>;
 

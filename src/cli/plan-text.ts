@@ -2,7 +2,7 @@
 import type { Plan, Shape } from '../index.js';
 import { counted, formatCount } from '../messages.js';
 import { describeDevice, type DeviceFlags } from './device-text.js';
-import { size, table } from './text.js';
+import { size, table } from './formatting.js';
 
 export type Totals = Omit<Shape, 'byLevel'>;
 

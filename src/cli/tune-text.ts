@@ -10,7 +10,7 @@ import type {
 } from '../api/tune.js';
 import { counted, formatCount } from '../messages.js';
 import { buffersText, comparison, guidesName, type Totals } from './plan-text.js';
-import { size, table } from './text.js';
+import { size, table } from './formatting.js';
 
 const RUNNERS_UP = 8;
 

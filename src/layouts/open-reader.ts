@@ -6,8 +6,8 @@ import type { AnyEntry } from '../format/datum.js';
 import { DEFAULT_CACHE_BYTES } from '../readers/page-cache.js';
 import { SyncReader } from '../readers/sync-reader.js';
 import { type DatabaseSource, sourceName } from '../sqlite/connection/database.js';
-import { HEADER_HEX } from './layouts.js';
-import { openStored, type SourceOptions, type Stored, withStored } from './stored.js';
+import { HEADER_HEX } from './storage.js';
+import { openStored, type SourceOptions, type Stored, withStored } from './open-bytes.js';
 
 export interface OpenOptions extends SourceOptions {
   /** The most that the page cache holds; 8 MiB by default. */

@@ -1,5 +1,5 @@
 /** Priced entries as a layout in their database. */
-import { deleteLayout, insertLayout, type StoredLayout } from '../layouts/layouts.js';
+import { deleteLayout, insertLayout, type StoredLayout } from '../layouts/storage.js';
 import { migrate } from '../layouts/migrations.js';
 import type { Plan } from '../pipeline/lay-out.js';
 import type { Settings } from '../pipeline/options.js';

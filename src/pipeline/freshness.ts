@@ -8,7 +8,7 @@ import { releaseDigest } from '../input/tables/release-digest.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
 import { decodeTables } from '../format/front.js';
 import { decodeHeader, frontSize, HEADER_SIZE } from '../format/header.js';
-import { layoutSource, type StoredLayout } from '../layouts/layouts.js';
+import { layoutSource, type StoredLayout } from '../layouts/storage.js';
 import type { Watcher } from '../watcher.js';
 
 export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';

@@ -1,7 +1,7 @@
 /** Other engines' pages under `planModel`, each against a search of every tree. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { limitedDuration, paperModel, planModel } from '../../src/planner.js';
+import { limitedDuration, paperModel, planModel } from '../../src/planner-exports.js';
 import { limitedSearchesFor } from '../../src/planner/limited-children.js';
 import { toProblem } from '../../src/planner/problem.js';
 import { LazyReach } from '../../src/planner/reduction.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { plan } from '../../src/index.js';
-import * as planner from '../../src/planner.js';
+import * as planner from '../../src/planner-exports.js';
 import { database, lowtree, ROOT } from '../support/harness.js';
 
 const { bottleneck, hybrid, limitedDuration, paperModel, planModel, singleStart, solve } = planner;
@@ -14,7 +14,7 @@ const road = { weights: [0, 5, 1, 9, 0], farthest: [2, 3, 3, 4, 4], budget: 5 };
 
 test('lowtree/planner bundles for a browser, and runs with nothing of Node', () => {
   const { outputFiles } = buildSync({
-    entryPoints: [join(ROOT, 'src/planner.ts')],
+    entryPoints: [join(ROOT, 'src/planner-exports.ts')],
     bundle: true,
     write: false,
     platform: 'browser',

@@ -4,7 +4,7 @@ import { command, nameFlag } from '../flags.js';
 import { buffersText, guidesName } from '../plan-text.js';
 import { type QueryFlags, withReader } from '../querying.js';
 import { print } from '../terminal.js';
-import { size } from '../text.js';
+import { size } from '../formatting.js';
 
 const FIRST_NAMES = ['title', 'author', 'licence', 'contentType'];
 

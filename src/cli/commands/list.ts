@@ -2,7 +2,7 @@ import type { LayoutInfo } from '../../index.js';
 import { formatCount } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { print } from '../terminal.js';
-import { size, table } from '../text.js';
+import { size, table } from '../formatting.js';
 
 function describe(layouts: LayoutInfo[]): string[] {
   if (layouts.length === 0) return ['No layouts.'];

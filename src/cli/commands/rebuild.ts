@@ -3,7 +3,7 @@ import { counted } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
-import { size } from '../text.js';
+import { size } from '../formatting.js';
 
 function describe({ rebuilt, unchanged, missing }: Rebuilt): string[] {
   const lines = [

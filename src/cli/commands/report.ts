@@ -2,7 +2,7 @@ import type { ReportOptions } from '../../index.js';
 import { command, type JsonFlag, nameFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
-import { describeWritten } from '../text.js';
+import { describeWritten } from '../formatting.js';
 
 export const reportCommand = command(
   'report <source>',

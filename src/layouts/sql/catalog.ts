@@ -9,7 +9,7 @@ import { requireFile } from '../../io/files.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
 import { type Database, sourceName, type Statement } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';
-import { chooseLayout, HEADER_HEX, layoutSource } from '../layouts.js';
+import { chooseLayout, HEADER_HEX, layoutSource } from '../storage.js';
 import { openReader } from '../open-reader.js';
 
 interface Opened {

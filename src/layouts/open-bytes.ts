@@ -20,7 +20,7 @@ import {
   sourceName,
   startTransaction,
 } from '../sqlite/connection/database.js';
-import { chooseLayout, layoutSource, type StoredLayout } from './layouts.js';
+import { chooseLayout, layoutSource, type StoredLayout } from './storage.js';
 
 export interface SourceOptions {
   /** Which of a database's layouts; needless where there is only one. */
