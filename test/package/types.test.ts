@@ -5,7 +5,7 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const DIST = fileURLToPath(new URL('../../dist/', import.meta.url));
-const ENTRIES = ['index', 'reader', 'planner'];
+const ENTRIES = ['index', 'reader', 'planner-exports'];
 const fileOf = (entry) => join(DIST, `${entry}.d.ts`);
 const program = ts.createProgram(ENTRIES.map(fileOf), {
   module: ts.ModuleKind.NodeNext,
