@@ -79,7 +79,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .addOption(
       new Option(
         '--guides <design>',
-        'what interior pages hold; prefix by default, and delta is the smallest',
+        'what interior pages hold; prefix by default. delta is the smallest, and needs a reader of format 3',
       ).choices(GUIDES),
     )
     .option(
@@ -122,7 +122,7 @@ export function withDeviceFlags(target: Command): Command {
   return target
     .option(
       '--ram <bytes>',
-      'choose the page size, guides, table size and levels to keep for the quickest lookup by the C reader in this RAM',
+      'choose the page size, guides, coding tables and levels to keep for the quickest lookup by the C reader in this RAM; usually writes format 3',
       byteSize,
     )
     .option('--sector <bytes>', 'with --ram: the storage is read in sectors of this size', byteSize)

@@ -14,7 +14,7 @@ function describeColumns({ keys, values, leftOut }: Packed['columns']): string {
 
 export const packCommand = command(
   'pack <file>',
-  'Make an image of a word list, a table or a dictionary. It reads whatever import does, and the file - is stdin. For a dictionary the default is --dense --collate unicode.',
+  'Make an image of a word list, CSV, TSV, JSON or a dictionary. The file - is stdin. For a dictionary the default is --dense --collate unicode.',
   'pack words.txt -o words.lt',
   'pack french.ifo -o french.lt',
   'pack french.index -o french.lt --ram 4096 --sector 512',
