@@ -1,4 +1,5 @@
 import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
@@ -60,17 +61,14 @@ function buildInto(database: DatabaseSource, table: string, settings: BuildSetti
 }
 
 function buildImage(database: DatabaseSource, table: string, output: string, settings: BuildSettings): Built {
-  const file = new ImageFile(output, database, settings);
-  try {
-    return inTransaction(database, 'inspect', (db) =>
+  return closing(new ImageFile(output, database, settings), (file) =>
+    inTransaction(database, 'inspect', (db) =>
       withPrices(db, table, settings, true, (priced) => {
         const name = settings.name ?? priced.origin.table;
         return { name, ...file.write(name, priced, settings), output };
       }),
-    );
-  } finally {
-    file.close();
-  }
+    ),
+  );
 }
 
 /**

@@ -1,4 +1,5 @@
 import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { closing } from '../control-flow.js';
 import { invalid } from '../errors.js';
 import { HEADER_SIZE } from '../format/header.js';
 import { type SourceOptions, withStored } from '../layouts/open-bytes.js';
@@ -42,13 +43,11 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
       throw invalid('the layout has no coding tables, so a device needs none');
     const format = options.format ?? (options.tables ? 'c' : undefined);
     const file = new ImageFile(output, source, { ...options, format });
-    try {
-      const written = options.tables
+    const written = closing(file, () =>
+      options.tables
         ? file.writeBytes(name, tableBytes, [bytes.read(HEADER_SIZE, tableBytes)], 'tables')
-        : file.writeBytes(name, pages * pageSize, image());
-      return { output, bytes: written };
-    } finally {
-      file.close();
-    }
+        : file.writeBytes(name, pages * pageSize, image()),
+    );
+    return { output, bytes: written };
   });
 }

@@ -70,10 +70,6 @@ export function closedEnd(bytes: Uint8Array, start: number, end: number): number
   return start + width + 1 + (bytes[start + width] === FRACTION ? DOUBLE_SIZE : 0);
 }
 
-function roomForParts(parts: readonly Value[]): number {
-  return parts.reduce((sum: number, part) => sum + (part === null ? 1 : roomForClosed(roomForKey(part))), 0);
-}
-
 /** Writes one part, and returns the offset after it. */
 export function putPart(part: Value, isLast: boolean, target: Uint8Array, at: number): number {
   if (part === null) {
@@ -86,11 +82,10 @@ export function putPart(part: Value, isLast: boolean, target: Uint8Array, at: nu
 
 /** The first parts, or all, of a key that has `count`. */
 export function encodeParts(parts: readonly Value[], count: number): Uint8Array {
-  const bytes = new Uint8Array(roomForParts(parts));
-  return bytes.subarray(
-    0,
-    parts.reduce((at: number, part, i) => putPart(part, i === count - 1, bytes, at), 0),
-  );
+  const roomFor = (part: Value): number => (part === null ? 1 : roomForClosed(roomForKey(part)));
+  const bytes = new Uint8Array(parts.reduce((sum: number, part) => sum + roomFor(part), 0));
+  const end = parts.reduce((at: number, part, i) => putPart(part, i === count - 1, bytes, at), 0);
+  return bytes.subarray(0, end);
 }
 
 let unescaped = new Uint8Array(256);

@@ -1,4 +1,5 @@
 /** Reads the values of a dense image: from cells, and from the records that references lead to. */
+import { grown } from '../arrays.js';
 import { corruptPage } from '../errors.js';
 import { BitReader } from '../format/bits.js';
 import { copy, longVarint, longVarintSize, dataView } from '../format/bytes.js';
@@ -146,9 +147,7 @@ export class DenseValues implements ValueReader {
 
 /** A copy of `output`, of which `length` bytes are used, with room for `more` and a token. */
 function enlarged(output: Uint8Array, length: number, more: number): Uint8Array {
-  const larger = new Uint8Array(2 * (length + more + MAX_TOKEN_SYMBOLS));
-  larger.set(output);
-  return larger;
+  return grown(output, 2 * (length + more + MAX_TOKEN_SYMBOLS));
 }
 
 function malformed(pageNumber: number): Error {
