@@ -14,9 +14,9 @@ export interface Neighbours {
    * The length of the guide prefix before an entry: all of it where the key repeats. In version 1 it is cut from
    * the stored key, and in version 2 from its sort form.
    */
-  prefixLengths: Uint16Array;
+  prefixLength: (entry: number) => number;
   longestKey: number;
-  /** The greatest of `prefixLengths`. In version 2 it may exceed `longestKey`. */
+  /** No guide is longer. In version 2 it may exceed `longestKey`, and then some guide is this long. */
   longestGuide: number;
 }
 
@@ -29,26 +29,30 @@ export function neighboursOf(
   version: number,
   { shared, common, repeats }: Pick<Neighbours, 'shared' | 'common' | 'repeats'>,
 ): Neighbours {
-  const prefixLengths = new Uint16Array(count);
   const fromKeys = version === 1;
   const needsBytes = fromKeys && (keyType === 'tagged' || order.collation === 'rtrim');
   const { bytes } = keys;
-  let longestKey = count > 0 ? keyLengths[0] : 0;
-  let longestGuide = 0;
+  const prefixLength = (entry: number): number => {
+    if (entry === 0) return 0;
+    if (repeats[entry] === 1) return fromKeys ? keyLengths[entry] : common[entry];
+    let guide = common[entry] + 1;
+    if (!needsBytes) return guide;
+    const start = keys.seek(entry);
+    if (keyType === 'tagged' && bytes[start] < TEXT_TAG) return keyLengths[entry];
+    // A guide that ended in a space would lose it when it is compared.
+    if (order.under('rtrim', bytes, start)) while (bytes[start + guide - 1] === SPACE) guide++;
+    return guide;
+  };
+  // A prefix of a stored key is no longer than the key.
+  const longestKey = greatest(keyLengths);
+  let longestGuide = fromKeys || shared === common ? longestKey : 0;
+  if (!fromKeys && shared !== common)
+    for (let entry = 1; entry < count; entry++) longestGuide = Math.max(longestGuide, prefixLength(entry));
+  return { shared, common, repeats, prefixLength, longestKey, longestGuide };
+}
 
-  for (let entry = 1; entry < count; entry++) {
-    const length = keyLengths[entry];
-    let guide = common[entry] + 1 - repeats[entry];
-    if (fromKeys && repeats[entry] === 1) guide = length;
-    else if (needsBytes) {
-      const start = keys.seek(entry);
-      if (keyType === 'tagged' && bytes[start] < TEXT_TAG) guide = length;
-      // A guide that ended in a space would lose it when it is compared.
-      else if (order.under('rtrim', bytes, start)) while (bytes[start + guide - 1] === SPACE) guide++;
-    }
-    prefixLengths[entry] = guide;
-    if (length > longestKey) longestKey = length;
-    if (guide > longestGuide) longestGuide = guide;
-  }
-  return { shared, common, repeats, prefixLengths, longestKey, longestGuide };
+function greatest(lengths: Uint16Array): number {
+  let most = 0;
+  for (let i = 0; i < lengths.length; i++) if (lengths[i] > most) most = lengths[i];
+  return most;
 }

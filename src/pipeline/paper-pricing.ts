@@ -24,7 +24,7 @@ export function paperPricing({ entries, neighbours }: Loaded, settings: Settings
   const words = {
     count,
     wordLength: (word: number): number => keyLengths[word] - tag,
-    prefixLength: (word: number): number => neighbours.prefixLengths[word] - tag,
+    prefixLength: (word: number): number => neighbours.prefixLength(word) - tag,
     common: (word: number): number => Math.max(0, neighbours.common[word] - tag),
   };
   const models: Partial<Record<Guides, ReturnType<typeof paperModels>>> = {};

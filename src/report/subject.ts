@@ -60,7 +60,7 @@ export function guideLengths({ costs, header }: Subject, tree: Tree, level: numb
   const { entries, neighbours } = costs.contents;
   const { keyLengths } = entries;
   return Uint32Array.from(tree[level].subarray(1, -1), (position) =>
-    header.guides === 'word' ? keyLengths[position - 1] : neighbours.prefixLengths[position],
+    header.guides === 'word' ? keyLengths[position - 1] : neighbours.prefixLength(position),
   );
 }
 

@@ -77,13 +77,16 @@ export abstract class Costs {
   private latestOverflowCount: number = 0;
 
   constructor(readonly contents: Contents) {
-    const { longestKey, longestGuide, prefixLengths } = contents.neighbours;
+    const { longestKey, longestGuide, prefixLength } = contents.neighbours;
     this.guideSizes = Uint32Array.from(
       { length: Math.max(longestKey, longestGuide) + 1 },
       (_, length) => SLOT_SIZE + varintSize(2 * length) + length,
     );
     if (longestGuide > longestKey)
-      this.mustFit(prefixLengths.indexOf(longestGuide), this.guideSizes[longestGuide] + INTERIOR_OVERHEAD);
+      this.mustFit(
+        contents.entries.keyLengths.findIndex((_, entry) => prefixLength(entry) === longestGuide),
+        this.guideSizes[longestGuide] + INTERIOR_OVERHEAD,
+      );
   }
 
   abstract tables(pageSize: number): Tables;
@@ -145,12 +148,12 @@ export abstract class Costs {
   /** The bytes of the guide at a position, and whether it is marked as repeated. */
   guide(guides: Guides, position: number): { bytes: Uint8Array; repeated: number } {
     const { version, order, entries, neighbours } = this.contents;
-    const { repeats, prefixLengths } = neighbours;
+    const { repeats, prefixLength } = neighbours;
     const entry = guides === 'word' ? position - 1 : position;
     const key = entries.keys.get(entry);
     if (guides === 'word') return { bytes: key, repeated: repeats[entry] | repeats[position] };
     const whole = version === 1 || order.bytewise ? key : order.sortForm(key);
-    return { bytes: whole.subarray(0, prefixLengths[entry]), repeated: repeats[entry] };
+    return { bytes: whole.subarray(0, prefixLength(entry)), repeated: repeats[entry] };
   }
 
   /** The entries whose values are in the overflow. Under a higher limit than the last, they are among the last one's. */
@@ -210,10 +213,10 @@ export abstract class Costs {
 
   private prefixWeights(): Uint16Array {
     const { guideSizes } = this;
-    const { prefixLengths } = this.contents.neighbours;
-    const weights = new Uint16Array(prefixLengths.length + 1);
-    for (let entry = 0; entry < prefixLengths.length; entry++)
-      weights[entry] = guideSizes[prefixLengths[entry]];
+    const { prefixLength } = this.contents.neighbours;
+    const { count } = this.contents.entries;
+    const weights = new Uint16Array(count + 1);
+    for (let entry = 0; entry < count; entry++) weights[entry] = guideSizes[prefixLength(entry)];
     return weights;
   }
 

@@ -99,13 +99,13 @@ export function expectSound(loaded, selection) {
           : firstFormatGuide(order, keys[i], key);
     return [sharedLength(keys[i], key), Math.sign(comparison), guide];
   });
-  const { shared, repeats, prefixLengths, longestKey, longestGuide } = neighbours;
-  expect(expected.map((_, i) => [shared[i + 1], repeats[i + 1] - 1, prefixLengths[i + 1]]).join(' ')).toBe(
+  const { shared, repeats, prefixLength, longestKey, longestGuide } = neighbours;
+  expect(expected.map((_, i) => [shared[i + 1], repeats[i + 1] - 1, prefixLength(i + 1)]).join(' ')).toBe(
     expected.join(' '),
   );
-  expect([longestKey, longestGuide]).toEqual([
+  expect([longestKey, Math.max(longestKey, longestGuide)]).toEqual([
     keys.reduce((most, key) => Math.max(most, key.length), 0),
-    prefixLengths.reduce((a, b) => Math.max(a, b), 0),
+    expected.reduce((most, [, , guide]) => Math.max(most, guide), longestKey),
   ]);
 
   expect(distinct !== undefined).toBe(Boolean(selection.dense && entries.valueCodes));
