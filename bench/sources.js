@@ -65,6 +65,13 @@ function polishJobs(list, words) {
     made(name, `CREATE TABLE t(key ${type})`, `.import '${source}' t`, ...more);
   const building = (job, path) => versusIndex(job, path, ['--key', 'key'], 'key');
   const indexed = tableOf('indexed.db', list, 'TEXT', 'CREATE INDEX i ON t(key)');
+  const filter = "key >= 'ma' AND key < 'mi'";
+  const picked = made(
+    'picked.db',
+    `ATTACH '${indexed}' AS source; CREATE TABLE t AS SELECT * FROM source.t WHERE ${filter}`,
+  );
+  const share = run('sqlite3', [picked, 'SELECT count(*) FROM t']) / words.length;
+  const toImage = (path) => [...LOWTREE, 'build', path, 't', '--key', 'key', '-o', fresh('picked.lt')];
   const image = fresh('scanned.lt');
   run(LOWTREE[0], [LOWTREE[1], 'build', indexed, 't', '--key', 'key', '-o', image]);
 
@@ -75,6 +82,12 @@ function polishJobs(list, words) {
     building('`build`, NOCASE', tableOf('source.db', list, 'TEXT COLLATE NOCASE')),
     building('`build`, WAL mode', tableOf('source.db', list, 'TEXT', 'PRAGMA journal_mode = WAL')),
     building('`build`, shuffled', tableOf('source.db', mixed, 'TEXT')),
+    versus(
+      `\`--where\`, ${(100 * share).toFixed(1)}% by an index`,
+      'those rows alone',
+      () => [...toImage(indexed), '--where', filter],
+      () => toImage(picked),
+    ),
     versus(
       '`import`, the list',
       '`.import`',
