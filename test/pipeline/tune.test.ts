@@ -13,8 +13,13 @@ const tableOf = (count, key, value) =>
   database(`CREATE TABLE t(k, v); ${series(count)} INSERT INTO t SELECT ${key}, ${value} FROM n`);
 const TABLES = {
   // Values that move into the leaves as pages grow make the levels rise again.
-  spilling: () =>
-    tableOf(150, "printf('%03d%.*c', i, i * i % 11, 'k')", "printf('%.*c', 130 + i % 9, 'v') || i"),
+  // An interior page holds more delta guides, so with those it takes more rows.
+  overflowing: ({ guides } = {}) =>
+    tableOf(
+      guides === 'delta' ? 380 : 150,
+      "printf('%03d%.*c', i, i * i % 11, 'k')",
+      "printf('%.*c', 130 + i % 9, 'v') || i",
+    ),
   // A few long articles, some of them shared, and keys that come twice or many times.
   dictionary: () =>
     tableOf(
@@ -62,18 +67,18 @@ function everySize(path, options, least, most) {
 }
 
 const SLOW_TRIALS = [
-  ['spilling', { guides: 'word', compress: true }],
-  ['spilling', { guides: 'word', model: 'paper' }],
+  ['overflowing', { guides: 'word', compress: true }],
+  ['overflowing', { guides: 'word', model: 'paper' }],
   ['dictionary', { guides: 'word', dense: true }],
   ['dictionary', { guides: 'delta', dense: true }],
-  ['spilling', { guides: 'delta' }],
+  ['overflowing', { guides: 'delta' }],
 ];
 
 describe.each([
   ...(globalThis.thorough ? SLOW_TRIALS : []),
-  ['spilling', { guides: 'prefix' }],
-  ['spilling', { guides: 'word' }],
-  ['spilling', { guides: 'prefix', model: 'paper' }],
+  ['overflowing', { guides: 'prefix' }],
+  ['overflowing', { guides: 'word' }],
+  ['overflowing', { guides: 'prefix', model: 'paper' }],
   ['dictionary', { guides: 'prefix' }],
   ['dictionary', { guides: 'word' }],
   ['dictionary', { guides: 'delta' }],
@@ -84,7 +89,7 @@ describe.each([
   const [least, most] = choice.model ? [21, 200] : [128, 700];
 
   test('finds the smallest page for levels and for reads that tune finds', () => {
-    const path = TABLES[name]();
+    const path = TABLES[name](choice);
     const all = everySize(path, options, least, most);
     const expectSmallest = (found, meets) => {
       for (const [tree, { pageSize }] of [
@@ -98,7 +103,7 @@ describe.each([
       }
     };
     const rises = (of) => all.some(({ lowest }, i) => i > 0 && of(lowest) > of(all[i - 1].lowest));
-    if (name === 'spilling' && !choice.model && !choice.compress)
+    if (name === 'overflowing' && !choice.model && !choice.compress)
       expect(rises(({ levels }) => levels)).toBe(true);
     if (name === 'dictionary') expect(rises(({ counts }) => summarizeReads(counts).mean)).toBe(true);
 
@@ -152,7 +157,7 @@ test('a search by levels gives a notice only where reads exceed them', () => {
     smallestPageSize(path, 't', { ...COLUMNS, levels: 3, onNotice: (text) => notices.push(text) });
     return notices;
   };
-  expect(noticesFor(TABLES.spilling())).toEqual([expect.stringMatching(/reads exceed levels.*overflow/)]);
+  expect(noticesFor(TABLES.overflowing())).toEqual([expect.stringMatching(/reads exceed levels.*overflow/)]);
   expect(noticesFor(tableOf(2000, 'i', 'i'))).toEqual([]);
 });
 
@@ -220,7 +225,7 @@ describe('the quickest layout', () => {
 });
 
 test('the command prints each kind of answer within 80 columns', () => {
-  const line = ['tune', TABLES.spilling(), 't', '--key', 'k', '--value', 'v'];
+  const line = ['tune', TABLES.overflowing(), 't', '--key', 'k', '--value', 'v'];
   const [rows, levels, quickest] = [
     [],
     ['--levels', 3],
