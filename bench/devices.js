@@ -27,9 +27,11 @@ function fitted() {
   );
 }
 
-/** Each with the flags that pack gets too, and a goal that some page size meets. */
+/** Exit status 1 is an answer too: no page size meets the goal. */
+const ALLOWING_NO = ['sh', '-c', '"$@" || [ $? = 1 ]', 'sh'];
+/** The flags that pack gets too, and a goal. */
 const SEARCHES = [
-  ['', '--reads 20'],
+  ['', '--reads 3'],
   ['', '--reads 4 --share 0.99'],
   ['--no-dense', '--reads 3'],
 ];
@@ -40,7 +42,7 @@ function tuning() {
     const flags = (text) => text.split(' ').filter(Boolean);
     const [search, build] = race(
       [
-        () => [...LOWTREE, 'tune', german, ...flags(`${coding} ${goal}`)],
+        () => [...ALLOWING_NO, ...LOWTREE, 'tune', german, ...flags(`${coding} ${goal}`)],
         () => packing(german, ...flags(coding)),
       ],
       1,
