@@ -79,8 +79,12 @@ export class Paths {
 
   /** The path that ends with the cut numbered `last`, and then `end`. */
   cutsTo(last: number, end: number): Int32Array {
-    const cuts = [end];
-    for (let cut = last; cut !== NONE; cut = this.links[2 * cut + 1]) cuts.push(this.links[2 * cut]);
-    return Int32Array.from(cuts).reverse();
+    const { links } = this;
+    let count = 0;
+    for (let cut = last; cut !== NONE; cut = links[2 * cut + 1]) count++;
+    const cuts = new Int32Array(count + 1);
+    cuts[count] = end;
+    for (let cut = last; cut !== NONE; cut = links[2 * cut + 1]) cuts[--count] = links[2 * cut];
+    return cuts;
   }
 }

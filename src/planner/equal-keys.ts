@@ -20,14 +20,20 @@ export function countSplits(model: WithRepeats, [leaves]: Tree): number {
   return splits;
 }
 
-/** True only if greedy's tree has such a guide. It stops at the first, so it is far quicker than making the tree. */
-export function greedySplits(model: CostModel): boolean {
+/**
+ * True only if greedy's tree has such a guide and, where `overRoot` asks for that too, more guides than its root holds.
+ * It stops once that is known, so it is far quicker than making the tree.
+ */
+export function greedySplits(model: CostModel, overRoot: boolean): boolean {
   const { end, weights, budget, reach, leastStep } = toProblem(model);
-  for (let position = 0; model.repeats && position < end;) {
+  // A delta guide may weigh less than `weights` says.
+  if (overRoot && model.delta) return false;
+  for (let position = 0, room = overRoot ? budget : -1, splits = false; position < end;) {
     const next = reach(position);
     // Here greedy would finish, fail or step back.
     if (next > end - leastStep || next <= position || weights[next] > budget) break;
-    if (splitsAt(model, (position = next))) return true;
+    room -= weights[(position = next)];
+    if ((splits ||= splitsAt(model, position)) && room < 0) return true;
   }
   return false;
 }

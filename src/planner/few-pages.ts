@@ -46,10 +46,10 @@ export class FewPages {
     private readonly highestPrice: number = problem.budget,
   ) {}
 
-  /** A tree of at most `levels` levels, if one is found. */
-  within(levels: number): Tree | undefined {
+  /** A tree of at most `levels` levels, if one is found. Once it must pass `usefulPages`, any such tree will do. */
+  within(levels: number, usefulPages: number = Infinity): Tree | undefined {
     if (isOnePage(this.problem)) return rootOnly(this.problem);
-    const cuts = this.fullestWithin(levels)?.cuts;
+    const cuts = this.fullestWithin(levels, usefulPages)?.cuts;
     // The call below cannot fail: its fallback is the lightest guides, whose levels `attempt` has counted.
     return cuts && stack(cuts, new FewPages(problemAbove(this.problem, cuts)).within(levels - 1)!);
   }
@@ -91,19 +91,19 @@ export class FewPages {
     return cuts.length + weightOf(this.problem, cuts) / this.problem.budget;
   }
 
-  private fullestWithin(levels: number): Attempt | undefined {
+  private fullestWithin(levels: number, usefulPages: number): Attempt | undefined {
     const fullest = this.fullest();
     if (fullest.levels <= levels) return fullest;
     if (this.problem.maxChildren < Infinity) return this.lowest().find((attempt) => attempt.levels <= levels);
 
     let best: Attempt | undefined;
-    let [low, high] = [this.search.typicalWeight * LOWEST_PRICE, this.highestPrice];
-    for (let step = 0; step < BISECTIONS; step++) {
+    let [low, tooTall] = [this.search.typicalWeight * LOWEST_PRICE, fullest];
+    for (let step = 0; step < BISECTIONS && tooTall.cuts.length <= usefulPages; step++) {
       this.watcher.onProgress?.({ stage: 'Choosing page boundaries', done: step, total: BISECTIONS });
-      const middle = step === 0 ? FIRST_TRY * high : Math.sqrt(low * high);
+      const middle = step === 0 ? FIRST_TRY * tooTall.price : Math.sqrt(low * tooTall.price);
       const attempt = this.attempt(middle);
       if (attempt.levels <= levels) [best, low] = [attempt, middle];
-      else high = middle;
+      else tooTall = attempt;
       if (!best && this.problem.end > LONG_LEVEL && this.lightest().levels > levels) return undefined;
       if (best && this.pagesFor(best) <= this.pagesFor(fullest) * (1 + CLOSE_ENOUGH)) break;
     }

@@ -1,10 +1,12 @@
 /** The baseline: fill each page, and promote whichever guide comes next. */
+import { grown } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
 import type { CostModel, Tree } from './model.js';
 import { isOnePage, type Problem, problemAbove, rootOnly, stack, toProblem } from './problem.js';
 
 function greedyCuts({ end, weights, budget, reach, leastStep }: Problem): Int32Array {
-  const cuts = [0];
+  let cuts = new Int32Array(64);
+  let count = 1;
   for (let position = 0; position < end;) {
     const farthest = reach(position);
     let next = farthest < end ? Math.min(farthest, end - leastStep) : end;
@@ -18,9 +20,10 @@ function greedyCuts({ end, weights, budget, reach, leastStep }: Problem): Int32A
         `no tree is possible: entry ${position} ${cause}; raise the capacities`,
       );
     }
-    cuts.push((position = next));
+    if (count === cuts.length) cuts = grown(cuts, Math.max(2 * count, Math.ceil((count * end) / position)));
+    cuts[count++] = position = next;
   }
-  return Int32Array.from(cuts);
+  return cuts.subarray(0, count);
 }
 
 /** Fails only if the model has no tree at all. No tree has fewer leaves than this one. */

@@ -88,8 +88,8 @@ export class Planner {
   }
 
   /** A tree of at most `levels` levels that avoids surcharged guides, if one is found. */
-  treeAvoiding(surcharges: Float32Array, levels: number): Tree | undefined {
-    return new FewPages({ ...this.problem, surcharges }, this.options).within(levels);
+  treeAvoiding(surcharges: Float32Array, levels: number, usefulPages?: number): Tree | undefined {
+    return new FewPages({ ...this.problem, surcharges }, this.options).within(levels, usefulPages);
   }
 
   /** No tree of the model has fewer pages, whatever its height. */
@@ -127,11 +127,12 @@ export class Planner {
     if (splits === 0) return { tree };
     // A tree that is near the bound stays so.
     const base = this.isClose(tree, WORTH_KEEPING_TOGETHER) ? this.leastPages() : countPages(tree);
+    const mostPages = base * (1 + WORTH_KEEPING_TOGETHER);
     const surcharges = new Float32Array(model.weights.length);
     for (const charge of SPLIT_CHARGES) {
-      const other = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length);
+      const other = this.treeAvoiding(chargeSplits(model, charge, surcharges), tree.length, mostPages);
       if (!other || countSplits(model, other) >= splits) break;
-      if (countPages(other) <= base * (1 + WORTH_KEEPING_TOGETHER)) return { tree: other, surcharges };
+      if (countPages(other) <= mostPages) return { tree: other, surcharges };
     }
     return { tree };
   }

@@ -35,7 +35,7 @@ function splice(problem: Problem, light: Int32Array, heavy: Int32Array): Int32Ar
     }
     for (let k = 1; k < part.length; k++) cuts.push(part[k]);
   }
-  const spliced = Int32Array.from(cuts);
+  const spliced = new Int32Array(cuts);
   // Fractions may add up differently in another order.
   return weightOf(problem, spliced) <= problem.budget ? spliced : light;
 }

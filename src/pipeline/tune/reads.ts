@@ -89,12 +89,15 @@ export class ReadsSearch implements SizeSearch {
     // Greedy's tree costs less to make than to rule out.
     const from = tree === 'greedy' ? low : (this.test.smallest(low, high, levels) ?? Infinity);
     // Where no tree has a level to spare, one guide among equal keys makes their lookup miss the goal.
-    const noSplit = this.needed === extras.keys && extras.hasRepeats && !mayReach(this.reads - 1);
+    const maySplit = this.needed < extras.keys || !extras.hasRepeats;
+    const noSplit = !maySplit && !mayReach(this.reads - 1);
 
     const limit = { reads: this.reads, mostMisses: extras.keys - this.needed };
     let bound: PageBound | undefined;
+    // Greedy's tree has three levels once its guides overfill a root.
+    const looksForSplit = noSplit || (!maySplit && this.reads === 3);
     const greedyAt = (model: CostModel): Tree | undefined =>
-      noSplit && greedySplits(model) ? undefined : possibleTree(model);
+      looksForSplit && greedySplits(model, !noSplit) ? undefined : possibleTree(model);
     const lowestAt = (model: CostModel, size: number): Tree | undefined => {
       const greedy = possibleTree(model);
       if (!greedy) return undefined;
@@ -108,13 +111,13 @@ export class ReadsSearch implements SizeSearch {
         if (unsplitLeaves === Infinity) return undefined;
         if (pagesWith(unsplitLeaves) > mostPages && !mayReach(greedy.length - 1)) return undefined;
       }
-      if (!mayReach(this.mostLevels(extras.at(size, range.wide), range))) return undefined;
       const planner = new Planner(model);
       return noSplit && planner.mustSplit(unsplitLeaves) ? undefined : planner.lowestTree();
     };
     for (let size = from; size <= high; size++) {
       const stage = tree === 'greedy' ? 'Trying page sizes for greedy' : 'Trying page sizes';
       this.settings.onProgress?.({ stage, done: size });
+      if (!mayReach(this.mostLevels(extras.at(size, range.wide), range))) continue;
       const planned = (tree === 'greedy' ? greedyAt : lowestAt)(pricing.model(guides, size), size);
       if (!planned || !this.mayMeet(planned, range)) continue;
       if (within(pricing.reads(guides, size, planned, 0, limit), this.reads) >= this.needed) return size;
