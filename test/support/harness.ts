@@ -1,18 +1,17 @@
 import Database from 'better-sqlite3';
 import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import { build, check } from '../../src/index.js';
+import { folder } from './folder.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/bin/main.cjs');
 export const NAMES = join(ROOT, 'examples/data/unicode-names.tsv');
 
-export const folder = mkdtempSync(join(tmpdir(), 'lowtree-test-'));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+export { folder };
 
 let files = 0;
 export const scratch = (extension = '') => join(folder, `${files++}${extension}`);
