@@ -18,7 +18,7 @@ const LAYERS = {
   output: { uses: ['pipeline', 'writer', 'layouts', 'format', 'io'], types: ['sqlite'], packages: ['node:'] },
   layouts: {
     uses: ['readers', 'entries', 'format', 'io', 'sqlite'],
-    types: ['planner', 'writer'],
+    types: ['input', 'planner', 'writer'],
     packages: ['node:'],
   },
   readers: { uses: ['format'], types: ['planner'] },

@@ -1,6 +1,6 @@
 // Dictionaries fitted to a device's RAM, and the time that choosing a page size takes.
 import { packaged } from './corpus.js';
-import { fresh, LOWTREE, race, run, table, whole } from './tools.js';
+import { copyOf, fresh, LOWTREE, race, run, table, whole } from './tools.js';
 
 const RAM_BYTES = [4096, 16384, 65536];
 const SECTOR = 512;
@@ -29,28 +29,39 @@ function fitted() {
 
 /** Exit status 1 is an answer too: no page size meets the goal. */
 const ALLOWING_NO = ['sh', '-c', '"$@" || [ $? = 1 ]', 'sh'];
-/** The flags that pack gets too, and a goal. */
-const SEARCHES = [
+/** The flags that the build gets too, and a goal. */
+const FILE_SEARCHES = [
   ['', '--reads 3'],
+  ['', '--reads 3 --share 0.99'],
   ['', '--reads 4 --share 0.99'],
   ['--no-dense', '--reads 3'],
 ];
+const TABLE_GOALS = ['--reads 4', '--reads 3', '--reads 3 --share 0.99'];
 
 function tuning() {
   const german = packaged('dict-freedict-deu-eng', 'dictd/freedict-deu-eng.index');
-  const rows = SEARCHES.map(([coding, goal]) => {
-    const flags = (text) => text.split(' ').filter(Boolean);
-    const [search, build] = race(
-      [
-        () => [...ALLOWING_NO, ...LOWTREE, 'tune', german, ...flags(`${coding} ${goal}`)],
-        () => packing(german, ...flags(coding)),
-      ],
-      1,
-    );
-    const times = [search.seconds, build.seconds, search.seconds / build.seconds];
-    return [`\`${`${coding} ${goal}`.trim()}\``, ...times.map((time) => time.toFixed(1))];
-  });
-  table('Tuning the German–English dictionary', ['Flags', 'tune, s', 'pack, s', 'Ratio'], rows);
+  const [node, main] = LOWTREE;
+  const imported = fresh('german.db');
+  run(node, [main, 'import', imported, 'words', german]);
+  const columns = ['words', '--key', 'key', '--value', 'value'];
+  const split = (flags) => flags.split(' ').filter(Boolean);
+  const row = (name, source, flags, building) => {
+    const tuning = () => [...ALLOWING_NO, ...LOWTREE, 'tune', ...source, ...split(flags)];
+    const [search, build] = race([tuning, building], 1).map(({ seconds }) => seconds);
+    return [name, `\`${flags}\``, ...[search, build, search / build].map((time) => time.toFixed(1))];
+  };
+  table(
+    'Tuning the German–English dictionary',
+    ['Source', 'Flags', 'tune, s', 'pack or build, s', 'Ratio'],
+    [
+      ...FILE_SEARCHES.map(([coding, goal]) =>
+        row('file', [german], `${coding} ${goal}`.trim(), () => packing(german, ...split(coding))),
+      ),
+      ...TABLE_GOALS.map((goal) =>
+        row('table', [imported, ...columns], goal, () => [...LOWTREE, 'build', copyOf(imported), ...columns]),
+      ),
+    ],
+  );
 }
 
 export async function devices() {

@@ -11,14 +11,14 @@ export type OptionKinds<T> = Record<keyof T, Kind>;
 
 export const WATCHER_KINDS: OptionKinds<Watcher> = { onProgress: 'function', onNotice: 'function' };
 
-function kindOf(value: unknown): string {
+function describeType(value: unknown): string {
   if (value === null || value === undefined || Number.isNaN(value)) return String(value);
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
 export function wrongType(name: string, wanted: string, value: unknown): LowtreeError {
-  return invalid(`${name} must be ${wanted}, not ${kindOf(value)}`);
+  return invalid(`${name} must be ${wanted}, not ${describeType(value)}`);
 }
 
 export function requireString(name: string, value: string): string {
@@ -45,7 +45,7 @@ function warnUnknown(name: string, known: string[], { onNotice }: Watcher): void
 }
 
 /** Refuses an option of the wrong type, and warns of an unknown one. Every public function starts with it. */
-export function vetOptions<T extends object>(options: T, kinds: OptionKinds<NoInfer<T>>): T {
+export function validateOptions<T extends object>(options: T, kinds: OptionKinds<NoInfer<T>>): T {
   if (typeof options !== 'object' || options === null) throw wrongType('the options', 'an object', options);
   for (const [name, value] of Object.entries(options)) {
     if (Object.hasOwn(kinds, name)) requireKind(name, value, kinds[name as keyof T]);

@@ -7,3 +7,9 @@ export function grown<T extends { length: number; set(from: T): void }>(
   array.set(old);
   return array;
 }
+
+export function sum(numbers: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < numbers.length; i++) total += numbers[i];
+  return total;
+}

@@ -1,4 +1,4 @@
-import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
 import { closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
@@ -78,7 +78,7 @@ function buildImage(database: DatabaseSource, table: string, output: string, set
  */
 export function build(database: DatabaseSource, table: string, options: Keyed<BuildOptions>): Built {
   const settings = withDevice(
-    resolveOptions({ ...vetOptions(options, KINDS), model: 'lowtree' as const }),
+    resolveOptions({ ...validateOptions(options, KINDS), model: 'lowtree' as const }),
     options,
   );
   sourceName(database);

@@ -1,4 +1,4 @@
-import { vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid } from '../errors.js';
 import { option } from '../messages.js';
 import { checkImage } from '../checker/checker.js';
@@ -25,7 +25,7 @@ export interface CheckResult {
 
 /** Verifies every page of a layout: checksums, order, guides and depth. */
 export function check(source: DatabaseSource, options: CheckOptions = {}): CheckResult {
-  const { fresh } = vetOptions(options, { ...WATCHER_KINDS, name: 'string', fresh: 'any' });
+  const { fresh } = validateOptions(options, { ...WATCHER_KINDS, name: 'string', fresh: 'any' });
   return withStored(source, options, ({ bytes, origin }) => {
     if (fresh && !origin)
       throw invalid(

@@ -1,4 +1,4 @@
-import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { closing } from '../control-flow.js';
 import { invalid } from '../errors.js';
 import { HEADER_SIZE } from '../format/header.js';
@@ -26,7 +26,7 @@ const PAGES_A_REPORT = 256;
  * The output `-` is stdout.
  */
 export function exportLayout(source: DatabaseSource, output: string, options: ExportOptions = {}): Written {
-  vetOptions(options, KINDS);
+  validateOptions(options, KINDS);
   requireString('the output', output);
   return withStored(source, options, ({ bytes, origin }) => {
     const reader = new SyncReader(bytes, 0);

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions, WATCHER_KINDS } from '../arguments.js';
 import type { Dictionary } from '../input/dictionaries/dictionary.js';
 import { openDictionary } from '../input/dictionaries/open.js';
 import { invalid, LowtreeError } from '../errors.js';
@@ -58,7 +58,7 @@ export async function importFile(
 ): Promise<Imported> {
   const name = sourceName(database);
   requireString('the table', table);
-  vetOptions(options, KINDS);
+  validateOptions(options, KINDS);
   if (options.replace && options.append)
     throw invalid(`give ${option('replace', true)} or ${option('append', true)}, not both`);
   // Replacing a table must not cascade into those that refer to it. The caller's own rules hold for new rows.

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
 import type { ImportFormat } from '../input/text/options.js';
 import { explain } from '../io/failures.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
@@ -27,7 +27,7 @@ const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...DEVICE_KINDS, ...IMA
  * The output appears whole or not at all.
  */
 export async function pack(input: FileInput, output: string, options: PackOptions = {}): Promise<Packed> {
-  const { format, inputFormat } = vetOptions(options, KINDS);
+  const { format, inputFormat } = validateOptions(options, KINDS);
   const writes = format === 'image' || format === 'c' ? format : undefined;
   const reads = inputFormat ?? (writes ? undefined : (format as ImportFormat | undefined));
   const { path, files, load, ...source } = openFileSource(input, { ...options, inputFormat: reads });

@@ -1,4 +1,4 @@
-import { requireString, vetOptions } from '../arguments.js';
+import { requireString, validateOptions } from '../arguments.js';
 import { levelsWithDelta, type Plan, planLayout } from '../pipeline/lay-out.js';
 import { type Keyed, PLAN_KINDS, type PlanOptions, resolveOptions } from '../pipeline/options.js';
 import { withPrices } from '../pipeline/price-entries.js';
@@ -6,7 +6,7 @@ import { type DatabaseSource, inTransaction } from '../sqlite/connection/databas
 
 /** Computes the layout of a table or view, and writes nothing. */
 export function plan(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Plan {
-  const settings = resolveOptions(vetOptions(options, PLAN_KINDS));
+  const settings = resolveOptions(validateOptions(options, PLAN_KINDS));
   requireString("the table's name", table);
   return inTransaction(database, 'read', (db) =>
     withPrices(db, table, settings, false, (priced) => {

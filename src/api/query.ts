@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { type OptionKinds, vetOptions } from '../arguments.js';
+import { type OptionKinds, validateOptions } from '../arguments.js';
 import { closing, disposable } from '../control-flow.js';
 import { invalid } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry, Key } from '../format/datum.js';
@@ -36,7 +36,7 @@ export function open<E extends AnyEntry = Entry>(
   source: DatabaseSource,
   options: OpenOptions = {},
 ): OpenLayout<E> {
-  const { reader, close } = openReader<E>(source, vetOptions(options, OPEN_KINDS));
+  const { reader, close } = openReader<E>(source, validateOptions(options, OPEN_KINDS));
   const layout: Omit<OpenLayout<E>, typeof Symbol.dispose> = {
     info: reader.info,
     get: (key) => reader.get(key),
@@ -51,7 +51,10 @@ export function open<E extends AnyEntry = Entry>(
 
 /** What a layout or image holds, what a reader needs for it, and its metadata. */
 export function info(source: DatabaseSource, options: SourceOptions = {}): ImageInfo {
-  return closing(openReader(source, vetOptions(options, { name: 'string' })), ({ reader }) => reader.info);
+  return closing(
+    openReader(source, validateOptions(options, { name: 'string' })),
+    ({ reader }) => reader.info,
+  );
 }
 
 /** Every entry under `key`, from the stored pages. */
@@ -60,7 +63,7 @@ export function get<E extends AnyEntry = Entry>(
   key: AnyKey,
   options: GetOptions = {},
 ): E[] {
-  const { longestPrefix } = vetOptions(options, GET_KINDS);
+  const { longestPrefix } = validateOptions(options, GET_KINDS);
   const near = options.near ?? undefined;
   if (near !== undefined && longestPrefix)
     throw invalid(`give ${option('near')} or ${option('longestPrefix')}, not both`);
@@ -77,7 +80,7 @@ export function suggest<K extends AnyEntry['key'] = Key>(
   count: number,
   options: OpenOptions & SuggestOptions = {},
 ): Suggestion<K>[] {
-  const { leaves } = vetOptions(options, { ...OPEN_KINDS, leaves: 'any' });
+  const { leaves } = validateOptions(options, { ...OPEN_KINDS, leaves: 'any' });
   return closing(
     openReader(source, options),
     ({ reader }) => reader.suggest(word, count, { leaves }) as Suggestion<K>[],
@@ -106,7 +109,7 @@ export function scan<E extends AnyEntry = Entry>(
 ): IterableIterator<E> & Disposable {
   const entries = scanning<E>(
     source,
-    vetOptions(options, { ...OPEN_KINDS, ...SCAN_KINDS, onNotice: 'function' }),
+    validateOptions(options, { ...OPEN_KINDS, ...SCAN_KINDS, onNotice: 'function' }),
   );
   return disposable(entries, () => entries.return());
 }

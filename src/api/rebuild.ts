@@ -1,4 +1,4 @@
-import { vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
@@ -31,7 +31,7 @@ export interface Rebuilt {
 /** Nothing if the layout is up to date. */
 function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Watcher): Built | undefined {
   const { name } = layout.info;
-  const settings = withDevice(resolveOptions({ ...layout.recipe, onProgress, onNotice }), layout.recipe);
+  const settings = withDevice(resolveOptions({ ...layout.options, onProgress, onNotice }), layout.options);
   return closing(loadAgain(db, layout, true, settings), (loaded) => {
     if (isUnchanged(db, layout, loaded, settings)) return undefined;
     return withPricesOf(loaded, settings, true, (priced) => ({
@@ -46,7 +46,7 @@ function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Wat
  * It is one transaction: if one fails, none changes.
  */
 export function rebuild(database: DatabaseSource, options: RebuildOptions = {}): Rebuilt {
-  const only = vetOptions(options, { ...WATCHER_KINDS, name: 'string' }).name ?? undefined;
+  const only = validateOptions(options, { ...WATCHER_KINDS, name: 'string' }).name ?? undefined;
   return inTransaction(database, 'write', (db) => {
     const result: Rebuilt = { rebuilt: [], unchanged: [], missing: [] };
     for (const layout of only === undefined ? storedLayouts(db) : [chooseLayout(db, only)]) {

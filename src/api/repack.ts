@@ -1,9 +1,9 @@
 import { existsSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
-import { requireFile, sizeOf } from '../io/files.js';
+import { requireFile, fileSize } from '../io/files.js';
 import { folderOf, Output } from '../io/output.js';
 import { sidecar, SIDECARS } from '../io/paths.js';
 import { isStream } from '../io/streams.js';
@@ -70,7 +70,7 @@ function analysisOf(plan: FilePlan | undefined): Analysis {
 
 /** For each of SQLite's own b-trees, its levels and pages now, after VACUUM and after `repack`. Changes nothing. */
 export async function analyze(database: DatabaseSource, options: AnalyzeOptions = {}): Promise<Analysis> {
-  requirePageSize(vetOptions(options, ANALYZE_KINDS));
+  requirePageSize(validateOptions(options, ANALYZE_KINDS));
   return withSnapshot(database, tmpdir(), options, async (file) =>
     analysisOf(file && planFor(file, options)),
   );
@@ -87,12 +87,12 @@ function clearSidecars(path: string, force: boolean | undefined): void {
     );
   // Opening the old database applies them to it, so that it is whole until the moment that it is replaced.
   try {
-    if (sizeOf(path) > 0) inTransaction(path, 'write', () => undefined);
+    if (fileSize(path) > 0) inTransaction(path, 'write', () => undefined);
   } catch (error) {
     if (error instanceof LowtreeError && error.code === 'locked') throw error;
     return present().forEach((file) => rmSync(file));
   }
-  if (sizeOf(path) > 0 && existsSync(sidecar(path, '-wal')))
+  if (fileSize(path) > 0 && existsSync(sidecar(path, '-wal')))
     throw new LowtreeError('locked', `${path} is in use; close it first`);
   present().forEach((file) => rmSync(file));
 }
@@ -126,7 +126,7 @@ export async function repack(
 ): Promise<Analysis> {
   sourceName(database);
   requireString('the output', output);
-  requirePageSize(vetOptions(options, REPACK_KINDS));
+  requirePageSize(validateOptions(options, REPACK_KINDS));
   let copy: Output | undefined;
   try {
     if (typeof database === 'string') requireFile(database);

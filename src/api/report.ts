@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type OptionKinds, requireString, vetOptions, WATCHER_KINDS } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { requireValid } from '../checker/checker.js';
 import { writeOutput } from '../io/output.js';
 import type { Header } from '../format/header.js';
@@ -84,7 +84,7 @@ function subjectOf({ bytes, origin }: Stored, fileName: string, logs: KeyLogs, w
  * The output `-` is stdout.
  */
 export function report(source: DatabaseSource, output: string, options: ReportOptions = {}): Written {
-  vetOptions(options, KINDS);
+  validateOptions(options, KINDS);
   requireString('the output', output);
   return withStored(source, options, (stored) => {
     const logs = keyLogs(CHECK_MEMORY);

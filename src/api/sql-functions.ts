@@ -1,10 +1,10 @@
-import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
+import { type OptionKinds, validateOptions, wrongType } from '../arguments.js';
 import { disposable } from '../control-flow.js';
 import { explaining } from '../io/failures.js';
 import { Catalog } from '../layouts/sql/catalog.js';
 import { StatementGuard } from '../layouts/sql/statement-guard.js';
 import { type Database, sourceName } from '../sqlite/connection/database.js';
-import { isConnection, lend } from '../sqlite/connection/caller-connection.js';
+import { isConnection, wrapConnection } from '../sqlite/connection/caller-connection.js';
 
 export interface FunctionOptions {
   /** Images that SQL may also read, by the name that it uses: each a path, or bytes. SQL can open no other file. */
@@ -30,7 +30,7 @@ const registered = new WeakMap<Database, StatementGuard>();
 export function registerFunctions(connection: Database, options: FunctionOptions = {}): RegisteredFunctions {
   if (!isConnection(connection))
     throw wrongType('the connection', 'an open better-sqlite3 connection', connection);
-  const images = vetOptions(options, KINDS).images ?? {};
+  const images = validateOptions(options, KINDS).images ?? {};
   if (Array.isArray(images)) throw wrongType('the images option', 'an object', images);
   for (const [name, image] of Object.entries(images)) {
     if (typeof image !== 'string' && !(image instanceof Uint8Array))
@@ -38,7 +38,7 @@ export function registerFunctions(connection: Database, options: FunctionOptions
   }
 
   return explaining(sourceName(connection), () => {
-    const { db } = lend(connection);
+    const { db } = wrapConnection(connection);
     const catalog = new Catalog(db, images, options.layouts);
     try {
       const guard = new StatementGuard(db, catalog);

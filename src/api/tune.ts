@@ -1,4 +1,4 @@
-import { type OptionKinds, requireString, vetOptions } from '../arguments.js';
+import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
 import { invalid, requireInteger, requireNumber } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { advice, option } from '../messages.js';
@@ -146,7 +146,7 @@ function askTable<Result>(
   table: string,
   options: Keyed<PlanOptions>,
 ): Result {
-  const settings = resolveOptions(vetOptions(options, { ...PLAN_KINDS, ...kinds }));
+  const settings = resolveOptions(validateOptions(options, { ...PLAN_KINDS, ...kinds }));
   const search = ask(settings, options.guides);
   requireString("the table's name", table);
   return inTransaction(database, 'read', (db) => withPrices(db, table, settings, false, search));
@@ -211,7 +211,7 @@ export async function tuneFile(input: FileInput, options: TuneFileOptions & Goal
   const [{ kinds, ask } = COMPARE]: Question<unknown>[] = asked;
   if (asked.length > 1)
     throw invalid(`give only one of ${option('levels')}, ${option('reads')} and ${option('latency')}`);
-  vetOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...kinds });
+  validateOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...kinds });
   const { path, settings, load } = openFileSource(input, options);
   const search = ask(settings, options.guides);
   try {

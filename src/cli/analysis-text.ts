@@ -1,23 +1,22 @@
 /** SQLite's own b-trees as they are, after VACUUM and after repack, for people. */
 import type { Analysis } from '../index.js';
 import { counted, formatCount } from '../messages.js';
-import { escapeText } from './terminal.js';
+import { escapeText, WIDTH } from './terminal.js';
 import { size } from './formatting.js';
 
-const WIDTH = 80;
 const GAP = '  ';
 const STATES = ['before', 'vacuum', 'after'] as const;
 const STATE_HEADINGS = ['now', 'VACUUM', 'repack'];
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\uff60\u{1f300}-\u{3ffff}]/u;
 
-function widthOf(text: string): number {
+function displayWidth(text: string): number {
   return [...text].reduce((sum, character) => sum + (WIDE.test(character) ? 2 : 1), 0);
 }
 
 function wrapped(text: string): string[] {
   const lines = [''];
   for (const character of text) {
-    if (widthOf(lines.at(-1) + character) > WIDTH) lines.push('');
+    if (displayWidth(lines.at(-1) + character) > WIDTH) lines.push('');
     lines[lines.length - 1] += character;
   }
   return lines;
@@ -40,7 +39,7 @@ function treeTable({ trees }: Analysis): string[] {
   const joined = (row: string[]): string => row.map((cell, i) => GAP + cell.padStart(widths[i])).join('');
   const room = WIDTH - joined(rows[0]).length;
   const nameWidth = names
-    .map(widthOf)
+    .map(displayWidth)
     .reduce((most, width) => (width > room ? most : Math.max(most, width)), 0);
   const rule = (title: string, first: number): string => {
     const width = widths[first] + widths[first + 1] + widths[first + 2] + 2 * GAP.length;
@@ -49,9 +48,9 @@ function treeTable({ trees }: Analysis): string[] {
   return [
     ' '.repeat(nameWidth + GAP.length + widths[0]) + rule('levels', 1) + rule('pages', 4),
     ...names.flatMap((name, i) =>
-      widthOf(name) > nameWidth
+      displayWidth(name) > nameWidth
         ? [...wrapped(name), ' '.repeat(nameWidth) + joined(rows[i])]
-        : [name + ' '.repeat(nameWidth - widthOf(name)) + joined(rows[i])],
+        : [name + ' '.repeat(nameWidth - displayWidth(name)) + joined(rows[i])],
     ),
   ];
 }

@@ -64,7 +64,7 @@ function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Arr
 }
 
 /** The characters beyond ASCII that occur in the keys' text, in rising order. */
-export function charactersOf({
+export function nonAsciiCharacters({
   count,
   keyType,
   keyParts,

@@ -12,7 +12,7 @@ import { KeyCollector } from './key-collector.js';
 import type { Log } from './log.js';
 import { type Neighbours, neighboursOf } from './neighbours.js';
 import { release } from './release.js';
-import { charactersOf } from './sort-forms.js';
+import { nonAsciiCharacters } from './sort-forms.js';
 import { mergeRuns } from './sort/merge.js';
 import { type Run, writeRun } from './sort/runs.js';
 import { type ArenaOptions, sortArena, type SortedFacts } from './sort/sort-arena.js';
@@ -127,7 +127,7 @@ export class KeySorter {
     onCount?.(this.keys.count);
     if (collations.includes('unicode') && !foldTable) {
       const known = characters.size;
-      for (const character of charactersOf(held)) characters.add(character);
+      for (const character of nonAsciiCharacters(held)) characters.add(character);
       if (!this.foldTable || characters.size > known)
         this.foldTable = makeFoldTable([...characters].sort((a, b) => a - b));
     }

@@ -31,7 +31,7 @@ export function withAffinity(key: Key, affinity: Affinity): Key {
 }
 
 /** The tag under which a key sorts. All numbers count as one kind, 0. */
-function kindOf(key: Key): number {
+function sortTag(key: Key): number {
   if (typeof key === 'string' || key instanceof RawText) return TEXT_TAG;
   return key instanceof Uint8Array ? BLOB_TAG : 0;
 }
@@ -40,7 +40,7 @@ function kindOf(key: Key): number {
 export function typeMismatch(key: Key, keyType: KeyType): number {
   return keyType === 'tagged' || keyType === 'composite'
     ? 0
-    : kindOf(key) - (keyType === 'text' ? TEXT_TAG : BLOB_TAG);
+    : sortTag(key) - (keyType === 'text' ? TEXT_TAG : BLOB_TAG);
 }
 
 /** An upper bound on the bytes that `putKey` writes. */
@@ -73,7 +73,7 @@ export function putText(text: string, target: Uint8Array, at: number): number {
 /** Writes a key whose type suits `keyType`, and returns the offset after it. */
 export function putKey(key: Key, keyType: KeyType, target: Uint8Array, at: number): number {
   if (typeof key === 'bigint' || typeof key === 'number') return putNumberKey(key, target, at);
-  if (keyType === 'tagged') target[at++] = kindOf(key);
+  if (keyType === 'tagged') target[at++] = sortTag(key);
   if (typeof key === 'string') return putText(key, target, at);
   const bytes = key instanceof RawText ? key.bytes : key;
   return copy(bytes, 0, bytes.length, target, at);

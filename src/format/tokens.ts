@@ -3,6 +3,7 @@
  *
  *   table   count | how many codes have each length | left and right of each token
  */
+import { sum } from '../arrays.js';
 import { corruptPage } from '../errors.js';
 import { type BitReader, PEEK_BITS } from './bits.js';
 import { u16, u24, dataView } from './bytes.js';
@@ -53,7 +54,7 @@ export class Tokens {
     const count = table.length === 0 ? 0 : u16(table, 0);
     if (table.length > 0 && table.length !== tokenTableSize(count)) throw malformed('has the wrong length');
     const counts = Array.from({ length: MAX_CODE_BITS }, (_, i) => (count > 0 ? u16(table, 2 + 2 * i) : 0));
-    const coded = counts.reduce((sum, tokens) => sum + tokens, 0);
+    const coded = sum(counts);
     if (coded > count || counts.reduce((sum, tokens, i) => sum + tokens / 2 ** (i + 1), 0) > 1)
       throw malformed('has too many codes');
 

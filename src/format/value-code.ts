@@ -7,7 +7,7 @@ export function inlineCode(kind: number, length: number): number {
   return INLINE_CODE + KINDS * length + kind;
 }
 
-export function kindOf(code: number): number {
+export function valueKind(code: number): number {
   return code & (KINDS - 1);
 }
 

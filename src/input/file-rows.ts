@@ -6,7 +6,7 @@ import { invalid } from '../errors.js';
 import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import { type Affinity, BLOB_KIND, INLINE_CODE } from '../format/spec.js';
-import { kindOf, payloadSize } from '../format/value-code.js';
+import { valueKind, payloadSize } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
 import { type Spool, valueLog } from '../io/spool.js';
 import { option } from '../messages.js';
@@ -169,5 +169,5 @@ export class SpooledRows implements RowSink {
 
 function decoded(code: number, payload: Buffer): Value {
   if (code < INLINE_CODE) return decodeValue(code, payload, 0);
-  return kindOf(code) === BLOB_KIND ? payload : new RawText(payload);
+  return valueKind(code) === BLOB_KIND ? payload : new RawText(payload);
 }

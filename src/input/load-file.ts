@@ -5,7 +5,7 @@ import { EqualWords } from './dictionaries/equal-words.js';
 import { addForms } from './dictionaries/forms.js';
 import { Words } from './dictionaries/words.js';
 import { invalid } from '../errors.js';
-import { sizeOf } from '../io/files.js';
+import { fileSize } from '../io/files.js';
 import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Input } from './text/chunks.js';
@@ -101,7 +101,7 @@ export async function loadFile(source: Dictionary | Input, options: LoadOptions)
     : await openText(source as Input, { ...options, key: keyNames(options)[0] });
   // The headword is one more part of the value.
   const values = options.headwords ? ['headword', ...(options.values ?? ['article'])] : options.values;
-  const sourceBytes = (isPath && attempt(() => sizeOf(source))) || STREAM_ROOM;
+  const sourceBytes = (isPath && attempt(() => fileSize(source))) || STREAM_ROOM;
   const collector = new EntryCollector({ ...options, values, sourceBytes });
   const words = new Words();
   const rows = new FileRows(

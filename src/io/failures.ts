@@ -14,8 +14,8 @@ function withRemedy(message: string): string {
   }
   const copy = 'copy the rows into a plain table from the application that has it';
   if (/(no such|unknown) function: |no such module: /.test(message)) {
-    const lend = advice("give lowtree's library a connection", 'pass a connection');
-    return `${message}; if it is an application's or an extension's, ${copy}, or ${lend} on which it is defined`;
+    const pass = advice("give lowtree's library a connection", 'pass a connection');
+    return `${message}; if it is an application's or an extension's, ${copy}, or ${pass} on which it is defined`;
   }
   if (/no such collation sequence: /.test(message))
     return `${message}; only BINARY, NOCASE and RTRIM are here, so use one of them in the view or expression, or ${copy}`;

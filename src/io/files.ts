@@ -35,7 +35,7 @@ export function sameFile(a: Stats, b: Stats): boolean {
   return a.ino === b.ino && a.dev === b.dev;
 }
 
-export function sizeOf(path: string): number {
+export function fileSize(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 }
 
@@ -113,7 +113,7 @@ export function bytesAt(fd: number, position: number, length: number): Uint8Arra
 }
 
 /** The first bytes of a file. */
-export function peek(path: string, length: number): Uint8Array {
+export function firstBytes(path: string, length: number): Uint8Array {
   return withDescriptor(path, (fd) => bytesAt(fd, 0, length));
 }
 

@@ -21,7 +21,7 @@ import { attempt, closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
-import { peek, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './files.js';
+import { firstBytes, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './files.js';
 import { PageStream } from './page-stream.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';
@@ -90,7 +90,7 @@ export class Output {
       if (path === '' || this.target.endsWith(sep) || !attempt(() => statSync(folder).isDirectory()))
         throw new LowtreeError('not-found', `the folder of "${path}" does not exist`);
       const madeFrom = guardSources(path, existing, source);
-      const isDatabase = (): boolean => startsAsDatabase(peek(path, SQLITE_MAGIC.length));
+      const isDatabase = (): boolean => startsAsDatabase(firstBytes(path, SQLITE_MAGIC.length));
       if (existing)
         this.replacesDatabase = replaces === 'all-but-databases' ? isDatabase() : !!attempt(isDatabase);
       if (existing && (replaces === 'nothing' || (replaces === 'all-but-databases' && this.replacesDatabase)))

@@ -6,7 +6,7 @@ import { explaining } from '../io/failures.js';
 import {
   openDescriptor,
   bytesAt,
-  peek,
+  firstBytes,
   releaseDescriptor,
   SQLITE_MAGIC,
   startsAsDatabase,
@@ -41,7 +41,7 @@ function openFile(path: string): Stored {
 }
 
 function isImageFile(path: string): boolean {
-  const start = peek(path, SQLITE_MAGIC.length);
+  const start = firstBytes(path, SQLITE_MAGIC.length);
   if (startsAsDatabase(start) || looksLikeImage(start)) return !startsAsDatabase(start);
   const problem =
     start.length === 0

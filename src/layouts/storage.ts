@@ -8,6 +8,7 @@ import type { EncodedPage } from '../writer/encoder.js';
 import { type Entries, keyOf } from '../entries/entries.js';
 import { HEADER_SIZE, newerVersion } from '../format/header.js';
 import { type Collation, FORMAT_VERSION, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../format/spec.js';
+import type { Selection } from '../input/selection.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import type { Guides } from '../planner/model.js';
 import type { Database } from '../sqlite/connection/database.js';
@@ -42,17 +43,9 @@ export interface LayoutInfo {
 }
 
 /** The options that a layout was built with. */
-export interface Recipe {
-  key?: string;
-  keys?: string[];
-  value?: string;
-  values?: string[];
-  where?: string;
-  collate?: Collation;
+export interface StoredOptions extends Omit<Selection, 'headwords' | 'memory' | 'foldTable'> {
   pageSize?: number;
-  guides?: Guides;
   compress: boolean;
-  dense?: boolean;
   tableBytes?: number;
   /** With the other options of a device. */
   ram?: number;
@@ -62,13 +55,13 @@ export interface StoredLayout {
   id: number;
   digest: string;
   info: LayoutInfo;
-  recipe: Recipe;
-  /** False for a layout from before options were recorded, whose recipe is inferred. */
+  options: StoredOptions;
+  /** False for a layout from before options were recorded, whose options are inferred. */
   isRecorded: boolean;
 }
 
 export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where'> &
-  Pick<StoredLayout, 'digest' | 'recipe'>;
+  Pick<StoredLayout, 'digest' | 'options'>;
 
 interface LayoutRow extends Pick<
   LayoutInfo,
@@ -88,21 +81,21 @@ interface LayoutRow extends Pick<
   options?: string | null;
 }
 
-function recipeOf(row: LayoutRow): Recipe {
-  const { options, key_column: key, collation: collate, page_size: pageSize, guides } = row;
+function optionsOf(row: LayoutRow): StoredOptions {
+  const { options: json, key_column: key, collation: collate, page_size: pageSize, guides } = row;
   const value = row.value_column ?? undefined;
-  if (!options) return { key, value, collate, pageSize, guides, compress: row.compressed === 1 };
+  if (!json) return { key, value, collate, pageSize, guides, compress: row.compressed === 1 };
   const isText = (given: unknown): boolean => given === undefined || typeof given === 'string';
   const areTexts = (given: unknown): boolean =>
     given === undefined || (Array.isArray(given) && given.every(isText));
-  const recipe = attempt(() => JSON.parse(options) as Recipe | null);
+  const options = attempt(() => JSON.parse(json) as StoredOptions | null);
   if (
-    recipe &&
-    (recipe.key ?? recipe.keys) !== undefined &&
-    areTexts([recipe.key, recipe.value, recipe.where]) &&
-    [recipe.keys, recipe.values].every(areTexts)
+    options &&
+    (options.key ?? options.keys) !== undefined &&
+    areTexts([options.key, options.value, options.where]) &&
+    [options.keys, options.values].every(areTexts)
   )
-    return recipe;
+    return options;
   throw new LowtreeError('corrupt', `the layout "${row.name}" has malformed options in lowtree_layouts`);
 }
 
@@ -117,22 +110,22 @@ export function storedLayouts(db: Database): StoredLayout[] {
         'newer-version',
         newerVersion(`the layout "${name}"`, formatVersion, FORMAT_VERSION),
       );
-    const recipe = recipeOf(row);
+    const options = optionsOf(row);
     const info = {
       name,
       table: row.source_table,
       key: row.key_column,
       value: row.value_column,
-      keys: recipe.keys ?? null,
-      values: recipe.values ?? null,
-      where: recipe.where ?? null,
+      keys: options.keys ?? null,
+      values: options.values ?? null,
+      where: options.where ?? null,
       pageSize: row.page_size,
       compressed: row.compressed === 1,
-      dense: recipe.dense ?? false,
+      dense: options.dense ?? false,
       ...{ formatVersion, guides, collation, entries, levels, pages, bytes: pages * row.page_size },
       greedy: { levels: row.greedy_levels, pages: row.greedy_pages },
     };
-    return { id: row.id, digest: row.source_digest, info, recipe, isRecorded: Boolean(row.options) };
+    return { id: row.id, digest: row.source_digest, info, options, isRecorded: Boolean(row.options) };
   });
 }
 
@@ -161,7 +154,7 @@ export function deleteLayout(db: Database, { id }: StoredLayout): void {
 
 /** Adds a layout's row, and returns the function that adds each of its pages. */
 export function insertLayout(db: Database, layout: NewLayout, entries: Entries): (page: EncodedPage) => void {
-  const { greedy, compressed, recipe } = layout;
+  const { greedy, compressed, options } = layout;
   // Pages are written once and not read back, so a large cache would only cost memory.
   db.pragma('cache_size = -2000');
   const id = db
@@ -173,9 +166,9 @@ export function insertLayout(db: Database, layout: NewLayout, entries: Entries):
     )
     .run({
       ...layout,
-      key: recipe.keys?.join(',') ?? recipe.key,
-      value: recipe.values?.join(',') ?? recipe.value ?? null,
-      options: JSON.stringify(recipe),
+      key: options.keys?.join(',') ?? options.key,
+      value: options.values?.join(',') ?? options.value ?? null,
+      options: JSON.stringify(options),
       compressed: Number(compressed),
       greedyLevels: greedy.levels,
       greedyPages: greedy.pages,

@@ -17,7 +17,7 @@ export function storeLayout(
 ): Plan {
   const { table, keys, values } = priced.origin;
   const { where, collate, pageSize, guides, compress, dense, tableBytes, device } = settings;
-  const recipe = {
+  const options = {
     ...(settings.keys ? { keys } : { key: keys[0] }),
     ...(settings.values ? { values } : { value: values[0] }),
     ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
@@ -27,6 +27,6 @@ export function storeLayout(
   return makePages(priced, settings, (plan) => {
     migrate(db);
     if (earlier) deleteLayout(db, earlier);
-    return insertLayout(db, { ...plan, name, table, digest: priced.digest(), recipe }, priced.entries);
+    return insertLayout(db, { ...plan, name, table, digest: priced.digest(), options }, priced.entries);
   });
 }

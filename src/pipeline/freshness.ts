@@ -16,13 +16,19 @@ export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';
 /** Reads the source as the layout's build did. The notices of that were given then. */
 export function loadAgain(
   db: Database,
-  { info, recipe }: StoredLayout,
+  { info, options }: StoredLayout,
   keepValues: boolean,
   { onProgress }: Watcher,
 ): Loaded {
-  return loadTable(db, info.table, { ...recipe, memory: keepValues ? undefined : CHECK_MEMORY }, keepValues, {
-    onProgress,
-  });
+  return loadTable(
+    db,
+    info.table,
+    { ...options, memory: keepValues ? undefined : CHECK_MEMORY },
+    keepValues,
+    {
+      onProgress,
+    },
+  );
 }
 
 /** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */
@@ -36,7 +42,7 @@ function digestInStoredOrder(db: Database, layout: StoredLayout, watcher: Watche
   const loaded = loadTable(
     db,
     layout.info.table,
-    { ...layout.recipe, foldTable, memory: CHECK_MEMORY },
+    { ...layout.options, foldTable, memory: CHECK_MEMORY },
     false,
     watcher,
   );
@@ -49,12 +55,12 @@ export function isUnchanged(
   loaded: Loaded,
   { onProgress }: Watcher,
 ): boolean {
-  const { digest, info, recipe, isRecorded } = layout;
+  const { digest, info, options, isRecorded } = layout;
   if (loaded.order.collation !== info.collation) return false;
   return (
     loaded.digest() === digest ||
     (loaded.order.folds && digestInStoredOrder(db, layout, { onProgress }) === digest) ||
-    (!isRecorded && releaseDigest(db, info.table, recipe, { onProgress }) === digest)
+    (!isRecorded && releaseDigest(db, info.table, options, { onProgress }) === digest)
   );
 }
 

@@ -1,4 +1,5 @@
 /** From priced entries to a tree, and the figures that describe it. */
+import { sum } from '../arrays.js';
 import type { Collation } from '../format/spec.js';
 import { option } from '../messages.js';
 import { type LevelFill, levelFills } from '../planner/fill.js';
@@ -81,10 +82,8 @@ export interface Layout {
 
 /** From `counts[n]`, the number of keys that take n reads. */
 export function summarizeReads(counts: number[]): Reads {
-  const keys = counts.reduce((sum, count) => sum + count, 0);
-  const reads = counts.reduce((sum, count, n) => sum + count * n, 0);
   return {
-    mean: reads / keys || 0,
+    mean: sum(counts.map((count, n) => count * n)) / sum(counts) || 0,
     worst: Math.max(
       0,
       counts.findLastIndex((count) => count > 0),

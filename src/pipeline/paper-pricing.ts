@@ -7,7 +7,7 @@ import type { Settings } from './options.js';
 import type { Pricing } from './pricing.js';
 
 /** The paper's words are distinct, and a search stops at a guide word. */
-function countReads(words: number, guides: Guides, tree: Tree, cachedLevels: number): number[] {
+function countPaperReads(words: number, guides: Guides, tree: Tree, cachedLevels: number): number[] {
   const counts = new Array<number>(tree.length + 1).fill(0);
   // `above` is the number of words higher up than the level.
   for (let level = 0, left = words; level < tree.length; level++) {
@@ -44,6 +44,6 @@ export function paperPricing({ entries, neighbours }: Loaded, settings: Settings
       return { pages: countPages(tree), bytes: leafBytes + interiorBytes, interiorBytes };
     },
     overflowPages: () => 0,
-    reads: (guides, _, tree, cachedLevels = 0) => countReads(count, guides, tree, cachedLevels),
+    reads: (guides, _, tree, cachedLevels = 0) => countPaperReads(count, guides, tree, cachedLevels),
   };
 }

@@ -109,7 +109,7 @@ class Pricer {
   }
 }
 
-/** Prices loaded entries, lends the result to `work`, and closes them. Only with `keepValues` can pages be written. */
+/** Prices loaded entries, passes the result to `work`, and closes them. Only with `keepValues` can pages be written. */
 export function withPricesOf<T>(
   loaded: Loaded,
   settings: Settings,
@@ -139,7 +139,7 @@ export function withPricesOf<T>(
   }
 }
 
-/** Reads and prices a table, and lends the result to `work`. */
+/** Reads and prices a table, and passes the result to `work`. */
 export function withPrices<T>(
   db: Database,
   table: string,

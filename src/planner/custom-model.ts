@@ -1,5 +1,5 @@
 /** Planning under a cost model of the user's own. */
-import { type OptionKinds, vetOptions, WATCHER_KINDS, wrongType } from '../arguments.js';
+import { type OptionKinds, validateOptions, WATCHER_KINDS, wrongType } from '../arguments.js';
 import { describeValue, invalid, LowtreeError, requireChoice, requireInteger } from '../errors.js';
 import { ALGORITHMS } from './traveler/names.js';
 import { plainDeltaGuides } from './delta-guides.js';
@@ -76,7 +76,7 @@ function requireType(name: string, value: unknown, type: 'object' | 'function' |
     throw wrongType(name, `${type === 'object' ? 'an' : 'a'} ${type}`, value);
 }
 
-function wholeNumber(name: string, entry: number, value: number, least: number, most: number): number {
+function requireWhole(name: string, entry: number, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new LowtreeError(
     'impossible-model',
@@ -95,7 +95,7 @@ function leavesOf({ entries, leaves }: CustomModel | DeltaModel): SizedLeaves | 
   }
   requireType('leaves.entryWeight or leaves.end', leaves.end, 'function');
   return new Int32Array(entries).map((_, first) =>
-    wholeNumber('leaves.end', first, leaves.end(first), first, entries),
+    requireWhole('leaves.end', first, leaves.end(first), first, entries),
   );
 }
 
@@ -119,7 +119,7 @@ function deltaGuidesOf(model: DeltaModel): Pick<CostModel, 'weights' | 'delta'> 
   const overhead = weight('guideOverhead', model.guideOverhead);
   const common = new Int32Array(model.entries);
   for (let entry = 1; entry < model.entries; entry++)
-    common[entry] = wholeNumber('common', entry, model.common(entry), 0, MAX_ENTRIES);
+    common[entry] = requireWhole('common', entry, model.common(entry), 0, MAX_ENTRIES);
   return plainDeltaGuides(common, overhead);
 }
 
@@ -130,7 +130,7 @@ function deltaGuidesOf(model: DeltaModel): Pick<CostModel, 'weights' | 'delta'> 
 export function planModel(model: CustomModel | DeltaModel, options: PlannerOptions = {}): ModelPlan {
   requireType('the model', model, 'object');
   requireType('entries', model.entries, 'number');
-  vetOptions(options, OPTION_KINDS);
+  validateOptions(options, OPTION_KINDS);
   const entries = requireInteger('entries', model.entries, 0, MAX_ENTRIES);
   const guides = requireChoice('guides', model.guides, ['prefix', 'word', 'delta']);
   requireChoice('the algorithm', options.algorithm ?? 'auto', ALGORITHMS);

@@ -1,4 +1,5 @@
 /** How full a tree's pages are under its cost model. */
+import { sum } from '../arrays.js';
 import type { CostModel, SizedLeaves, Tree } from './model.js';
 import { leafSize, weightOf } from './problem.js';
 
@@ -40,7 +41,7 @@ export function levelFills(model: SizedModel, tree: Tree): LevelFill[] {
     .map((_, level) => {
       const used = usedBytes(model, tree, level);
       const room = used.length * budgetOf(model, level);
-      return { level, pages: used.length, fill: used.reduce((sum, bytes) => sum + bytes, 0) / room || 0 };
+      return { level, pages: used.length, fill: sum(used) / room || 0 };
     })
     .reverse();
 }

@@ -1,5 +1,5 @@
 /** The cost model of §6: a word costs its bytes, a guide its bytes and a pointer, and pages have no header. */
-import { vetOptions, wrongType } from '../arguments.js';
+import { validateOptions, wrongType } from '../arguments.js';
 import { invalid, requireChoice, requireInteger } from '../errors.js';
 import type { CustomModel } from './custom-model.js';
 import { plainDeltaGuides } from './delta-guides.js';
@@ -88,7 +88,7 @@ function measure(words: readonly (string | Uint8Array)[]): PaperWords {
  */
 export function paperModel(words: readonly (string | Uint8Array)[], options: PaperModelOptions): CustomModel {
   if (!Array.isArray(words)) throw wrongType('words', 'an array', words);
-  vetOptions(options, {
+  validateOptions(options, {
     leafCapacity: 'number',
     nodeCapacity: 'number',
     pointerSize: 'number',

@@ -1,5 +1,5 @@
 /** The asynchronous reader, over any source of byte ranges. It spends as few requests as it can. */
-import { type OptionKinds, vetOptions, wrongType } from '../arguments.js';
+import { type OptionKinds, validateOptions, wrongType } from '../arguments.js';
 import { LowtreeError, requireInteger } from '../errors.js';
 import { joinBytes, plainView } from '../format/bytes.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
@@ -145,7 +145,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   }
 
   async *scan(options: ScanOptions = {}): AsyncIterableIterator<E> {
-    const range = rangeOf(this.image, vetOptions(options, SCAN_KINDS));
+    const range = rangeOf(this.image, validateOptions(options, SCAN_KINDS));
     if (!range) return;
     const ahead: ReadAhead = new Map();
     const walk = walkRange(this.image, range);
@@ -253,5 +253,5 @@ export async function openSource<E extends AnyEntry = Entry>(
 ): Promise<AsyncReader<E>> {
   if (typeof source?.read !== 'function')
     throw wrongType('a source', 'an object with a read function', source);
-  return RangeReader.open(source, vetOptions(options, ASYNC_KINDS));
+  return RangeReader.open(source, validateOptions(options, ASYNC_KINDS));
 }

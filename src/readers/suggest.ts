@@ -3,7 +3,7 @@
  * leaves where a key one edit away would lie, the likeliest first, and ranks every key in them. docs/suggestions.md has
  * the method. The C reader takes the same steps, so a change here is a change there.
  */
-import { vetOptions } from '../arguments.js';
+import { validateOptions } from '../arguments.js';
 import { requireInteger } from '../errors.js';
 import { compareBytes } from '../format/bytes.js';
 import type { AnyKey, Key } from '../format/datum.js';
@@ -170,7 +170,7 @@ export function* suggest<K>(
   options: SuggestOptions = {},
 ): ReadTask<Suggestion<K>[]> {
   requireInteger('the number of suggestions', count, 0);
-  const given = vetOptions(options, { leaves: 'any' }).leaves;
+  const given = validateOptions(options, { leaves: 'any' }).leaves;
   const leaves = requireInteger('the number of leaves', given ?? DEFAULT_LEAVES, 1);
   const stored = storedKey(image, word);
   if (typeof stored === 'number' || image.info.keyType === 'blob' || count === 0) return [];

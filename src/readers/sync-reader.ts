@@ -1,5 +1,5 @@
 /** The synchronous reader: over bytes in memory, a file or a database's pages. */
-import { vetOptions, wrongType } from '../arguments.js';
+import { validateOptions, wrongType } from '../arguments.js';
 import { plainView, dataView } from '../format/bytes.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
@@ -91,7 +91,7 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
   }
 
   *scan(options: ScanOptions = {}): IterableIterator<E> {
-    let remaining = vetOptions(options, SCAN_KINDS).limit ?? Infinity;
+    let remaining = validateOptions(options, SCAN_KINDS).limit ?? Infinity;
     for (const batch of this.batches(options)) {
       for (let place = 0; place < batch.count; place++) {
         const found = batch.found(batch.indexOf(place));

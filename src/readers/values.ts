@@ -5,7 +5,7 @@ import type { AnyEntry, Value } from '../format/datum.js';
 import type { Header } from '../format/header.js';
 import { CHECKSUM_SIZE, CODED_KIND, INLINE_CODE, MAX_VALUE_BYTES } from '../format/spec.js';
 import { expand } from '../format/symbols.js';
-import { inlineCode, isOverflowCode, kindOf, payloadSize } from '../format/value-code.js';
+import { inlineCode, isOverflowCode, valueKind, payloadSize } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
 
 /** An entry whose value is still in its page. */
@@ -80,7 +80,7 @@ export class PlainValues implements ValueReader {
     const [length, offset] = [u32(page, valueAt + 1), u16(page, valueAt + 9)];
     const firstPage = u32(page, valueAt + 5);
     if (length === 0 || offset === this.header.pageSize - CHECKSUM_SIZE) throw outsideOverflow(pageNumber);
-    return overflowAt(this.header, { kind: kindOf(page[valueAt]), length, firstPage, offset }, pageNumber);
+    return overflowAt(this.header, { kind: valueKind(page[valueAt]), length, firstPage, offset }, pageNumber);
   }
 
   resolve(overflow: Overflow): Overflow {
@@ -100,6 +100,6 @@ export class PlainValues implements ValueReader {
     if (code < INLINE_CODE || !(code & CODED_KIND)) return decodeValue(code, bytes, start);
     const plain = expand(this.symbols, bytes, start, start + payloadSize(code));
     if (!plain) throw corruptPage(pageNumber, 'a compressed value is malformed');
-    return decodeValue(inlineCode(kindOf(code) - CODED_KIND, plain.length), plain, 0);
+    return decodeValue(inlineCode(valueKind(code) - CODED_KIND, plain.length), plain, 0);
   }
 }

@@ -1,4 +1,5 @@
 /** A tree as rows of pages, each shaded up to its fill. */
+import { sum } from '../arrays.js';
 import { counted } from '../messages.js';
 import { budgetOf, type SizedModel, usedBytes } from '../planner/fill.js';
 import type { Tree } from '../planner/model.js';
@@ -8,7 +9,7 @@ import { BOX_HEIGHT, LABEL_HEIGHT, levelName, pageBox, ROW_HEIGHT, TREE_WIDTH } 
 const MOST_BOXES = 130;
 
 function mean(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  return sum(values) / values.length;
 }
 
 function row(model: SizedModel, tree: Tree, level: number, top: number): string {

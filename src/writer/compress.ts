@@ -4,7 +4,7 @@ import type { Entries, Payloads } from '../entries/entries.js';
 import { replayValues } from '../entries/values.js';
 import { CODED_KIND, INLINE_CODE } from '../format/spec.js';
 import { SymbolCoder, trainSymbols } from './symbol-training.js';
-import { inlineCode, kindOf, payloadSize } from '../format/value-code.js';
+import { inlineCode, valueKind, payloadSize } from '../format/value-code.js';
 
 const SAMPLE_BYTES = 1 << 18;
 /** A long value gives samples of this size. */
@@ -71,7 +71,8 @@ export function compressValues(
       watcher.onProgress?.({ stage: 'Compressing', done: entry, total: codes.length });
     const length = payloadSize(codes[entry]);
     const codedLength = codes[entry] >= INLINE_CODE ? coder.code(bytes, length, coded) : length;
-    if (codedLength < length) valueCodes[entry] = inlineCode(kindOf(codes[entry]) + CODED_KIND, codedLength);
+    if (codedLength < length)
+      valueCodes[entry] = inlineCode(valueKind(codes[entry]) + CODED_KIND, codedLength);
     output.append(codedLength < length ? coded : bytes, 0, codedLength);
     saved += length - codedLength;
   });

@@ -1,4 +1,5 @@
 /** What dense pages cost. Leaves are priced in bits, and interior pages in bytes. */
+import { sum } from '../arrays.js';
 import { bitLength, golombBits } from '../format/bits.js';
 import { offsetBits } from '../format/dense-cells.js';
 import type { DenseTables, Tables } from '../format/front.js';
@@ -68,7 +69,7 @@ export class DenseCosts extends Costs {
     this.openingBits = this.chargeOpenings();
     this.needs = new Uint32Array(values?.inlineBits.length ?? 0);
     if (values) {
-      const most = values.recordBytes.reduce((sum, bytes) => sum + bytes, 0) / (1 - MOST_PADDING);
+      const most = sum(values.recordBytes) / (1 - MOST_PADDING);
       this.addressBits =
         values.existing?.addressBits ??
         Math.max(offsetBits(MAX_PAGE_SIZE), bitLength(Math.ceil(OFFSET_SLACK * most)));

@@ -7,7 +7,7 @@
 import { copySpan, putU16, putU32, putVarint, dataView } from '../format/bytes.js';
 import { putLengths } from '../format/cells.js';
 import { CELLS_END_AT, LEAF_CELLS_AT, OVERFLOW_CODE, OVERFLOW_POINTER_SIZE } from '../format/spec.js';
-import { kindOf, payloadSize } from '../format/value-code.js';
+import { valueKind, payloadSize } from '../format/value-code.js';
 import { inlineLimit } from './costs.js';
 import type { CellWriter, ByteSupplier, OpenPage, OverflowWriter } from './open-page.js';
 import { goesToOverflow, type PlainCosts } from './plain-costs.js';
@@ -62,7 +62,7 @@ export class PlainCells implements CellWriter {
       return;
     }
     const { firstNumber, index, at } = this.overflow.page;
-    bytes[page.at] = OVERFLOW_CODE + kindOf(code);
+    bytes[page.at] = OVERFLOW_CODE + valueKind(code);
     putU32(bytes, page.at + 1, length);
     putU32(bytes, page.at + 5, firstNumber + index);
     putU16(bytes, page.at + 9, at);

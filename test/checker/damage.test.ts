@@ -6,6 +6,7 @@ import { decodeHeader } from '../../src/format/header.js';
 import { check, exportLayout, get, openImage, openSource } from '../../src/index.js';
 import { resealed, unlessRefused, violations } from '../support/damage.js';
 import { argument, compileDriver, drive } from '../support/c-reader.js';
+import { runs } from '../support/exhaustive.js';
 import {
   built,
   collect,
@@ -112,7 +113,7 @@ describe.each([
 
   test('cannot crash or hang a reader, even with its checksums made valid again', async () => {
     const random = randomFrom(2);
-    const mutants = Array.from({ length: 1200 }, () => {
+    const mutants = Array.from({ length: runs(1200) }, () => {
       const mutant = Buffer.from(bytes);
       for (let changes = 1 + random(3); changes > 0; changes--) {
         const page =
@@ -136,7 +137,7 @@ describe.each([
     }
     expect(
       drive(driver, mutants.flatMap(commands)).filter(({ result }) => result === 'corrupt').length,
-    ).toBeGreaterThan(500);
+    ).toBeGreaterThan(runs(500));
   });
 });
 

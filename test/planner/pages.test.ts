@@ -1,6 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { plainDeltaGuides } from '../../src/planner/delta-guides.js';
+import { greedySplits } from '../../src/planner/equal-keys.js';
+import { FewPages } from '../../src/planner/few-pages.js';
 import { usedBytes } from '../../src/planner/fill.js';
+import { possibleTree } from '../../src/planner/greedy.js';
 import { Planner } from '../../src/planner/planner.js';
 import { cutSearchFor } from '../../src/planner/priced-cuts.js';
 import { countPages, toProblem } from '../../src/planner/problem.js';
@@ -127,4 +131,47 @@ test.each(['prefix', 'word'])('equal keys stay in one leaf, unless that takes ma
   // Groups of over half a leaf would each need their own.
   const { tree } = treeWith((entry) => entry % 36 > 1);
   expect(countPages(tree)).toBeLessThanOrEqual(1.01 * new Planner(model).leastPages());
+});
+
+test("an early answer on greedy's guides among equal keys holds of its whole tree", () => {
+  const seen = { inRoot: 0, overRoot: 0 };
+  fc.assert(
+    fc.property(models(40), (random) => {
+      const repeats = Uint8Array.from([...random.sizes, [0]], ([size], entry) => entry > 0 && size % 3 === 1);
+      const model = { ...costModel(random), repeats };
+      const tree = possibleTree(model);
+      if (!tree || !greedySplits(model, false)) return;
+      const among = (at) => repeats[at] || (model.guides === 'word' && repeats[at - 1]);
+      expect(tree[0].slice(1, -1).some(among)).toBe(true);
+      const overRoot = greedySplits(model, true);
+      if (overRoot) expect(tree.length).toBeGreaterThan(2);
+      seen[overRoot ? 'overRoot' : 'inRoot']++;
+    }),
+    { numRuns: 300 },
+  );
+  expect(Math.min(seen.inRoot, seen.overRoot)).toBeGreaterThan(10);
+});
+
+test("delta guides' whole weights do not show that they overfill a root", () => {
+  const common = new Int32Array(6).fill(20);
+  const model = {
+    ...{ guides: 'delta', entries: 6, nodeBudget: 40, repeats: new Uint8Array(7).fill(1, 1, 6) },
+    ...plainDeltaGuides(common, 1),
+    leaves: { budget: 1, totals: Float64Array.of(0, 1, 2, 3, 4, 5, 6) },
+  };
+  expect([possibleTree(model).length, greedySplits(model, false), greedySplits(model, true)]).toEqual([
+    2,
+    true,
+    false,
+  ]);
+});
+
+test('the search for a price ends once its trees have too many pages to be of use', () => {
+  const problem = toProblem(unevenModel('word', 700));
+  const levels = new Planner(unevenModel('word', 700)).fewestLevels;
+  const [whole, short] = [Infinity, 1].map((usefulPages) =>
+    new FewPages(problem).within(levels, usefulPages),
+  );
+  expect([whole.length, short.length]).toEqual([levels, levels]);
+  expect(countPages(short)).toBeGreaterThan(countPages(whole));
 });

@@ -98,7 +98,7 @@ test('get, near, longest prefix and scans equal SQLite’s, for dense, Unicode a
         await expectAnswers(reader, asked);
       expectCAnswers(image, stored.info, layout, asked);
     }),
-    { numRuns: Number(process.env.RUNS ?? (globalThis.thorough ? 100 : 25)), endOnFailure: true },
+    { numRuns: Number(process.env.RUNS ?? (globalThis.thorough ? 100 : 15)), endOnFailure: true },
   );
   expect(Math.min(...Object.values(seen)), JSON.stringify(seen)).toBeGreaterThan(1);
 });

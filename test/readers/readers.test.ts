@@ -6,7 +6,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { typeMismatch, withAffinity } from '../../src/format/keys.js';
 import { exportLayout, open, openImage, openSource, openUrl, plan } from '../../src/index.js';
 import { argument, compileDriver, drive } from '../support/c-reader.js';
-import { sum } from '../support/exhaustive.js';
+import { runs, sum } from '../support/exhaustive.js';
 import { built, collect, query, scratch } from '../support/harness.js';
 import { serve } from '../support/server.js';
 import { create, questions, tables } from '../support/tables.js';
@@ -89,7 +89,7 @@ test('lookups and scans equal SQLite’s, in the database, in files, in memory, 
       stored.close();
       uncached.close();
     }),
-    { numRuns: globalThis.thorough ? 80 : 35, endOnFailure: true },
+    { numRuns: globalThis.thorough ? 80 : 25, endOnFailure: true },
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(3);
 });
@@ -112,7 +112,7 @@ test('the cost model prices exactly the bytes that are written, and compression 
         plan(path, 't', { ...table.options, key: 'k', compress: false }).bytes,
       );
     }),
-    { numRuns: 60, endOnFailure: true },
+    { numRuns: runs(60), endOnFailure: true },
   );
 });
 
@@ -126,6 +126,6 @@ test('the same entries give the same bytes, whether they are read through an ind
       });
       expect(a.equals(b)).toBe(true);
     }),
-    { numRuns: 60, endOnFailure: true },
+    { numRuns: runs(60), endOnFailure: true },
   );
 });

@@ -22,7 +22,7 @@ function moveBack(from: ByteStrings, order: Uint32Array, to: ByteStrings, first:
   }
 }
 
-function lookUp(order: Uint32Array, places: Uint32Array): Uint32Array {
+function toPlaces(order: Uint32Array, places: Uint32Array): Uint32Array {
   for (let i = 0; i < order.length; i++) order[i] = places[order[i]];
   return order;
 }
@@ -61,7 +61,7 @@ export function sortByBuckets(
     }
     last = order[order.length - 1];
     if (moves) moveBack(strings, order, given, first);
-    places?.set(lookUp(order, places), first);
+    places?.set(toPlaces(order, places), first);
   }
   release(offsets);
   return { ...adjacent, places };

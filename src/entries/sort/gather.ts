@@ -34,60 +34,46 @@ export function gatherKeys(from: KeyArena, places: Uint32Array, spare: Uint8Arra
   return { ...from, bytes: keys, offsets: sorted };
 }
 
-/** Copies to `saved` each stretch that is to move up by more than the gap allows. */
-function saveLate(
+/**
+ * Goes through the stretches of keys that stay together. One that is to move up by more than the gap would be
+ * overwritten before its turn, so the first pass only copies those to `saved`. The second moves all to their places.
+ */
+function moveStretches(
   { count, offsets }: KeyArena,
   places: Uint32Array,
   gap: number,
-  source: DataView,
-  saved: DataView,
+  [arena, saved]: DataView[],
+  isFirstPass: boolean,
 ): void {
   const size = saved.byteLength;
   for (let entry = 0, at = 0, used = 0; entry < count;) {
     let place = places[entry];
     const start = offsets[place];
-    do place++;
-    while (++entry < count && places[entry] === place);
-    at += offsets[place] - start;
-    if (start + gap >= at + COPY_STEP) continue;
-    copyFast(source, start, offsets[place], saved, used, size);
-    used += offsets[place] - start;
-  }
-}
-
-function moveDown(
-  { count, offsets }: KeyArena,
-  places: Uint32Array,
-  gap: number,
-  arena: DataView,
-  saved: DataView,
-): void {
-  const size = saved.byteLength;
-  for (let entry = 0, at = 0, used = 0; entry < count;) {
-    let place = places[entry];
-    const start = offsets[place];
-    do places[entry++] = at + offsets[place++] - start;
-    while (entry < count && places[entry] === place);
+    do {
+      if (!isFirstPass) places[entry] = at + offsets[place] - start;
+      place++;
+    } while (++entry < count && places[entry] === place);
     const length = offsets[place] - start;
-    if (start + gap >= at + length + COPY_STEP)
-      copyFast(arena, start + gap, start + gap + length, arena, at, size + gap);
-    else copyFast(saved, used, (used += length), arena, at, size);
+    if (start + gap < at + length + COPY_STEP) {
+      if (isFirstPass) copyFast(arena, start + gap, start + gap + length, saved, used, size);
+      else copyFast(saved, used, used + length, arena, at, size);
+      used += length;
+    } else if (!isFirstPass) copyFast(arena, start + gap, start + gap + length, arena, at, size + gap);
     at += length;
   }
 }
 
 /**
  * For keys that are nearly in order, within their own arena, which spares a build from the Polish list 60 MB and a
- * tenth of its time. They all move up by a gap, and then down to their places, a stretch that stays together at a
- * time. The few that would be overwritten before their turn are saved in `spare` first. It overwrites `places`.
+ * tenth of its time. They all move up by a gap, and then down to their places, the few that need it by way of
+ * `spare`. It overwrites `places`.
  */
 export function shiftKeys(from: KeyArena, places: Uint32Array, spare: Uint8Array): void {
   const size = from.bytes.length;
   const gap = Math.min(Math.ceil(size * GAP_SHARE), from.bytes.buffer.byteLength - size);
   const arena = new Uint8Array(from.bytes.buffer, 0, size + gap);
-  const saved = dataView(spare.subarray(0, size));
-  saveLate(from, places, gap, dataView(arena), saved);
+  const views = [arena, spare.subarray(0, size)].map(dataView);
   arena.copyWithin(gap, 0, size);
-  moveDown(from, places, gap, dataView(arena), saved);
+  for (const isFirstPass of [true, false]) moveStretches(from, places, gap, views, isFirstPass);
   from.offsets.set(places);
 }

@@ -1,6 +1,6 @@
 /** Finds the words that are equal under a collation, by a hash table of their sort forms. */
 import { makeFoldTable } from '../../entries/fold-table.js';
-import { charactersOf } from '../../entries/sort-forms.js';
+import { nonAsciiCharacters } from '../../entries/sort-forms.js';
 import { KeyOrder } from '../../format/key-order.js';
 import type { Collation } from '../../format/spec.js';
 import { type Spelling, withoutRepeats } from './repeats.js';
@@ -22,7 +22,7 @@ export class EqualWords {
   ) {
     const { count, bytes, offsets, others } = words;
     const foldTable =
-      collation === 'unicode' ? makeFoldTable(charactersOf({ ...words, keyType: 'text' })) : undefined;
+      collation === 'unicode' ? makeFoldTable(nonAsciiCharacters({ ...words, keyType: 'text' })) : undefined;
     this.order = new KeyOrder('text', collation, [], foldTable);
     this.first = new Uint32Array(count + 1).fill(NONE);
     this.next = new Uint32Array(count);

@@ -1,7 +1,7 @@
 /** Reads a file, plain or gzipped, from front to back, holding only the part that is wanted. */
 import { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
-import { peek, requireFile } from '../../io/files.js';
+import { firstBytes, requireFile } from '../../io/files.js';
 import { formatCount } from '../../messages.js';
 import { gunzip } from '../text/inflate.js';
 import { chunksOf } from '../text/chunks.js';
@@ -20,7 +20,8 @@ export class FileWindow {
 
   private constructor(private readonly path: string) {
     requireFile(path);
-    this.isGzipped = /\.[dg]z$/i.test(path) || Buffer.from(peek(path, 3)).toString('hex') === GZIP_START;
+    this.isGzipped =
+      /\.[dg]z$/i.test(path) || Buffer.from(firstBytes(path, 3)).toString('hex') === GZIP_START;
     const stored = chunksOf(path, {});
     this.chunks = (this.isGzipped ? gunzip(stored, path) : stored)[Symbol.asyncIterator]();
   }

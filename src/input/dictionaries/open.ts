@@ -1,7 +1,7 @@
 /** Decides whether an input is a dictionary or text. */
 import { attempt } from '../../control-flow.js';
 import { invalid } from '../../errors.js';
-import { peek, requireFile } from '../../io/files.js';
+import { firstBytes, requireFile } from '../../io/files.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import type { Input } from '../text/chunks.js';
@@ -45,7 +45,7 @@ function openSet(path: string, options: DictionaryOptions): Dictionary | undefin
   if (!named) return void refuseCompanion(path);
   requireFile(path);
   const companions = COMPANION_ENDINGS.flatMap((ending) => findCompanion(stemOf(path), [ending]) ?? []);
-  const start = attempt(() => Buffer.from(peek(path, START_BYTES)).toString('latin1'));
+  const start = attempt(() => Buffer.from(firstBytes(path, START_BYTES)).toString('latin1'));
   if (companions.length === 0 && !named.start.test(start ?? '')) return undefined;
   return {
     format: named.format,

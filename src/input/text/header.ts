@@ -1,4 +1,5 @@
 /** Tells a header from data, and a title from a header. */
+import { sum } from '../../arrays.js';
 import { badInput } from '../../errors.js';
 import { option } from '../../messages.js';
 import { isColumnWord, isEnglishColumnWord, isForeignColumnWord, isKeyWord } from './column-words.js';
@@ -56,7 +57,7 @@ function votes([header, ...rest]: Row[], countsWords?: boolean): number[] {
 }
 
 function scoreOf(rows: Row[]): number {
-  return votes(rows).reduce((sum, one) => sum + one, 0);
+  return sum(votes(rows));
 }
 
 /** Whether the first of the rows is more likely their header than data. */

@@ -73,7 +73,7 @@ async function recognise(
   };
 }
 
-/** Recognises a file or a stream of bytes. The caller has vetted the options. */
+/** Recognises a file or a stream of bytes. The caller has validated the options. */
 export async function openText(input: Input, options: TextOptions): Promise<TextFile> {
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input)))
     throw wrongType('the input', 'a path or a stream of bytes', input);

@@ -2,6 +2,7 @@
  * The smallest page at which a share of the lookups take at most so many reads. Reads rise and fall with the page
  * size, so each size is either ruled out by a lower bound, mostly with a whole range, or is planned and counted.
  */
+import { sum } from '../../arrays.js';
 import { MAX_PAGE_SIZE } from '../../format/spec.js';
 import { fewestUnsplitLeaves, greedySplits } from '../../planner/equal-keys.js';
 import { possibleTree } from '../../planner/greedy.js';
@@ -28,7 +29,7 @@ const MOST_LEVELS = 64;
 const MARGIN = 1 - 1e-12;
 
 function within(counts: number[], most: number): number {
-  return counts.slice(0, Math.max(0, most + 1)).reduce((sum, count) => sum + count, 0);
+  return sum(counts.slice(0, Math.max(0, most + 1)));
 }
 
 function pageBoundOf(model: CostModel): PageBound | undefined {

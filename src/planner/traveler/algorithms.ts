@@ -1,5 +1,5 @@
 /** The algorithms as the library offers them: each checks its instance in O(n) before it starts. */
-import { vetOptions, wrongType } from '../../arguments.js';
+import { validateOptions, wrongType } from '../../arguments.js';
 import { requireChoice, requireInteger } from '../../errors.js';
 import { coveringLength, throughBottlenecks } from './bottleneck.js';
 import { frontierJourneys } from './frontier.js';
@@ -8,7 +8,7 @@ import { type Counters, type Instance, type Road, toRoad, UNSOLVED } from './ins
 import { coveringDuration, withinDuration } from './limited-duration.js';
 import { ALGORITHMS, type Algorithm } from './names.js';
 import { bestJourney, everySingleStart, type Journey, SingleEnd, SingleStart } from './single-start.js';
-import { sizeOf } from './workload.js';
+import { roadSize } from './workload.js';
 
 export interface BottleneckOptions {
   /** The number of inns in a bottleneck. */
@@ -46,7 +46,7 @@ export function singleStartBackwards(instance: Instance, end: number): Journey {
  * gets −1. The default is the least length that covers every start.
  */
 export function bottleneck(instance: Instance, options: BottleneckOptions = {}): Int32Array {
-  vetOptions(options, { length: 'number', counters: 'object' });
+  validateOptions(options, { length: 'number', counters: 'object' });
   const road = toRoad(instance, options.counters);
   return throughBottlenecks(road, requireInteger('length', options.length ?? coveringLength(road), 1));
 }
@@ -56,7 +56,7 @@ export function bottleneck(instance: Instance, options: BottleneckOptions = {}):
  * O(n·duration² log n). The default is a duration that covers every start.
  */
 export function limitedDuration(instance: Instance, options: DurationOptions = {}): Int32Array {
-  vetOptions(options, { duration: 'number', counters: 'object' });
+  validateOptions(options, { duration: 'number', counters: 'object' });
   const road = toRoad(instance, options.counters);
   const duration = requireInteger('duration', options.duration ?? coveringDuration(road), 1);
   return withinDuration(road, duration, new Int32Array(road.weights.length).fill(UNSOLVED));
@@ -64,14 +64,14 @@ export function limitedDuration(instance: Instance, options: DurationOptions = {
 
 /** The Hybrid Algorithm (§5). Any bottleneck length is right; the default gives O(n^(5/3) (log n)^(1/3)). */
 export function hybrid(instance: Instance, options: BottleneckOptions = {}): Int32Array {
-  vetOptions(options, { length: 'number', counters: 'object' });
+  validateOptions(options, { length: 'number', counters: 'object' });
   if (options.length !== undefined) requireInteger('length', options.length, 1);
   return hybridJourneys(toRoad(instance, options.counters), options.length);
 }
 
 /** The frontier pays for each day of each journey, so on a road of many short days bottlenecks are quicker. */
 function fastestJourneys(road: Road): Int32Array {
-  const { day, journey } = sizeOf(road);
+  const { day, journey } = roadSize(road);
   const breakEven = Math.ceil(journey / day / 2);
   const length = coveringLength(road, breakEven);
   return length < breakEven ? throughBottlenecks(road, length) : frontierJourneys(road);

@@ -15,7 +15,7 @@ export interface RoadSize {
 const STEPS_A_SECOND = 1e8;
 const SLOW_SECONDS = 60;
 
-export function sizeOf(road: Road): RoadSize {
+export function roadSize(road: Road): RoadSize {
   const inns = road.weights.length;
   const search = new SingleStart(road);
   let days = 0;

@@ -1,5 +1,5 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
-import { requireString, vetOptions } from '../../arguments.js';
+import { requireString, validateOptions } from '../../arguments.js';
 import { attempt } from '../../control-flow.js';
 import { type LowtreeError, requireInteger } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
@@ -170,7 +170,7 @@ export async function openUrl<E extends AnyEntry = Entry>(
   url: string | URL,
   options: AsyncOptions & HttpOptions<GivenHeaders> = {},
 ): Promise<AsyncReader<E>> {
-  vetOptions(options, { ...ASYNC_KINDS, headers: 'object', timeoutMs: 'number', fetch: 'function' });
+  validateOptions(options, { ...ASYNC_KINDS, headers: 'object', timeoutMs: 'number', fetch: 'function' });
   const source = new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), options);
   return RangeReader.open(source, options);
 }

@@ -31,7 +31,7 @@ function rawText(bytes: Uint8Array): string {
   return text;
 }
 
-function valueText(value: Value): string {
+function sqlText(value: Value): string {
   if (value === null) return 'NULL';
   if (value instanceof Uint8Array) return `x'${toHex(value)}'`;
   if (typeof value === 'number') return realText(value);
@@ -48,7 +48,7 @@ function numberText(floor: Uint8Array, fraction: Uint8Array | undefined): string
   bytes[1] = width > 1 && tag > ZERO_TAG ? 1 : width === DOUBLE_SIZE ? 0x80 : 0;
   bytes.set(floor);
   const whole = decodeNumberKey(bytes, 0, 1 + width);
-  if (!fraction && width > 0) return valueText(whole!);
+  if (!fraction && width > 0) return sqlText(whole!);
   bytes.set(fraction ?? [], 1 + width);
   const real = decodeNumberKey(bytes, 0, bytes.length) as number;
   if (width === 0) return fraction?.length === DOUBLE_SIZE ? realText(real) : 'a real beyond 64 bits';
@@ -58,7 +58,7 @@ function numberText(floor: Uint8Array, fraction: Uint8Array | undefined): string
 /** One part of a sort form, or its start. Every part but a key's last is closed. */
 function partText(part: Uint8Array, isClosed: boolean): string {
   const [tag] = part;
-  if (tag === NULL_TAG) return valueText(null);
+  if (tag === NULL_TAG) return sqlText(null);
   if (tag < TEXT_TAG) {
     const tail = 1 + widthOf(tag);
     const marker = isClosed && widthOf(tag) > 0 ? 1 : 0;
@@ -68,14 +68,14 @@ function partText(part: Uint8Array, isClosed: boolean): string {
   const bytes: number[] = [];
   for (let at = 0; at < part.length && !(isClosed && part[at] === PART_END); at++)
     bytes.push(isClosed && part[at] === PART_ESCAPE ? (part[++at] ?? PART_ESCAPE) - 1 : part[at]);
-  return valueText(decodeKey('tagged', Uint8Array.from(bytes), 0, bytes.length)!);
+  return sqlText(decodeKey('tagged', Uint8Array.from(bytes), 0, bytes.length)!);
 }
 
 function partTexts({ keyType, parts, guides }: KeyRules, guide: Uint8Array): string[] {
   if (guides !== 'form-prefix' || keyType === 'text' || keyType === 'blob') {
     return keyType === 'composite'
-      ? decodeParts(parts.length, guide, 0, guide.length)!.map(valueText)
-      : [valueText(decodeKey(keyType, guide, 0, guide.length)!)];
+      ? decodeParts(parts.length, guide, 0, guide.length)!.map(sqlText)
+      : [sqlText(decodeKey(keyType, guide, 0, guide.length)!)];
   }
   const texts: string[] = [];
   for (let at = 0; at < guide.length;) {

@@ -1,7 +1,7 @@
 /** A connection that belongs to the caller, whose settings must be left as they were. */
 import type { Database, PragmaOptions, Statement } from 'better-sqlite3';
 import { attempt } from '../../control-flow.js';
-import { isOpenElsewhere, peek, sizeOf, startsAsDatabase } from '../../io/files.js';
+import { isOpenElsewhere, firstBytes, fileSize, startsAsDatabase } from '../../io/files.js';
 import { fileOf } from '../../io/paths.js';
 import { databaseBytes } from './schema.js';
 
@@ -21,7 +21,7 @@ export function isConnection(value: unknown): value is Database {
  * `db` is the connection with its methods as they are now, and with integers as plain numbers unless a statement asks
  * otherwise. `restore` gives every pragma that was set through `db` its earlier value.
  */
-export function lend(connection: Database): { db: Database; restore: () => void } {
+export function wrapConnection(connection: Database): { db: Database; restore: () => void } {
   const earlier = new Map<string, unknown>();
   const [compile, exec] = [connection.prepare.bind(connection), connection.exec.bind(connection)];
   const prepare = (sql: string): Statement => compile(sql).safeIntegers(false);
@@ -50,11 +50,11 @@ export function hasPlainFile(db: Database): boolean {
   if (path === undefined) return false;
 
   return !!attempt(() => {
-    const start = Buffer.from(peek(path, SCHEMA_VERSION_AT + 4));
+    const start = Buffer.from(firstBytes(path, SCHEMA_VERSION_AT + 4));
     if (!startsAsDatabase(start) || !isOpenElsewhere(path)) return false;
     // The file lags behind its WAL.
-    if (sizeOf(`${path}-wal`) > 0) return true;
+    if (fileSize(`${path}-wal`) > 0) return true;
     const version = db.pragma('main.schema_version', { simple: true });
-    return start.readInt32BE(SCHEMA_VERSION_AT) === version && sizeOf(path) === databaseBytes(db);
+    return start.readInt32BE(SCHEMA_VERSION_AT) === version && fileSize(path) === databaseBytes(db);
   });
 }

@@ -4,7 +4,7 @@ import { wrongType } from '../../arguments.js';
 import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
-import { hasPlainFile, isConnection, lend } from './caller-connection.js';
+import { hasPlainFile, isConnection, wrapConnection } from './caller-connection.js';
 import { type Access, connect, disconnect, requireUnchanged } from './own-connection.js';
 import { pinPages, unpinPages } from './pages.js';
 
@@ -48,7 +48,7 @@ export function beginWrite(db: Database): void {
 /** SQLite reads the schemas of attached databases for some statements on `main`, and does not say which is locked. */
 function nameLocked(error: unknown, source: DatabaseSource): unknown {
   if (typeof source === 'string' || !hasCode(error, 'SQLITE_BUSY')) return error;
-  const { db, restore } = lend(source);
+  const { db, restore } = wrapConnection(source);
   attempt(() => db.pragma('busy_timeout = 0'));
   const locked = attachedTo(db).find(
     ({ name }) => !attempt(() => db.pragma(`${quoted(name)}.schema_version`)),
@@ -107,7 +107,7 @@ function onConnection(connection: Database, access: Access, pragmas: string[]): 
       'locked',
       `lowtree is still writing through the connection to ${name}; await that`,
     );
-  const { db, restore } = lend(connection);
+  const { db, restore } = wrapConnection(connection);
   if (writes && db.pragma('query_only', { simple: true }))
     throw new LowtreeError('read-only', `the connection to ${name} has PRAGMA query_only on; turn it off`);
 

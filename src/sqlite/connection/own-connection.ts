@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
 import { badInput, LowtreeError } from '../../errors.js';
 import { looksLikeImage } from '../../format/header.js';
-import { bytesAt, closeReleased, peek, requireFile, sizeOf, withDescriptor } from '../../io/files.js';
+import { bytesAt, closeReleased, firstBytes, requireFile, fileSize, withDescriptor } from '../../io/files.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { commandName } from '../../messages.js';
@@ -58,7 +58,7 @@ function openCopy(path: string, copy: string): Database {
   try {
     removeTemporaries(dirname(copy));
     copyFile(path, copy);
-    if (sizeOf(`${path}-wal`) > 0) copyFile(`${path}-wal`, `${copy}-wal`);
+    if (fileSize(`${path}-wal`) > 0) copyFile(`${path}-wal`, `${copy}-wal`);
     db = open(copy, true);
     db.pragma('schema_version');
     return db;
@@ -79,7 +79,7 @@ function openCopy(path: string, copy: string): Database {
 function openUnlocked(path: string): Database {
   const state = stateOf(path);
   const uri = `${pathToFileURL(path).href}?immutable=1`;
-  const inPlace = sizeOf(`${path}-wal`) === 0 ? attempt(() => open(uri, true)) : undefined;
+  const inPlace = fileSize(`${path}-wal`) === 0 ? attempt(() => open(uri, true)) : undefined;
   const copy = inPlace ? undefined : temporaryName(tmpdir());
   const db = inPlace ?? openCopy(path, copy!);
   unlocked.set(db, { path, state, copy });
@@ -90,7 +90,7 @@ export function connect(path: string, access: Access): Database {
   requireFile(path);
   // An absolute path is never taken for ":memory:" or a URI.
   const real = realPath(path);
-  const start = peek(real, WRITE_VERSION_AT + 1);
+  const start = firstBytes(real, WRITE_VERSION_AT + 1);
   if (looksLikeImage(start)) {
     const readers = `${commandName('get')}, ${commandName('scan')} and ${commandName('info')}`;
     throw badInput(`${path} is not a SQLite database but an image, which ${readers} read`);

@@ -9,7 +9,7 @@
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
 import { attempt } from '../../control-flow.js';
-import { openDescriptor, releaseDescriptor, sizeOf, withDescriptor } from '../../io/files.js';
+import { openDescriptor, releaseDescriptor, fileSize, withDescriptor } from '../../io/files.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
@@ -42,7 +42,7 @@ function versionOf(db: Database): string {
 
 function markOf(db: Database): WalMark | undefined {
   const path = fileOf(db);
-  if (path === undefined || sizeOf(`${path}-wal`) === 0) return NO_LOG;
+  if (path === undefined || fileSize(`${path}-wal`) === 0) return NO_LOG;
   // Reading makes the connection join the index, and repair it after a crash.
   db.pragma('main.schema_version');
   const mode = (name: string): unknown => db.pragma(`main.${name}_mode`, { simple: true });
@@ -84,7 +84,7 @@ export function openPages(db: Database, name: string = db.name): Pages | undefin
   const path = fileOf(db);
   const pin = pins.get(db);
   if (!pin || !db.inTransaction || pin.version !== versionOf(db)) return undefined;
-  if (path === undefined || sizeOf(path) === 0) return undefined;
+  if (path === undefined || fileSize(path) === 0) return undefined;
 
   const fds: number[] = [];
   const open = (file: string): number => fds[fds.push(openDescriptor(file)) - 1];
@@ -92,7 +92,7 @@ export function openPages(db: Database, name: string = db.name): Pages | undefin
   let file: SqliteFile | undefined;
   try {
     // A transaction that began after a full checkpoint does not protect the log, and does not need it.
-    if (pin.mark?.checkpointed || sizeOf(`${path}-wal`) === 0) {
+    if (pin.mark?.checkpointed || fileSize(`${path}-wal`) === 0) {
       file = new SqliteFile(open(path), name);
     } else if (pin.mark) {
       const wal = Wal.upTo(open(`${path}-wal`), pin.mark);

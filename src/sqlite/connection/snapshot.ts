@@ -2,7 +2,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
 import { explain } from '../../io/failures.js';
-import { openDescriptor, releaseDescriptor, sizeOf } from '../../io/files.js';
+import { openDescriptor, releaseDescriptor, fileSize } from '../../io/files.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { SqliteFile } from '../file/file.js';
 import { type Database, type DatabaseSource, hasCode, inTransaction, sourceName } from './database.js';
@@ -19,7 +19,7 @@ type Work<T> = (file: SqliteFile | undefined) => Promise<T>;
 async function withFile<T>(path: string, name: string, work: Work<T>): Promise<T> {
   const fd = openDescriptor(path);
   try {
-    return await work(sizeOf(path) > 0 ? new SqliteFile(fd, name) : undefined);
+    return await work(fileSize(path) > 0 ? new SqliteFile(fd, name) : undefined);
   } finally {
     releaseDescriptor(fd);
   }
@@ -39,7 +39,7 @@ async function backUp(db: Database, name: string, copy: string, watcher: Watcher
     },
   });
   // backup() reports no error when it is locked out.
-  if (sizeOf(copy) === 0) throw new LowtreeError('locked', `${name} is locked; try again`);
+  if (fileSize(copy) === 0) throw new LowtreeError('locked', `${name} is locked; try again`);
 }
 
 /** backup() waits for a transaction that has written to end. serialize() does not, but goes through memory. */

@@ -4,6 +4,7 @@
  * A row that overflows the last leaf starts a new one. Any other page that overflows, or that a change leaves
  * under a third full, shares its cells with two neighbours: they are packed from the left, then evened out.
  */
+import { sum } from '../../arrays.js';
 import type { SizedModel } from '../../planner/fill.js';
 import { leafCellCost, type TreeShape } from './costs.js';
 import {
@@ -178,7 +179,7 @@ export function vacuumSchema(rows: SchemaRow[], geometry: Geometry, map: PageMap
   const costs: number[] = [];
   const table = new GrowingTable(
     geometry.usable,
-    (first, end) => costs.slice(first, end).reduce((sum, cost) => sum + cost, 0),
+    (first, end) => sum(costs.slice(first, end)),
     (position) => CELL_POINTER_SIZE + PAGE_NUMBER_SIZE + beVarintSize(position),
     FILE_HEADER_SIZE,
   );

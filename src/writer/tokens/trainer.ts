@@ -1,4 +1,5 @@
 /** Trains the keys' table and the values' together, so that each byte of room goes where it saves most. */
+import { sum } from '../../arrays.js';
 import { MAX_NARROW_TOKENS, MAX_TOKENS } from '../../format/spec.js';
 import { tokenTableSize } from '../../format/tokens.js';
 import type { Watcher } from '../../watcher.js';
@@ -17,22 +18,21 @@ const [GROWING_SYMBOLS, EARLY_SYMBOLS, LATE_SYMBOLS] = [100, 200, 400];
 /** Fewer tokens are given the symbols of this many. */
 const LEAST_TOKENS = 2048;
 
-const sizeOf = (learner: Learner): number => learner.vocabulary.tokens.length;
-const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
-const bytesOf = (sizes: number[]): number => sum(sizes.map(tokenTableSize));
+const tokenCount = (learner: Learner): number => learner.vocabulary.tokens.length;
+const tableBytes = (sizes: number[]): number => sum(sizes.map(tokenTableSize));
 
 /** Adds the `count` best pairs, or those that save enough. Returns how many it added. */
 function grow(learners: Learner[], count: number): number {
-  const before = sum(learners.map(sizeOf));
+  const before = sum(learners.map(tokenCount));
   const candidates = learners.map((learner) => learner.candidates(TOKEN_BITS).slice(0, count));
   const scores = Float64Array.from(candidates.flat(), ({ score }) => score).sort();
   const least = scores[Math.max(0, scores.length - count)];
   learners.forEach((learner, i) =>
     learner.addPairs(
-      candidates[i].filter(({ score }) => score >= least).slice(0, MAX_TOKENS - sizeOf(learner)),
+      candidates[i].filter(({ score }) => score >= least).slice(0, MAX_TOKENS - tokenCount(learner)),
     ),
   );
-  return sum(learners.map(sizeOf)) - before;
+  return sum(learners.map(tokenCount)) - before;
 }
 
 /** How many tokens each table should lose, given their worths in rising order, so that all fit at the least loss. */
@@ -54,10 +54,10 @@ function chooseRemovals(worths: number[][], room: number): number[] {
       const i =
         sizes.length > 1 && (next(1) < next(0) || (next(1) === next(0) && sizes[1] > sizes[0])) ? 1 : 0;
       const freed = tokenTableSize(sizes[i]) - tokenTableSize(sizes[i] - 1);
-      if (bytesOf(sizes) <= room && next(i) > 8 * Math.min(4, freed)) break;
+      if (tableBytes(sizes) <= room && next(i) > 8 * Math.min(4, freed)) break;
       lose(i);
     }
-    loss += 8 * bytesOf(sizes);
+    loss += 8 * tableBytes(sizes);
     if (loss < least) [best, least] = [sizes.map((size, i) => worths[i].length - size), loss];
   }
   return best;
@@ -91,13 +91,13 @@ function refinementsFor(sampleSize: number, tokens: number): number {
  * Each refinement then adds more tokens than fit, fewer each time, and removes those that turn out to be worth least.
  */
 export function train(learners: Learner[], room: number, watcher: Watcher): void {
-  const size = (): number => sum(learners.map(sizeOf));
+  const size = (): number => sum(learners.map(tokenCount));
   const countUses = (purpose: 'growing' | 'pruning', symbolsAToken: number): void => {
     watcher.onProgress?.({ stage: 'Training tokens' });
     for (const learner of learners)
-      learner.countUses(symbolsAToken * Math.max(LEAST_TOKENS, sizeOf(learner)), purpose);
+      learner.countUses(symbolsAToken * Math.max(LEAST_TOKENS, tokenCount(learner)), purpose);
   };
-  for (let round = 0; round < MOST_GROWING_ROUNDS && bytesOf(learners.map(sizeOf)) < room; round++) {
+  for (let round = 0; round < MOST_GROWING_ROUNDS && tableBytes(learners.map(tokenCount)) < room; round++) {
     countUses('growing', GROWING_SYMBOLS);
     const wanted = Math.max(LEAST_GROWTH, Math.ceil(GROWTH * size()));
     if (grow(learners, wanted) <= size() / 256) break;

@@ -92,7 +92,7 @@ describe('a view', () => {
 
   test('has the digest of its rows in the order of ORDER BY, for the layouts of the first release', () => {
     const db = memory(`${ranked} CREATE VIEW t AS SELECT k, v FROM u ORDER BY k, rank`);
-    const earlier = (table) => inTransaction(db, 'read', (lent) => releaseDigest(lent, table, KV, {}));
+    const earlier = (table) => inTransaction(db, 'read', (wrapped) => releaseDigest(wrapped, table, KV, {}));
     expect([earlier('t'), earlier('u')]).toEqual([load(db, 'u', KV).digest(), undefined]);
     expect(load(db, 't', KV).digest()).not.toBe(earlier('t'));
   });

@@ -77,13 +77,13 @@ describe.each(['memory', 'delete', 'wal'])('a connection in %s mode', (mode) => 
   test.each([false, true])("loses only lowtree's work to a failure (in a transaction: %s)", async (begun) => {
     const db = fresh().exec(`${begun ? 'SAVEPOINT lowtree;' : ''} DELETE FROM main.t WHERE rowid > 2`);
     const before = stateOf(db);
-    const fail = (lent) => {
-      lent.pragma('cache_size = 5');
-      lent.exec('DELETE FROM main.t; CREATE TEMP TABLE more(x); SELECT nonsense');
+    const fail = (wrapped) => {
+      wrapped.pragma('cache_size = 5');
+      wrapped.exec('DELETE FROM main.t; CREATE TEMP TABLE more(x); SELECT nonsense');
     };
     expect(() => inTransaction(db, 'write', fail)).toThrow(withCode('invalid-input'));
     await expect(
-      inTransaction(db, 'write', async (lent) => fail(lent), ['foreign_keys = OFF']),
+      inTransaction(db, 'write', async (wrapped) => fail(wrapped), ['foreign_keys = OFF']),
     ).rejects.toThrow(/nonsense/);
     expect([stateOf(db), db.prepare('SELECT count(*) FROM main.t').pluck().get()]).toEqual([before, 2n]);
     if (begun) expect(db.exec('RELEASE lowtree').inTransaction).toBe(false);
@@ -91,13 +91,13 @@ describe.each(['memory', 'delete', 'wal'])('a connection in %s mode', (mode) => 
 
   test('has its pages read directly only where they are what it sees', () => {
     const db = fresh();
-    const direct = (lent) => {
-      const pages = openPages(lent);
+    const direct = (wrapped) => {
+      const pages = openPages(wrapped);
       pages?.close();
       return pages !== undefined;
     };
     expect(inTransaction(db, 'read', direct)).toBe(mode !== 'memory');
-    expect(inTransaction(db, 'write', (lent) => direct(lent.exec('DELETE FROM main.t')))).toBe(false);
+    expect(inTransaction(db, 'write', (wrapped) => direct(wrapped.exec('DELETE FROM main.t')))).toBe(false);
     expect(inTransaction(db.exec('BEGIN'), 'read', direct)).toBe(false);
   });
 });
@@ -167,7 +167,7 @@ test("another's lock on an attached database stops no build, or is named", () =>
     expect(() => connection(path, { timeout: 1 }).exec('BEGIN IMMEDIATE')).toThrow(/locked/),
   );
   writer.exec('COMMIT; BEGIN EXCLUSIVE');
-  expect(() => inTransaction(db, 'write', (lent) => lent.exec('SELECT * FROM u'))).toThrow(
+  expect(() => inTransaction(db, 'write', (wrapped) => wrapped.exec('SELECT * FROM u'))).toThrow(
     `${attached} is locked`,
   );
 });
