@@ -22,7 +22,6 @@ const PARTS = {
   devices,
   suggestions,
   sources,
-  memory,
   levels,
   delta,
   repack,
@@ -30,6 +29,7 @@ const PARTS = {
   scale,
   small,
   footprint,
+  memory,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) {

@@ -92,7 +92,7 @@ export const tuneCommand = command(
   "Compare page sizes, or find the best for a number of reads, a number of levels or a device. The source is a database and its table, or any file that pack reads, with pack's defaults.",
   'tune french.ifo',
   'tune words.db entries --key word --reads 3 --share 0.99',
-  'tune words.db t --key word --latency 1 --bandwidth 1e6 --ram 8192',
+  'tune french.ifo --latency 1 --bandwidth 1e6 --ram 8192',
 );
 withPageFlags(
   tuneCommand,
