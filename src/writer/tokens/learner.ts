@@ -3,7 +3,7 @@ import { LITERAL_SYMBOL, MAX_TOKEN_DEPTH, MAX_TOKEN_SYMBOLS } from '../../format
 import type { Purpose } from './counting.js';
 import { PairCounts } from './pairs.js';
 import { BIT } from './parser.js';
-import { LARGE_SAMPLE, type Sample } from './sample.js';
+import type { Sample } from './sample.js';
 import { runInThisThread, type RunTasks } from './tasks.js';
 import { SYMBOLS } from './trie.js';
 import { Token, Vocabulary } from './vocabulary.js';
@@ -17,6 +17,8 @@ const PAIR_BONUS_BITS = 5;
 const TOLERATED_LOSS_BITS = 0.7;
 /** A pair with less than this share of the mean token's uses is not worth pricing. */
 const RARE_PAIR = 0.04;
+/** From this many symbols on, a second thread saves more time than it takes. */
+const SHARED_SAMPLE = 1 << 17;
 
 export interface Candidate {
   left: Token;
@@ -75,7 +77,7 @@ export class Learner {
     const share = Math.min(1, size / sample.size);
     const salt = Math.imul(++this.passes, 0x3c6ef372);
     // The parts do not depend on the threads that there are, since the sums' rounding would.
-    const [run, parts] = sample.size < LARGE_SAMPLE ? [runInThisThread, [0]] : [this.run, [0, 1]];
+    const [run, parts] = sample.size < SHARED_SAMPLE ? [runInThisThread, [0]] : [this.run, [0, 1]];
     const pass = { sample, strings, costs, purpose, share, salt, parts: parts.length };
     const [first, second] = run('useCounter', pass, parts);
     if (purpose === 'growing') {

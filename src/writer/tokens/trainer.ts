@@ -13,8 +13,8 @@ const GROWTH = 0.5;
 const LEAST_GROWTH = 32;
 /** Enough to grow from one token to the most. */
 const MOST_GROWING_ROUNDS = 40;
-/** The symbols that a round parses for each token. Early rounds need only rough counts. */
-const [GROWING_SYMBOLS, EARLY_SYMBOLS, LATE_SYMBOLS] = [100, 200, 400];
+/** The symbols that a round parses for each token. The first growth needs only rough counts. */
+const [GROWING_SYMBOLS, REFINING_SYMBOLS] = [100, 250];
 /** Fewer tokens are given the symbols of this many. */
 const LEAST_TOKENS = 2048;
 
@@ -83,7 +83,7 @@ function shrink(learners: Learner[], room: number): void {
 
 /** A small sample has few bytes to gain, and the rounds of very large tables are slow. */
 function refinementsFor(sampleSize: number, tokens: number): number {
-  return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 || tokens > 1 << 14 ? 2 : 6;
+  return sampleSize < 1 << 14 ? 0 : sampleSize < 1 << 17 || tokens > 1 << 14 ? 2 : 4;
 }
 
 /**
@@ -103,12 +103,11 @@ export function train(learners: Learner[], room: number, watcher: Watcher): void
     if (grow(learners, wanted) <= size() / 256) break;
   }
   const refinements = refinementsFor(sum(learners.map(({ sample }) => sample.size)), size());
-  const symbolsFor = (round: number): number => (round < refinements / 2 ? EARLY_SYMBOLS : LATE_SYMBOLS);
   for (let round = 0; ; round++) {
-    countUses('pruning', symbolsFor(round));
+    countUses('pruning', REFINING_SYMBOLS);
     shrink(learners, room);
     if (round === refinements) break;
-    countUses('growing', symbolsFor(round + 1));
+    countUses('growing', REFINING_SYMBOLS);
     if (grow(learners, Math.ceil(GROWTH * (1 - round / refinements) * size())) === 0) break;
   }
 }
