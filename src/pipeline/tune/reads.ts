@@ -95,10 +95,15 @@ export class ReadsSearch implements SizeSearch {
 
     const limit = { reads: this.reads, mostMisses: extras.keys - this.needed };
     let bound: PageBound | undefined;
-    // Greedy's tree has three levels once its guides overfill a root.
-    const looksForSplit = noSplit || (!maySplit && this.reads === 3);
-    const greedyAt = (model: CostModel): Tree | undefined =>
-      looksForSplit && greedySplits(model, !noSplit) ? undefined : possibleTree(model);
+    // Greedy's tree has three levels once its guides overfill a root. They seldom do if the last size's did not.
+    let hadTwoLevels = false;
+    const greedyAt = (model: CostModel): Tree | undefined => {
+      const looksForSplit = noSplit || (!maySplit && this.reads === 3 && !hadTwoLevels);
+      if (looksForSplit && greedySplits(model, !noSplit)) return undefined;
+      const greedy = possibleTree(model);
+      hadTwoLevels = greedy?.length === 2;
+      return greedy;
+    };
     const lowestAt = (model: CostModel, size: number): Tree | undefined => {
       const greedy = possibleTree(model);
       if (!greedy) return undefined;
