@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const files = readdirSync('test', { recursive: true })
   .filter((name) => name.endsWith('.test.ts'))
   .map((name) => `test/${name.replaceAll('\\', '/')}`);
-// Loading the source again for each file takes a third of the time. Only mocks and the slow tests' globals need that.
+// Loading the source again for each file takes a quarter of the time. Only mocks and the slow tests' globals need that.
 const needsIsolation = (path) => path.includes('.slow.') || /\bvi\./.test(readFileSync(path, 'utf8'));
 
 export default defineConfig({

@@ -20,15 +20,8 @@ export function loadAgain(
   keepValues: boolean,
   { onProgress }: Watcher,
 ): Loaded {
-  return loadTable(
-    db,
-    info.table,
-    { ...options, memory: keepValues ? undefined : CHECK_MEMORY },
-    keepValues,
-    {
-      onProgress,
-    },
-  );
+  const memory = keepValues ? undefined : CHECK_MEMORY;
+  return loadTable(db, info.table, { ...options, memory }, keepValues, { onProgress });
 }
 
 /** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */

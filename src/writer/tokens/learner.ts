@@ -17,7 +17,7 @@ const PAIR_BONUS_BITS = 5;
 const TOLERATED_LOSS_BITS = 0.7;
 /** A pair with less than this share of the mean token's uses is not worth pricing. */
 const RARE_PAIR = 0.04;
-/** From this many symbols on, a second thread saves more time than it takes. */
+/** From this many symbols on, a sample is parsed in two parts, so that a second thread can take one. */
 const SHARED_SAMPLE = 1 << 17;
 
 export interface Candidate {
