@@ -16,7 +16,7 @@ import {
   type Settings,
   withDevice,
 } from '../pipeline/options.js';
-import { withPrices } from '../pipeline/price-entries.js';
+import { withPricedTable } from '../pipeline/price-entries.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { layoutNamed, storedLayouts } from '../layouts/storage.js';
 import { findTable } from '../sqlite/connection/schema.js';
@@ -53,7 +53,7 @@ function buildInto(database: DatabaseSource, table: string, settings: BuildSetti
       const remedy = `use ${option('replace', true)}, or choose another with ${option('name')}`;
       throw new LowtreeError('exists', `the layout "${name}" already exists; ${remedy}`);
     }
-    return withPrices(db, table, settings, true, (priced) => ({
+    return withPricedTable(db, table, settings, true, (priced) => ({
       name,
       ...storeLayout(db, name, earlier, priced, settings),
     }));
@@ -63,7 +63,7 @@ function buildInto(database: DatabaseSource, table: string, settings: BuildSetti
 function buildImage(database: DatabaseSource, table: string, output: string, settings: BuildSettings): Built {
   return closing(new ImageFile(output, database, settings), (file) =>
     inTransaction(database, 'inspect', (db) =>
-      withPrices(db, table, settings, true, (priced) => {
+      withPricedTable(db, table, settings, true, (priced) => {
         const name = settings.name ?? priced.origin.table;
         return { name, ...file.write(name, priced, settings), output };
       }),

@@ -5,7 +5,7 @@ import { explain } from '../io/failures.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import type { Plan } from '../pipeline/lay-out.js';
 import { DEVICE_KINDS, type DeviceOptions, withDevice } from '../pipeline/options.js';
-import { withPricesOf } from '../pipeline/price-entries.js';
+import { withPricedEntries } from '../pipeline/price-entries.js';
 import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './file-source.js';
 
 export interface PackOptions extends FileOptions, DeviceOptions, Omit<ImageOptions, 'format'> {
@@ -36,7 +36,7 @@ export async function pack(input: FileInput, output: string, options: PackOption
   try {
     const loaded = await load();
     const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
-    const plan = withPricesOf(loaded, settings, true, (priced) => file.write(name, priced, settings));
+    const plan = withPricedEntries(loaded, settings, true, (priced) => file.write(name, priced, settings));
     const { keys, values } = loaded.origin;
     return { ...plan, output, columns: { keys, values, leftOut: loaded.leftOut } };
   } catch (error) {

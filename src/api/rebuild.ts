@@ -5,7 +5,7 @@ import { explain } from '../io/failures.js';
 import { storeLayout } from '../output/store-layout.js';
 import { isMissing, isUnchanged, loadAgain } from '../pipeline/freshness.js';
 import { resolveOptions, withDevice } from '../pipeline/options.js';
-import { withPricesOf } from '../pipeline/price-entries.js';
+import { withPricedEntries } from '../pipeline/price-entries.js';
 import {
   type Database,
   type DatabaseSource,
@@ -34,7 +34,7 @@ function renew(db: Database, layout: StoredLayout, { onProgress, onNotice }: Wat
   const settings = withDevice(resolveOptions({ ...layout.options, onProgress, onNotice }), layout.options);
   return closing(loadAgain(db, layout, true, settings), (loaded) => {
     if (isUnchanged(db, layout, loaded, settings)) return undefined;
-    return withPricesOf(loaded, settings, true, (priced) => ({
+    return withPricedEntries(loaded, settings, true, (priced) => ({
       name,
       ...storeLayout(db, name, layout, priced, settings),
     }));

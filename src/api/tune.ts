@@ -12,7 +12,7 @@ import {
   resolveOptions,
   type Settings,
 } from '../pipeline/options.js';
-import { withPrices, withPricesOf } from '../pipeline/price-entries.js';
+import { withPricedTable, withPricedEntries } from '../pipeline/price-entries.js';
 import type { Priced } from '../pipeline/pricing.js';
 import { type LatencyRow, latencyRows, leastRam, type Medium } from '../pipeline/tune/latency.js';
 import { ReadsSearch } from '../pipeline/tune/reads.js';
@@ -149,7 +149,7 @@ function askTable<Result>(
   const settings = resolveOptions(validateOptions(options, { ...PLAN_KINDS, ...kinds }));
   const search = ask(settings, options.guides);
   requireString("the table's name", table);
-  return inTransaction(database, 'read', (db) => withPrices(db, table, settings, false, search));
+  return inTransaction(database, 'read', (db) => withPricedTable(db, table, settings, false, search));
 }
 
 /** Levels, reads and size against page size, for each design of guide unless one is given. Reads the table once. */
@@ -215,7 +215,7 @@ export async function tuneFile(input: FileInput, options: TuneFileOptions & Goal
   const { path, settings, load } = openFileSource(input, options);
   const search = ask(settings, options.guides);
   try {
-    return withPricesOf(await load(), settings, false, search);
+    return withPricedEntries(await load(), settings, false, search);
   } catch (error) {
     throw explain(error, path);
   }

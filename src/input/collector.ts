@@ -11,12 +11,13 @@ import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
 import type { KeyPart } from '../format/composite-key.js';
 import type { Collation } from '../format/spec.js';
+import { formatVersionOf } from '../format/version.js';
 import { defaultMemory, memoryLimit } from '../io/memory.js';
 import { type KeyLogs, keyLogs, Spool, valueLog } from '../io/spool.js';
 import type { Watcher } from '../watcher.js';
 import { requireCapacity } from './capacity.js';
 import { digestOf, type Hashed } from './digest.js';
-import { formatVersionOf, type Selection } from './selection.js';
+import type { Selection } from './selection.js';
 
 export interface Loaded extends Hashed {
   neighbours: Neighbours;

@@ -23,12 +23,6 @@ export interface Selection {
   foldTable?: Uint8Array;
 }
 
-/** The oldest format that holds such entries. */
-export function formatVersionOf({ dense, collate, keys, values, headwords, guides }: Selection): 1 | 2 | 3 {
-  if (guides === 'delta') return 3;
-  return dense || headwords || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
-}
-
 export function keyNames({ key, keys }: Selection): string[] {
   return keys ?? (key === undefined ? [] : [key]);
 }

@@ -4,7 +4,7 @@ import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { CHECK_MEMORY } from '../io/memory.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
-import { releaseDigest } from '../input/tables/release-digest.js';
+import { legacyDigest } from '../input/tables/legacy-digest.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
 import { decodeTables } from '../format/front.js';
 import { decodeHeader, frontSize, HEADER_SIZE } from '../format/header.js';
@@ -53,7 +53,7 @@ export function isUnchanged(
   return (
     loaded.digest() === digest ||
     (loaded.order.folds && digestInStoredOrder(db, layout, { onProgress }) === digest) ||
-    (!isRecorded && releaseDigest(db, info.table, options, { onProgress }) === digest)
+    (!isRecorded && legacyDigest(db, info.table, options, { onProgress }) === digest)
   );
 }
 

@@ -1,12 +1,13 @@
 /** From priced entries to a tree, and the figures that describe it. */
 import { sum } from '../arrays.js';
 import type { Collation } from '../format/spec.js';
+import { formatVersionOf } from '../format/version.js';
 import { option } from '../messages.js';
 import { type LevelFill, levelFills } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
 import { Planner, type PlannerOptions } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
-import { formatFor, type Settings } from './options.js';
+import type { Settings } from './options.js';
 import type { Priced, Pricing } from './pricing.js';
 
 /** The pages that a lookup of a present key reads, overflow included, over all distinct keys. 0 if there are none. */
@@ -135,7 +136,11 @@ export function planLayout(
   const { pageSize, guides } = settings;
   const layout = layOut(pricings, guides, pageSize, settings);
   const { pricing, lowest, greedy, proven } = layout;
-  if (formatFor(settings) === 1 && settings.model !== 'paper' && Object.keys(priced.metadata).length > 0) {
+  if (
+    formatVersionOf(settings) === 1 &&
+    settings.model !== 'paper' &&
+    Object.keys(priced.metadata).length > 0
+  ) {
     const carriers = `${option('dense', true)} or ${option('collate', 'unicode')}`;
     settings.onNotice?.(
       `format 1 has no place for the dictionary's title, author and licence; ${carriers} carries them`,
@@ -156,7 +161,7 @@ export function planLayout(
     collation: priced.order.collation,
     compressed: Boolean(pricing.compressed),
     dense: Boolean(settings.dense),
-    formatVersion: formatFor(settings),
+    formatVersion: formatVersionOf(settings),
   };
   return { layout, plan };
 }

@@ -14,7 +14,6 @@ import {
   MIN_PAGE_SIZE,
   MIN_TABLE_BYTES,
 } from '../format/spec.js';
-import { formatVersionOf } from '../input/selection.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { requireApplicable } from '../planner/reduction.js';
@@ -230,9 +229,4 @@ export function withDevice<T extends Settings>(settings: T, given: DeviceOptions
   if (pageSize && sector && pageSize % sector > 0)
     throw invalid(`${option('pageSize', pageSize)} is not a multiple of ${option('sector', sector)}`);
   return { ...settings, device };
-}
-
-/** A device gets the small fold table, which needs format 3. */
-export function formatFor(settings: Settings): number {
-  return settings.device && settings.collate === 'unicode' ? 3 : formatVersionOf(settings);
 }

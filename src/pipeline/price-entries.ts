@@ -7,9 +7,9 @@ import { replayValues } from '../entries/values.js';
 import { type Spool, valueLog } from '../io/spool.js';
 import { encodeMetadata } from '../format/front.js';
 import { DEFAULT_TABLE_BYTES } from '../format/spec.js';
+import { formatVersionOf } from '../format/version.js';
 import { option } from '../messages.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
-import { formatVersionOf } from '../input/selection.js';
 import type { Database } from '../sqlite/connection/database.js';
 import { compressValues } from '../writer/compress.js';
 import type { Contents } from '../writer/costs.js';
@@ -18,7 +18,7 @@ import { codeDensely, type DenseCoding } from '../writer/dense-coding.js';
 import { DenseCosts } from '../writer/dense-costs.js';
 import { PlainCells } from '../writer/plain-cells.js';
 import { PlainCosts } from '../writer/plain-costs.js';
-import { formatFor, type Settings } from './options.js';
+import type { Settings } from './options.js';
 import { paperPricing } from './paper-pricing.js';
 import { pagePricing, type Priced, type Pricing } from './pricing.js';
 import { SecondThread } from './second-thread.js';
@@ -50,7 +50,7 @@ class Pricer {
   ) {}
 
   price(settings: Settings): Pricing[] {
-    const name = `${formatFor(settings)} ${settings.tableBytes}`;
+    const name = `${formatVersionOf(settings)} ${settings.tableBytes}`;
     if (this.latest?.name !== name) this.latest = { name, pricings: this.priceAnew(settings) };
     return this.latest.pricings;
   }
@@ -62,7 +62,7 @@ class Pricer {
   private priceAnew(settings: Settings): Pricing[] {
     settings.onProgress?.({ stage: 'Pricing entries' });
     if (settings.model === 'paper') return [paperPricing(this.loaded, settings)];
-    const contents = contentsOf(this.loaded, this.loadedAs, formatFor(settings));
+    const contents = contentsOf(this.loaded, this.loadedAs, formatVersionOf(settings));
     const encodings = settings.dense ? [this.dense(contents, settings)] : this.plain(contents, settings);
     return encodings.map((encoding, i) => ({ ...pagePricing(encoding.costs), compressed: i > 0, encoding }));
   }
@@ -110,7 +110,7 @@ class Pricer {
 }
 
 /** Prices loaded entries, passes the result to `work`, and closes them. Only with `keepValues` can pages be written. */
-export function withPricesOf<T>(
+export function withPricedEntries<T>(
   loaded: Loaded,
   settings: Settings,
   keepValues: boolean,
@@ -140,7 +140,7 @@ export function withPricesOf<T>(
 }
 
 /** Reads and prices a table, and passes the result to `work`. */
-export function withPrices<T>(
+export function withPricedTable<T>(
   db: Database,
   table: string,
   settings: Settings,
@@ -148,5 +148,5 @@ export function withPrices<T>(
   work: (priced: Priced) => T,
 ): T {
   const loaded = loadTable(db, table, settings, keepValues || Boolean(settings.compress), settings);
-  return withPricesOf(loaded, settings, keepValues, work);
+  return withPricedEntries(loaded, settings, keepValues, work);
 }

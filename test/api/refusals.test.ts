@@ -5,7 +5,7 @@ import { LEAF_OVERHEAD } from '../../src/format/spec.js';
 import * as lowtree from '../../src/index.js';
 import { planLayout } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/price-entries.js';
+import { withPricedTable } from '../../src/pipeline/price-entries.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 import { encodeImage } from '../../src/writer/encoder.js';
 import { built, database, fileWith, scratch, uneven } from '../support/harness.js';
@@ -36,7 +36,7 @@ const typed =
 const encoded = (spoil) => () => {
   const settings = resolveOptions({ key: 'k', pageSize: 128 });
   inTransaction(path, 'read', (db) =>
-    withPrices(db, 't', settings, true, (priced) => {
+    withPricedTable(db, 't', settings, true, (priced) => {
       const { pricing, tree } = planLayout(priced, settings).layout;
       const plan = { ...pricing.encoding, tree, guides: 'prefix', pageSize: 128, id: 0 };
       spoil(plan);

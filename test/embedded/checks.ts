@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { layOut } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/price-entries.js';
+import { withPricedTable } from '../../src/pipeline/price-entries.js';
 import { argument, compile, drive } from '../support/c-reader.js';
 import { ROOT } from '../support/harness.js';
 import { questionsFor } from './questions.js';
@@ -38,7 +38,7 @@ export function expectExactReads(driver, { db, image, options, plan, reader }) {
   const lookups = distinctKeys(reader).map((key) => `cold ${argument(key)} - -`);
   const settings = resolveOptions(options);
   const { guides, pageSize } = settings;
-  const predicted = withPrices(db, 't', settings, false, ({ pricings }) => {
+  const predicted = withPricedTable(db, 't', settings, false, ({ pricings }) => {
     const { pricing, tree } = layOut(pricings, guides, pageSize, settings);
     return Array.from({ length: tree.length + 1 }, (_, kept) => pricing.reads(guides, pageSize, tree, kept));
   });

@@ -3,7 +3,7 @@ import { quickestLayout, smallestPageForReads, smallestPageSize, tune } from '..
 import { plan } from '../../src/index.js';
 import { layOut, summarizeReads } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/price-entries.js';
+import { withPricedTable } from '../../src/pipeline/price-entries.js';
 import { Planner } from '../../src/planner/planner.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 import { sum } from '../support/exhaustive.js';
@@ -44,7 +44,7 @@ function everySize(path, options, least, most) {
   const { guides } = settings;
   const sizes = Array.from({ length: most - least + 1 }, (_, i) => least + i);
   const all = inTransaction(path, 'read', (db) =>
-    withPrices(db, 't', settings, false, ({ pricings }) =>
+    withPricedTable(db, 't', settings, false, ({ pricings }) =>
       sizes.map((pageSize) => {
         const { pricing, tree } = layOut(pricings, guides, pageSize, {});
         const [lowest, greedy] = [tree, new Planner(pricing.model(guides, pageSize)).greedy].map((of) => ({

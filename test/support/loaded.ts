@@ -7,7 +7,7 @@ import { decodeInteger, decodeReal, decodeText } from '../../src/format/datum.js
 import { decodeKey } from '../../src/format/keys.js';
 import { payloadSize } from '../../src/format/value-code.js';
 import { loadTable } from '../../src/input/tables/load.js';
-import { formatVersionOf } from '../../src/input/selection.js';
+import { formatVersionOf } from '../../src/format/version.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 
 export const load = (source, table, selection, keepValues = true, watcher = {}) =>

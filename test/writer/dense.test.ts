@@ -5,7 +5,7 @@ import { golombBits } from '../../src/format/bits.js';
 import { get, info, plan, scan } from '../../src/index.js';
 import { weightAfter } from '../../src/planner/delta-guides.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
-import { withPrices } from '../../src/pipeline/price-entries.js';
+import { withPricedTable } from '../../src/pipeline/price-entries.js';
 import { inTransaction } from '../../src/sqlite/connection/database.js';
 import { MOST_PADDING, placeRecords } from '../../src/writer/records.js';
 import { exhaustiveLevels, sum } from '../support/exhaustive.js';
@@ -37,26 +37,32 @@ test('dense levels are the fewest of any tree under the format’s rules, and th
       const result = built(path, { ...options, dense: true });
       const settings = resolveOptions({ key: 'k', ...options, dense: true });
       const fewest = inTransaction(path, 'read', (db) =>
-        withPrices(db, 't', settings, false, ({ entries: { count, keyLengths }, pricings: [pricing] }) => {
-          const { weights, delta, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
-          const size = (first, end) =>
-            leaves.openingSize(first) + leaves.totals[end] - leaves.totals[first + 1];
-          for (let first = 1; first < count; first++)
-            expect(size(first, count)).toBeLessThanOrEqual(size(first - 1, count));
-          const lengths = [...keyLengths];
-          seen.charged +=
-            !options.value && lengths.some((n, i) => leaves.openingSize(i) > golombBits(n, 3) + 8 * n);
-          return exhaustiveLevels({
-            entries: count,
-            guides: options.guides,
-            leafFits: (first, end) => size(first, end) <= leaves.budget,
-            weight: (entry, before) =>
-              delta && before
-                ? weightAfter(delta, before, entry)
-                : weights[entry + (options.guides === 'word')],
-            nodeBudget,
-          });
-        }),
+        withPricedTable(
+          db,
+          't',
+          settings,
+          false,
+          ({ entries: { count, keyLengths }, pricings: [pricing] }) => {
+            const { weights, delta, nodeBudget, leaves } = pricing.model(options.guides, options.pageSize);
+            const size = (first, end) =>
+              leaves.openingSize(first) + leaves.totals[end] - leaves.totals[first + 1];
+            for (let first = 1; first < count; first++)
+              expect(size(first, count)).toBeLessThanOrEqual(size(first - 1, count));
+            const lengths = [...keyLengths];
+            seen.charged +=
+              !options.value && lengths.some((n, i) => leaves.openingSize(i) > golombBits(n, 3) + 8 * n);
+            return exhaustiveLevels({
+              entries: count,
+              guides: options.guides,
+              leafFits: (first, end) => size(first, end) <= leaves.budget,
+              weight: (entry, before) =>
+                delta && before
+                  ? weightAfter(delta, before, entry)
+                  : weights[entry + (options.guides === 'word')],
+              nodeBudget,
+            });
+          },
+        ),
       );
       expect([result.levels, result.proven, result.formatVersion]).toEqual([
         fewest,

@@ -1,7 +1,7 @@
 /** Filters and views, which are read through SQL. */
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { releaseDigest } from '../../../src/input/tables/release-digest.js';
+import { legacyDigest } from '../../../src/input/tables/legacy-digest.js';
 import { inTransaction } from '../../../src/sqlite/connection/database.js';
 import { series } from '../../support/harness.js';
 import { contents, load, rowsOf } from '../../support/loaded.js';
@@ -92,7 +92,7 @@ describe('a view', () => {
 
   test('has the digest of its rows in the order of ORDER BY, for the layouts of the first release', () => {
     const db = memory(`${ranked} CREATE VIEW t AS SELECT k, v FROM u ORDER BY k, rank`);
-    const earlier = (table) => inTransaction(db, 'read', (wrapped) => releaseDigest(wrapped, table, KV, {}));
+    const earlier = (table) => inTransaction(db, 'read', (wrapped) => legacyDigest(wrapped, table, KV, {}));
     expect([earlier('t'), earlier('u')]).toEqual([load(db, 'u', KV).digest(), undefined]);
     expect(load(db, 't', KV).digest()).not.toBe(earlier('t'));
   });

@@ -1,18 +1,19 @@
 /** Release 0.1.0 left the order of a view's equal keys to SQLite's ORDER BY, and the digests that it stored show that. */
 import { closing } from '../../control-flow.js';
+import { formatVersionOf } from '../../format/version.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
 import type { Watcher } from '../../watcher.js';
 import { describeSource, encodingOf } from './describe.js';
 import { readRows } from './from-sql.js';
 import { loadTable } from './load.js';
 import type { Route } from './route.js';
-import { formatVersionOf, type Selection } from '../selection.js';
+import type { Selection } from '../selection.js';
 
 /**
  * The digest that that release would store for a view, and nothing for any other source, whose digest is the same
  * today. Only ask about its layouts: it does not see a change in the view's own order.
  */
-export function releaseDigest(
+export function legacyDigest(
   db: Database,
   table: string,
   selection: Selection,
