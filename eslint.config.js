@@ -17,14 +17,14 @@ const LAYERS = {
   },
   output: { uses: ['pipeline', 'writer', 'layouts', 'format', 'io'], types: ['sqlite'], packages: ['node:'] },
   layouts: {
-    uses: ['readers', 'entries', 'format', 'io', 'sqlite'],
-    types: ['input', 'planner', 'writer'],
+    uses: ['input', 'readers', 'entries', 'format', 'io', 'sqlite'],
+    types: ['planner', 'writer'],
     packages: ['node:'],
   },
-  readers: { uses: ['format'], types: ['planner'] },
+  readers: { uses: ['format'] },
   checker: { uses: ['format'], types: ['readers'] },
   report: { uses: ['entries', 'planner', 'writer', 'readers', 'format'], packages: ['node:'] },
-  format: { types: ['planner'] },
+  format: {},
   io: { uses: ['format'], types: ['entries'], packages: ['node:'] },
   sqlite: { uses: ['planner', 'format', 'io'], packages: ['node:', 'better-sqlite3'] },
   api: {
@@ -65,7 +65,7 @@ function layerRules([layer, { uses = [], types = [], packages = [] }]) {
 }
 
 export default typescript.config(
-  { ignores: ['dist', 'bench/data'] },
+  { ignores: ['dist', 'bench/data', 'coverage'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

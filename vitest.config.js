@@ -15,6 +15,7 @@ export default defineConfig({
     setupFiles: ['test/support/setup.ts'],
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    coverage: { provider: 'v8', include: ['src/**'], reporter: ['text', 'html', 'json'] },
     projects: [true, false].map((isolate) => ({
       extends: true,
       test: {

@@ -31,6 +31,20 @@ export class LowtreeError extends Error {
   }
 }
 
+/** Failures that our own code must tell apart from others with the same `code`. The package does not export these. */
+export type Reason = 'out-of-memory' | 'missing-table-or-column' | 'database-as-text';
+
+const reasons = new WeakMap<object, Reason | undefined>();
+
+export function withReason(reason: Reason | undefined, error: LowtreeError): LowtreeError {
+  reasons.set(error, reason);
+  return error;
+}
+
+export function reasonOf(error: unknown): Reason | undefined {
+  return reasons.get(error as object);
+}
+
 export function invalid(message: string): LowtreeError {
   return new LowtreeError('invalid-argument', message);
 }
@@ -39,8 +53,17 @@ export function badInput(message: string): LowtreeError {
   return new LowtreeError('invalid-input', message);
 }
 
+export class CorruptPageError extends LowtreeError {
+  constructor(
+    page: number,
+    readonly problem: string,
+  ) {
+    super('corrupt', `page ${page} is corrupt: ${problem}`, page);
+  }
+}
+
 export function corruptPage(page: number, problem: string): LowtreeError {
-  return new LowtreeError('corrupt', `page ${page} is corrupt: ${problem}`, page);
+  return new CorruptPageError(page, problem);
 }
 
 /** Whatever a program passed, for a message. */

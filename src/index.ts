@@ -48,7 +48,7 @@ export type { Violation } from './checker/tree-checker.js';
 export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './input/text/options.js';
 export type { LevelFill } from './planner/fill.js';
 export type { ImageOptions } from './output/image-file.js';
-export type { Freshness } from './pipeline/freshness.js';
+export type { Freshness } from './layouts/freshness.js';
 export type { DeviceFit, Plan, Reads, Shape } from './pipeline/lay-out.js';
 export type {
   DeviceOptions,

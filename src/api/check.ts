@@ -3,7 +3,7 @@ import { invalid } from '../errors.js';
 import { option } from '../messages.js';
 import { checkImage } from '../checker/checker.js';
 import type { Violation } from '../checker/tree-checker.js';
-import { type Freshness, freshnessOf } from '../pipeline/freshness.js';
+import { type Freshness, freshnessOf } from '../layouts/freshness.js';
 import type { DatabaseSource } from '../sqlite/connection/database.js';
 import { type SourceOptions, withStored } from '../layouts/open-bytes.js';
 import type { Watcher } from '../watcher.js';

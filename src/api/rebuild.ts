@@ -3,7 +3,7 @@ import { closing } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { storeLayout } from '../output/store-layout.js';
-import { isMissing, isUnchanged, loadAgain } from '../pipeline/freshness.js';
+import { isMissing, isUnchanged, loadAgain } from '../layouts/freshness.js';
 import { resolveOptions, withDevice } from '../pipeline/options.js';
 import { withPricedEntries } from '../pipeline/price-entries.js';
 import {

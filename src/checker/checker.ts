@@ -1,5 +1,5 @@
 /** Verifies a whole image. It decodes pages by its own code, so that a fault in the reader cannot hide one here. */
-import { corruptPage, LowtreeError } from '../errors.js';
+import { corruptPage, CorruptPageError, LowtreeError } from '../errors.js';
 import { isSealed } from '../format/checksum.js';
 import { decodeMetadata, decodeTables, type Tables } from '../format/front.js';
 import { decodeHeader, frontSize, type Header, HEADER_SIZE, truncation } from '../format/header.js';
@@ -13,7 +13,10 @@ const PADDING_BYTES = [0x00, 0xff];
 const PADDING_READ_SIZE = 1 << 20;
 
 function violationOf(error: LowtreeError): Violation {
-  return { page: error.page ?? 0, message: error.message.replace(/^page \d+ is corrupt: /, '') };
+  return {
+    page: error.page ?? 0,
+    message: error instanceof CorruptPageError ? error.problem : error.message,
+  };
 }
 
 /** Runs `step`, and turns the damage that it meets into a violation. */

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { Worker } from 'node:worker_threads';
 import { attempt } from '../control-flow.js';
-import { LowtreeError } from '../errors.js';
+import { LowtreeError, withReason } from '../errors.js';
 import { folderOf } from '../io/output.js';
 import { removeTemporaries } from '../io/temporaries.js';
 import { formatCount } from '../messages.js';
@@ -87,7 +87,10 @@ export function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
       if ('progress' in message) watcher.onProgress?.(message.progress);
       else if ('notice' in message) watcher.onNotice?.(message.notice);
       else if ('result' in message) resolve(message.result);
-      else reject(new LowtreeError(message.failure.code, message.failure.message));
+      else {
+        const { failure } = message;
+        reject(withReason(failure.reason, new LowtreeError(failure.code, failure.message)));
+      }
     });
   });
   // After a failure the input may go on, and would keep both threads alive.

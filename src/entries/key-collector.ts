@@ -8,7 +8,7 @@ import { BLOB_TAG, MAX_NUMBER_SIZE, TEXT_TAG, ZERO_TAG } from '../format/number-
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { type KeyArena, keyIn, keyTooLong } from './entries.js';
 import { COPY_STEP, copySteps, type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
-import { release } from './release.js';
+import { free } from './free.js';
 
 /** The most that a sort needs for each key besides its bytes: offsets, places, common prefixes and its own stacks. */
 const SORT_BYTES_A_KEY = 40;
@@ -162,7 +162,7 @@ export class KeyCollector implements FieldSink {
   private grow(used: number, needed: number): void {
     const keys = new Uint8Array(Math.max(needed, Math.min(GROWTH * this.keys.length, 2 ** 31 + 2 ** 24)));
     keys.set(this.keys.subarray(0, used));
-    release(this.keys);
+    free(this.keys);
     this.keys = keys;
     this.view = dataView(keys);
   }

@@ -11,7 +11,7 @@ import { makeFoldTable } from './fold-table.js';
 import { KeyCollector } from './key-collector.js';
 import type { Log } from './log.js';
 import { type Neighbours, neighboursOf } from './neighbours.js';
-import { release } from './release.js';
+import { free } from './free.js';
 import { nonAsciiCharacters } from './sort-forms.js';
 import { mergeRuns } from './sort/merge.js';
 import { type Run, writeRun } from './sort/runs.js';
@@ -83,13 +83,13 @@ export class KeySorter {
         options.onProgress?.({ stage: 'Sorting rows' });
         return this.spareFor(size);
       });
-      if (keys === held) release(this.spare);
-      else release(held.bytes, held.offsets);
+      if (keys === held) free(this.spare);
+      else free(held.bytes, held.offsets);
       sorted = { ...facts, entries: entriesOf(keys) };
     } else {
       if (held.count > 0) this.addRun(held);
       how = this.prepare({ ...held, count: 0 }, parts);
-      release(held.bytes, held.offsets, this.spare);
+      free(held.bytes, held.offsets, this.spare);
       const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, {
         ...options,
         ...how,
@@ -110,13 +110,13 @@ export class KeySorter {
     );
     const { keys, shared, common, repeats, rows } = sortArena(held, how, (size) => this.spareFor(size));
     this.runs.push(writeRun(logs.runs, keys, shared, rows));
-    release(shared, common, repeats, keys === held ? undefined : keys.offsets);
+    free(shared, common, repeats, keys === held ? undefined : keys.offsets);
   }
 
   /** All runs use the same room, since touching new memory costs more than sorting in it. */
   private spareFor(size: number): Uint8Array {
     if (this.spare.length >= size) return this.spare;
-    release(this.spare);
+    free(this.spare);
     return (this.spare = new Uint8Array(size + Math.floor(size / 8)));
   }
 

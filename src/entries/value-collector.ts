@@ -7,7 +7,7 @@ import { putText } from '../format/keys.js';
 import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
 import type { Log } from './log.js';
-import { release } from './release.js';
+import { free } from './free.js';
 import { type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
 
 /** Short values reach the log in pieces of this size. */
@@ -107,7 +107,7 @@ export class ValueCollector implements FieldSink {
     if (this.count === this.codes.length) {
       const old = this.codes;
       this.codes = grown(old, Math.min(GROWTH * old.length, 2 ** 32 - 1));
-      release(old);
+      free(old);
     }
     this.codes[this.count++] = code;
   }

@@ -3,7 +3,7 @@ import { copy, copySpan, dataView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
 import type { Entries, Payloads } from './entries.js';
 import { lastView } from './fields.js';
-import { release } from './release.js';
+import { free } from './free.js';
 
 /** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
 const BATCH_VALUES = 1 << 18;
@@ -37,7 +37,7 @@ export function placeValues(
   if (!uses) return { valueCodes: codes };
   const starts = startsOf(codes);
   const valueStarts = pick(starts, uses, new Float64Array(uses.length));
-  release(starts);
+  free(starts);
   return { valueCodes: pick(codes, uses, new Uint32Array(uses.length)), valueStarts };
 }
 
@@ -78,7 +78,7 @@ export function sortValues(
       copySpan(source, at, (at += payloadSize(codes[row])), target, places[row]);
     payloads.write(start, to.subarray(0, size));
   });
-  release(places, from, to);
+  free(places, from, to);
   return { valueCodes, valueStarts };
 }
 

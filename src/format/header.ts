@@ -4,7 +4,6 @@
  *   0 magic | 8 version and modes, a byte each | 16 sizes and page numbers, 32 bits each | 60 checksum
  */
 import { badInput, corruptPage, LowtreeError } from '../errors.js';
-import type { Guides } from '../planner/model.js';
 import { putU32, u32 } from './bytes.js';
 import { crc32 } from './checksum.js';
 import {
@@ -14,6 +13,7 @@ import {
   COLLATIONS,
   FORMAT_VERSION,
   GUIDES,
+  type Guides,
   KEY_TYPES,
   type KeyType,
   MAX_LEVELS,

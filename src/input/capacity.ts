@@ -1,5 +1,5 @@
 /** How many entries a layout can have here. Their keys and values can wait on disk, but their arrays cannot. */
-import { LowtreeError } from '../errors.js';
+import { LowtreeError, withReason } from '../errors.js';
 import { MAX_ENTRIES } from '../format/spec.js';
 import { memoryLimit } from '../io/memory.js';
 import { formatCount } from '../messages.js';
@@ -26,10 +26,9 @@ export function requireCapacity(count: number, hasValues: boolean): void {
   if (count <= FEW_ENTRIES || count <= mostEntries(hasValues)) return;
   const megabytes = (bytes: number): string => `${formatCount(Math.ceil(bytes / 1e6))} MB`;
   const each = bytesAnEntry(hasValues);
-  throw new LowtreeError(
-    'limit',
+  const message =
     `there is not enough memory for ${formatCount(count)} entries or more: they need ${each} bytes each and ` +
-      `${megabytes(FIXED_BYTES)} besides, and this process may use ${megabytes(memoryLimit())}; allow it ` +
-      `${megabytes(FIXED_BYTES + each * count)} or more, or ${split} of at most ${formatCount(mostEntries(hasValues))}`,
-  );
+    `${megabytes(FIXED_BYTES)} besides, and this process may use ${megabytes(memoryLimit())}; allow it ` +
+    `${megabytes(FIXED_BYTES + each * count)} or more, or ${split} of at most ${formatCount(mostEntries(hasValues))}`;
+  throw withReason('out-of-memory', new LowtreeError('limit', message));
 }

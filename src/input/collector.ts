@@ -5,7 +5,7 @@ import type { Entries } from '../entries/entries.js';
 import type { FieldSink } from '../entries/fields.js';
 import type { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
-import { release } from '../entries/release.js';
+import { free } from '../entries/free.js';
 import { KeySorter } from '../entries/sort-keys.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
@@ -121,7 +121,7 @@ export class EntryCollector {
       options.onProgress?.({ stage: 'Finding equal values' });
       values.distinct = findDistinct(codes, stored, values, payloads);
     }
-    if (stored) release(codes, rows);
+    if (stored) free(codes, rows);
     return values;
   }
 

@@ -1,6 +1,6 @@
 /** Takes the rows of a file to where a table's would go. */
 import type { FieldSink } from '../entries/fields.js';
-import { release } from '../entries/release.js';
+import { free } from '../entries/free.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { invalid } from '../errors.js';
 import { dataView } from '../format/bytes.js';
@@ -159,7 +159,7 @@ export class SpooledRows implements RowSink {
       }
       target.addRow(row);
     }
-    release(codes);
+    free(codes);
   }
 
   close(): void {

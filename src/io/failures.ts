@@ -1,7 +1,7 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
 import { tmpdir } from 'node:os';
 import { basename, dirname } from 'node:path';
-import { type ErrorCode, invalid, LowtreeError } from '../errors.js';
+import { type ErrorCode, invalid, LowtreeError, type Reason, withReason } from '../errors.js';
 import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
 
@@ -20,6 +20,14 @@ function withRemedy(message: string): string {
   if (/no such collation sequence: /.test(message))
     return `${message}; only BINARY, NOCASE and RTRIM are here, so use one of them in the view or expression, or ${copy}`;
   return message;
+}
+
+/** SQLite gives most faults of a statement one code, so only its message tells them apart. */
+export function sqliteReason(error: unknown): Reason | undefined {
+  const { code, message } = Object(error) as NodeJS.ErrnoException;
+  const isMissing =
+    String(code).startsWith('SQLITE_ERROR') && /no such (table|column)(?!.*string literal)/.test(message);
+  return isMissing ? 'missing-table-or-column' : undefined;
 }
 
 /** The cause is the first row whose prefix the error's code has. */
@@ -108,7 +116,7 @@ export function explain(error: unknown, path: string): unknown {
   if (/^The database connection is not open/.test(message))
     return invalid(`the connection to ${path} has been closed`);
   if (/allocation failed/i.test(message))
-    return new LowtreeError('limit', `there is not enough memory for ${path}`);
+    return withReason('out-of-memory', new LowtreeError('limit', `there is not enough memory for ${path}`));
   return error;
 }
 

@@ -2,7 +2,7 @@
 import { FewPages } from './few-pages.js';
 import type { Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
-import { countPages, type CutSearch, type Problem, problemAbove, stack } from './problem.js';
+import { countPages, type CutSearch, interiorPages, type Problem, problemAbove, stack } from './problem.js';
 
 /** The first price of a leaf, in typical weights. The others are from a quarter of it to 16 times as much. */
 const FIRST_PRICE = 4;
@@ -11,6 +11,13 @@ const MOST_PASSES = 4;
 /** The share of the spare pages that a pass aims to spend, and the share that makes another pass not worth its time. */
 const AIM = 0.9;
 const CLOSE_ENOUGH = 0.75;
+
+/** Chooses among `tree` and the acceptable candidates: by fewest levels, then interior pages, then all pages. */
+export function lightened(tree: Tree, candidates: Tree[], isAcceptable: (candidate: Tree) => boolean): Tree {
+  return [tree, ...candidates.filter(isAcceptable)].sort(
+    (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
+  )[0];
+}
 
 /**
  * Trees of at most `levels` levels and `pages + spare` pages. The lower the price of a leaf, the more room it leaves

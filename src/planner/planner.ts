@@ -6,17 +6,10 @@ import { CLOSE_ENOUGH, FewPages } from './few-pages.js';
 import { greedyTree } from './greedy.js';
 import { PageBound } from './least-pages.js';
 import { fewestLevels, quickBound } from './levels.js';
-import { lightTrees } from './light-guides.js';
+import { lightened, lightTrees } from './light-guides.js';
 import type { CostModel, Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
-import {
-  countPages,
-  type CutSearch,
-  interiorPages,
-  type Problem,
-  withCachedReach,
-  toProblem,
-} from './problem.js';
+import { countPages, type CutSearch, type Problem, withCachedReach, toProblem } from './problem.js';
 import { fewestLevelsBy, LazyReach, requireApplicable } from './reduction.js';
 import { refillLeaves } from './refill.js';
 
@@ -106,7 +99,7 @@ export class Planner {
   /** The lowest tree found, with as few pages as were found. Greedy's own where nothing is better. */
   lowestTree(): Tree {
     const { tree, surcharges } = this.withEqualKeysTogether(this.smallestOfLowest());
-    return this.prefersLighter(tree) ? this.lightened(tree, surcharges) : tree;
+    return this.prefersLighter(tree) ? this.withFewerInteriorPages(tree, surcharges) : tree;
   }
 
   /**
@@ -138,7 +131,7 @@ export class Planner {
   }
 
   /** A tree with fewer interior pages and no more guides among equal keys, if one is found near the bound. */
-  private lightened(tree: Tree, surcharges: Float32Array | undefined): Tree {
+  private withFewerInteriorPages(tree: Tree, surcharges: Float32Array | undefined): Tree {
     const least = this.leastPages();
     const spare = Math.floor(least * WORTH_LIGHT_GUIDES);
     if (countPages(tree) >= least + spare) return tree;
@@ -146,8 +139,7 @@ export class Planner {
     const search = surcharges ? cutSearchFor(problem) : this.search;
     const splits = countSplits(this.model, tree);
     const others = lightTrees(problem, tree.length, least, spare, search, this.highestPrice);
-    const trees = [tree, ...others.filter((other) => countSplits(this.model, other) <= splits)];
-    return trees.sort((a, b) => interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b))[0];
+    return lightened(tree, others, (other) => countSplits(this.model, other) <= splits);
   }
 
   private smallestOfLowest(): Tree {

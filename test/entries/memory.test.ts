@@ -22,9 +22,9 @@ vi.mock('node:os', async (original) => {
   const os = await original();
   return { ...os, totalmem: vi.fn(os.totalmem) };
 });
-// Small arrays too, so that any use after release shows.
-vi.mock('../../src/entries/release.js', () => ({
-  release(...arrays) {
+// Small arrays too, so that any use after `free` shows.
+vi.mock('../../src/entries/free.js', () => ({
+  free(...arrays) {
     for (const array of arrays)
       if (array?.buffer.byteLength) structuredClone(0, { transfer: [array.buffer] });
   },

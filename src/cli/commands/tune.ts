@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Medium } from '../../api/tune.js';
-import { invalid } from '../../errors.js';
+import { invalid, reasonOf } from '../../errors.js';
 import type { PlanOptions } from '../../index.js';
 import {
   byteRate,
@@ -58,7 +58,7 @@ function requireSuitableFlags(command: Command, isFile: boolean, fileFlags: Opti
 
 /** The advice for `pack` on a database does not apply. */
 function askForTable(error: Error): never {
-  throw /is a SQLite database/.test(error.message)
+  throw reasonOf(error) === 'database-as-text'
     ? invalid('name the table too: lowtree tune DB TABLE --key COLUMN')
     : error;
 }

@@ -6,7 +6,7 @@ import { dataView } from '../../format/bytes.js';
 import { fillBuckets } from './buckets.js';
 import { copyFast } from '../fields.js';
 import { commonLength, type AdjacentComparison, type ByteStrings } from '../adjacent.js';
-import { release } from '../release.js';
+import { free } from '../free.js';
 import { StringSorter } from './string-sort.js';
 
 /** Writes the strings of `order` to `to`, as those from `first` on. They take the bytes that their bucket does. */
@@ -63,6 +63,6 @@ export function sortByBuckets(
     if (moves) moveBack(strings, order, given, first);
     places?.set(toPlaces(order, places), first);
   }
-  release(offsets);
+  free(offsets);
   return { ...adjacent, places };
 }

@@ -5,7 +5,7 @@
 import { copySpan, dataView } from '../../format/bytes.js';
 import { COPY_STEP, copyFast } from '../fields.js';
 import type { ByteStrings } from '../adjacent.js';
-import { release } from '../release.js';
+import { free } from '../free.js';
 import { StringSorter } from './string-sort.js';
 
 export interface Buckets {
@@ -145,6 +145,6 @@ export function fillBuckets(given: ByteStrings, spare: Uint8Array, keepsPlaces: 
   strings.offsets[count] = given.bytes.length;
   const filled = { strings, bounds, places: keepsPlaces ? new Uint32Array(count) : undefined };
   scatter(given, buckets, filled, starts);
-  release(buckets);
+  free(buckets);
   return filled;
 }

@@ -11,7 +11,7 @@ import { commonLength } from '../adjacent.js';
 import { decodeForPeople, outOfOrder } from '../entries.js';
 import { COPY_STEP, copyFast } from '../fields.js';
 import type { Log } from '../log.js';
-import { release } from '../release.js';
+import { free } from '../free.js';
 import { KeyBlocks, type SortedKeys } from '../sorted-keys.js';
 import { type MergeSpace, type Run, RunCursor } from './runs.js';
 import type { ArenaOptions, SortedFacts } from './sort-arena.js';
@@ -146,6 +146,6 @@ export function mergeRuns(
     );
     throw outOfOrder(first, second);
   }
-  release(bytes, inOrder ? rows : undefined, ...runs.map((run) => run.rows));
+  free(bytes, inOrder ? rows : undefined, ...runs.map((run) => run.rows));
   return { keys: blocks.open(), keyLengths, shared, common, repeats, rows: inOrder ? undefined : rows };
 }

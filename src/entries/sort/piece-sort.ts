@@ -15,7 +15,7 @@ import {
   type ByteStrings,
   REPEATS,
 } from '../adjacent.js';
-import { release } from '../release.js';
+import { free } from '../free.js';
 
 /** A piece is its first string, the one after its last, and one more than its next byte, or 0 if it has ended. */
 const PIECE = 3;
@@ -61,7 +61,7 @@ class PieceSorter {
       const depth = groups.pop()!;
       this.take(groups.pop()!, depth, shared);
     }
-    release(stack, this.cuts);
+    free(stack, this.cuts);
   }
 
   private take(base: number, depth: number, shared: number): void {

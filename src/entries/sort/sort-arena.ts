@@ -3,7 +3,7 @@ import { dataView } from '../../format/bytes.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { type AdjacentComparison, commonLength, compareAdjacent, OUT_OF_ORDER } from '../adjacent.js';
 import { type KeyArena, keyIn, outOfOrder } from '../entries.js';
-import { release } from '../release.js';
+import { free } from '../free.js';
 import { sortForms } from '../sort-forms.js';
 import { sortByBuckets } from './bucket-sort.js';
 import { gatherKeys, shiftKeys } from './gather.js';
@@ -54,14 +54,14 @@ export function sortArena(
     sorted = compared
       ? sortByPieces(forms, compared)
       : sortByBuckets(forms, spare, formsAreKeys, keepsRows || !formsAreKeys);
-    release(compared?.common, compared?.repeats);
+    free(compared?.common, compared?.repeats);
   }
   const { common, repeats, places } = sorted;
-  if (!formsAreKeys) release(forms.bytes, forms.offsets === given.offsets ? undefined : forms.offsets);
+  if (!formsAreKeys) free(forms.bytes, forms.offsets === given.offsets ? undefined : forms.offsets);
   const shifts = places && compared;
   const rows = keepsRows ? (shifts ? places.slice() : places) : undefined;
   if (shifts) shiftKeys(given, places, spare!);
   const keys = places && !shifts && !formsAreKeys ? gatherKeys(given, places, spare!) : given;
-  if (places !== rows) release(places);
+  if (places !== rows) free(places);
   return { keys, common, repeats, rows, shared: formsAreKeys ? common : sharedBytes(keys) };
 }

@@ -1,5 +1,6 @@
 /** The user's filter: one SQL expression, which can neither leave its parentheses nor write. */
-import { invalid, LowtreeError } from '../../errors.js';
+import { invalid, LowtreeError, withReason } from '../../errors.js';
+import { sqliteReason } from '../../io/failures.js';
 import { type Database, hasCode, quoted } from '../../sqlite/connection/database.js';
 import { option } from '../../messages.js';
 
@@ -45,7 +46,10 @@ export function filterSql(db: Database, table: string, where: string): string {
     db.prepare(`${select} WHERE ${filter}`);
   } catch (error) {
     if (!hasCode(error, 'SQLITE_ERROR')) throw error;
-    throw invalid(`SQLite refuses ${option('where')}: ${(error as Error).message}`);
+    throw withReason(
+      sqliteReason(error),
+      invalid(`SQLite refuses ${option('where')}: ${(error as Error).message}`),
+    );
   }
   return filter;
 }

@@ -1,19 +1,23 @@
 /** The bytes of a file, out of gzip if they are in it. */
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { badInput } from '../../errors.js';
+import { badInput, type Reason, withReason } from '../../errors.js';
 import { commandName } from '../../messages.js';
 import { CHUNK_BYTES, lookAhead } from './chunks.js';
 
 const GZIP = '1f8b';
-const otherKinds = (): [hex: RegExp, name: string][] => [
+const otherKinds = (): [hex: RegExp, name: string, reason?: Reason][] => [
   [/^1f8b/, 'compressed with gzip twice; pipe it through gunzip'],
   [/^425a683.314159265359/, 'compressed with bzip2; pipe it through bunzip2'],
   [/^fd377a585a00/, 'compressed with xz; pipe it through unxz'],
   [/^28b52ffd/, 'compressed with zstd; pipe it through unzstd'],
   [/^504b0304/, 'a zip archive or a workbook; save it as CSV'],
   [/^d0cf11e0/, 'a workbook; save it as CSV'],
-  [/^53514c69746520666f726d6174203300/, `a SQLite database; ${commandName('build')} lays out its tables`],
+  [
+    /^53514c69746520666f726d6174203300/,
+    `a SQLite database; ${commandName('build')} lays out its tables`,
+    'database-as-text',
+  ],
   [
     /^6c6f777472656500/,
     `a lowtree image already, which ${commandName('get')} and ${commandName('scan')} read`,
@@ -47,6 +51,6 @@ export async function inflated(input: AsyncIterable<Uint8Array>): Promise<AsyncI
   if (head.toString('hex', 0, 2) === GZIP) ({ head, all } = await lookAhead(gunzip(all), MAGIC_BYTES));
   const hex = head.toString('hex', 0, MAGIC_BYTES);
   const other = otherKinds().find(([magic]) => magic.test(hex));
-  if (other) throw badInput(`the input is not text: it is ${other[1]}`);
+  if (other) throw withReason(other[2], badInput(`the input is not text: it is ${other[1]}`));
   return all;
 }

@@ -3,10 +3,10 @@
  * with few interior pages.
  */
 import { budgetOf, usedBytes } from '../../planner/fill.js';
-import { lightTrees } from '../../planner/light-guides.js';
+import { lightened, lightTrees } from '../../planner/light-guides.js';
 import type { Tree } from '../../planner/model.js';
 import { Planner } from '../../planner/planner.js';
-import { countPages, interiorPages, toProblem } from '../../planner/problem.js';
+import { countPages, toProblem } from '../../planner/problem.js';
 import type { Watcher } from '../../watcher.js';
 import type { TreeCosts, TreeShape } from './costs.js';
 import { FILE_HEADER_SIZE } from '../file/geometry.js';
@@ -76,7 +76,7 @@ function lowestCheapTree(planner: Planner, costs: TreeCosts, vacuum: Tree): Tree
 }
 
 /** The tree, or one of at most `levels` levels and with fewer interior pages that is as good to search. */
-function lightened(
+function lightAndCheapTree(
   tree: Tree,
   vacuum: Tree,
   { model, chains }: TreeCosts,
@@ -94,9 +94,7 @@ function lightened(
       spare,
     );
   const others = (chains ? OVERFLOW_GUIDE_PENALTIES : [0]).flatMap(lightAvoiding);
-  return [tree, ...others.filter((other) => lookupReads(other, chains) <= mostReads)].sort(
-    (a, b) => a.length - b.length || interiorPages(a) - interiorPages(b) || countPages(a) - countPages(b),
-  )[0];
+  return lightened(tree, others, (other) => lookupReads(other, chains) <= mostReads);
 }
 
 export function chooseTree(costs: TreeCosts, watcher: Watcher): Choice {
@@ -114,9 +112,11 @@ export function chooseTree(costs: TreeCosts, watcher: Watcher): Choice {
   const vacuum = vacuumTree(model);
   // Lighter guides often save the level by themselves. That spares two passes, a fifth of a repack.
   const savesLevel = !costs.chains && quickBound < Math.min(vacuum.length, planner.greedy.length);
-  const light = savesLevel ? lightened(vacuum, vacuum, costs, quickBound) : undefined;
+  const light = savesLevel ? lightAndCheapTree(vacuum, vacuum, costs, quickBound) : undefined;
   const tree =
-    light?.length === quickBound ? light : lightened(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
+    light?.length === quickBound
+      ? light
+      : lightAndCheapTree(lowestCheapTree(planner, costs, vacuum), vacuum, costs);
   return choice(tree, { levels: vacuum.length, pages: countPages(vacuum) });
 }
 

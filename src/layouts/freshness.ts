@@ -1,14 +1,14 @@
 /** Compares a stored layout with its source as that is now. */
 import { attempt, closing } from '../control-flow.js';
-import { LowtreeError } from '../errors.js';
-import { explain } from '../io/failures.js';
+import { LowtreeError, reasonOf } from '../errors.js';
+import { explain, sqliteReason } from '../io/failures.js';
 import { CHECK_MEMORY } from '../io/memory.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
 import { legacyDigest } from '../input/tables/legacy-digest.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
 import { decodeTables } from '../format/front.js';
 import { decodeHeader, frontSize, HEADER_SIZE } from '../format/header.js';
-import { layoutSource, type StoredLayout } from '../layouts/storage.js';
+import { layoutSource, type StoredLayout } from './storage.js';
 import type { Watcher } from '../watcher.js';
 
 export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';
@@ -60,8 +60,7 @@ export function isUnchanged(
 /** Whether reading a source failed because its table, one of its columns, or what its view or filter needs is gone. */
 export function isMissing(error: unknown): boolean {
   if (error instanceof LowtreeError && error.code === 'not-found') return true;
-  const canName = error instanceof LowtreeError || hasCode(error, 'SQLITE_ERROR');
-  return canName && /no such (table|column)(?!.*string literal)/.test((error as Error).message);
+  return (reasonOf(error) ?? sqliteReason(error)) === 'missing-table-or-column';
 }
 
 export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher): Freshness {
@@ -71,7 +70,7 @@ export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher
   } catch (error) {
     if (isMissing(error)) return 'missing';
     const code = error instanceof LowtreeError ? error.code : undefined;
-    if (code === 'limit' && /not enough memory/.test((error as Error).message)) throw error;
+    if (reasonOf(error) === 'out-of-memory') throw error;
     if (code === 'key-too-long' || code === 'limit' || code === 'invalid-input') return 'changed';
     // The source is there, but needs a function or collation that only its application has.
     if (!hasCode(error, 'SQLITE_ERROR') && code !== 'unsupported' && code !== 'invalid-argument') throw error;

@@ -4,7 +4,7 @@ const LEAST_BYTES = 1 << 20;
 let closedPort: InstanceType<typeof MessageChannel>['port1'] | undefined;
 
 /** Nothing may use their buffers afterwards. A buffer that is sent to a closed port is freed. */
-export function release(...arrays: (ArrayBufferView | undefined)[]): void {
+export function free(...arrays: (ArrayBufferView | undefined)[]): void {
   for (const array of arrays) {
     if (!array || array.buffer.byteLength < LEAST_BYTES) continue;
     if (!closedPort) (closedPort = new MessageChannel().port1).close();
