@@ -51,11 +51,14 @@ test.each([
 });
 
 test.each([
-  { dense: true, collate: 'unicode', sector: 512 },
-  { dense: true, tableBytes: 1000 },
-  { dense: true, collate: 'unicode', tablesInFlash: true, pageSize: 300 },
-  { compress: true, guides: 'word' },
-])('the least RAM that the error gives is enough, and a byte less is not: %j', async (options) => {
+  [{ dense: true, collate: 'unicode', sector: 512 }, { pageSize: 512 }],
+  [{ dense: true, tableBytes: 1000 }, { pageSize: 128 }],
+  [{ dense: true, collate: 'unicode', tablesInFlash: true, pageSize: 300 }, { pageSize: 300 }],
+  [
+    { compress: true, guides: 'word' },
+    { pageSize: 128, guides: 'word' },
+  ],
+])('the least RAM that the error gives is enough, and a byte less is not: %j', async (options, expected) => {
   const output = scratch();
   const within = (ram) => pack(dictionary.path, output, { ...options, headers: true, ram });
   const least = Number(/would do is (\d+) bytes/.exec(await within(0).catch(String))[1]);
@@ -63,12 +66,18 @@ test.each([
   expect(existsSync(output)).toBe(false);
   const { pageSize, guides, device, tableBytes } = await within(least);
   expect(device.ramBytes).toBe(least);
-  expect({ pageSize, guides }).toEqual({
-    pageSize: options.pageSize ?? pageSize,
-    guides: options.guides ?? guides,
-  });
+  expect({ pageSize, guides }).toMatchObject(expected);
   if (options.tableBytes) expect(tableBytes).toBeGreaterThan(900);
   expect(check(output).ok).toBe(true);
+});
+
+test.each([
+  [{ key: 'k', value: 'v' }, false],
+  [{ key: 'k', values: ['v', 'k'] }, true],
+  [{ keys: ['k', 'v'] }, true],
+])('the C reader needs LOWTREE_PARTS for the parts of a key or a value: %j', (columns, needsParts) => {
+  const { device } = build(uneven(20), 't', { ...columns, ram: 4096, pageSize: 1024, output: scratch() });
+  expect(device.switches.includes('LOWTREE_PARTS=1')).toBe(needsParts);
 });
 
 test('a stored layout is fitted again when it is rebuilt', () => {
