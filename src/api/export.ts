@@ -28,7 +28,7 @@ const PAGES_A_REPORT = 256;
 export function exportLayout(source: DatabaseSource, output: string, options: ExportOptions = {}): Written {
   validateOptions(options, KINDS);
   requireString('the output', output);
-  return withStored(source, options, ({ bytes, origin }) => {
+  return withStored(source, options, ({ bytes, origin, check }) => {
     const reader = new SyncReader(bytes, 0);
     const { rootPage, pages, pageSize, tableBytes } = reader.image.header;
     function* image(): Iterable<Uint8Array> {
@@ -37,6 +37,8 @@ export function exportLayout(source: DatabaseSource, output: string, options: Ex
         if (done % PAGES_A_REPORT === 0) options.onProgress?.({ stage: 'Writing pages', done, total: pages });
         yield reader.page(done);
       }
+      // Before the output gets its name.
+      check();
     }
     const name = origin?.layout.info.name ?? 'file';
     if (options.tables && tableBytes === 0)

@@ -1,8 +1,10 @@
 /** Long work at a terminal: a spinner, notices, and tidying up when interrupted. */
 import { spawn } from 'node:child_process';
+import { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { attempt } from '../control-flow.js';
 import { LowtreeError, withReason } from '../errors.js';
+import { streamChunks } from '../io/chunks.js';
 import { folderOf } from '../io/output.js';
 import { removeTemporaries } from '../io/temporaries.js';
 import { formatCount } from '../messages.js';
@@ -77,12 +79,11 @@ export function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
     workerData: job,
     stdin: job.readsStdin,
   });
-  if (worker.stdin) process.stdin.pipe(worker.stdin);
   const outcome = new Promise((resolve, reject) => {
     if (worker.stdin)
-      process.stdin.on('error', (error) =>
-        reject(new LowtreeError('io', `cannot read stdin: ${error.message}`)),
-      );
+      Readable.from(streamChunks(process.stdin), { highWaterMark: 1 })
+        .on('error', (error) => reject(error instanceof LowtreeError ? error : new LowtreeError('io', `cannot read stdin: ${error.message}`)))
+        .pipe(worker.stdin);
     worker.on('error', reject).on('message', (message: Message) => {
       if ('progress' in message) watcher.onProgress?.(message.progress);
       else if ('notice' in message) watcher.onNotice?.(message.notice);

@@ -2,6 +2,7 @@
 import { fstatSync } from 'node:fs';
 import { closing } from '../control-flow.js';
 import { badInput } from '../errors.js';
+import { type ChangeCheck, changeCheck, checkingAfter } from '../io/changes.js';
 import { explaining } from '../io/failures.js';
 import {
   openDescriptor,
@@ -20,6 +21,7 @@ import {
   sourceName,
   startTransaction,
 } from '../sqlite/connection/database.js';
+import { sourceCheck } from '../sqlite/connection/pages.js';
 import { chooseLayout, layoutSource, type StoredLayout } from './storage.js';
 
 export interface SourceOptions {
@@ -34,10 +36,13 @@ export interface Stored {
   close: () => void;
 }
 
-function openFile(path: string): Stored {
+/** `check` fails once the file has been written to. */
+type Checked = Stored & { check: ChangeCheck };
+
+function openFile(path: string): Checked {
   const fd = openDescriptor(path);
   const read = (offset: number, length: number): Uint8Array => bytesAt(fd, offset, length);
-  return { bytes: { size: fstatSync(fd).size, read }, close: () => releaseDescriptor(fd) };
+  return { bytes: { size: fstatSync(fd).size, read }, check: changeCheck(fd, path), close: () => releaseDescriptor(fd) };
 }
 
 function isImageFile(path: string): boolean {
@@ -51,12 +56,12 @@ function isImageFile(path: string): boolean {
 }
 
 /** A database stays in one read transaction until this is closed. The caller explains the system's errors. */
-export function openStored(source: DatabaseSource, { name }: SourceOptions): Stored {
+export function openStored(source: DatabaseSource, { name }: SourceOptions): Checked {
   if (typeof source === 'string' && isImageFile(source)) return openFile(source);
   const { db, end } = startTransaction(source, 'read');
   try {
     const layout = chooseLayout(db, name);
-    return { bytes: layoutSource(db, layout), origin: { db, layout }, close: end };
+    return { bytes: layoutSource(db, layout), origin: { db, layout }, check: sourceCheck(db), close: end };
   } catch (error) {
     end();
     throw error;
@@ -66,7 +71,7 @@ export function openStored(source: DatabaseSource, { name }: SourceOptions): Sto
 export function withStored<T>(
   source: DatabaseSource,
   options: SourceOptions,
-  work: (stored: Stored) => T,
+  work: (stored: Checked) => T,
 ): T {
-  return explaining(sourceName(source), () => closing(openStored(source, options), work));
+  return explaining(sourceName(source), () => closing(openStored(source, options), (stored) => checkingAfter(stored.check, () => work(stored))));
 }

@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { badInput } from '../../errors.js';
+import { whileUnchanged } from '../../io/changes.js';
+import { streamChunks } from '../../io/chunks.js';
 import { explaining } from '../../io/failures.js';
 import type { Instance, SolveOptions } from '../../index.js';
 import { algorithmFlag, command } from '../flags.js';
@@ -17,8 +19,8 @@ farthest[i]. The answer is the last inn that the budget reaches from each start:
 async function readInstance(file: string): Promise<Instance> {
   const bytes =
     file === '-'
-      ? await (await import('node:stream/consumers')).buffer(process.stdin)
-      : explaining(file, () => readFileSync(file));
+      ? await (await import('node:stream/consumers')).buffer(streamChunks(process.stdin))
+      : explaining(file, () => whileUnchanged([file], () => readFileSync(file)));
   try {
     return JSON.parse(
       new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(

@@ -1,8 +1,9 @@
 /** Reads a table's or view's entries. */
 import { attempt } from '../../control-flow.js';
+import { checkingAfter } from '../../io/changes.js';
 import type { Database } from '../../sqlite/connection/database.js';
 import { dictionaryTables, readMetadata } from '../import/dictionary-tables.js';
-import { openPages } from '../../sqlite/connection/pages.js';
+import { openPages, sourceCheck } from '../../sqlite/connection/pages.js';
 import { databaseBytes } from '../../sqlite/connection/schema.js';
 import type { Watcher } from '../../watcher.js';
 import { EntryCollector, type Loaded } from '../collector.js';
@@ -72,7 +73,7 @@ export function loadTable(
     return { ...collector!.finish({ ...info, nullKeys }), route: route.name };
   };
   try {
-    return source.filter ? withoutWrites(db, read) : read();
+    return checkingAfter(sourceCheck(db), () => (source.filter ? withoutWrites(db, read) : read()));
   } catch (error) {
     collector?.close();
     throw error;

@@ -1,41 +1,25 @@
 /** The bytes of a file or a stream, in chunks. A chunk is valid only until the next is asked for. */
 import { statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
+import { fileChunks, isAFolder, streamChunks } from '../../io/chunks.js';
 import { refuseUrl } from '../../io/files.js';
 import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 
+export { CHUNK_BYTES } from '../../io/chunks.js';
+
 export type Input = string | AsyncIterable<Uint8Array>;
-
-/** Small enough to stay in the processor's cache from one stage to the next. */
-export const CHUNK_BYTES = 1 << 18;
-
-async function* fileChunks(path: string): AsyncIterable<Uint8Array> {
-  const file = await open(path);
-  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-  try {
-    // Before Node 20.12, a read that is given no length reads nothing.
-    for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0;)
-      yield buffer.subarray(0, length);
-  } finally {
-    await file.close();
-  }
-}
 
 export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<Uint8Array> {
   const isPath = typeof input === 'string';
   const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
   if (isPath && (!stats || stats.isDirectory())) {
     refuseUrl(input);
-    throw new LowtreeError(
-      'not-found',
-      stats ? `${input} is a folder, not a file` : `${input} does not exist; check the path`,
-    );
+    throw stats ? isAFolder(input) : new LowtreeError('not-found', `${input} does not exist; check the path`);
   }
   let done = 0;
-  for await (const chunk of isPath ? fileChunks(input) : input) {
+  for await (const chunk of isPath ? fileChunks(input) : streamChunks(input)) {
     if (!ArrayBuffer.isView(chunk)) throw wrongType('each chunk of the input', 'bytes', chunk);
     done += chunk.length;
     watcher.onProgress?.({ stage: 'Importing', done, total: stats?.size || undefined });

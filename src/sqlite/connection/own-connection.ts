@@ -1,6 +1,6 @@
 /** Opens a database by its path, and leaves nothing beside it. */
 import type { default as BetterSqlite3, Database } from 'better-sqlite3';
-import { accessSync, appendFileSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, appendFileSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
@@ -8,6 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
 import { badInput, LowtreeError } from '../../errors.js';
 import { looksLikeImage } from '../../format/header.js';
+import { type ChangeCheck, changeCheck } from '../../io/changes.js';
 import { bytesAt, closeReleased, firstBytes, requireFile, fileSize, withDescriptor } from '../../io/files.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
@@ -21,16 +22,11 @@ const BUSY_TIMEOUT_MS = 5000;
 const WRITE_VERSION_AT = 18;
 const COPY_BYTES = 1 << 20;
 
-/** For connections that no lock protects from a writer: the path, and its `stateOf` when it was opened. */
-const unlocked = new WeakMap<Database, { path: string; state: string; copy?: string }>();
+/** For connections that no lock protects from a writer: a check of the file since it was opened. */
+const unlocked = new WeakMap<Database, { check: ChangeCheck; copy?: string }>();
 
 function isWritable(path: string): boolean {
   return attempt(() => (accessSync(path, constants.W_OK), true)) ?? false;
-}
-
-function stateOf(path: string): string {
-  const { ino, size, mtimeNs } = statSync(path, { bigint: true });
-  return `${ino} ${size} ${mtimeNs}`;
 }
 
 function open(name: string, readonly: boolean): Database {
@@ -77,12 +73,12 @@ function openCopy(path: string, copy: string): Database {
  * loaded. Failing that, or if commits are in the WAL, a copy in the temporary folder is read.
  */
 function openUnlocked(path: string): Database {
-  const state = stateOf(path);
+  const check = changeCheck(path, path, false);
   const uri = `${pathToFileURL(path).href}?immutable=1`;
   const inPlace = fileSize(`${path}-wal`) === 0 ? attempt(() => open(uri, true)) : undefined;
   const copy = inPlace ? undefined : temporaryName(tmpdir());
   const db = inPlace ?? openCopy(path, copy!);
-  unlocked.set(db, { path, state, copy });
+  unlocked.set(db, { check, copy });
   return db;
 }
 
@@ -111,9 +107,7 @@ export function connect(path: string, access: Access): Database {
 
 /** Refuses what was read with no lock, if the file's owner wrote to it meanwhile. */
 export function requireUnchanged(db: Database): void {
-  const { path, state } = unlocked.get(db) ?? {};
-  if (path !== undefined && stateOf(path) !== state)
-    throw new LowtreeError('changed', `${path} changed while it was being read; try again`);
+  unlocked.get(db)?.check();
 }
 
 export function disconnect(db: Database): void {

@@ -9,10 +9,12 @@
 import type { Database } from 'better-sqlite3';
 import { accessSync, constants } from 'node:fs';
 import { attempt } from '../../control-flow.js';
+import { type ChangeCheck, changeCheck } from '../../io/changes.js';
 import { openDescriptor, releaseDescriptor, fileSize, withDescriptor } from '../../io/files.js';
 import { fileOf } from '../../io/paths.js';
 import { SqliteFile } from '../file/file.js';
 import { readWalMark, Wal, type WalMark } from '../file/wal.js';
+import { requireUnchanged } from './own-connection.js';
 
 /** How often a reader begins, at most, in the hope that no commit comes just then. */
 const TRIES = 8;
@@ -22,6 +24,8 @@ const NO_LOG: WalMark = { header: new Uint8Array(0), checkpointed: true };
 interface Pin {
   version: string;
   mark: WalMark | undefined;
+  /** Absent where a checkpoint may write to the file. */
+  check: ChangeCheck | undefined;
 }
 
 export interface Pages {
@@ -64,11 +68,23 @@ export function pinPages(db: Database, writing: boolean, begin: () => void): voi
     const known =
       writing || after === NO_LOG || (before && after && Buffer.compare(before.header, after.header) === 0);
     if (known || tries === TRIES) {
-      pins.set(db, { version: versionOf(db), mark: known ? after : undefined });
+      const path = after === NO_LOG ? fileOf(db) : undefined;
+      const check = path === undefined ? undefined : changeCheck(path, path);
+      pins.set(db, { version: versionOf(db), mark: known ? after : undefined, check });
       return;
     }
     db.exec('ROLLBACK');
   }
+}
+
+/**
+ * A check for work that only reads. Locks keep SQLite's writers out, but not a program that copies over the file or
+ * truncates it. It passes always if the transaction has written, or a WAL has commits.
+ */
+export function sourceCheck(db: Database): ChangeCheck {
+  const pin = pins.get(db);
+  const check = db.inTransaction && pin?.version === versionOf(db) ? pin.check : undefined;
+  return () => (requireUnchanged(db), check?.());
 }
 
 /** For when the transaction ends and the connection lives on. */

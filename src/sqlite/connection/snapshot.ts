@@ -1,12 +1,13 @@
 /** One consistent state of a database, as a file whose pages can be read directly. */
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { LowtreeError } from '../../errors.js';
+import { checkingAfter } from '../../io/changes.js';
 import { explain } from '../../io/failures.js';
 import { openDescriptor, releaseDescriptor, fileSize } from '../../io/files.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { SqliteFile } from '../file/file.js';
 import { type Database, type DatabaseSource, hasCode, inTransaction, sourceName } from './database.js';
-import { openPages } from './pages.js';
+import { openPages, sourceCheck } from './pages.js';
 import { databaseBytes } from './schema.js';
 import type { Watcher } from '../../watcher.js';
 
@@ -86,7 +87,7 @@ export async function withSnapshot<T>(
   };
 
   try {
-    if (typeof source === 'string') return await inTransaction(source, 'inspect', inPlace);
+    if (typeof source === 'string') return await inTransaction(source, 'inspect', (db) => checkingAfter(sourceCheck(db), () => inPlace(db)));
     return await withCopy((copy) =>
       source.inTransaction ? serialize(source, name, copy) : backUp(source, name, copy, watcher),
     );
