@@ -3,7 +3,7 @@ import type { OptionKinds } from '../arguments.js';
 import { invalid } from '../errors.js';
 import { openDictionary } from '../input/dictionaries/open.js';
 import { loadFile } from '../input/load-file.js';
-import { type ImportFormat, PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
+import { PARSE_KINDS, type ParseOptions } from '../input/text/options.js';
 import { explaining } from '../io/failures.js';
 import { requireFile } from '../io/files.js';
 import { isStream } from '../io/streams.js';
@@ -22,7 +22,7 @@ export type FileInput = string | AsyncIterable<Uint8Array>;
 /** The key is the first column and the value the second, unless they are named. */
 export interface FileOptions extends PageOptions, KeyOptions, Omit<ParseOptions, 'format'> {
   /** By default it follows from the file's name or, failing that, its first lines. */
-  inputFormat?: ImportFormat;
+  inputFormat?: ParseOptions['format'];
   /**
    * The path of a file of more keys. Each line has a form and its headword, parted by a tab or, if it has none, a space.
    * Forms share their headword's value, so the image is by default dense.

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
 import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
-import type { ImportFormat } from '../input/text/options.js';
 import { explain } from '../io/failures.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import type { Plan } from '../pipeline/lay-out.js';
@@ -10,7 +9,7 @@ import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './
 
 export interface PackOptions extends FileOptions, DeviceOptions, Omit<ImageOptions, 'format'> {
   /** What to write: `image` by default. A format of `importFile` says instead what to read, as `inputFormat` does. */
-  format?: ImageOptions['format'] | ImportFormat;
+  format?: ImageOptions['format'] | FileOptions['inputFormat'];
 }
 
 export interface Packed extends Plan {
@@ -29,7 +28,7 @@ const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...DEVICE_KINDS, ...IMA
 export async function pack(input: FileInput, output: string, options: PackOptions = {}): Promise<Packed> {
   const { format, inputFormat } = validateOptions(options, KINDS);
   const writes = format === 'image' || format === 'c' ? format : undefined;
-  const reads = inputFormat ?? (writes ? undefined : (format as ImportFormat | undefined));
+  const reads = inputFormat ?? (writes ? undefined : (format as FileOptions['inputFormat']));
   const { path, files, load, ...source } = openFileSource(input, { ...options, inputFormat: reads });
   const settings = withDevice(source.settings, options);
   const file = new ImageFile(requireString('the output', output), files, { ...settings, format: writes });

@@ -1,7 +1,7 @@
 /** The flags that say how a file is read, for every command that reads one. The library takes them as they are. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ParseOptions } from '../index.js';
-import { wholeNumber } from './flags.js';
+import { repeatable, wholeNumber } from './flags.js';
 
 const FORMAT_FLAGS = {
   lines: 'read a word list: each line is one key',
@@ -36,6 +36,7 @@ export function withImportFlags(target: Command): Command {
     .option('--headers', 'confirm that the first row is the header')
     .option('--no-headers', 'take the first row as data, in columns key, value, column3, …')
     .option('--skip-lines <count>', 'pass over this many lines at the top', wholeNumber)
+    .option('--comment <text>', 'leave out each line that starts with this text; repeatable', repeatable)
     .option('--trim', 'remove the spaces around text')
     .option(
       '--type <column=type>',

@@ -48,6 +48,16 @@ async function printSuggestions(reader: AnyReader, key: Value[], flags: LookupFl
   );
 }
 
+/** Says so if no stored key has the type of this one, as when blobs are asked for without --hex. */
+async function warnOfType(reader: AnyReader, key: Value[]): Promise<boolean> {
+  // Keys that are all text are the usual case, and their absence needs no more reads.
+  if (reader.info.keyType === 'text') return false;
+  const { boundNotice } = await import('../readers/bound-types.js');
+  const notice = await reader.answer(boundNotice(reader.image, { match: key }, 'the key'));
+  if (notice) warn(notice);
+  return notice !== undefined;
+}
+
 /** Says what may have been meant. A column with no type may hold numbers, which text does not equal. */
 async function explainAbsence(reader: AnyReader, texts: string[], key: Value[]): Promise<void> {
   const { header, tables } = reader.image;
@@ -58,6 +68,7 @@ async function explainAbsence(reader: AnyReader, texts: string[], key: Value[]):
   );
   if (numbers.some((part, i) => part !== key[i]) && (await reader.get(numbers)).length > 0)
     return warn(`"${texts.join(' ')}" is absent as text; --number finds it`);
+  if (await warnOfType(reader, key)) return;
   const suggestions = process.stdout.isTTY ? await reader.suggest(key, OFFERED) : [];
   const offered = suggestions.map(({ key }) => [key].flat().map(valueText).join(' '));
   if (offered.length > 0) warn(`"${texts.join(' ')}" is absent; did you mean ${offered.join(', ')}?`);
@@ -100,5 +111,6 @@ export async function lookUp(source: string, texts: string[], flags: LookupFlags
   };
   await withReader(source, flags, work, async (reader) => {
     if (entries.length === 0 && flags.suggest === undefined) await explainAbsence(reader, texts, key);
+    else if (flags.near !== undefined) await warnOfType(reader, key);
   });
 }

@@ -82,7 +82,13 @@ export function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
   const outcome = new Promise((resolve, reject) => {
     if (worker.stdin)
       Readable.from(streamChunks(process.stdin), { highWaterMark: 1 })
-        .on('error', (error) => reject(error instanceof LowtreeError ? error : new LowtreeError('io', `cannot read stdin: ${error.message}`)))
+        .on('error', (error) =>
+          reject(
+            error instanceof LowtreeError
+              ? error
+              : new LowtreeError('io', `cannot read stdin: ${error.message}`),
+          ),
+        )
         .pipe(worker.stdin);
     worker.on('error', reject).on('message', (message: Message) => {
       if ('progress' in message) watcher.onProgress?.(message.progress);

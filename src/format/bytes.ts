@@ -144,8 +144,22 @@ export function toHex(bytes: Uint8Array): string {
   return new TextDecoder().decode(digits);
 }
 
-/** The bytes that `hex` spells, if it is pairs of hexadecimal digits. */
-export function fromHex(hex: string): Uint8Array | undefined {
-  if (hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex)) return undefined;
-  return Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+const isHexPairs = (text: string): boolean => text.length % 2 === 0 && !/[^0-9a-f]/i.test(text);
+
+/**
+ * The bare digits of bytes in hexadecimal, written as ids are: `0419ee`, `0x0419EE`, `04:19:ee`, `04 19 ee`, a UUID with
+ * or without braces, or SQL's `x'0419ee'`. A group must be whole bytes, since `4:19` and `db8::1` leave zeros unsaid.
+ */
+export function hexDigits(text: string): string | undefined {
+  if (isHexPairs(text)) return text;
+  const inner = /^(?:\{(.+)\}|x'(.+)')$/i.exec(text);
+  const groups = (inner?.[1] ?? inner?.[2] ?? text).split(/[-: ]/).map((group) => group.replace(/^0x/i, ''));
+  return groups.every((group) => group !== '' && isHexPairs(group)) ? groups.join('') : undefined;
+}
+
+/** The bytes that `text` spells, if `hexDigits` reads it. */
+export function fromHex(text: string): Uint8Array | undefined {
+  const digits = hexDigits(text);
+  if (digits === undefined) return undefined;
+  return Uint8Array.from(digits.match(/../g) ?? [], (pair) => parseInt(pair, 16));
 }

@@ -42,7 +42,11 @@ type Checked = Stored & { check: ChangeCheck };
 function openFile(path: string): Checked {
   const fd = openDescriptor(path);
   const read = (offset: number, length: number): Uint8Array => bytesAt(fd, offset, length);
-  return { bytes: { size: fstatSync(fd).size, read }, check: changeCheck(fd, path), close: () => releaseDescriptor(fd) };
+  return {
+    bytes: { size: fstatSync(fd).size, read },
+    check: changeCheck(fd, path),
+    close: () => releaseDescriptor(fd),
+  };
 }
 
 function isImageFile(path: string): boolean {
@@ -73,5 +77,7 @@ export function withStored<T>(
   options: SourceOptions,
   work: (stored: Checked) => T,
 ): T {
-  return explaining(sourceName(source), () => closing(openStored(source, options), (stored) => checkingAfter(stored.check, () => work(stored))));
+  return explaining(sourceName(source), () =>
+    closing(openStored(source, options), (stored) => checkingAfter(stored.check, () => work(stored))),
+  );
 }

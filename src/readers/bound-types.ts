@@ -35,8 +35,12 @@ function remedy(given: Kind, present: Kind): string {
   return `${option(present === 'a number' ? 'number' : 'hex')} reads it as ${present}`;
 }
 
-/** A notice for the first of the leading parts and bounds whose type no key has there. */
-export function* boundNotice(image: Image, options: ScanOptions): ReadTask<string | undefined> {
+/** A notice for the first of the leading parts and bounds whose type no key has there. It calls that `subject`, if given. */
+export function* boundNotice(
+  image: Image,
+  options: ScanOptions,
+  subject?: string,
+): ReadTask<string | undefined> {
   const match = partsOf(options.match ?? []);
   const next = (['prefix', 'from', 'to'] as const).filter((name) => options[name] !== undefined);
   const bounds = [
@@ -58,7 +62,9 @@ export function* boundNotice(image: Image, options: ScanOptions): ReadTask<strin
         name === 'prefix' && present === 'a number'
           ? `use ${option('from')} and ${option('to')}`
           : remedy(kind, present);
-      return `${option(name)} is ${kind}, but no key is: ${effect}; ${advice}`;
+      return subject
+        ? `${subject} is ${kind}, but no stored key is; ${advice}`
+        : `${option(name)} is ${kind}, but no key is: ${effect}; ${advice}`;
     }
   }
   return undefined;

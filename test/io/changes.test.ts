@@ -49,7 +49,14 @@ describe.each(Object.entries(CHANGES))('a source that %s', (_, change) => {
 
   test('fails import', async () => {
     const [path, db] = [fileWith(TSV, '.tsv'), scratch('.db')];
-    await expect(importFile(db, 't', path, midway(() => change(path)))).rejects.toMatchObject(CHANGED);
+    await expect(
+      importFile(
+        db,
+        't',
+        path,
+        midway(() => change(path)),
+      ),
+    ).rejects.toMatchObject(CHANGED);
     expect(fs.existsSync(db)).toBe(false);
   });
 });
@@ -86,7 +93,12 @@ test('no file of a dictionary may be replaced while another is read', async () =
 test('stdin is checked where it is a file, and refused where it is a folder', () => {
   const output = fileWith('old', '.lt');
   const stdio = [fs.openSync(folder)];
-  for (const args of [['pack', '-', '-o', output], ['import', scratch(), 't', '-'], ['tune', '-'], ['solve', '-']])
+  for (const args of [
+    ['pack', '-', '-o', output],
+    ['import', scratch(), 't', '-'],
+    ['tune', '-'],
+    ['solve', '-'],
+  ])
     expectFailure(lowtree(args, { stdio }), /stdin is a folder/);
   fs.closeSync(stdio[0]);
 
@@ -118,7 +130,12 @@ describe('a database or an image that is written to behind its locks', () => {
   test.each(Object.keys(JOBS))('fails %s', async (name) => {
     for (const change of [(path) => fs.truncateSync(path, 20_000), (path) => fs.appendFileSync(path, 'x')]) {
       const [path, output] = [copyOf(name === 'export' ? image : original), scratch()];
-      const job = async () => JOBS[name](path, output, midway(() => change(path)));
+      const job = async () =>
+        JOBS[name](
+          path,
+          output,
+          midway(() => change(path)),
+        );
       await expect(job()).rejects.toMatchObject(CHANGED);
       expect(fs.existsSync(output)).toBe(false);
     }

@@ -1,6 +1,7 @@
 /** Decides whether an input is a dictionary or text. */
 import { attempt } from '../../control-flow.js';
 import { invalid } from '../../errors.js';
+import { whileUnchanged } from '../../io/changes.js';
 import { firstBytes, requireFile } from '../../io/files.js';
 import { option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
@@ -50,7 +51,7 @@ function openSet(path: string, options: DictionaryOptions): Dictionary | undefin
   return {
     format: named.format,
     files: [path, ...companions],
-    read: (sink) => named.read(path, sink, options),
+    read: (sink) => whileUnchanged([path, ...companions], () => named.read(path, sink, options)),
   };
 }
 
@@ -67,13 +68,14 @@ export function openDictionary(input: Input, options: ParseOptions & Watcher = {
     quote,
     headers,
     skipLines,
+    comment,
     type,
     trim,
     ragged,
     keepLineEnds,
   } = settingsOf(options);
   const { onNotice, onProgress } = options;
-  const reading = { encoding, onNotice, onProgress };
+  const reading = { encoding, comment, onNotice, onProgress };
   const isPath = typeof input === 'string';
   const saysText = (format ?? delimiter) !== undefined;
   let dictionary: Dictionary | undefined;

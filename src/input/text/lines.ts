@@ -5,12 +5,13 @@ import { CR, isBlank, LF } from './characters.js';
 import { decode } from './decode.js';
 import { inflated } from './inflate.js';
 import { chunksOf, type Input } from './chunks.js';
+import { commentMarks, type ParseSettings } from './options.js';
 import { TextWindow } from './window.js';
 
 /** Gives each line that is not blank, as UTF-8 that is valid only during the call, with its number from 1. */
 export async function readLines(
   input: Input,
-  { encoding, ...watcher }: Watcher & { encoding?: string },
+  { encoding, comment, ...watcher }: Watcher & Pick<ParseSettings, 'encoding' | 'comment'>,
   take: (line: Buffer, number: number) => void,
 ): Promise<void> {
   if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input)))
@@ -20,6 +21,7 @@ export async function readLines(
     const window = new TextWindow(
       decode(await inflated(chunks), encoding, (notice) => watcher.onNotice?.(notice)),
     );
+    await window.blankComments(commentMarks({ comment }));
     await window.drain(() => {
       for (const { bytes, final } = window; window.start < bytes.length; window.line++) {
         const { start } = window;

@@ -5,6 +5,10 @@ import { formatOption } from './options.js';
 import { type Sample, sampleRows } from './sample.js';
 
 const CONVERT = 'convert it to StarDict, as PyGlossary does, and give the .ifo file';
+const BABYLON = [
+  "a dictionary in Babylon's source format",
+  'convert it to StarDict, as babylon in stardict-tools does, and give the .ifo file',
+] as const;
 /** Each with a line that only that format has. */
 const FORMATS: [line: RegExp, format: string, remedy: string][] = [
   [
@@ -14,6 +18,7 @@ const FORMATS: [line: RegExp, format: string, remedy: string][] = [
   ],
   [/^\s*(<\?xml[^>]*>\s*)?<(!DOCTYPE )?xdxf\b/, 'an XDXF dictionary', CONVERT],
   [/^#(NAME|(INDEX|CONTENTS)_LANGUAGE)\s+"|^\s+\[(m\d|trn)\]/, "a dictionary in Lingvo's DSL", CONVERT],
+  [/^#(stripmethod|sametypesequence|bookname)=|^### Glossary (title|section):/, ...BABYLON],
   [/^\S+ \S+ \[[^\]]+\] \/.+\/\s*$/, 'CC-CEDICT', CONVERT],
   [/^\S+ \[[^\]]+\] \/.+\/\s*$/, 'EDICT', 'convert it to CSV'],
   [/^\s*<\?xml\s/, 'XML', `convert it to CSV or, if it is a dictionary, ${CONVERT}`],
@@ -31,6 +36,25 @@ function isTabfile(lines: string[], sample: Sample): boolean {
   if (/^##\w+\t/.test(lines[0])) return true;
   const marked = shareOf(lines, /^[^\t]*[^\s|]\|[^\s|]|\t(?:[^\\]*\\n)+[^\\]*$/);
   return marked >= EXCEPTIONS && !isEvidentHeader(sampleRows(sample, '\t', false));
+}
+
+/** Entries between blank lines, each a line of words and then its article, and some with bars between several words. */
+function isBabylon({ lines }: Sample): boolean {
+  const entries = lines
+    .join('\n')
+    .trim()
+    .split(/\n\s*\n/)
+    .filter((entry) => !entry.startsWith('#'));
+  return (
+    entries.length > 1 &&
+    shareOf(entries, /^[^\t\n]+\n.+$/) >= 1 - EXCEPTIONS &&
+    shareOf(entries, /^.*[^\s|]\|[^\s|].*\n[^|]*$/) >= EXCEPTIONS
+  );
+}
+
+/** It starts with "@ headword", and has other lines below those. */
+function isKobo(lines: string[]): boolean {
+  return /^@ \S/.test(lines[0]) && lines.some((line) => !line.startsWith('@'));
 }
 
 /** Two of its three signs: the name, a count at the top, and words with flags. */
@@ -69,6 +93,8 @@ export function lookalikeNotice(name: string, sample: Sample): string | undefine
   const known = FORMATS.find(([mark]) => lines.some((line) => mark.test(line)));
   if (known) return seems(known[1], known[2]);
   if (lines.length === 0) return undefined;
+  if (isKobo(lines)) return seems("a dictionary in Kobo's dictfile format", CONVERT);
+  if (isBabylon(sample)) return seems(...BABYLON);
   const uncommented = lines.filter((line) => !isComment(line));
   if (isHunspell(uncommented, name))
     return seems(

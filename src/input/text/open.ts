@@ -10,7 +10,7 @@ import { inflated } from './inflate.js';
 import { chunksOf, type Input } from './chunks.js';
 import { detectShape, startsAsJson } from './json/shape.js';
 import { JsonReader } from './json/reader.js';
-import { type ImportFormat, type ParseOptions, settingsOf } from './options.js';
+import { commentMarks, type ImportFormat, type ParseOptions, settingsOf } from './options.js';
 import { RowWriter } from './row-writer.js';
 import { takeSample } from './sample.js';
 import type { RowSink } from './sink.js';
@@ -39,7 +39,8 @@ async function recognise(
   const given = settingsOf(options);
   const settings = { ...given, delimiter: given.delimiter ?? declaredDelimiter(await takeSample(window)) };
   await window.skipLines(settings.skipLines ?? 0);
-  const sample = await takeSample(window);
+  const comments = commentMarks(settings);
+  const sample = await takeSample(window, comments);
   const stated = settings.format ?? namedFormat(name);
   const isUnstated =
     !(settings.format ?? settings.delimiter) && (stated ?? 'tsv') === 'tsv' && !startsAsJson(sample);
@@ -54,6 +55,8 @@ async function recognise(
       ? detectDialect(format, sample, !stated, settings, notify)
       : undefined;
   await window.skipLines(dialect?.skipLines ?? 0);
+  // In a table, a line may be within quotes, which only its reader knows.
+  if (!dialect) await window.blankComments(comments);
   const infersTypes = !dialect && format !== 'lines';
   const read = async (sink: RowSink): Promise<ImportFormat> => {
     const rows = new RowWriter(sink, settings, infersTypes, notify, options.key);

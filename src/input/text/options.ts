@@ -10,7 +10,6 @@ const TYPES = ['integer', 'real', 'text', 'hex'] as const;
 export type TypeName = (typeof TYPES)[number];
 
 export interface ParseSettings {
-  /** By default it follows from the file's name or, failing that, its first lines. */
   format?: ImportFormat;
   /** Needed only for legacy code pages: UTF-8, UTF-16 and UTF-32 are recognised. */
   encoding?: string;
@@ -25,6 +24,8 @@ export interface ParseSettings {
   headers?: boolean;
   /** Lines to pass over at the top. Giving it, even as 0, turns off the search for a title. */
   skipLines?: number;
+  /** Leave out each line that starts with this text, or with one of these, unless it is within a quoted field. */
+  comment?: string | string[];
   /** Remove the spaces around text. Without it they are kept, with a notice. */
   trim?: boolean;
   /** Types by column, as in `{ id: 'integer' }`. `hex` makes a blob. A value that is not of the type is an error. */
@@ -50,7 +51,10 @@ export interface FlagNames {
   map?: boolean;
 }
 
-export type ParseOptions = ParseSettings & FlagNames;
+export interface ParseOptions extends Omit<ParseSettings, 'format'>, FlagNames {
+  /** By default it follows from the file's name or, failing that, its first lines. */
+  format?: ImportFormat | 'tabfile';
+}
 
 export const PARSE_KINDS: OptionKinds<ParseOptions> = {
   format: 'string',
@@ -59,6 +63,7 @@ export const PARSE_KINDS: OptionKinds<ParseOptions> = {
   quote: 'any',
   headers: 'any',
   skipLines: 'number',
+  comment: 'any',
   trim: 'any',
   type: 'object',
   ragged: 'any',
@@ -88,14 +93,32 @@ export function noQuotesOption(): string {
   return option('quote', false, '--no-quotes');
 }
 
+/** The texts that start a comment line. */
+export function commentMarks({ comment }: Pick<ParseSettings, 'comment'>): string[] {
+  const marks = [comment ?? []].flat();
+  for (const mark of marks) {
+    if (typeof mark !== 'string')
+      throw wrongType('the comment option', 'a string or an array of strings', mark);
+    if (!/^[^\r\n]+$/.test(mark)) throw invalid(`${option('comment')} needs text, with no line end in it`);
+  }
+  return marks;
+}
+
+/** Whether the user has yet to say what to do with lines that look like comments. */
+export function doubtsComments(settings: ParseSettings): boolean {
+  return settings.comment === undefined && settings.skipLines !== 0;
+}
+
 /** Checks the options, and gives each choice under its one name. */
 export function settingsOf(options: ParseOptions): ParseSettings {
   const flagged = Object.entries(FORMAT_FLAGS).filter(([flag]) => options[flag as keyof FlagNames]);
   if (flagged.length > 1) throw invalid(`give only one of ${flagged.map(([flag]) => flag).join(' and ')}`);
   const unquoted = options.noQuotes || options.quotes === false;
+  const isTabfile = options.format === 'tabfile';
   const settings = {
     ...options,
-    format: options.format ?? flagged[0]?.[1],
+    tabfile: options.tabfile || isTabfile,
+    format: (isTabfile ? undefined : options.format) ?? flagged[0]?.[1],
     quote: options.quote ?? (unquoted ? false : options.quotechar),
     headers: options.headers ?? (options.noHeaders ? false : undefined),
   };
@@ -103,7 +126,8 @@ export function settingsOf(options: ParseOptions): ParseSettings {
   const given: ParseSettings = Object.fromEntries(Object.entries(settings).filter(([, it]) => it !== null));
   const { format, delimiter, quote = '"', skipLines, type = {} } = given;
 
-  requireChoice('the format', format ?? 'lines', IMPORT_FORMATS);
+  requireChoice('the format', format ?? 'lines', [...IMPORT_FORMATS, 'tabfile']);
+  commentMarks(given);
   requireInteger('the lines to skip', skipLines ?? 0, 0);
   if (quote !== false && typeof quote !== 'string')
     throw wrongType('the quote option', 'a string or false', quote);

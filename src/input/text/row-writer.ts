@@ -1,5 +1,6 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
 import { badInput, invalid } from '../../errors.js';
+import { hexDigits } from '../../format/bytes.js';
 import { parseNumber } from '../../format/keys.js';
 import { abridged, excerpt, option } from '../../messages.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
@@ -28,8 +29,10 @@ const CONVERSIONS: Partial<Record<TypeName, [ColumnType, string]>> = {
 function converted(field: NonNullable<Field>, type: TypeName): Field | undefined {
   const text = typeof field === 'string' ? field.trim() : undefined;
   if (text === '') return null;
-  if (type === 'hex')
-    return text!.length % 2 > 0 || /[^\da-f]/i.test(text!) ? undefined : Buffer.from(text!, 'hex');
+  if (type === 'hex') {
+    const digits = hexDigits(text!);
+    return digits === undefined ? undefined : Buffer.from(digits, 'hex');
+  }
   const number = text === undefined ? (field as bigint | number) : parseNumber(text);
   if (number === undefined) return undefined;
   if (type === 'real') return Number.isFinite(Number(number)) ? Number(number) + 0 : undefined;

@@ -28,14 +28,17 @@ export function delimiterName(delimiter: string): string {
   return delimiter === '\t' ? 'tab' : `"${delimiter}"`;
 }
 
-/** The same however the bytes arrive. */
-export async function takeSample(window: TextWindow): Promise<Sample> {
+/** The same however the bytes arrive. A line that starts with one of the `comments` is made empty. */
+export async function takeSample(window: TextWindow, comments: string[] = []): Promise<Sample> {
   for (let length = SAMPLE_BYTES; ; length *= 4) {
     await window.fill(length + 1);
     const lines = window.rest.toString('utf8', 0, length).split(/\r\n|\n|\r/);
     const whole = window.rest.length <= length;
-    if (!whole && lines.length <= LEAST_LINES && length < MOST_SAMPLE_BYTES) continue;
-    return { lines: whole || lines.length === 1 ? lines : lines.slice(0, -1), firstLine: window.line };
+    const isComment = (line: string): boolean => comments.some((mark) => line.startsWith(mark));
+    const others = lines.filter((line) => !isComment(line) && (line !== '' || comments.length === 0));
+    if (!whole && others.length <= LEAST_LINES && length < MOST_SAMPLE_BYTES) continue;
+    if (!whole && lines.length > 1) lines.pop();
+    return { lines: lines.map((line) => (isComment(line) ? '' : line)), firstLine: window.line };
   }
 }
 

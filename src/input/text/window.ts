@@ -3,6 +3,7 @@ import { isAscii } from 'node:buffer';
 import { badInput, LowtreeError } from '../../errors.js';
 import { option } from '../../messages.js';
 import { countLineEnds, CR, LF } from './characters.js';
+import { blankComments } from './comments.js';
 import { BadBytes } from './decode.js';
 import { MAX_LINE_LENGTH } from './options.js';
 
@@ -21,7 +22,7 @@ export class TextWindow {
   final: boolean = false;
   private store: Buffer = this.bytes;
   private stored: number = 0;
-  private readonly chunks: AsyncIterator<Uint8Array>;
+  private chunks: AsyncIterator<Uint8Array>;
 
   constructor(text: AsyncIterable<Uint8Array>) {
     this.chunks = text[Symbol.asyncIterator]();
@@ -75,6 +76,19 @@ export class TextWindow {
       'limit',
       `the row in line ${this.line} is longer than the limit of ${MAX_LINE_LENGTH} characters${advice ? `; ${advice}` : ''}`,
     );
+  }
+
+  /** From `start` on, which must be the start of a line, comment lines are blank. */
+  async blankComments(marks: string[]): Promise<void> {
+    if (marks.length === 0) return;
+    const [read, { chunks }] = [Buffer.from(this.store.subarray(this.start, this.stored)), this];
+    async function* rest(): AsyncIterable<Uint8Array> {
+      yield read;
+      yield* { [Symbol.asyncIterator]: () => chunks };
+    }
+    this.chunks = blankComments(rest(), marks)[Symbol.asyncIterator]();
+    [this.stored, this.final] = [this.start, false];
+    await this.fill(read.length);
   }
 
   async skipLines(count: number): Promise<void> {

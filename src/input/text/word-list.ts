@@ -2,8 +2,9 @@
 import { dataView } from '../../format/bytes.js';
 import { option } from '../../messages.js';
 import { CR, isBlank, LF, SPACE, TAB } from './characters.js';
+import { CommentFinder } from './comments.js';
 import { commentNotice } from './delimited/notices.js';
-import { formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
+import { doubtsComments, formatOption, MAX_LINE_LENGTH, type ParseSettings } from './options.js';
 import type { RowWriter } from './row-writer.js';
 import type { Sample } from './sample.js';
 import type { TextWindow } from './window.js';
@@ -17,6 +18,7 @@ export async function readWordList(
   rows: RowWriter,
 ): Promise<void> {
   const spans = new Uint32Array(2 * BATCH_ROWS);
+  const comments = new CommentFinder();
   /** The first line with a tab within it, or 0. */
   let tabbedLine = 0;
 
@@ -48,6 +50,7 @@ export async function readWordList(
         window.requireShort(start, end);
       }
       if (bytes[start] > SPACE || !isBlank(bytes, start, end)) {
+        comments.see(bytes, start, line);
         if (rows.takesText) {
           spans[2 * count] = start;
           spans[2 * count++ + 1] = end;
@@ -62,14 +65,15 @@ export async function readWordList(
   }
 
   const lines = sample.lines.map((text, i) => ({ fields: [text], line: i + 1, lastLine: i + 1 }));
-  const comment =
+  const atTop =
     settings.skipLines === undefined && /^\S+ /.test(sample.lines[0]) && commentNotice(lines, 'a key');
-  if (comment) rows.notify(comment);
   rows.addColumns(['key']);
   rows.requireTypedColumns();
   await window.drain(() => {
     while (readBatch());
   });
+  const comment = doubtsComments(settings) && (atTop || comments.notice('a key'));
+  if (comment) rows.notify(comment);
   if (tabbedLine > 0 && settings.format === undefined) {
     rows.notify(
       `took each line as one key, though line ${tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,

@@ -87,7 +87,10 @@ export async function withSnapshot<T>(
   };
 
   try {
-    if (typeof source === 'string') return await inTransaction(source, 'inspect', (db) => checkingAfter(sourceCheck(db), () => inPlace(db)));
+    if (typeof source === 'string')
+      return await inTransaction(source, 'inspect', (db) =>
+        checkingAfter(sourceCheck(db), () => inPlace(db)),
+      );
     return await withCopy((copy) =>
       source.inTransaction ? serialize(source, name, copy) : backUp(source, name, copy, watcher),
     );

@@ -2,8 +2,15 @@
 import { badInput } from '../../../errors.js';
 import { option } from '../../../messages.js';
 import { commentNotice, headerNotice } from './notices.js';
-import { isComment, isTitleAbove, MOST_TITLE_ROWS, startsWithHeader, titleRows } from '../header.js';
-import type { Notify, ParseSettings } from '../options.js';
+import {
+  isComment,
+  isCommentRow,
+  isTitleAbove,
+  MOST_TITLE_ROWS,
+  startsWithHeader,
+  titleRows,
+} from '../header.js';
+import { doubtsComments, type Notify, type ParseSettings } from '../options.js';
 import { afterLines, delimiterName, filledWidth, type Sample, sampleRows, usualWidth } from '../sample.js';
 
 export interface Dialect {
@@ -19,6 +26,8 @@ export interface Dialect {
   isSpaced: boolean;
   /** Neither the user nor the file's name says that it is a table. */
   isGuess: boolean;
+  /** A notice has said that the first row looks like a comment. */
+  startsAsComment: boolean;
 }
 
 /** How evenly a delimiter parts the sample into columns. */
@@ -116,14 +125,15 @@ export function detectDialect(
   const searches = settings.skipLines === undefined;
   const titles = searches && headers !== false ? titleRows(all, Boolean(settings.ragged)) : 0;
   const rows = all.slice(titles);
+  let notice: string | undefined;
   if (titles > 0) {
     notify(
       `took line ${rows[0].line} as the header, and what is above it as a title; ${option('skipLines')} overrides that, as does ${option('headers', false)} if it is all data`,
     );
   } else if (searches) {
-    const doubt = headers === undefined ? headerNotice(rows) : undefined;
-    const comment = headers === false ? commentNotice(rows, 'data') : undefined;
-    if (doubt ?? comment) notify((doubt ?? comment)!);
+    if (headers === undefined) notice = headerNotice(rows);
+    else if (headers === false && doubtsComments(settings)) notice = commentNotice(rows, 'data');
+    if (notice) notify(notice);
   }
   return {
     delimiter,
@@ -136,5 +146,6 @@ export function detectDialect(
       rows[0].fields.length > 1 &&
       rows[0].fields.slice(1).every((field) => field[0] === ' '),
     isGuess,
+    startsAsComment: notice !== undefined && isCommentRow(rows[0]),
   };
 }

@@ -1,5 +1,6 @@
 /** Notices about rows that are read one way, and may have been meant another. */
 import { abridged, excerpt, option } from '../../../messages.js';
+import { commentOption, looksLikeComment } from '../comments.js';
 import { areColumnNames, isCommentRow, isEvidentHeader, startsWithHeader } from '../header.js';
 import { filledWidth, type Row } from '../sample.js';
 
@@ -11,7 +12,9 @@ export function commentNotice(rows: Row[], takenAs: string): string | undefined 
   const comments = rows.findIndex((row) => !isCommentRow(row));
   if (comments <= 0) return undefined;
   const skip = option('skipLines', rows[comments].line - 1);
-  return `took line ${rows[0].line} as ${takenAs}, but it looks like a comment; if it is, give ${skip}`;
+  const everywhere = commentOption(rows[0].fields[0]);
+  const remedy = everywhere ? `${everywhere} for all such lines, or ${skip} for those at the top` : skip;
+  return looksLikeComment(rows[0].line, takenAs, remedy);
 }
 
 /** Spreadsheets put the names of groups above the header, and units below it. */

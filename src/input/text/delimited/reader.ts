@@ -2,10 +2,13 @@
 import { badInput } from '../../../errors.js';
 import { option } from '../../../messages.js';
 import { CR, isBlank, LF, SPACE } from '../characters.js';
+import { commentEnd, CommentFinder, commentOption } from '../comments.js';
 import { fieldTexts } from '../sink.js';
 import type { Dialect } from './dialect.js';
 import { totalRowNotice } from './notices.js';
 import {
+  commentMarks,
+  doubtsComments,
   formatOption,
   MAX_LINE_LENGTH,
   noQuotesOption,
@@ -25,6 +28,8 @@ const quoteAdvice = (): string => `if quotes are plain text here, give ${noQuote
 export class DelimitedReader {
   private readonly quotes: QuoteCheck;
   private readonly scanner: RecordScanner;
+  private readonly marks: Buffer[];
+  private readonly comments: CommentFinder = new CommentFinder();
   /** The spans of the rows that wait to be passed on, and then those of the record in hand. */
   private readonly spans: Uint32Array = new Uint32Array(2 * (BATCH_FIELDS + MAX_FIELDS));
   private waiting: number = 0;
@@ -45,6 +50,7 @@ export class DelimitedReader {
     private readonly rows: RowWriter,
   ) {
     this.scanner = new RecordScanner(dialect.delimiter, dialect.quote);
+    this.marks = commentMarks(settings).map((mark) => Buffer.from(mark));
     this.quotes = new QuoteCheck(dialect, settings);
   }
 
@@ -53,6 +59,12 @@ export class DelimitedReader {
     const { window, scanner, spans, rows } = this;
     const { bytes, final } = window;
     while (window.start < bytes.length) {
+      if (this.marks.length > 0) {
+        const end = commentEnd(bytes, window.start, this.marks);
+        if (end === bytes.length && !final) break;
+        // What is left of the line is an empty record.
+        window.start = end;
+      }
       const first = 2 * this.waiting * this.width;
       const next = scanner.scan(bytes, window.start, final, spans, first);
       if (next === TOO_WIDE) throw tooManyColumns();
@@ -62,6 +74,8 @@ export class DelimitedReader {
         );
       if (next < 0) break;
       if (next - window.start > MAX_LINE_LENGTH) window.requireShort(window.start, scanner.end);
+      if (this.width > 0 || this.settings.headers === false)
+        this.comments.see(bytes, window.start, window.line);
       if (this.width === 0 && !this.settings.keepLineEnds && next > scanner.end)
         this.lineEnd = bytes.toString('latin1', scanner.end, next);
       if (scanner.seen !== 0) {
@@ -93,6 +107,9 @@ export class DelimitedReader {
     );
     const { emptyRows, emptyLine, rows } = this;
     this.quotes.finish(rows.notify);
+    const comment =
+      doubtsComments(this.settings) && !this.dialect.startsAsComment && this.comments.notice('data');
+    if (comment) rows.notify(comment);
     const total = totalRowNotice(this.lastRow);
     if (total) rows.notify(total);
     const others = emptyRows > 1 ? `, and ${emptyRows - 1} more like it` : '';
@@ -168,6 +185,8 @@ export class DelimitedReader {
     const { delimiter } = this.dialect;
     const counts = `line ${this.window.line} has ${fields} ${fields === 1 ? 'field' : 'fields'} where the table has ${this.width}`;
     const choices = [`${option('ragged', true)} if rows differ in length`];
+    const comment = commentOption(this.window.rest.toString('latin1', 0, 2));
+    if (comment) choices.unshift(`${comment} if such lines are comments`);
     if (breaks > 0 || seen & (DELIMITED | LOOSE))
       choices.push(`${noQuotesOption()} if quotes are plain text`);
     if (this.dialect.isGuess || this.width === 1)
