@@ -4,7 +4,7 @@ import { requireValid } from '../checker/checker.js';
 import { writeOutput } from '../io/output.js';
 import type { Header } from '../format/header.js';
 import { CHECK_MEMORY } from '../io/memory.js';
-import { type KeyLogs, keyLogs } from '../io/spool.js';
+import { type KeySpools, keySpools } from '../io/spool.js';
 import type { Tree } from '../planner/model.js';
 import { Planner } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
@@ -47,12 +47,17 @@ function levelsByPageSize(costs: Costs, header: Header, own: Planner, watcher: W
 }
 
 /** Plans the layout again, from its pages alone. */
-function subjectOf({ bytes, origin }: Stored, fileName: string, logs: KeyLogs, watcher: Watcher): Subject {
+function subjectOf(
+  { bytes, origin }: Stored,
+  fileName: string,
+  spools: KeySpools,
+  watcher: Watcher,
+): Subject {
   const header = requireValid(bytes, watcher);
   const { guides, pageSize } = header;
   watcher.onProgress?.({ stage: 'Reading entries' });
   const reader = new SyncReader(bytes, CACHE_BYTES);
-  const { costs, tree, exact } = recoverTree(reader, { memory: CHECK_MEMORY, logs });
+  const { costs, tree, exact } = recoverTree(reader, { memory: CHECK_MEMORY, spools });
   const pricing = pagePricing(costs);
   const otherPages = header.pages - countPages(tree);
   const measured = (of: Tree): MeasuredTree => ({
@@ -87,13 +92,13 @@ export function report(source: DatabaseSource, output: string, options: ReportOp
   validateOptions(options, KINDS);
   requireString('the output', output);
   return withStored(source, options, (stored) => {
-    const logs = keyLogs(CHECK_MEMORY);
+    const spools = keySpools(CHECK_MEMORY);
     let html: string;
     try {
-      html = renderReport(subjectOf(stored, basename(sourceName(source)), logs, options));
+      html = renderReport(subjectOf(stored, basename(sourceName(source)), spools, options));
     } finally {
-      logs.runs.close();
-      logs.merged.close();
+      spools.runs.close();
+      spools.merged.close();
     }
     return { output, bytes: writeOutput(output, source, options.force, [html]) };
   });

@@ -1,7 +1,8 @@
 /** Finds the values that are equal: those with the same code and the same bytes. */
 import { dataView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
-import type { Entries, Payloads } from './entries.js';
+import type { Entries } from './entries.js';
+import type { Spool } from './spool.js';
 import { prefetch } from './fields.js';
 import { commonLength } from './adjacent.js';
 import { pick, startsOf } from './values.js';
@@ -49,7 +50,7 @@ class EqualFinder {
   constructor(
     private readonly codes: Uint32Array,
     private readonly starts: Float64Array | Uint32Array,
-    private readonly payloads: Payloads,
+    private readonly payloads: Spool,
   ) {
     this.slots = new Uint32Array(2 ** Math.ceil(Math.log2(1.5 * codes.length + 1)));
     this.mask = this.slots.length - 1;
@@ -152,7 +153,7 @@ export function findDistinct(
   stored: Uint32Array,
   uses: Uint32Array | undefined,
   placed: Pick<Entries, 'valueCodes' | 'valueStarts'>,
-  payloads: Payloads,
+  payloads: Spool,
 ): Distinct {
   const storedStarts = startsOf(stored);
   const finder = new EqualFinder(stored, storedStarts, payloads);

@@ -6,18 +6,7 @@ import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { excerpt, option } from '../messages.js';
 import type { ByteStrings } from './adjacent.js';
-import type { Log } from './log.js';
 import { SortedKeys } from './sorted-keys.js';
-
-/** The log of the values' bytes. */
-export interface Payloads extends Log {
-  /** Starts a pass over the bytes. Each call of the result copies the next `length` of them. */
-  replay(): (target: Uint8Array, at: number, length: number) => void;
-  /** Replaces bytes that it already has. */
-  write(offset: number, bytes: Uint8Array): void;
-  /** Many reads at once, which is far quicker: those from each `starts[i]` fill `target` from `bounds[i]` up to `bounds[i + 1]`. */
-  gather(starts: Float64Array, bounds: Uint32Array, target: Uint8Array): void;
-}
 
 interface KeyKind {
   keyType: KeyType;

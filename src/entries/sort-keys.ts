@@ -9,7 +9,7 @@ import type { Watcher } from '../watcher.js';
 import { type Entries, entriesOf, type KeyArena } from './entries.js';
 import { makeFoldTable } from './fold-table.js';
 import { KeyCollector } from './key-collector.js';
-import type { Log } from './log.js';
+import type { Spool } from './spool.js';
 import { type Neighbours, neighboursOf } from './neighbours.js';
 import { free } from './free.js';
 import { nonAsciiCharacters } from './sort-forms.js';
@@ -31,7 +31,7 @@ export interface SortOptions extends Watcher {
   /** The size of the source, which hints at the room that the keys need. */
   sourceBytes: number;
   /** For the runs, and for the merged keys. Keys that fit in memory use neither. */
-  logs: { runs: Log; merged: Log };
+  spools: { runs: Spool; merged: Spool };
   /** Whether the result must say each entry's row. */
   keepsRows: () => boolean;
   /** Is told the number of keys so far, before each sort. It may refuse them. */
@@ -90,7 +90,7 @@ export class KeySorter {
       if (held.count > 0) this.addRun(held);
       how = this.prepare({ ...held, count: 0 }, parts);
       free(held.bytes, held.offsets, this.spare);
-      const { keys, keyLengths, ...facts } = mergeRuns(runs, options.logs.runs, options.logs.merged, {
+      const { keys, keyLengths, ...facts } = mergeRuns(runs, options.spools.runs, options.spools.merged, {
         ...options,
         ...how,
       });
@@ -102,14 +102,14 @@ export class KeySorter {
   }
 
   private addRun(held: KeyArena): void {
-    const { collations, logs, onProgress } = this.options;
+    const { collations, spools, onProgress } = this.options;
     onProgress?.({ stage: `Sorting run ${this.runs.length + 1}` });
     const how = this.prepare(
       held,
       collations.map((collation) => ({ collation, affinity: 'none' })),
     );
     const { keys, shared, common, repeats, rows } = sortArena(held, how, (size) => this.spareFor(size));
-    this.runs.push(writeRun(logs.runs, keys, shared, rows));
+    this.runs.push(writeRun(spools.runs, keys, shared, rows));
     free(shared, common, repeats, keys === held ? undefined : keys.offsets);
   }
 

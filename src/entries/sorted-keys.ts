@@ -1,13 +1,13 @@
 /**
  * The bytes of a layout's keys, in order. Everything after the sort reads them through this.
  *
- * Keys that do not fit in memory are in a log, in blocks. A block has its first key whole, and of each other key the
+ * Keys that do not fit in memory are in a spool, in blocks. A block has its first key whole, and of each other key the
  * bytes that it does not share with the one before. Their lengths are in memory anyway.
  */
 import { dataView } from '../format/bytes.js';
 import { MAX_PAGE_SIZE } from '../format/spec.js';
 import type { ByteStrings } from './adjacent.js';
-import type { Log } from './log.js';
+import type { Spool } from './spool.js';
 import { COPY_STEP, copyFast, copySteps } from './fields.js';
 
 /** A block ends once its keys have this many bytes, with one more for each. */
@@ -76,10 +76,10 @@ function decode(
 
 export class KeyBlocks {
   size: number = 0;
-  /** For each block and then for their end: its first entry, and its place in the log. */
+  /** For each block and then for their end: its first entry, and its place in the spool. */
   private readonly firsts: number[] = [0];
   private readonly starts: number[] = [0];
-  /** The block at hand, as the log has it. */
+  /** The block at hand, as the spool has it. */
   private readonly bytes: Uint8Array = new Uint8Array(BLOCK_ROOM);
   private readonly view: DataView = dataView(this.bytes);
   private used: number = 0;
@@ -87,7 +87,7 @@ export class KeyBlocks {
 
   /** `lengths` and `shared` must have each entry's figures by the time that it is added. */
   constructor(
-    private readonly log: Log,
+    private readonly spool: Spool,
     private readonly lengths: Uint16Array,
     private readonly shared: Uint16Array,
   ) {}
@@ -100,7 +100,7 @@ export class KeyBlocks {
     this.used += length - shared;
     this.filled += length + 1;
     if (this.filled < BLOCK_BYTES && entry + 1 < this.lengths.length) return;
-    this.log.append(this.bytes, 0, this.used);
+    this.spool.append(this.bytes, 0, this.used);
     this.size += this.filled - (entry + 1 - this.firsts.at(-1)!);
     this.firsts.push(entry + 1);
     this.starts.push(this.starts.at(-1)! + this.used);
@@ -124,7 +124,7 @@ export class KeyBlocks {
       if (firsts[middle] <= entry) block = middle;
       else high = middle;
     }
-    this.log.read(starts[block], this.bytes, 0, starts[block + 1] - starts[block]);
+    this.spool.read(starts[block], this.bytes, 0, starts[block + 1] - starts[block]);
     const [first, end] = [firsts[block], firsts[block + 1]];
     decode(view, lengths.subarray(first, end), this.shared.subarray(first, end), dataView(bytes), offsets);
     return [first, end];

@@ -1,4 +1,4 @@
-/** Gathers values: their codes in memory, and their bytes in a log, one after another. */
+/** Gathers values: their codes in memory, and their bytes in a spool, one after another. */
 import { grown } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
 import { bytesOf, copySpan, putVarint, dataView } from '../format/bytes.js';
@@ -6,11 +6,11 @@ import { RawText, type Value } from '../format/datum.js';
 import { putText } from '../format/keys.js';
 import { BLOB_KIND, MAX_LONG_VARINT_SIZE, MAX_VALUE_BYTES, NULL_CODE, REAL_CODE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
-import type { Log } from './log.js';
+import type { Spool } from './spool.js';
 import { free } from './free.js';
 import { type FieldSink, GROWTH, putLowBytes, widthFor } from './fields.js';
 
-/** Short values reach the log in pieces of this size. */
+/** Short values reach the spool in pieces of this size. */
 const BUFFER_BYTES = 1 << 16;
 /** Room for codes that is not yet written costs no memory, and growing it costs a copy. */
 const LEAST_ROOM = 1 << 10;
@@ -36,7 +36,7 @@ export class ValueCollector implements FieldSink {
   /** `parts` is 0 where a value is a single one. `sourceBytes`, the size of the source, hints at their number. */
   constructor(
     private readonly parts: number,
-    private readonly log: Log,
+    private readonly spool: Spool,
     sourceBytes: number = 0,
   ) {
     this.codes = new Uint32Array(Math.min(MOST_FIRST_ROOM, LEAST_ROOM + Math.floor(sourceBytes / SHORT_ROW)));
@@ -80,11 +80,11 @@ export class ValueCollector implements FieldSink {
       this.used = copySpan(view, start, end, this.view, this.used);
     } else {
       this.flush();
-      this.log.append(bytesOf(view, start, end), 0, end - start);
+      this.spool.append(bytesOf(view, start, end), 0, end - start);
     }
   }
 
-  /** Returns the codes. Only now does the log have all the bytes. */
+  /** Returns the codes. Only now does the spool have all the bytes. */
   finish(): Uint32Array {
     this.flush();
     return this.codes.subarray(0, this.count);
@@ -113,7 +113,7 @@ export class ValueCollector implements FieldSink {
   }
 
   private flush(): void {
-    this.log.append(this.buffer, 0, this.used);
+    this.spool.append(this.buffer, 0, this.used);
     this.used = 0;
   }
 }

@@ -1,7 +1,8 @@
 /** Values stay in the payloads where they were first written. This finds them from the sorted entries. */
 import { copy, copySpan, dataView } from '../format/bytes.js';
 import { payloadSize } from '../format/value-code.js';
-import type { Entries, Payloads } from './entries.js';
+import type { Entries } from './entries.js';
+import type { Spool } from './spool.js';
 import { lastView } from './fields.js';
 import { free } from './free.js';
 
@@ -48,7 +49,7 @@ export function placeValues(
 export function sortValues(
   codes: Uint32Array,
   rows: Uint32Array,
-  payloads: Payloads,
+  payloads: Spool,
 ): ReturnType<typeof placeValues> {
   if (payloads.size > WORTH_A_READ * codes.length) return placeValues(codes, rows);
   // For each row its segment, and later its new offset there.
@@ -97,7 +98,7 @@ export function pick<T extends Uint32Array | Float64Array>(
  */
 export function replayValues(
   { valueCodes: codes, valueStarts: starts }: Pick<Entries, 'valueCodes' | 'valueStarts'>,
-  payloads: Payloads,
+  payloads: Spool,
 ): (target: Uint8Array, at: number, length: number) => void {
   if (!codes || !starts) return payloads.replay();
   const bounds = new Uint32Array(Math.min(codes.length, BATCH_VALUES) + 1);

@@ -13,7 +13,7 @@ import type { KeyPart } from '../format/composite-key.js';
 import type { Collation } from '../format/spec.js';
 import { formatVersionOf } from '../format/version.js';
 import { defaultMemory, memoryLimit } from '../io/memory.js';
-import { type KeyLogs, keyLogs, Spool, valueLog } from '../io/spool.js';
+import { type KeySpools, keySpools, FileSpool, valueSpool } from '../io/spool.js';
 import type { Watcher } from '../watcher.js';
 import { requireCapacity } from './capacity.js';
 import { digestOf, type Hashed } from './digest.js';
@@ -54,8 +54,8 @@ export class EntryCollector {
   readonly keys: KeyCollector;
   readonly values: ValueCollector;
   private readonly sorter: KeySorter;
-  private readonly payloads: Spool;
-  private readonly logs: KeyLogs;
+  private readonly payloads: FileSpool;
+  private readonly spools: KeySpools;
   /** Has seen the values' bytes, where they were not kept. */
   private readonly valueHash: Hash | undefined;
   private hasValues: boolean = false;
@@ -67,13 +67,13 @@ export class EntryCollector {
     const hash = (this.valueHash =
       isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
     this.payloads = hash
-      ? new Spool({ observe: (bytes) => hash.update(bytes), discard: true })
-      : valueLog(memory);
+      ? new FileSpool({ observe: (bytes) => hash.update(bytes), discard: true })
+      : valueSpool(memory);
     this.values = new ValueCollector(values?.length ?? 0, this.payloads, sourceBytes);
-    this.logs = keyLogs(memory);
+    this.spools = keySpools(memory);
     const hasValues = (): boolean => this.hasValues || this.values.count > 0;
     this.sorter = new KeySorter({
-      ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, logs: this.logs },
+      ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, spools: this.spools },
       keepsRows: hasValues,
       onCount: (count) => requireCapacity(count, hasValues()),
     });
@@ -89,10 +89,10 @@ export class EntryCollector {
   }
 
   finish({ parts, uses, ...facts }: SourceFacts): Loaded {
-    const { options, payloads, logs, valueHash } = this;
+    const { options, payloads, spools, valueHash } = this;
     const version = formatVersionOf(options);
     const { entries, order, neighbours, rows } = this.sorter.finish(parts, version);
-    logs.runs.close();
+    spools.runs.close();
     const { distinct, ...placed } =
       facts.origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
     Object.assign(entries, placed);
@@ -107,7 +107,7 @@ export class EntryCollector {
       payloads,
       distinct,
     };
-    return withDigest(contents, [payloads, logs.merged], version, valueHash);
+    return withDigest(contents, [payloads, spools.merged], version, valueHash);
   }
 
   /** Entry i has the value of row `rows[i]`, which is the stored value `uses[row]`. Either may be absent. */
@@ -127,14 +127,14 @@ export class EntryCollector {
 
   /** For when `finish` is not reached, or fails. */
   close(): void {
-    for (const spool of [this.payloads, this.logs.runs, this.logs.merged]) spool.close();
+    for (const spool of [this.payloads, this.spools.runs, this.spools.merged]) spool.close();
   }
 }
 
 /** A function of its own, so that its closures keep nothing else alive. */
 function withDigest(
   contents: Omit<Loaded, 'digest' | 'close'>,
-  spools: Spool[],
+  spools: FileSpool[],
   version: number,
   valueHash?: Hash,
 ): Loaded {

@@ -1,7 +1,8 @@
 /** The hash by which a stored layout tells whether its source has changed. What goes into it cannot change. */
 import { createHash, type Hash } from 'node:crypto';
 import type { Distinct } from '../entries/distinct.js';
-import type { Entries, Payloads } from '../entries/entries.js';
+import type { Entries } from '../entries/entries.js';
+import type { Spool } from '../entries/spool.js';
 import { replayValues, totalSize } from '../entries/values.js';
 import type { KeyOrder } from '../format/key-order.js';
 import type { Affinity } from '../format/spec.js';
@@ -15,7 +16,7 @@ export interface Hashed {
   /** 0 where a value is a single one. */
   valueParts: number;
   /** The values' bytes, if they were to be kept. `replayValues` gives them in the entries' order. */
-  payloads: Payloads;
+  payloads: Spool;
   /** Only where the layout is dense and has values. */
   distinct?: Distinct;
   metadata: Record<string, string>;
@@ -41,7 +42,7 @@ function hashOffsets(hash: Hash, lengths: Uint16Array): void {
   }
 }
 
-function hashValues(values: Pick<Entries, 'valueCodes' | 'valueStarts'>, payloads: Payloads): Hash {
+function hashValues(values: Pick<Entries, 'valueCodes' | 'valueStarts'>, payloads: Spool): Hash {
   const hash = createHash('sha256');
   let left = values.valueCodes ? totalSize(values.valueCodes) : 0;
   const next = replayValues(values, payloads);

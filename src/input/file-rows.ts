@@ -8,7 +8,7 @@ import { RawText, type Value } from '../format/datum.js';
 import { type Affinity, BLOB_KIND, INLINE_CODE } from '../format/spec.js';
 import { valueKind, payloadSize } from '../format/value-code.js';
 import { decodeValue } from '../format/value-parts.js';
-import { type Spool, valueLog } from '../io/spool.js';
+import { type FileSpool, valueSpool } from '../io/spool.js';
 import { option } from '../messages.js';
 import { foldName } from '../sqlite/connection/schema.js';
 import type { SourceFacts, EntryCollector } from './collector.js';
@@ -118,7 +118,7 @@ export class FileRows implements RowSink {
 export class SpooledRows implements RowSink {
   /** Each with the number of rows that came before it. */
   private readonly columns: (FileColumn & { since: number })[] = [];
-  private readonly spool: Spool;
+  private readonly spool: FileSpool;
   private readonly fields: ValueCollector;
   private places: number[] = [];
   private rows: number = 0;
@@ -127,7 +127,7 @@ export class SpooledRows implements RowSink {
     private readonly target: FileRows,
     private readonly selection: Selection,
   ) {
-    this.spool = valueLog(selection.memory);
+    this.spool = valueSpool(selection.memory);
     this.fields = new ValueCollector(0, this.spool);
   }
 

@@ -1,16 +1,16 @@
-/** A log of bytes that stays in memory while it is small, and goes on in a nameless temporary file. */
+/** A spool of bytes that stays in memory while it is small, and goes on in a nameless temporary file. */
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { grown } from '../arrays.js';
 import { attempt } from '../control-flow.js';
-import type { Payloads } from '../entries/entries.js';
+import type { Spool } from '../entries/spool.js';
 import { copy, copySpan, dataView } from '../format/bytes.js';
 import { inTemporaryFolder } from './failures.js';
 import { readAt, writeAt } from './files.js';
 import { defaultMemory } from './memory.js';
 import { temporaryName } from './temporaries.js';
 
-/** The log's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
+/** The spool's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
 const FIRST_ROOM = 1 << 18;
 const GROWTH = 16;
 const MOST_IN_MEMORY = 1 << 26;
@@ -33,22 +33,22 @@ export interface SpoolOptions {
 }
 
 /** For values, beside a sort that has `memory` bytes. */
-export function valueLog(memory: number = defaultMemory(), discard?: boolean): Spool {
-  return new Spool({ memory: memory / 8, discard });
+export function valueSpool(memory: number = defaultMemory(), discard?: boolean): FileSpool {
+  return new FileSpool({ memory: memory / 8, discard });
 }
 
-export interface KeyLogs {
-  runs: Spool;
-  merged: Spool;
+export interface KeySpools {
+  runs: FileSpool;
+  merged: FileSpool;
 }
 
-/** For a sort that has `memory` bytes: the logs of its runs, and of its merged keys. */
-export function keyLogs(memory: number): KeyLogs {
+/** For a sort that has `memory` bytes: the spools of its runs, and of its merged keys. */
+export function keySpools(memory: number): KeySpools {
   const options = { memory: Math.min(CHUNK_BYTES, memory / 16) };
-  return { runs: new Spool(options), merged: new Spool(options) };
+  return { runs: new FileSpool(options), merged: new FileSpool(options) };
 }
 
-export class Spool implements Payloads {
+export class FileSpool implements Spool {
   private head: Uint8Array = new Uint8Array(0);
   private headUsed: number = 0;
   private file: { fd: number; path: string } | undefined;

@@ -1,10 +1,10 @@
 /** Codes loaded entries as the settings ask, and prices them. */
 import { closing } from '../control-flow.js';
-import type { Payloads } from '../entries/entries.js';
+import type { Spool } from '../entries/spool.js';
 import { neighboursOf } from '../entries/neighbours.js';
 import { withSmallFoldTable } from '../entries/fold-table.js';
 import { replayValues } from '../entries/values.js';
-import { type Spool, valueLog } from '../io/spool.js';
+import { type FileSpool, valueSpool } from '../io/spool.js';
 import { encodeMetadata } from '../format/front.js';
 import { DEFAULT_TABLE_BYTES } from '../format/spec.js';
 import { formatVersionOf } from '../format/version.js';
@@ -38,10 +38,10 @@ function contentsOf(loaded: Loaded, loadedAs: number, version: number): Contents
 
 /** Prices one load under several settings, and codes its values once for all that can share that work. */
 class Pricer {
-  private readonly spools: Spool[] = [];
+  private readonly spools: FileSpool[] = [];
   private readonly denseCodings: Map<number, DenseCoding> = new Map();
   private latest: { name: string; pricings: Pricing[] } | undefined;
-  private compressed: { values: ReturnType<typeof compressValues>; payloads: Spool } | undefined;
+  private compressed: { values: ReturnType<typeof compressValues>; payloads: FileSpool } | undefined;
 
   constructor(
     private readonly loaded: Loaded,
@@ -85,7 +85,7 @@ class Pricer {
   /** As they are, and then with compressed values if that is asked for and shortens any. */
   private plain(contents: Contents, settings: Settings): Encoding[] {
     const { entries, payloads } = this.loaded;
-    const encoding = (costs: PlainCosts, from: Payloads): Encoding => ({
+    const encoding = (costs: PlainCosts, from: Spool): Encoding => ({
       costs,
       cells: (overflow) => new PlainCells(costs, replayValues(costs.contents.entries, from), overflow),
     });
@@ -102,8 +102,8 @@ class Pricer {
     return encodings;
   }
 
-  private newSpool({ memory }: Settings): Spool {
-    const spool = valueLog(memory, !this.keepValues);
+  private newSpool({ memory }: Settings): FileSpool {
+    const spool = valueSpool(memory, !this.keepValues);
     this.spools.push(spool);
     return spool;
   }

@@ -9,10 +9,10 @@ import type { SyncReader } from '../readers/sync-reader.js';
 import { DenseSizeReader } from './dense-sizes.js';
 import { plainSizeReader, type Recovered } from './sizes.js';
 
-/** Keys beyond `room.memory` wait in its logs, which must outlast the result. */
+/** Keys beyond `room.memory` wait in its spools, which must outlast the result. */
 export function recoverTree(
   reader: SyncReader,
-  room: Pick<SortOptions, 'memory' | 'logs'>,
+  room: Pick<SortOptions, 'memory' | 'spools'>,
 ): Recovered & { tree: Tree } {
   const { image } = reader;
   const { header, order, tables } = image;

@@ -1,6 +1,7 @@
 /** Codes each value alone with one table, so that an entry costs the same in whichever page it lands. */
 import type { Watcher } from '../watcher.js';
-import type { Entries, Payloads } from '../entries/entries.js';
+import type { Entries } from '../entries/entries.js';
+import type { Spool } from '../entries/spool.js';
 import { replayValues } from '../entries/values.js';
 import { CODED_KIND, INLINE_CODE } from '../format/spec.js';
 import { SymbolCoder, trainSymbols } from './symbol-training.js';
@@ -14,7 +15,7 @@ const ENTRIES_A_REPORT = 1 << 13;
 /** Calls `visit` with each value's payload at the start of a buffer that is reused. */
 function eachPayload(
   entries: Entries,
-  payloads: Payloads,
+  payloads: Spool,
   visit: (entry: number, bytes: Uint8Array) => void,
 ): void {
   const codes = entries.valueCodes!;
@@ -31,7 +32,7 @@ function longestPayload(codes: Uint32Array): number {
 }
 
 /** Pieces spread evenly over the bytes of all text and blobs. */
-function sample(entries: Entries, payloads: Payloads): Uint8Array[] {
+function sample(entries: Entries, payloads: Spool): Uint8Array[] {
   const codes = entries.valueCodes!;
   const share =
     SAMPLE_BYTES / codes.reduce((sum, code) => sum + (code >= INLINE_CODE ? payloadSize(code) : 0), 1);
@@ -53,8 +54,8 @@ function sample(entries: Entries, payloads: Payloads): Uint8Array[] {
 /** Writes every payload to `output`, coded where that is shorter. Returns nothing if none is. */
 export function compressValues(
   entries: Entries,
-  payloads: Payloads,
-  output: Payloads,
+  payloads: Spool,
+  output: Spool,
   watcher: Watcher,
 ): { entries: Entries; symbols: Uint8Array } | undefined {
   const codes = entries.valueCodes;

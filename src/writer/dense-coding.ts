@@ -1,7 +1,6 @@
 /** Codes a set of entries for a dense image: every key as it follows the one before, and each distinct value once. */
 import type { Distinct } from '../entries/distinct.js';
-import type { Payloads } from '../entries/entries.js';
-import type { Log } from '../entries/log.js';
+import type { Spool } from '../entries/spool.js';
 import { replayValues } from '../entries/values.js';
 import { golombBits } from '../format/bits.js';
 import { longVarintSize } from '../format/bytes.js';
@@ -28,14 +27,14 @@ import type { RunTasks } from './tokens/tasks.js';
 /** The distinct values of a source, and a store for them once they are coded. */
 export interface ValueSource {
   distinct: Distinct;
-  payloads: Payloads;
-  coded: Payloads;
+  payloads: Spool;
+  coded: Spool;
 }
 
 /** What the encoder needs besides the sizes. */
 export interface DenseCoding {
   sizes: DenseSizes;
-  keyBits: Log;
+  keyBits: Spool;
   values?: ValueSource & {
     /** By value, its record's first varint: twice its plain bytes, or 1 more than twice its coded bits. */
     heads: Uint32Array;
@@ -128,7 +127,7 @@ function roomForTokens({ order }: Contents, tableBytes: number, least: number, w
 export function codeDensely(
   contents: Contents,
   source: ValueSource | undefined,
-  keyBits: Log,
+  keyBits: Spool,
   tableBytes: number,
   watcher: Watcher,
   run: RunTasks,

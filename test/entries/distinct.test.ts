@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { findDistinct } from '../../src/entries/distinct.js';
 import { ValueCollector } from '../../src/entries/value-collector.js';
-import { Spool } from '../../src/io/spool.js';
+import { FileSpool } from '../../src/io/spool.js';
 import { randomFrom } from '../support/harness.js';
 
 function distinctIds(values) {
-  const spool = new Spool();
+  const spool = new FileSpool();
   const collector = new ValueCollector(0, spool);
   for (const value of values) collector.add(value);
   return findDistinct(collector.finish(), undefined, {}, spool).ids;

@@ -10,7 +10,7 @@ import { GUIDES } from '../../src/format/spec.js';
 import { build, pack, plan, tune } from '../../src/index.js';
 import { requireCapacity } from '../../src/input/capacity.js';
 import { systemLimit } from '../../src/io/memory.js';
-import { Spool } from '../../src/io/spool.js';
+import { FileSpool } from '../../src/io/spool.js';
 import { database, fileWith, randomFrom, scratch, uneven } from '../support/harness.js';
 import { blobs, numbers, texts, values } from '../support/tables.js';
 
@@ -94,7 +94,7 @@ test('so has a file, and so have the figures of plan and tune', async () => {
 });
 
 test('values are sorted within several segments, around one that is longer than a segment', () => {
-  const spool = new Spool({ memory: 5000 });
+  const spool = new FileSpool({ memory: 5000 });
   const given = Array.from({ length: 9000 }, (_, i) =>
     Buffer.alloc(i === 4000 ? 5e6 : random(2400), `${i},`),
   );

@@ -4,7 +4,7 @@ import { KeySorter } from '../../src/entries/sort-keys.js';
 import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
 import { compareAdjacent } from '../../src/entries/adjacent.js';
 import { sortByPieces } from '../../src/entries/sort/piece-sort.js';
-import { keyLogs } from '../../src/io/spool.js';
+import { keySpools } from '../../src/io/spool.js';
 import { randomFrom } from '../support/harness.js';
 
 const bytesOf = (key) => Buffer.from(key, 'latin1');
@@ -63,15 +63,15 @@ test.each(Object.keys(SHAPES))('both sorts are stable, and tell how alike neighb
 });
 
 function arranged(keys, collation, isSorted = false, memory = 1e9) {
-  const logs = keyLogs(memory);
-  const options = { keyParts: 0, collations: [collation], isSorted, memory, logs, sourceBytes: 0 };
+  const spools = keySpools(memory);
+  const options = { keyParts: 0, collations: [collation], isSorted, memory, spools, sourceBytes: 0 };
   const sorter = new KeySorter({ ...options, keepsRows: () => true });
   for (const key of keys)
     sorter.keys.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
   const { entries, rows } = sorter.finish([{ collation, affinity: 'text' }], 2);
   // From the last to the first, which is the hard way for keys on disk.
   const sorted = keys.map((_, i) => Buffer.from(entries.keys.get(keys.length - 1 - i)).toString('latin1'));
-  Object.values(logs).forEach((log) => log.close());
+  Object.values(spools).forEach((spool) => spool.close());
   return { places: rows && [...rows], keys: sorted.reverse() };
 }
 

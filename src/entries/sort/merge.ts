@@ -10,7 +10,7 @@ import type { Watcher } from '../../watcher.js';
 import { commonLength } from '../adjacent.js';
 import { decodeForPeople, outOfOrder } from '../entries.js';
 import { COPY_STEP, copyFast } from '../fields.js';
-import type { Log } from '../log.js';
+import type { Spool } from '../spool.js';
 import { free } from '../free.js';
 import { KeyBlocks, type SortedKeys } from '../sorted-keys.js';
 import { type MergeSpace, type Run, RunCursor } from './runs.js';
@@ -87,11 +87,11 @@ export interface MergeOptions extends ArenaOptions, Watcher {
   keyParts: number;
 }
 
-/** Reads the runs from `log`, and writes the keys to `target`. */
+/** Reads the runs from `spool`, and writes the keys to `target`. */
 export function mergeRuns(
   runs: Run[],
-  log: Log,
-  target: Log,
+  spool: Spool,
+  target: Spool,
   { order, formsAreKeys, keepsRows, isSorted, memory, keyParts, onProgress }: MergeOptions,
 ): SortedFacts & { keys: SortedKeys; keyLengths: Uint16Array } {
   const longest = 1 + runs.reduce((most, run) => Math.max(most, run.longestKey), 0);
@@ -103,7 +103,7 @@ export function mergeRuns(
   const [lastAt, cursorsAt, stride] = [formRoom, formRoom + keyRoom, keyRoom + formRoom + bufferRoom];
   const bytes = new Uint8Array(cursorsAt + runs.length * stride);
   const view = dataView(bytes);
-  const space = { log, order, formsAreKeys, bytes, view, keyRoom, formRoom, bufferRoom };
+  const space = { spool, order, formsAreKeys, bytes, view, keyRoom, formRoom, bufferRoom };
   const cursors = runs.map((run, i) => new RunCursor(space, run, cursorsAt + i * stride));
   let count = 0;
   const firstRows = runs.map((run) => (count += run.count) - run.count);

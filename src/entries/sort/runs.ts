@@ -1,5 +1,5 @@
 /**
- * A *run* is as many keys as fit in memory, sorted and written to a log.
+ * A *run* is as many keys as fit in memory, sorted and written to a spool.
  *
  *   key   bytes shared with the key before (varint) | bytes that follow (varint) | those bytes
  */
@@ -10,10 +10,10 @@ import { type KeyType, MAX_PAGE_SIZE, MAX_VARINT_SIZE } from '../../format/spec.
 import { commonLength } from '../adjacent.js';
 import type { KeyArena } from '../entries.js';
 import { COPY_STEP, copyFast } from '../fields.js';
-import type { Log } from '../log.js';
+import type { Spool } from '../spool.js';
 
 export interface Run {
-  /** Its bytes in the log. */
+  /** Its bytes in the spool. */
   start: number;
   end: number;
   count: number;
@@ -27,10 +27,10 @@ export interface Run {
 const WRITE_BYTES = 1 << 18;
 const HEAD_BYTES = 2 * MAX_VARINT_SIZE;
 
-export function writeRun(log: Log, keys: KeyArena, shared: Uint16Array, rows: Run['rows']): Run {
+export function writeRun(spool: Spool, keys: KeyArena, shared: Uint16Array, rows: Run['rows']): Run {
   const { count, keyType, offsets } = keys;
   const bytes = new Uint8Array(WRITE_BYTES + HEAD_BYTES + MAX_PAGE_SIZE + COPY_STEP);
-  const [source, target, start] = [dataView(keys.bytes), dataView(bytes), log.size];
+  const [source, target, start] = [dataView(keys.bytes), dataView(bytes), spool.size];
   let longestKey = 0;
   for (let i = 0, at = 0; i < count; i++) {
     const length = offsets[i + 1] - offsets[i];
@@ -39,15 +39,15 @@ export function writeRun(log: Log, keys: KeyArena, shared: Uint16Array, rows: Ru
     copyFast(source, offsets[i] + shared[i], offsets[i + 1], target, at, keys.bytes.length);
     at += length - shared[i];
     if (at < WRITE_BYTES && i + 1 < count) continue;
-    log.append(bytes, 0, at);
+    spool.append(bytes, 0, at);
     at = 0;
   }
-  return { start, end: log.size, count, keyType, longestKey, rows };
+  return { start, end: spool.size, count, keyType, longestKey, rows };
 }
 
 /** What the cursors of a merge share. Their keys, forms and buffers are all in `bytes`, so that one view compares them. */
 export interface MergeSpace {
-  log: Log;
+  spool: Spool;
   order: KeyOrder;
   formsAreKeys: boolean;
   bytes: Uint8Array;
@@ -71,7 +71,7 @@ export class RunCursor {
   /** The next key is at `at`, and the buffer is filled again once that passes `refillAt`. */
   private at: number;
   private refillAt: number = -1;
-  /** Where the buffer's first byte is in the log. */
+  /** Where the buffer's first byte is in the spool. */
   private position: number;
 
   /** It uses the space from `base` on. The room for a form at the start of the space is for all cursors. */
@@ -114,9 +114,9 @@ export class RunCursor {
   }
 
   private refill(): void {
-    const { log, bytes, keyRoom, bufferRoom } = this.space;
+    const { spool, bytes, keyRoom, bufferRoom } = this.space;
     this.position += this.at - this.bufferAt;
-    log.read(this.position, bytes, this.bufferAt, Math.min(bufferRoom, this.run.end - this.position));
+    spool.read(this.position, bytes, this.bufferAt, Math.min(bufferRoom, this.run.end - this.position));
     this.at = this.bufferAt;
     this.refillAt = this.bufferAt + bufferRoom - keyRoom - HEAD_BYTES;
   }

@@ -1,6 +1,6 @@
 /** What the dense format asks of the token coder, and what it gets. */
 import type { Entries } from '../../entries/entries.js';
-import type { Log } from '../../entries/log.js';
+import type { Spool } from '../../entries/spool.js';
 
 /** They may not fit in memory together, and are quickest read in order. */
 export interface DistinctValues {
@@ -23,7 +23,7 @@ export interface CodingRequest {
   /** The most that the two tables may take together; at least `leastTokenBytes`. */
   tableBytes: number;
   /** Gets every key, coded as it follows the one before it. */
-  keyBits: Pick<Log, 'append'>;
+  keyBits: Pick<Spool, 'append'>;
   /**
    * Gets each value once, in order: `count` bits at the start of `bits`, padded with zeros to a
    * whole byte. `count` is −1 for a value that was not coded, such as one over MAX_CODED_BYTES.
