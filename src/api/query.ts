@@ -93,10 +93,22 @@ function* scanning<E extends AnyEntry>(
 ): Generator<E, void> {
   const { reader, close } = openReader<E>(source, options);
   try {
-    const { match, prefix, from, to, reverse, limit, distinct, keysOnly, onNotice } = options;
+    const { match, prefix, glob, from, to, reverse, limit, distinct, distinctSpellings, keysOnly } = options;
+    const { onNotice } = options;
     const notice = onNotice && reader.answer(boundNotice(reader.image, options));
     if (notice) onNotice(notice);
-    yield* reader.scan({ match, prefix, from, to, reverse, limit, distinct, keysOnly });
+    yield* reader.scan({
+      match,
+      prefix,
+      glob,
+      from,
+      to,
+      reverse,
+      limit,
+      distinct,
+      distinctSpellings,
+      keysOnly,
+    });
   } finally {
     close();
   }

@@ -98,7 +98,8 @@ export class KeyOrder {
     return this.scratch;
   }
 
-  private putText(
+  /** Writes text as a collation compares it, and returns the offset after it. */
+  putText(
     collation: Collation,
     text: Uint8Array,
     start: number,

@@ -9,6 +9,8 @@ const FIRST_KEY_BYTES = 1024;
 /** Every 32nd key is stored whole and a code stands for at most 255 bytes, so only damage comes near this. */
 const MOST_KEY_BYTES = 1 << 30;
 
+export type KeyTest = (keys: Uint8Array, start: number, end: number) => boolean;
+
 export class Batch {
   count: number = 0;
   /** In key order, entry i's key is `keys` from `keyOffsets[i]` up to `keyOffsets[i + 1]`. */
@@ -18,7 +20,6 @@ export class Batch {
   private readonly valueAts: number[] = [];
   private page: Uint8Array = this.keys;
   private pageNumber: number = 0;
-  private lastForm: Uint8Array | undefined;
 
   constructor(
     private readonly image: Image,
@@ -59,31 +60,18 @@ export class Batch {
     return this.image.order.sortForm(this.keys, this.keyOffsets[index], this.keyOffsets[index + 1]);
   }
 
-  /** Drops each entry whose key equals that of the one which the walk gave before it, also in an earlier batch. */
-  keepDistinct(): void {
+  /** Drops the entries whose keys fail a test, which meets them in the walk's order. */
+  keepOnly(test: KeyTest): void {
     const { keys, keyOffsets, valueAts, count } = this;
-    const isFirst = new Uint8Array(count);
+    const isKept = new Uint8Array(count);
     for (let place = 0; place < count; place++) {
       const index = this.indexOf(place);
-      const { lastForm: last } = this;
-      if (
-        last &&
-        this.image.order.compareWithForm(
-          keys,
-          keyOffsets[index],
-          keyOffsets[index + 1],
-          last,
-          last.length,
-        ) === 0
-      )
-        continue;
-      this.lastForm = this.sortForm(index);
-      isFirst[index] = 1;
+      if (test(keys, keyOffsets[index], keyOffsets[index + 1])) isKept[index] = 1;
     }
     this.count = 0;
     for (let index = 0, start = 0; index < count; index++) {
       const end = keyOffsets[index + 1];
-      if (isFirst[index]) {
+      if (isKept[index]) {
         valueAts[this.count] = valueAts[index];
         keyOffsets[this.count + 1] = copy(keys, start, end, keys, keyOffsets[this.count]);
         this.count++;

@@ -3,7 +3,8 @@ import { corruptPage } from '../errors.js';
 import { u32, dataView } from '../format/bytes.js';
 import { Cell, slot } from '../format/cells.js';
 import { FIRST_CHILD_AT, LEVEL_AT } from '../format/spec.js';
-import { Batch } from './batch.js';
+import { Batch, type KeyTest } from './batch.js';
+import { firstOfEach } from './distinct.js';
 import type { Image } from './image.js';
 import { FIRST_CELL, type LeafCursor, slotsBefore } from './leaf-cursor.js';
 import type { Range } from './range.js';
@@ -24,6 +25,7 @@ class RangeWalker {
   private readonly keyView: DataView;
   private readonly batch: Batch;
   private readonly step: number;
+  private readonly isFirst: KeyTest | undefined;
   /** The page last visited on each level. */
   private readonly visited: number[] = [];
 
@@ -35,6 +37,7 @@ class RangeWalker {
     this.keyView = dataView(this.cursor.key);
     this.batch = new Batch(image, Boolean(range.reverse));
     this.step = range.reverse ? -1 : 1;
+    this.isFirst = range.distinct && firstOfEach(image.order, range.distinct);
   }
 
   /** A bound is passed on only to the subtree in which it falls. `isLast` says that the walk ends within this one. */
@@ -72,7 +75,7 @@ class RangeWalker {
     batch.begin(page, number);
     if (this.range.accepts?.(cursor.key, length) ?? true)
       batch.add(this.keyView, length, this.image.guideValueAt(cell));
-    if (this.range.distinct) batch.keepDistinct();
+    if (this.isFirst) batch.keepOnly(this.isFirst);
     return batch;
   }
 
@@ -95,16 +98,14 @@ class RangeWalker {
       if (to && order.compareWithForm(key, 0, length, to, to.length) >= 0) break;
       if (!accepts || accepts(key, length)) batch.add(keyView, length, cursor.valueAt);
     }
-    if (this.range.distinct) batch.keepDistinct();
+    if (this.isFirst) batch.keepOnly(this.isFirst);
     return batch;
   }
 }
 
-export function walkRange(image: Image, range: Range): Walk {
+export function* walkRange(image: Image, first: Range): Walk {
   const { rootPage, levels } = image.header;
-  return new RangeWalker(image, range).subtree(
-    { page: rootPage, level: levels - 1, until: rootPage },
-    range,
-    true,
-  );
+  const root = { page: rootPage, level: levels - 1, until: rootPage };
+  for (let range: Range | undefined = first; range; range = range.next)
+    yield* new RangeWalker(image, range).subtree(root, range, true);
 }

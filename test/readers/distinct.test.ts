@@ -5,7 +5,10 @@ import { expect, test } from 'vitest';
 import { build, openImage, openSource, scan } from '../../src/index.js';
 import { collect, database, lowtree, scratch, series, withDb } from '../support/harness.js';
 
-test('a distinct scan gives the first entry that it meets of each run of equal keys', async () => {
+test.each([
+  ['distinct', 'NOCASE'],
+  ['distinctSpellings', 'BINARY'],
+])('a scan with %s gives the first entry that it meets of those equal under %s', async (flag, collation) => {
   const word = fc.string({ unit: fc.constantFrom('a', 'A', 'b', 'x'.repeat(20)), maxLength: 2 });
   const options = fc.record({ guides: fc.constantFrom('prefix', 'word'), dense: fc.boolean() });
   const range = fc.record({ from: word, reverse: fc.boolean(), limit: fc.nat(9) }, { requiredKeys: [] });
@@ -21,25 +24,33 @@ test('a distinct scan gives the first entry that it meets of each run of equal k
           db.prepare(`INSERT INTO t SELECT value, 'v' || key FROM json_each(?)`).run(JSON.stringify(words));
           build(db, 't', { key: 'k', value: 'v', pageSize: 128, output, ...options });
           const [first, order] = range.reverse ? ['max', 'DESC'] : ['min', 'ASC'];
-          const firsts = `SELECT ${first}(rowid) FROM t WHERE k >= ? GROUP BY k`;
+          const firsts = `SELECT ${first}(rowid) FROM t WHERE k >= ? GROUP BY k COLLATE ${collation}`;
           return db
             .prepare(
-              `SELECT k AS key, v AS value FROM t WHERE rowid IN (${firsts}) ORDER BY k ${order} LIMIT ?`,
+              `SELECT k AS key, v AS value FROM t WHERE rowid IN (${firsts}) ORDER BY k ${order}, rowid ${order} LIMIT ?`,
             )
             .all(range.from ?? '', range.limit ?? -1);
         });
         const bytes = readFileSync(output);
         const remote = await openSource({ read: async (at, length) => bytes.subarray(at, at + length) });
         for (const reader of [openImage(bytes), remote]) {
-          expect(await collect(reader.scan({ ...range, distinct: true }))).toEqual(expected);
-          expect(await collect(reader.scan({ ...range, distinct: true, keysOnly: true }))).toEqual(
+          expect(await collect(reader.scan({ ...range, [flag]: true }))).toEqual(expected);
+          expect(await collect(reader.scan({ ...range, [flag]: true, keysOnly: true }))).toEqual(
             expected.map(({ key }) => ({ key, value: null })),
           );
         }
       },
     ),
-    { numRuns: 25 },
+    { numRuns: 20 },
   );
+});
+
+test('the command lists each key once, or each spelling', () => {
+  const path = database(`CREATE TABLE t(k); INSERT INTO t VALUES ('Mễ'), ('mẹ'), ('Mễ'), ('me'), ('mẹ')`);
+  build(path, 't', { key: 'k', collate: 'unicode' });
+  expect(lowtree(['scan', path, '--distinct-spellings']).stdout).toBe('Mễ\nmẹ\nme\n');
+  expect([...scan(path, { distinct: true, reverse: true })]).toEqual([{ key: 'mẹ', value: null }]);
+  expect([...scan(path, { distinct: true, distinctSpellings: true })].length).toBe(3);
 });
 
 test('a list of words reads none of their articles', () => {

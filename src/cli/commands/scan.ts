@@ -6,7 +6,7 @@ import { type AnyReader, type QueryFlags, readPart, readText, withReader } from 
 import { printScan } from '../scan-lines.js';
 import { warn } from '../terminal.js';
 
-interface Flags extends QueryFlags, Pick<ScanOptions, 'reverse' | 'limit' | 'distinct' | 'keysOnly'> {
+interface Flags extends QueryFlags, Omit<ScanOptions, 'match' | 'prefix' | 'from' | 'to'> {
   match?: string[];
   prefix?: string;
   from?: string;
@@ -19,8 +19,8 @@ function optionsOf(flags: Flags, reader: AnyReader): ScanOptions {
     text === undefined ? undefined : [readPart(text, flags, reader, match.length)],
   );
   const prefix = flags.prefix === undefined ? undefined : readText(flags.prefix, flags, reader, match.length);
-  const { reverse, limit, distinct, keysOnly } = flags;
-  return { match, prefix, from, to, reverse, limit, distinct, keysOnly };
+  const { glob, reverse, limit, distinct, distinctSpellings, keysOnly } = flags;
+  return { match, prefix, glob, from, to, reverse, limit, distinct, distinctSpellings, keysOnly };
 }
 
 function scan(source: string, flags: Flags): Promise<void> {
@@ -43,18 +43,24 @@ export const scanCommand = withKeyFlags(
     "Print keys and values in order. The source is a database, an image or an image's URL.",
     'scan words.db --prefix aard --limit 10',
     'scan dictionary.lt --prefix mou --distinct --keys-only',
+    'scan words.lt --glob "c?[aeiou]*ing"',
     'scan tiles.lt --match 14 --from 8500 --to 8600',
   )
     .option(
       '--match <part>',
-      'fix the next part of a composite key; repeatable. The three flags below then apply to the part after',
+      'fix the next part of a composite key; repeatable. The four flags below then apply to the part after',
       repeatable,
     )
     .option('--prefix <text>', 'only keys that start with this')
+    .option('--glob <pattern>', "only keys that match this, with ?, * and [...] as in SQLite's GLOB")
     .option('--from <key>', 'the least key included')
     .option('--to <key>', 'the least key not included')
     .option('--reverse', 'from the greatest key down')
-    .option('--distinct', 'only the first entry of each run of equal keys')
+    .option(
+      '--distinct',
+      'one entry for keys that are equal under the collation, however they are spelled: their first, or their last with --reverse',
+    )
+    .option('--distinct-spellings', 'the same for each spelling, so that Polish and polish both come once')
     .option('--keys-only', 'read and print no values')
     .option('--limit <count>', 'at most this many entries', wholeNumber),
 ).action(scan);
