@@ -43,6 +43,7 @@ export {
   type TuneRow,
   type Tuning,
 } from './api/tune.js';
+export type { TunePageOptions } from './api/tune-page.js';
 
 export type { Violation } from './checker/tree-checker.js';
 export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } from './input/text/options.js';

@@ -1,9 +1,17 @@
 /** Parts of messages: counts, and names of options as a program would write them or as they are typed. */
 import { callerIsCommand } from './caller.js';
 
+export const GUIDE_NAMES = { prefix: 'guide prefixes', word: 'guide words', delta: 'delta guides' } as const;
+
 /** 1,234,567. Not `toLocaleString`, whose first call takes a good part of a lookup's time. */
 export function formatCount(value: number): string {
   return String(value).replace(/(?<!\.\d*)\B(?=(\d{3})+(\.|$))/g, ',');
+}
+
+/** 1.23 MB. */
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(2)} ${' kMGT'[power]}B`;
 }
 
 /** "1 entry", "1,200 entries". */

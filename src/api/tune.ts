@@ -1,10 +1,13 @@
+import { basename, parse } from 'node:path';
 import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
 import { invalid, requireInteger, requireNumber } from '../errors.js';
 import { explain } from '../io/failures.js';
+import { Output, type OutputSource } from '../io/output.js';
 import { advice, option } from '../messages.js';
 import type { Reads } from '../pipeline/lay-out.js';
 import {
   type Keyed,
+  LAYOUT_KINDS,
   MODEL_KINDS,
   PLAN_KINDS,
   type PlanOptions,
@@ -14,13 +17,16 @@ import {
 } from '../pipeline/options.js';
 import { withPricedTable, withPricedEntries } from '../pipeline/price-entries.js';
 import type { Priced } from '../pipeline/pricing.js';
+import { Comparison } from '../pipeline/tune/comparison.js';
 import { type LatencyRow, latencyRows, leastRam, type Medium } from '../pipeline/tune/latency.js';
 import { ReadsSearch } from '../pipeline/tune/reads.js';
-import { allDesigns, type TuneRow, tuneRows } from '../pipeline/tune/rows.js';
+import { allDesigns, type TuneRow } from '../pipeline/tune/rows.js';
 import { levelSearch, smallestSizes, type SmallestSizes } from '../pipeline/tune/smallest.js';
 import type { Guides } from '../planner/model.js';
-import { type DatabaseSource, inTransaction } from '../sqlite/connection/database.js';
+import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
+import { levelsAnswer, quickestAnswer, readsAnswer } from '../tune-answers.js';
 import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './file-source.js';
+import { type Answer, optionsAmong, TUNE_PAGE_KINDS, type TunedSource, type TunePageOptions, tuningPage } from './tune-page.js';
 
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
@@ -28,9 +34,14 @@ export interface Tuning {
   entries: number;
   /** Page sizes too small for the keys are left out. */
   rows: TuneRow[];
+  /**
+   * The layouts at the smallest page for two numbers of levels: 2 and 3, where the entries allow those. They have guide
+   * prefixes and delta guides, unless a design is given.
+   */
+  smallest: TuneRow[];
 }
 
-export interface LevelsOptions extends PlanOptions {
+export interface LevelsOptions extends PlanOptions, TunePageOptions {
   levels: number;
 }
 
@@ -41,7 +52,7 @@ export interface SmallestPage extends SmallestSizes {
   reads: Reads | null;
 }
 
-export interface ReadsOptions extends PlanOptions {
+export interface ReadsOptions extends PlanOptions, TunePageOptions {
   reads: number;
   /** The share of the distinct keys that must be within `reads`: above 0, and 1 by default. */
   share?: number;
@@ -53,7 +64,7 @@ export interface SmallestPageForReads extends SmallestSizes {
   guides: Guides;
 }
 
-export interface LatencyOptions extends PlanOptions, Medium {}
+export interface LatencyOptions extends PlanOptions, TunePageOptions, Medium {}
 
 export interface Quickest {
   /** Null if `ram` is less than `leastRamBytes`. */
@@ -64,24 +75,29 @@ export interface Quickest {
   leastRamBytes: number;
 }
 
-export interface TuneFileOptions extends FileOptions, Omit<PlanOptions, 'key' | 'where'> {}
+export interface TuneFileOptions extends FileOptions, TunePageOptions, Omit<PlanOptions, 'key' | 'where'> {}
 
 type Goals = Partial<Medium> & { levels?: number; reads?: number; share?: number };
 
 /** One of tune's questions. `ask` checks its options before the source is read, and gives the search. */
 interface Question<Result> {
   kinds: Partial<OptionKinds<Goals>>;
-  ask: (settings: Settings & Goals, givenGuides?: Guides) => (priced: Priced) => Result;
+  ask: (settings: Settings & Goals, givenGuides?: Guides) => (priced: Priced, comparison: Comparison) => Result;
+  /** What the page marks. */
+  answerOf?(result: Result): Answer;
 }
 
 const COMPARE: Question<Tuning> = {
   kinds: {},
-  ask: (settings, givenGuides) => (priced) => ({
-    entries: priced.entries.count,
-    rows: (givenGuides ? [givenGuides] : allDesigns(settings)).flatMap((guides) =>
-      tuneRows(priced.price({ ...settings, guides }), guides, settings),
-    ),
-  }),
+  ask: (settings, givenGuides) => (_, comparison) => {
+    const designs = givenGuides ? [givenGuides] : allDesigns(settings);
+    const rows = designs.flatMap((guides) => comparison.rows(guides));
+    const levels = rows.map((row) => row.levels);
+    const fewest = Math.max(Math.min(...levels), Math.min(2, Math.max(...levels) - 1));
+    const advised = designs.filter((guides) => givenGuides ?? guides !== 'word');
+    const smallest = advised.flatMap((guides) => comparison.smallest(guides, fewest, fewest + 1));
+    return { entries: comparison.entries, rows, smallest };
+  },
 };
 
 function noticeIfMoreReads({ layout }: SmallestSizes, levels: number, { onNotice }: Settings): void {
@@ -104,6 +120,7 @@ const LEVELS: Question<SmallestPage> = {
       return { levels, guides: settings.guides, ...found, reads: found.layout?.reads ?? null };
     };
   },
+  answerOf: (found) => ({ sentences: levelsAnswer(found), choice: found.layout }),
 };
 
 const READS: Question<SmallestPageForReads> = {
@@ -122,6 +139,7 @@ const READS: Question<SmallestPageForReads> = {
       ),
     });
   },
+  answerOf: (found) => ({ sentences: readsAnswer(found), choice: found.layout }),
 };
 
 const QUICKEST: Question<Quickest> = {
@@ -138,22 +156,56 @@ const QUICKEST: Question<Quickest> = {
       return { best: rows[0] ?? null, rows, leastRamBytes: leastRam(pricings) };
     };
   },
+  answerOf: (found) => ({ sentences: quickestAnswer(found), choice: found.best }),
 };
 
+/** The question's search, which also writes the page if there is an output. */
+function searchFor<Result>(
+  question: Question<Result>,
+  settings: Settings,
+  givenGuides: Guides | undefined,
+): (priced: Priced, source: TunedSource, output: Output | undefined) => Result {
+  const search = question.ask(settings, givenGuides);
+  return (priced, source, output) => {
+    const comparison = new Comparison(priced, settings);
+    const result = search(priced, comparison);
+    output?.writeAll([tuningPage(source, comparison, settings, question.answerOf?.(result))]);
+    return result;
+  };
+}
+
+/** Opening it first refuses a bad output before the long work. */
+function openOutput({ output, force }: TunePageOptions, source: OutputSource): Output | undefined {
+  return typeof output === 'string' ? Output.replacing(output, source, force) : undefined;
+}
+
 function askTable<Result>(
-  { kinds, ask }: Question<Result>,
+  question: Question<Result>,
   database: DatabaseSource,
   table: string,
-  options: Keyed<PlanOptions>,
+  options: Keyed<PlanOptions & TunePageOptions>,
 ): Result {
-  const settings = resolveOptions(validateOptions(options, { ...PLAN_KINDS, ...kinds }));
-  const search = ask(settings, options.guides);
-  requireString("the table's name", table);
-  return inTransaction(database, 'read', (db) => withPricedTable(db, table, settings, false, search));
+  const settings = resolveOptions(validateOptions(options, { ...PLAN_KINDS, ...TUNE_PAGE_KINDS, ...question.kinds }));
+  const search = searchFor(question, settings, options.guides);
+  const source: TunedSource = {
+    name: requireString("the table's name", table),
+    command: 'build',
+    operands: [sourceName(database), table],
+    // build has no --no-dense.
+    options: { ...optionsAmong(options, LAYOUT_KINDS), dense: options.dense || undefined },
+  };
+  const output = openOutput(options, database);
+  try {
+    return inTransaction(database, 'read', (db) =>
+      withPricedTable(db, table, settings, false, (priced) => search(priced, source, output)),
+    );
+  } finally {
+    output?.close();
+  }
 }
 
 /** Levels, reads and size against page size, for each design of guide unless one is given. Reads the table once. */
-export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions>): Tuning {
+export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions & TunePageOptions>): Tuning {
   return askTable(COMPARE, database, table, options);
 }
 
@@ -208,15 +260,25 @@ export async function tuneFile(input: FileInput, options: TuneFileOptions & Goal
   const asked = [LEVELS, READS, QUICKEST].filter(({ kinds }) =>
     Object.keys(kinds).some((name) => (options?.[name as keyof Goals] ?? undefined) !== undefined),
   );
-  const [{ kinds, ask } = COMPARE]: Question<unknown>[] = asked;
+  const [question = COMPARE]: Question<unknown>[] = asked;
   if (asked.length > 1)
     throw invalid(`give only one of ${option('levels')}, ${option('reads')} and ${option('latency')}`);
-  validateOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...kinds });
-  const { path, settings, load } = openFileSource(input, options);
-  const search = ask(settings, options.guides);
+  validateOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...TUNE_PAGE_KINDS, ...question.kinds });
+  const { path, files, settings, load } = openFileSource(input, options);
+  const search = searchFor(question, settings, options.guides);
+  const source: TunedSource = {
+    name: path === '-' ? 'stdin' : basename(path),
+    command: 'pack',
+    operands: [path],
+    // What is read is said by inputFormat alone.
+    options: { ...optionsAmong(options, FILE_KINDS), format: undefined, output: `${path === '-' ? 'image' : parse(path).name}.lt` },
+  };
+  const output = openOutput(options, files);
   try {
-    return withPricedEntries(await load(), settings, false, search);
+    return withPricedEntries(await load(), settings, false, (priced) => search(priced, source, output));
   } catch (error) {
     throw explain(error, path);
+  } finally {
+    output?.close();
   }
 }

@@ -1,8 +1,7 @@
 /** SQLite's own b-trees as they are, after VACUUM and after repack, for people. */
 import type { Analysis } from '../index.js';
-import { counted, formatCount } from '../messages.js';
+import { counted, formatBytes, formatCount } from '../messages.js';
 import { escapeText, WIDTH } from './terminal.js';
-import { size } from './formatting.js';
 
 const GAP = '  ';
 const STATES = ['before', 'vacuum', 'after'] as const;
@@ -66,7 +65,7 @@ export function describeAnalysis(analysis: Analysis): string[] {
     ...(trees.some(({ proven }) => !proven) ? ['* Not proven to be the minimum.'] : []),
     ...(pageSize.before === pageSize.after ? [] : [resized]),
     `Fewer levels than VACUUM for ${formatCount(lowered)} of ${counted(trees.length, 'b-tree')}.`,
-    `File size: ${size(bytes.before)} → ${size(bytes.after)}.`,
+    `File size: ${formatBytes(bytes.before)} → ${formatBytes(bytes.after)}.`,
     `Repacked, the first ${formatCount(prefixBytes)} bytes hold the schema and all interior pages.`,
   ];
 }

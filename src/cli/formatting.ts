@@ -1,10 +1,6 @@
-/** Numbers and tables for people. */
+/** Tables for people. */
+import { formatBytes } from '../messages.js';
 import { escapeText, WIDTH } from './terminal.js';
-
-export function size(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(2)} ${' kMGT'[power]}B`;
-}
 
 const GAP = '   ';
 const NARROWEST_TEXT = 8;
@@ -38,5 +34,5 @@ export function table(rows: string[][], textColumns: number = 1): string[] {
 }
 
 export function describeWritten({ output, bytes }: { output: string; bytes: number }): string[] {
-  return [`Wrote ${output} (${size(bytes)}).`];
+  return [`Wrote ${output} (${formatBytes(bytes)}).`];
 }

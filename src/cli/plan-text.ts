@@ -1,14 +1,10 @@
 /** A plan, for people. */
 import type { Plan, Shape } from '../index.js';
-import { counted, formatCount } from '../messages.js';
+import { counted, formatBytes, formatCount, GUIDE_NAMES } from '../messages.js';
 import { describeDevice, type DeviceFlags } from './device-text.js';
-import { size, table } from './formatting.js';
+import { table } from './formatting.js';
 
 export type Totals = Omit<Shape, 'byLevel'>;
-
-export function guidesName(guides: Plan['guides']): string {
-  return { prefix: 'guide prefixes', word: 'guide words', delta: 'delta guides' }[guides];
-}
 
 function levelCell({ byLevel }: Shape, level: number): string {
   const row = byLevel.find((candidate) => candidate.level === level);
@@ -37,8 +33,8 @@ export function comparison(lowest: Totals & { greedy: Totals }): string[][] {
     both('reads, mean', ({ reads }) => reads.mean.toFixed(2)),
     both('reads, worst', ({ reads }) => formatCount(reads.worst)),
     both('pages', ({ pages }) => formatCount(pages)),
-    both('interior size', ({ interiorBytes }) => size(interiorBytes)),
-    both('size', ({ bytes }) => size(bytes)),
+    both('interior size', ({ interiorBytes }) => formatBytes(interiorBytes)),
+    both('size', ({ bytes }) => formatBytes(bytes)),
   ];
 }
 
@@ -54,7 +50,7 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
   const facts = [
     counted(plan.entries, 'entry', 'entries'),
     `${formatCount(plan.pageSize)}-byte pages`,
-    guidesName(plan.guides),
+    GUIDE_NAMES[plan.guides],
   ];
   if (plan.collation !== 'binary') facts.push(plan.collation.toUpperCase());
   if (plan.dense) facts.push('dense');

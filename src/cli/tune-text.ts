@@ -1,6 +1,5 @@
 /** What `tune` found, for people. */
 import type {
-  LatencyRow,
   Quickest,
   SmallestPage,
   SmallestPageForReads,
@@ -8,13 +7,31 @@ import type {
   TuneRow,
   Tuning,
 } from '../api/tune.js';
-import { counted, formatCount } from '../messages.js';
-import { buffersText, comparison, guidesName, type Totals } from './plan-text.js';
-import { size, table } from './formatting.js';
+import { counted, formatBytes, formatCount } from '../messages.js';
+import { levelsAnswer, milliseconds, quickestAnswer, readsAnswer, timedText } from '../tune-answers.js';
+import { buffersText, comparison, type Totals } from './plan-text.js';
+import { table } from './formatting.js';
 
 const RUNNERS_UP = 8;
 
-export function describeTuning({ entries, rows }: Tuning): string[] {
+function adviceLines(smallest: TuneRow[]): string[] {
+  const flags = ({ pageSize, guides }: TuneRow): string =>
+    `--page-size ${pageSize}${guides === 'prefix' ? '' : ` --guides ${guides}`}`;
+  const counts = [...new Set(smallest.map(({ levels }) => levels))].sort((a, b) => a - b);
+  const lines = counts.map((count) => {
+    const choices = smallest.filter(({ levels }) => levels === count).map(flags);
+    return `Smallest for ${counted(count, 'level')}: ${choices.join(', or ')}`;
+  });
+  const cautions = [
+    smallest.some(({ guides }) => guides === 'delta') && 'Delta needs format 3.',
+    smallest.some(({ levels, reads }) => reads.worst > levels)
+      ? 'Some keys take more reads than levels; see --reads.'
+      : 'To see every choice, add -o FILE.html.',
+  ];
+  return [...lines, cautions.filter(Boolean).join(' ')];
+}
+
+export function describeTuning({ entries, rows, smallest }: Tuning): string[] {
   const cells = rows
     .toSorted((a, b) => a.pageSize - b.pageSize)
     .map((row) => {
@@ -27,7 +44,7 @@ export function describeTuning({ entries, rows }: Tuning): string[] {
         pair(({ reads }) => reads.mean.toFixed(2)),
         pair(({ reads }) => reads.worst),
         formatCount(row.overflowPages),
-        size(row.bytes),
+        formatBytes(row.bytes),
       ];
     });
   const tableBytes = Math.max(...rows.map((row) => row.tableBytes));
@@ -38,6 +55,8 @@ export function describeTuning({ entries, rows }: Tuning): string[] {
     ...table([['guides', 'page', 'levels', 'mean reads', 'worst', 'overflow', 'size'], ...cells]),
     '',
     `Device buffers in bytes: one page, key ${formatCount(rows[0].longestKey)}${tables}.`,
+    '',
+    ...adviceLines(smallest),
   ];
 }
 
@@ -51,53 +70,23 @@ function describeRow(row: TuneRow): string[] {
   ];
 }
 
-function greedyText(pageSize: number, greedy: number | null): string {
-  if (greedy === null) return 'Greedy reaches it with no page size up to 65536 bytes.';
-  if (greedy <= pageSize)
-    return `Greedy needs ${greedy === pageSize ? `${greedy} bytes too` : `only ${greedy} bytes`}.`;
-  return `Greedy needs ${greedy} bytes, so the page buffer is ${(100 * (1 - pageSize / greedy)).toFixed(1)}% smaller.`;
-}
-
-function describeSizes(goal: string, { layout, greedy }: SmallestSizes): string[] {
-  if (!layout) {
-    const none = `No page size up to 65536 bytes reaches ${goal}.`;
-    return greedy.pageSize === null ? [none] : [none, `Greedy does at ${greedy.pageSize} bytes.`];
-  }
-  return [
-    `The smallest page that reaches ${goal} is ${layout.pageSize} bytes.`,
-    greedyText(layout.pageSize, greedy.pageSize),
-    '',
-    ...describeRow(layout),
-  ];
+function withLayout(answer: string[], { layout }: SmallestSizes): string[] {
+  return layout ? [...answer, '', ...describeRow(layout)] : answer;
 }
 
 export function describeSmallest(found: SmallestPage): string[] {
-  return describeSizes(`${counted(found.levels, 'level')} with ${guidesName(found.guides)}`, found);
+  return withLayout(levelsAnswer(found), found);
 }
 
 export function describeSmallestForReads(found: SmallestPageForReads): string[] {
-  const { reads, share, guides, layout } = found;
-  const keys = share === 1 ? 'every key' : `${Number((100 * share).toPrecision(12))}% of the keys`;
-  const lines = describeSizes(`${counted(reads, 'read')} for ${keys} with ${guidesName(guides)}`, found);
+  const lines = withLayout(readsAnswer(found), found);
   const hint = 'If a few long values are the cause, leave them out with --share 0.99.';
-  return !layout && share === 1 ? [...lines, hint] : lines;
+  return !found.layout && found.share === 1 ? [...lines, hint] : lines;
 }
 
-function milliseconds(ms: number): string {
-  return ms >= 100 ? ms.toFixed(1) : ms.toPrecision(3);
-}
-
-function choiceText({ pageSize, guides, cachedLevels, ms }: LatencyRow): string {
-  const cached = cachedLevels === 0 ? 'no level' : counted(cachedLevels, 'level');
-  return `--page-size ${pageSize} --guides ${guides}, ${cached} in RAM: ${milliseconds(ms)} ms.`;
-}
-
-export function describeQuickest({ best, rows, leastRamBytes }: Quickest): string[] {
-  if (!best)
-    return [
-      `No layout fits in that RAM. The buffers and tables take at least ${formatCount(leastRamBytes)} bytes.`,
-      'pack and build with --ram also make the coding tables smaller.',
-    ];
+export function describeQuickest(found: Quickest): string[] {
+  const { best, rows } = found;
+  if (!best) return quickestAnswer(found);
   const aligned = rows.find(({ pageSize }) => (pageSize & (pageSize - 1)) === 0);
   const cells = rows
     .slice(0, 1 + RUNNERS_UP)
@@ -110,11 +99,11 @@ export function describeQuickest({ best, rows, leastRamBytes }: Quickest): strin
       row.reads.mean.toFixed(2),
       formatCount(row.reads.worst),
       milliseconds(row.ms),
-      size(row.bytes),
+      formatBytes(row.bytes),
     ]);
   return [
-    `Quickest: ${choiceText(best)}`,
-    ...(aligned && aligned !== best ? [`Power of two: ${choiceText(aligned)}`] : []),
+    ...quickestAnswer(found),
+    ...(aligned && aligned !== best ? [`Power of two: ${timedText(aligned)}`] : []),
     '',
     ...table([['guides', 'page', 'levels', 'in RAM', 'RAM bytes', 'reads', 'worst', 'ms', 'size'], ...cells]),
     '',

@@ -11,6 +11,14 @@ interface Group {
 const [WIDTH, HEIGHT, TOP, BOTTOM] = [520, 170, 20, 26];
 const MOST_BINS = 8;
 
+export function chart(description: string, width: number, height: number, shapes: string[]): string {
+  return `<svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${description}">${shapes.join('')}</svg>`;
+}
+
+export function pageSizeLabel(pageSize: number): string {
+  return pageSize % 1024 === 0 ? `${pageSize / 1024}K` : String(pageSize);
+}
+
 function barChart(description: string, groups: Group[], caption: (value: number) => string): string {
   const highest = Math.max(...groups.flatMap(({ bars }) => bars.map(([, value]) => value)));
   const step = WIDTH / groups.length;
@@ -27,12 +35,12 @@ function barChart(description: string, groups: Group[], caption: (value: number)
     });
     return `${drawn.join('')}<text class="tick${current ? ' current' : ''}" x="${middle.toFixed(1)}" y="${HEIGHT - 8}">${label}</text>`;
   });
-  return `<svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${description}">${shapes.join('')}</svg>`;
+  return chart(description, WIDTH, HEIGHT, shapes);
 }
 
 export function levelsChart(curve: CurvePoint[], current: number): string {
   const groups = curve.map(({ pageSize, fewestLevels, greedyLevels }): Group => ({
-    label: pageSize % 1024 === 0 ? `${pageSize / 1024}K` : String(pageSize),
+    label: pageSizeLabel(pageSize),
     bars: [
       ['greedy', greedyLevels],
       ['lowest', fewestLevels],

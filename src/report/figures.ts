@@ -1,5 +1,6 @@
 /** The report's text and figures. None of them is the user's text. */
-import { counted, formatCount } from '../messages.js';
+import { counted, formatCount, GUIDE_NAMES } from '../messages.js';
+import { type ComparedRow, comparisonTable } from './html.js';
 import type { MeasuredTree, Subject } from './subject.js';
 
 export function isTie({ lowest, greedy }: Subject): boolean {
@@ -23,7 +24,7 @@ export function facts({ header, dense, costs }: Subject): string {
   return [
     counted(header.entries, 'entry', 'entries'),
     `${formatCount(header.pageSize)}-byte pages`,
-    { prefix: 'guide prefixes', word: 'guide words', delta: 'delta guides' }[guides],
+    GUIDE_NAMES[guides],
     ...(keyType === 'composite' ? [`keys of ${counted(costs.contents.order.parts.length, 'part')}`] : []),
     ...(collation === 'binary' ? [] : [`${collation.toUpperCase()} collation`]),
     ...(dense ? ['dense'] : []),
@@ -33,17 +34,19 @@ export function facts({ header, dense, costs }: Subject): string {
 
 export function figuresTable(subject: Subject): string {
   const { header, greedy, lowest, exact } = subject;
-  const row = (label: string, cell: (measured: MeasuredTree) => string): string =>
-    `<tr><th scope="row">${label}<td>${exact ? '' : 'about '}${cell(greedy)}<td>${cell(lowest)}`;
-  return `<table>
-<tr><td><th scope="col" class="greedy">greedy<th scope="col" class="lowest">this layout
-${row('Levels', ({ tree }) => formatCount(tree.length))}
-${row('Mean reads', ({ reads }) => reads.mean.toFixed(2))}
-${row('Worst reads', ({ reads }) => formatCount(reads.worst))}
-${row('Pages', ({ pages }) => formatCount(pages))}
-${row('Overflow pages', () => formatCount(header.pages - header.firstOverflow))}
-${row('Bytes', ({ pages }) => formatCount(pages * header.pageSize))}
-</table>`;
+  const row = (label: string, cell: (measured: MeasuredTree) => string): ComparedRow => [
+    label,
+    `${exact ? '' : 'about '}${cell(greedy)}`,
+    cell(lowest),
+  ];
+  return comparisonTable('this layout', [
+    row('Levels', ({ tree }) => formatCount(tree.length)),
+    row('Mean reads', ({ reads }) => reads.mean.toFixed(2)),
+    row('Worst reads', ({ reads }) => formatCount(reads.worst)),
+    row('Pages', ({ pages }) => formatCount(pages)),
+    row('Overflow pages', () => formatCount(header.pages - header.firstOverflow)),
+    row('Bytes', ({ pages }) => formatCount(pages * header.pageSize)),
+  ]);
 }
 
 function boundNote({ lowest: { pages }, leastPages }: Subject): string {

@@ -1,22 +1,15 @@
 /** The report's HTML. The name and title are the only text of the user's in it: keys are embedded in base64. */
 import { readFileSync } from 'node:fs';
-import { counted } from '../messages.js';
+import { counted, GUIDE_NAMES } from '../messages.js';
 import { lengthsChart, levelsChart } from './charts.js';
 import { type KeyRules, type ReportData } from './drawing.js';
 import { facts, figuresTable, isMinimum, isTie, notes, terms, verdict } from './figures.js';
-import { STYLE } from './style.js';
+import { htmlPage, titleHtml } from './html.js';
 import { guideLengths, guideList, keyRules, type Subject, type TreeId } from './subject.js';
 import { treePicture } from './tree-picture.js';
 
 /** The bundle of client/main.ts. */
 const SCRIPT = new URL('../../dist/report/client.js', import.meta.url);
-const LONGEST_TITLE = 200;
-
-function titleHtml(text: string): string {
-  const characters = Array.from(text);
-  const short = characters.length > LONGEST_TITLE ? `${characters.slice(0, LONGEST_TITLE).join('')}…` : text;
-  return short.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
 
 function keyFields({ keyType, parts, guides }: KeyRules): string {
   const field = (attributes: string): string =>
@@ -65,7 +58,8 @@ ${lengthsChart(drawn.map((id) => [id, guideLengths(subject, subject[id].tree)]))
 </section>
 <section>
 <h2>Levels against page size</h2>
-<p>Levels for ${greedy}the <b class="lowest">minimum</b>, by a page’s bytes.${estimated}</p>
+<p>Levels for ${greedy}the <b class="lowest">minimum</b>, by a page’s bytes, with this layout’s ${GUIDE_NAMES[header.guides]}.${estimated}
+<code>lowtree tune -o</code> draws all three designs of guide.</p>
 ${levelsChart(curve, header.pageSize)}
 </section>`;
 }
@@ -79,15 +73,7 @@ export function renderReport(subject: Subject): string {
   const name = titleHtml(subject.name);
   const title = subject.title ? `${titleHtml(subject.title)} (${name})` : name;
 
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>Layout of ${title} · lowtree</title>
-<style>${STYLE}</style>
-<h1>Layout of <bdi>${title}</bdi></h1>
-<p id="verdict">${verdict(subject)}</p>
+  const body = `<p id="verdict">${verdict(subject)}</p>
 <p>${facts(subject)}</p>
 <div class="pair">
 <section>${figuresTable(subject)}${notes(subject)}</section>
@@ -101,7 +87,6 @@ ${drawn.map((id) => treeSection(subject, id)).join('\n')}
 ${chartSections(subject, drawn)}
 </div>
 <script id="data" type="application/json">${JSON.stringify(data)}</script>
-<script>${readFileSync(SCRIPT, 'utf8')}</script>
-</html>
-`;
+<script>${readFileSync(SCRIPT, 'utf8')}</script>`;
+  return htmlPage('Layout of', title, body);
 }

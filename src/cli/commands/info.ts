@@ -1,10 +1,9 @@
 import type { ImageInfo } from '../../index.js';
-import { counted, formatCount } from '../../messages.js';
+import { counted, formatBytes, formatCount, GUIDE_NAMES } from '../../messages.js';
 import { command, nameFlag } from '../flags.js';
-import { buffersText, guidesName } from '../plan-text.js';
+import { buffersText } from '../plan-text.js';
 import { type QueryFlags, withReader } from '../querying.js';
 import { print } from '../terminal.js';
-import { size } from '../formatting.js';
 
 const FIRST_NAMES = ['title', 'author', 'licence', 'contentType'];
 
@@ -17,15 +16,15 @@ function rank(name: string): number {
 
 function describe(info: ImageInfo): string[] {
   const { keyParts, valueParts, hasValues, metadata } = info;
-  const traits = [`Format ${info.formatVersion}`, guidesName(info.guides), info.collation.toUpperCase()];
+  const traits = [`Format ${info.formatVersion}`, GUIDE_NAMES[info.guides], info.collation.toUpperCase()];
   if (info.dense || info.compressed) traits.push(info.dense ? 'dense' : 'values compressed');
   if (keyParts > 0) traits.push(`keys of ${counted(keyParts, 'part')}`);
   if (valueParts > 0 || !hasValues)
     traits.push(hasValues ? `values of ${counted(valueParts, 'part')}` : 'a set');
   return [
-    `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${formatCount(info.pageSize)} bytes, ${size(info.bytes)}.`,
+    `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${formatCount(info.pageSize)} bytes, ${formatBytes(info.bytes)}.`,
     `${traits.join(', ')}.`,
-    `Interior pages: ${size(info.interiorBytes)}.`,
+    `Interior pages: ${formatBytes(info.interiorBytes)}.`,
     buffersText(info),
     ...Object.entries(metadata)
       .sort(([a], [b]) => rank(a) - rank(b))

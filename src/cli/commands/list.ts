@@ -1,8 +1,8 @@
 import type { LayoutInfo } from '../../index.js';
-import { formatCount } from '../../messages.js';
+import { formatBytes, formatCount } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { print } from '../terminal.js';
-import { size, table } from '../formatting.js';
+import { table } from '../formatting.js';
 
 function describe(layouts: LayoutInfo[]): string[] {
   if (layouts.length === 0) return ['No layouts.'];
@@ -11,7 +11,7 @@ function describe(layouts: LayoutInfo[]): string[] {
     `${layout.table}(${layout.key}${layout.value === null ? '' : `, ${layout.value}`})`,
     layout.guides,
     ...[layout.pageSize, layout.entries, layout.levels, layout.greedy.levels].map(formatCount),
-    size(layout.bytes),
+    formatBytes(layout.bytes),
   ]);
   return table(
     [['name', 'source', 'guides', 'page size', 'entries', 'levels', 'greedy', 'size'], ...rows],

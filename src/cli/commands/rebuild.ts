@@ -1,15 +1,14 @@
 import type { RebuildOptions, Rebuilt } from '../../index.js';
-import { counted } from '../../messages.js';
+import { counted, formatBytes } from '../../messages.js';
 import { command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
-import { size } from '../formatting.js';
 
 function describe({ rebuilt, unchanged, missing }: Rebuilt): string[] {
   const lines = [
     ...rebuilt.map(
       ({ name, entries, levels, bytes }) =>
-        `Rebuilt "${name}": ${counted(entries, 'entry', 'entries')}, ${counted(levels, 'level')}, ${size(bytes)}.`,
+        `Rebuilt "${name}": ${counted(entries, 'entry', 'entries')}, ${counted(levels, 'level')}, ${formatBytes(bytes)}.`,
     ),
     ...unchanged.map((name) => `"${name}" is up to date.`),
     ...missing.map((name) => `"${name}" is left as it was, since its source is missing.`),

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Medium } from '../../api/tune.js';
 import { invalid, reasonOf } from '../../errors.js';
-import type { PlanOptions } from '../../index.js';
+import type { PlanOptions, TunePageOptions } from '../../index.js';
 import {
   byteRate,
   byteSize,
@@ -25,7 +25,7 @@ import {
   describeTuning,
 } from '../tune-text.js';
 
-interface TuneFlags extends PlanOptions, JsonFlag, Partial<Medium> {
+interface TuneFlags extends PlanOptions, TunePageOptions, JsonFlag, Partial<Medium> {
   levels?: number;
   reads?: number;
   share?: number;
@@ -40,6 +40,7 @@ const NEEDS = [
   ['latency', 'bandwidth'],
   ['bandwidth', 'latency'],
   ['ram', 'latency'],
+  ['force', 'output'],
 ] as const;
 
 function requireSuitableFlags(command: Command, isFile: boolean, fileFlags: Option[]): void {
@@ -66,11 +67,12 @@ function askForTable(error: Error): never {
 async function tune(source: string, table: string | undefined, flags: TuneFlags): Promise<void> {
   const ask = async <Name extends Search>(name: Name): Promise<Result<Name>> =>
     (table === undefined
-      ? await run('tuneFile', [source, flags], undefined, source === '-').catch(askForTable)
-      : await run(name as 'tune', [source, table, flags])) as Result<Name>;
+      ? await run('tuneFile', [source, flags], flags.output, source === '-').catch(askForTable)
+      : await run(name as 'tune', [source, table, flags], flags.output)) as Result<Name>;
   const answer = <T>(result: T, found: unknown, describe: (result: T) => string[]): Promise<void> => {
     if (found === null) process.exitCode = EXIT.no;
-    return print(result, flags, describe);
+    const written = flags.output === undefined ? [] : [`Wrote ${flags.output}.`];
+    return print(result, flags, () => [...describe(result), ...written]);
   };
   if (flags.levels !== undefined) {
     const result = await ask('smallestPageSize');
@@ -84,13 +86,14 @@ async function tune(source: string, table: string | undefined, flags: TuneFlags)
     const result = await ask('quickestLayout');
     return answer(result, result.best, describeQuickest);
   }
-  return print(await ask('tune'), flags, describeTuning);
+  const result = await ask('tune');
+  return answer(result, result.rows, describeTuning);
 }
 
 export const tuneCommand = command(
   'tune <source> [table]',
   "Compare page sizes, or find the best for a number of reads, a number of levels or a device. The source is a database and its table, or any file that pack reads, with pack's defaults.",
-  'tune french.ifo',
+  'tune french.ifo -o sizes.html',
   'tune words.db entries --key word --reads 3 --share 0.99',
   'tune french.ifo --latency 1 --bandwidth 1e6 --ram 8192',
 );
@@ -120,7 +123,9 @@ withModelFlags(tuneCommand.addOption(whereFlag()))
     '--ram <bytes>',
     "with --latency: the RAM for buffers, coding tables and upper levels, not the reader's state; without it, no level is kept",
     byteSize,
-  );
+  )
+  .option('-o, --output <file>', 'also draw the comparison as one HTML file; - is stdout')
+  .option('--force', 'replace the file even if it is a database');
 const others = tuneCommand.options.length;
 const fileFlags = withFileFlags(tuneCommand).options.slice(others);
 tuneCommand.action((source: string, table: string | undefined, flags: TuneFlags) => {

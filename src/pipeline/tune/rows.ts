@@ -1,4 +1,4 @@
-/** The figures of a layout at one page size, and at each power of two. */
+/** The figures of a layout at one page size. */
 import { GUIDES, MAX_PAGE_SIZE, MIN_PAGE_SIZE } from '../../format/spec.js';
 import { greedyTree, possibleTree } from '../../planner/greedy.js';
 import type { Guides } from '../../planner/model.js';
@@ -67,12 +67,4 @@ export function rowOf(layout: Layout, guides: Guides, pageSize: number): TuneRow
     tableBytes: pricing.tableBytes,
     greedy: totals(greedy),
   };
-}
-
-export function tuneRows(pricings: Pricing[], guides: Guides, settings: Settings): TuneRow[] {
-  requireSomeSize(pricings, guides);
-  return pageSizesWith(settings.pageSize).flatMap((pageSize) => {
-    const layout = layOutAt(pricings, guides, pageSize, settings);
-    return layout ? [rowOf(layout, guides, pageSize)] : [];
-  });
 }

@@ -1,5 +1,5 @@
 /** The smallest page size that meets a goal in the coding that `plan` chooses at that size. */
-import { MAX_PAGE_SIZE } from '../../format/spec.js';
+import { type Guides, MAX_PAGE_SIZE } from '../../format/spec.js';
 import { possibleTree } from '../../planner/greedy.js';
 import { layOut } from '../lay-out.js';
 import type { Settings } from '../options.js';
@@ -21,34 +21,37 @@ export interface SizeSearch {
   first: (low: number, high: number, tree: 'lowest' | 'greedy') => number | undefined;
 }
 
+/** The smallest size up to `most` at which the lowest tree, or greedy's, meets the goal of the searches. */
+export function smallestSize(
+  pricings: Pricing[],
+  guides: Guides,
+  searches: SizeSearch[],
+  tree: 'lowest' | 'greedy',
+  most: number = MAX_PAGE_SIZE,
+): number | null {
+  let best: number | null = null;
+  // Compressed values mostly win, and their answer then shortens the other search.
+  for (let i = pricings.length - 1; i >= 0; i--) {
+    const high: number = best === null ? most : best - 1;
+    let size = searches[i].first(pricings[0].leastPageSize, high, tree);
+    while (size !== undefined && pricings.length > 1 && layOut(pricings, guides, size, {}).pricing !== pricings[i])
+      size = searches[i].first(size + 1, high, tree);
+    best = size ?? best;
+  }
+  return best;
+}
+
 export function smallestSizes(
   pricings: Pricing[],
-  settings: Settings,
+  { guides }: Settings,
   searchOf: (pricing: Pricing) => SizeSearch,
 ): SmallestSizes {
-  const { guides } = settings;
   requireSomeSize(pricings, guides);
-  // Compressed values mostly win, and their answer then shortens the other search.
-  const searches = pricings.toReversed().map((pricing) => ({ pricing, search: searchOf(pricing) }));
-  const smallest = (tree: 'lowest' | 'greedy'): number | null => {
-    let best: number | null = null;
-    for (const { pricing, search } of searches) {
-      const most: number = best === null ? MAX_PAGE_SIZE : best - 1;
-      let size = search.first(pricings[0].leastPageSize, most, tree);
-      while (
-        size !== undefined &&
-        pricings.length > 1 &&
-        layOut(pricings, guides, size, {}).pricing !== pricing
-      )
-        size = search.first(size + 1, most, tree);
-      best = size ?? best;
-    }
-    return best;
-  };
-  const pageSize = smallest('lowest');
+  const searches = pricings.map(searchOf);
+  const pageSize = smallestSize(pricings, guides, searches, 'lowest');
   const layout =
     pageSize === null ? null : rowOf(layOutAt(pricings, guides, pageSize, {})!, guides, pageSize);
-  return { pageSize, layout, greedy: { pageSize: smallest('greedy') } };
+  return { pageSize, layout, greedy: { pageSize: smallestSize(pricings, guides, searches, 'greedy') } };
 }
 
 export function levelSearch(pricing: Pricing, levels: number, settings: Settings): SizeSearch {
