@@ -23,7 +23,11 @@ const LAYERS = {
   },
   readers: { uses: ['format'] },
   checker: { uses: ['format'], types: ['readers'] },
-  report: { uses: ['entries', 'planner', 'writer', 'readers', 'format'], types: ['pipeline'], packages: ['node:'] },
+  report: {
+    uses: ['entries', 'planner', 'writer', 'readers', 'format'],
+    types: ['pipeline'],
+    packages: ['node:'],
+  },
   format: {},
   io: { uses: ['format'], types: ['entries'], packages: ['node:'] },
   sqlite: { uses: ['planner', 'format', 'io'], packages: ['node:', 'better-sqlite3'] },

@@ -25,7 +25,10 @@ function greedyText(pageSize: number, greedy: number | null): string {
 function sizesAnswer(bound: string, { guides, pageSize, greedy }: Sizes): string[] {
   const goal = `${bound} with ${GUIDE_NAMES[guides]}`;
   if (pageSize !== null)
-    return [`The smallest page that reaches ${goal} is ${pageSize} bytes.`, greedyText(pageSize, greedy.pageSize)];
+    return [
+      `The smallest page that reaches ${goal} is ${pageSize} bytes.`,
+      greedyText(pageSize, greedy.pageSize),
+    ];
   const none = `No page size up to 65536 bytes reaches ${goal}.`;
   return greedy.pageSize === null ? [none] : [none, `Greedy does at ${greedy.pageSize} bytes.`];
 }
@@ -49,7 +52,13 @@ export function timedText({ pageSize, guides, cachedLevels, ms }: Timed): string
   return `--page-size ${pageSize} --guides ${guides}, ${cached} in RAM: ${milliseconds(ms)} ms.`;
 }
 
-export function quickestAnswer({ best, leastRamBytes }: { best: Timed | null; leastRamBytes: number }): string[] {
+export function quickestAnswer({
+  best,
+  leastRamBytes,
+}: {
+  best: Timed | null;
+  leastRamBytes: number;
+}): string[] {
   if (best) return [`Quickest: ${timedText(best)}`];
   return [
     `No layout fits in that RAM. The buffers and tables take at least ${formatCount(leastRamBytes)} bytes.`,

@@ -45,7 +45,8 @@ export function tuningPage(
     const usual = comparison.rows(guides);
     const smallest = comparison.smallest(guides, 1, Math.max(...usual.map(({ levels }) => levels)));
     const rows = new Set([...usual, ...smallest]);
-    if (answer?.choice?.guides === guides) rows.add((answerRow = comparison.rowAt(guides, answer.choice.pageSize)!));
+    if (answer?.choice?.guides === guides)
+      rows.add((answerRow = comparison.rowAt(guides, answer.choice.pageSize)!));
     return { guides, rows: [...rows].sort((a, b) => a.pageSize - b.pageSize), smallest };
   });
   const commandOf = ({ pageSize, guides }: TuneRow): string =>

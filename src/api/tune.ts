@@ -26,7 +26,14 @@ import type { Guides } from '../planner/model.js';
 import { type DatabaseSource, inTransaction, sourceName } from '../sqlite/connection/database.js';
 import { levelsAnswer, quickestAnswer, readsAnswer } from '../tune-answers.js';
 import { FILE_KINDS, type FileInput, type FileOptions, openFileSource } from './file-source.js';
-import { type Answer, optionsAmong, TUNE_PAGE_KINDS, type TunedSource, type TunePageOptions, tuningPage } from './tune-page.js';
+import {
+  type Answer,
+  optionsAmong,
+  TUNE_PAGE_KINDS,
+  type TunedSource,
+  type TunePageOptions,
+  tuningPage,
+} from './tune-page.js';
 
 export type { LatencyRow, Medium, SmallestSizes, TuneRow };
 
@@ -82,7 +89,10 @@ type Goals = Partial<Medium> & { levels?: number; reads?: number; share?: number
 /** One of tune's questions. `ask` checks its options before the source is read, and gives the search. */
 interface Question<Result> {
   kinds: Partial<OptionKinds<Goals>>;
-  ask: (settings: Settings & Goals, givenGuides?: Guides) => (priced: Priced, comparison: Comparison) => Result;
+  ask: (
+    settings: Settings & Goals,
+    givenGuides?: Guides,
+  ) => (priced: Priced, comparison: Comparison) => Result;
   /** What the page marks. */
   answerOf?(result: Result): Answer;
 }
@@ -185,7 +195,9 @@ function askTable<Result>(
   table: string,
   options: Keyed<PlanOptions & TunePageOptions>,
 ): Result {
-  const settings = resolveOptions(validateOptions(options, { ...PLAN_KINDS, ...TUNE_PAGE_KINDS, ...question.kinds }));
+  const settings = resolveOptions(
+    validateOptions(options, { ...PLAN_KINDS, ...TUNE_PAGE_KINDS, ...question.kinds }),
+  );
   const search = searchFor(question, settings, options.guides);
   const source: TunedSource = {
     name: requireString("the table's name", table),
@@ -205,7 +217,11 @@ function askTable<Result>(
 }
 
 /** Levels, reads and size against page size, for each design of guide unless one is given. Reads the table once. */
-export function tune(database: DatabaseSource, table: string, options: Keyed<PlanOptions & TunePageOptions>): Tuning {
+export function tune(
+  database: DatabaseSource,
+  table: string,
+  options: Keyed<PlanOptions & TunePageOptions>,
+): Tuning {
   return askTable(COMPARE, database, table, options);
 }
 
@@ -263,7 +279,12 @@ export async function tuneFile(input: FileInput, options: TuneFileOptions & Goal
   const [question = COMPARE]: Question<unknown>[] = asked;
   if (asked.length > 1)
     throw invalid(`give only one of ${option('levels')}, ${option('reads')} and ${option('latency')}`);
-  validateOptions<TuneFileOptions>(options, { ...FILE_KINDS, ...MODEL_KINDS, ...TUNE_PAGE_KINDS, ...question.kinds });
+  validateOptions<TuneFileOptions>(options, {
+    ...FILE_KINDS,
+    ...MODEL_KINDS,
+    ...TUNE_PAGE_KINDS,
+    ...question.kinds,
+  });
   const { path, files, settings, load } = openFileSource(input, options);
   const search = searchFor(question, settings, options.guides);
   const source: TunedSource = {
@@ -271,7 +292,11 @@ export async function tuneFile(input: FileInput, options: TuneFileOptions & Goal
     command: 'pack',
     operands: [path],
     // What is read is said by inputFormat alone.
-    options: { ...optionsAmong(options, FILE_KINDS), format: undefined, output: `${path === '-' ? 'image' : parse(path).name}.lt` },
+    options: {
+      ...optionsAmong(options, FILE_KINDS),
+      format: undefined,
+      output: `${path === '-' ? 'image' : parse(path).name}.lt`,
+    },
   };
   const output = openOutput(options, files);
   try {

@@ -10,7 +10,9 @@ export function escapeHtml(text: string): string {
 
 export function titleHtml(text: string): string {
   const characters = Array.from(text);
-  return escapeHtml(characters.length > LONGEST_TITLE ? `${characters.slice(0, LONGEST_TITLE).join('')}…` : text);
+  return escapeHtml(
+    characters.length > LONGEST_TITLE ? `${characters.slice(0, LONGEST_TITLE).join('')}…` : text,
+  );
 }
 
 /** A page that can make no request. It is headed `heading` and then `title`; all the arguments are HTML. */

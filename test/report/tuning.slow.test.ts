@@ -30,7 +30,10 @@ test.runIf(hasChromium)('the page shows the choice that is pointed at or reached
     await page.hover('h1');
     expect(await shown()).toEqual(only(4096, 'word'));
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(320);
-    expect([await page.textContent('h1'), await page.locator('img').count()]).toEqual([`Page sizes for ${markup}`, 0]);
+    expect([await page.textContent('h1'), await page.locator('img').count()]).toEqual([
+      `Page sizes for ${markup}`,
+      0,
+    ]);
     expect(requests).toEqual([pathToFileURL(output).href]);
   } finally {
     await browser.close();

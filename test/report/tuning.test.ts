@@ -51,32 +51,49 @@ test('the page marks the answer, and the smallest page for each number of levels
 
 test('the page of a goal that nothing meets says so, and marks no answer', () => {
   const output = scratch('.html');
-  quickestLayout(database('CREATE TABLE t(k, v)'), 't', { ...COLUMNS, latency: 1, bandwidth: 1, ram: 9, output });
-  expect(choicesOf(output).filter(({ checked }) => checked)).toMatchObject([{ pageSize: 4096, isAnswer: false }]);
+  quickestLayout(database('CREATE TABLE t(k, v)'), 't', {
+    ...COLUMNS,
+    latency: 1,
+    bandwidth: 1,
+    ram: 9,
+    output,
+  });
+  expect(choicesOf(output).filter(({ checked }) => checked)).toMatchObject([
+    { pageSize: 4096, isAnswer: false },
+  ]);
   expect(readFileSync(output, 'utf8')).toMatch(/No layout fits/);
   expect(readFileSync(output, 'utf8')).not.toMatch(/NaN|Infinity|undefined/);
 });
 
-test.skipIf(process.platform === 'win32')('its commands build their choices, whatever the names are', async () => {
-  const cwd = scratch();
-  mkdirSync(cwd);
-  const [table, column] = [`-it's <b>$HOME\r</b>`, 'a, "b" `c`'];
-  const db = database(
-    `CREATE TABLE "${table}"('${column}', v); ${series(300)} INSERT INTO "${table}" SELECT 'k' || i, i FROM n`,
-  );
-  const file = join(cwd, "José's *.txt");
-  writeFileSync(file, Array.from({ length: 300 }, (_, i) => `"${i};${i}\n`).join(''));
-  const output = join(cwd, 'page.html');
-  const fileOptions = { inputFormat: 'csv', delimiter: ';', quote: false, headers: false, type: { value: 'real' } };
-  for (const ask of [
-    () => tune(db, table, { keys: [column, 'v'], where: "v <> '7'", dense: false, output }),
-    () => tuneFile(file, { ...fileOptions, trim: false, output }),
-  ]) {
-    const [row] = (await ask()).rows;
-    expect(readFileSync(output, 'utf8')).not.toContain('<b>$');
-    expect(runInShell(choicesOf(output)[0].command, cwd)).toMatchObject(row);
-  }
-});
+test.skipIf(process.platform === 'win32')(
+  'its commands build their choices, whatever the names are',
+  async () => {
+    const cwd = scratch();
+    mkdirSync(cwd);
+    const [table, column] = [`-it's <b>$HOME\r</b>`, 'a, "b" `c`'];
+    const db = database(
+      `CREATE TABLE "${table}"('${column}', v); ${series(300)} INSERT INTO "${table}" SELECT 'k' || i, i FROM n`,
+    );
+    const file = join(cwd, "José's *.txt");
+    writeFileSync(file, Array.from({ length: 300 }, (_, i) => `"${i};${i}\n`).join(''));
+    const output = join(cwd, 'page.html');
+    const fileOptions = {
+      inputFormat: 'csv',
+      delimiter: ';',
+      quote: false,
+      headers: false,
+      type: { value: 'real' },
+    };
+    for (const ask of [
+      () => tune(db, table, { keys: [column, 'v'], where: "v <> '7'", dense: false, output }),
+      () => tuneFile(file, { ...fileOptions, trim: false, output }),
+    ]) {
+      const [row] = (await ask()).rows;
+      expect(readFileSync(output, 'utf8')).not.toContain('<b>$');
+      expect(runInShell(choicesOf(output)[0].command, cwd)).toMatchObject(row);
+    }
+  },
+);
 
 test.each([
   ['C:\\data\\words.txt', 'C:\\data\\words.txt'],

@@ -34,7 +34,11 @@ export function smallestSize(
   for (let i = pricings.length - 1; i >= 0; i--) {
     const high: number = best === null ? most : best - 1;
     let size = searches[i].first(pricings[0].leastPageSize, high, tree);
-    while (size !== undefined && pricings.length > 1 && layOut(pricings, guides, size, {}).pricing !== pricings[i])
+    while (
+      size !== undefined &&
+      pricings.length > 1 &&
+      layOut(pricings, guides, size, {}).pricing !== pricings[i]
+    )
       size = searches[i].first(size + 1, high, tree);
     best = size ?? best;
   }

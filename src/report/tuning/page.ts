@@ -41,7 +41,11 @@ function choiceName({ pageSize, guides }: TuneRow): string {
 }
 
 function details(row: TuneRow, { smallest }: Design, { answer, commandOf }: TuningSubject): string {
-  const figures = FIGURES.map(({ name, of, text }): ComparedRow => [name, text(of(row.greedy)), text(of(row))]);
+  const figures = FIGURES.map(({ name, of, text }): ComparedRow => [
+    name,
+    text(of(row.greedy)),
+    text(of(row)),
+  ]);
   figures.splice(2, 0, ['Worst reads', formatCount(row.greedy.reads.worst), formatCount(row.reads.worst)]);
   const remarks = [
     row === answer?.row && 'This is the answer.',

@@ -20,7 +20,13 @@ export const FIGURES: Figure[] = [
   { name: 'Levels', of: ({ levels }) => levels, text: formatCount, height: 130 },
   { name: 'Mean reads', of: ({ reads }) => reads.mean, text: (mean) => mean.toFixed(2), height: 80 },
   { name: 'Bytes', of: ({ bytes }) => bytes, text: formatBytes, height: 65 },
-  { name: 'Interior bytes', of: ({ interiorBytes }) => interiorBytes, text: formatBytes, height: 65, isLogarithmic: true },
+  {
+    name: 'Interior bytes',
+    of: ({ interiorBytes }) => interiorBytes,
+    text: formatBytes,
+    height: 65,
+    isLogarithmic: true,
+  },
 ];
 
 const [WIDTH, LEFT, RIGHT] = [360, 50, 12];
@@ -46,7 +52,10 @@ function linearAxis(values: number[]): Axis {
   const power = 10 ** Math.max(0, Math.floor(Math.log10(highest / MOST_STEPS)));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power * MOST_STEPS >= highest)!;
   const steps = Math.ceil(highest / step);
-  return { ticks: Array.from({ length: steps + 1 }, (_, i) => i * step), place: (value) => value / (steps * step) };
+  return {
+    ticks: Array.from({ length: steps + 1 }, (_, i) => i * step),
+    place: (value) => value / (steps * step),
+  };
 }
 
 /** Its ticks are powers of `base`. A value of 0 is placed at the start. */
@@ -67,7 +76,10 @@ export class Plots {
   private readonly axes: Axis[];
 
   constructor(allRows: TuneRow[]) {
-    this.sizes = logarithmicAxis(allRows.map(({ pageSize }) => pageSize), 2);
+    this.sizes = logarithmicAxis(
+      allRows.map(({ pageSize }) => pageSize),
+      2,
+    );
     this.axes = FIGURES.map(({ of, isLogarithmic }) => {
       const values = allRows.flatMap((row) => [of(row), of(row.greedy)]);
       return isLogarithmic ? logarithmicAxis(values, 10) : linearAxis(values);
@@ -81,7 +93,9 @@ export class Plots {
 
   /** `rows` are in rising size. Those of `smallest`, in falling size, are marked in the plot of levels. */
   draw(description: string, rows: TuneRow[], smallest: TuneRow[]): string {
-    const plots = FIGURES.map((_, i) => this.grid(i) + this.line(i, 'greedy', rows) + this.line(i, 'lowest', rows));
+    const plots = FIGURES.map(
+      (_, i) => this.grid(i) + this.line(i, 'greedy', rows) + this.line(i, 'lowest', rows),
+    );
     const marks = smallest.map(({ pageSize, levels }, i) => {
       const [x, y] = [this.x(pageSize), this.y(0, levels)];
       const hasRoom = i === 0 || this.x(smallest[i - 1].pageSize) - x >= MARK_WIDTH;
@@ -96,7 +110,9 @@ export class Plots {
   }
 
   private y(figure: number, value: number): number {
-    return Math.round(topOf(figure) + NAME_HEIGHT + (1 - this.axes[figure].place(value)) * FIGURES[figure].height);
+    return Math.round(
+      topOf(figure) + NAME_HEIGHT + (1 - this.axes[figure].place(value)) * FIGURES[figure].height,
+    );
   }
 
   private grid(figure: number): string {
@@ -107,7 +123,8 @@ export class Plots {
       return `<path class="grid" d="M${LEFT} ${y}H${WIDTH - RIGHT}"/><text class="value" x="${LEFT - 8}" y="${y + 4}">${label}</text>`;
     });
     const sizes = this.sizes.ticks.map(
-      (size) => `<text class="tick" x="${this.x(size)}" y="${topOf(figure + 1) - 7}">${pageSizeLabel(size)}</text>`,
+      (size) =>
+        `<text class="tick" x="${this.x(size)}" y="${topOf(figure + 1) - 7}">${pageSizeLabel(size)}</text>`,
     );
     const heading = `<text class="figure" x="0" y="${topOf(figure) + 15}">${name}${isLogarithmic ? ', on a logarithmic scale' : ''}</text>`;
     return heading + lines.join('') + sizes.join('');
