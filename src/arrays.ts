@@ -8,6 +8,14 @@ export function grown<T extends { length: number; set(from: T): void }>(
   return array;
 }
 
+/** One length or size for each entry. Most sets of keys need only a byte for each. */
+export type Lengths = Uint8Array | Uint16Array;
+
+/** Room for `count` numbers, none of which is above `most`. */
+export function newLengths(count: number, most: number = 0xffff): Lengths {
+  return most <= 0xff ? new Uint8Array(count) : new Uint16Array(count);
+}
+
 export function sum(numbers: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < numbers.length; i++) total += numbers[i];

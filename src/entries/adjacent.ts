@@ -1,15 +1,18 @@
 /** How each of some byte strings compares with the one before it. */
+import { type Lengths, newLengths } from '../arrays.js';
 import { dataView } from '../format/bytes.js';
 
 /** String i is `bytes` from `offsets[i]` up to `offsets[i + 1]`. Each is shorter than 65,536 bytes. */
 export interface ByteStrings {
   bytes: Uint8Array;
   offsets: Uint32Array;
+  /** None is longer. Where this is known, arrays of their lengths can be narrower. */
+  longest?: number;
 }
 
 export interface AdjacentComparison {
   /** The leading bytes that a string has in common with the one before it. */
-  common: Uint16Array;
+  common: Lengths;
   /** REPEATS where it equals that one, OUT_OF_ORDER where it is below it, else 0. It has one spare 0 at the end. */
   repeats: Uint8Array;
 }
@@ -40,11 +43,11 @@ const MANY_DESCENTS = 1 << 12;
 
 /** Nothing if the strings are far from being in order, unless `always`. */
 export function compareAdjacent(
-  { bytes, offsets }: ByteStrings,
+  { bytes, offsets, longest }: ByteStrings,
   always: boolean,
 ): (AdjacentComparison & { descents: number }) | undefined {
   const count = offsets.length - 1;
-  const common = new Uint16Array(count);
+  const common = newLengths(count, longest);
   const repeats = new Uint8Array(count + 1);
   const view = dataView(bytes);
   const size = bytes.length;

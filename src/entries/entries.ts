@@ -1,4 +1,5 @@
 /** A sorted set of entries: the keys' bytes, and typed arrays beside them, with no object a key. */
+import { type Lengths, newLengths } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
 import { decodeParts } from '../format/composite-key.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
@@ -6,7 +7,7 @@ import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { excerpt, option } from '../messages.js';
 import type { ByteStrings } from './adjacent.js';
-import { SortedKeys } from './sorted-keys.js';
+import { KeysInMemory, type SortedKeys } from './sorted-keys.js';
 
 interface KeyKind {
   keyType: KeyType;
@@ -22,7 +23,7 @@ export interface KeyArena extends KeyKind, ByteStrings {
 export interface Entries extends KeyKind {
   count: number;
   keys: SortedKeys;
-  keyLengths: Uint16Array;
+  keyLengths: Lengths;
   /** Each value's code, as it would be inline. Absent in a set. */
   valueCodes?: Uint32Array;
   /** Where each value's bytes are in the payloads. Absent if they follow each other there, in the entries' order. */
@@ -50,12 +51,12 @@ export function keyIn(arena: KeyArena, index: number): Key {
   return decodeForPeople(arena, arena.bytes.subarray(arena.offsets[index], arena.offsets[index + 1]));
 }
 
-/** For keys that are in order. */
+/** For keys that are in order. It takes over the arena's arrays. */
 export function entriesOf(arena: KeyArena): Entries {
-  const { count, keyType, keyParts, offsets } = arena;
-  const keyLengths = new Uint16Array(count);
+  const { count, keyType, keyParts, bytes, offsets, longest } = arena;
+  const keyLengths = newLengths(count, longest);
   for (let entry = 0; entry < count; entry++) keyLengths[entry] = offsets[entry + 1] - offsets[entry];
-  return { count, keyType, keyParts, keys: new SortedKeys(arena), keyLengths };
+  return { count, keyType, keyParts, keys: new KeysInMemory(bytes, offsets, keyLengths), keyLengths };
 }
 
 /** The start of a key, for messages. */

@@ -27,6 +27,7 @@ export class KeyCollector implements FieldSink {
   private keys: Uint8Array;
   private view: DataView;
   private offsets: Uint32Array;
+  private longest: number = 0;
   /** The bytes of the open key's parts so far, and how many parts follow the next. */
   private open: number = 0;
   private partsAfter: number;
@@ -97,7 +98,7 @@ export class KeyCollector implements FieldSink {
 
   /** Adds `count` fields of text. Each lies between two neighbours in `spans`: those at `first`, then every `step`th. */
   addTexts(view: DataView, spans: Uint32Array, count: number, first: number = 0, step: number = 2): void {
-    const { offsets, view: target } = this;
+    const { offsets, view: target, longest } = this;
     const last = first + count * step;
     let i = first;
     if (this.keyType === 'text' && this.held + count + 1 < offsets.length) {
@@ -109,7 +110,7 @@ export class KeyCollector implements FieldSink {
       for (let at = offsets[entry]; i < last && at < limit; i += step) {
         const start = spans[i];
         const end = spans[i + 1];
-        if (end - start > LONGEST_KEY) break;
+        if (end - start > longest) break;
         if (end <= lastEnd) copySteps(view, start, end, target, at);
         else copySpan(view, start, end, target, at);
         offsets[++entry] = at += end - start;
@@ -129,9 +130,9 @@ export class KeyCollector implements FieldSink {
   }
 
   private soFar(): KeyArena {
-    const { held: count, keyType, parts, offsets } = this;
+    const { held: count, keyType, parts, offsets, longest } = this;
     const bytes = this.keys.subarray(0, offsets[count]);
-    return { count, keyType, keyParts: parts, bytes, offsets: offsets.subarray(0, count + 1) };
+    return { count, keyType, keyParts: parts, bytes, offsets: offsets.subarray(0, count + 1), longest };
   }
 
   /** Keys carry no tag for as long as they are all text or all blobs. */
@@ -149,6 +150,7 @@ export class KeyCollector implements FieldSink {
       keys[offsets[entry] + entry] = this.keyType === 'text' ? TEXT_TAG : BLOB_TAG;
       offsets[entry + 1] += entry + 1;
     }
+    this.longest++;
     this.keyType = 'tagged';
   }
 
@@ -183,6 +185,7 @@ export class KeyCollector implements FieldSink {
       this.offsets = grown(this.offsets, GROWTH * this.offsets.length);
     const length = end - this.offsets[this.held];
     this.offsets[++this.held] = end;
+    if (length > this.longest) this.longest = length;
     if (length > LONGEST_KEY) throw keyTooLong(keyIn(this.soFar(), this.held - 1), length, Infinity);
     if (this.copies * end + SORT_BYTES_A_KEY * this.held <= this.bound) return;
     this.bound = this.onFull(this.soFar());

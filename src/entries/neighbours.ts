@@ -1,13 +1,14 @@
 /** How each key relates to the one before it, which is all that front coding and guides need to know. */
+import type { Lengths } from '../arrays.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import type { Entries } from './entries.js';
 
 export interface Neighbours {
   /** The leading bytes that a stored key has in common with the key before it. */
-  shared: Uint16Array;
+  shared: Lengths;
   /** The same for their sort forms. */
-  common: Uint16Array;
+  common: Lengths;
   /** 1 where a key equals the key before it under the collation. It has one spare 0 at the end. */
   repeats: Uint8Array;
   /**
@@ -51,7 +52,7 @@ export function neighboursOf(
   return { shared, common, repeats, prefixLength, longestKey, longestGuide };
 }
 
-function greatest(lengths: Uint16Array): number {
+function greatest(lengths: Lengths): number {
   let most = 0;
   for (let i = 0; i < lengths.length; i++) if (lengths[i] > most) most = lengths[i];
   return most;

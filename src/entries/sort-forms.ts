@@ -32,9 +32,10 @@ function lowerCase(text: Uint8Array): Uint8Array {
 function eachForm(arena: KeyArena, order: KeyOrder): ByteStrings {
   const { count, bytes: keys, offsets: keyOffsets } = arena;
   const offsets = new Uint32Array(count + 1);
-  const longest = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
+  const mostRoom = order.roomFor(Math.min(MAX_PAGE_SIZE, keys.length));
   // Room that is never written costs no memory.
-  const bytes = new Uint8Array(Math.min(MOST_ARENA_BYTES, order.roomFor(keys.length) + longest));
+  const bytes = new Uint8Array(Math.min(MOST_ARENA_BYTES, order.roomFor(keys.length) + mostRoom));
+  let longest = 0;
   for (let entry = 0, at = 0; entry < count; entry++) {
     const end = order.putSortForm(keys, keyOffsets[entry], keyOffsets[entry + 1], bytes, at);
     if (end > bytes.length)
@@ -43,16 +44,17 @@ function eachForm(arena: KeyArena, order: KeyOrder): ByteStrings {
         `these keys fold to over 4 GiB at a time; use a smaller ${option('memory')}`,
       );
     if (end - at >= MAX_PAGE_SIZE) throw keyTooLong(keyIn(arena, entry), end - at, Infinity);
+    longest = Math.max(longest, end - at);
     offsets[entry + 1] = at = end;
   }
-  return { bytes: bytes.subarray(0, offsets[count]), offsets };
+  return { bytes: bytes.subarray(0, offsets[count]), offsets, longest };
 }
 
 /** The result may share the arena's offsets. */
 export function sortForms(arena: KeyArena, order: KeyOrder): ByteStrings {
-  const { keyType, bytes, offsets } = arena;
+  const { keyType, bytes, offsets, longest } = arena;
   const isSimple = keyType === 'text' && order.collation === 'nocase' && !bytes.includes(0);
-  return isSimple ? { bytes: lowerCase(bytes), offsets } : eachForm(arena, order);
+  return isSimple ? { bytes: lowerCase(bytes), offsets, longest } : eachForm(arena, order);
 }
 
 function markCharacters(text: Uint8Array, at: number, end: number, met: Uint8Array): void {

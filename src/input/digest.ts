@@ -32,7 +32,7 @@ function hashArray(hash: Hash, array: Uint8Array | Uint32Array): void {
 }
 
 /** Where each key starts and the last one ends, modulo 2^32. */
-function hashOffsets(hash: Hash, lengths: Uint16Array): void {
+function hashOffsets(hash: Hash, lengths: Entries['keyLengths']): void {
   const ends = new Uint32Array(OFFSETS_A_PIECE);
   hash.update(ends.subarray(0, 1));
   for (let first = 0, end = 0; first < lengths.length; first += ends.length) {

@@ -9,7 +9,7 @@
  */
 
 export type Guides = 'prefix' | 'word' | 'delta';
-export type Weights = Uint16Array | Float64Array;
+export type Weights = Uint8Array | Uint16Array | Float64Array;
 /** The narrow kind halves the planner's largest array, where the sums fit. */
 export type Totals = Uint32Array | Float64Array;
 
@@ -25,7 +25,7 @@ export interface SizedLeaves {
 /** Guide prefixes that are stored as what they add to the guide before them in their page. */
 export interface DeltaGuides {
   /** The bytes that the keys on either side of each position share. The guide there has one byte more. */
-  common: Uint16Array | Int32Array;
+  common: Uint8Array | Uint16Array | Int32Array;
   /** Only where the positions are some of the guides: their lengths. `common` is then what each shares with the last. */
   lengths?: Int32Array;
   /**
@@ -35,7 +35,7 @@ export interface DeltaGuides {
    */
   weight: (shared: number, suffix: number) => number;
   /** The planner's index of `common`, which every page size shares. */
-  minima?: (Uint16Array | Int32Array)[];
+  minima?: DeltaGuides['common'][];
 }
 
 export interface CostModel {

@@ -1,4 +1,5 @@
 /** What the planner and the encoder need of a way to store entries, and what the plain and the dense way share. */
+import { type Lengths, newLengths } from '../arrays.js';
 import { type Entries, keyOf, keyTooLong } from '../entries/entries.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { varintSize } from '../format/bytes.js';
@@ -69,7 +70,7 @@ export abstract class Costs {
   protected readonly overflowCounts: OverflowCounts = new OverflowCounts();
   private widestEntry: number = 0;
   private knownTableBytes: number | undefined;
-  private knownPrefixWeights: Uint16Array | undefined;
+  private knownPrefixWeights: Lengths | undefined;
   private knownDeltaGuides: GuideCosts | undefined;
   /** Page sizes that have the same values in the overflow share their costs. */
   private latest: EntryCosts | undefined;
@@ -191,6 +192,13 @@ export abstract class Costs {
     return totals;
   }
 
+  /** An array for `sumSizes`, whose sums are at most `most`. It starts with 0, and the rest must be overwritten. */
+  protected newTotals(most: number): Totals {
+    const { count, keys } = this.contents.entries;
+    if (most >= 2 ** 32) return new Float64Array(count + 1);
+    return keys.takeSpare?.() ?? new Uint32Array(count + 1);
+  }
+
   protected mustFit(entry: number, pageSize: number): void {
     if (pageSize > this.leastPageSize) [this.leastPageSize, this.widestEntry] = [pageSize, entry];
   }
@@ -211,11 +219,11 @@ export abstract class Costs {
     return weights;
   }
 
-  private prefixWeights(): Uint16Array {
+  private prefixWeights(): Lengths {
     const { guideSizes } = this;
     const { prefixLength } = this.contents.neighbours;
     const { count } = this.contents.entries;
-    const weights = new Uint16Array(count + 1);
+    const weights = newLengths(count + 1, guideSizes.at(-1)!);
     for (let entry = 0; entry < count; entry++) weights[entry] = guideSizes[prefixLength(entry)];
     return weights;
   }
@@ -224,7 +232,7 @@ export abstract class Costs {
   private deltaGuides(): GuideCosts {
     const { common } = this.contents.neighbours;
     const wholeSizes = Uint16Array.from(this.guideSizes, (_, length) => deltaGuideSize(0, length + 1));
-    const weights = new Uint16Array(common.length + 1);
+    const weights = newLengths(common.length + 1, deltaGuideSize(0, wholeSizes.length));
     for (let entry = 0; entry < common.length; entry++) weights[entry] = wholeSizes[common[entry]];
     return { weights, delta: { common, weight: deltaGuideSize }, prefersLightGuides: true };
   }

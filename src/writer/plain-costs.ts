@@ -90,7 +90,7 @@ export class PlainCosts extends Costs {
   protected sumSizes(limit: number): Totals {
     const { count, keyLengths, valueCodes } = this.contents.entries;
     const { shared } = this.contents.neighbours;
-    const totals = new (this.mostLeafBytes < 2 ** 32 ? Uint32Array : Float64Array)(count + 1);
+    const totals = this.newTotals(this.mostLeafBytes);
     const { nibbleSizes } = this;
     for (let entry = 0, total = 0, untilRestart = 0; entry < count; entry++) {
       const length = keyLengths[entry];

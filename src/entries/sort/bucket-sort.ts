@@ -2,6 +2,7 @@
  * A stable sort for strings in any order: into buckets first, and then each bucket within the cache. Building from the
  * shuffled Polish list takes 2.3 s and 270 MB with it, and 3.1 s and 320 MB with a StringSorter alone.
  */
+import { newLengths } from '../../arrays.js';
 import { dataView } from '../../format/bytes.js';
 import { fillBuckets } from './buckets.js';
 import { copyFast } from '../fields.js';
@@ -40,7 +41,7 @@ export function sortByBuckets(
   const count = given.offsets.length - 1;
   const { strings, bounds, places } = fillBuckets(given, spare, keepsPlaces);
   const { bytes, offsets } = strings;
-  const adjacent = { common: new Uint16Array(count), repeats: new Uint8Array(count + 1) };
+  const adjacent = { common: newLengths(count, given.longest), repeats: new Uint8Array(count + 1) };
   const largest = bounds.reduce((most, end, i) => Math.max(most, end - (bounds[i - 1] ?? 0)), 0);
   const sorter = new StringSorter(strings, adjacent, largest);
   let last = -1;

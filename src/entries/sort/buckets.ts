@@ -2,6 +2,7 @@
  * Distributes strings into buckets that follow each other in order and each fit the processor's cache. It reads them once
  * from first to last, where sorting them as they lie would miss the cache at nearly every step.
  */
+import { newLengths } from '../../arrays.js';
 import { copySpan, dataView } from '../../format/bytes.js';
 import { COPY_STEP, copyFast } from '../fields.js';
 import type { ByteStrings } from '../adjacent.js';
@@ -45,7 +46,7 @@ function sampleOf({ bytes, offsets }: ByteStrings, size: number): ByteStrings {
 function splittersOf(strings: ByteStrings, buckets: number): Uint8Array[] {
   const size = buckets * SAMPLES_A_BUCKET;
   const sample = sampleOf(strings, size);
-  const [common, repeats] = [new Uint16Array(size), new Uint8Array(size)];
+  const [common, repeats] = [newLengths(size, strings.longest), new Uint8Array(size)];
   const order = new StringSorter(sample, { common, repeats }, size).sort(0, size);
   const splitters: Uint8Array[] = [];
   for (let first = SAMPLES_A_BUCKET / 2; first + SAMPLES_A_BUCKET <= size; first += SAMPLES_A_BUCKET) {

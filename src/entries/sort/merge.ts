@@ -5,6 +5,7 @@
  * the last winner, that is the key last written. Of two keys after it, the one that shares more with it is the
  * smaller, so most comparisons look at no key, and none looks at a prefix twice.
  */
+import { type Lengths, newLengths } from '../../arrays.js';
 import { dataView } from '../../format/bytes.js';
 import type { Watcher } from '../../watcher.js';
 import { commonLength } from '../adjacent.js';
@@ -12,7 +13,7 @@ import { decodeForPeople, outOfOrder } from '../entries.js';
 import { COPY_STEP, copyFast } from '../fields.js';
 import type { Spool } from '../spool.js';
 import { free } from '../free.js';
-import { KeyBlocks, type SortedKeys } from '../sorted-keys.js';
+import { KeysInSpool, type SortedKeys } from '../sorted-keys.js';
 import { type MergeSpace, type Run, RunCursor } from './runs.js';
 import type { ArenaOptions, SortedFacts } from './sort-arena.js';
 
@@ -93,7 +94,7 @@ export function mergeRuns(
   spool: Spool,
   target: Spool,
   { order, formsAreKeys, keepsRows, isSorted, memory, keyParts, onProgress }: MergeOptions,
-): SortedFacts & { keys: SortedKeys; keyLengths: Uint16Array } {
+): SortedFacts & { keys: SortedKeys; keyLengths: Lengths } {
   const longest = 1 + runs.reduce((most, run) => Math.max(most, run.longestKey), 0);
   const keyRoom = longest + COPY_STEP;
   const formRoom = formsAreKeys ? 0 : order.roomFor(longest) + COPY_STEP;
@@ -109,13 +110,13 @@ export function mergeRuns(
   const firstRows = runs.map((run) => (count += run.count) - run.count);
 
   const [keyLengths, common, repeats] = [
-    new Uint16Array(count),
-    new Uint16Array(count),
+    newLengths(count, longest),
+    newLengths(count, formsAreKeys ? longest : order.roomFor(longest)),
     new Uint8Array(count + 1),
   ];
-  const shared = formsAreKeys ? common : new Uint16Array(count);
+  const shared = formsAreKeys ? common : newLengths(count, longest);
   const rows = keepsRows && !isSorted ? new Uint32Array(count) : undefined;
-  const blocks = new KeyBlocks(target, keyLengths, shared);
+  const keys = new KeysInSpool(target, keyLengths, shared);
   const tree = new LoserTree(space, cursors);
   const stage = `Merging ${runs.length} runs`;
   let inOrder = true;
@@ -130,7 +131,7 @@ export function mergeRuns(
       const same = (shared[entry] = commonLength(view, bytes.length, lastAt, keyAt, shorter));
       copyFast(view, keyAt + same, keyAt + keyLength, view, lastAt + same, bytes.length);
     }
-    blocks.add(entry, view, bytes.length, keyAt);
+    keys.add(entry, view, bytes.length, keyAt);
     const row = firstRows[tree.winner] + (run.rows ? run.rows[index] : index);
     if (rows) rows[entry] = row;
     inOrder &&= row === entry;
@@ -147,5 +148,5 @@ export function mergeRuns(
     throw outOfOrder(first, second);
   }
   free(bytes, inOrder ? rows : undefined, ...runs.map((run) => run.rows));
-  return { keys: blocks.open(), keyLengths, shared, common, repeats, rows: inOrder ? undefined : rows };
+  return { keys, keyLengths, shared, common, repeats, rows: inOrder ? undefined : rows };
 }

@@ -7,6 +7,7 @@
  * without a look at the strings, and distributed into new groups by that byte. A group of one piece that is in order is
  * done. The time is at most linear in the strings' bytes, and nothing recurses.
  */
+import { type Lengths, newLengths } from '../../arrays.js';
 import { dataView } from '../../format/bytes.js';
 import {
   commonLength,
@@ -25,7 +26,7 @@ const FEW = 24;
 
 class PieceSorter {
   readonly order: Uint32Array;
-  readonly common: Uint16Array;
+  readonly common: Lengths;
   readonly repeats: Uint8Array;
   private done: number = 0;
   private readonly view: DataView;
@@ -45,7 +46,7 @@ class PieceSorter {
     const count = given.common.length;
     this.view = dataView(strings.bytes);
     this.order = new Uint32Array(count);
-    this.common = new Uint16Array(count);
+    this.common = newLengths(count, strings.longest);
     this.repeats = new Uint8Array(count + 1);
     // Room that is never written costs no memory.
     this.stack = new Int32Array(PIECE * count);

@@ -3,6 +3,7 @@
  *
  *   key   bytes shared with the key before (varint) | bytes that follow (varint) | those bytes
  */
+import type { Lengths } from '../../arrays.js';
 import { putVarint, varint, varintSize, dataView } from '../../format/bytes.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { BLOB_TAG, TEXT_TAG } from '../../format/number-key.js';
@@ -27,7 +28,7 @@ export interface Run {
 const WRITE_BYTES = 1 << 18;
 const HEAD_BYTES = 2 * MAX_VARINT_SIZE;
 
-export function writeRun(spool: Spool, keys: KeyArena, shared: Uint16Array, rows: Run['rows']): Run {
+export function writeRun(spool: Spool, keys: KeyArena, shared: Lengths, rows: Run['rows']): Run {
   const { count, keyType, offsets } = keys;
   const bytes = new Uint8Array(WRITE_BYTES + HEAD_BYTES + MAX_PAGE_SIZE + COPY_STEP);
   const [source, target, start] = [dataView(keys.bytes), dataView(bytes), spool.size];

@@ -1,4 +1,5 @@
 /** Sorts keys that are all in memory, equal ones as they came. */
+import { type Lengths, newLengths } from '../../arrays.js';
 import { dataView } from '../../format/bytes.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { type AdjacentComparison, commonLength, compareAdjacent, OUT_OF_ORDER } from '../adjacent.js';
@@ -12,7 +13,7 @@ import { sortByPieces } from './piece-sort.js';
 /** How each sorted key's sort form compares with the one before, and the following. */
 export interface SortedFacts extends AdjacentComparison {
   /** The leading bytes that a stored key has in common with the key before it. */
-  shared: Uint16Array;
+  shared: Lengths;
   /** For each key, how many came before it. Absent if they came in order, or if it was not asked for. */
   rows?: Uint32Array;
 }
@@ -25,8 +26,8 @@ export interface ArenaOptions {
   isSorted: boolean;
 }
 
-function sharedBytes({ count, bytes, offsets }: KeyArena): Uint16Array {
-  const shared = new Uint16Array(count);
+function sharedBytes({ count, bytes, offsets, longest }: KeyArena): Lengths {
+  const shared = newLengths(count, longest);
   const view = dataView(bytes);
   for (let entry = 1; entry < count; entry++) {
     const previous = offsets[entry - 1];

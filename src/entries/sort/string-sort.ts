@@ -26,7 +26,7 @@ export class StringSorter {
   private readonly order: Uint32Array;
   /** With the top bit inverted, so that they compare as signed numbers. */
   private readonly digits: Int32Array;
-  private common: Uint16Array;
+  private common: AdjacentComparison['common'];
   private repeats: Uint8Array;
   private readonly sorter: DigitSorter;
   private readonly bytes: Uint8Array;

@@ -14,7 +14,7 @@ export interface DistinctValues {
 export interface CodingRequest {
   entries: Entries;
   /** The leading bytes that each key has in common with the key before it. */
-  shared: Uint16Array;
+  shared: Entries['keyLengths'];
   /** An entry whose number is a multiple of this is coded from the empty key. */
   restartInterval: number;
   /** 1 where a key is to end in END_SAME_SYMBOL, which is never at a restart. Absent in a set. */
