@@ -13,7 +13,7 @@ import {
   UNCHANGED_ITEM,
 } from '../format/fold.js';
 import { KeyOrder } from '../format/key-order.js';
-import { allChanges, combiningClass, foldCharacter, inEachCase, isCommonlyTyped } from './unicode.js';
+import { allChanges, combiningClass, commonlyTypedWith, foldCharacter, inEachCase } from './unicode.js';
 
 /** A reader walks a list's items from its start. */
 const MOST_ITEMS = 32;
@@ -57,6 +57,7 @@ function chooseFolds(
   const scripts = new Set([...results].map((code) => code >> SCRIPT_BITS));
 
   const inKeys = new Set(characters.flatMap(inEachCase));
+  const isCommonlyTyped = commonlyTypedWith(results);
 
   const folds = new Map<number, number[]>();
   for (const [code, folded] of allChanges()) {

@@ -25,11 +25,17 @@ const ACCENT_BLOCKS = [
   [0x898, 0x8ff],
   [0xfb1e, 0xfb1e],
 ];
-/** Latin letters; apostrophes and accents; more Latin; spaces and punctuation; Hangul's letters; ligatures; full and half width. */
+/**
+ * Latin letters; apostrophes and accents; Thai and Lao's joined letters; more Latin; spaces and punctuation; Hangul's
+ * letters; ligatures; full and half width.
+ */
 const COMMONLY_TYPED = [
   [0x80, 0x24f],
   [0x2b9, 0x2bf],
   [0x300, 0x36f],
+  [0xe33, 0xe33],
+  [0xeb3, 0xeb3],
+  [0xedc, 0xedd],
   [0x1e00, 0x1eff],
   [0x2000, 0x2026],
   [0x202f, 0x202f],
@@ -38,6 +44,17 @@ const COMMONLY_TYPED = [
   [0xfb00, 0xfb06],
   [0xff01, 0xff9f],
 ];
+const VARIATION_SELECTORS = [0xfe00, 0xfe0f];
+/** The ideographic space, and both sets of variation selectors. */
+const TYPED_WITH_IDEOGRAPHS = [[0x3000, 0x3000], VARIATION_SELECTORS, [0xe0100, 0xe01ef]];
+/** Radicals and compatibility ideographs, which look like ordinary ones. Text copied from a PDF often has them. */
+const IDEOGRAPH_FORMS = [
+  [0x2e80, 0x2fdf],
+  [0xf900, 0xfaff],
+  [0x2f800, 0x2fa1f],
+];
+/** Below this, what Unicode calls emoji are digits and signs such as ©. */
+const FIRST_SYMBOL = 0x2000;
 /** It only stretches an Arabic word. */
 const TATWEEL = 0x640;
 
@@ -58,6 +75,15 @@ const TYPED_AS: Record<string, string> = {
   '\u0647': '\u06c1\u06d5',
   '\u0629': '\u06c3',
   '\u064a': '\u0649\u06cc',
+  // A consonant and its virama, for Bengali's khanda ta, and Malayalam's chillus and dot reph. The joiner that followed
+  // them in the older spelling is dropped.
+  '\u09a4\u09cd': '\u09ce',
+  ...{ '\u0d15\u0d4d': '\u0d7f', '\u0d23\u0d4d': '\u0d7a', '\u0d28\u0d4d': '\u0d7b' },
+  ...{ '\u0d2e\u0d4d': '\u0d54', '\u0d2f\u0d4d': '\u0d55', '\u0d30\u0d4d': '\u0d7c\u0d4e' },
+  ...{ '\u0d32\u0d4d': '\u0d7d', '\u0d33\u0d4d': '\u0d7e', '\u0d34\u0d4d': '\u0d56' },
+  // Sara e twice, for sara ae, in Thai and in Lao.
+  '\u0e40\u0e40': '\u0e41',
+  '\u0ec0\u0ec0': '\u0ec1',
 };
 const REPLACEMENTS = new Map(
   Object.entries(TYPED_AS).flatMap(([typed, all]) => Array.from(all, (one) => [one, typed] as const)),
@@ -65,16 +91,24 @@ const REPLACEMENTS = new Map(
 // The digits of Arabic, and those of Persian.
 for (let digit = 0; digit < 10; digit++)
   for (const zero of [0x660, 0x6f0]) REPLACEMENTS.set(String.fromCharCode(zero + digit), String(digit));
+/**
+ * The two halves of sara am, in Thai and in Lao. People type a tone mark before, between or after them, so they count
+ * as marks whose classes are above all others.
+ */
+const ADDED_CLASSES = new Map([[0xe4d, 254], [0xe32, 255], [0xecd, 254], [0xeb2, 255]]); // prettier-ignore
 const KATAKANA = /[\u30a1-\u30f6\u30fd\u30fe]/;
 const KATAKANA_TO_HIRAGANA = 0x60;
 /** Lets most characters skip `foldOnce`. */
 const MAY_CHANGE = /[\p{Changes_When_NFKC_Casefolded}\p{Cased}\p{M}\p{Lm}\p{Script=Katakana}]/u;
 
+const isWithin = (ranges: number[][], code: number): boolean =>
+  ranges.some(([first, last]) => code >= first && code <= last);
+
 function isDropped(character: string): boolean {
   const code = character.codePointAt(0)!;
   if (code === IOTA_SUBSCRIPT) return false;
   if (code === TATWEEL || /\p{Default_Ignorable_Code_Point}/u.test(character)) return true;
-  return /\p{M}/u.test(character) && ACCENT_BLOCKS.some(([first, last]) => code >= first && code <= last);
+  return /\p{M}/u.test(character) && isWithin(ACCENT_BLOCKS, code);
 }
 
 function foldOnce(text: string): string {
@@ -102,15 +136,28 @@ export function inEachCase(code: number): number[] {
   return Array.from(text + text.toUpperCase() + text.toLowerCase(), (character) => character.codePointAt(0)!);
 }
 
+const isIdeograph = (code: number): boolean => /\p{Unified_Ideograph}/u.test(String.fromCodePoint(code));
+const isEmoji = (code: number): boolean => code >= FIRST_SYMBOL && /\p{Emoji}/u.test(String.fromCodePoint(code));
+
 /**
- * Whether a small table should have a character that no key has: capitals and letters with accents, and what
- * keyboards and word processors make. `start` begins its fold, and `inScript` says that the keys use its script.
+ * Makes the test of whether a small table should have a character that no key has: capitals and letters with accents,
+ * and what keyboards and word processors make. `used` has the characters of the folded keys. In the test, `start`
+ * begins the character's fold, and `inScript` says that the keys use its script.
  */
-export function isCommonlyTyped(code: number, start: number | undefined, inScript: boolean): boolean {
-  if (COMMONLY_TYPED.some(([first, last]) => code >= first && code <= last)) return true;
-  const text = String.fromCodePoint(code);
-  const isStyled = text.normalize('NFKD') !== text.normalize('NFD');
-  return !isStyled && (inScript || (start !== undefined && start >= 0x80));
+export function commonlyTypedWith(
+  used: Set<number>,
+): (code: number, start: number | undefined, inScript: boolean) => boolean {
+  const ranges = [
+    ...COMMONLY_TYPED,
+    ...([...used].some(isIdeograph) ? TYPED_WITH_IDEOGRAPHS : [...used].some(isEmoji) ? [VARIATION_SELECTORS] : []),
+  ];
+  return (code, start, inScript) => {
+    if (isWithin(ranges, code)) return true;
+    if (isWithin(IDEOGRAPH_FORMS, code)) return used.has(start!);
+    const text = String.fromCodePoint(code);
+    const isStyled = text.normalize('NFKD') !== text.normalize('NFD');
+    return !isStyled && (inScript || (start !== undefined && start >= 0x80));
+  };
 }
 
 let changes: Map<number, number[]> | undefined;
@@ -150,7 +197,7 @@ function hasClass(text: string): boolean {
 /** 0 for a character that normalisation never reorders. Otherwise a number that rises with its combining class. */
 export function combiningClass(code: number): number {
   const text = String.fromCodePoint(code);
-  if (!hasClass(text)) return 0;
+  if (!hasClass(text)) return ADDED_CLASSES.get(code) ?? 0;
   oneMarkOfEachClass ??= CHANGEABLE.flatMap(([first, last]) =>
     Array.from({ length: last - first + 1 }, (_, i) => String.fromCodePoint(first + i)).filter(hasClass),
   )

@@ -46,6 +46,20 @@ test.each([
   ['צה"ל', 'צה״ל', 'צה”ל'],
   ["ג'ירפה", 'ג׳ירפה'],
   ['בית-ספר', 'בית־ספר'],
+  ...[...'ൺൻർൽൾൿൔൕൖ'].map((chillu, i) => [`അവ${chillu}`, `അവ${'ണനരലളകമയഴ'[i]}\u0d4d\u200d`]),
+  ['കാ\u0d4eയം', 'കാര\u0d4dയം'],
+  ['হঠাৎ', 'হঠাত\u09cd\u200d'],
+  ['น\u0e49\u0e33', 'น\u0e4d\u0e49\u0e32', 'น\u0e49\u0e4d\u0e32', 'น\u0e33\u0e49'],
+  ['ນ\u0ec9\u0eb3', 'ນ\u0ecd\u0ec9\u0eb2', 'ນ\u0eb3\u0ec9'],
+  ['\u0e41ม', '\u0e40\u0e40ม'],
+  ['\u0ec1ມ', '\u0ec0\u0ec0ມ'],
+  ['\u0edcາ', 'ຫນາ'],
+  ['日本', '\u2f47本'],
+  ['母 子', '\u2e9f\u3000\u2f26'],
+  ['葛', '葛\u{e0100}', '葛\ufe00'],
+  ['神', '\ufa19'],
+  ['丽', '\u{2f800}'],
+  ['❤', '❤\ufe0f'],
   ['hobz', 'ħobż', 'ĦOBŻ'],
   ['ᾠδή', 'ᾠδή'.toUpperCase(), 'ᾨδή', 'ᾠδή'.normalize('NFD')],
 ])('%s is found by its other spellings, and they by it, under a table for either alone', (...spellings) => {
@@ -77,6 +91,8 @@ test.each([
   ['क', 'क़'],
   ['कल', 'काल'],
   ['ปา', 'ป่า'],
+  ['นำ', 'นา'],
+  ['ൻ', 'ന'],
   ['가', '각'],
 ])('a mark that makes another letter parts %s from %s', (a, b) => expect(fold(a)).not.toEqual(fold(b)));
 
@@ -126,6 +142,12 @@ test.each(['', 'абвгдежзиклмнопрстуфхцчшщъыьэюя',
     for (const form of ['NFC', 'NFD']) expect(String(small(text.normalize(form)))).toBe(String(fold(text)));
   },
 );
+
+test('a small table has the other forms of only those ideographs that its keys have', () => {
+  const size = (text) => makeFoldTable(codes(text), true).length;
+  expect(size('日本葛神') - size('')).toBeLessThan(100);
+  expect(size('©')).toBe(size('§'));
+});
 
 test('a small table folds whatever its keys have as the full one does, in either case', () => {
   const changed = [...allChanges().keys()];
