@@ -137,7 +137,8 @@ export function inEachCase(code: number): number[] {
 }
 
 const isIdeograph = (code: number): boolean => /\p{Unified_Ideograph}/u.test(String.fromCodePoint(code));
-const isEmoji = (code: number): boolean => code >= FIRST_SYMBOL && /\p{Emoji}/u.test(String.fromCodePoint(code));
+const isEmoji = (code: number): boolean =>
+  code >= FIRST_SYMBOL && /\p{Emoji}/u.test(String.fromCodePoint(code));
 
 /**
  * Makes the test of whether a small table should have a character that no key has: capitals and letters with accents,
@@ -149,7 +150,11 @@ export function commonlyTypedWith(
 ): (code: number, start: number | undefined, inScript: boolean) => boolean {
   const ranges = [
     ...COMMONLY_TYPED,
-    ...([...used].some(isIdeograph) ? TYPED_WITH_IDEOGRAPHS : [...used].some(isEmoji) ? [VARIATION_SELECTORS] : []),
+    ...([...used].some(isIdeograph)
+      ? TYPED_WITH_IDEOGRAPHS
+      : [...used].some(isEmoji)
+        ? [VARIATION_SELECTORS]
+        : []),
   ];
   return (code, start, inScript) => {
     if (isWithin(ranges, code)) return true;

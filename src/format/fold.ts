@@ -108,6 +108,13 @@ export class TextFolder {
     return at;
   }
 
+  /** The one character that this becomes wherever it stands, or −1 if it becomes none, several or a mark. */
+  simpleFold(code: number): number {
+    const folded = this.folded.get(code) ?? [foldCase(code)];
+    const isSyllable = code >= HANGUL.first && code < HANGUL.first + HANGUL.count;
+    return isSyllable || folded.length !== 1 || this.classes.has(folded[0]) ? -1 : folded[0];
+  }
+
   private putFolded(code: number, target: Uint8Array, at: number): number {
     const syllable = code - HANGUL.first;
     if (syllable >= 0 && syllable < HANGUL.count) {

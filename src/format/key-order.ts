@@ -18,7 +18,7 @@ export class KeyOrder {
   readonly bytewise: boolean;
   /** Whether the key, or some part of it, is under the Unicode collation. */
   readonly folds: boolean;
-  private readonly folder: TextFolder | undefined;
+  readonly folder: TextFolder | undefined;
   private scratch: Uint8Array = NOTHING;
 
   /** `parts` is empty unless the keys are composite. */

@@ -98,6 +98,9 @@ test('a member of a class may fold to several characters, and what folds to a wi
     collate: 'unicode',
   });
   const found = (glob) => keysOf(reader.scan({ glob }));
+  // Marks that were typed in the other order.
+  const thai = layoutOf(['ป\u0e48\u0e38'], { collate: 'unicode' }).reader;
+  expect(keysOf(thai.scan({ glob: '*\u0e38\u0e48' })).length).toBe(1);
   expect(['stra[ßx]e', 'stra[sß]se', 'stra[^ß]*', 'a＊', '[0-Z]', '[가나]', '[가-깋]'].map(found)).toEqual([
     ...[['Straße'], ['Straße'], [], ['a*'], []],
     ...[

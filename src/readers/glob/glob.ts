@@ -1,5 +1,6 @@
 /** A GLOB pattern under a collation: which keys it matches, and what they all start with. */
 import type { Value } from '../../format/datum.js';
+import { foldCase } from '../../format/fold.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { encodeKey } from '../../format/keys.js';
 import type { Collation } from '../../format/spec.js';
@@ -13,6 +14,10 @@ const LAST_FOLDED = 0x2ffff;
 const NUMBER_START = /^-?(\d[\d.e+-]*|I|In|Inf)?$/;
 
 type Fold = (codes: number[]) => number[];
+
+/** Whether it is a character with one spelling. Bytes that are not UTF-8 read as U+FFFD, or as U+0080 to U+00BF. */
+const isPlain = (piece: Piece): boolean =>
+  typeof piece === 'number' && piece !== REPLACEMENT_CHARACTER && (piece < 0x80 || piece >= 0xc0);
 
 const textOf = (codes: number[]): string => codes.map((code) => String.fromCodePoint(code)).join('');
 
@@ -78,7 +83,9 @@ export class Glob {
   /** The folded text with which every match starts. */
   readonly start: string;
   readonly mayMatchNumbers: boolean;
+  /** For folded text, and for text as it is stored. The second decides most keys, in half the time. */
   private readonly matcher: Matcher;
+  private readonly unfolded: Matcher | undefined;
   private folded: Uint8Array = new Uint8Array(0);
 
   private constructor(
@@ -94,10 +101,12 @@ export class Glob {
     const folds = collation === 'nocase' || collation === 'unicode';
     if (folds) pieces = foldRuns(pieces, fold);
     while (collation === 'rtrim' && pieces.at(-1) === SPACE) pieces.pop();
-    this.matcher = new Matcher(graphOf(pieces, folds ? fold : undefined));
-    // U+FFFD also matches bytes that are not UTF-8, and so do the characters up to U+00BF.
-    const isPlain = (piece: Piece): boolean =>
-      typeof piece === 'number' && piece !== REPLACEMENT_CHARACTER && piece >> 6 !== 2;
+    const graph = graphOf(pieces, folds ? fold : undefined);
+    this.matcher = new Matcher(graph);
+    if (collation === 'binary') this.unfolded = this.matcher;
+    if (collation === 'nocase') this.unfolded = new Matcher(graph, foldCase);
+    if (collation === 'unicode')
+      this.unfolded = new Matcher(graph, (code) => (isPlain(code) ? order.folder!.simpleFold(code) : -1));
     const plain = pieces.findIndex((piece) => !isPlain(piece));
     this.start = textOf(pieces.slice(0, plain < 0 ? undefined : plain) as number[]);
     this.mayMatchNumbers = new RegExp(NUMBER_START, folds ? 'i' : '').test(this.start);
@@ -110,9 +119,10 @@ export class Glob {
   }
 
   matchesText(text: Uint8Array, length: number): boolean {
-    if (this.collation === 'binary') return this.matcher.matches(text, length);
+    const result = this.unfolded?.matches(text, length);
+    if (result !== undefined) return result;
     const end = this.fold(text, length);
-    return this.matcher.matches(this.folded, end);
+    return this.matcher.matches(this.folded, end)!;
   }
 
   /** As in SQLite, a number is matched by its text, and a blob or NULL never matches. */
