@@ -13,7 +13,7 @@ function lowtree(line) {
 }
 
 copyFileSync(new URL('data/unicode-names.tsv', import.meta.url), join(folder, 'unicode-names.tsv'));
-lowtree('pack unicode-names.tsv -o names.lt --page-size 512');
-lowtree('get names.lt SNOWMAN --stats');
-lowtree('import demo.db names unicode-names.tsv');
-lowtree('tune demo.db names --key name --value code --reads 2');
+lowtree('import names.db names unicode-names.tsv');
+lowtree('build names.db names --key name --value code --page-size 512');
+lowtree('get names.db SNOWMAN --stats');
+lowtree('tune unicode-names.tsv --reads 2');
