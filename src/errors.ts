@@ -32,7 +32,7 @@ export class LowtreeError extends Error {
 }
 
 /** Failures that our own code must tell apart from others with the same `code`. The package does not export these. */
-export type Reason = 'out-of-memory' | 'missing-table-or-column' | 'database-as-text';
+export type Reason = 'out-of-memory' | 'missing-table-or-column' | 'missing-forms' | 'database-as-text';
 
 const reasons = new WeakMap<object, Reason | undefined>();
 

@@ -1,6 +1,7 @@
 import { type OptionKinds, requireString, validateOptions } from '../arguments.js';
 import { closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
+import { fileOf } from '../io/paths.js';
 import { option } from '../messages.js';
 import { IMAGE_KINDS, ImageFile, type ImageOptions } from '../output/image-file.js';
 import { storeLayout } from '../output/store-layout.js';
@@ -61,7 +62,8 @@ function buildInto(database: DatabaseSource, table: string, settings: BuildSetti
 }
 
 function buildImage(database: DatabaseSource, table: string, output: string, settings: BuildSettings): Built {
-  return closing(new ImageFile(output, database, settings), (file) =>
+  const sources = [fileOf(database) ?? [], settings.forms ?? []].flat();
+  return closing(new ImageFile(output, sources, settings), (file) =>
     inTransaction(database, 'inspect', (db) =>
       withPricedTable(db, table, settings, true, (priced) => {
         const name = settings.name ?? priced.origin.table;

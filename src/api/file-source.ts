@@ -20,24 +20,15 @@ import {
 export type FileInput = string | AsyncIterable<Uint8Array>;
 
 /** The key is the first column and the value the second, unless they are named. */
-export interface FileOptions extends PageOptions, KeyOptions, Omit<ParseOptions, 'format'> {
+export interface FileOptions extends Omit<PageOptions, 'encoding'>, KeyOptions, Omit<ParseOptions, 'format'> {
   /** By default it follows from the file's name or, failing that, its first lines. */
   inputFormat?: ParseOptions['format'];
-  /**
-   * The path of a file of more keys. Each line has a form and its headword, parted by a tab or, if it has none, a space.
-   * Forms share their headword's value, so the image is by default dense.
-   */
-  forms?: string;
-  /** Each value has two parts, the headword and the article, so that a form's entry names its headword. */
-  headwords?: boolean;
 }
 
 export const FILE_KINDS: OptionKinds<FileOptions> = {
   ...PAGE_KINDS,
   ...PARSE_KINDS,
   inputFormat: 'string',
-  forms: 'string',
-  headwords: 'any',
 };
 
 interface FileSource {
@@ -54,15 +45,12 @@ export function openFileSource(input: FileInput, options: FileOptions): FileSour
   const { inputFormat: format, dense, compress, collate } = options;
   const path = typeof input === 'string' ? input : '-';
   const dictionary = explaining(path, () => openDictionary(input, { ...options, format }));
-  const forms = options.forms ?? undefined;
-  if (options.keys && (forms !== undefined || options.headwords))
-    throw invalid(`${option('forms')} and ${option('headwords')} need a key of one column`);
-  if (forms !== undefined && !isStream(forms)) requireFile(forms);
-  const defaults = {
-    dense: dictionary || forms !== undefined ? (dense ?? !compress) : dense,
-    collate: dictionary ? (collate ?? 'unicode') : collate,
-  };
+  const defaults = dictionary && { dense: dense ?? !compress, collate: collate ?? 'unicode' };
   const settings = resolvePageOptions({ ...options, ...defaults });
+  const { forms = [] } = settings;
+  if (forms.includes('-') && path === '-' && input === process.stdin)
+    throw invalid(`the input and ${option('forms')} cannot both come from stdin`);
+  for (const list of forms) if (!isStream(list)) requireFile(list);
   const load = (): ReturnType<typeof loadFile> => loadFile(dictionary ?? input, { ...settings, format });
-  return { path, files: (dictionary?.files ?? [path]).concat(forms ?? []), settings, load };
+  return { path, files: (dictionary?.files ?? [path]).concat(forms), settings, load };
 }

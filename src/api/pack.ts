@@ -37,7 +37,12 @@ export async function pack(input: FileInput, output: string, options: PackOption
     const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
     const plan = withPricedEntries(loaded, settings, true, (priced) => file.write(name, priced, settings));
     const { keys, values } = loaded.origin;
-    return { ...plan, output, columns: { keys, values, leftOut: loaded.leftOut } };
+    const columns = {
+      keys,
+      values: settings.headwords ? [...keys, ...values] : values,
+      leftOut: loaded.leftOut,
+    };
+    return { ...plan, output, columns };
   } catch (error) {
     throw explain(error, path);
   } finally {

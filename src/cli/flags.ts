@@ -75,6 +75,18 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     .option('--keys <a,b>', 'the columns of a composite key, in order', columnList)
     .option('--value <column>', `the column of values, or rowid${valueHelp}`, oneColumn('value'))
     .option('--values <a,b>', 'several columns of values', columnList)
+    .option(
+      '--forms <file>',
+      'more keys: each line has a form and its headword; - is stdin. Repeatable, and implies --dense',
+      repeatable,
+    )
+    .addOption(
+      new Option(
+        '--forms-order <order>',
+        'which column is the form; judged from each file by default',
+      ).choices(['form-first', 'headword-first']),
+    )
+    .option('--headwords', 'start each value with one more part, its headword')
     .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, byteSize)
     .addOption(
       new Option(
@@ -89,6 +101,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     )
     .option('--compress', 'compress the values lightly, if that saves pages')
     .option('--dense', 'code keys and values, and store equal values once')
+    .option('--no-dense', 'do not, even for a dictionary or with --forms')
     .option(
       '--table-bytes <bytes>',
       `the bound on --dense's coding tables; ${DEFAULT_TABLE_BYTES} by default`,
@@ -115,6 +128,7 @@ export function whereFlag(): Option {
 export function withLayoutFlags(target: Command): Command {
   return withPageFlags(target, ' (required, or --keys)', '; without it, a set')
     .addOption(whereFlag())
+    .option('--encoding <name>', 'the code page of the --forms files that are not Unicode')
     .hook('preAction', requireKeyFlag);
 }
 

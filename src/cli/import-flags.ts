@@ -46,13 +46,3 @@ export function withImportFlags(target: Command): Command {
     .option('--ragged', 'let rows differ in length, and fill short ones with NULL')
     .option('--keep-line-ends', 'keep a CRLF or CR within quotes as it is');
 }
-
-/** For a command that makes entries of a file. */
-export function withFileFlags(target: Command): Command {
-  return withImportFlags(
-    target
-      .option('--no-dense', 'leave a dictionary uncoded')
-      .option('--forms <file>', 'more keys: each line has a form and its headword; implies --dense')
-      .option('--headwords', 'make each value two parts, the headword and the article'),
-  );
-}

@@ -1,8 +1,7 @@
-/** What every source's rows go into, and the sorted entries that come out. */
+/** The last step of a `KeyStream`: its keys are sorted into entries, and each is given its value. */
 import { createHash, type Hash } from 'node:crypto';
 import { type Distinct, findDistinct } from '../entries/distinct.js';
 import type { Entries } from '../entries/entries.js';
-import type { FieldSink } from '../entries/fields.js';
 import type { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { free } from '../entries/free.js';
@@ -10,7 +9,6 @@ import { KeySorter } from '../entries/sort-keys.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
 import type { KeyPart } from '../format/composite-key.js';
-import type { Collation } from '../format/spec.js';
 import { formatVersionOf } from '../format/version.js';
 import { defaultMemory, memoryLimit } from '../io/memory.js';
 import { type KeySpools, keySpools, FileSpool, valueSpool } from '../io/spool.js';
@@ -19,31 +17,26 @@ import { requireCapacity } from './capacity.js';
 import { digestOf, type Hashed } from './digest.js';
 import type { Selection } from './selection.js';
 
-export interface Loaded extends Hashed {
+/** What is known of a source before its first row. */
+export interface Description {
+  /** The names as the source spells them. A file's `table` is its path, or '-' for a stream. */
+  origin: { table: string; keys: string[]; values: string[] };
+  /** How each column of the key compares. */
+  parts: KeyPart[];
+}
+
+export interface Loaded extends Hashed, Pick<Description, 'origin'> {
   neighbours: Neighbours;
   /** The rows left out because their key, or its first part, is NULL. */
   nullKeys: number;
-  /** The names as the source spells them. A file's `table` is its path, or '-' for a stream. */
-  origin: { table: string; keys: string[]; values: string[] };
   /** A hash of the entries, which stored layouts record. It may read the values, so ask before `close`. */
   digest(): string;
   close(): void;
 }
 
-/** What is known of a source once all its rows are in. */
-export interface SourceFacts extends Pick<Loaded, 'nullKeys' | 'metadata' | 'origin'> {
-  parts: KeyPart[];
-  /** Where rows share values: for each row, the number of its value. */
-  uses?: Uint32Array;
-}
-
 export interface CollectorOptions extends Selection, Watcher {
   /** The size of the source, which hints at the room that its entries need. */
   sourceBytes: number;
-  /** One for each part of the key, if they are not all `collate` or binary. */
-  collations?: Collation[];
-  /** Promises rows in key order. */
-  isSorted?: boolean;
   /** Values that are only to be hashed can be dropped at once, if they come in key order. */
   dropsValues?: boolean;
 }
@@ -58,50 +51,47 @@ export class EntryCollector {
   private readonly spools: KeySpools;
   /** Has seen the values' bytes, where they were not kept. */
   private readonly valueHash: Hash | undefined;
-  private hasValues: boolean = false;
+  private readonly valueParts: number;
 
-  constructor(private readonly options: CollectorOptions) {
-    const { keys, values, collate = 'binary', dense, sourceBytes, isSorted = false } = options;
+  /** `isSorted` promises keys in their order. */
+  constructor(
+    private readonly source: Description,
+    isSorted: boolean,
+    private readonly options: CollectorOptions,
+  ) {
+    const { keys, values, headwords, dense, sourceBytes } = options;
     const memory = Math.min(options.memory ?? defaultMemory(), memoryLimit() / 2);
-    const { collations = (keys ?? ['']).map(() => collate) } = options;
     const hash = (this.valueHash =
       isSorted && options.dropsValues && !dense ? createHash('sha256') : undefined);
     this.payloads = hash
       ? new FileSpool({ observe: (bytes) => hash.update(bytes), discard: true })
       : valueSpool(memory);
-    this.values = new ValueCollector(values?.length ?? 0, this.payloads, sourceBytes);
+    const columns = source.origin.values.length;
+    this.valueParts = headwords ? 1 + columns : (values?.length ?? 0);
+    this.values = new ValueCollector(this.valueParts, this.payloads, sourceBytes);
     this.spools = keySpools(memory);
-    const hasValues = (): boolean => this.hasValues || this.values.count > 0;
+    const collations = source.parts.map(({ collation }) => collation);
     this.sorter = new KeySorter({
       ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, spools: this.spools },
-      keepsRows: hasValues,
-      onCount: (count) => requireCapacity(count, hasValues()),
+      keepsRows: () => columns > 0,
+      onCount: (count) => requireCapacity(count, columns > 0),
     });
     this.keys = this.sorter.keys;
   }
 
-  /** Where each field goes, in a row of so many columns of the key and then of the value. */
-  sinks(keyColumns: number, valueColumns: number): FieldSink[] {
-    this.hasValues = valueColumns > 0;
-    return Array.from({ length: keyColumns + valueColumns }, (_, i) =>
-      i < keyColumns ? this.keys : this.values,
-    );
-  }
-
-  finish({ parts, uses, ...facts }: SourceFacts): Loaded {
-    const { options, payloads, spools, valueHash } = this;
+  /** The nth key refers to the value `uses[n]` or, without `uses`, to the nth. */
+  finish(facts: Pick<Loaded, 'nullKeys' | 'metadata'>, uses?: Uint32Array): Loaded {
+    const { options, payloads, spools, valueHash, valueParts } = this;
+    const { origin, parts } = this.source;
     const version = formatVersionOf(options);
-    const { entries, order, neighbours, rows } = this.sorter.finish(parts, version);
+    const { rows, ...sorted } = this.sorter.finish(parts, version);
     spools.runs.close();
-    const { distinct, ...placed } =
-      facts.origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
-    Object.assign(entries, placed);
-    const valueParts = options.values?.length ?? 0;
+    const { distinct, ...placed } = origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
+    Object.assign(sorted.entries, placed);
     const contents = {
       ...facts,
-      entries,
-      order,
-      neighbours,
+      ...sorted,
+      origin,
       affinity: parts[0].affinity,
       valueParts,
       payloads,

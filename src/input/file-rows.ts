@@ -1,18 +1,15 @@
-/** Takes the rows of a file to where a table's would go. */
+/** Sends the rows of a file to a `KeyStream`, just as its table's would go. */
 import type { FieldSink } from '../entries/fields.js';
-import { free } from '../entries/free.js';
-import { ValueCollector } from '../entries/value-collector.js';
-import { invalid } from '../errors.js';
+import { KeyCollector } from '../entries/key-collector.js';
 import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
-import { type Affinity, BLOB_KIND, INLINE_CODE } from '../format/spec.js';
-import { valueKind, payloadSize } from '../format/value-code.js';
-import { decodeValue } from '../format/value-parts.js';
-import { type FileSpool, valueSpool } from '../io/spool.js';
-import { option } from '../messages.js';
+import type { Affinity } from '../format/spec.js';
 import { foldName } from '../sqlite/connection/schema.js';
-import type { SourceFacts, EntryCollector } from './collector.js';
+import type { CollectorOptions } from './collector.js';
+import type { DictionarySink } from './dictionaries/dictionary.js';
+import { FieldSpool } from './field-spool.js';
 import { keyNames, type Selection, valueNames } from './selection.js';
+import { KeyStream } from './stream.js';
 import { noSuchColumn, ROWID, ROWID_NAMES } from './tables/describe.js';
 import type { ColumnType, FileColumn, RowSink } from './text/sink.js';
 
@@ -22,6 +19,11 @@ const AFFINITIES: Partial<Record<ColumnType, Affinity>> = {
   REAL: 'numeric',
 };
 const ABSENT = -2;
+/** Those of the view that a dictionary is imported as. */
+const DICTIONARY_COLUMNS: FileColumn[] = [
+  { name: 'key', type: 'TEXT', earlier: null },
+  { name: 'value', type: '', earlier: null },
+];
 
 /** The key's fields and then the value's. One that is not named is the first column that is not yet taken. */
 function findFields(columns: FileColumn[], selection: Selection): { name?: string; place: number }[] {
@@ -40,38 +42,39 @@ function findFields(columns: FileColumn[], selection: Selection): { name?: strin
     });
 }
 
-/** For rows whose columns and types are all known before the first of them. */
+/** For rows whose selected columns, and their types, are known before the first of them. */
 export class FileRows implements RowSink {
+  /** It is there once the columns are known. */
+  stream: KeyStream | undefined;
+  nullKeys: number = 0;
   private readonly columns: FileColumn[] = [];
-  private readonly keyCount: number;
   private fields: { name?: string; place: number }[] = [];
   private sinks: FieldSink[] = [];
   private rows: number = 0;
-  private nullKeys: number = 0;
 
-  /** `name` is the file's path, or '-'. `keys` takes the keys in place of the collector. */
+  /** `name` is the file's path, or '-'. */
   constructor(
     private readonly name: string,
-    private readonly collector: EntryCollector,
-    private readonly selection: Selection,
-    private readonly keys?: FieldSink,
-  ) {
-    this.keyCount = Math.max(1, keyNames(selection).length);
-  }
+    readonly options: CollectorOptions,
+  ) {}
 
-  addColumns(columns: FileColumn[]): void {
+  addColumns(columns: FileColumn[], isDictionary: boolean = false): void {
     if (this.columns.push(...columns) > columns.length) return;
-    const fields = findFields(columns, this.selection);
+    const { name: table, options } = this;
+    const fields = findFields(columns, options);
     const missing = fields.find(({ name, place }) => place === ABSENT && name !== undefined);
-    if (missing) throw noSuchColumn(this.name === '-' ? 'the input' : this.name, missing.name!, columns);
+    if (missing) throw noSuchColumn(table === '-' ? 'the input' : table, missing.name!, columns);
     this.fields = fields.filter(({ place }) => place !== ABSENT);
-    if (this.selection.headwords) {
-      if (this.fields.length === 1)
-        throw invalid(`${option('headwords', true)} needs a column of values beside the keys`);
-      this.fields.unshift(fields[0]);
-    }
-    this.sinks = this.collector.sinks(this.keyCount, this.fields.length - this.keyCount);
-    if (this.keys) this.sinks[0] = this.keys;
+    const keys = this.fields.map(({ name, place }) =>
+      place === ROWID ? foldName(name!) : columns[place].name,
+    );
+    const values = keys.splice(options.keys?.length ?? 1);
+    const parts = this.fields.slice(0, keys.length).map(({ place }) => ({
+      collation: options.collate ?? 'binary',
+      affinity: AFFINITIES[place === ROWID ? 'INTEGER' : (columns[place].type ?? '')] ?? 'none',
+    }));
+    this.stream = new KeyStream({ origin: { table, keys, values }, parts }, isDictionary, options);
+    this.sinks = this.stream.start();
   }
 
   addRow(row: Value[]): void {
@@ -88,8 +91,9 @@ export class FileRows implements RowSink {
     const { fields, sinks } = this;
     const view = dataView(bytes);
     const step = 2 * this.columns.length;
-    const first = this.keyCount === 1 && !this.keys && fields[0].place !== ROWID ? 1 : 0;
-    if (first > 0) this.collector.keys.addTexts(view, spans, rows, 2 * fields[0].place, step);
+    const [keys] = sinks;
+    const first = keys instanceof KeyCollector && !this.options.keys && fields[0].place !== ROWID ? 1 : 0;
+    if (first > 0) (keys as KeyCollector).addTexts(view, spans, rows, 2 * fields[0].place, step);
     for (let row = 0; row < rows && first < sinks.length; row++) {
       for (let i = first; i < sinks.length; i++) {
         const at = row * step + 2 * fields[i].place;
@@ -100,17 +104,29 @@ export class FileRows implements RowSink {
     this.rows += rows;
   }
 
-  /** `leftOut` are the columns that are in neither the key nor the value. */
-  finish(): Omit<SourceFacts, 'metadata'> & { leftOut: string[] } {
-    const { columns, keyCount, fields } = this;
-    const names = fields.map(({ name, place }) => (place === ROWID ? foldName(name!) : columns[place].name));
-    const parts = fields.slice(0, keyCount).map(({ place }) => ({
-      collation: this.selection.collate ?? 'binary',
-      affinity: AFFINITIES[place === ROWID ? 'INTEGER' : (columns[place].type ?? '')] ?? 'none',
-    }));
-    const origin = { table: this.name, keys: names.slice(0, keyCount), values: names.slice(keyCount) };
-    const leftOut = columns.map(({ name }) => name).filter((name) => !names.includes(name));
-    return { parts, origin, nullKeys: this.nullKeys, leftOut };
+  /** Takes a dictionary in place of rows. Under another choice of columns, each word is a row with its article. */
+  dictionarySink(): DictionarySink {
+    this.addColumns(DICTIONARY_COLUMNS, true);
+    const { sharesValues, words, headwords } = this.stream!;
+    const articles: Value[] = [];
+    let count = 0;
+    return {
+      addArticle: (bytes, isText, headword) => {
+        if (!sharesValues)
+          return void articles.push(isText ? new RawText(Buffer.from(bytes)) : Buffer.from(bytes));
+        const named = headwords && headword?.();
+        if (named !== undefined) headwords!.set(count, named);
+        this.sinks[1].addBytes(isText, dataView(bytes), 0, bytes.length);
+        count++;
+      },
+      addWord: (word, article) =>
+        sharesValues ? words.addText(word, article) : this.addRow([new RawText(word), articles[article]]),
+    };
+  }
+
+  /** The columns that are in neither the key nor the value. */
+  leftOut(): string[] {
+    return this.columns.flatMap(({ name }, i) => (this.fields.some(({ place }) => place === i) ? [] : name));
   }
 }
 
@@ -118,22 +134,17 @@ export class FileRows implements RowSink {
 export class SpooledRows implements RowSink {
   /** Each with the number of rows that came before it. */
   private readonly columns: (FileColumn & { since: number })[] = [];
-  private readonly spool: FileSpool;
-  private readonly fields: ValueCollector;
+  private readonly fields: FieldSpool;
   private places: number[] = [];
   private rows: number = 0;
 
-  constructor(
-    private readonly target: FileRows,
-    private readonly selection: Selection,
-  ) {
-    this.spool = valueSpool(selection.memory);
-    this.fields = new ValueCollector(0, this.spool);
+  constructor(private readonly target: FileRows) {
+    this.fields = new FieldSpool(target.options.memory);
   }
 
   addColumns(columns: FileColumn[]): void {
     for (const column of columns) this.columns.push({ ...column, since: this.rows });
-    this.places = findFields(this.columns, this.selection).map(({ place }) => place);
+    this.places = findFields(this.columns, this.target.options).map(({ place }) => place);
   }
 
   addRow(row: Value[]): void {
@@ -144,14 +155,11 @@ export class SpooledRows implements RowSink {
   end(types: ColumnType[]): void {
     const { columns, places, target } = this;
     target.addColumns(columns.map((column, i) => ({ ...column, type: types[i] })));
-    const codes = this.fields.finish();
-    const read = this.spool.replay();
+    const next = this.fields.replay();
     const row: Value[] = [];
-    for (let number = 0, next = 0; number < this.rows; number++) {
+    for (let number = 0; number < this.rows; number++) {
       for (const place of places) {
-        const payload = Buffer.allocUnsafe(payloadSize(codes[next]));
-        read(payload, 0, payload.length);
-        const field = decoded(codes[next++], payload);
+        const field = next();
         if (place < 0) continue;
         if (number < columns[place].since) row[place] = columns[place].earlier;
         // A REAL column holds −0.0 as 0.
@@ -159,15 +167,9 @@ export class SpooledRows implements RowSink {
       }
       target.addRow(row);
     }
-    free(codes);
   }
 
   close(): void {
-    this.spool.close();
+    this.fields.close();
   }
-}
-
-function decoded(code: number, payload: Buffer): Value {
-  if (code < INLINE_CODE) return decodeValue(code, payload, 0);
-  return valueKind(code) === BLOB_KIND ? payload : new RawText(payload);
 }

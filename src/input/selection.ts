@@ -1,6 +1,8 @@
 /** Which entries to make of a source's rows. */
 import type { Collation, GUIDES } from '../format/spec.js';
 
+export const FORMS_ORDERS = ['form-first', 'headword-first'] as const;
+
 /** At most one of `key` and `keys` is given, and at most one of `value` and `values`. */
 export interface Selection {
   key?: string;
@@ -15,7 +17,11 @@ export interface Selection {
   collate?: Collation;
   dense?: boolean;
   guides?: (typeof GUIDES)[number];
-  /** For a file: the value starts with one more part, the headword. */
+  /** The paths of lists of forms, the order of their columns, and the code page of those that are not Unicode. */
+  forms?: string[];
+  formsOrder?: (typeof FORMS_ORDERS)[number];
+  encoding?: string;
+  /** The value starts with one more part, the headword. */
   headwords?: boolean;
   /** The most bytes that the keys and their sort may hold. It changes no entry. */
   memory?: number;

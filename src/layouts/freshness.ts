@@ -1,27 +1,40 @@
 /** Compares a stored layout with its source as that is now. */
+import { statSync } from 'node:fs';
 import { attempt, closing } from '../control-flow.js';
-import { LowtreeError, reasonOf } from '../errors.js';
+import { LowtreeError, reasonOf, withReason } from '../errors.js';
 import { explain, sqliteReason } from '../io/failures.js';
 import { CHECK_MEMORY } from '../io/memory.js';
 import { type Loaded, loadTable } from '../input/tables/load.js';
 import { legacyDigest } from '../input/tables/legacy-digest.js';
+import { commandName, option } from '../messages.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
 import { decodeTables } from '../format/front.js';
 import { decodeHeader, frontSize, HEADER_SIZE } from '../format/header.js';
-import { layoutSource, type StoredLayout } from './storage.js';
+import { layoutSource, type StoredLayout, type StoredOptions } from './storage.js';
 import type { Watcher } from '../watcher.js';
 
 export type Freshness = 'unchanged' | 'changed' | 'missing' | 'unknown';
 
-/** Reads the source as the layout's build did. The notices of that were given then. */
+function requireForms({ forms = [] }: StoredOptions): void {
+  const lost = forms.find((path) => path === '-' || !attempt(() => statSync(path).isFile()));
+  if (lost === undefined) return;
+  const cause =
+    lost === '-' ? 'its forms came through a pipe' : `its list of forms, ${lost}, is no longer there`;
+  const remedy = `use ${commandName('build')} with ${option('forms')} and ${option('replace', true)}`;
+  throw withReason('missing-forms', new LowtreeError('not-found', `${cause}; ${remedy}`));
+}
+
+/** Reads the source as the layout's build did. The notices of that were given then, but its forms may have changed. */
 export function loadAgain(
   db: Database,
   { info, options }: StoredLayout,
   keepValues: boolean,
-  { onProgress }: Watcher,
+  { onProgress, onNotice }: Watcher,
 ): Loaded {
+  requireForms(options);
   const memory = keepValues ? undefined : CHECK_MEMORY;
-  return loadTable(db, info.table, { ...options, memory }, keepValues, { onProgress });
+  const watcher = keepValues && options.forms ? { onProgress, onNotice } : { onProgress };
+  return loadTable(db, info.table, { ...options, memory }, keepValues, watcher);
 }
 
 /** A layout keeps the fold table that it was built with, and so its order, when later releases fold otherwise. */
@@ -68,12 +81,13 @@ export function freshnessOf(db: Database, layout: StoredLayout, watcher: Watcher
     const loaded = loadAgain(db, layout, false, watcher);
     return closing(loaded, () => isUnchanged(db, layout, loaded, watcher)) ? 'unchanged' : 'changed';
   } catch (error) {
-    if (isMissing(error)) return 'missing';
+    if (isMissing(error) && reasonOf(error) !== 'missing-forms') return 'missing';
     const code = error instanceof LowtreeError ? error.code : undefined;
     if (reasonOf(error) === 'out-of-memory') throw error;
     if (code === 'key-too-long' || code === 'limit' || code === 'invalid-input') return 'changed';
-    // The source is there, but needs a function or collation that only its application has.
-    if (!hasCode(error, 'SQLITE_ERROR') && code !== 'unsupported' && code !== 'invalid-argument') throw error;
+    // The source is there, but needs its forms, or a function or collation that only its application has.
+    const isThere = code === 'unsupported' || code === 'invalid-argument' || code === 'not-found';
+    if (!hasCode(error, 'SQLITE_ERROR') && !isThere) throw error;
     const { message } = explain(error, `"${layout.info.table}"`) as Error;
     watcher.onNotice?.(`cannot tell whether the source has changed: ${message}`);
     return 'unknown';

@@ -42,8 +42,8 @@ export interface LayoutInfo {
   greedy: { levels: number; pages: number };
 }
 
-/** The options that a layout was built with. */
-export interface StoredOptions extends Omit<Selection, 'headwords' | 'memory' | 'foldTable'> {
+/** The options that a layout was built with. Lists of `forms` have absolute paths, or '-' if they came through a pipe. */
+export interface StoredOptions extends Omit<Selection, 'memory' | 'foldTable'> {
   pageSize?: number;
   compress: boolean;
   tableBytes?: number;
@@ -92,8 +92,8 @@ function optionsOf(row: LayoutRow): StoredOptions {
   if (
     options &&
     (options.key ?? options.keys) !== undefined &&
-    areTexts([options.key, options.value, options.where]) &&
-    [options.keys, options.values].every(areTexts)
+    areTexts([options.key, options.value, options.where, options.encoding]) &&
+    [options.keys, options.values, options.forms].every(areTexts)
   )
     return options;
   throw new LowtreeError('corrupt', `the layout "${row.name}" has malformed options in lowtree_layouts`);

@@ -1,4 +1,6 @@
 /** Priced entries as a layout in their database. */
+import { resolve } from 'node:path';
+import { isStream } from '../io/streams.js';
 import { deleteLayout, insertLayout, type StoredLayout } from '../layouts/storage.js';
 import { migrate } from '../layouts/migrations.js';
 import type { Plan } from '../pipeline/lay-out.js';
@@ -17,10 +19,15 @@ export function storeLayout(
 ): Plan {
   const { table, keys, values } = priced.origin;
   const { where, collate, pageSize, guides, compress, dense, tableBytes, device } = settings;
+  const { formsOrder, encoding, headwords } = settings;
+  // A pipe cannot be read again, so its name is of no use.
+  const forms = settings.forms?.map((path) => (isStream(path) ? '-' : resolve(path)));
   const options = {
     ...(settings.keys ? { keys } : { key: keys[0] }),
     ...(settings.values ? { values } : { value: values[0] }),
     ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
+    ...(forms && { forms, formsOrder, encoding }),
+    ...(headwords && { headwords: true }),
     // Only the page size and guides that were given, so that `rebuild` fits the layout again.
     ...device,
   };

@@ -1,5 +1,5 @@
 /** The options of `plan`, `build`, `pack` and `tune`, and their checks. */
-import { type OptionKinds, WATCHER_KINDS } from '../arguments.js';
+import { type OptionKinds, requireString, WATCHER_KINDS } from '../arguments.js';
 import { invalid, requireChoice, requireInteger, requireNumber } from '../errors.js';
 import {
   type Collation,
@@ -14,6 +14,7 @@ import {
   MIN_PAGE_SIZE,
   MIN_TABLE_BYTES,
 } from '../format/spec.js';
+import { FORMS_ORDERS } from '../input/selection.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { requireApplicable } from '../planner/reduction.js';
@@ -26,6 +27,17 @@ export interface PageOptions extends Watcher {
   value?: string;
   /** Several columns of values, which readers give as an array. */
   values?: string[];
+  /**
+   * The paths of lists of inflected forms, which become more keys; `-` is stdin. Each line has a form and its
+   * headword. Forms share their headword's value, so the layout is by default dense.
+   */
+  forms?: string | string[];
+  /** Which column of those lists is the form. By default it is judged from each list, by which column has the keys. */
+  formsOrder?: (typeof FORMS_ORDERS)[number];
+  /** The code page of the lists of forms that are not Unicode. */
+  encoding?: string;
+  /** Each value starts with one more part, its headword, so that a form's entry names that. */
+  headwords?: boolean;
   /** From 128 to 65536 bytes; 4096 by default. */
   pageSize?: number;
   /** `prefix` by default. `delta` gives the fewest levels, in format 3. */
@@ -107,6 +119,7 @@ export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
     algorithm: 'string',
     memory: 'any',
   },
+  ...{ forms: 'any', formsOrder: 'string', encoding: 'string', headwords: 'any' },
 } as const;
 export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
 export const MODEL_KINDS = {
@@ -128,6 +141,8 @@ type AnyOptions = Omit<PlanOptions, 'key'> & KeyOptions;
 
 export type Settings<T extends AnyOptions = AnyOptions> = T &
   Required<Pick<PlanOptions, 'pageSize' | 'guides' | 'pointerSize'>> & {
+    /** Absent rather than empty. */
+    forms?: string[];
     /** Only for a layout that is fitted to a device: that, and which of its choices were given. */
     device?: Device & Pick<PageOptions, 'pageSize' | 'guides'>;
   };
@@ -140,12 +155,24 @@ const SD_CARD = { latency: 1, bandwidth: 1e6 };
 function checkColumns(options: AnyOptions): void {
   for (const [one, several, most] of [
     ['key', 'keys', MAX_KEY_PARTS],
-    ['value', 'values', MAX_VALUE_PARTS],
+    // The headword is a part too.
+    ['value', 'values', MAX_VALUE_PARTS - (options.headwords ? 1 : 0)],
   ] as const) {
     if (options[several] === undefined) continue;
     if (options[one] !== undefined) throw invalid(`give ${option(one)} or ${option(several)}, not both`);
     requireInteger(`the number of columns in ${option(several)}`, options[several].length, 1, most);
   }
+}
+
+function formsOf(options: AnyOptions): string[] | undefined {
+  const paths = [options.forms ?? []]
+    .flat()
+    .map((path) => requireString('the path of a list of forms', path));
+  if (options.keys && (paths.length > 0 || options.headwords))
+    throw invalid(`${option('forms')} and ${option('headwords')} need a key of one column`);
+  requireChoice('the order of forms', options.formsOrder ?? 'form-first', FORMS_ORDERS);
+  if (options.formsOrder && !options.forms) throw invalid(`${option('formsOrder')} needs ${option('forms')}`);
+  return paths.length > 0 ? paths : undefined;
 }
 
 function checkPaper(options: AnyOptions, pageSize: number): void {
@@ -164,6 +191,8 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
   const options = Object.fromEntries(
     Object.entries(given).filter(([, value]) => value !== undefined && value !== null),
   ) as T;
+  const forms = formsOf(options);
+  if (forms) options.dense ??= !options.compress;
   const { pageSize = DEFAULT_PAGE_SIZE, guides = 'prefix', pointerSize = DEFAULT_POINTER_SIZE } = options;
   const paper = requireChoice('the model', options.model ?? 'lowtree', ['lowtree', 'paper']) === 'paper';
   requireInteger('the page size', pageSize, paper ? 1 : MIN_PAGE_SIZE, MAX_PAGE_SIZE);
@@ -184,6 +213,7 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
 
   const settings = {
     ...options,
+    forms,
     pageSize,
     guides,
     pointerSize,
@@ -192,7 +222,14 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
   if (!paper) return settings;
   if (options.value !== undefined || options.values || options.compress || options.dense)
     options.onNotice?.("the paper's model prices keys alone, as they are, so values and coding are left out");
-  return { ...settings, value: undefined, values: undefined, compress: false, dense: false };
+  return {
+    ...settings,
+    value: undefined,
+    values: undefined,
+    headwords: false,
+    compress: false,
+    dense: false,
+  };
 }
 
 export function resolveOptions<T extends AnyOptions>(options: T): Settings<T> {

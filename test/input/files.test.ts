@@ -72,8 +72,7 @@ test.each([
   ['spooled', () => fileWith(CSV, '.csv'), { ragged: true }],
   ['spooled', () => fileWith('word,\na,\n', '.csv')],
   ['spooled', () => fileWith(LATE, '.jsonl')],
-  ['shared-articles', () => openDictionary(starDict()), { key: 'KEY' }],
-  ['copied-articles', () => openDictionary(starDict()), { key: 'value' }],
+  ['dictionary', () => openDictionary(starDict()), { key: 'KEY' }],
 ])('the route is %s: %#', async (route, source, options = {}) => {
   expect((await loadFile(source(), options)).route).toBe(route);
 });

@@ -1,6 +1,6 @@
 import type { Packed, PackOptions } from '../../index.js';
 import { command, type JsonFlag, withDeviceFlags, withImageFlags, withPageFlags } from '../flags.js';
-import { withFileFlags } from '../import-flags.js';
+import { withImportFlags } from '../import-flags.js';
 import { describePlan } from '../plan-text.js';
 import { run } from '../run.js';
 import { print } from '../terminal.js';
@@ -23,7 +23,7 @@ export const packCommand = command(
 withDeviceFlags(
   withPageFlags(withImageFlags(packCommand), '; the first by default', '; the second by default'),
 );
-withFileFlags(packCommand).action(async (file: string, flags: Flags) => {
+withImportFlags(packCommand).action(async (file: string, flags: Flags) => {
   const { output } = flags;
   const packed = await run('pack', [file, output, flags], output, file === '-');
   await print(packed, flags, () => [

@@ -14,7 +14,7 @@ import {
   withModelFlags,
   withPageFlags,
 } from '../flags.js';
-import { withFileFlags } from '../import-flags.js';
+import { withImportFlags } from '../import-flags.js';
 import type { JobFunction } from '../jobs.js';
 import { run } from '../run.js';
 import { EXIT, print } from '../terminal.js';
@@ -52,7 +52,7 @@ function requireSuitableFlags(command: Command, isFile: boolean, fileFlags: Opti
   if (isFile) return;
   requireKeyFlag(command);
   const forFile = fileFlags.find(
-    (flag) => flag.long !== '--no-dense' && command.getOptionValueSource(flag.attributeName()) === 'cli',
+    (flag) => flag.long !== '--encoding' && command.getOptionValueSource(flag.attributeName()) === 'cli',
   );
   if (forFile) throw invalid(`${forFile.long} is for a file, and a table was named`);
 }
@@ -127,7 +127,7 @@ withModelFlags(tuneCommand.addOption(whereFlag()))
   .option('-o, --output <file>', 'also draw the comparison as one HTML file; - is stdout')
   .option('--force', 'replace the file even if it is a database');
 const others = tuneCommand.options.length;
-const fileFlags = withFileFlags(tuneCommand).options.slice(others);
+const fileFlags = withImportFlags(tuneCommand).options.slice(others);
 tuneCommand.action((source: string, table: string | undefined, flags: TuneFlags) => {
   requireSuitableFlags(tuneCommand, table === undefined, fileFlags);
   return tune(source, table, flags);

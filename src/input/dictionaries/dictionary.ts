@@ -10,10 +10,10 @@ export interface DictionaryOptions extends Watcher {
 export interface DictionarySink {
   /**
    * Articles are numbered from 0 in the order of these calls. Each comes once, however many words lead to it.
-   * `headword` gives the one of them that it is about.
+   * `headword` gives the one of them that it is about, unless that is the first.
    */
-  addArticle(bytes: Buffer, isText: boolean, headword: () => string): void;
-  /** A headword or synonym in UTF-8, in the source's order, after its article. */
+  addArticle(bytes: Buffer, isText: boolean, headword?: () => string | undefined): void;
+  /** A word in UTF-8, after its article. All the headwords come before the synonyms, each in the source's order. */
   addWord(word: Buffer, article: number): void;
 }
 
@@ -28,8 +28,9 @@ export interface Dictionary {
 /** How far into an article its headword may start and end. */
 const OPENING_BYTES = 512;
 
-/** Of the index's words for one article, the longest that it opens with; failing that, the first. */
-export function headwordAmong(words: string[], article: Buffer): string {
+/** Of the index's words for one article, the longest that it opens with, unless that is the first. */
+export function headwordAmong(words: string[], article: Buffer): string | undefined {
+  if (words.every((word) => word === words[0])) return undefined;
   const opening = article
     .toString('utf8', 0, OPENING_BYTES)
     .replace(/<[^>]*>/g, '')
@@ -39,5 +40,6 @@ export function headwordAmong(words: string[], article: Buffer): string {
     /[^:,]$/.test(word) &&
     opening.startsWith(word.toLowerCase()) &&
     !/\p{L}/u.test(opening.charAt(word.length));
-  return words.filter(opens).sort((a, b) => b.length - a.length)[0] ?? words[0];
+  const [longest] = words.filter(opens).sort((a, b) => b.length - a.length);
+  return longest === words[0] ? undefined : longest;
 }

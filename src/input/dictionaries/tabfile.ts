@@ -49,7 +49,7 @@ export async function readTabfile(
       if (skipped++ === 0) firstSkipped = number;
     } else {
       isHtml ||= HTML.test(article);
-      sink.addArticle(Buffer.from(article), true, () => words[0]);
+      sink.addArticle(Buffer.from(article), true);
       for (const word of words) sink.addWord(Buffer.from(word), articles);
       articles++;
     }

@@ -1,11 +1,12 @@
 /** Loads a dictionary into a database, within the caller's transaction. */
-import { type Database, quoted } from '../../sqlite/connection/database.js';
+import { type Database, quoted, type Statement } from '../../sqlite/connection/database.js';
 import type { Watcher } from '../../watcher.js';
 import type { Dictionary } from '../dictionaries/dictionary.js';
 import {
   createTables,
   type DictionaryTables,
   dictionaryTables,
+  headwordsTable,
   readMetadata,
   selectSql,
   viewSql,
@@ -45,10 +46,19 @@ async function insertRows(
   // A word whose article the user has deleted must not come to lead to a new one.
   const highest = `SELECT max((SELECT ifnull(max(id), 0) FROM ${articles}), ifnull(max(article), 0)) FROM ${words}`;
   const firstId = Number(db.prepare(highest).pluck().get()) + 1;
+  // Nor may a new article take the headword of a deleted one.
+  if (tables.headwords) db.exec(`DELETE FROM main.${quoted(tables.headwords)} WHERE article >= ${firstId}`);
   let [nextId, count] = [firstId, 0];
+  let addHeadword: Statement | undefined;
   const metadata = await dictionary.read({
-    addArticle: (bytes, isText) =>
-      articleRows.addRow([nextId++, isText ? bytes.toString() : Buffer.from(bytes)]),
+    addArticle(bytes, isText, headword) {
+      const named = headword?.();
+      if (named !== undefined) {
+        addHeadword ??= db.prepare(`INSERT INTO main.${quoted(headwordsTable(db, tables))} VALUES (?, ?)`);
+        addHeadword.run(nextId, named);
+      }
+      articleRows.addRow([nextId++, isText ? bytes.toString() : Buffer.from(bytes)]);
+    },
     addWord(word, article) {
       wordRows.addRow([word.toString(), firstId + article]);
       count++;

@@ -9,15 +9,19 @@ export interface DictionaryTables {
   articles: string;
   /** `(name, value)`. */
   metadata: string;
+  /** `(article, headword)`, for each article whose headword is not its first word. It is there only if one is such. */
+  headwords?: string;
 }
 
 // These and `viewSql` are how a stored dictionary is recognised, so later releases must go on accepting them.
-const COLUMNS: DictionaryTables = {
+const COLUMNS: Required<DictionaryTables> = {
   words: '(id INTEGER PRIMARY KEY, key TEXT NOT NULL, article INTEGER NOT NULL)',
   articles: '(id INTEGER PRIMARY KEY, value NOT NULL)',
   metadata: '(name TEXT PRIMARY KEY, value TEXT NOT NULL)',
+  headwords: '(article INTEGER PRIMARY KEY, headword TEXT NOT NULL)',
 };
 const PARTS = ['words', 'articles', 'metadata'] as const;
+type Part = keyof DictionaryTables;
 
 export function selectSql({ words, articles }: DictionaryTables): string {
   const joined = `${quoted(words)} AS w JOIN ${quoted(articles)} AS a ON a.id = w.article`;
@@ -28,15 +32,17 @@ export function viewSql(view: string, tables: DictionaryTables): string {
   return `CREATE VIEW ${quoted(view)} AS ${selectSql(tables)}`;
 }
 
-function tableSql(tables: DictionaryTables, part: keyof DictionaryTables): string {
-  return `CREATE TABLE ${quoted(tables[part])} ${COLUMNS[part]}`;
+function tableSql(name: string, part: Part): string {
+  return `CREATE TABLE ${quoted(name)} ${COLUMNS[part]}`;
 }
 
-function namesFor(view: string, suffix: string): DictionaryTables {
+function namesFor(view: string, suffix: string): Required<DictionaryTables> {
+  const name = (part: Part): string => `${view}_${part}${suffix}`;
   return {
-    words: `${view}_words${suffix}`,
-    articles: `${view}_articles${suffix}`,
-    metadata: `${view}_metadata${suffix}`,
+    words: name('words'),
+    articles: name('articles'),
+    metadata: name('metadata'),
+    headwords: name('headwords'),
   };
 }
 
@@ -53,9 +59,11 @@ export function dictionaryTables(db: Database, table: string): DictionaryTables 
   const view = schemaRow(db, table);
   const ending = view && /_articles(_\d+)?" AS a ON a\.id = w\.article ORDER BY w\.id$/.exec(view.sql);
   if (!ending) return undefined;
-  const tables = namesFor(view.name, ending[1] ?? '');
-  const intact = PARTS.every((part) => schemaRow(db, tables[part])?.sql === tableSql(tables, part));
-  return intact && view.sql === viewSql(view.name, tables) ? tables : undefined;
+  const names = namesFor(view.name, ending[1] ?? '');
+  const isIntact = (part: Part): boolean => schemaRow(db, names[part])?.sql === tableSql(names[part], part);
+  if (!PARTS.every(isIntact) || view.sql !== viewSql(view.name, names)) return undefined;
+  const { headwords, ...tables } = names;
+  return isIntact('headwords') ? { ...tables, headwords } : tables;
 }
 
 /** Undefined if `table` is no dictionary. */
@@ -69,9 +77,17 @@ export function readMetadata(db: Database, table: string): Record<string, string
 /** Makes the tables, under the first names that are all free. */
 export function createTables(db: Database, view: string): DictionaryTables {
   for (let attempt = 1; ; attempt++) {
-    const tables = namesFor(view, attempt === 1 ? '' : `_${attempt}`);
-    if (PARTS.some((part) => schemaRow(db, tables[part]))) continue;
-    for (const part of PARTS) db.exec(tableSql(tables, part));
+    const { headwords, ...tables } = namesFor(view, attempt === 1 ? '' : `_${attempt}`);
+    if ([headwords, ...Object.values(tables)].some((name) => schemaRow(db, name))) continue;
+    for (const part of PARTS) db.exec(tableSql(tables[part], part));
     return tables;
   }
+}
+
+/** The table of headwords, which is made if it is not there yet. */
+export function headwordsTable(db: Database, tables: DictionaryTables): string {
+  if (tables.headwords) return tables.headwords;
+  tables.headwords = tables.words.replace(/_(?=words(_\d+)?$)/, '_head');
+  db.exec(tableSql(tables.headwords, 'headwords'));
+  return tables.headwords;
 }

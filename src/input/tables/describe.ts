@@ -16,6 +16,7 @@ import {
   type Table,
 } from '../../sqlite/connection/schema.js';
 import { commandName, option } from '../../messages.js';
+import { type DictionaryTables, dictionaryTables } from '../import/dictionary-tables.js';
 import { filterSql } from './filter.js';
 import { keyNames, type Selection, valueNames } from '../selection.js';
 
@@ -40,6 +41,8 @@ export interface Source extends Scan {
   values: Column[];
   /** One for each of the keys. */
   parts: KeyPart[];
+  /** Where the source is the view of an imported dictionary. */
+  dictionary?: DictionaryTables;
 }
 
 interface Index {
@@ -169,14 +172,6 @@ export function describeSource(db: Database, name: string, selection: Selection)
   });
   if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
-  return {
-    table,
-    columns,
-    fields: [...keys, ...values],
-    filter,
-    keys,
-    values,
-    parts,
-    memory: selection.memory,
-  };
+  const [fields, dictionary] = [[...keys, ...values], dictionaryTables(db, table.name)];
+  return { table, columns, fields, filter, keys, values, parts, dictionary, memory: selection.memory };
 }

@@ -1,35 +1,20 @@
 /** Reads a dictionary's view through the tables behind it, so that an article is read once, whatever leads to it. */
 import type { FieldSink } from '../../entries/fields.js';
-import type { Value } from '../../format/datum.js';
-import type { SqliteFile } from '../../sqlite/file/file.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
-import { EqualWords } from '../dictionaries/equal-words.js';
-import { Words } from '../dictionaries/words.js';
-import type { DictionaryTables } from '../import/dictionary-tables.js';
-import type { Watcher } from '../../watcher.js';
-import type { EntryCollector } from '../collector.js';
-import { describeSource, type Source } from './describe.js';
-import { chooseRoute, type Route } from './route.js';
+import type { KeyStream } from '../stream.js';
+import { describeSource, type Scan, type Source } from './describe.js';
 import type { Select } from './select.js';
 
 type Id = number | bigint;
 
 /** Takes fields that are of use only if they are integers. */
-class IdSink implements FieldSink {
-  constructor(private readonly take: (id: Id | undefined) => void) {}
-
-  add(value: Value): void {
-    if (typeof value !== 'bigint') this.take(undefined);
-    else this.take(Number.isSafeInteger(Number(value)) ? Number(value) : value);
-  }
-
-  addInteger(value: number): void {
-    this.take(value);
-  }
-
-  addBytes(): void {
-    this.take(undefined);
-  }
+function idSink(take: (id?: Id) => void): FieldSink {
+  return {
+    add: (id) =>
+      take(typeof id !== 'bigint' ? undefined : Number.isSafeInteger(Number(id)) ? Number(id) : id),
+    addInteger: take,
+    addBytes: () => take(),
+  };
 }
 
 /** −1 if `id` is not among the rising `ids`. They are consecutive unless the user has edited them. */
@@ -45,50 +30,47 @@ function indexOf(ids: Id[], id: Id): number {
   return ids[low] === id ? low : -1;
 }
 
-/** The view, with each word's article number beside the columns that the filter knows. */
-function filteredWords({ words, articles }: DictionaryTables, { table, filter }: Source): Select {
-  const joined = `main.${quoted(words)} AS w CROSS JOIN main.${quoted(articles)} AS a ON a.id = w.article`;
-  const view = `(SELECT w.id, w.article, w.key, a.value FROM ${joined}) AS ${quoted(table.name)}`;
-  return { fields: ['article', 'key'], from: `FROM ${view} WHERE ${filter}`, orderBy: 'ORDER BY id' };
-}
-
-/** Whether the entries are the view's words and, if anything, their articles. */
-export function takesWords({ keys, values, filter }: Source): boolean {
-  const names = [keys, values].map((columns) => columns.map(({ name }) => name)).join(';');
-  // A filter that says main.view.key needs the view itself.
-  return (names === 'key;value' || names === 'key;') && !/main/i.test(filter ?? '');
-}
-
-/** Reads the words into the collector that `start` returns. Returns, for each word, the number of its article there. */
-export function readDictionary(
+/** `read` sends the rows of a scan, in its table's order, to the sinks that `start` returns. */
+export function readDictionaryTables(
   db: Database,
-  file: SqliteFile | undefined,
-  tables: DictionaryTables,
   source: Source,
-  start: () => EntryCollector,
-  dropsRepeats: boolean,
-  watcher: Watcher,
-): Uint32Array {
-  const routeTo = (table: string, key: string, value?: string): Route => {
-    const scan = describeSource(db, table, { key, value, collate: 'binary', memory: source.memory });
-    return chooseRoute(db, file, { ...scan, parts: undefined }, watcher);
-  };
-  let collector: EntryCollector;
-  let ids: Id[];
-  routeTo(tables.articles, 'id', source.values[0]?.name).read(() => {
-    [collector, ids] = [start(), []];
-    return [new IdSink((id) => ids.push(id!)), collector.values];
+  stream: KeyStream,
+  read: (scan: Scan, start: () => FieldSink[], select?: Select) => void,
+): void {
+  const tables = source.dictionary!;
+  const scanOf = (table: string, key: string, value?: string): Scan => ({
+    ...describeSource(db, table, { key, value, collate: 'binary', memory: source.memory }),
+    parts: undefined,
   });
-  const route = source.filter
-    ? chooseRoute(db, file, source, watcher, filteredWords(tables, source))
-    : routeTo(tables.words, 'article', 'key');
-  let words!: Words;
-  route.read(() => {
-    words = new Words();
-    return [new IdSink((id) => (words.article = id === undefined ? -1 : indexOf(ids, id))), words];
+  let ids: Id[] = [];
+  read(scanOf(tables.articles, 'id', source.values[0]?.name), () => {
+    ids = [];
+    return [idSink((id) => ids.push(id!)), ...stream.start().slice(1)];
   });
-  return words.sendTo(
-    collector!.keys,
-    dropsRepeats ? new EqualWords(words, 'unicode').withoutRepeats() : undefined,
-  );
+
+  // The filter is about the view, whose rows are the words that have an article, in their order.
+  const passes: (Id | undefined)[] = [];
+  if (source.filter) {
+    const select = {
+      fields: [`iif(${source.filter}, 1, 0)`],
+      from: `FROM main.${quoted(source.table.name)}`,
+    };
+    read(source, () => [idSink((flag) => passes.push(flag))], select);
+  }
+
+  const { words } = stream;
+  read(scanOf(tables.words, 'article', 'key'), () => {
+    let row = 0;
+    words.clear();
+    const refer = (id?: Id): void => {
+      const article = id === undefined ? -1 : indexOf(ids, id);
+      words.nextValue = article >= 0 && source.filter && !passes[row++] ? -1 : article;
+    };
+    return [idSink(refer), words];
+  });
+
+  if (!stream.headwords || !tables.headwords) return;
+  const named = db.prepare(`SELECT article, CAST(headword AS TEXT) FROM main.${quoted(tables.headwords)}`);
+  for (const [id, headword] of named.raw().iterate() as Iterable<[number, string]>)
+    stream.headwords.set(indexOf(ids, id), headword);
 }

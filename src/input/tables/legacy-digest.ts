@@ -6,7 +6,6 @@ import type { Watcher } from '../../watcher.js';
 import { describeSource, encodingOf } from './describe.js';
 import { readRows } from './from-sql.js';
 import { loadTable } from './load.js';
-import type { Route } from './route.js';
 import type { Selection } from '../selection.js';
 
 /**
@@ -30,10 +29,9 @@ export function legacyDigest(
       ? `(CASE typeof(${key}) WHEN 'text' THEN ${key} || char(0) ELSE ${key} END) COLLATE RTRIM`
       : `${key} COLLATE ${collation}`;
   const select = { fields, from: `FROM main.${quoted(source.table.name)}`, orderBy: `ORDER BY ${order}` };
-  const route: Route = {
-    name: 'rows',
-    isSorted: true,
-    read: (start) => readRows(db, select, start, watcher),
-  };
-  return closing(loadTable(db, table, selection, false, watcher, route), (loaded) => loaded.digest());
+  const loaded = loadTable(db, table, selection, false, watcher, (stream) => ({
+    route: 'rows',
+    nullKeys: readRows(db, select, () => stream.start(true), watcher),
+  }));
+  return closing(loaded, () => loaded.digest());
 }

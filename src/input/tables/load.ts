@@ -1,17 +1,18 @@
 /** Reads a table's or view's entries. */
 import { attempt } from '../../control-flow.js';
 import { checkingAfter } from '../../io/changes.js';
+import { readAll } from '../../io/read-all.js';
 import type { Database } from '../../sqlite/connection/database.js';
-import { dictionaryTables, readMetadata } from '../import/dictionary-tables.js';
 import { openPages, sourceCheck } from '../../sqlite/connection/pages.js';
 import { databaseBytes } from '../../sqlite/connection/schema.js';
 import type { Watcher } from '../../watcher.js';
-import { EntryCollector, type Loaded } from '../collector.js';
+import type { Loaded } from '../collector.js';
+import { readMetadata } from '../import/dictionary-tables.js';
+import { readTable, type Route, type TableReading } from '../routes.js';
 import type { Selection } from '../selection.js';
+import { KeyStream } from '../stream.js';
 import { describeSource, isRowid, ROWID, type Source } from './describe.js';
 import { withoutWrites } from './filter.js';
-import { readDictionary, takesWords } from './from-dictionary.js';
-import { chooseRoute, type Route } from './route.js';
 import { requireFewEnough } from './select.js';
 
 export type { Loaded };
@@ -34,48 +35,38 @@ export function loadTable(
   name: string,
   selection: Selection,
   keepValues: boolean,
-  watcher: Watcher,
-  givenRoute?: Route,
-): Loaded & { route: Route['name'] | 'dictionary' } {
+  { onProgress, onNotice }: Watcher,
+  givenRoute?: (stream: KeyStream) => TableReading,
+): Loaded & { route: Route } {
   const source = describeSource(db, name, selection);
   requireFewEnough(db, source);
-  if (keepValues) warnOfRowids(db, source, watcher);
-  const { table, parts } = source;
+  if (keepValues) warnOfRowids(db, source, { onNotice });
+  const { table, parts, dictionary } = source;
   const [keys, values] = [source.keys, source.values].map((columns) => columns.map(({ name }) => name));
-  const metadata = readMetadata(db, table.name) ?? {};
-  const info = { parts, metadata, origin: { table: table.name, keys, values } };
+  const options = {
+    ...selection,
+    onProgress,
+    onNotice,
+    sourceBytes: databaseBytes(db),
+    dropsValues: !keepValues,
+  };
+  const stream = new KeyStream(
+    { origin: { table: table.name, keys, values }, parts },
+    Boolean(dictionary),
+    options,
+  );
+  const forms = (selection.forms ?? []).map(readAll);
   // A file that we cannot parse, such as an encrypted one, is left to SQL.
   const pages = attempt(() => openPages(db));
-  const options = {
-    ...{
-      ...selection,
-      onProgress: watcher.onProgress,
-      sourceBytes: databaseBytes(db),
-      dropsValues: !keepValues,
-    },
-    collations: parts.map(({ collation }) => collation),
-  };
-  let collector: EntryCollector | undefined;
-  const start = (isSorted?: boolean): EntryCollector => {
-    collector?.close();
-    return (collector = new EntryCollector({ ...options, isSorted }));
-  };
 
   const read = (): ReturnType<typeof loadTable> => {
-    const tables = !givenRoute && takesWords(source) && dictionaryTables(db, table.name);
-    if (tables) {
-      const dropsRepeats = selection.collate === 'unicode' && values.length > 0 && !selection.foldTable;
-      const uses = readDictionary(db, pages?.file, tables, source, start, dropsRepeats, watcher);
-      return { ...collector!.finish({ ...info, uses, nullKeys: 0 }), route: 'dictionary' };
-    }
-    const route = givenRoute ?? chooseRoute(db, pages?.file, source, watcher);
-    const nullKeys = route.read(() => start(route.isSorted).sinks(keys.length, values.length));
-    return { ...collector!.finish({ ...info, nullKeys }), route: route.name };
+    const { route, nullKeys } = givenRoute?.(stream) ?? readTable(db, pages?.file, source, stream, options);
+    return { ...stream.finish({ nullKeys, metadata: readMetadata(db, table.name) ?? {} }, forms), route };
   };
   try {
     return checkingAfter(sourceCheck(db), () => (source.filter ? withoutWrites(db, read) : read()));
   } catch (error) {
-    collector?.close();
+    stream.close();
     throw error;
   } finally {
     pages?.close();

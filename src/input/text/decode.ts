@@ -2,7 +2,9 @@
 import type Iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
-import { invalid } from '../../errors.js';
+import { badInput, invalid, type LowtreeError } from '../../errors.js';
+import { option } from '../../messages.js';
+import { countLineEnds } from './characters.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
 import { CHUNK_BYTES, lookAhead } from './chunks.js';
 import type { Notify } from './options.js';
@@ -16,6 +18,11 @@ const NOT_FOR_TEXT = ['hex', 'base64'];
 export class BadBytes extends Error {
   constructor(readonly encoding: string) {
     super(`not valid ${encoding}`);
+  }
+
+  inLine(line: number): LowtreeError {
+    const remedy = `name the file's encoding, as in ${option('encoding', 'windows-1252')}`;
+    return badInput(`line ${line} is not valid ${this.encoding.toUpperCase()}; ${remedy}`);
   }
 }
 
@@ -67,28 +74,52 @@ function iconvDecoder(encoding: string): Decoder {
 const decoderFor = (encoding: string): Decoder =>
   encoding === 'utf-8' ? utf8Decoder() : iconvDecoder(encoding);
 
+/** `start` has the first bytes. The result decodes each chunk in turn, from the very first, and given none ends the text. */
+function decoding(
+  start: Buffer,
+  given: string | undefined,
+  notify?: Notify,
+): (chunk?: Uint8Array) => Iterable<Uint8Array> {
+  const name = given === undefined ? undefined : canonicalName(given);
+  // A wrong name is refused even where a byte-order mark overrides it.
+  if (name !== undefined) decoderFor(name);
+  const { encoding, mark } = chooseEncoding(start.subarray(0, SNIFFED_BYTES), name, (notice) =>
+    notify?.(notice),
+  );
+  const decoder = decoderFor(encoding);
+  let skipped = mark;
+  return function* (chunk) {
+    for (let at = chunk ? skipped : 0; at < (chunk?.length ?? 1); at += CHUNK_BYTES) {
+      const { text, valid } = decoder(chunk?.subarray(at, at + CHUNK_BYTES));
+      yield text;
+      if (!valid) throw new BadBytes(encoding);
+    }
+    skipped = 0;
+  };
+}
+
 /** Chunks of valid UTF-8, each of whole characters, and valid until the next. */
 export async function* decode(
   input: AsyncIterable<Uint8Array>,
   given: string | undefined,
-  notify: Notify = () => undefined,
+  notify?: Notify,
 ): AsyncIterable<Uint8Array> {
-  const name = given === undefined ? undefined : canonicalName(given);
-  // A wrong name is refused even where a byte-order mark overrides it.
-  if (name !== undefined) decoderFor(name);
   const { head, all } = await lookAhead(input, SNIFFED_BYTES);
-  const { encoding, mark } = chooseEncoding(head.subarray(0, SNIFFED_BYTES), name, notify);
-  const decoder = decoderFor(encoding);
-  function* step(chunk?: Uint8Array): Iterable<Uint8Array> {
-    const { text, valid } = decoder(chunk);
-    yield text;
-    if (!valid) throw new BadBytes(encoding);
-  }
-  let skipped = mark;
-  for await (const chunk of all) {
-    for (let at = skipped; at < chunk.length; at += CHUNK_BYTES)
-      yield* step(chunk.subarray(at, at + CHUNK_BYTES));
-    skipped = 0;
-  }
+  const step = decoding(head, given, notify);
+  for await (const chunk of all) yield* step(chunk);
   yield* step();
+}
+
+/** `fallback` is the code page to try if the bytes are not Unicode. */
+export function decodeWhole(bytes: Buffer, fallback?: string, given?: string): Buffer {
+  const pieces: Uint8Array[] = [];
+  try {
+    const step = decoding(bytes, given);
+    for (const chunk of [bytes, undefined]) for (const piece of step(chunk)) pieces.push(piece);
+    return Buffer.concat(pieces);
+  } catch (error) {
+    if (fallback !== undefined) return decodeWhole(bytes, undefined, fallback);
+    const text = Buffer.concat(pieces);
+    throw error instanceof BadBytes ? error.inLine(1 + countLineEnds(text, 0, text.length)) : error;
+  }
 }

@@ -1,7 +1,8 @@
 /** The bytes of a file, out of gzip if they are in it. */
 import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, gunzipSync } from 'node:zlib';
 import { badInput, type Reason, withReason } from '../../errors.js';
+import { mostWholeBytes, tooLargeToHold } from '../../io/read-all.js';
 import { commandName } from '../../messages.js';
 import { CHUNK_BYTES, lookAhead } from './chunks.js';
 
@@ -39,18 +40,38 @@ export async function* gunzip(
     // A failure on either side reaches the loop over the last stream.
     yield* pipeline(source, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (!String(code).startsWith('Z_')) throw error;
-    throw badInput(`${name} is ${code === 'Z_BUF_ERROR' ? 'cut short' : `damaged (${message})`}`);
+    throw gzipFault(error, name);
   }
 }
 
+function gzipFault(error: unknown, name: string): unknown {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === 'ERR_BUFFER_TOO_LARGE') return tooLargeToHold(name);
+  if (!String(code).startsWith('Z_')) return error;
+  return badInput(`${name} is ${code === 'Z_BUF_ERROR' ? 'cut short' : `damaged (${message})`}`);
+}
+
 /** Refuses the other kinds of file that people take for text. */
-export async function inflated(input: AsyncIterable<Uint8Array>): Promise<AsyncIterable<Uint8Array>> {
-  let { head, all } = await lookAhead(input, MAGIC_BYTES);
-  if (head.toString('hex', 0, 2) === GZIP) ({ head, all } = await lookAhead(gunzip(all), MAGIC_BYTES));
+function requireText(head: Buffer): void {
   const hex = head.toString('hex', 0, MAGIC_BYTES);
   const other = otherKinds().find(([magic]) => magic.test(hex));
   if (other) throw withReason(other[2], badInput(`the input is not text: it is ${other[1]}`));
+}
+
+export async function inflated(input: AsyncIterable<Uint8Array>): Promise<AsyncIterable<Uint8Array>> {
+  let { head, all } = await lookAhead(input, MAGIC_BYTES);
+  if (head.toString('hex', 0, 2) === GZIP) ({ head, all } = await lookAhead(gunzip(all), MAGIC_BYTES));
+  requireText(head);
   return all;
+}
+
+export function inflatedWhole(bytes: Buffer): Buffer {
+  try {
+    if (bytes.toString('hex', 0, 2) === GZIP)
+      bytes = gunzipSync(bytes, { maxOutputLength: mostWholeBytes() });
+  } catch (error) {
+    throw gzipFault(error, 'the gzip data');
+  }
+  requireText(bytes);
+  return bytes;
 }

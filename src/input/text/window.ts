@@ -1,7 +1,6 @@
 /** The part of the text that has been read and not yet parsed. */
 import { isAscii } from 'node:buffer';
-import { badInput, LowtreeError } from '../../errors.js';
-import { option } from '../../messages.js';
+import { LowtreeError } from '../../errors.js';
 import { countLineEnds, CR, LF } from './characters.js';
 import { blankComments } from './comments.js';
 import { BadBytes } from './decode.js';
@@ -113,11 +112,9 @@ export class TextWindow {
       this.final = next.done === true;
       return next.done ? undefined : next.value;
     } catch (error) {
-      if (!(error instanceof BadBytes)) throw error;
-      const line = this.line + countLineEnds(this.store, 0, this.stored);
-      throw badInput(
-        `line ${line} is not valid ${error.encoding.toUpperCase()}; name the file's encoding, as in ${option('encoding', 'windows-1252')}`,
-      );
+      throw error instanceof BadBytes
+        ? error.inLine(this.line + countLineEnds(this.store, 0, this.stored))
+        : error;
     }
   }
 }

@@ -43,7 +43,7 @@ test('a form leads to each article of its headword, once', async () => {
 
 test.each([
   ['mice mouse\ncats cat\nmicey mice\n', /^left out 2 forms of .* such as "cat" in line 2$/],
-  ['mouse mice\n', /left out 1 form .* must have the form first/],
+  ['mouse mice\n', /with the headword first, since/],
   ['mice\n', /^no line of /],
 ])('%j gets one notice', async (lines, notice) => {
   expect((await packed(SET, lines)).notices).toEqual([expect.stringMatching(notice)]);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withoutRepeats } from '../../../src/input/dictionaries/repeats.js';
-import { Words } from '../../../src/input/dictionaries/words.js';
+import { withoutRepeats } from '../../../src/input/words/repeats.js';
+import { Words } from '../../../src/input/words/words.js';
 import { build, check, get, importFile, pack, scan } from '../../../src/index.js';
 import { writeStarDict } from '../../support/dictionaries.js';
 import { scratch, withDb } from '../../support/harness.js';

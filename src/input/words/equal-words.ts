@@ -8,8 +8,9 @@ import type { Words } from './words.js';
 
 const NONE = 0xffffffff;
 
-/** It knows the words that there were when it was made. */
 export class EqualWords {
+  /** It knows the words that there were when it was made: this many. */
+  readonly count: number;
   private readonly order: KeyOrder;
   /** The first word of each bucket, and after each word the next of its bucket, in the source's order. */
   private readonly first: Uint32Array;
@@ -17,10 +18,11 @@ export class EqualWords {
   private form: Buffer = Buffer.alloc(0);
 
   constructor(
-    private readonly words: Words,
+    readonly words: Words,
     collation: Collation,
   ) {
     const { count, bytes, offsets, others } = words;
+    this.count = count;
     const foldTable =
       collation === 'unicode' ? makeFoldTable(nonAsciiCharacters({ ...words, keyType: 'text' })) : undefined;
     this.order = new KeyOrder('text', collation, [], foldTable);
@@ -34,20 +36,16 @@ export class EqualWords {
     }
   }
 
-  /** The articles of the words that are spelled so or, if there are none, of those that are equal to it. */
-  articlesOf(text: Buffer): number[] {
+  equalTo(text: Buffer): number[] {
     const { words, order } = this;
-    const near = this.wordsIn(this.bucketOf(text, 0, text.length));
-    let found = near.filter((word) => text.equals(words.text(word)));
-    if (found.length === 0) found = near.filter((word) => order.compareKeys(text, words.text(word)) === 0);
-    return [...new Set(found.map((word) => words.articles[word]))];
+    const isEqual = (other: Buffer): boolean => text.equals(other) || order.compareKeys(text, other) === 0;
+    return this.wordsIn(this.bucketOf(text, 0, text.length)).filter((word) => isEqual(words.text(word)));
   }
 
   /** The words to make entries of, in order, so that a lookup gives an article once. */
   withoutRepeats(): Uint32Array {
     const { words, next } = this;
-    const { articles } = words;
-    const chosen = next.map((_, word) => word);
+    const [articles, chosen] = [words.values, words.all()];
     // For each article, the last bucket in which it was met. Only a bucket that has one twice needs a closer look.
     const metIn = new Uint32Array(articles.reduce((most, article) => Math.max(most, article)) + 1).fill(NONE);
     this.first.forEach((head, bucket) => {
