@@ -20,6 +20,14 @@ export interface AdjacentComparison {
 export const REPEATS = 1;
 export const OUT_OF_ORDER = 2;
 
+/** Strings are compared four bytes at a time, so a comparison may read up to this many bytes past their end. */
+const READ_AHEAD = 7;
+
+/** `Math.min` with no branch. Which of two keys is shorter cannot be predicted, and each wrong guess is slow. */
+function lesser(a: number, b: number): number {
+  return b + ((a - b) & ((a - b) >> 31));
+}
+
 /** How many of the `most` bytes from `first` equal those from `second`. `view` has `size` bytes. */
 export function commonLength(
   view: DataView,
@@ -28,14 +36,18 @@ export function commonLength(
   second: number,
   most: number,
 ): number {
+  if (Math.max(first, second) + most + READ_AHEAD > size) return commonLengthAtEnd(view, size, first, second, most);
   let same = 0;
-  // A read of four bytes may run into the next string: one unpredictable branch costs less than one a byte.
-  for (const safe = Math.min(most, size - Math.max(first, second) - 3); same < safe; same += 4) {
-    const difference = view.getInt32(first + same) ^ view.getInt32(second + same);
-    if (difference !== 0) return Math.min(most, same + (Math.clz32(difference) >> 3));
-  }
+  let difference: number;
+  while ((difference = view.getInt32(first + same) ^ view.getInt32(second + same)) === 0 && same < most) same += 4;
+  return lesser(most, same + (Math.clz32(difference) >> 3));
+}
+
+/** Where reading ahead would pass the end of the view, the last bytes are compared one by one. */
+function commonLengthAtEnd(view: DataView, size: number, first: number, second: number, most: number): number {
+  let same = most > READ_AHEAD ? commonLength(view, size, first, second, most - READ_AHEAD) : 0;
   while (same < most && view.getUint8(first + same) === view.getUint8(second + same)) same++;
-  return Math.min(most, same);
+  return same;
 }
 
 /** Of strings in random order, half are below the one before. This stops once a third are, and at least this many. */
@@ -56,10 +68,12 @@ export function compareAdjacent(
     const previous = offsets[i - 1];
     const start = offsets[i];
     const length = offsets[i + 1] - start;
-    const shorter = Math.min(start - previous, length);
+    const shorter = lesser(start - previous, length);
     const same = (common[i] = commonLength(view, size, previous, start, shorter));
+    // The next bytes decide or, if either string ends here, the lengths do. The mask chooses with no branch.
+    const bothGoOn = (same - shorter) >> 31;
     const comparison =
-      same < shorter ? bytes[previous + same] - bytes[start + same] : start - previous - length;
+      (bothGoOn & (bytes[previous + same] - bytes[start + same])) | (~bothGoOn & (start - previous - length));
     if (comparison < 0) continue;
     repeats[i] = comparison === 0 ? REPEATS : OUT_OF_ORDER;
     if (comparison > 0 && ++descents >= MANY_DESCENTS && 3 * descents > i && !always) return undefined;

@@ -110,6 +110,11 @@ test('the longest keys pass through runs and blocks', () => {
   expect(arranged(keys, 'nocase', false, 400_000).keys.join() === keys.toSorted().join()).toBe(true);
 });
 
+test('more keys than their source seemed to hold all arrive', () => {
+  const keys = Array.from({ length: 40_000 }, (_, i) => (i < 39_999 ? '' : 'a'));
+  expect(arranged(keys, 'binary').keys.join() === keys.join()).toBe(true);
+});
+
 test('a sort form of 65,536 bytes is refused, although its key is shorter', () => {
   const syllables = (count) => Buffer.from('한'.repeat(count)).toString('latin1');
   expect(arranged([syllables(7281)], 'unicode').keys).toEqual([syllables(7281)]);
