@@ -36,15 +36,23 @@ export function commonLength(
   second: number,
   most: number,
 ): number {
-  if (Math.max(first, second) + most + READ_AHEAD > size) return commonLengthAtEnd(view, size, first, second, most);
+  if (Math.max(first, second) + most + READ_AHEAD > size)
+    return commonLengthAtEnd(view, size, first, second, most);
   let same = 0;
   let difference: number;
-  while ((difference = view.getInt32(first + same) ^ view.getInt32(second + same)) === 0 && same < most) same += 4;
+  while ((difference = view.getInt32(first + same) ^ view.getInt32(second + same)) === 0 && same < most)
+    same += 4;
   return lesser(most, same + (Math.clz32(difference) >> 3));
 }
 
 /** Where reading ahead would pass the end of the view, the last bytes are compared one by one. */
-function commonLengthAtEnd(view: DataView, size: number, first: number, second: number, most: number): number {
+function commonLengthAtEnd(
+  view: DataView,
+  size: number,
+  first: number,
+  second: number,
+  most: number,
+): number {
   let same = most > READ_AHEAD ? commonLength(view, size, first, second, most - READ_AHEAD) : 0;
   while (same < most && view.getUint8(first + same) === view.getUint8(second + same)) same++;
   return same;

@@ -1,13 +1,13 @@
 /** The bound on memory changes no result. */
 import fc from 'fast-check';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { ValueCollector } from '../../src/entries/value-collector.js';
 import { replayValues, sortValues } from '../../src/entries/values.js';
 import { GUIDES } from '../../src/format/spec.js';
-import { build, pack, plan, tune } from '../../src/index.js';
+import { build, check, pack, plan, tune } from '../../src/index.js';
 import { requireCapacity } from '../../src/input/capacity.js';
 import { systemLimit } from '../../src/io/memory.js';
 import { FileSpool } from '../../src/io/spool.js';
@@ -16,7 +16,7 @@ import { blobs, numbers, texts, values } from '../support/tables.js';
 
 vi.mock('node:fs', async (original) => {
   const fs = await original();
-  return { ...fs, writeSync: vi.fn(fs.writeSync) };
+  return { ...fs, rmSync: vi.fn(fs.rmSync), writeSync: vi.fn(fs.writeSync) };
 });
 vi.mock('node:os', async (original) => {
   const os = await original();
@@ -109,20 +109,41 @@ test('values are sorted within several segments, around one that is longer than 
   expect(placed.valueStarts[0]).toBe(0);
 });
 
-test('a missing or full temporary folder is named, and the old output stays', async () => {
-  const [folder, output] = [scratch(), fileWith('old')];
-  const packing = (memory) => pack(csv, output, { memory });
+test('a missing temporary folder is named, unless the keys fit in memory', async () => {
+  const folder = scratch();
   vi.stubEnv('TMPDIR', folder);
-  await expect(packing(20_000)).rejects.toThrow(`the temporary folder ${folder} does not exist; set TMPDIR`);
+  await expect(pack(csv, scratch(), { memory: 20_000 })).rejects.toThrow(
+    `the temporary folder ${folder} does not exist; set TMPDIR`,
+  );
+  expect((await pack(csv, scratch())).entries).toBe(rows.length);
+});
+
+test('whenever the disk fills, it is named, no file is left, and the old output stays', async () => {
+  const { rmSync: remove, writeSync: write } = await vi.importActual('node:fs');
+  const [folder, output] = [scratch(), fileWith('old')];
   mkdirSync(folder);
-  writeSync.mockImplementationOnce(() => {
-    throw Object.assign(new Error('no space'), { code: 'ENOSPC', syscall: 'write' });
-  });
-  await expect(packing(20_000)).rejects.toThrow(`the temporary folder ${folder} is full; set TMPDIR`);
-  expect([readdirSync(folder), readFileSync(output, 'utf8')]).toEqual([[], 'old']);
-  expect(readdirSync(dirname(output)).filter((name) => name.endsWith('.partial'))).toEqual([]);
-  vi.stubEnv('TMPDIR', scratch());
-  expect((await packing(undefined)).entries).toBe(rows.length);
+  vi.stubEnv('TMPDIR', folder);
+  onTestFinished(() => [rmSync, writeSync].forEach((mock) => mock.mockReset()));
+  // Some systems cannot remove an open file. Then only closing a spool removes it.
+  rmSync.mockImplementation((path, options) => options?.force && remove(path, options));
+  writeSync.mockClear();
+  await pack(csv, scratch(), { memory: 20_000 });
+  const writes = writeSync.mock.calls.length;
+
+  for (const [failing, message] of [
+    [1, `the temporary folder ${folder} is full; set TMPDIR`],
+    [writes >> 1, `the temporary folder ${folder} is full; set TMPDIR`],
+    [writes, `the disk is full while working on ${output}`],
+  ]) {
+    let left = failing;
+    writeSync.mockImplementation((...args) => {
+      if (--left === 0) throw Object.assign(new Error('no space'), { code: 'ENOSPC', syscall: 'write' });
+      return write(...args);
+    });
+    await expect(pack(csv, output, { memory: 20_000 })).rejects.toThrow(message);
+    expect([readdirSync(folder), readFileSync(output, 'utf8')]).toEqual([[], 'old']);
+    expect(readdirSync(dirname(output)).filter((name) => name.endsWith('.partial'))).toEqual([]);
+  }
 });
 
 test.each([
@@ -169,5 +190,11 @@ test('entries whose arrays cannot fit are refused, with what would do', () => {
     /100,001 entries/,
   );
   expect(stages).toEqual([]);
+
+  // Too little memory says nothing of whether a layout's source has changed.
+  const growing = uneven(1);
+  build(growing, 't', { key: 'k' });
+  database(`ATTACH '${path}' AS other; INSERT INTO t SELECT * FROM other.t`, growing);
+  expect(() => check(growing)).toThrow(/not enough memory/);
   totalmem.mockReset();
 });
