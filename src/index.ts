@@ -11,6 +11,7 @@ export { drop, list } from './api/layouts.js';
 export { pack, type Packed, type PackOptions } from './api/pack.js';
 export { plan } from './api/plan.js';
 export {
+  complete,
   get,
   type GetOptions,
   info,

@@ -13,6 +13,7 @@ export type { Metadata } from './format/front.js';
 export type { Collation, KeyType } from './format/spec.js';
 export type { Guides } from './planner/model.js';
 export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from './readers/async-reader.js';
+export type { Completion } from './readers/complete.js';
 export type { HttpOptions } from './readers/http/client.js';
 export type { GivenHeaders } from './readers/http/headers.js';
 export { openUrl } from './readers/http/source.js';

@@ -5,6 +5,7 @@ import { invalid } from '../errors.js';
 import type { AnyEntry, AnyKey, Entry, Key } from '../format/datum.js';
 import { option } from '../messages.js';
 import { boundNotice } from '../readers/bound-types.js';
+import type { Completion } from '../readers/complete.js';
 import type { ImageInfo } from '../readers/image.js';
 import { SCAN_KINDS, type ScanOptions } from '../readers/range.js';
 import type { Suggestion, SuggestOptions } from '../readers/suggest.js';
@@ -43,6 +44,7 @@ export function open<E extends AnyEntry = Entry>(
     near: (key, count) => reader.near(key, count),
     longestPrefix: (key) => reader.longestPrefix(key),
     suggest: (word, count, given) => reader.suggest(word, count, given),
+    complete: (prefix, count) => reader.complete(prefix, count),
     scan: (range) => reader.scan(range),
     close: () => close(),
   };
@@ -84,6 +86,19 @@ export function suggest<K extends AnyEntry['key'] = Key>(
   return closing(
     openReader(source, options),
     ({ reader }) => reader.suggest(word, count, { leaves }) as Suggestion<K>[],
+  );
+}
+
+/** The `count` best keys that start with `prefix`, 10 by default, as `Reader.complete` gives them. */
+export function complete<K extends AnyEntry['key'] = Key>(
+  source: DatabaseSource,
+  prefix: AnyKey,
+  count?: number,
+  options: OpenOptions = {},
+): Completion<K>[] {
+  return closing(
+    openReader(source, validateOptions(options, OPEN_KINDS)),
+    ({ reader }) => reader.complete(prefix, count) as Completion<K>[],
   );
 }
 

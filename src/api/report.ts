@@ -59,10 +59,11 @@ function subjectOf(
   const reader = new SyncReader(bytes, CACHE_BYTES);
   const { costs, tree, exact } = recoverTree(reader, { memory: CHECK_MEMORY, spools });
   const pricing = pagePricing(costs);
-  const otherPages = header.pages - countPages(tree);
+  const listPages = (of: Tree): number => pricing.lists?.(guides, pageSize, of).pages ?? 0;
+  const otherPages = header.pages - countPages(tree) - listPages(tree);
   const measured = (of: Tree): MeasuredTree => ({
     tree: of,
-    pages: otherPages + countPages(of),
+    pages: otherPages + countPages(of) + listPages(of),
     reads: summarizeReads(pricing.reads(guides, pageSize, of)),
   });
   const model = costs.model(guides, pageSize);
@@ -75,6 +76,7 @@ function subjectOf(
     name: origin?.layout.info.name ?? fileName,
     title: reader.info.metadata.title,
     dense: reader.info.dense,
+    overflowPages: (reader.image.tables.ranking?.firstList ?? header.pages) - header.firstOverflow,
     ...{ header, costs, model, greedy, recorded },
     lowest: measured(tree),
     exact: exact && isAsRecorded,

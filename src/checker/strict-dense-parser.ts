@@ -37,7 +37,7 @@ export class DenseParser {
   ) {}
 
   parseLeaf(bytes: Uint8Array): ParsedPage {
-    const { scanner, slots } = openPage(bytes, true);
+    const { scanner, slots, rest } = openPage(bytes, true);
     const cells: ParsedCell[] = [];
     const key: number[] = [];
     // A value that quotes its key could be malformed under the next.
@@ -55,9 +55,8 @@ export class DenseParser {
       else if (isSame && cells.at(-1)!.value?.reference) cell.value = cells.at(-1)!.value;
       cells.push(cell);
     }
-    scanner.padding();
     if (slots.length > 0) throw new Malformed('a slot points at no cell');
-    return { level: 0, firstChild: 0, cells };
+    return { level: 0, firstChild: 0, rest, cells };
   }
 
   readonly parseGuideValue = (scanner: Scanner, key: Uint8Array): ParsedValue =>

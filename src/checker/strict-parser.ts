@@ -18,12 +18,16 @@ export interface ParsedCell {
   repeated: boolean;
   /** Absent where the cell has none of its own. */
   value?: ParsedValue;
+  /** In an image with scores: the code and the low bytes as one number. */
+  rank?: bigint;
 }
 
 export interface ParsedPage {
   level: number;
   firstChild: number;
   cells: ParsedCell[];
+  /** What lies between the cells and the slots. */
+  rest: Scanner;
 }
 
 /**
@@ -33,7 +37,7 @@ export interface ParsedPage {
 export function openPage(
   bytes: Uint8Array,
   isDenseLeaf: boolean,
-): { scanner: Scanner; slots: number[]; level: number; firstChild: number } {
+): Omit<ParsedPage, 'cells'> & { scanner: Scanner; slots: number[] } {
   const [size, bitsAUnit] = isDenseLeaf ? [spec.DENSE_SLOT_SIZE, 1] : [spec.SLOT_SIZE, 8];
   const scanner = new Scanner(bytes, 0, 8 * bytes.length);
   const [level, slotCount, end] = [
@@ -44,12 +48,10 @@ export function openPage(
   const firstChild = level > 0 ? scanner.unsigned(4) : 0;
   const slotsAt = bytes.length - spec.CHECKSUM_SIZE - size * slotCount;
   if (end < scanner.at || end > 8 * slotsAt) throw new Malformed('its cells and slots overlap');
-  if (bytes.subarray(Math.ceil(end / 8), slotsAt).some((byte) => byte !== 0))
-    throw new Malformed('its free space is not zero');
   const slotScanner = new Scanner(bytes, 8 * slotsAt, scanner.end);
   const slots = Array.from({ length: slotCount }, () => bitsAUnit * slotScanner.unsigned(size));
   scanner.end = end;
-  return { scanner, slots, level, firstChild };
+  return { scanner, slots, level, firstChild, rest: new Scanner(bytes, end, 8 * slotsAt) };
 }
 
 function parsePlainValue(scanner: Scanner): ParsedValue {
@@ -67,7 +69,7 @@ function parsePlainValue(scanner: Scanner): ParsedValue {
 }
 
 /** The lengths that start a leaf's cell or a delta guide's, of which `head` is the first byte. */
-function parseLengths(scanner: Scanner, head: number): number[] {
+export function parseLengths(scanner: Scanner, head: number): number[] {
   let [shared, suffix] = [head >> 4, head & spec.NIBBLE_MAX];
   if (shared === spec.NIBBLE_MAX) shared += scanner.varint();
   if (suffix === spec.NIBBLE_MAX) suffix += scanner.varint();
@@ -97,10 +99,10 @@ export function parsePage(
   header: Header,
   parseValue: (scanner: Scanner, key: Uint8Array) => ParsedValue = parsePlainValue,
 ): ParsedPage {
-  const { scanner, slots, level, firstChild } = openPage(bytes, false);
+  const { scanner, slots, level, firstChild, rest } = openPage(bytes, false);
   if (level > 0 && header.guides === 'delta') {
     if (slots.length > 0) throw new Malformed('it has slots, which delta guides do not');
-    return { level, firstChild, cells: parseDeltaGuides(scanner) };
+    return { level, firstChild, rest, cells: parseDeltaGuides(scanner) };
   }
   const isSortForm = header.version > 1 && level > 0 && header.guides === 'prefix';
   const hasValues = header.hasValues && (level === 0 || header.guides === 'word');
@@ -123,5 +125,5 @@ export function parsePage(
     cells.push({ key: (previous = key), repeated: level > 0 && head % 2 === 1, value });
   }
   if (slots.length > 0) throw new Malformed('a slot points at no cell');
-  return { level, firstChild, cells };
+  return { level, firstChild, rest, cells };
 }

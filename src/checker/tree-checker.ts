@@ -3,8 +3,10 @@ import { sharedLength } from '../format/bytes.js';
 import type { Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
+import { interiorEnd, listHeader, type Ranking } from '../format/ranking.js';
 import { Tokens } from '../format/tokens.js';
 import type { Watcher } from '../watcher.js';
+import { parseRank, ScoreChecker } from './score-checker.js';
 import { DenseParser } from './strict-dense-parser.js';
 import { Malformed } from './scanner.js';
 import { type ParsedCell, type ParsedPage, parsePage } from './strict-parser.js';
@@ -16,8 +18,16 @@ export interface Violation {
 }
 
 export const PAGES_PER_PROGRESS = 256;
+const NO_TABLES: Tables = { parts: [], valueParts: 0, symbols: new Uint8Array(0), foldTable: new Uint8Array(0) };
+
+type OnEntry = (page: number, cell: ParsedCell) => void;
 
 export class TreeChecker {
+  /** The page after the tree's interior pages. */
+  private interiorEnd: number;
+  /** Only for the tree of lists, whose entries no header counts. */
+  private onEntry: OnEntry | undefined;
+  private scores: ScoreChecker | undefined;
   private readonly order: KeyOrder;
   private readonly dense: DenseParser | undefined;
   private readonly values: ValueChecker;
@@ -33,13 +43,14 @@ export class TreeChecker {
 
   constructor(
     private readonly header: Header,
-    tables: Tables,
+    private readonly tables: Tables,
     /** Gives nothing for a page that is missing, or whose checksum is wrong. */
     private readonly validPage: (number: number) => Uint8Array | undefined,
     private readonly violations: Violation[],
     private readonly watcher: Watcher,
   ) {
     const { parts, foldTable, dense } = tables;
+    this.interiorEnd = interiorEnd(header, tables.ranking);
     this.order = new KeyOrder(header.keyType, header.collation, parts, foldTable);
     if (dense) {
       // The readers refuse a table with a bad token, whether or not a cell uses it.
@@ -51,17 +62,42 @@ export class TreeChecker {
   }
 
   run(): void {
-    const { rootPage, levels, firstOverflow, entries, pages } = this.header;
+    const { rootPage, levels, firstLeaf, firstOverflow, entries } = this.header;
+    const { ranking } = this.tables;
+    if (ranking) this.checkLists(ranking);
     this.checkSubtree(rootPage, levels - 1, 0);
     this.checkPendingGuide(undefined);
     if (!this.complete) return;
-    if (this.pagesMet !== firstOverflow - rootPage)
-      this.report(0, `the tree reaches ${this.pagesMet} of its ${firstOverflow - rootPage} pages`);
-    if (this.entriesMet !== entries)
+    this.scores?.finish();
+    const pages = (levels > 1 ? this.interiorEnd - rootPage : 0) + firstOverflow - firstLeaf;
+    if (this.pagesMet !== pages) this.report(0, `the tree reaches ${this.pagesMet} of its ${pages} pages`);
+    if (!this.onEntry && this.entriesMet !== entries)
       this.report(0, `the header counts ${entries} entries, but the tree has ${this.entriesMet}`);
-    if (this.values.endPage !== undefined && this.values.endPage !== pages) {
+    if (this.values.endPage !== undefined && this.values.endPage !== (ranking?.firstList ?? this.header.pages)) {
       this.report(firstOverflow, 'the overflow pages do not match the values that use them');
     }
+  }
+
+  /** Checks the tree of lists as a tree, and keeps its lists to compare them with the entries. */
+  private checkLists(ranking: Ranking): void {
+    const { header, validPage, violations } = this;
+    const scores = new ScoreChecker(ranking, this.order, (page, message) => this.report(page, message));
+    this.scores = scores;
+    if (ranking.listLevels === 0) return;
+    const lists = new TreeChecker(listHeader(header, ranking), NO_TABLES, validPage, violations, {});
+    lists.interiorEnd = header.firstLeaf;
+    lists.onEntry = (page, cell) => this.reporting(page, () => scores.addList(page, cell));
+    lists.run();
+  }
+
+  /** Reads the scores of a page's entries, if they have any. Only zeros may follow. */
+  private withScores(page: ParsedPage): ParsedPage {
+    const { ranking } = this.tables;
+    const { level, cells, rest } = page;
+    if (ranking && (level === 0 || this.header.guides === 'word')) for (const cell of cells) cell.rank = parseRank(rest, ranking);
+    rest.padding();
+    if (rest.bytes((rest.end - rest.at) / 8).some((byte) => byte !== 0)) throw new Malformed('its free space is not zero');
+    return page;
   }
 
   private report(page: number, message: string): void {
@@ -70,7 +106,7 @@ export class TreeChecker {
 
   private parse(number: number, level: number, parent: number): ParsedPage | undefined {
     const { rootPage, firstLeaf, firstOverflow } = this.header;
-    const [least, end] = level > 0 ? [rootPage, firstLeaf] : [firstLeaf, firstOverflow];
+    const [least, end] = level > 0 ? [rootPage, this.interiorEnd] : [firstLeaf, firstOverflow];
     const expected = this.nextOnLevel[level];
     if (number < least || number >= end || (expected !== undefined && number < expected)) {
       return void this.report(parent, `its child ${number} cannot be the next page of level ${level}`);
@@ -82,7 +118,7 @@ export class TreeChecker {
     if (!bytes) return undefined;
     const { dense, header } = this;
     const page = this.reporting(number, () =>
-      dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue),
+      this.withScores(dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue)),
     );
     if (!page || page.level === level) return page;
     return void this.report(number, `it says level ${page.level} at the depth of level ${level}`);
@@ -101,6 +137,7 @@ export class TreeChecker {
     const page = this.parse(number, level, parent);
     if (!page) {
       this.complete = false;
+      this.scores = undefined;
       this.previousKey = this.pendingGuide = undefined;
       this.values.forgetPosition();
       return;
@@ -124,7 +161,10 @@ export class TreeChecker {
     });
   }
 
-  private checkEntry(number: number, { key, value }: ParsedCell): void {
+  private checkEntry(number: number, cell: ParsedCell): void {
+    const { key, value } = cell;
+    this.onEntry?.(number, cell);
+    this.scores?.addEntry(number, cell);
     this.entriesMet++;
     if (!this.order.bytewise && this.order.decode(key, 0, key.length) === undefined)
       this.report(number, 'a key is malformed');

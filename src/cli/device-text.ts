@@ -46,6 +46,12 @@ function cLines({ tableBytes }: Plan, { budget }: DeviceFit): string[] {
   ];
 }
 
+function completionLines({ completions, interiorBytes }: Plan, { budget, completionReads }: DeviceFit): string[] {
+  if (!completions || completionReads !== undefined) return [];
+  const more = counted(interiorBytes - budget.cachedPages, 'more byte');
+  return [`Completions take more reads than that bound here: keeping all interior pages needs ${more} of RAM.`];
+}
+
 export function describeDevice(plan: Plan, device: DeviceFit, flags: DeviceFlags): string[] {
   const { reads, ms, switches } = device;
   return [
@@ -53,6 +59,7 @@ export function describeDevice(plan: Plan, device: DeviceFit, flags: DeviceFlags
     ...budgetLines(plan, device, flags),
     '',
     `A lookup then takes ${reads.mean.toFixed(2)} reads on average and ${reads.worst} at worst, in about ${ms.toFixed(ms < 1 ? 2 : 1)} ms.`,
+    ...completionLines(plan, device),
     'Compile lowtree.c, and each file that includes lowtree.h, with',
     ['-DLOWTREE_MINIMAL', ...switches.map((name) => `-D${name}`)].join(' '),
     '',

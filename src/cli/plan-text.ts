@@ -53,6 +53,7 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
     GUIDE_NAMES[plan.guides],
   ];
   if (plan.collation !== 'binary') facts.push(plan.collation.toUpperCase());
+  if (plan.completions) facts.push('with scores');
   if (plan.dense) facts.push('dense');
   if (plan.formatVersion > 1) facts.push(`format ${plan.formatVersion}`);
   if (plan.compressed) facts.push('values compressed');
@@ -71,6 +72,7 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
         ...[greedy, plan].map((shape) => levelCell(shape, level)),
       ]),
       ['overflow', ...[greedy, plan].map(() => counted(overflowPages, 'page'))],
+      ...(plan.completions ? [['lists', ...[greedy, plan].map((shape) => counted(shape.completions!.listPages, 'page'))]] : []),
     ]),
     '',
     verdict(plan),
@@ -78,6 +80,7 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
       ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`]
       : []),
     `No layout has fewer than ${counted(leastPages, 'page')}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
+    ...(plan.completions ? [`With the interior pages in RAM, the ten best completions of any prefix take at most ${counted(plan.completions.worstReads, 'read')}.`] : []),
     ...(plan.device ? describeDevice(plan, plan.device, flags) : [buffersText(plan)]),
   ];
 }

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { analyzeCommand } from './commands/analyze.js';
 import { buildCommand } from './commands/build.js';
 import { checkCommand } from './commands/check.js';
+import { completeCommand } from './commands/complete.js';
 import { dropCommand } from './commands/drop.js';
 import { exportCommand } from './commands/export.js';
 import { getCommand } from './commands/get.js';
@@ -29,7 +30,7 @@ const GROUPS = {
     exportCommand,
     dropCommand,
   ],
-  'Read one:': [getCommand, scanCommand, listCommand, infoCommand, checkCommand],
+  'Read one:': [getCommand, scanCommand, completeCommand, listCommand, infoCommand, checkCommand],
   'Choose its pages:': [planCommand, tuneCommand, reportCommand, solveCommand],
   "Improve SQLite's own b-trees:": [analyzeCommand, repackCommand],
 };

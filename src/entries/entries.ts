@@ -7,6 +7,7 @@ import { decodeKey } from '../format/keys.js';
 import { type KeyType, MAX_PAGE_SIZE } from '../format/spec.js';
 import { excerpt, option } from '../messages.js';
 import type { ByteStrings } from './adjacent.js';
+import type { Scores } from './scores.js';
 import { KeysInMemory, type SortedKeys } from './sorted-keys.js';
 
 interface KeyKind {
@@ -28,6 +29,8 @@ export interface Entries extends KeyKind {
   valueCodes?: Uint32Array;
   /** Where each value's bytes are in the payloads. Absent if they follow each other there, in the entries' order. */
   valueStarts?: Float64Array;
+  /** Only where the keys are ranked. */
+  scores?: Scores;
 }
 
 function plainText(value: Value, most: number): string {
@@ -60,7 +63,7 @@ export function entriesOf(arena: KeyArena): Entries {
 }
 
 /** The start of a key, for messages. */
-function keyExcerpt(key: Key): string {
+export function keyExcerpt(key: Key): string {
   return excerpt(plainText(key, 200));
 }
 

@@ -10,6 +10,7 @@ import { joinBytes, putU16, putU32, u16, u32 } from './bytes.js';
 import { crc32 } from './checksum.js';
 import type { KeyPart } from './composite-key.js';
 import { frontSize, type Header, HEADER_SIZE } from './header.js';
+import { joinRanking, type Ranking, splitRanking } from './ranking.js';
 import {
   AFFINITIES,
   CHECKSUM_SIZE,
@@ -41,6 +42,8 @@ export interface Tables {
   symbols: Uint8Array;
   foldTable: Uint8Array;
   dense?: DenseTables;
+  /** Only in an image with scores. It is stored at the end of the fold table. */
+  ranking?: Ranking;
 }
 
 /** Facts about a whole image, by name: `title`, `author`, `licence`, `contentType` and others. */
@@ -59,11 +62,10 @@ export function tablesOverhead(keyParts: number): number {
   return PARTS_AT + PART_SIZE * keyParts;
 }
 
-export function encodeTables(
-  version: number,
-  { parts, valueParts, symbols, foldTable, dense }: Tables,
-): Uint8Array {
+export function encodeTables(version: number, tables: Tables): Uint8Array {
+  const { parts, valueParts, symbols, dense } = tables;
   if (version === 1) return symbols;
+  const foldTable = joinRanking(tables.foldTable, tables.ranking);
   const head = new Uint8Array(PARTS_AT);
   head.set([Number(dense !== undefined), parts.length, valueParts]);
   putU16(head, FOLD_LENGTH_AT, foldTable.length);
@@ -120,7 +122,7 @@ export function decodeTables(header: Header, front: Uint8Array): Tables {
   const dense = isDense
     ? { valueType: VALUE_TYPES[valueType], pageBits, lengthOrder, keyTokens, valueTokens }
     : undefined;
-  return { parts, valueParts, symbols: requireSymbols(symbols), foldTable, dense };
+  return { parts, valueParts, symbols: requireSymbols(symbols), ...splitRanking(foldTable, header), dense };
 }
 
 export function encodeMetadata(metadata: Metadata): Uint8Array {

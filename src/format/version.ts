@@ -7,6 +7,7 @@ export interface FormatChoices {
   keys?: string[];
   values?: string[];
   headwords?: boolean;
+  score?: string;
   collate?: Collation;
   dense?: boolean;
   guides?: (typeof GUIDES)[number];
@@ -15,7 +16,7 @@ export interface FormatChoices {
 }
 
 export function formatVersionOf(choices: FormatChoices): 1 | 2 | 3 {
-  const { keys, values, headwords, collate, dense, guides, device } = choices;
+  const { keys, values, headwords, score, collate, dense, guides, device } = choices;
   if (guides === 'delta' || (device && collate === 'unicode')) return 3;
-  return dense || headwords || collate === 'unicode' || keys !== undefined || values !== undefined ? 2 : 1;
+  return dense || headwords || collate === 'unicode' || (keys ?? values ?? score) !== undefined ? 2 : 1;
 }

@@ -66,6 +66,11 @@ export function digestOf(loaded: Hashed, version: number, valueHash?: Hash): str
   for (const piece of entries.keys.pieces()) hashArray(hash, piece);
   hashOffsets(hash, entries.keyLengths);
   for (const array of [values.valueCodes, distinct?.ids]) if (array) hashArray(hash, array);
+  if (entries.scores) {
+    const { coding, codes, lows } = entries.scores;
+    for (const array of [codes, lows]) hashArray(hash, array);
+    hash.update(`${coding.base} ${coding.decimals} ${coding.hasIntegers}`);
+  }
   if (version > 1) {
     const parts = order.parts.map(({ collation, affinity }) => [collation, affinity]);
     const metadata = Object.entries(loaded.metadata).sort(([a], [b]) => (a < b ? -1 : 1));

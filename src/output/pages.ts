@@ -29,7 +29,8 @@ export function makePages(
   const id = imageId(layout, plan, priced.digest());
   const take = open(plan);
   let done = 0;
-  encodeImage({ ...layout.pricing.encoding!, tree: layout.tree, guides, pageSize, id }, (page) => {
+  const { pricing, tree, lists } = layout;
+  encodeImage({ ...pricing.encoding!, tree, lists, guides, pageSize, id }, (page) => {
     take(page);
     if (++done % PAGES_A_REPORT === 0) settings.onProgress?.({ stage: 'Writing pages', done, total });
   });

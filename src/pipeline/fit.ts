@@ -67,7 +67,7 @@ class Fitter {
     this.room = device.ram - READER_BYTES - this.keyBuffer;
     this.designs = device.guides ? [device.guides] : allDesigns(settings);
     const choosesBound = settings.dense && settings.tableBytes === undefined && !device.tablesInFlash;
-    this.leastBound = choosesBound ? leastTableBytes(priced.order) : undefined;
+    this.leastBound = choosesBound ? leastTableBytes(priced) : undefined;
   }
 
   plan(): { layout: Layout; plan: Plan } {
@@ -77,7 +77,9 @@ class Fitter {
     if (!chosen) throw this.tooLittleRam();
     const { pricing, pageSize, guides } = chosen;
     const { layout, plan } = planLayout(this.priced, { ...this.settings, pageSize, guides }, [pricing]);
-    return { layout, plan: { ...plan, device: this.describe(chosen) } };
+    const device = this.describe(chosen);
+    if (plan.completions && device.cachedLevels === plan.levels - 1) device.completionReads = plan.completions.worstReads;
+    return { layout, plan: { ...plan, device } };
   }
 
   private tryBounds(least: number): void {
@@ -144,7 +146,7 @@ class Fitter {
       if (readTime(device, pageSize) > MAY_CATCH_UP * this.quickestTime()) return [];
       const layout = layOutAt([pricing], guides, pageSize, this.settings)!;
       const [fitting, most] = [room - tables, mostForPages].map((bytes) =>
-        mostCachedLevels(layout.tree, pageSize, bytes),
+        mostCachedLevels(layout, pageSize, bytes),
       );
       const rows: LatencyRow[] = [];
       for (let cachedLevels = Math.max(0, fitting); cachedLevels <= most; cachedLevels++)

@@ -8,6 +8,7 @@ import type { Guides, Tree } from '../planner/model.js';
 import { Planner, type PlannerOptions } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
 import type { Settings } from './options.js';
+import type { ListTree } from '../writer/list-tree.js';
 import type { Priced, Pricing } from './pricing.js';
 
 /** The pages that a lookup of a present key reads, overflow included, over all distinct keys. 0 if there are none. */
@@ -24,6 +25,13 @@ export interface Shape {
   /** The size of all interior pages: the RAM or prefetch that leaves one read a lookup. */
   interiorBytes: number;
   reads: Reads;
+  /** Only with `score`. */
+  completions?: {
+    /** The pages of the stored lists, and of their index. */
+    listPages: number;
+    /** The most pages that the ten best keys for any prefix take, with `interiorBytes` in RAM. */
+    worstReads: number;
+  };
   /** The root first. */
   byLevel: LevelFill[];
 }
@@ -40,6 +48,8 @@ export interface DeviceFit {
   reads: Reads;
   /** The mean time of those reads. */
   ms: number;
+  /** The most reads for the ten best completions. Only with `score`, and where all interior pages are kept. */
+  completionReads?: number;
   /** What the C reader needs beyond `LOWTREE_MINIMAL`, such as `LOWTREE_DENSE=1`. */
   switches: string[];
 }
@@ -75,6 +85,7 @@ export interface Plan extends Shape {
 export interface Layout {
   pricing: Pricing;
   tree: Tree;
+  lists: ListTree | undefined;
   proven: boolean;
   leastPages: () => number;
   lowest: Shape;
@@ -96,20 +107,24 @@ function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: P
   const model = pricing.model(guides, pageSize);
   const planner = new Planner(model, options);
   const tree = planner.lowestTree();
-  const shape = (of: Tree): Shape => ({
+  const shape = (of: Tree, lists?: ListTree): Shape => ({
     levels: of.length,
-    ...pricing.size(guides, pageSize, of),
+    ...pricing.size(guides, pageSize, of, lists),
     reads: summarizeReads(pricing.reads(guides, pageSize, of)),
+    ...(lists && { completions: { listPages: lists.pages, worstReads: lists.worstReads } }),
     byLevel: levelFills(model, of),
   });
-  const lowest = shape(tree);
+  const { greedy } = planner;
+  const lists = pricing.lists?.(guides, pageSize, tree);
+  const lowest = shape(tree, lists);
   return {
     pricing,
     tree,
+    lists,
     proven: tree.length === planner.fewestLevels,
-    leastPages: () => lowest.pages - countPages(tree) + planner.leastPages(),
+    leastPages: () => lowest.pages - countPages(tree) - (lists?.pages ?? 0) + planner.leastPages(),
     lowest,
-    greedy: tree === planner.greedy ? structuredClone(lowest) : shape(planner.greedy),
+    greedy: tree === greedy ? structuredClone(lowest) : shape(greedy, pricing.lists?.(guides, pageSize, greedy)),
   };
 }
 

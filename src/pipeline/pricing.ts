@@ -2,9 +2,12 @@
 import type { Loaded } from '../input/tables/load.js';
 import type { SizedModel } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
+import { Planner } from '../planner/planner.js';
 import { interiorPages } from '../planner/problem.js';
 import type { Costs } from '../writer/costs.js';
 import type { ImagePlan } from '../writer/encoder.js';
+import { ListTree } from '../writer/list-tree.js';
+import { makeLists } from '../writer/lists.js';
 import { countReads, type ReadsLimit } from '../writer/reads.js';
 import type { Settings } from './options.js';
 
@@ -15,11 +18,9 @@ export interface Pricing {
   tableBytes: number;
   /** `pricedAt` is the page size that decides which values go to the overflow. */
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
-  size: (
-    guides: Guides,
-    pageSize: number,
-    tree: Tree,
-  ) => { pages: number; bytes: number; interiorBytes: number };
+  /** The lists of completions that a tree needs, if the entries have scores. */
+  lists?: (guides: Guides, pageSize: number, tree: Tree) => ListTree;
+  size: (guides: Guides, pageSize: number, tree: Tree, lists?: ListTree) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
   reads: (
@@ -47,9 +48,13 @@ export function pagePricing(costs: Costs): Pricing {
     longestKey: costs.contents.neighbours.longestKey,
     tableBytes: costs.tableBytes,
     model: (guides, pageSize, pricedAt) => costs.model(guides, pageSize, pricedAt),
-    size: (_, pageSize, tree) => {
-      const pages = costs.imagePages(pageSize, tree);
-      return { pages, bytes: pages * pageSize, interiorBytes: interiorPages(tree) * pageSize };
+    lists:
+      costs.contents.entries.scores &&
+      ((guides, pageSize, [cuts]) =>
+        new ListTree(makeLists(costs.contents, guides, cuts, pageSize), pageSize, (model) => new Planner(model).lowestTree())),
+    size: (_, pageSize, tree, lists) => {
+      const pages = costs.imagePages(pageSize, tree) + (lists?.pages ?? 0);
+      return { pages, bytes: pages * pageSize, interiorBytes: (interiorPages(tree) + (lists?.interiorPages ?? 0)) * pageSize };
     },
     overflowPages: (pageSize) => costs.overflowPages(pageSize),
     reads: (guides, pageSize, tree, cachedLevels, limit) =>

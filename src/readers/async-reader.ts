@@ -6,6 +6,7 @@ import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
 import { ESCAPE, MAX_PAGE_SIZE, MAX_TABLE_BYTES, MIN_PAGE_SIZE, SYMBOL_SIZE } from '../format/spec.js';
 import { Batch } from './batch.js';
+import { complete, type Completion } from './complete.js';
 import { Image, type ImageInfo } from './image.js';
 import { Lookup, SPANS_PAGES } from './lookup.js';
 import { DEFAULT_CACHE_BYTES, PageCache } from './page-cache.js';
@@ -47,9 +48,10 @@ export interface AsyncReader<E extends AnyEntry = Entry> {
   near(key: AnyKey, count: number): Promise<E[]>;
   longestPrefix(key: AnyKey): Promise<E[]>;
   suggest(word: AnyKey, count: number, options?: SuggestOptions): Promise<Suggestion<E['key']>[]>;
+  complete(prefix: AnyKey, count?: number): Promise<Completion<E['key']>[]>;
   /** Requests grow as the scan goes on. */
   scan(options?: ScanOptions): AsyncIterableIterator<E>;
-  /** Fetches all interior pages in one request and keeps them, so that a lookup then needs only its leaf. */
+  /** Fetches all interior pages in one request and keeps them, so that a lookup then needs only its leaf, and the ten best completions one request. */
   prefetchInterior(): Promise<void>;
 }
 
@@ -142,6 +144,10 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
 
   suggest(word: AnyKey, count: number, options?: SuggestOptions): Promise<Suggestion<E['key']>[]> {
     return this.answer(suggest(this.image, word, count, options));
+  }
+
+  complete(prefix: AnyKey, count?: number): Promise<Completion<E['key']>[]> {
+    return this.answer(complete(this.image, prefix, count));
   }
 
   async *scan(options: ScanOptions = {}): AsyncIterableIterator<E> {

@@ -18,15 +18,18 @@ export class Batch {
   keyView: DataView = dataView(this.keys);
   readonly keyOffsets: number[] = [0];
   private readonly valueAts: number[] = [];
-  private page: Uint8Array = this.keys;
-  private pageNumber: number = 0;
+  page: Uint8Array = this.keys;
+  pageNumber: number = 0;
+  /** For a guide word, its index in the page. */
+  firstCell: number = 0;
 
   constructor(
     private readonly image: Image,
     private readonly reverse: boolean,
   ) {}
 
-  begin(page: Uint8Array, pageNumber: number): void {
+  begin(page: Uint8Array, pageNumber: number, firstCell: number = 0): void {
+    this.firstCell = firstCell;
     this.page = page;
     this.pageNumber = pageNumber;
     this.count = 0;

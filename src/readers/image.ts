@@ -1,13 +1,15 @@
 /** What every reader knows of an open image, and how it turns pages into entries. It does no I/O. */
 import { corruptPage } from '../errors.js';
-import { compareBytes, u32 } from '../format/bytes.js';
+import { BitReader } from '../format/bits.js';
+import { compareBytes, u16, u24, u32 } from '../format/bytes.js';
 import { Cell, isWellFormed, slot, slotCount } from '../format/cells.js';
 import { isSealed } from '../format/checksum.js';
 import type { AnyEntry, Value } from '../format/datum.js';
 import { decodeMetadata, decodeTables, type Metadata, type Tables } from '../format/front.js';
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
-import { type Collation, FIRST_CHILD_AT, type Guides, type KeyType, LEVEL_AT } from '../format/spec.js';
+import { interiorEnd, listHeader, type Rank, readRank } from '../format/ranking.js';
+import { CELLS_END_AT, type Collation, FIRST_CHILD_AT, type Guides, type KeyType, LEVEL_AT } from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
 import { DeltaPage } from './delta-page.js';
@@ -33,6 +35,8 @@ export interface ImageInfo {
   keyType: KeyType;
   /** False for a set. */
   hasValues: boolean;
+  /** Whether `complete` ranks the keys. */
+  hasScores: boolean;
   compressed: boolean;
   dense: boolean;
   formatVersion: number;
@@ -58,6 +62,10 @@ export class Image {
   /** In a dense image; `denseSearch` only where keys compare byte by byte. */
   readonly restarts: RestartCache | undefined;
   readonly denseSearch: DenseSearch | undefined;
+  /** The tree of lists of completions, if there is one. */
+  readonly lists: Image | undefined;
+  /** The page after this tree's interior pages. */
+  private interiorEnd: number;
   private readonly keyTokens: Tokens | undefined;
   private readonly keepsKeys: boolean;
   /** Each lasts as long as its page is cached. */
@@ -70,7 +78,12 @@ export class Image {
     cacheBytes: number = 0,
   ) {
     const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, version } = header;
-    const { parts, valueParts, symbols, foldTable, dense } = (this.tables = decodeTables(header, front));
+    const { parts, valueParts, symbols, foldTable, dense, ranking } = (this.tables = decodeTables(header, front));
+    this.interiorEnd = interiorEnd(header, ranking);
+    if (ranking && ranking.listLevels > 0) {
+      this.lists = new Image(listHeader(header, ranking), front);
+      this.lists.interiorEnd = header.firstLeaf;
+    }
     this.order = new KeyOrder(keyType, collation, parts, foldTable);
     this.values = dense ? new DenseValues(header, dense) : new PlainValues(header, symbols);
     this.keyTokens = dense && new Tokens(dense.keyTokens, 'keys');
@@ -82,6 +95,7 @@ export class Image {
     this.info = {
       ...{ entries, levels, pages, bytes: pages * pageSize, pageSize, guides, collation, keyType, hasValues },
       interiorBytes: (header.firstLeaf - header.rootPage) * pageSize,
+      hasScores: ranking !== undefined,
       compressed: symbols.length > 0,
       dense: dense !== undefined,
       formatVersion: version,
@@ -95,7 +109,9 @@ export class Image {
 
   /** Returns a page that has just been read, unless it is damaged. Its level is checked by the search, which knows it. */
   verified(page: Uint8Array, number: number): Uint8Array {
-    const { header } = this;
+    const { header, lists, interiorEnd } = this;
+    if (lists && (number >= lists.header.firstLeaf || (number >= interiorEnd && number < header.firstLeaf)))
+      return lists.verified(page, number);
     if (page.length !== header.pageSize) throw corruptPage(number, 'it is missing or cut short');
     if (!isSealed(page, number, header.id))
       throw corruptPage(number, 'its checksum is wrong; the image is damaged, or changed while it was open');
@@ -105,7 +121,7 @@ export class Image {
     if (level > 0) {
       const first = u32(page, FIRST_CHILD_AT);
       const [least, end] =
-        level > 1 ? [number + 1, header.firstLeaf] : [header.firstLeaf, header.firstOverflow];
+        level > 1 ? [number + 1, interiorEnd] : [header.firstLeaf, header.firstOverflow];
       if (first < least || first + this.guideCount(page) >= end)
         throw corruptPage(number, 'its children are out of range');
     }
@@ -150,6 +166,16 @@ export class Image {
   /** The `valueAt` of a guide word. */
   guideValueAt(cell: Cell): number {
     return this.keyTokens ? 8 * cell.keyEnd : cell.keyEnd;
+  }
+
+  /** The scores of a page's first `count` entries. */
+  ranks(page: Uint8Array, number: number, count: number): Rank[] {
+    const isDenseLeaf = this.info.dense && page[LEVEL_AT] === 0;
+    const bits = new BitReader().open(page, isDenseLeaf ? u24(page, CELLS_END_AT) : 8 * u16(page, CELLS_END_AT));
+    const ranks: Rank[] = [];
+    while (ranks.length < count) ranks.push(readRank(bits, this.tables.ranking!));
+    if (bits.at > 8 * page.length || ranks.includes(Infinity)) throw corruptPage(number, 'its scores are malformed');
+    return ranks;
   }
 
   /** The entry whose stored key is in `keys`. */

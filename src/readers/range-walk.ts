@@ -72,7 +72,7 @@ class RangeWalker {
     cell.readGuide(page, slot(page, index));
     cursor.key.set(page.subarray(cell.keyStart, cell.keyEnd));
     const length = cell.keyEnd - cell.keyStart;
-    batch.begin(page, number);
+    batch.begin(page, number, index);
     if (this.range.accepts?.(cursor.key, length) ?? true)
       batch.add(this.keyView, length, this.image.guideValueAt(cell));
     if (this.isFirst) batch.keepOnly(this.isFirst);

@@ -4,6 +4,7 @@ import { plainView, dataView } from '../format/bytes.js';
 import type { AnyEntry, AnyKey, Entry } from '../format/datum.js';
 import { decodeHeader, frontSize, HEADER_SIZE, truncation } from '../format/header.js';
 import { Batch } from './batch.js';
+import { complete, type Completion } from './complete.js';
 import { Image, type ImageInfo } from './image.js';
 import { Lookup, SPANS_PAGES } from './lookup.js';
 import { PageCache } from './page-cache.js';
@@ -36,6 +37,12 @@ export interface Reader<E extends AnyEntry = Entry> {
    * in a bounded number of leaves, so a nearer one may be missed. No value is read.
    */
   suggest(word: AnyKey, count: number, options?: SuggestOptions): Suggestion<E['key']>[];
+  /**
+   * The `count` best keys that start with `prefix`, 10 by default. Keys that equal it come first, and then the others by
+   * falling score, with ties in key order. Each spelling comes once. Without scores, these are the first in key order.
+   * For a composite key, `prefix` may be an array of whole parts and the start of the next. No value is read.
+   */
+  complete(prefix: AnyKey, count?: number): Completion<E['key']>[];
   /** Entries in key order, read as they are asked for. */
   scan(options?: ScanOptions): IterableIterator<E>;
 }
@@ -88,6 +95,10 @@ export class SyncReader<E extends AnyEntry = AnyEntry> implements Reader<E> {
 
   suggest(word: AnyKey, count: number, options?: SuggestOptions): Suggestion<E['key']>[] {
     return this.answer(suggest(this.image, word, count, options));
+  }
+
+  complete(prefix: AnyKey, count?: number): Completion<E['key']>[] {
+    return this.answer(complete(this.image, prefix, count));
   }
 
   *scan(options: ScanOptions = {}): IterableIterator<E> {

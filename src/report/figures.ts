@@ -27,6 +27,7 @@ export function facts({ header, dense, costs }: Subject): string {
     GUIDE_NAMES[guides],
     ...(keyType === 'composite' ? [`keys of ${counted(costs.contents.order.parts.length, 'part')}`] : []),
     ...(collation === 'binary' ? [] : [`${collation.toUpperCase()} collation`]),
+    ...(costs.contents.entries.scores ? ['with scores'] : []),
     ...(dense ? ['dense'] : []),
     `format ${version}`,
   ].join(', ');
@@ -44,7 +45,7 @@ export function figuresTable(subject: Subject): string {
     row('Mean reads', ({ reads }) => reads.mean.toFixed(2)),
     row('Worst reads', ({ reads }) => formatCount(reads.worst)),
     row('Pages', ({ pages }) => formatCount(pages)),
-    row('Overflow pages', () => formatCount(header.pages - header.firstOverflow)),
+    row('Overflow pages', () => formatCount(subject.overflowPages)),
     row('Bytes', ({ pages }) => formatCount(pages * header.pageSize)),
   ]);
 }

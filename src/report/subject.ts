@@ -27,6 +27,7 @@ export interface Subject {
   title: string | undefined;
   header: Header;
   dense: boolean;
+  overflowPages: number;
   costs: Costs;
   model: SizedModel;
   lowest: MeasuredTree;

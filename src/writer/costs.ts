@@ -7,6 +7,7 @@ import { nibbleExtension } from '../format/cells.js';
 import { encodeTables, type Tables } from '../format/front.js';
 import { frontSize } from '../format/header.js';
 import type { KeyOrder } from '../format/key-order.js';
+import { NO_LISTS } from '../format/ranking.js';
 import {
   type Affinity,
   INTERIOR_OVERHEAD,
@@ -45,6 +46,11 @@ export function inlineLimit(pageSize: number): number {
   return ((pageSize - INTERIOR_OVERHEAD) >> 1) - CELL_OVERHEAD;
 }
 
+/** The bytes of a whole guide with no value, and of its slot. */
+export function guideSize(length: number): number {
+  return SLOT_SIZE + varintSize(2 * length) + length;
+}
+
 /** The bytes of a delta guide's cell. A repeated guide's `suffix` counts its mark. */
 function deltaGuideSize(shared: number, suffix: number): number {
   return 1 + nibbleExtension(shared) + nibbleExtension(suffix) + suffix;
@@ -81,7 +87,7 @@ export abstract class Costs {
     const { longestKey, longestGuide, prefixLength } = contents.neighbours;
     this.guideSizes = Uint32Array.from(
       { length: Math.max(longestKey, longestGuide) + 1 },
-      (_, length) => SLOT_SIZE + varintSize(2 * length) + length,
+      (_, length) => guideSize(length),
     );
     if (longestGuide > longestKey)
       this.mustFit(
@@ -95,7 +101,8 @@ export abstract class Costs {
   abstract overflowSpans(pageSize: number): OverflowSpans;
   /** The bytes that an entry's value takes in the overflow, if it is there. */
   abstract overflowBytes(entry: number): number;
-  /** In the unit of `totals`. */
+  /** The bits in the unit of the sizes below. With scores, the planner gets them all in bits. */
+  protected abstract readonly unitBits: number;
   protected abstract leafBudget(pageSize: number): number;
   protected abstract isInOverflow(entry: number, limit: number): boolean;
   protected abstract sumSizes(limit: number): Totals;
@@ -113,7 +120,9 @@ export abstract class Costs {
     if (this.latest?.inOverflow !== inOverflow)
       this.latest = { limit, inOverflow, totals: this.totalsUnder(limit) };
     const { totals } = this.latest;
-    const openingSize = (entry: number): number => this.openingSize(entry, limit);
+    const { scores } = this.contents.entries;
+    const { scale } = this;
+    const openingSize = (entry: number): number => scale * this.openingSize(entry, limit) + (scores ? scores.bits(entry) : 0);
     let guideCosts: GuideCosts;
     if (guides === 'delta') guideCosts = this.knownDeltaGuides ??= this.deltaGuides();
     else if (guides === 'word')
@@ -125,13 +134,15 @@ export abstract class Costs {
       ...guideCosts,
       repeats: this.contents.neighbours.repeats,
       nodeBudget: pageSize - INTERIOR_OVERHEAD,
-      leaves: { budget: this.leafBudget(pageSize), totals, openingSize },
+      leaves: { budget: scale * this.leafBudget(pageSize), totals, openingSize },
     };
   }
 
   /** The same at every page size. */
   get tableBytes(): number {
-    return (this.knownTableBytes ??= encodeTables(this.contents.version, this.tables(MIN_PAGE_SIZE)).length);
+    const { version, entries } = this.contents;
+    const ranking = entries.scores && { ...entries.scores.coding, ...NO_LISTS };
+    return (this.knownTableBytes ??= encodeTables(version, { ...this.tables(MIN_PAGE_SIZE), ranking }).length);
   }
 
   /** The pages before the root. */
@@ -140,7 +151,7 @@ export abstract class Costs {
     return Math.ceil(frontSize({ tableBytes, metadataBytes: contents.metadata.length }) / pageSize);
   }
 
-  /** All the pages of the image: its front, the tree and the overflow. */
+  /** The pages of the image's front, tree and overflow: all but the lists of completions. */
   imagePages(pageSize: number, tree: Tree): number {
     const others = this.frontPages(pageSize) + this.overflowPages(pageSize);
     return tree.reduce((sum, cuts) => sum + cuts.length - 1, others);
@@ -176,7 +187,7 @@ export abstract class Costs {
   private totalsUnder(limit: number): Totals {
     const { latest } = this;
     if (!latest || limit < latest.limit || latest.inOverflow > latest.totals.length / 8)
-      return this.sumSizes(limit);
+      return this.withScores(this.sumSizes(limit));
     const totals = latest.totals.slice();
     let [growth, done] = [0, 0];
     const growUpTo = (end: number): void => {
@@ -186,10 +197,32 @@ export abstract class Costs {
     for (const entry of this.overflowEntries(latest.limit)) {
       if (this.isInOverflow(entry, limit)) continue;
       growUpTo(entry + 1);
-      growth += this.followerValueSize(entry, limit) - this.followerValueSize(entry, latest.limit);
+      growth += this.scale * (this.followerValueSize(entry, limit) - this.followerValueSize(entry, latest.limit));
     }
     growUpTo(totals.length);
     return totals;
+  }
+
+  private get scale(): number {
+    return this.contents.entries.scores ? this.unitBits : 1;
+  }
+
+  /** A score takes the same bits wherever its entry is in a leaf, so a leaf's reach stays monotone. */
+  private withScores(sizes: Totals): Totals {
+    const { count, scores } = this.contents.entries;
+    if (!scores) return sizes;
+    const { scale } = this;
+    // `totalsUnder` may later move any value into its cell, which then takes up to the largest inline limit.
+    const most = scale * (sizes[count] + this.overflowCounts.under(0) * MAX_PAGE_SIZE) + count * scores.mostBits;
+    const totals = most < 2 ** 32 || sizes instanceof Float64Array ? sizes : new Float64Array(count + 1);
+    for (let entry = 0, bits = 0; entry < count; entry++) totals[entry + 1] = scale * sizes[entry + 1] + (bits += scores.bits(entry));
+    return totals;
+  }
+
+  /** The whole bytes that an entry's score may add to a page. */
+  protected scoreBytes(entry: number): number {
+    const { scores } = this.contents.entries;
+    return scores ? Math.ceil(scores.bits(entry) / 8) : 0;
   }
 
   /** An array for `sumSizes`, whose sums are at most `most`. It starts with 0, and the rest must be overwritten. */
@@ -215,7 +248,7 @@ export abstract class Costs {
     const { count, keyLengths } = this.contents.entries;
     const weights = new Uint16Array(count + 2);
     for (let entry = 0; entry < count; entry++)
-      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + this.guideValueBytes(entry, limit);
+      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + this.guideValueBytes(entry, limit) + this.scoreBytes(entry);
     return weights;
   }
 

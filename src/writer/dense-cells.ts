@@ -33,7 +33,7 @@ export class DenseCells implements CellWriter {
     this.keyBytes = new Uint8Array(this.pageSize);
   }
 
-  putLeaf(leaf: OpenPage, first: number, end: number): void {
+  putLeaf(leaf: OpenPage, first: number, end: number): number {
     const { keys, keyLengths } = this.costs.contents.entries;
     const { keyStarts, restartInterval, values } = this.coding.sizes;
     const bits = new BitWriter(leaf.bytes, 8 * spec.DENSE_CELLS_AT);
@@ -56,6 +56,7 @@ export class DenseCells implements CellWriter {
     }
     putU24(leaf.bytes, spec.CELLS_END_AT, bits.at);
     leaf.at = Math.ceil(bits.at / 8);
+    return bits.at;
   }
 
   putValue(page: OpenPage, entry: number): void {

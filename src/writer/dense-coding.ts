@@ -5,6 +5,7 @@ import { replayValues } from '../entries/values.js';
 import { golombBits } from '../format/bits.js';
 import { longVarintSize } from '../format/bytes.js';
 import { tablesOverhead } from '../format/front.js';
+import { lengthWithRanking } from '../format/ranking.js';
 import {
   BLOB_KIND,
   INLINE_CODE,
@@ -105,17 +106,21 @@ function bestLengthOrder(heads: Uint32Array): number {
   return totals.indexOf(Math.min(...totals));
 }
 
+function bytesBesideTokens({ order, entries }: Pick<Contents, 'order' | 'entries'>): number {
+  return tablesOverhead(order.parts.length) + (entries.scores ? lengthWithRanking(order.foldTable) : order.foldTable.length);
+}
+
 /** The least bound on the coding tables that is met for any entries in this order. */
-export function leastTableBytes(order: Contents['order']): number {
-  return tablesOverhead(order.parts.length) + order.foldTable.length + leastTokenBytes(Uint8Array.of(1));
+export function leastTableBytes(contents: Pick<Contents, 'order' | 'entries'>): number {
+  return bytesBesideTokens(contents) + leastTokenBytes(Uint8Array.of(1));
 }
 
 /** The fold table comes out of the bound, which is passed only if that leaves no room for the fewest tokens. */
-function roomForTokens({ order }: Contents, tableBytes: number, least: number, watcher: Watcher): number {
-  const others = tablesOverhead(order.parts.length) + order.foldTable.length;
+function roomForTokens(contents: Contents, tableBytes: number, least: number, watcher: Watcher): number {
+  const others = bytesBesideTokens(contents);
   const left = tableBytes - others;
   const room = left >= least ? left : tableBytes >> 1;
-  const needs = `the collation's fold table needs ${order.foldTable.length} bytes`;
+  const needs = `the collation's fold table needs ${contents.order.foldTable.length} bytes`;
   const bound = option('tableBytes', tableBytes);
   if (room > left)
     watcher.onNotice?.(`${needs}, so the coding tables may take up to ${others + room}, more than ${bound}`);

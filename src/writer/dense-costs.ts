@@ -52,6 +52,7 @@ export function restartIntervalFor(hasValues: boolean): number {
 }
 
 export class DenseCosts extends Costs {
+  protected readonly unitBits: number = 1;
   /** The bits of a reference's page and offset together, which are the same at every page size. */
   private readonly addressBits: number = 0;
   /** What each key is charged as the first of a leaf. */
@@ -81,7 +82,7 @@ export class DenseCosts extends Costs {
       const bits = values ? Math.min(values.inlineBits[id], this.referenceBits(id)) : 0;
       const asGuide = this.guideSizes[keyLengths[entry]] + Math.ceil(bits / 8);
       const asFirst = Math.ceil((this.openingBits[entry] + bits) / 8);
-      this.mustFit(entry, Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD));
+      this.mustFit(entry, Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD) + this.scoreBytes(entry));
     }
   }
 

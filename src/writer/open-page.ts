@@ -1,6 +1,8 @@
 /** Pages while they are being filled, and what fills them. */
+import type { Scores } from '../entries/scores.js';
 import { putU16 } from '../format/bytes.js';
-import { CHECKSUM_SIZE, SLOT_SIZE } from '../format/spec.js';
+import { CHECKSUM_SIZE, type Guides, SLOT_SIZE } from '../format/spec.js';
+import type { Tree } from '../planner/model.js';
 
 /** The page that is being filled on one level, or in the overflow. */
 export class OpenPage {
@@ -12,6 +14,8 @@ export class OpenPage {
   /** Its place within its level. */
   index: number = 0;
   firstChild: number = 0;
+  /** The entries that are its guide words. */
+  words: number[] = [];
 
   constructor(
     pageSize: number,
@@ -30,6 +34,7 @@ export class OpenPage {
   advance(): void {
     this.bytes.fill(0);
     this.index++;
+    this.words = [];
     this.at = this.slots = 0;
     this.slotsAt = this.bytes.length - CHECKSUM_SIZE;
   }
@@ -65,10 +70,19 @@ export class OverflowWriter {
 
 /** Writes entries in one way, plain or dense. It gets each entry once, in key order. */
 export interface CellWriter {
-  /** Fills an empty leaf with the entries from `first` up to `end`, and writes where its cells end. */
-  putLeaf(leaf: OpenPage, first: number, end: number): void;
+  /** Fills an empty leaf with the entries from `first` up to `end`, and writes where its cells end. Returns that bit. */
+  putLeaf(leaf: OpenPage, first: number, end: number): number;
   /** Adds a guide word's value. */
   putValue(page: OpenPage, entry: number): void;
   /** Writes whatever the overflow still lacks. */
   finish(): void;
+}
+
+/** A planned tree, and what fills its pages. */
+export interface TreeContents extends Pick<CellWriter, 'putLeaf'>, Partial<Pick<CellWriter, 'putValue'>> {
+  tree: Tree;
+  guides: Guides;
+  /** The bytes of the guide at a position, and whether it is marked as repeated. */
+  guide(position: number): { bytes: Uint8Array; repeated: number };
+  scores?: Scores;
 }

@@ -24,7 +24,7 @@ export class PlainCells implements CellWriter {
     this.inlineLimit = inlineLimit(overflow.page.bytes.length);
   }
 
-  putLeaf(leaf: OpenPage, first: number, end: number): void {
+  putLeaf(leaf: OpenPage, first: number, end: number): number {
     const { restartInterval, contents } = this.costs;
     const { keys, keyLengths, valueCodes } = contents.entries;
     const sharedBytes = contents.neighbours.shared;
@@ -48,6 +48,7 @@ export class PlainCells implements CellWriter {
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);
+    return 8 * leaf.at;
   }
 
   putValue(page: OpenPage, entry: number): void {

@@ -24,6 +24,7 @@ export function goesToOverflow(keyLength: number, code: number, limit: number): 
 export class PlainCosts extends Costs {
   /** An entry whose number in the whole set is a multiple of this is stored whole, and has a slot. */
   readonly restartInterval: number;
+  protected readonly unitBits: number = 8;
   /** A bound on the leaves' bytes, at any page size. */
   private readonly mostLeafBytes: number;
   /** By length: the bytes that continue a nibble. */
@@ -35,20 +36,20 @@ export class PlainCosts extends Costs {
     private readonly symbols: Uint8Array = new Uint8Array(0),
   ) {
     super(contents);
-    const { count, keys, keyLengths, valueCodes } = contents.entries;
+    const { count, keys, keyLengths, valueCodes, scores } = contents.entries;
     const { guideSizes, overflowCounts } = this;
     this.nibbleSizes = Uint8Array.from({ length: contents.neighbours.longestKey + 1 }, (_, length) =>
       nibbleExtension(length),
     );
     let valueBytes = 0;
     // In a set whose longest key fits the least page, no entry could change anything.
-    const mayMatter = valueCodes || guideSizes.at(-1)! + INTERIOR_OVERHEAD > this.leastPageSize;
+    const mayMatter = valueCodes || scores || guideSizes.at(-1)! + INTERIOR_OVERHEAD > this.leastPageSize;
     for (let entry = 0, widest = 0; mayMatter && entry < count; entry++) {
       const length = keyLengths[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
       if (size > OVERFLOW_POINTER_SIZE) overflowCounts.add(length + size);
-      const width = guideSizes[length] + Math.min(size, OVERFLOW_POINTER_SIZE);
+      const width = guideSizes[length] + Math.min(size, OVERFLOW_POINTER_SIZE) + (scores ? this.scoreBytes(entry) : 0);
       if (width > widest) this.mustFit(entry, (widest = width) + INTERIOR_OVERHEAD);
     }
     this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;

@@ -21,6 +21,7 @@ function describe(info: ImageInfo): string[] {
   if (keyParts > 0) traits.push(`keys of ${counted(keyParts, 'part')}`);
   if (valueParts > 0 || !hasValues)
     traits.push(hasValues ? `values of ${counted(valueParts, 'part')}` : 'a set');
+  if (info.hasScores) traits.push('with scores');
   return [
     `${counted(info.entries, 'entry', 'entries')} in ${counted(info.levels, 'level')}: ${counted(info.pages, 'page')} of ${formatCount(info.pageSize)} bytes, ${formatBytes(info.bytes)}.`,
     `${traits.join(', ')}.`,

@@ -1,6 +1,6 @@
 /** The page size, design of guide and levels in RAM that make a lookup quickest on a device or a network. */
 import { MAX_PAGE_SIZE } from '../../format/spec.js';
-import type { Guides, Tree } from '../../planner/model.js';
+import type { Guides } from '../../planner/model.js';
 import { countPages } from '../../planner/problem.js';
 import { type Layout, type Reads, summarizeReads } from '../lay-out.js';
 import type { Settings } from '../options.js';
@@ -45,31 +45,33 @@ export function quickerFirst(a: LatencyRow, b: LatencyRow): number {
   return a.ms - b.ms || a.ramBytes - b.ramBytes;
 }
 
-/** The RAM for a page buffer and for the top `cachedLevels` levels. */
-export function pageBytes(tree: Tree, pageSize: number, cachedLevels: number): number {
-  return pageSize * (1 + countPages(tree.slice(tree.length - cachedLevels)));
+/** The RAM for a page buffer and for the top `cachedLevels` levels. The index of the lists is kept with the last. */
+export function pageBytes({ tree, lists }: Layout, pageSize: number, cachedLevels: number): number {
+  const index = lists && cachedLevels === tree.length - 1 ? lists.interiorPages : 0;
+  return pageSize * (1 + countPages(tree.slice(tree.length - cachedLevels)) + index);
 }
 
 /** Its `ramBytes` are the pages' and `otherBytes`. */
 export function latencyRow(
-  { pricing, tree, lowest }: Layout,
+  layout: Layout,
   choice: Pick<LatencyRow, 'guides' | 'pageSize' | 'cachedLevels'>,
   medium: Medium,
   otherBytes: number,
 ): LatencyRow {
+  const { pricing, tree, lowest } = layout;
   const { guides, pageSize, cachedLevels } = choice;
   const reads = cachedLevels
     ? summarizeReads(pricing.reads(guides, pageSize, tree, cachedLevels))
     : lowest.reads;
-  const ramBytes = otherBytes + pageBytes(tree, pageSize, cachedLevels);
+  const ramBytes = otherBytes + pageBytes(layout, pageSize, cachedLevels);
   const ms = reads.mean * readTime(medium, pageSize);
   const { levels, bytes, interiorBytes } = lowest;
   return { pageSize, guides, cachedLevels, ramBytes, ms, levels, reads, bytes, interiorBytes };
 }
 
 /** The levels above the leaves that fit in `room` beside the page buffer; −1 if not even that does. */
-export function mostCachedLevels(tree: Tree, pageSize: number, room: number): number {
-  return tree.findLastIndex((_, cached) => pageBytes(tree, pageSize, cached) <= room);
+export function mostCachedLevels(layout: Layout, pageSize: number, room: number): number {
+  return layout.tree.findLastIndex((_, cached) => pageBytes(layout, pageSize, cached) <= room);
 }
 
 /** The least RAM in which any layout can be read. */
@@ -130,7 +132,7 @@ export function latencyRows(
     if (!layout) return [];
     const others = longestKey + layout.pricing.tableBytes;
     const cachedLevels =
-      medium.ram === undefined ? 0 : mostCachedLevels(layout.tree, pageSize, medium.ram - others);
+      medium.ram === undefined ? 0 : mostCachedLevels(layout, pageSize, medium.ram - others);
     return cachedLevels < 0 ? [] : [latencyRow(layout, { guides, pageSize, cachedLevels }, medium, others)];
   };
 
