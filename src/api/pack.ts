@@ -14,8 +14,8 @@ export interface PackOptions extends FileOptions, DeviceOptions, Omit<ImageOptio
 
 export interface Packed extends Plan {
   output: string;
-  /** The file's columns: those of the key, those of the value, and the rest. */
-  columns: { keys: string[]; values: string[]; leftOut: string[] };
+  /** The file's columns: those of the key, those of the value, the score's, and the rest. */
+  columns: { keys: string[]; values: string[]; score?: string; leftOut: string[] };
 }
 
 const KINDS: OptionKinds<PackOptions> = { ...FILE_KINDS, ...DEVICE_KINDS, ...IMAGE_KINDS };
@@ -36,10 +36,11 @@ export async function pack(input: FileInput, output: string, options: PackOption
     const loaded = await load();
     const name = path === '-' ? 'file' : basename(path).replace(/(?<=.)\..*/s, '');
     const plan = withPricedEntries(loaded, settings, true, (priced) => file.write(name, priced, settings));
-    const { keys, values } = loaded.origin;
+    const { keys, values, score } = loaded.origin;
     const columns = {
       keys,
       values: settings.headwords ? [...keys, ...values] : values,
+      ...(score !== undefined && { score }),
       leftOut: loaded.leftOut,
     };
     return { ...plan, output, columns };

@@ -80,7 +80,8 @@ export class ScoreChecker {
     this.lastForm = form;
     const spelling = this.order.bytewise ? '' : key.join();
     const isSkipped = rank === BigInt(SKIPPED);
-    if (spellings.has(spelling) !== isSkipped) this.report(page, "a score's mark of a repeated spelling is wrong");
+    if (spellings.has(spelling) !== isSkipped)
+      this.report(page, "a score's mark of a repeated spelling is wrong");
     spellings.add(spelling);
 
     const serves = (list: StoredList): boolean => sharedLength(list.key, form) >= list.shortest;
@@ -89,7 +90,8 @@ export class ScoreChecker {
       open.push({ ...lists[this.listsOpened++], best: [], bestEqual: [] });
     const entry = { key, rank: rank! };
     for (const list of isSkipped ? [] : open) {
-      if (sharedLength(list.key, form) < list.key.length) this.report(list.page, 'a list serves prefixes that have different keys');
+      if (sharedLength(list.key, form) < list.key.length)
+        this.report(list.page, 'a list serves prefixes that have different keys');
       offer(list.best, entry);
       if (form.length === list.key.length) offer(list.bestEqual, entry);
     }
@@ -108,8 +110,10 @@ export class ScoreChecker {
     const expected = [...new Set([...bestEqual, ...best])];
     try {
       const stored = blobs.flatMap((blob) => this.parseList(key, blob));
-      const isRight = (one: Ranked, i: number): boolean => one.rank === stored[i].rank && compare(one.key, stored[i].key) === 0;
-      if (stored.length !== expected.length || !expected.every(isRight)) this.report(page, 'a list does not hold the best keys');
+      const isRight = (one: Ranked, i: number): boolean =>
+        one.rank === stored[i].rank && compare(one.key, stored[i].key) === 0;
+      if (stored.length !== expected.length || !expected.every(isRight))
+        this.report(page, 'a list does not hold the best keys');
     } catch (error) {
       if (!(error instanceof Malformed)) throw error;
       this.report(page, error.message);

@@ -18,7 +18,12 @@ export interface Violation {
 }
 
 export const PAGES_PER_PROGRESS = 256;
-const NO_TABLES: Tables = { parts: [], valueParts: 0, symbols: new Uint8Array(0), foldTable: new Uint8Array(0) };
+const NO_TABLES: Tables = {
+  parts: [],
+  valueParts: 0,
+  symbols: new Uint8Array(0),
+  foldTable: new Uint8Array(0),
+};
 
 type OnEntry = (page: number, cell: ParsedCell) => void;
 
@@ -73,7 +78,10 @@ export class TreeChecker {
     if (this.pagesMet !== pages) this.report(0, `the tree reaches ${this.pagesMet} of its ${pages} pages`);
     if (!this.onEntry && this.entriesMet !== entries)
       this.report(0, `the header counts ${entries} entries, but the tree has ${this.entriesMet}`);
-    if (this.values.endPage !== undefined && this.values.endPage !== (ranking?.firstList ?? this.header.pages)) {
+    if (
+      this.values.endPage !== undefined &&
+      this.values.endPage !== (ranking?.firstList ?? this.header.pages)
+    ) {
       this.report(firstOverflow, 'the overflow pages do not match the values that use them');
     }
   }
@@ -94,9 +102,11 @@ export class TreeChecker {
   private withScores(page: ParsedPage): ParsedPage {
     const { ranking } = this.tables;
     const { level, cells, rest } = page;
-    if (ranking && (level === 0 || this.header.guides === 'word')) for (const cell of cells) cell.rank = parseRank(rest, ranking);
+    if (ranking && (level === 0 || this.header.guides === 'word'))
+      for (const cell of cells) cell.rank = parseRank(rest, ranking);
     rest.padding();
-    if (rest.bytes((rest.end - rest.at) / 8).some((byte) => byte !== 0)) throw new Malformed('its free space is not zero');
+    if (rest.bytes((rest.end - rest.at) / 8).some((byte) => byte !== 0))
+      throw new Malformed('its free space is not zero');
     return page;
   }
 
@@ -118,7 +128,9 @@ export class TreeChecker {
     if (!bytes) return undefined;
     const { dense, header } = this;
     const page = this.reporting(number, () =>
-      this.withScores(dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue)),
+      this.withScores(
+        dense && bytes[0] === 0 ? dense.parseLeaf(bytes) : parsePage(bytes, header, dense?.parseGuideValue),
+      ),
     );
     if (!page || page.level === level) return page;
     return void this.report(number, `it says level ${page.level} at the depth of level ${level}`);

@@ -46,10 +46,15 @@ function cLines({ tableBytes }: Plan, { budget }: DeviceFit): string[] {
   ];
 }
 
-function completionLines({ completions, interiorBytes }: Plan, { budget, completionReads }: DeviceFit): string[] {
+function completionLines(
+  { completions, interiorBytes }: Plan,
+  { budget, completionReads }: DeviceFit,
+): string[] {
   if (!completions || completionReads !== undefined) return [];
   const more = counted(interiorBytes - budget.cachedPages, 'more byte');
-  return [`Completions take more reads than that bound here: keeping all interior pages needs ${more} of RAM.`];
+  return [
+    `Completions take more reads than that bound here: keeping all interior pages needs ${more} of RAM.`,
+  ];
 }
 
 export function describeDevice(plan: Plan, device: DeviceFit, flags: DeviceFlags): string[] {

@@ -87,6 +87,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
       ).choices(['form-first', 'headword-first']),
     )
     .option('--headwords', 'start each value with one more part, its headword')
+    .option('--score <column>', 'a column of numbers that ranks the keys for complete, the greatest first')
     .option('--page-size <bytes>', `from 128 to 65536; ${DEFAULT_PAGE_SIZE} by default`, byteSize)
     .addOption(
       new Option(

@@ -46,7 +46,8 @@ function verdict({ greedy, levels, bytes }: Plan): string {
 }
 
 export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boolean }): string[] {
-  const { greedy, nullKeys, pages, leastPages, overflowPages } = plan;
+  const { greedy, nullKeys, leastPages, overflowPages, completions } = plan;
+  const pages = plan.pages - (completions?.listPages ?? 0);
   const facts = [
     counted(plan.entries, 'entry', 'entries'),
     `${formatCount(plan.pageSize)}-byte pages`,
@@ -72,15 +73,21 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
         ...[greedy, plan].map((shape) => levelCell(shape, level)),
       ]),
       ['overflow', ...[greedy, plan].map(() => counted(overflowPages, 'page'))],
-      ...(plan.completions ? [['lists', ...[greedy, plan].map((shape) => counted(shape.completions!.listPages, 'page'))]] : []),
+      ...(plan.completions
+        ? [['lists', ...[greedy, plan].map((shape) => counted(shape.completions!.listPages, 'page'))]]
+        : []),
     ]),
     '',
     verdict(plan),
     ...(plan.deltaLevels
       ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`]
       : []),
-    `No layout has fewer than ${counted(leastPages, 'page')}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
-    ...(plan.completions ? [`With the interior pages in RAM, the ten best completions of any prefix take at most ${counted(plan.completions.worstReads, 'read')}.`] : []),
+    `No layout has fewer than ${counted(leastPages, 'page')}${completions ? ' besides its lists' : ''}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
+    ...(plan.completions
+      ? [
+          `With the interior pages in RAM, the ten best completions of any prefix take at most ${counted(plan.completions.worstReads, 'read')}.`,
+        ]
+      : []),
     ...(plan.device ? describeDevice(plan, plan.device, flags) : [buffersText(plan)]),
   ];
 }

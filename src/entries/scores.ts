@@ -1,4 +1,5 @@
 /** Gathers the rows' scores, and codes them as whole numbers that keep their order. */
+import { option } from '../messages.js';
 import { grown } from '../arrays.js';
 import { badInput } from '../errors.js';
 import { type BitWriter, golombBits } from '../format/bits.js';
@@ -26,14 +27,21 @@ export class Scores {
   /** `coding.lowBytes` for each entry, big-endian. */
   readonly lows: Uint8Array;
 
-  constructor(readonly coding: ranking.ScoreCoding, count: number) {
+  constructor(
+    readonly coding: ranking.ScoreCoding,
+    count: number,
+  ) {
     this.codes = new Uint32Array(count);
     this.lows = new Uint8Array(count * coding.lowBytes);
   }
 
   /** Sets a score as a reader gives it. */
   set(entry: number, rank: ranking.Rank): void {
-    for (let { lowBytes } = this.coding, i = lowBytes - 1; typeof rank === 'bigint' && i >= 0; i--, rank >>= 8n)
+    for (
+      let { lowBytes } = this.coding, i = lowBytes - 1;
+      typeof rank === 'bigint' && i >= 0;
+      i--, rank >>= 8n
+    )
       this.lows[entry * lowBytes + i] = Number(rank & 0xffn);
     this.codes[entry] = Number(rank);
   }
@@ -150,7 +158,9 @@ export class ScoreCollector implements FieldSink {
 
   private decimalCoder(decimals: number): Coder {
     const scale = Number(`1e${decimals}`);
-    const [least, most] = boundsOf(this.numbers.subarray(0, this.count)).map((one) => Math.round(one * scale));
+    const [least, most] = boundsOf(this.numbers.subarray(0, this.count)).map((one) =>
+      Math.round(one * scale),
+    );
     let lowBytes = 0;
     while ((most - least + MOST_REMAINDER) / 256 ** lowBytes > MOST_CODES) lowBytes++;
     const unit = 256 ** lowBytes;
@@ -191,15 +201,25 @@ interface Coder {
   code: (number: number, remainder: number, lows: Uint8Array, at: number) => number;
 }
 
-function notANumber({ row, value }: { row: number; value: Key }, entries: Entries, rows: Uint32Array | undefined): Error {
+function notANumber(
+  { row, value }: { row: number; value: Key },
+  entries: Entries,
+  rows: Uint32Array | undefined,
+): Error {
   const entry = rows ? rows.indexOf(row) : row;
   const whose = entry < 0 ? 'a row' : `the row with the key ${keyExcerpt(keyOf(entries, entry))}`;
   const what = value instanceof Uint8Array ? 'a blob' : `the text ${keyExcerpt(value)}`;
-  return badInput(`${whose} has ${what} for a score, which must be a number or NULL`);
+  return badInput(
+    `${whose} has ${what} for a score, which must be a number or NULL; ${option('type')} converts a file's text as it is imported`,
+  );
 }
 
 /** Leaves each spelling one score, its greatest, in its first entry. Other spellings may lie between its entries. */
-function mergeSpellings(scores: Scores, { count, keys, keyLengths }: Entries, { repeats, shared }: Neighbours): void {
+function mergeSpellings(
+  scores: Scores,
+  { count, keys, keyLengths }: Entries,
+  { repeats, shared }: Neighbours,
+): void {
   const firsts = new Map<string, number>();
   for (let entry = repeats.indexOf(1), first = 0; entry > 0 && entry < count; entry++) {
     if (!repeats[entry]) continue;

@@ -92,7 +92,10 @@ function arePlaced({ listLevels, listRoot, firstList }: ListPages, header: Heade
 }
 
 /** Undoes `joinRanking`. */
-export function splitRanking(stored: Uint8Array, header: Header): { foldTable: Uint8Array; ranking?: Ranking } {
+export function splitRanking(
+  stored: Uint8Array,
+  header: Header,
+): { foldTable: Uint8Array; ranking?: Ranking } {
   const start = stored.length - RANKING_SIZE;
   if (start < RANGES_AT || sharedLength(stored.subarray(start + MARK_AT), MARK) < MARK.length)
     return { foldTable: stored };
@@ -123,7 +126,14 @@ export function interiorEnd({ firstLeaf }: Header, lists: ListPages | undefined)
 export function listHeader(header: Header, { listLevels, listRoot, firstList }: ListPages): Header {
   return {
     ...header,
-    ...{ version: 1, guides: 'prefix', collation: 'binary', keyType: 'blob', affinity: 'none', hasValues: true },
+    ...{
+      version: 1,
+      guides: 'prefix',
+      collation: 'binary',
+      keyType: 'blob',
+      affinity: 'none',
+      hasValues: true,
+    },
     ...{ levels: listLevels, rootPage: listRoot, firstLeaf: firstList, firstOverflow: header.pages },
     ...{ symbolCount: 0, tableBytes: 0, tablesChecksum: 0, metadataBytes: 0 },
   };

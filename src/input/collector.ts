@@ -5,6 +5,7 @@ import type { Entries } from '../entries/entries.js';
 import type { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { free } from '../entries/free.js';
+import { ScoreCollector } from '../entries/scores.js';
 import { KeySorter } from '../entries/sort-keys.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
@@ -20,7 +21,7 @@ import type { Selection } from './selection.js';
 /** What is known of a source before its first row. */
 export interface Description {
   /** The names as the source spells them. A file's `table` is its path, or '-' for a stream. */
-  origin: { table: string; keys: string[]; values: string[] };
+  origin: { table: string; keys: string[]; values: string[]; score?: string };
   /** How each column of the key compares. */
   parts: KeyPart[];
 }
@@ -46,6 +47,7 @@ type Values = Pick<Entries, 'valueCodes' | 'valueStarts'> & { distinct?: Distinc
 export class EntryCollector {
   readonly keys: KeyCollector;
   readonly values: ValueCollector;
+  readonly scores: ScoreCollector | undefined;
   private readonly sorter: KeySorter;
   private readonly payloads: FileSpool;
   private readonly spools: KeySpools;
@@ -69,12 +71,14 @@ export class EntryCollector {
     const columns = source.origin.values.length;
     this.valueParts = headwords ? 1 + columns : (values?.length ?? 0);
     this.values = new ValueCollector(this.valueParts, this.payloads, sourceBytes);
+    if (source.origin.score !== undefined) this.scores = new ScoreCollector();
+    const keepsRows = columns > 0 || this.scores !== undefined;
     this.spools = keySpools(memory);
     const collations = source.parts.map(({ collation }) => collation);
     this.sorter = new KeySorter({
       ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, spools: this.spools },
-      keepsRows: () => columns > 0,
-      onCount: (count) => requireCapacity(count, columns > 0),
+      keepsRows: () => keepsRows,
+      onCount: (count) => requireCapacity(count, keepsRows),
     });
     this.keys = this.sorter.keys;
   }
@@ -86,7 +90,11 @@ export class EntryCollector {
     const version = formatVersionOf(options);
     const { rows, ...sorted } = this.sorter.finish(parts, version);
     spools.runs.close();
-    const { distinct, ...placed } = origin.values.length > 0 ? this.findValues(rows, uses) : ({} as Values);
+    const stored = rows && uses ? rows.map((row) => uses[row]) : (rows ?? uses);
+    sorted.entries.scores = this.scores?.finish(sorted.entries, sorted.neighbours, stored);
+    const { distinct, ...placed } =
+      origin.values.length > 0 ? this.findValues(stored, uses === undefined) : ({} as Values);
+    free(rows);
     Object.assign(sorted.entries, placed);
     const contents = {
       ...facts,
@@ -100,18 +108,17 @@ export class EntryCollector {
     return withDigest(contents, [payloads, spools.merged], version, valueHash);
   }
 
-  /** Entry i has the value of row `rows[i]`, which is the stored value `uses[row]`. Either may be absent. */
-  private findValues(rows: Uint32Array | undefined, uses: Uint32Array | undefined): Values {
+  /** Entry i has the value `stored[i]`, or without `stored` the ith. `isUnshared` says that each has one entry. */
+  private findValues(stored: Uint32Array | undefined, isUnshared: boolean): Values {
     const { payloads, options } = this;
     const codes = this.values.finish();
-    const stored = rows && uses ? rows.map((row) => uses[row]) : (rows ?? uses);
-    const sorts = rows && !uses && !options.dense && payloads.isOnDisk;
-    const values: Values = sorts ? sortValues(codes, rows, payloads) : placeValues(codes, stored);
+    const sorts = stored && isUnshared && !options.dense && payloads.isOnDisk;
+    const values: Values = sorts ? sortValues(codes, stored, payloads) : placeValues(codes, stored);
     if (options.dense) {
       options.onProgress?.({ stage: 'Finding equal values' });
       values.distinct = findDistinct(codes, stored, values, payloads);
     }
-    if (stored) free(codes, rows);
+    if (stored) free(codes);
     return values;
   }
 

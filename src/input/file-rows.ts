@@ -25,11 +25,13 @@ const DICTIONARY_COLUMNS: FileColumn[] = [
   { name: 'value', type: '', earlier: null },
 ];
 
-/** The key's fields and then the value's. One that is not named is the first column that is not yet taken. */
+/** The key's fields, the value's and the score's. One that is not named is the first column that is not yet taken. */
 function findFields(columns: FileColumn[], selection: Selection): { name?: string; place: number }[] {
-  const places: number[] = [];
+  const score = [selection.score ?? []].flat();
+  const places = score.map((name) => columns.findIndex((column) => foldName(column.name) === foldName(name)));
   return [keyNames(selection), valueNames(selection)]
     .flatMap((names) => (names.length > 0 ? names : [undefined]))
+    .concat(score)
     .map((name) => {
       const found = columns.findIndex((column, i) =>
         name === undefined ? !places.includes(i) : foldName(column.name) === foldName(name),
@@ -68,12 +70,13 @@ export class FileRows implements RowSink {
     const keys = this.fields.map(({ name, place }) =>
       place === ROWID ? foldName(name!) : columns[place].name,
     );
+    const score = options.score === undefined ? undefined : keys.pop();
     const values = keys.splice(options.keys?.length ?? 1);
     const parts = this.fields.slice(0, keys.length).map(({ place }) => ({
       collation: options.collate ?? 'binary',
       affinity: AFFINITIES[place === ROWID ? 'INTEGER' : (columns[place].type ?? '')] ?? 'none',
     }));
-    this.stream = new KeyStream({ origin: { table, keys, values }, parts }, isDictionary, options);
+    this.stream = new KeyStream({ origin: { table, keys, values, score }, parts }, isDictionary, options);
     this.sinks = this.stream.start();
   }
 

@@ -11,6 +11,8 @@ export interface Selection {
   value?: string;
   /** The columns of a value that has parts. */
   values?: string[];
+  /** The column that ranks the keys. */
+  score?: string;
   /** One SQL expression. Only rows for which it is true become entries. */
   where?: string;
   /** Takes the place of every key column's own collation. */

@@ -37,18 +37,18 @@ export class KeyStream {
     isDictionary: boolean,
     private readonly options: CollectorOptions,
   ) {
-    const { keys, values } = source.origin;
+    const { keys, values, score } = source.origin;
     if (options.headwords && values.length === 0)
       throw invalid(`${option('headwords', true)} needs a column of values beside the keys`);
     const isOnly = (names: string[], name: string): boolean =>
       names.every((one, i) => one === name && i === 0);
-    this.sharesValues = isDictionary && isOnly(keys, 'key') && isOnly(values, 'value');
+    this.sharesValues = isDictionary && score === undefined && isOnly(keys, 'key') && isOnly(values, 'value');
     this.headwords = options.headwords ? new Map() : undefined;
     this.holdsKeys = Boolean(this.sharesValues || options.forms || options.headwords);
   }
 
   /**
-   * Returns a sink for each column of the key, and then for each of the value. Calling it again discards what has come
+   * Returns a sink for each column of the key, then for each of the value, and for the score. Calling it again discards what has come
    * so far. `isSorted` promises rows in key order, with equal keys in the source's order.
    */
   start(isSorted: boolean = false): FieldSink[] {
@@ -60,6 +60,7 @@ export class KeyStream {
     return [
       ...source.origin.keys.map(() => (holdsKeys ? words : collector.keys)),
       ...source.origin.values.map(() => this.fields ?? collector.values),
+      ...(collector.scores ? [collector.scores] : []),
     ];
   }
 

@@ -29,6 +29,7 @@ export interface LayoutInfo {
   keys: string[] | null;
   values: string[] | null;
   where: string | null;
+  score: string | null;
   pageSize: number;
   guides: Guides;
   collation: Collation;
@@ -60,7 +61,7 @@ export interface StoredLayout {
   isRecorded: boolean;
 }
 
-export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where'> &
+export type NewLayout = Omit<LayoutInfo, 'key' | 'keys' | 'value' | 'values' | 'where' | 'score'> &
   Pick<StoredLayout, 'digest' | 'options'>;
 
 interface LayoutRow extends Pick<
@@ -92,7 +93,7 @@ function optionsOf(row: LayoutRow): StoredOptions {
   if (
     options &&
     (options.key ?? options.keys) !== undefined &&
-    areTexts([options.key, options.value, options.where, options.encoding]) &&
+    areTexts([options.key, options.value, options.where, options.score, options.encoding]) &&
     [options.keys, options.values, options.forms].every(areTexts)
   )
     return options;
@@ -119,6 +120,7 @@ export function storedLayouts(db: Database): StoredLayout[] {
       keys: options.keys ?? null,
       values: options.values ?? null,
       where: options.where ?? null,
+      score: options.score ?? null,
       pageSize: row.page_size,
       compressed: row.compressed === 1,
       dense: options.dense ?? false,

@@ -17,7 +17,7 @@ export function storeLayout(
   priced: Priced,
   settings: Settings,
 ): Plan {
-  const { table, keys, values } = priced.origin;
+  const { table, keys, values, score } = priced.origin;
   const { where, collate, pageSize, guides, compress, dense, tableBytes, device } = settings;
   const { formsOrder, encoding, headwords } = settings;
   // A pipe cannot be read again, so its name is of no use.
@@ -27,6 +27,7 @@ export function storeLayout(
     ...(settings.values ? { values } : { value: values[0] }),
     ...{ where, collate, pageSize, guides, tableBytes, compress: Boolean(compress), dense: Boolean(dense) },
     ...(forms && { forms, formsOrder, encoding }),
+    score,
     ...(headwords && { headwords: true }),
     // Only the page size and guides that were given, so that `rebuild` fits the layout again.
     ...device,

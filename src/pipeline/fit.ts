@@ -78,7 +78,8 @@ class Fitter {
     const { pricing, pageSize, guides } = chosen;
     const { layout, plan } = planLayout(this.priced, { ...this.settings, pageSize, guides }, [pricing]);
     const device = this.describe(chosen);
-    if (plan.completions && device.cachedLevels === plan.levels - 1) device.completionReads = plan.completions.worstReads;
+    if (plan.completions && device.cachedLevels === plan.levels - 1)
+      device.completionReads = plan.completions.worstReads;
     return { layout, plan: { ...plan, device } };
   }
 

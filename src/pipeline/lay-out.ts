@@ -60,7 +60,7 @@ export interface Plan extends Shape {
   nullKeys: number;
   /** Whether `levels` is the proven minimum. */
   proven: boolean;
-  /** No layout of these entries in this coding has fewer pages. `pages` is not proven to be the least possible. */
+  /** No layout of these entries in this coding has fewer pages, besides lists of completions. `pages` is not proven to be the least possible. */
   leastPages: number;
   overflowPages: number;
   /** What filling pages from left to right gives, under the same costs. */
@@ -124,7 +124,8 @@ function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: P
     proven: tree.length === planner.fewestLevels,
     leastPages: () => lowest.pages - countPages(tree) - (lists?.pages ?? 0) + planner.leastPages(),
     lowest,
-    greedy: tree === greedy ? structuredClone(lowest) : shape(greedy, pricing.lists?.(guides, pageSize, greedy)),
+    greedy:
+      tree === greedy ? structuredClone(lowest) : shape(greedy, pricing.lists?.(guides, pageSize, greedy)),
   };
 }
 

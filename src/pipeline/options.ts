@@ -27,6 +27,8 @@ export interface PageOptions extends Watcher {
   value?: string;
   /** Several columns of values, which readers give as an array. */
   values?: string[];
+  /** A column of numbers that ranks the keys for `complete`, the greatest first. NULL ranks last. */
+  score?: string;
   /**
    * The paths of lists of inflected forms, which become more keys; `-` is stdin. Each line has a form and its
    * headword. Forms share their headword's value, so the layout is by default dense.
@@ -119,7 +121,7 @@ export const PAGE_KINDS: OptionKinds<PageOptions & KeyOptions> = {
     algorithm: 'string',
     memory: 'any',
   },
-  ...{ forms: 'any', formsOrder: 'string', encoding: 'string', headwords: 'any' },
+  ...{ score: 'string', forms: 'any', formsOrder: 'string', encoding: 'string', headwords: 'any' },
 } as const;
 export const LAYOUT_KINDS: OptionKinds<LayoutOptions & KeyOptions> = { ...PAGE_KINDS, where: 'string' };
 export const MODEL_KINDS = {
@@ -220,12 +222,19 @@ export function resolvePageOptions<T extends AnyOptions>(given: T): Settings<T> 
     compress: options.compress && !options.dense,
   };
   if (!paper) return settings;
-  if (options.value !== undefined || options.values || options.compress || options.dense)
+  if (
+    options.value !== undefined ||
+    options.values ||
+    options.score !== undefined ||
+    options.compress ||
+    options.dense
+  )
     options.onNotice?.("the paper's model prices keys alone, as they are, so values and coding are left out");
   return {
     ...settings,
     value: undefined,
     values: undefined,
+    score: undefined,
     headwords: false,
     compress: false,
     dense: false,

@@ -20,7 +20,12 @@ export interface Pricing {
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
   /** The lists of completions that a tree needs, if the entries have scores. */
   lists?: (guides: Guides, pageSize: number, tree: Tree) => ListTree;
-  size: (guides: Guides, pageSize: number, tree: Tree, lists?: ListTree) => { pages: number; bytes: number; interiorBytes: number };
+  size: (
+    guides: Guides,
+    pageSize: number,
+    tree: Tree,
+    lists?: ListTree,
+  ) => { pages: number; bytes: number; interiorBytes: number };
   overflowPages: (pageSize: number) => number;
   /** `counts[n]` is the number of distinct keys whose lookup takes n reads, with the top `cachedLevels` levels in RAM. */
   reads: (
@@ -51,10 +56,16 @@ export function pagePricing(costs: Costs): Pricing {
     lists:
       costs.contents.entries.scores &&
       ((guides, pageSize, [cuts]) =>
-        new ListTree(makeLists(costs.contents, guides, cuts, pageSize), pageSize, (model) => new Planner(model).lowestTree())),
+        new ListTree(makeLists(costs.contents, guides, cuts, pageSize), pageSize, (model) =>
+          new Planner(model).lowestTree(),
+        )),
     size: (_, pageSize, tree, lists) => {
       const pages = costs.imagePages(pageSize, tree) + (lists?.pages ?? 0);
-      return { pages, bytes: pages * pageSize, interiorBytes: (interiorPages(tree) + (lists?.interiorPages ?? 0)) * pageSize };
+      return {
+        pages,
+        bytes: pages * pageSize,
+        interiorBytes: (interiorPages(tree) + (lists?.interiorPages ?? 0)) * pageSize,
+      };
     },
     overflowPages: (pageSize) => costs.overflowPages(pageSize),
     reads: (guides, pageSize, tree, cachedLevels, limit) =>

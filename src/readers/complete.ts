@@ -46,7 +46,9 @@ class Best {
   offer(keys: Uint8Array, start: number, end: number, rank: ranking.Rank, pageNumber: number): void {
     const { from, accepts } = this.range;
     if (rank <= (this.isPastPrefix ? this.floor : SKIPPED)) return;
-    const side = this.isPastPrefix ? 1 : this.image.order.compareWithForm(keys, start, end, from, from.length);
+    const side = this.isPastPrefix
+      ? 1
+      : this.image.order.compareWithForm(keys, start, end, from, from.length);
     if (side < 0) return;
     this.isPastPrefix = side > 0;
     const stored = keys.slice(start, end);
@@ -59,7 +61,9 @@ class Best {
   /** The sort is stable, so ties stay in key order. */
   trimmed(): Candidate[] {
     const { candidates } = this;
-    candidates.sort((a, b) => Number(b.isPrefix) - Number(a.isPrefix) || (a.rank > b.rank ? -1 : +(a.rank < b.rank)));
+    candidates.sort(
+      (a, b) => Number(b.isPrefix) - Number(a.isPrefix) || (a.rank > b.rank ? -1 : +(a.rank < b.rank)),
+    );
     candidates.splice(this.count);
     return candidates;
   }
@@ -88,7 +92,14 @@ function* spansManyLeaves(image: Image, { from, to }: PrefixRange): ReadTask<boo
 }
 
 /** Offers the keys of one entry of a list, whose cells start at `at` of its blob. */
-function offerListed(image: Image, listKey: Uint8Array, blob: Uint8Array, at: number, number: number, best: Best): void {
+function offerListed(
+  image: Image,
+  listKey: Uint8Array,
+  blob: Uint8Array,
+  at: number,
+  number: number,
+  best: Best,
+): void {
   const [cell, bits, key] = [new Cell(), new BitReader(), new Uint8Array(image.header.longestKey)];
   key.set(listKey);
   for (let { length } = listKey; at < blob.length;) {
@@ -106,7 +117,11 @@ function offerListed(image: Image, listKey: Uint8Array, blob: Uint8Array, at: nu
 /** Offers the keys of the prefix's list, and returns whether it has one. */
 function* offerList(image: Image, lists: Image, form: Uint8Array, best: Best): ReadTask<boolean> {
   const cursor = lists.newCursor();
-  for (let number = yield* leafFor(lists, form, true), isFound = false; number < lists.header.pages; number++) {
+  for (
+    let number = yield* leafFor(lists, form, true), isFound = false;
+    number < lists.header.pages;
+    number++
+  ) {
     const page = yield* pageOn(0, number);
     for (cursor.seek(page, number, FIRST_CELL); cursor.next();) {
       const key = cursor.key.subarray(0, cursor.length);
@@ -128,12 +143,19 @@ function* offerList(image: Image, lists: Image, form: Uint8Array, best: Best): R
 function* bestScored(image: Image, range: PrefixRange, count: number): ReadTask<Candidate[]> {
   const best = new Best(image, range, count);
   const { lists } = image;
-  const mayBeListed = lists && count <= LIST_LENGTH && !range.accepts && (yield* spansManyLeaves(image, range));
+  const mayBeListed =
+    lists && count <= LIST_LENGTH && !range.accepts && (yield* spansManyLeaves(image, range));
   if (mayBeListed && (yield* offerList(image, lists, range.from, best))) return best.trimmed();
   let ranks: ranking.Rank[] = [];
   yield* visit(image, { from: range.from, to: range.to, wholeLeaves: true }, (batch, index) => {
     if (index === 0) ranks = image.ranks(batch.page, batch.pageNumber, batch.firstCell + batch.count);
-    best.offer(batch.keys, batch.keyOffsets[index], batch.keyOffsets[index + 1], ranks[batch.firstCell + index], batch.pageNumber);
+    best.offer(
+      batch.keys,
+      batch.keyOffsets[index],
+      batch.keyOffsets[index + 1],
+      ranks[batch.firstCell + index],
+      batch.pageNumber,
+    );
     return true;
   });
   return best.trimmed();
@@ -156,7 +178,10 @@ export function* complete<K extends AnyEntry['key']>(
 ): ReadTask<Completion<K>[]> {
   requireInteger('the number of completions', count, 0);
   const parts = partsOf(prefix);
-  const range = rangeOf(image, { match: parts.slice(0, -1), prefix: (parts.at(-1) ?? null) as ScanOptions['prefix'] });
+  const range = rangeOf(image, {
+    match: parts.slice(0, -1),
+    prefix: (parts.at(-1) ?? null) as ScanOptions['prefix'],
+  });
   if (!range || count === 0) return [];
   const coding = image.tables.ranking;
   const found = yield* (coding ? bestScored : firstSpellings)(image, range as PrefixRange, count);

@@ -9,7 +9,14 @@ import { decodeMetadata, decodeTables, type Metadata, type Tables } from '../for
 import type { Header } from '../format/header.js';
 import { KeyOrder } from '../format/key-order.js';
 import { interiorEnd, listHeader, type Rank, readRank } from '../format/ranking.js';
-import { CELLS_END_AT, type Collation, FIRST_CHILD_AT, type Guides, type KeyType, LEVEL_AT } from '../format/spec.js';
+import {
+  CELLS_END_AT,
+  type Collation,
+  FIRST_CHILD_AT,
+  type Guides,
+  type KeyType,
+  LEVEL_AT,
+} from '../format/spec.js';
 import { Tokens } from '../format/tokens.js';
 import { decodeValueParts } from '../format/value-parts.js';
 import { DeltaPage } from './delta-page.js';
@@ -78,7 +85,10 @@ export class Image {
     cacheBytes: number = 0,
   ) {
     const { entries, levels, pages, pageSize, guides, collation, keyType, hasValues, version } = header;
-    const { parts, valueParts, symbols, foldTable, dense, ranking } = (this.tables = decodeTables(header, front));
+    const { parts, valueParts, symbols, foldTable, dense, ranking } = (this.tables = decodeTables(
+      header,
+      front,
+    ));
     this.interiorEnd = interiorEnd(header, ranking);
     if (ranking && ranking.listLevels > 0) {
       this.lists = new Image(listHeader(header, ranking), front);
@@ -120,8 +130,7 @@ export class Image {
     if (!this.hasValidCells(page)) throw corruptPage(number, 'its cells are malformed');
     if (level > 0) {
       const first = u32(page, FIRST_CHILD_AT);
-      const [least, end] =
-        level > 1 ? [number + 1, interiorEnd] : [header.firstLeaf, header.firstOverflow];
+      const [least, end] = level > 1 ? [number + 1, interiorEnd] : [header.firstLeaf, header.firstOverflow];
       if (first < least || first + this.guideCount(page) >= end)
         throw corruptPage(number, 'its children are out of range');
     }
@@ -171,10 +180,14 @@ export class Image {
   /** The scores of a page's first `count` entries. */
   ranks(page: Uint8Array, number: number, count: number): Rank[] {
     const isDenseLeaf = this.info.dense && page[LEVEL_AT] === 0;
-    const bits = new BitReader().open(page, isDenseLeaf ? u24(page, CELLS_END_AT) : 8 * u16(page, CELLS_END_AT));
+    const bits = new BitReader().open(
+      page,
+      isDenseLeaf ? u24(page, CELLS_END_AT) : 8 * u16(page, CELLS_END_AT),
+    );
     const ranks: Rank[] = [];
     while (ranks.length < count) ranks.push(readRank(bits, this.tables.ranking!));
-    if (bits.at > 8 * page.length || ranks.includes(Infinity)) throw corruptPage(number, 'its scores are malformed');
+    if (bits.at > 8 * page.length || ranks.includes(Infinity))
+      throw corruptPage(number, 'its scores are malformed');
     return ranks;
   }
 

@@ -45,7 +45,8 @@ export function recoverTree(
         found.valueAt = cursor.valueAt;
         sizes.add(found, cursor.key, cursor.length, cursor);
       }
-      if (scores) image.ranks(page, pageNumber, keys.count - first).forEach((rank, i) => scores.set(first + i, rank));
+      if (scores)
+        image.ranks(page, pageNumber, keys.count - first).forEach((rank, i) => scores.set(first + i, rank));
     }
     for (let child = 0; level > 0 && child <= image.guideCount(page); child++) {
       visit(u32(page, FIRST_CHILD_AT) + child, level - 1);

@@ -85,9 +85,8 @@ export abstract class Costs {
 
   constructor(readonly contents: Contents) {
     const { longestKey, longestGuide, prefixLength } = contents.neighbours;
-    this.guideSizes = Uint32Array.from(
-      { length: Math.max(longestKey, longestGuide) + 1 },
-      (_, length) => guideSize(length),
+    this.guideSizes = Uint32Array.from({ length: Math.max(longestKey, longestGuide) + 1 }, (_, length) =>
+      guideSize(length),
     );
     if (longestGuide > longestKey)
       this.mustFit(
@@ -122,7 +121,8 @@ export abstract class Costs {
     const { totals } = this.latest;
     const { scores } = this.contents.entries;
     const { scale } = this;
-    const openingSize = (entry: number): number => scale * this.openingSize(entry, limit) + (scores ? scores.bits(entry) : 0);
+    const openingSize = (entry: number): number =>
+      scale * this.openingSize(entry, limit) + (scores ? scores.bits(entry) : 0);
     let guideCosts: GuideCosts;
     if (guides === 'delta') guideCosts = this.knownDeltaGuides ??= this.deltaGuides();
     else if (guides === 'word')
@@ -142,7 +142,10 @@ export abstract class Costs {
   get tableBytes(): number {
     const { version, entries } = this.contents;
     const ranking = entries.scores && { ...entries.scores.coding, ...NO_LISTS };
-    return (this.knownTableBytes ??= encodeTables(version, { ...this.tables(MIN_PAGE_SIZE), ranking }).length);
+    return (this.knownTableBytes ??= encodeTables(version, {
+      ...this.tables(MIN_PAGE_SIZE),
+      ranking,
+    }).length);
   }
 
   /** The pages before the root. */
@@ -197,7 +200,8 @@ export abstract class Costs {
     for (const entry of this.overflowEntries(latest.limit)) {
       if (this.isInOverflow(entry, limit)) continue;
       growUpTo(entry + 1);
-      growth += this.scale * (this.followerValueSize(entry, limit) - this.followerValueSize(entry, latest.limit));
+      growth +=
+        this.scale * (this.followerValueSize(entry, limit) - this.followerValueSize(entry, latest.limit));
     }
     growUpTo(totals.length);
     return totals;
@@ -213,9 +217,11 @@ export abstract class Costs {
     if (!scores) return sizes;
     const { scale } = this;
     // `totalsUnder` may later move any value into its cell, which then takes up to the largest inline limit.
-    const most = scale * (sizes[count] + this.overflowCounts.under(0) * MAX_PAGE_SIZE) + count * scores.mostBits;
+    const most =
+      scale * (sizes[count] + this.overflowCounts.under(0) * MAX_PAGE_SIZE) + count * scores.mostBits;
     const totals = most < 2 ** 32 || sizes instanceof Float64Array ? sizes : new Float64Array(count + 1);
-    for (let entry = 0, bits = 0; entry < count; entry++) totals[entry + 1] = scale * sizes[entry + 1] + (bits += scores.bits(entry));
+    for (let entry = 0, bits = 0; entry < count; entry++)
+      totals[entry + 1] = scale * sizes[entry + 1] + (bits += scores.bits(entry));
     return totals;
   }
 
@@ -248,7 +254,8 @@ export abstract class Costs {
     const { count, keyLengths } = this.contents.entries;
     const weights = new Uint16Array(count + 2);
     for (let entry = 0; entry < count; entry++)
-      weights[entry + 1] = this.guideSizes[keyLengths[entry]] + this.guideValueBytes(entry, limit) + this.scoreBytes(entry);
+      weights[entry + 1] =
+        this.guideSizes[keyLengths[entry]] + this.guideValueBytes(entry, limit) + this.scoreBytes(entry);
     return weights;
   }
 

@@ -107,7 +107,10 @@ function bestLengthOrder(heads: Uint32Array): number {
 }
 
 function bytesBesideTokens({ order, entries }: Pick<Contents, 'order' | 'entries'>): number {
-  return tablesOverhead(order.parts.length) + (entries.scores ? lengthWithRanking(order.foldTable) : order.foldTable.length);
+  return (
+    tablesOverhead(order.parts.length) +
+    (entries.scores ? lengthWithRanking(order.foldTable) : order.foldTable.length)
+  );
 }
 
 /** The least bound on the coding tables that is met for any entries in this order. */

@@ -82,7 +82,10 @@ export class DenseCosts extends Costs {
       const bits = values ? Math.min(values.inlineBits[id], this.referenceBits(id)) : 0;
       const asGuide = this.guideSizes[keyLengths[entry]] + Math.ceil(bits / 8);
       const asFirst = Math.ceil((this.openingBits[entry] + bits) / 8);
-      this.mustFit(entry, Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD) + this.scoreBytes(entry));
+      this.mustFit(
+        entry,
+        Math.max(asGuide + INTERIOR_OVERHEAD, asFirst + DENSE_LEAF_OVERHEAD) + this.scoreBytes(entry),
+      );
     }
   }
 

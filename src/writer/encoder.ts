@@ -50,14 +50,18 @@ function placesOf({ costs, tree, lists, pageSize }: ImagePlan): Places {
   const firstLeaf = firstOverflow - (tree[0].length - 1);
   const listRoot = listLevels > 1 ? firstLeaf - interiorPages : listLevels * firstList;
   const [rootPage, pages] = [costs.frontPages(pageSize), firstList + leaves];
-  if (pages > MAX_PAGES) throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
+  if (pages > MAX_PAGES)
+    throw new LowtreeError('limit', `a layout has at most ${MAX_PAGES} pages; use larger ones`);
   return { rootPage, listLevels, listRoot, firstLeaf, firstOverflow, firstList, pages };
 }
 
 function encodeFront({ costs, tree, guides, pageSize, id }: ImagePlan, places: Places): Uint8Array {
   const { version, entries, neighbours, order, affinity, metadata } = costs.contents;
   const tables = costs.tables(pageSize);
-  const tableBytes = encodeTables(version, { ...tables, ranking: entries.scores && { ...entries.scores.coding, ...places } });
+  const tableBytes = encodeTables(version, {
+    ...tables,
+    ranking: entries.scores && { ...entries.scores.coding, ...places },
+  });
   const header: Header = {
     ...{ ...places, version, guides, affinity, pageSize, id },
     collation: order.collation,

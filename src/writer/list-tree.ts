@@ -25,7 +25,13 @@ export class ListTree implements TreeContents {
       if (cell > 0) weights[cell] = guideSize(this.guide(cell).bytes.length);
     }
     const leaves = { budget: pageSize - LEAF_OVERHEAD, totals };
-    const model = { entries: sizes.length, weights, repeats, nodeBudget: pageSize - INTERIOR_OVERHEAD, leaves };
+    const model = {
+      entries: sizes.length,
+      weights,
+      repeats,
+      nodeBudget: pageSize - INTERIOR_OVERHEAD,
+      leaves,
+    };
     this.tree = sizes.length > 0 ? plan({ guides: this.guides, ...model }) : [];
   }
 

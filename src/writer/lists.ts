@@ -128,10 +128,14 @@ class ListMaker {
     if (leaves <= MOST_UNLISTED_LEAVES) return void (this.mostUnlisted = Math.max(this.mostUnlisted, leaves));
     const form = this.formOf(first);
     const key = form.subarray(0, longest);
-    const entries = new Set([...this.bestOf(group), ...(form.length === longest ? this.bestEqual(first) : [])]);
+    const entries = new Set([
+      ...this.bestOf(group),
+      ...(form.length === longest ? this.bestEqual(first) : []),
+    ]);
     const start = this.used;
     if (!this.putList(group, key, Uint32Array.from(entries).sort())) {
-      while (this.starts.at(-1)! >= start) for (const list of [this.starts, this.firsts, this.lengths]) list.pop();
+      while (this.starts.at(-1)! >= start)
+        for (const list of [this.starts, this.firsts, this.lengths]) list.pop();
       this.used = start;
       this.mostMissed = Math.max(this.mostMissed, leaves);
     }
@@ -190,7 +194,13 @@ class ListMaker {
       const shared = sharedLength(previous, stored);
       const end = size + cellSize(shared, stored.length) + Math.ceil(scores.bits(entries[i]) / 8);
       if (end <= room) {
-        const scoreAt = copy(stored, shared, stored.length, body, putLengths(body, size, shared, stored.length - shared));
+        const scoreAt = copy(
+          stored,
+          shared,
+          stored.length,
+          body,
+          putLengths(body, size, shared, stored.length - shared),
+        );
         scores.put(new BitWriter(body.fill(0, scoreAt, end), 8 * scoreAt), entries[i]);
         [previous, size] = [stored, end];
       } else {
@@ -223,7 +233,8 @@ class ListMaker {
     const { collations, cuts, contents } = this;
     const leaves = lastLeaf - firstLeaf + 1;
     const zero = contents.entries.keyType === 'composite' ? PART_ESCAPE : 0;
-    if (collations.includes('nocase') && this.formOf(first).subarray(0, longest).includes(zero)) return leaves;
+    if (collations.includes('nocase') && this.formOf(first).subarray(0, longest).includes(zero))
+      return leaves;
     if (!collations.includes('rtrim')) return 0;
     if (optional.some((byte) => byte <= SPACE)) return leaves;
     const shift = this.guides === 'word' ? 1 : 0;

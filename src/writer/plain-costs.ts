@@ -49,7 +49,8 @@ export class PlainCosts extends Costs {
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;
       valueBytes += size;
       if (size > OVERFLOW_POINTER_SIZE) overflowCounts.add(length + size);
-      const width = guideSizes[length] + Math.min(size, OVERFLOW_POINTER_SIZE) + (scores ? this.scoreBytes(entry) : 0);
+      const width =
+        guideSizes[length] + Math.min(size, OVERFLOW_POINTER_SIZE) + (scores ? this.scoreBytes(entry) : 0);
       if (width > widest) this.mustFit(entry, (widest = width) + INTERIOR_OVERHEAD);
     }
     this.restartInterval = valueBytes >= LONG_VALUE * count ? RESTART_INTERVAL / 2 : RESTART_INTERVAL;

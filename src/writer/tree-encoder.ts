@@ -10,7 +10,14 @@
 import { BitWriter } from '../format/bits.js';
 import { copy, putU16, putU32, putVarint, sharedLength } from '../format/bytes.js';
 import { putLengths } from '../format/cells.js';
-import { CELLS_END_AT, FIRST_CHILD_AT, INTERIOR_CELLS_AT, LEVEL_AT, REPEATED_MARK, SLOT_COUNT_AT } from '../format/spec.js';
+import {
+  CELLS_END_AT,
+  FIRST_CHILD_AT,
+  INTERIOR_CELLS_AT,
+  LEVEL_AT,
+  REPEATED_MARK,
+  SLOT_COUNT_AT,
+} from '../format/spec.js';
 import { OpenPage, type TreeContents } from './open-page.js';
 
 /** A page of a tree. Its subtree holds the entries from `firstEntry` up to `endEntry`. */

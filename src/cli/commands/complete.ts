@@ -7,12 +7,20 @@ import { EXIT, write } from '../terminal.js';
 
 function complete(source: string, texts: string[], flags: QueryFlags & { limit?: number }): Promise<void> {
   return withReader(source, flags, async (reader) => {
-    const prefix = texts.map((text, part) => (part + 1 < texts.length ? readPart : readText)(text, flags, reader, part));
+    const prefix = texts.map((text, part) =>
+      (part + 1 < texts.length ? readPart : readText)(text, flags, reader, part),
+    );
     const found = await reader.complete(prefix, flags.limit);
     if (found.length === 0) process.exitCode = EXIT.no;
     if (flags.json)
-      return write(`[${found.map(({ key, score }) => `{"key":${valueJson(key)},"score":${valueJson(score)}}`)}]\n`);
-    await printEntries(found.map(({ key }) => ({ key, value: null })), flags, 'key');
+      return write(
+        `[${found.map(({ key, score }) => `{"key":${valueJson(key)},"score":${valueJson(score)}}`)}]\n`,
+      );
+    await printEntries(
+      found.map(({ key }) => ({ key, value: null })),
+      flags,
+      'key',
+    );
   });
 }
 

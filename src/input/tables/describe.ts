@@ -36,9 +36,10 @@ export interface Scan {
 }
 
 export interface Source extends Scan {
-  /** The fields are these, and then the values. */
+  /** The fields are these, then the values, and then the score. */
   keys: Column[];
   values: Column[];
+  score?: Column;
   /** One for each of the keys. */
   parts: KeyPart[];
   /** Where the source is the view of an imported dictionary. */
@@ -161,9 +162,11 @@ export function describeSource(db: Database, name: string, selection: Selection)
     throw new LowtreeError('not-found', `there is no table or view "${name}"; ${known}`);
   }
   const columns = columnsOf(db, table.name);
-  const [keys, values] = [keyNames(selection), valueNames(selection)].map((names) =>
-    names.map((column) => findColumn(table, columns, column)),
-  );
+  const [keys, values, scores] = [
+    keyNames(selection),
+    valueNames(selection),
+    [selection.score ?? []].flat(),
+  ].map((names) => names.map((column) => findColumn(table, columns, column)));
   if (keys.length === 0) throw invalid(`name the key's column with ${option('key')}`);
   const parts = keys.map((key): KeyPart => {
     const affinity = typeAffinity(table, key);
@@ -172,6 +175,17 @@ export function describeSource(db: Database, name: string, selection: Selection)
   });
   if (selection.where !== undefined) requireSql(db, table);
   const filter = selection.where === undefined ? undefined : filterSql(db, table.name, selection.where);
-  const [fields, dictionary] = [[...keys, ...values], dictionaryTables(db, table.name)];
-  return { table, columns, fields, filter, keys, values, parts, dictionary, memory: selection.memory };
+  const [fields, dictionary] = [[...keys, ...values, ...scores], dictionaryTables(db, table.name)];
+  return {
+    table,
+    columns,
+    fields,
+    filter,
+    keys,
+    values,
+    score: scores[0],
+    parts,
+    dictionary,
+    memory: selection.memory,
+  };
 }

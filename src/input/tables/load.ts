@@ -51,7 +51,7 @@ export function loadTable(
     dropsValues: !keepValues,
   };
   const stream = new KeyStream(
-    { origin: { table: table.name, keys, values }, parts },
+    { origin: { table: table.name, keys, values, score: source.score?.name }, parts },
     Boolean(dictionary),
     options,
   );

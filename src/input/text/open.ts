@@ -17,8 +17,8 @@ import type { RowSink } from './sink.js';
 import { TextWindow } from './window.js';
 import { readWordList } from './word-list.js';
 
-/** `key` names the key's column, if that is known. */
-type TextOptions = ParseOptions & Watcher & { key?: string };
+/** `key` and `score` name those columns, if they are known. */
+type TextOptions = ParseOptions & Watcher & { key?: string; score?: string };
 
 export interface TextFile {
   /** Whether the types of columns follow from their values, as in JSON. */
@@ -59,7 +59,7 @@ async function recognise(
   if (!dialect) await window.blankComments(comments);
   const infersTypes = !dialect && format !== 'lines';
   const read = async (sink: RowSink): Promise<ImportFormat> => {
-    const rows = new RowWriter(sink, settings, infersTypes, notify, options.key);
+    const rows = new RowWriter(sink, settings, infersTypes, notify, options);
     if (dialect) await new DelimitedReader(window, dialect, settings, rows).readAll();
     else if (format === 'lines') await readWordList(window, sample, settings, rows);
     else {

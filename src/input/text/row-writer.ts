@@ -18,15 +18,19 @@ export function defaultName(place: number): string {
   return ['key', 'value'][place] ?? `column${place + 1}`;
 }
 
+/** A score's type is `number`, an integer or a real as each is written, unless the user gives another. */
+type Conversion = TypeName | 'number';
+
 /** For each type that converts a field: how SQL declares it, and what an error says that the field is not. */
-const CONVERSIONS: Partial<Record<TypeName, [ColumnType, string]>> = {
+const CONVERSIONS: Partial<Record<Conversion, [ColumnType, string]>> = {
   integer: ['INTEGER', 'an integer of at most 64 bits'],
   real: ['REAL', 'a number such as 12.5'],
+  number: ['', 'a number, as a score must be'],
   hex: ['BLOB', 'hexadecimal digits, two for each byte'],
 };
 
 /** Undefined if the field is not of the type. An empty field is NULL. */
-function converted(field: NonNullable<Field>, type: TypeName): Field | undefined {
+function converted(field: NonNullable<Field>, type: Conversion): Field | undefined {
   const text = typeof field === 'string' ? field.trim() : undefined;
   if (text === '') return null;
   if (type === 'hex') {
@@ -36,13 +40,13 @@ function converted(field: NonNullable<Field>, type: TypeName): Field | undefined
   const number = text === undefined ? (field as bigint | number) : parseNumber(text);
   if (number === undefined) return undefined;
   if (type === 'real') return Number.isFinite(Number(number)) ? Number(number) + 0 : undefined;
-  if (typeof number === 'bigint') return number;
+  if (typeof number === 'bigint' || type === 'number') return number;
   return text === undefined && Number.isSafeInteger(number) ? BigInt(number) : undefined;
 }
 
 export class RowWriter {
   /** For each column, the type that the user gave it. */
-  readonly given: (TypeName | undefined)[] = [];
+  readonly given: (Conversion | undefined)[] = [];
   /** Whether `addText` may be used: no column has to be converted. */
   takesText: boolean = true;
   readonly lostDigits: LostDigits = new LostDigits();
@@ -64,7 +68,7 @@ export class RowWriter {
     private readonly settings: ParseSettings,
     private readonly isJson: boolean,
     readonly notify: Notify,
-    private readonly key: string | undefined,
+    private readonly roles: { key?: string; score?: string },
   ) {
     this.wanted = new Map(Object.entries(settings.type ?? {}).map(([name, type]) => [foldName(name), type]));
   }
@@ -78,11 +82,12 @@ export class RowWriter {
     const coming = new Set(names.map(foldName));
     const columns = names.map((written): FileColumn => {
       const name = this.addName(written, coming);
-      const given = this.wanted.get(foldName(name));
+      const isScore = this.roles.score !== undefined && foldName(name) === foldName(this.roles.score);
+      const given = this.wanted.get(foldName(name)) ?? (isScore ? 'number' : undefined);
       const conversion = given && CONVERSIONS[given];
       const type = conversion?.[0] ?? (this.isJson && !given ? undefined : 'TEXT');
       if (conversion) this.takesText = false;
-      if (foldName(name) === foldName(this.key ?? '')) this.keyPlace = this.width - 1;
+      if (foldName(name) === foldName(this.roles.key ?? '')) this.keyPlace = this.width - 1;
       this.given.push(given);
       this.types.push(type);
       return { name, type, earlier: conversion ? null : earlier };
