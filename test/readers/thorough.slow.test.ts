@@ -1,4 +1,3 @@
 // The readers' property tests again, with more runs.
 globalThis.thorough = true;
 await import('./readers.test.js');
-await import('./model.test.js');

@@ -1,13 +1,30 @@
 /** Random layouts of every kind that version 2 has, and SQLite's own answers to every question about them. */
 import fc from 'fast-check';
+import { isUtf8 } from 'node:buffer';
 import { database, withDb } from './harness.js';
 import { blobs, datum, numbers, texts, values } from './tables.js';
 
 /** The Unicode collation for the letters below, written apart from the product's. */
 export function fold(text) {
   const plain = { ß: 'ss', ς: 'σ', ı: 'i', ø: 'o', æ: 'ae', カ: 'か' };
-  const bare = text.normalize('NFKD').replace(/[\u0300-\u036f]|\u05b8|\u064e/g, '');
+  const bare = text
+    .replace(/./gsu, (letter) => letter.normalize('NFKD'))
+    .replace(/[\u0300-\u036f]|\u05b8|\u064e|\u00ad/g, '')
+    .replace(/\p{M}{1,32}/gu, (marks) => marks.normalize('NFD'));
   return bare.toLowerCase().replace(/./gsu, (letter) => plain[letter] ?? letter);
+}
+
+/** The same for bytes, of which those that start no character stay as they are. */
+function foldBytes(bytes) {
+  const pieces = [];
+  let start = 0;
+  for (let at = 0; at < bytes.length;) {
+    const size = [1, 2, 3, 4].find((length) => isUtf8(bytes.subarray(at, at + length)));
+    if (!size)
+      pieces.push(Buffer.from(fold(bytes.toString('utf8', start, at))), bytes.subarray(at, (start = at + 1)));
+    at += size ?? 1;
+  }
+  return Buffer.concat([...pieces, Buffer.from(fold(bytes.toString('utf8', start)))]);
 }
 
 /** 0 where a key's text is that of the query, or its start; 1 where only their case differs; otherwise 2. */
@@ -117,15 +134,21 @@ export function create({ columns, rows }) {
   return database(`BEGIN; CREATE TABLE t(${definitions}, v); ${rows.map(insert).join('')} COMMIT`);
 }
 
+export const affinitiesOf = ({ columns }) =>
+  columns.map(({ type }) => ({ '': 'none', TEXT: 'text' })[type] ?? 'numeric');
+
 class Judge {
   constructor(db, { columns, options }) {
     Object.assign(this, { db, columns, options, unicode: options.collate === 'unicode' });
-    db.function('fold', { safeIntegers: true }, (value) => (typeof value === 'string' ? fold(value) : value));
+    db.function('fold', (bytes) => foldBytes(bytes));
     db.function('spelling', spelling);
     this.order = columns.map((_, i) => this.compared(`k${i}`)).join(', ');
   }
 
-  compared = (expression) => (this.unicode ? `fold(${expression}) COLLATE BINARY` : expression);
+  compared = (given) =>
+    this.unicode
+      ? `iif(typeof(${given}) = 'text', CAST(fold(CAST(${given} AS BLOB)) AS TEXT), ${given}) COLLATE BINARY`
+      : given;
 
   /** Each row of a query, with its fields' types and bytes. */
   select(fields, rest = '') {
