@@ -14,6 +14,7 @@ const TOOLS = [
   'liblmdb-dev',
   'libmtbl-dev',
   'gcc-arm-none-eabi',
+  'qemu-user',
   'marisa',
   'dictzip',
 ];
@@ -129,13 +130,13 @@ export function shellFill(name, output, pageSize = 4096) {
   return ['sqlite3', output, sql];
 }
 
-/** Keys spread over a table, in an order that jumps about. */
+/** Items from all over a list, in an order that jumps about. */
+export const spread = (items, count) =>
+  Array.from({ length: count }, (_, i) => items[Math.floor(((i * 0.618033988749895) % 1) * items.length)]);
+
 export function sampleKeys(path, count, select = 'SELECT key FROM entries') {
   const db = new Database(path, { readonly: true });
   const keys = db.prepare(select).pluck().all();
   db.close();
-  return Array.from(
-    { length: count },
-    (_, i) => keys[Math.floor(((i * 0.618033988749895) % 1) * keys.length)],
-  );
+  return spread(keys, count);
 }

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { table, whole } from './tools.js';
 
 const SOURCES = fileURLToPath(new URL('../c', import.meta.url));
-const FLAGS = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', `-I${SOURCES}`];
+export const CORTEX_M0 = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding'];
 /** libgcc's 64-bit multiplication saves seven registers. */
 const HELPER_FRAME = 28;
 export const SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'METADATA', 'BROWSE', 'KEEP', 'SUGGEST'];
@@ -40,14 +40,15 @@ function deepestStack(graph) {
 }
 
 /** Every function counts, used or not, with what it needs from libgcc. */
-export function cortexM0Footprint(defines = []) {
+export function cortexM0Footprint(defines = [], sources = SOURCES) {
+  const flags = [...CORTEX_M0, `-I${sources}`];
   const folder = mkdtempSync(join(tmpdir(), 'lowtree-m0-'));
   const run = (tool, ...args) =>
     execFileSync(`arm-none-eabi-${tool}`, args, { cwd: folder, encoding: 'utf8' });
   try {
     writeFileSync(join(folder, 'state.c'), '#include "lowtree.h"\nlowtree tree;\n');
-    run('gcc', ...FLAGS, ...defines, '-fcallgraph-info=su', '-c', join(SOURCES, 'lowtree.c'), 'state.c');
-    run('gcc', ...FLAGS, '-nostdlib', '-Wl,-e,lowtree_find', '-o', 'linked', 'lowtree.o', 'state.o', '-lgcc');
+    run('gcc', ...flags, ...defines, '-fcallgraph-info=su', '-c', join(sources, 'lowtree.c'), 'state.c');
+    run('gcc', ...flags, '-nostdlib', '-Wl,-e,lowtree_find', '-o', 'linked', 'lowtree.o', 'state.o', '-lgcc');
     const [code, data, zeroed] = run('size', 'linked').split('\n')[1].trim().split(/\s+/).map(Number);
     const stack = deepestStack(readFileSync(join(folder, 'lowtree.ci'), 'utf8'));
     const needs = run('nm', '-u', '-j', 'lowtree.o').split('\n').filter(Boolean);

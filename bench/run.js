@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { algorithms } from './algorithms.js';
 import { memory } from './beyond-memory.js';
+import { cInstructions, cLookups } from './c-reader.js';
 import { requireTools } from './corpus.js';
 import { delta } from './delta.js';
 import { devices } from './devices.js';
@@ -29,6 +30,8 @@ const PARTS = {
   scale,
   small,
   footprint,
+  'c-instructions': cInstructions,
+  'c-lookups': cLookups,
   memory,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
