@@ -50,7 +50,14 @@ export function fittedDictionary(name) {
     const keys = Array.from(reader.scan(), ({ key }) => key);
     reader.close();
     const words = spread(keys, DEVICE_LOOKUPS);
-    writeFileSync(path, JSON.stringify({ budget: device.budget, switches: ['LOWTREE_MINIMAL', ...device.switches].map((one) => `-D${one}`), words }));
+    writeFileSync(
+      path,
+      JSON.stringify({
+        budget: device.budget,
+        switches: ['LOWTREE_MINIMAL', ...device.switches].map((one) => `-D${one}`),
+        words,
+      }),
+    );
   });
   return { image, ...JSON.parse(readFileSync(summary, 'utf8')) };
 }
@@ -62,7 +69,15 @@ function countingPlugin() {
   // qemu 9 renumbered its interface for plugins, and left these functions as they were.
   const version = Number(run('qemu-arm', ['--version']).match(/\d+/)) < 9 ? 1 : 2;
   plugin = fresh('count.so');
-  run('gcc', ['-O2', '-shared', '-fPIC', `-DPLUGIN_VERSION=${version}`, '-o', plugin, here('count-instructions.c')]);
+  run('gcc', [
+    '-O2',
+    '-shared',
+    '-fPIC',
+    `-DPLUGIN_VERSION=${version}`,
+    '-o',
+    plugin,
+    here('count-instructions.c'),
+  ]);
   return plugin;
 }
 
@@ -76,10 +91,14 @@ export function onCortexM0({ image, budget, words }, sources, defines) {
   const files = [here('c-device.c'), join(sources, 'lowtree.c'), '-g', '-nostdlib', '-lgcc', '-o', program];
   run('arm-none-eabi-gcc', [...CORTEX_M0, `-I${sources}`, `-I${WORK}`, ...defines, ...sizes, ...files]);
   const input = openSync(image);
-  const { status, stdout, stderr } = spawnSync('qemu-arm', ['-plugin', countingPlugin(), program], { stdio: [input] });
+  const { status, stdout, stderr } = spawnSync('qemu-arm', ['-plugin', countingPlugin(), program], {
+    stdio: [input],
+  });
   closeSync(input);
   if (status !== 0) throw new Error(`a lookup in ${image} failed`);
-  const counts = new Map([...String(stderr).matchAll(/(\d+) (\d+)/g)].map((line) => line.slice(1).map(Number)));
+  const counts = new Map(
+    [...String(stderr).matchAll(/(\d+) (\d+)/g)].map((line) => line.slice(1).map(Number)),
+  );
   const instructions = [...counts.values()].reduce((sum, count) => sum + count) / words.length;
   return { program, counts, instructions, articleBytes: stdout.readUInt32LE() / words.length };
 }
@@ -174,7 +193,9 @@ export function cLookups() {
     ['Image', 'Against', 'Target', ...SETS],
     COMPARISONS.map(([job, own, against, other, target]) => [
       ...[job, against, target],
-      ...rates.map((set) => `${whole(set[own])} ÷ ${whole(set[other])} = ${(set[own] / set[other]).toFixed(2)}`),
+      ...rates.map(
+        (set) => `${whole(set[own])} ÷ ${whole(set[other])} = ${(set[own] / set[other]).toFixed(2)}`,
+      ),
     ]),
   );
 }

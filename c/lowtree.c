@@ -2,6 +2,8 @@
 /* The format is specified in docs/format.md. Every length and page number is checked before it is used. */
 #include "lowtree.h"
 
+#include <limits.h>
+
 enum { HEADER_SIZE = 64, MIN_PAGE_SIZE = 128, CHECKSUM_SIZE = 4, SLOT_SIZE = 2 };
 #define MAX_PAGE_SIZE 65536UL
 enum { VERSION_AT = 8, MODES_AT = 9, MODES = 7, NUMBERS_AT = 16, NUMBERS_SIZE = 44 };
@@ -21,54 +23,72 @@ enum { DROPPED, SHIFTED, LISTED, MARK };
 enum { MAX_CODE_BITS = 20, TOKENS_AT = 42, MAX_NARROW_TOKENS = 4096, MAX_TOKEN_SYMBOLS = 255 };
 enum { LITERAL_SYMBOL = 256, END_SYMBOL, END_SAME_SYMBOL, KEY_SYMBOL = 1024, KEY_CUTS = 32, DROP_SYMBOL = 2048 };
 enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENGTH_ORDER = 2, MAX_GOLOMB_BITS = 30 };
+enum { WINDOW_BITS = 25, NO_SYMBOL = 259 };
 #define MAX_CODED_BYTES 0x4000000UL
 
 /* Version 3: delta guides, and repeated items in the fold table. */
 enum { DELTA_GUIDES = 2, REPEAT_ITEM = 0xc0, LEAST_REPEATS = 2 };
 
-/* tree->search. BROWSING has no bounds. */
+/* tree->search.kind. BROWSING has no bounds. */
 enum { FINISHED, EXACT, PREFIX, RANGE, BROWSING, SUGGESTING };
-/* tree->ended: the end of its search that the position has run off. */
+/* tree->search.ended: the end of its search that the position has run off. */
 enum { NEITHER_END, UPPER_END, LOWER_END };
-/* tree->exhausted: what a look ahead has shown to hold no more wanted entries. */
+/* tree->search.exhausted: what a look ahead has shown to hold no more wanted entries. */
 enum { NOTHING_EXHAUSTED, LEAF_EXHAUSTED, SEARCH_EXHAUSTED };
-/* tree->pass: which of the equal keys are wanted. */
+/* tree->search.pass: which of the equal keys are wanted. */
 enum { ALL_SPELLINGS = 0, EXACT_SPELLING = 1, OTHER_CASE = 2, OTHER_SPELLING = 4 };
-/* tree->value_place: where the value is. A record's length is still to be read. */
+/* tree->entry.place: where the value is. A record's length is still to be read. */
 enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 
 #define NO_LIMIT 0xffffffffUL
 /* A byte is 2^UNIT places. */
 #define UNIT (LOWTREE_DENSE ? 3 : 0)
-/* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
+
+/*
+ * A switch that is off is a condition that is false, and the compiler removes the code behind it. The switch's state is
+ * then absent from the tree, so these give NULL for it, which lets that code compile.
+ */
+#define STATE_0(owner, name) ((void)(owner), (struct lowtree_##name##_ *)NULL)
+#define STATE_1(owner, name) (&(owner)->name)
+#define PASTE_STATE(on, owner, name) STATE_##on(owner, name)
+#define STATE(on, owner, name) PASTE_STATE(on, owner, name)
+#define DENSE_OF(tree) STATE(LOWTREE_DENSE, tree, dense)
+#define FOLDING_OF(tree) STATE(LOWTREE_UNICODE, tree, unicode)
+#define PARTS_OF(tree) STATE(LOWTREE_PARTS, tree, parts)
+#define BROWSE_OF(tree) STATE(LOWTREE_BROWSE, tree, browse)
+#define KEPT_OF(tree) STATE(LOWTREE_KEEP, tree, kept)
+#define MEMORY_OF(tree) STATE(LOWTREE_MEMORY, tree, memory)
 #if LOWTREE_FORMAT > 1
-#define ON_SORT_FORM(tree) ((tree)->level > 0 && (tree)->version > 1 && !(tree)->guides)
+#define FRONT_OF(tree) STATE_1(tree, front)
+#define METADATA_BYTES(tree) ((tree)->metadata_bytes)
 #else
-#define ON_SORT_FORM(tree) 0
-#endif
-#if LOWTREE_DENSE
-#define IN_DENSE_LEAF(tree) ((tree)->dense && (tree)->level == 0)
-#else
-#define IN_DENSE_LEAF(tree) 0
-#endif
-#if LOWTREE_DELTA
-#define IN_DELTA_PAGE(tree) ((tree)->delta && (tree)->level > 0)
-#else
-#define IN_DELTA_PAGE(tree) 0
-#endif
-#if LOWTREE_BROWSE
-#define SEEKS_LONGEST_PREFIX(tree) ((tree)->limit != NO_LIMIT)
-#define AT_LIMIT(tree) ((tree)->common == (tree)->limit)
-#else
-#define SEEKS_LONGEST_PREFIX(tree) 0
-#define AT_LIMIT(tree) 0
+#define FRONT_OF(tree) STATE_0(tree, front)
+#define METADATA_BYTES(tree) 0
 #endif
 
-/* For functions that take more room, or more stack, when the compiler copies them into their callers. */
-#ifdef __GNUC__
-#define SHARED static __attribute__((noinline))
-#else
+#define IS_DENSE(tree) (LOWTREE_DENSE && (tree)->format.dense)
+#define IN_DENSE_LEAF(tree) (IS_DENSE(tree) && (tree)->entry.level == 0)
+#define IN_DELTA_PAGE(tree) (LOWTREE_DELTA && (tree)->format.delta && (tree)->entry.level > 0)
+#define IN_MEMORY(tree) (LOWTREE_MEMORY && MEMORY_OF(tree)->image)
+#define SEEKS_UPPER_END(tree) (LOWTREE_BROWSE && (tree)->search.upper)
+#define SEEKS_LONGEST_PREFIX(tree) (LOWTREE_BROWSE && (tree)->search.longest)
+/* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
+#define ON_SORT_FORM(tree) \
+  (LOWTREE_FORMAT > 1 && (tree)->entry.level > 0 && (tree)->format.version > 1 && !(tree)->guides)
+
+/*
+ * SHARED functions take more room, or more stack, when the compiler copies them into their callers. HOT ones are worth
+ * that room under LOWTREE_FAST.
+ */
+#ifndef __GNUC__
 #define SHARED static
+#define HOT static
+#elif LOWTREE_FAST
+#define SHARED static __attribute__((noinline))
+#define HOT static inline __attribute__((always_inline))
+#else
+#define SHARED static __attribute__((noinline))
+#define HOT static
 #endif
 
 /*
@@ -96,61 +116,118 @@ SHARED void corrupt(lowtree *tree) {
 
 /* Bytes */
 
-static uint32_t u16(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
-SHARED uint32_t u32(const uint8_t *bytes) {
+HOT uint32_t u16(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
+HOT uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
+HOT uint32_t u32(const uint8_t *bytes) {
   return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
 }
-#if LOWTREE_DENSE || LOWTREE_UNICODE
-SHARED uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
-#endif
+
+/* Checksums */
 
 /* The CRC of any bytes that end in their own, whatever the seed. */
 #define CRC_RESIDUE 0x2144df1cUL
 
+/* A CRC is linear, so a table of it is every XOR of the entries that its single bits have. */
+#define XORS_2(x, a, b) x, x ^ a, x ^ b, x ^ b ^ a
+#define XORS_4(x, a, b, c, d) XORS_2(x, a, b), XORS_2(x ^ c, a, b), XORS_2(x ^ d, a, b), XORS_2(x ^ d ^ c, a, b)
+#define XORS_6(x, a, b, c, d, e, f) \
+  XORS_4(x, a, b, c, d), XORS_4(x ^ e, a, b, c, d), XORS_4(x ^ f, a, b, c, d), XORS_4(x ^ f ^ e, a, b, c, d)
+#define CRC_TABLE(a, b, c, d, e, f, g, h)                                                 \
+  {XORS_6(0, a, b, c, d, e, f), XORS_6(g, a, b, c, d, e, f), XORS_6(h, a, b, c, d, e, f), \
+   XORS_6(h ^ g, a, b, c, d, e, f)}
+
+/* Where an int has 16 bits, as on AVR, a table would take RAM. */
+#if LOWTREE_FAST && UINT_MAX > 0xffff
+/* CRC-32, a byte a step with 1 KB of table. A 64-bit processor takes 16 bytes a step, with 15 tables more. */
+static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
+  static const uint32_t table[256] =
+      CRC_TABLE(0x77073096, 0xee0e612c, 0x076dc419, 0x0edb8832, 0x1db71064, 0x3b6e20c8, 0x76dc4190, 0xedb88320);
+  /* later[n] is for a byte that n + 1 more follow. */
+  static const uint32_t later[15][256] = {
+      CRC_TABLE(0x191b3141, 0x32366282, 0x646cc504, 0xc8d98a08, 0x4ac21251, 0x958424a2, 0xf0794f05, 0x3b83984b),
+      CRC_TABLE(0x01c26a37, 0x0384d46e, 0x0709a8dc, 0x0e1351b8, 0x1c26a370, 0x384d46e0, 0x709a8dc0, 0xe1351b80),
+      CRC_TABLE(0xb8bc6765, 0xaa09c88b, 0x8f629757, 0xc5b428ef, 0x5019579f, 0xa032af3e, 0x9b14583d, 0xed59b63b),
+      CRC_TABLE(0x3d6029b0, 0x7ac05360, 0xf580a6c0, 0x30704bc1, 0x60e09782, 0xc1c12f04, 0x58f35849, 0xb1e6b092),
+      CRC_TABLE(0xcb5cd3a5, 0x4dc8a10b, 0x9b914216, 0xec53826d, 0x03d6029b, 0x07ac0536, 0x0f580a6c, 0x1eb014d8),
+      CRC_TABLE(0xa6770bb4, 0x979f1129, 0xf44f2413, 0x33ef4e67, 0x67de9cce, 0xcfbd399c, 0x440b7579, 0x8816eaf2),
+      CRC_TABLE(0xccaa009e, 0x4225077d, 0x844a0efa, 0xd3e51bb5, 0x7cbb312b, 0xf9766256, 0x299dc2ed, 0x533b85da),
+      CRC_TABLE(0x177b1443, 0x2ef62886, 0x5dec510c, 0xbbd8a218, 0xacc04271, 0x82f182a3, 0xde920307, 0x6655004f),
+      CRC_TABLE(0xefc26b3e, 0x04f5d03d, 0x09eba07a, 0x13d740f4, 0x27ae81e8, 0x4f5d03d0, 0x9eba07a0, 0xe6050901),
+      CRC_TABLE(0xc18edfc0, 0x586cb9c1, 0xb0d97382, 0xbac3e145, 0xaef6c4cb, 0x869c8fd7, 0xd64819ef, 0x77e1359f),
+      CRC_TABLE(0x9ba54c6f, 0xec3b9e9f, 0x03063b7f, 0x060c76fe, 0x0c18edfc, 0x1831dbf8, 0x3063b7f0, 0x60c76fe0),
+      CRC_TABLE(0xdd96d985, 0x605cb54b, 0xc0b96a96, 0x5a03d36d, 0xb407a6da, 0xb37e4bf5, 0xbd8d91ab, 0xa06a2517),
+      CRC_TABLE(0x9d0fe176, 0xe16ec4ad, 0x19ac8f1b, 0x33591e36, 0x66b23c6c, 0xcd6478d8, 0x41b9f7f1, 0x8373efe2),
+      CRC_TABLE(0xb9fbdbe8, 0xa886b191, 0x8a7c6563, 0xcf89cc87, 0x44629f4f, 0x88c53e9e, 0xcafb7b7d, 0x4e87f0bb),
+      CRC_TABLE(0xae689191, 0x87a02563, 0xd4314c87, 0x73139f4f, 0xe6273e9e, 0x173f7b7d, 0x2e7ef6fa, 0x5cfdedf4),
+  };
+  const uint8_t *blocks_end = bytes + (length & ~(uint32_t)15), *end = bytes + length;
+  uint32_t crc = ~seed;
+#define STEP(i) (crc = crc >> 8 ^ table[(uint8_t)(crc ^ bytes[i])])
+#define FOUR_STEPS(i) (STEP(i), STEP(i + 1), STEP(i + 2), STEP(i + 3))
+#define SLICE(i) later[14 - (i)][bytes[i]]
+  for (; bytes != blocks_end; bytes += 16) {
+    if (sizeof(size_t) < 8) {
+      FOUR_STEPS(0), FOUR_STEPS(4), FOUR_STEPS(8), FOUR_STEPS(12);
+    } else {
+      uint32_t first = crc ^ u32(bytes);
+      crc = SLICE(4) ^ SLICE(5) ^ SLICE(6) ^ SLICE(7) ^ SLICE(8) ^ SLICE(9) ^ SLICE(10) ^ SLICE(11) ^ SLICE(12) ^
+            SLICE(13) ^ SLICE(14) ^ table[bytes[15]];
+      crc ^= (later[14][first & 0xff] ^ later[13][first >> 8 & 0xff]) ^
+             (later[12][first >> 16 & 0xff] ^ later[11][first >> 24]);
+    }
+  }
+  for (; bytes != end; bytes++) STEP(0);
+  return ~crc;
+}
+#else
 /* CRC-32, four bits a step, which needs a table of only 64 bytes. */
 static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
-  static const uint32_t table[16] = {0x00000000, 0x1db71064, 0x3b6e20c8, 0x26d930ac, 0x76dc4190, 0x6b6b51f4,
-                                     0x4db26158, 0x5005713c, 0xedb88320, 0xf00f9344, 0xd6d6a3e8, 0xcb61b38c,
-                                     0x9b64c2b0, 0x86d3d2d4, 0xa00ae278, 0xbdbdf21c};
+  static const uint32_t table[16] = {XORS_4(0, 0x1db71064, 0x3b6e20c8, 0x76dc4190, 0xedb88320)};
+  const uint8_t *end = bytes + length;
   uint32_t crc = ~seed;
-  while (length-- > 0) {
+  if (length == 0) return seed;
+  do {
     crc ^= *bytes++;
     crc = crc >> 4 ^ table[crc & 15];
     crc = crc >> 4 ^ table[crc & 15];
-  }
+  } while (bytes != end);
   return ~crc;
 }
+#endif
 
 /* Order. Keys compare as their sort forms do, which are made a byte at a time and never stored. */
 
+/* Beside the collations: NOCASE where a zero is not to count, and NOCASE once it has met a zero. */
+enum { LITERAL_NOCASE = FOLDED + 1, ZEROED };
+
+/* What the sort form of a composite key needs. */
+struct lowtree_composite_ {
+  const uint8_t *next, *end; /* the parts after the current one */
+  uint8_t part, literal;
+  uint8_t escaped, closes; /* whether the current part is not the last, and whether a zero is still to end it */
+};
+
 typedef struct {
   const uint8_t *at, *stop; /* what is left of the part, without what its sort form drops or replaces */
+  uint32_t queued;          /* bytes to give first, the lowest first; none is zero */
+  uint16_t rank;            /* of the mark last given from the run at `at`, or 0 */
+  uint8_t done;             /* how much of what the character at `at` becomes lies behind */
+  uint8_t collation;
 #if LOWTREE_PARTS
-  const uint8_t *next, *end; /* the parts after it */
+  struct lowtree_composite_ composite;
 #endif
-#if LOWTREE_PARTS || LOWTREE_UNICODE
-  uint32_t queued; /* bytes to give first, the lowest first; none is zero */
-#endif
-#if LOWTREE_UNICODE
-  uint16_t rank; /* of the mark last given from the run at `at`, or 0 */
-  uint8_t done;  /* how much of what the character at `at` becomes lies behind */
-#endif
-#if LOWTREE_PARTS
-  uint8_t part, escaped, closes;
-#endif
-  uint8_t collation, literal, zeroed;
 } sort_form;
+#define COMPOSITE_OF(form) STATE(LOWTREE_PARTS, form, composite)
 
-SHARED int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
+HOT int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte; }
 
-#if LOWTREE_UNICODE
 /* Beside code points: a byte that starts no character is STRAY plus that byte. */
 #define STRAY 0x200000UL
 #define NO_CHARACTER 0x400000UL
 #define FIRST_CODE(range) (u24(range) & 0x1fffffUL)
 #define KIND(range) ((range)[2] >> 5)
 
-static unsigned utf8_size(uint32_t code) {
+HOT unsigned utf8_size(uint32_t code) {
   return code < 0x80 || code >= STRAY ? 1 : !(code >> 11) ? 2 : !(code >> 16) ? 3 : 4;
 }
 
@@ -164,10 +241,10 @@ static uint32_t character_at(const uint8_t *at, const uint8_t *stop) {
 }
 
 static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
-  size_t low = 0, high = tree->fold_table ? (size_t)u16(tree->fold_table) : 0;
+  size_t low = 0, high = FOLDING_OF(tree)->fold_table ? (size_t)u16(FOLDING_OF(tree)->fold_table) : 0;
   while (low < high) {
     size_t middle = (low + high) >> 1;
-    const uint8_t *range = tree->fold_table + RANGES_AT + RANGE_SIZE * middle;
+    const uint8_t *range = FOLDING_OF(tree)->fold_table + RANGES_AT + RANGE_SIZE * middle;
     if (code < FIRST_CODE(range)) high = middle;
     else if (code - FIRST_CODE(range) > range[3]) low = middle + 1;
     else return range;
@@ -177,7 +254,7 @@ static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
 
 /* The next character that `code` becomes, if any. `form->done` is left above 0 if there are more. */
 SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
-  const uint8_t *table = tree->fold_table, *range;
+  const uint8_t *table = FOLDING_OF(tree)->fold_table, *range;
   uint32_t done = form->done, index = code - 0xac00, at, length, size;
   form->done = 0;
   if (index < 11172) {
@@ -192,7 +269,7 @@ SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
   if (KIND(range) == DROPPED) return NO_CHARACTER;
   index = code - FIRST_CODE(range);
   at = u16(range + 4);
-  length = u16(tree->tables + FOLD_LENGTH_AT);
+  length = u16(FRONT_OF(tree)->tables + FOLD_LENGTH_AT);
   if (KIND(range) == SHIFTED && at + 3 <= length) return u24(table + at) + index;
   for (;; at += size) {
     uint32_t repeats = 1;
@@ -260,9 +337,7 @@ static uint32_t utf8(uint32_t code) {
   for (i = 1; i < size; i++, code >>= 6) bytes = bytes << 8 | 0x80 | (code & 0x3f);
   return bytes << 8 | ((0xff00u >> size | code) & 0xff);
 }
-#endif
 
-#if LOWTREE_PARTS
 /* The size of a part that is not its key's last. It is above `room`, which is not 0, if the part is cut short. */
 static size_t closed_size(const uint8_t *part, size_t room) {
   size_t size = 1;
@@ -275,28 +350,28 @@ static size_t closed_size(const uint8_t *part, size_t room) {
   if (size > 1 + DOUBLE_SIZE) return 1 + DOUBLE_SIZE;
   return size + (size < room && part[size] == FRACTION ? 1 + DOUBLE_SIZE : 1);
 }
-#endif
 
 /* Starts on the part at `at`. A literal form keeps RTRIM's spaces, and what follows a zero under NOCASE. */
-static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, size_t size) {
-  unsigned collation = tree->collation, literal = form->literal;
+static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, size_t size, unsigned literal) {
+  unsigned collation = tree->collation;
   int is_last = 1;
-#if LOWTREE_PARTS
-  form->closes = 0;
-  if (tree->key_type == LOWTREE_COMPOSITE_KEYS && size > 0) {
-    collation = tree->tables[COLLATIONS_AT + 2 * form->part];
-    if (form->part < tree->open_part) literal = 0;
-    is_last = ++form->part == tree->key_parts;
-    if (!is_last && closed_size(at, size) <= size) {
-      size = closed_size(at, size);
-      /* The end of text, and any marker of a whole number, is a zero in the sort form. */
-      form->closes = *at >= LOWTREE_TEXT_TAG || size == lowtree_width_(*at) + 2;
+  if (LOWTREE_PARTS) {
+    struct lowtree_composite_ *key = COMPOSITE_OF(form);
+    key->closes = 0;
+    if (tree->key_type == LOWTREE_COMPOSITE_KEYS && size > 0) {
+      collation = FRONT_OF(tree)->tables[COLLATIONS_AT + 2 * key->part];
+      if (key->part < PARTS_OF(tree)->open_part) literal = 0;
+      is_last = ++key->part == tree->key_parts;
+      if (!is_last && closed_size(at, size) <= size) {
+        size = closed_size(at, size);
+        /* The end of text, and any marker of a whole number, is a zero in the sort form. */
+        key->closes = *at >= LOWTREE_TEXT_TAG || size == lowtree_width_(*at) + 2;
+      }
     }
+    key->escaped = !is_last;
+    key->next = at + size;
+    size -= key->closes;
   }
-  form->escaped = !is_last;
-  form->next = at + size;
-  size -= form->closes;
-#endif
   if (tree->key_type != LOWTREE_TEXT_KEYS && size > 0) {
     if (tree->key_type == LOWTREE_BLOB_KEYS || *at != LOWTREE_TEXT_TAG) collation = BINARY;
     if (tree->key_type != LOWTREE_BLOB_KEYS && is_last && *at < LOWTREE_TEXT_TAG && size == lowtree_width_(*at) + 2) {
@@ -306,199 +381,243 @@ static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, 
   while (collation == RTRIM && !literal && size > 0 && at[size - 1] == 0x20) size--;
   form->at = at;
   form->stop = at + size;
-  form->collation = (uint8_t)collation;
-  form->zeroed = literal ? 2 : 0; /* 1 once NOCASE has met a zero; 2 if that is not to count */
+  form->collation = (uint8_t)(collation == RTRIM ? BINARY : collation == NOCASE && literal ? LITERAL_NOCASE : collation);
 }
 
 static void begin_form(const lowtree *tree, sort_form *form, const uint8_t *key, size_t length, unsigned literal) {
-  form->literal = (uint8_t)literal;
-#if LOWTREE_PARTS || LOWTREE_UNICODE
-  form->queued = 0;
-#endif
-#if LOWTREE_UNICODE
-  form->rank = form->done = 0;
-#endif
-#if LOWTREE_PARTS
-  form->part = 0;
-  form->end = key + length;
-#endif
-  begin_part(tree, form, key, length);
+  if (LOWTREE_PARTS || LOWTREE_UNICODE) form->queued = 0;
+  if (LOWTREE_UNICODE) form->rank = form->done = 0;
+  if (LOWTREE_PARTS) {
+    COMPOSITE_OF(form)->literal = (uint8_t)literal;
+    COMPOSITE_OF(form)->part = 0;
+    COMPOSITE_OF(form)->end = key + length;
+  }
+  begin_part(tree, form, key, length, literal);
+}
+
+/* Makes a form that has just begun give these bytes, which are a sort form already. */
+static void use_as_form(sort_form *form, const uint8_t *bytes, size_t length) {
+  form->at = bytes;
+  form->stop = bytes + length;
+  form->collation = BINARY;
+  if (LOWTREE_PARTS) {
+    COMPOSITE_OF(form)->closes = 0;
+    COMPOSITE_OF(form)->next = COMPOSITE_OF(form)->end;
+  }
 }
 
 /* The next byte of a sort form, or -1 at its end. */
 static int form_byte(lowtree *tree, sort_form *form) {
-  int byte;
-  (void)tree;
   for (;;) {
-#if LOWTREE_PARTS || LOWTREE_UNICODE
-    if (form->queued) {
+    int byte;
+    if ((LOWTREE_PARTS || LOWTREE_UNICODE) && form->queued) {
       byte = (int)(form->queued & 0xff);
       form->queued >>= 8;
       return byte;
     }
-#endif
     if (form->at == form->stop) {
-#if LOWTREE_PARTS
-      if (form->closes) return form->closes = 0;
-      if (form->next == form->end) return -1;
-      begin_part(tree, form, form->next, (size_t)(form->end - form->next));
+      struct lowtree_composite_ *key = COMPOSITE_OF(form);
+      if (LOWTREE_PARTS && key->closes) return key->closes = 0;
+      if (!LOWTREE_PARTS || key->next == key->end) return -1;
+      begin_part(tree, form, key->next, (size_t)(key->end - key->next), key->literal);
       continue;
-#else
-      return -1;
-#endif
     }
-#if LOWTREE_UNICODE
-    if (form->collation == FOLDED && *form->at >= 0x80) {
+    byte = *form->at;
+    if (LOWTREE_UNICODE && byte >= 0x80 && form->collation == FOLDED) {
       uint32_t code = next_folded(tree, form);
       if (code == 0) return 0;
       if (code != NO_CHARACTER) form->queued = utf8(code);
       continue;
     }
-    if (form->collation == FOLDED) return lower_case(*form->at++);
-#endif
-    byte = *form->at++;
-    if (form->collation != NOCASE) return byte;
-    /* As in SQLite, only lengths decide after a zero. */
-#if LOWTREE_PARTS
-    if (form->escaped) {
+    form->at++;
+    if (form->collation == BINARY) return byte;
+    /* As in SQLite, only lengths decide after a zero under NOCASE. */
+    if (LOWTREE_PARTS && COMPOSITE_OF(form)->escaped && form->collation != FOLDED) {
       if (byte == PART_ESCAPE && form->at < form->stop) form->queued = *form->at++;
-      if (form->queued == PART_ESCAPE) form->zeroed |= 1;
-      if (form->zeroed == 1) form->queued = PART_ESCAPE, byte = PART_ESCAPE;
+      if (form->queued == PART_ESCAPE && form->collation == NOCASE) form->collation = ZEROED;
+      if (form->collation == ZEROED) form->queued = PART_ESCAPE, byte = PART_ESCAPE;
       return lower_case(byte);
     }
-#endif
-    if (byte == 0) form->zeroed |= 1;
-    return form->zeroed == 1 ? 0 : lower_case(byte);
+    if (byte == 0 && form->collation == NOCASE) form->collation = ZEROED;
+    return form->collation == ZEROED ? 0 : lower_case(byte);
   }
 }
 
-/* How to compare the current key: with the search's `from` or its `to`, up to tree->limit bytes of that one's form. */
+/* How to compare the current key: with the search's `from` or its `to`, and whether either form is literal. */
 enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
 /* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
 enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
 
-/* Starts on bytes that are a sort form already. */
-static void use_as_form(sort_form *form, const uint8_t *bytes, size_t length) {
-  form->at = bytes;
-  form->stop = bytes + length;
-  form->collation = BINARY;
-#if LOWTREE_PARTS
-  form->closes = 0;
-  form->next = form->end;
-#endif
+/* The order of two forms, from the first of their bytes that differ or are the end. */
+HOT int order_of(int own_byte, int other_byte) {
+  if (other_byte < 0) return own_byte < 0 ? EQUAL : LONGER;
+  return own_byte < 0 ? SHORTER : own_byte < other_byte ? BELOW : ABOVE;
 }
 
-/* It leaves in tree->common how many bytes the two share. A delta guide holds only those after that many. */
-static int compare(lowtree *tree, unsigned how) {
-  sort_form own_form, other_form;
-  int own_byte, other_byte;
-#if LOWTREE_BROWSE || LOWTREE_DELTA
-  uint32_t omitted = IN_DELTA_PAGE(tree) ? tree->common : 0;
-#endif
-  begin_form(tree, &other_form, how & WITH_TO ? tree->to : tree->from,
-             how & WITH_TO ? tree->to_length : tree->from_length, how & OTHER_LITERAL);
-  begin_form(tree, &own_form, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
-  if (ON_SORT_FORM(tree)) use_as_form(&own_form, tree->page + (tree->at >> UNIT), (size_t)(tree->left >> UNIT));
-  if (LOWTREE_SUGGEST && tree->search == SUGGESTING && how == WITH_FROM) {
-    use_as_form(&other_form, tree->from, tree->from_length);
+HOT void begin_bound(const lowtree *tree, sort_form *form, unsigned how) {
+  begin_form(tree, form, how & WITH_TO ? tree->bounds.to : tree->bounds.from,
+             how & WITH_TO ? tree->bounds.to_length : tree->bounds.from_length, how & OTHER_LITERAL);
+  if (LOWTREE_SUGGEST && tree->search.kind == SUGGESTING && how == WITH_FROM) {
+    use_as_form(form, tree->bounds.from, tree->bounds.from_length);
   }
-#if LOWTREE_BROWSE || LOWTREE_DELTA
-  for (tree->common = 0;; tree->common++) {
-    other_byte = AT_LIMIT(tree) ? -1 : form_byte(tree, &other_form);
-    if (tree->common < omitted) continue;
-#else
-  for (;;) {
-    other_byte = form_byte(tree, &other_form);
-#endif
-    own_byte = form_byte(tree, &own_form);
-    if (other_byte < 0) return own_byte < 0 ? EQUAL : LONGER;
-    if (own_byte != other_byte) return own_byte < 0 ? SHORTER : own_byte < other_byte ? BELOW : ABOVE;
+}
+
+/* The next byte of a bound's form, which has given `given` so far. */
+HOT int bound_byte(lowtree *tree, sort_form *form, uint32_t given) {
+  return SEEKS_LONGEST_PREFIX(tree) && given == BROWSE_OF(tree)->limit ? -1 : form_byte(tree, form);
+}
+
+/* Whether a byte that continues a character of UTF-8 lies at `at`. */
+HOT int continues(const uint8_t *at, const uint8_t *stop) { return at < stop && *at >> 6 == 2; }
+
+/* Moves two forms of one collation past the characters that they both start with, which need no folding. */
+static void skip_same(sort_form *own, sort_form *other) {
+  const uint8_t *a = own->at, *b = other->at;
+  /* A zero, or its escape, changes what follows under NOCASE. */
+  while (a < own->stop && b < other->stop && *a == *b && *a > PART_ESCAPE) a++, b++;
+  while (LOWTREE_UNICODE && a > own->at && (continues(a, own->stop) || continues(b, other->stop))) a--, b--;
+  own->at = a;
+  other->at = b;
+}
+
+static int compare(lowtree *tree, unsigned how) {
+  int skips = !SEEKS_LONGEST_PREFIX(tree);
+  for (;; skips = 0) {
+    sort_form own, other;
+    uint32_t common;
+    begin_bound(tree, &other, how);
+    begin_form(tree, &own, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
+    if (ON_SORT_FORM(tree)) {
+      use_as_form(&own, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)((tree->stream.stop - tree->stream.at) >> UNIT));
+    }
+    if (skips && own.collation == other.collation) skip_same(&own, &other);
+    for (common = 0;; common++) {
+      int other_byte = bound_byte(tree, &other, common), own_byte = form_byte(tree, &own);
+      /* Marks are sorted as a run, so a skip that has ended at one is undone. */
+      if (LOWTREE_UNICODE && skips && common == 0 && (own.rank | other.rank)) break;
+      if (own_byte == other_byte && own_byte >= 0) continue;
+      if (LOWTREE_BROWSE) BROWSE_OF(tree)->common = common;
+      return order_of(own_byte, other_byte);
+    }
   }
 }
 
 /* Pages */
 
-static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
+HOT uint64_t page_offset(const lowtree *tree, uint32_t number) {
   /* In two halves, the product needs no routine for 64-bit multiplication. */
   uint32_t high = (number >> 16) * tree->page_size + ((number & 0xffff) * tree->page_size >> 16);
-  uint64_t offset = (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
-  if (tree->read(tree->context, offset, page, tree->page_size) != 0) tree->fault = LOWTREE_READ_FAILED;
-  CHECK(!tree->fault && checksum(page, tree->page_size, tree->id ^ number) == CRC_RESIDUE);
+  return (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
+}
+
+static void check_page(lowtree *tree, uint32_t number, const uint8_t *page) {
+  CHECK(checksum(page, tree->page_size, tree->id ^ number) == CRC_RESIDUE);
+}
+
+static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
+  if (tree->storage.read(tree->storage.context, page_offset(tree, number), page, tree->page_size) != 0) {
+    tree->fault = LOWTREE_READ_FAILED;
+  } else {
+    check_page(tree, number, page);
+  }
 }
 
 /* Makes tree->page the page with this number. */
 static void load(lowtree *tree, uint32_t number) {
   CHECK(!tree->fault && number >= tree->root && number < tree->page_count);
-  if (number == tree->loaded) return;
-#if LOWTREE_KEEP
-  tree->page = tree->buffer;
-  if (number - tree->root < tree->kept_pages) {
-    tree->page = tree->kept + (size_t)(number - tree->root) * (size_t)tree->page_size;
-  } else if (number != tree->buffered) {
-    read_page(tree, number, tree->page);
-    tree->buffered = tree->fault ? 0 : number;
+  if (number == tree->page.number) return;
+  tree->page.bytes = tree->storage.buffer;
+  if (IN_MEMORY(tree)) {
+    tree->page.bytes = MEMORY_OF(tree)->image + (size_t)number * (size_t)tree->page_size;
+    if (!MEMORY_OF(tree)->verified) check_page(tree, number, tree->page.bytes);
+  } else if (LOWTREE_KEEP && number - tree->root < KEPT_OF(tree)->count) {
+    tree->page.bytes = KEPT_OF(tree)->pages + (size_t)(number - tree->root) * (size_t)tree->page_size;
+  } else if (!LOWTREE_KEEP || number != KEPT_OF(tree)->buffered) {
+    read_page(tree, number, tree->storage.buffer);
+    if (LOWTREE_KEEP) KEPT_OF(tree)->buffered = tree->fault ? 0 : number;
   }
-#else
-  read_page(tree, number, tree->page);
-#endif
-  tree->loaded = tree->fault ? 0 : number;
+  tree->page.number = tree->fault ? 0 : number;
+}
+
+/* For a function that keeps the position but not its page, which is then loaded again when it is needed. */
+static void forget_page(lowtree *tree) {
+  tree->page.number = 0;
+  tree->stream.beyond += tree->stream.stop - tree->stream.at;
+  tree->stream.stop = tree->stream.at;
 }
 
 /* Loads the path's page on the current level. After a fault it seems empty. */
 static void load_node(lowtree *tree) {
-  uint32_t number = tree->path_page[tree->level], slots, end, slot_size = SLOT_SIZE;
-  tree->slot_count = tree->cells_end = 0;
-  CHECK(number < tree->first_overflow && (tree->level == 0) == (number >= tree->first_leaf));
+  uint32_t number = tree->path.page[tree->entry.level], slots, end, slot_size = SLOT_SIZE;
+  tree->node.slot_count = tree->node.cells_end = 0;
+  CHECK(number < tree->first_overflow && (tree->entry.level == 0) == (number >= tree->first_leaf));
   load(tree, number);
-  CHECK(!tree->fault && tree->page[0] == tree->level);
-  slots = u16(tree->page + SLOT_COUNT_AT);
-  end = u16(tree->page + CELLS_END_AT) << UNIT;
-#if LOWTREE_DENSE
-  if (IN_DENSE_LEAF(tree)) end = u24(tree->page + CELLS_END_AT), slot_size = DENSE_SLOT_SIZE;
-#endif
+  CHECK(!tree->fault && tree->page.bytes[0] == tree->entry.level);
+  slots = u16(tree->page.bytes + SLOT_COUNT_AT);
+  end = u16(tree->page.bytes + CELLS_END_AT) << UNIT;
+  if (IN_DENSE_LEAF(tree)) end = u24(tree->page.bytes + CELLS_END_AT), slot_size = DENSE_SLOT_SIZE;
   CHECK(end + ((slot_size * slots + CHECKSUM_SIZE) << UNIT) <= tree->page_size << UNIT);
-  tree->slot_count = slots;
-  tree->cells_end = end;
+  tree->node.slot_count = slots;
+  tree->node.cells_end = end;
 }
 
-static uint32_t slot(const lowtree *tree, uint32_t index) {
-  const uint8_t *end = tree->page + tree->page_size - CHECKSUM_SIZE;
-#if LOWTREE_DENSE
+HOT uint32_t slot(const lowtree *tree, uint32_t index) {
+  const uint8_t *end = tree->page.bytes + tree->page_size - CHECKSUM_SIZE;
   if (IN_DENSE_LEAF(tree)) return u24(end - DENSE_SLOT_SIZE * (index + 1));
-#endif
   return u16(end - SLOT_SIZE * (index + 1)) << UNIT;
 }
 
 /* Reading. One stream serves the cells and then the value, which may run on through the overflow pages. */
 
-/* Without LOWTREE_DENSE, `bits` is always 8. */
-static uint32_t take(lowtree *tree, unsigned bits) {
+HOT int at_end(const lowtree *tree) { return tree->stream.at == tree->stream.stop && tree->stream.beyond == 0; }
+
+/* Loads the page in which the stream goes on after `stop`. Returns 0 after a fault, which the stream's end is too. */
+SHARED int refill(lowtree *tree) {
+  uint32_t size = (tree->page_size - CHECKSUM_SIZE) << UNIT;
+  REQUIRE(tree->stream.beyond > 0, 0);
+  if (tree->stream.at == size) {
+    tree->stream.page++;
+    tree->stream.at = tree->stream.stop = 0;
+  }
+  load(tree, tree->stream.page);
+  if (tree->fault) return 0;
+  size -= tree->stream.at;
+  if (size > tree->stream.beyond) size = tree->stream.beyond;
+  tree->stream.stop += size;
+  tree->stream.beyond -= size;
+  return 1;
+}
+
+HOT int is_ready(lowtree *tree) { return tree->stream.at != tree->stream.stop || refill(tree); }
+
+/* At least WINDOW_BITS bits from a place, the first highest. The checksum ends the page, so they lie within it. */
+HOT uint32_t window_at(const uint8_t *page, uint32_t at) {
+  const uint8_t *bytes = page + (at >> 3);
+  return ((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3]) << (at & 7);
+}
+
+/* Up to 32 bits. Only for LOWTREE_DENSE. */
+static uint32_t take(lowtree *tree, uint32_t bits) {
   uint32_t value = 0;
-  REQUIRE(tree->left >= (LOWTREE_DENSE ? bits : 1), 0);
-  while (bits > 0) {
-    unsigned byte, places = 1 << UNIT;
-    if (tree->at == (tree->page_size - CHECKSUM_SIZE) << UNIT) {
-      tree->source++;
-      tree->at = 0;
-    }
-    if (tree->source != tree->loaded) load(tree, tree->source);
-    if (tree->fault) return 0;
-    byte = tree->page[tree->at >> UNIT];
-    if (LOWTREE_DENSE && (bits < 8 || tree->at & 7)) {
-      value = value << 1 | (byte >> (~tree->at & 7) & 1);
-      bits -= places = 1;
-    } else {
-      value = value << 8 | byte;
-      bits -= 8;
-    }
-    tree->at += places;
-    tree->left -= places;
-    if (!LOWTREE_DENSE) break;
+  while (bits > 0 && is_ready(tree)) {
+    uint32_t at = tree->stream.at, count = tree->stream.stop - at;
+    if (count > bits) count = bits;
+    if (count > WINDOW_BITS) count = WINDOW_BITS;
+    value = value << count | window_at(tree->page.bytes, at) >> (32 - count);
+    tree->stream.at = at + count;
+    bits -= count;
   }
   return value;
 }
 
-SHARED uint32_t take_byte(lowtree *tree) { return take(tree, 8); }
+HOT uint32_t take_byte(lowtree *tree) {
+  uint32_t at;
+  if (LOWTREE_DENSE && (tree->stream.at & 7 || tree->stream.stop - tree->stream.at < 8)) return take(tree, 8);
+  if (!LOWTREE_DENSE && !is_ready(tree)) return 0;
+  at = tree->stream.at;
+  tree->stream.at = at + (1 << UNIT);
+  return tree->page.bytes[at >> UNIT];
+}
 
 static uint32_t take_varint(lowtree *tree) {
   uint32_t value = 0, byte = 0x80;
@@ -511,30 +630,29 @@ static uint32_t take_varint(lowtree *tree) {
 }
 
 /* Starts to read at a place in the current node. */
-SHARED void read_from(lowtree *tree, uint32_t at) {
-  tree->source = tree->loaded;
-  tree->at = at;
-  tree->left = at < tree->cells_end ? tree->cells_end - at : 0;
-#if LOWTREE_DENSE
-  tree->depth = 0;
-#endif
+HOT void read_from(lowtree *tree, uint32_t at) {
+  tree->stream.page = tree->page.number;
+  tree->stream.at = at;
+  tree->stream.stop = at < tree->node.cells_end ? tree->node.cells_end : at;
+  tree->stream.beyond = 0;
+  if (LOWTREE_DENSE) DENSE_OF(tree)->depth = 0;
 }
 
 /* The stream now holds only the next `size` places, which end the cell. */
-SHARED void end_cell(lowtree *tree, uint32_t size) {
-  CHECK(size <= tree->left);
-  tree->left = size;
-  tree->next_cell = tree->at + size;
+HOT void end_cell(lowtree *tree, uint32_t size) {
+  CHECK(size <= tree->stream.stop - tree->stream.at);
+  tree->node.next_cell = tree->stream.stop = tree->stream.at + size;
 }
 
-static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset) {
+static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset, uint32_t size) {
   CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
-  tree->source = page;
-  tree->at = offset << UNIT;
+  tree->stream.page = page;
+  tree->stream.at = tree->stream.stop = offset << UNIT;
+  tree->stream.beyond = size;
 }
 
 /* One of the two lengths in a cell's first byte. */
-SHARED uint32_t take_length(lowtree *tree, uint32_t nibble) {
+HOT uint32_t take_length(lowtree *tree, uint32_t nibble) {
   return nibble == NIBBLE_MAX ? nibble + take_varint(tree) : nibble;
 }
 
@@ -546,117 +664,152 @@ static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
 
 /* Dense cells */
 
-#if LOWTREE_DENSE
 static uint32_t take_golomb(lowtree *tree, unsigned order) {
   unsigned bits = order;
   while (!take(tree, 1)) REQUIRE(++bits <= MAX_GOLOMB_BITS, 0);
   return ((uint32_t)1 << bits) - ((uint32_t)1 << order) + take(tree, bits);
 }
 
-/* The next symbol, a literal as its byte. tree->tokens holds the right halves that are still to come. */
-static unsigned take_symbol(lowtree *tree, const uint8_t *table) {
-  uint32_t token = 0, count, left, right;
-  REQUIRE(table, 0);
-  if (tree->depth > 0) {
-    token = tree->tokens[--tree->depth];
-    REQUIRE(tree->symbols_given++ < MAX_TOKEN_SYMBOLS, 0);
-  } else {
-    uint32_t code = 0;
-    unsigned length;
-    for (length = 1; (code = code << 1 | take(tree, 1)) >= (count = u16(table + 2 * length)); length++) {
-      REQUIRE(length < MAX_CODE_BITS, 0);
-      code -= count;
+/* Reads a code, and returns its token. After a fault, that is one which no table has. */
+HOT uint32_t take_token(lowtree *tree, const uint8_t *table) {
+  uint32_t start = 0, taken = 0; /* what the code has in the page before: its bits, as in `window`, and their number */
+  while (is_ready(tree)) {
+    uint32_t at = tree->stream.at, window = start | window_at(tree->page.bytes, at) >> (32 - MAX_CODE_BITS) >> taken;
+    uint32_t rest = window, token = 0, length;
+    const uint8_t *counts = table;
+    int spare = MAX_CODE_BITS; /* the window's bits after the code */
+    /* The codes of each length take the next share of the windows. `rest` wraps round at the share that has this one. */
+    do {
+      uint32_t count;
+      if (--spare < 0) break;
+      count = u16(counts += 2);
       token += count;
+      rest -= count << spare;
+    } while (!(rest >> 31));
+    length = (uint32_t)(MAX_CODE_BITS - spare) - taken;
+    if (length <= tree->stream.stop - at) {
+      tree->stream.at = at + length;
+      return spare < 0 ? NO_LIMIT : token - 1 - (~rest >> spare);
     }
-    token += code;
-    tree->symbols_given = 1;
+    taken += tree->stream.stop - at;
+    start = window >> (MAX_CODE_BITS - taken) << (MAX_CODE_BITS - taken);
+    tree->stream.at = tree->stream.stop;
   }
-  for (count = u16(table);; token = left) {
-    REQUIRE(token < count, 0);
-    if (count > MAX_NARROW_TOKENS) {
-      left = u32(table + TOKENS_AT + 4 * token);
-      right = left >> 16;
-      left &= 0xffff;
-    } else {
-      left = u24(table + TOKENS_AT + 3 * token);
-      right = left >> 12;
-      left &= 0xfff;
-    }
-    if (left == token) return (unsigned)(right == LITERAL_SYMBOL ? take_byte(tree) : right);
-    REQUIRE(tree->depth < LOWTREE_MAX_TOKEN_DEPTH, 0);
-    tree->tokens[tree->depth++] = (uint16_t)right;
-  }
+  return NO_LIMIT;
 }
 
-/* Sets tree->repeated if the entry has the value of the one before. tree->path_slot[0] is the next slot to come. */
+/*
+ * Decodes symbols, and writes those that are bytes from `*out` up to `end`. Returns the first symbol that it does not
+ * write, or NO_SYMBOL at the stream's end or after a fault.
+ */
+SHARED uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **out, const uint8_t *end) {
+  struct lowtree_dense_ *dense = DENSE_OF(tree);
+  uint32_t count, depth = dense->depth, token, right;
+  REQUIRE(table, NO_SYMBOL);
+  for (count = u16(table);; *(*out)++ = (uint8_t)right) {
+    if (depth > 0) {
+      token = dense->halves[--depth];
+    } else if (at_end(tree)) {
+      right = NO_SYMBOL;
+      break;
+    } else {
+      token = take_token(tree, table);
+      dense->pairs = 0;
+    }
+    for (;;) {
+      uint32_t left;
+      REQUIRE(token < count, NO_SYMBOL);
+      if (count > MAX_NARROW_TOKENS) {
+        left = u16(table + TOKENS_AT + 4 * token);
+        right = u16(table + TOKENS_AT + 4 * token + 2);
+      } else {
+        const uint8_t *bytes = table + TOKENS_AT + 3 * token;
+        left = bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
+        right = left >> 12;
+        left &= 0xfff;
+      }
+      if (left == token) break;
+      REQUIRE(depth < LOWTREE_MAX_TOKEN_DEPTH && ++dense->pairs < MAX_TOKEN_SYMBOLS, NO_SYMBOL);
+      dense->halves[depth++] = (uint16_t)right;
+      token = left;
+    }
+    if (right >= LITERAL_SYMBOL) {
+      REQUIRE(right != NO_SYMBOL, NO_SYMBOL);
+      if (right > LITERAL_SYMBOL) break;
+      right = take(tree, 8);
+    }
+    if (*out == end) break;
+  }
+  dense->depth = (uint8_t)depth;
+  return right;
+}
+
+/* Sets tree->entry.repeated if the entry has the value of the one before. tree->path.slot[0] is the next slot to come. */
 static void take_dense_key(lowtree *tree) {
-  unsigned symbol;
-  tree->repeated = 0;
-  if (tree->at == DENSE_CELLS_AT * 8) {
+  uint32_t symbol;
+  uint8_t *end;
+  tree->entry.repeated = 0;
+  if (tree->stream.at == DENSE_CELLS_AT * 8) {
     take_key(tree, 0, take_golomb(tree, KEY_LENGTH_ORDER));
     return;
   }
-  if (tree->path_slot[0] < tree->slot_count && slot(tree, tree->path_slot[0]) == tree->at) {
-    tree->path_slot[0]++;
-    tree->key_length = tree->last_value = 0;
+  if (tree->path.slot[0] < tree->node.slot_count && slot(tree, tree->path.slot[0]) == tree->stream.at) {
+    tree->path.slot[0]++;
+    tree->key_length = DENSE_OF(tree)->last_value = 0;
   }
-  while ((symbol = take_symbol(tree, tree->key_tokens)) != END_SYMBOL && symbol != END_SAME_SYMBOL) {
-    if (symbol < LITERAL_SYMBOL) {
-      CHECK(!tree->fault && tree->key_length < tree->longest_key);
-      tree->key[tree->key_length++] = (uint8_t)symbol;
-    } else {
-      CHECK(!tree->fault && symbol > DROP_SYMBOL && symbol - DROP_SYMBOL <= tree->key_length);
-      tree->key_length -= symbol - DROP_SYMBOL;
-    }
+  for (end = tree->key + tree->key_length;; end -= symbol - DROP_SYMBOL) {
+    symbol = take_symbols(tree, DENSE_OF(tree)->key_tokens, &end, tree->key + tree->longest_key);
+    tree->key_length = (uint32_t)(end - tree->key);
+    if (symbol <= DROP_SYMBOL) break;
+    CHECK(symbol - DROP_SYMBOL <= tree->key_length);
   }
-  CHECK(tree->depth == 0);
-  tree->repeated = symbol == END_SAME_SYMBOL;
+  CHECK((symbol == END_SYMBOL || symbol == END_SAME_SYMBOL) && DENSE_OF(tree)->depth == 0);
+  tree->entry.repeated = symbol == END_SAME_SYMBOL;
 }
 
 static void locate_dense_value(lowtree *tree) {
-  const uint8_t *tables = tree->tables;
-  uint32_t type = tables[VALUE_TYPE_AT], size = 0, page = 0, offset = 0, key_end = tree->at;
-  int same = tree->level == 0 && tree->repeated;
+  const uint8_t *tables = FRONT_OF(tree)->tables;
+  uint32_t type = tables[VALUE_TYPE_AT], size = 0, page = 0, offset = 0, key_end = tree->stream.at;
+  int same = tree->entry.level == 0 && tree->entry.repeated;
   unsigned bits = 0;
   if (same) {
-    CHECK(tree->last_value > 0);
-    read_from(tree, tree->last_value);
+    CHECK(DENSE_OF(tree)->last_value > 0);
+    read_from(tree, DENSE_OF(tree)->last_value);
   }
-  tree->last_value = tree->at;
-  tree->decoded = 0;
+  DENSE_OF(tree)->last_value = tree->stream.at;
+  DENSE_OF(tree)->decoded = 0;
   if (type == MIXED_TYPES) type = take(tree, TYPE_BITS);
   CHECK(type <= LOWTREE_BLOB);
   tree->value_type = (uint8_t)type;
   if (type == LOWTREE_NULL) {
     /* nothing follows */
   } else if (!take(tree, 1)) {
-    tree->coded = 1;
+    tree->entry.coded = 1;
     size = take_golomb(tree, tables[LENGTH_ORDER_AT]);
   } else if (take(tree, 1)) {
     size = take_golomb(tree, PLAIN_LENGTH_ORDER);
     CHECK(size < MAX_PAGE_SIZE);
     size <<= 3;
   } else {
-    tree->value_place = AT_RECORD;
+    tree->entry.place = AT_RECORD;
     page = take(tree, tables[PAGE_BITS_AT]);
     while ((tree->page_size - 1) >> bits) bits++;
     offset = take(tree, bits);
     take_golomb(tree, 0);
   }
   end_cell(tree, size);
-  if (same) tree->next_cell = key_end;
-  if (tree->value_place) go_to_overflow(tree, tree->first_overflow + page, offset);
+  if (same) tree->node.next_cell = key_end;
+  if (tree->entry.place) go_to_overflow(tree, tree->first_overflow + page, offset, NO_LIMIT);
 }
-#endif
 
 /* Cells */
 
-/* Reads the key of the guide in a slot, and its mark into tree->repeated. */
+/* Reads the key of the guide in a slot, and its mark into tree->entry.repeated. */
 static void read_guide(lowtree *tree, uint32_t index) {
   uint32_t length;
   read_from(tree, slot(tree, index));
   length = take_varint(tree);
-  tree->repeated = length & 1;
+  tree->entry.repeated = length & 1;
   length >>= 1;
   if (ON_SORT_FORM(tree)) {
     end_cell(tree, length << UNIT);
@@ -665,12 +818,12 @@ static void read_guide(lowtree *tree, uint32_t index) {
   take_key(tree, 0, length);
 }
 
-SHARED unsigned type_of_code(uint32_t code) {
+HOT unsigned type_of_code(uint32_t code) {
   if (code >= OVERFLOW_CODE) return code & BLOB_KIND ? LOWTREE_BLOB : LOWTREE_TEXT;
   return code == 0 ? LOWTREE_NULL : code == REAL_CODE ? LOWTREE_REAL : LOWTREE_INTEGER;
 }
 
-SHARED uint32_t size_of_code(lowtree *tree, uint32_t code) {
+HOT uint32_t size_of_code(lowtree *tree, uint32_t code) {
   if (code >= INLINE_CODE) return (code - INLINE_CODE) >> 2;
   REQUIRE(code <= REAL_CODE, 0);
   return code == REAL_CODE ? 8 : code;
@@ -679,133 +832,139 @@ SHARED uint32_t size_of_code(lowtree *tree, uint32_t code) {
 /* Leaves the stream on the value that follows the key just read, and notes where the next cell starts. */
 static void locate_value(lowtree *tree) {
   uint32_t code;
-  tree->coded = tree->value_place = 0;
-#if LOWTREE_DENSE
-  if (tree->dense && tree->has_values) {
+  tree->entry.coded = tree->entry.place = 0;
+  if (IS_DENSE(tree) && tree->has_values) {
     locate_dense_value(tree);
     return;
   }
-#endif
   code = tree->has_values ? take_varint(tree) : 0;
   tree->value_type = (uint8_t)type_of_code(code);
-  tree->coded = code >= OVERFLOW_CODE && (code & CODED_KIND);
-  tree->value_place = code >= OVERFLOW_CODE && code < INLINE_CODE;
-  end_cell(tree, (tree->value_place ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code)) << UNIT);
-  if (tree->value_place && !tree->fault) {
-    const uint8_t *reference = tree->page + (tree->at >> UNIT);
-    tree->left = u32(reference) << UNIT;
-    go_to_overflow(tree, u32(reference + 4), u16(reference + 8));
+  tree->entry.coded = code >= OVERFLOW_CODE && (code & CODED_KIND);
+  tree->entry.place = code >= OVERFLOW_CODE && code < INLINE_CODE;
+  end_cell(tree, (tree->entry.place ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code)) << UNIT);
+  if (tree->entry.place && !tree->fault) {
+    const uint8_t *reference = tree->page.bytes + (tree->stream.at >> UNIT);
+    go_to_overflow(tree, u32(reference + 4), u16(reference + 8), u32(reference) << UNIT);
   }
 }
 
 /* Moves to just before a restart point of the leaf: its first cell for 0, and otherwise that in slot `index` - 1. */
 static void restart(lowtree *tree, uint32_t index) {
-  tree->next_cell = index > 0             ? slot(tree, index - 1)
+  tree->node.next_cell = index > 0             ? slot(tree, index - 1)
                     : IN_DENSE_LEAF(tree) ? DENSE_CELLS_AT * 8
                                           : LEAF_CELLS_AT << UNIT;
   tree->key_length = 0;
-#if LOWTREE_DENSE
-  tree->path_slot[0] = (uint16_t)(index > 0 ? index - 1 : 0);
-#endif
-#if LOWTREE_BROWSE
-  tree->cell = tree->next_cell;
-#endif
+  if (LOWTREE_DENSE) tree->path.slot[0] = (uint16_t)(index > 0 ? index - 1 : 0);
+  if (LOWTREE_BROWSE) BROWSE_OF(tree)->cell = tree->node.next_cell;
 }
 
 /* Reads the leaf's next cell. After a fault there are no more. */
 static void read_cell(lowtree *tree) {
-  read_from(tree, tree->next_cell);
-#if LOWTREE_BROWSE
-  tree->cell = tree->next_cell;
-#endif
-#if LOWTREE_DENSE
-  if (tree->dense) {
+  read_from(tree, tree->node.next_cell);
+  if (LOWTREE_BROWSE) BROWSE_OF(tree)->cell = tree->node.next_cell;
+  if (IS_DENSE(tree)) {
     take_dense_key(tree);
-  } else
-#endif
-  {
+  } else {
     uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
     take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
   }
   locate_value(tree);
-  if (tree->fault) tree->next_cell = NO_LIMIT;
+  if (tree->fault) tree->node.next_cell = NO_LIMIT;
 }
 
-static int has_cell(const lowtree *tree) { return tree->next_cell < tree->cells_end; }
+static int has_cell(const lowtree *tree) { return tree->node.next_cell < tree->node.cells_end; }
 
 /* Moves to the cell of the leaf that ends at `end`. A key depends on those before it, back to a restart point. */
 static void replay(lowtree *tree, uint32_t end) {
   uint32_t index = 0;
   /* The smallest readers, which come here only to undo a look ahead, start from the first cell. */
-  while ((LOWTREE_DENSE || LOWTREE_BROWSE) && index < tree->slot_count && slot(tree, index) < end) index++;
+  while ((LOWTREE_DENSE || LOWTREE_BROWSE) && index < tree->node.slot_count && slot(tree, index) < end) index++;
   restart(tree, index);
-  while (tree->next_cell < end) read_cell(tree);
-  CHECK(tree->next_cell == end);
+  while (tree->node.next_cell < end) read_cell(tree);
+  CHECK(tree->node.next_cell == end);
 }
 
 /* Moving */
 
-/* Whether the current key is past the end of the search. */
-static int is_beyond(lowtree *tree) {
-  if (tree->search == EXACT) return compare(tree, WITH_FROM) > 0;
-  if (tree->search == PREFIX) return compare(tree, OTHER_LITERAL) == ABOVE;
-  return tree->to && compare(tree, WITH_TO) >= 0;
+/* How to compare a key with the upper end of the search. */
+HOT unsigned how_to_end(const lowtree *tree) {
+  return tree->search.kind == EXACT ? WITH_FROM : tree->search.kind == PREFIX ? OTHER_LITERAL : WITH_TO;
 }
+
+/* Whether a key that so compares is past that end. */
+HOT int is_past_end(const lowtree *tree, int order) {
+  return order >= (tree->search.kind == EXACT ? LONGER : tree->search.kind == PREFIX ? ABOVE : EQUAL);
+}
+
+HOT int has_end(const lowtree *tree) { return how_to_end(tree) != WITH_TO || tree->bounds.to; }
+
+/* Whether the current key is past the end of the search. */
+static int is_beyond(lowtree *tree) { return has_end(tree) && is_past_end(tree, compare(tree, how_to_end(tree))); }
 
 /* The current key, set against the end of the search that is being sought. */
 static int compare_with_end(lowtree *tree) {
-#if LOWTREE_BROWSE
-  if (tree->upper) return is_beyond(tree) ? ABOVE : BELOW;
-#endif
+  if (SEEKS_UPPER_END(tree)) return is_beyond(tree) ? ABOVE : BELOW;
   return compare(tree, WITH_FROM);
 }
 
-#if LOWTREE_DELTA
 /*
- * Counts the guides of a delta page that are before an end of the search, in one pass. None is rebuilt. One that keeps
- * more of the last guide than matched that end is before it too, and one that keeps less is after it.
+ * Counts the guides of a delta page that are before an end of the search, in one pass over them and over that end. None
+ * is rebuilt. One that keeps more of the last guide than matched the end is before it too, and one that keeps less is
+ * after it.
  */
-static uint32_t count_delta_guides(lowtree *tree) {
-  uint32_t count = 0;
-  tree->common = tree->key_length = 0;
-  for (tree->next_cell = INTERIOR_CELLS_AT << UNIT; has_cell(tree); count++) {
-    uint32_t head, repeated, shared;
+SHARED uint32_t count_delta_guides(lowtree *tree) {
+  const uint8_t *page = tree->page.bytes, *next = page + INTERIOR_CELLS_AT, *end = page + (tree->node.cells_end >> UNIT);
+  uint32_t count, matched = 0;
+  int is_open = SEEKS_UPPER_END(tree) && !has_end(tree), byte = 0;
+  sort_form form;
+  if (!is_open) {
+    begin_bound(tree, &form, SEEKS_UPPER_END(tree) ? how_to_end(tree) : (unsigned)WITH_FROM);
+    byte = bound_byte(tree, &form, 0);
+  }
+  for (count = 0; next < end; count++) {
+    const uint8_t *at = next;
+    uint32_t head = *at++, repeated = head == 0, shared, size;
     int order;
-    read_from(tree, tree->next_cell);
-    head = take_byte(tree);
-    repeated = head == 0;
-    if (repeated) head = take_byte(tree);
-    shared = take_length(tree, head >> 4);
-    end_cell(tree, (take_length(tree, head & NIBBLE_MAX) - repeated) << UNIT);
-    if (tree->fault || shared < tree->common) break;
-    if (shared > tree->common) continue;
-    order = compare_with_end(tree);
+    if (repeated) head = *at++;
+    shared = head >> 4;
+    size = head & NIBBLE_MAX;
+    if (shared == NIBBLE_MAX || size == NIBBLE_MAX) {
+      read_from(tree, (uint32_t)(at - page) << UNIT);
+      shared = take_length(tree, shared);
+      size = take_length(tree, size);
+      at = page + (tree->stream.at >> UNIT);
+    }
+    size -= repeated;
+    REQUIRE(at <= end && size <= (size_t)(end - at), 0);
+    next = at + size;
+    if (shared > matched || is_open) continue;
+    if (shared < matched) break;
+    for (; at < next && *at == byte; at++) byte = bound_byte(tree, &form, ++matched);
+    order = order_of(at < next ? *at : -1, byte);
+    if (SEEKS_UPPER_END(tree)) order = is_past_end(tree, order) ? ABOVE : BELOW;
     if (order > 0) break;
     if (order == EQUAL && repeated) {
-      tree->confined = 0;
+      tree->search.confined = 0;
       break;
     }
   }
   return count;
 }
-#endif
 
 /*
  * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
  * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
  */
 SHARED void descend(lowtree *tree, unsigned level) {
-  for (tree->level = (uint8_t)level; !tree->fault; tree->level--) {
+  for (tree->entry.level = (uint8_t)level; !tree->fault; tree->entry.level--) {
     uint32_t low = 0, high;
     load_node(tree);
-#if LOWTREE_DELTA
-    if (IN_DELTA_PAGE(tree)) low = count_delta_guides(tree);
-    else
-#endif
-    for (high = tree->slot_count; low < high;) {
+    high = tree->node.slot_count;
+    if (IN_DELTA_PAGE(tree)) low = high = count_delta_guides(tree);
+    while (low < high) {
       uint32_t middle = (low + high) >> 1;
       int order;
-      if (tree->level > 0) {
+      if (tree->entry.level > 0) {
         read_guide(tree, middle);
       } else {
         restart(tree, middle + 1);
@@ -813,27 +972,27 @@ SHARED void descend(lowtree *tree, unsigned level) {
       }
       if (tree->fault) return;
       order = compare_with_end(tree);
-      if (order == EQUAL && tree->level > 0) {
-        if (tree->repeated) tree->confined = 0;
+      if (order == EQUAL && tree->entry.level > 0) {
+        if (tree->entry.repeated) tree->search.confined = 0;
         else if (!tree->guides) order = BELOW;
-        else if (tree->confined) return;
+        else if (tree->search.confined) return;
       }
       if (order < 0) low = middle + 1;
       else high = middle;
     }
-    if (tree->level == 0 || tree->fault) {
+    if (tree->entry.level == 0 || tree->fault) {
       restart(tree, low);
       return;
     }
-    tree->path_slot[tree->level] = (uint16_t)low;
-    tree->path_page[tree->level - 1] = u32(tree->page + FIRST_CHILD_AT) + low;
+    tree->path.slot[tree->entry.level] = (uint16_t)low;
+    tree->path.page[tree->entry.level - 1] = u32(tree->page.bytes + FIRST_CHILD_AT) + low;
   }
 }
 
 /* Clears what the last move left behind, and returns the root's level. */
 static unsigned begin_move(lowtree *tree) {
   tree->fault = tree->status;
-  tree->exhausted = NOTHING_EXHAUSTED;
+  tree->search.exhausted = NOTHING_EXHAUSTED;
   return tree->levels - 1u;
 }
 
@@ -843,37 +1002,35 @@ static unsigned begin_move(lowtree *tree) {
  */
 static int step(lowtree *tree) {
   while (!tree->fault) {
-    if (tree->level == 0 && has_cell(tree) && !tree->exhausted) {
+    if (tree->entry.level == 0 && has_cell(tree) && !tree->search.exhausted) {
       load_node(tree);
       read_cell(tree);
       return !tree->fault;
     }
-    if (tree->confined || tree->exhausted == SEARCH_EXHAUSTED) break;
-    tree->exhausted = NOTHING_EXHAUSTED;
-    if (tree->level == 0) {
-      if (tree->path_page[0] + 1 == tree->first_overflow) break;
-      tree->path_page[0]++;
+    if (tree->search.confined || tree->search.exhausted == SEARCH_EXHAUSTED) break;
+    tree->search.exhausted = NOTHING_EXHAUSTED;
+    if (tree->entry.level == 0) {
+      if (tree->path.page[0] + 1 == tree->first_overflow) break;
+      tree->path.page[0]++;
       /* Between two leaves lies a guide word, in the lowest page above that has guides left. */
       while (tree->guides) {
-        REQUIRE(tree->level + 1 < tree->levels, 0);
-        tree->level++;
+        REQUIRE(tree->entry.level + 1 < tree->levels, 0);
+        tree->entry.level++;
         load_node(tree);
-        if (tree->path_slot[tree->level] < tree->slot_count) {
-          read_guide(tree, tree->path_slot[tree->level]++);
+        if (tree->path.slot[tree->entry.level] < tree->node.slot_count) {
+          read_guide(tree, tree->path.slot[tree->entry.level]++);
           locate_value(tree);
           return !tree->fault;
         }
-        tree->path_page[tree->level]++;
-        tree->path_slot[tree->level] = 0;
+        tree->path.page[tree->entry.level]++;
+        tree->path.slot[tree->entry.level] = 0;
       }
     }
-    tree->level = 0;
+    tree->entry.level = 0;
     load_node(tree);
     restart(tree, 0);
   }
-#if LOWTREE_BROWSE
-  tree->cell = tree->next_cell;
-#endif
+  if (LOWTREE_BROWSE) BROWSE_OF(tree)->cell = tree->node.next_cell;
   return 0;
 }
 
@@ -882,7 +1039,6 @@ static int step(lowtree *tree) {
 /* What a search makes of the current entry. */
 enum { BEFORE, SKIPPED, WANTED, AFTER };
 
-#if LOWTREE_UNICODE
 /*
  * Of two characters that fold alike, those that differ only in case get the same number. Each rule holds from its code
  * point up to the next one's. It is the distance from capital to small letter, or one of these.
@@ -924,7 +1080,7 @@ SHARED uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
 /* How the key is spelled, beside the equal one that is sought or, in a search for the longest prefix, its start. */
 static unsigned spelling_of(const lowtree *tree) {
   const uint8_t *own = tree->key, *own_end = own + tree->key_length;
-  const uint8_t *other = tree->from, *other_end = other + tree->from_length;
+  const uint8_t *other = tree->bounds.from, *other_end = other + tree->bounds.from_length;
   unsigned spelling = EXACT_SPELLING;
   while (own < own_end || (other < other_end && !SEEKS_LONGEST_PREFIX(tree))) {
     uint32_t own_code = spelled(&own, own_end), other_code = spelled(&other, other_end);
@@ -934,59 +1090,51 @@ static unsigned spelling_of(const lowtree *tree) {
   }
   return spelling;
 }
-#endif
 
 static int classify(lowtree *tree) {
   int order = compare(tree, WITH_FROM);
   if (order < 0) return BEFORE;
-  if (tree->search == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
-  if (tree->search == PREFIX) { /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
+  if (tree->search.kind == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
+  if (tree->search.kind == PREFIX) { /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
     order = compare(tree, OWN_LITERAL | OTHER_LITERAL);
     if (order != EQUAL && order != LONGER) return SKIPPED;
   }
-#if LOWTREE_UNICODE
-  if (tree->pass) {
+  if (LOWTREE_UNICODE && tree->search.pass) {
     unsigned spelling = spelling_of(tree);
-    if (spelling != tree->pass) {
-      if (!tree->spellings_met) tree->others_page = tree->loaded;
-      tree->spellings_met = (uint8_t)(tree->spellings_met | spelling);
+    if (spelling != tree->search.pass) {
+      if (!tree->search.spellings_met) FOLDING_OF(tree)->others_page = tree->page.number;
+      tree->search.spellings_met = (uint8_t)(tree->search.spellings_met | spelling);
       return SKIPPED;
     }
   }
-#endif
   return WANTED;
 }
 
 /* A value in overflow will take the leaf's place in the buffer. This learns first if the leaf is needed again. */
 static void look_ahead(lowtree *tree) {
-  uint32_t end = tree->next_cell;
+  uint32_t end = tree->node.next_cell;
   int verdict = SKIPPED;
   while (verdict == SKIPPED && has_cell(tree)) {
     read_cell(tree);
     verdict = classify(tree);
   }
-  tree->exhausted = verdict == WANTED ? NOTHING_EXHAUSTED : verdict == SKIPPED ? LEAF_EXHAUSTED : SEARCH_EXHAUSTED;
+  tree->search.exhausted = verdict == WANTED ? NOTHING_EXHAUSTED : verdict == SKIPPED ? LEAF_EXHAUSTED : SEARCH_EXHAUSTED;
   replay(tree, end);
 }
 
 /* Ends a move: on an entry, or off one `end` of the search. */
 static lowtree_result finish(lowtree *tree, unsigned end) {
-  tree->ended = (uint8_t)end;
-  tree->symbol_left = 0;
-#if LOWTREE_PARTS
-  tree->parts_left = tree->value_parts;
-  tree->part_left = NO_LIMIT;
-#endif
+  tree->search.ended = (uint8_t)end;
+  tree->pending.length = 0;
+  if (LOWTREE_PARTS) {
+    PARTS_OF(tree)->parts_left = end || tree->fault ? 0 : tree->value_parts;
+    PARTS_OF(tree)->bytes_left = NO_LIMIT;
+  }
   if (!end && !tree->fault) return LOWTREE_OK;
-  tree->left = tree->value_place = 0;
-#if LOWTREE_PARTS
-  tree->parts_left = 0;
-#endif
-#if LOWTREE_DENSE
-  tree->depth = 0;
-#endif
+  read_from(tree, NO_LIMIT); /* there is no value to read */
+  tree->entry.place = IN_CELL;
   if (!tree->fault) return LOWTREE_ABSENT;
-  tree->search = FINISHED;
+  tree->search.kind = FINISHED;
   return (lowtree_result)tree->fault;
 }
 
@@ -994,58 +1142,48 @@ static lowtree_result finish(lowtree *tree, unsigned end) {
 static lowtree_result advance(lowtree *tree, int descended) {
   int verdict;
   for (;;) {
-    if (descended && tree->level > 0) locate_value(tree);
+    if (descended && tree->entry.level > 0) locate_value(tree);
     else if (!step(tree)) descended = -1;
     verdict = descended < 0 || tree->fault ? AFTER : classify(tree);
     descended = 0;
     if (verdict < WANTED) continue;
-#if LOWTREE_UNICODE
-    if (verdict == AFTER && tree->pass && tree->spellings_met >= 2 * tree->pass && !tree->fault) {
+    if (LOWTREE_UNICODE && verdict == AFTER && tree->search.pass && !tree->fault &&
+        tree->search.spellings_met >= 2 * tree->search.pass) {
       /* The other spellings start in a known leaf, but guide words need the path to it. */
       unsigned top = begin_move(tree);
-      do tree->pass = (uint8_t)(2 * tree->pass);
-      while (!(tree->spellings_met & tree->pass));
+      do tree->search.pass = (uint8_t)(2 * tree->search.pass);
+      while (!(tree->search.spellings_met & tree->search.pass));
       descended = 1;
-      if (!tree->guides) tree->path_page[0] = tree->others_page;
-      descend(tree, tree->guides && !tree->confined ? top : tree->level);
+      if (!tree->guides) tree->path.page[0] = FOLDING_OF(tree)->others_page;
+      descend(tree, tree->guides && !tree->search.confined ? top : tree->entry.level);
       continue;
     }
-#endif
     if (verdict == AFTER) return finish(tree, UPPER_END);
-    if (tree->value_place && tree->search == EXACT && tree->level == 0) look_ahead(tree);
+    if (tree->entry.place && tree->search.kind == EXACT && tree->entry.level == 0) look_ahead(tree);
     return finish(tree, NEITHER_END);
   }
 }
 
 /* Moves to the first entry of the search, which lies below the path's page on `level`. */
 static lowtree_result first(lowtree *tree, unsigned level) {
-  tree->confined = tree->search == EXACT;
-#if LOWTREE_BROWSE
-  tree->upper = 0;
-#endif
-#if LOWTREE_UNICODE
-  tree->spellings_met = 0;
-#endif
+  tree->search.confined = tree->search.kind == EXACT;
+  if (LOWTREE_BROWSE) tree->search.upper = 0;
+  if (LOWTREE_UNICODE) tree->search.spellings_met = 0;
   descend(tree, level);
   return advance(tree, 1);
 }
 
 /* Sets up a search, and returns the root's level. */
 SHARED unsigned begin_search(lowtree *tree, const void *from, size_t length, unsigned search) {
-  tree->search = (uint8_t)search;
+  tree->search.kind = (uint8_t)search;
   /* The empty key may be given as NULL. It is also the least key, so an open end can be treated alike. */
-  tree->from = (const uint8_t *)(from ? from : "");
-  tree->from_length = from ? length : 0;
-#if LOWTREE_BROWSE
-  tree->limit = NO_LIMIT;
-#endif
-#if LOWTREE_UNICODE
-  tree->pass = search == EXACT && tree->folds ? EXACT_SPELLING : ALL_SPELLINGS;
-#endif
+  tree->bounds.from = (const uint8_t *)(from ? from : "");
+  tree->bounds.from_length = from ? length : 0;
+  if (LOWTREE_BROWSE) tree->search.longest = 0;
+  if (LOWTREE_UNICODE) tree->search.pass = search == EXACT && tree->format.folds ? EXACT_SPELLING : ALL_SPELLINGS;
   return begin_move(tree);
 }
 
-#if LOWTREE_PARTS
 /* Counts the whole parts, up to `most`, at the start of a composite key, and moves `*at` past them. */
 static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, size_t *at) {
   unsigned count = 0;
@@ -1056,7 +1194,6 @@ static unsigned skip_parts(const uint8_t *key, size_t length, unsigned most, siz
   }
   return count;
 }
-#endif
 
 static lowtree_result start(lowtree *tree, const void *from, size_t length, unsigned search) {
   return first(tree, begin_search(tree, from, length, search));
@@ -1065,25 +1202,26 @@ static lowtree_result start(lowtree *tree, const void *from, size_t length, unsi
 lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
 
 lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
-#if LOWTREE_PARTS
   size_t at;
-  tree->open_part = (uint8_t)skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
-#endif
+  if (LOWTREE_PARTS) {
+    unsigned whole = skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
+    PARTS_OF(tree)->open_part = (uint8_t)whole;
+  }
   return start(tree, prefix, length, PREFIX);
 }
 
 lowtree_result lowtree_range(lowtree *tree, const void *from, size_t from_length, const void *to, size_t to_length) {
-  tree->to = (const uint8_t *)to;
-  tree->to_length = to_length;
+  tree->bounds.to = (const uint8_t *)to;
+  tree->bounds.to_length = to_length;
   return start(tree, from, from_length, RANGE);
 }
 
 lowtree_result lowtree_next(lowtree *tree) {
-  if (tree->search == FINISHED || tree->ended == UPPER_END) return LOWTREE_ABSENT;
+  if (tree->search.kind == FINISHED || tree->search.ended == UPPER_END) return LOWTREE_ABSENT;
   tree->fault = tree->status;
-#if LOWTREE_BROWSE
-  if (tree->ended == LOWER_END && tree->search != BROWSING) return first(tree, begin_move(tree));
-#endif
+  if (LOWTREE_BROWSE && tree->search.ended == LOWER_END && tree->search.kind != BROWSING) {
+    return first(tree, begin_move(tree));
+  }
   return advance(tree, 0);
 }
 
@@ -1094,9 +1232,9 @@ SHARED size_t copy_key(const lowtree *tree, uint8_t *copy) {
   return i;
 }
 
-/* The level from which to seek tree->from, which is not after the current leaf: 0 if that leaf starts below it. */
+/* The level from which to seek tree->bounds.from, which is not after the current leaf: 0 if that leaf starts below it. */
 SHARED unsigned level_to_seek_from(lowtree *tree) {
-  if (tree->level == 0) {
+  if (tree->entry.level == 0) {
     restart(tree, 0);
     read_cell(tree);
     if (compare(tree, WITH_FROM) < 0) return 0;
@@ -1108,43 +1246,43 @@ SHARED unsigned level_to_seek_from(lowtree *tree) {
 /* Browsing */
 
 #if LOWTREE_BROWSE
-/* In tree->path_slot: the page's last child, however many it has. */
+/* In tree->path.slot: the page's last child, however many it has. */
 #define LAST_CHILD 0xffffu
 
-/* Moves to the entry before, and returns whether there is one. Between entries, tree->cell is tree->next_cell. */
+/* Moves to the entry before, and returns whether there is one. Between entries, BROWSE_OF(tree)->cell is tree->node.next_cell. */
 static int step_back(lowtree *tree) {
   while (!tree->fault) {
-    if (tree->level == 0) {
-      uint32_t end = tree->cell;
+    if (tree->entry.level == 0) {
+      uint32_t end = BROWSE_OF(tree)->cell;
       restart(tree, 0);
-      if (end > tree->next_cell) {
+      if (end > tree->node.next_cell) {
         load_node(tree);
-        replay(tree, end < tree->cells_end ? end : tree->cells_end);
-        if (tree->cell < tree->next_cell) return !tree->fault;
+        replay(tree, end < tree->node.cells_end ? end : tree->node.cells_end);
+        if (BROWSE_OF(tree)->cell < tree->node.next_cell) return !tree->fault;
       }
-      if (tree->path_page[0] == tree->first_leaf) break;
+      if (tree->path.page[0] == tree->first_leaf) break;
       /* The guide word before the leaf is in the lowest page above that has guides behind it. */
       while (tree->guides) {
         uint16_t *child;
-        REQUIRE(tree->level + 1 < tree->levels, 0);
-        child = &tree->path_slot[++tree->level];
+        REQUIRE(tree->entry.level + 1 < tree->levels, 0);
+        child = &tree->path.slot[++tree->entry.level];
         if (*child == 0) continue;
         load_node(tree);
-        if (*child > tree->slot_count) *child = (uint16_t)tree->slot_count;
+        if (*child > tree->node.slot_count) *child = (uint16_t)tree->node.slot_count;
         if (*child == 0) continue;
         read_guide(tree, *child - 1u);
         locate_value(tree);
         return !tree->fault;
       }
     } else {
-      tree->path_slot[tree->level]--;
-      while (--tree->level > 0) {
-        tree->path_page[tree->level]--;
-        tree->path_slot[tree->level] = LAST_CHILD;
+      tree->path.slot[tree->entry.level]--;
+      while (--tree->entry.level > 0) {
+        tree->path.page[tree->entry.level]--;
+        tree->path.slot[tree->entry.level] = LAST_CHILD;
       }
     }
-    tree->path_page[0]--;
-    tree->cell = NO_LIMIT;
+    tree->path.page[0]--;
+    BROWSE_OF(tree)->cell = NO_LIMIT;
   }
   return 0;
 }
@@ -1152,33 +1290,33 @@ static int step_back(lowtree *tree) {
 /* Moves to between the entries at one end of the search, which lies below the path's page on `level`. */
 static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
   uint32_t gap;
-  tree->upper = end == UPPER_END;
-  tree->confined = 0;
+  tree->search.upper = end == UPPER_END;
+  tree->search.confined = 0;
   descend(tree, level);
-  for (gap = tree->next_cell; !tree->fault && has_cell(tree); gap = tree->next_cell) {
+  for (gap = tree->node.next_cell; !tree->fault && has_cell(tree); gap = tree->node.next_cell) {
     read_cell(tree);
     if (compare_with_end(tree) >= 0) break;
   }
   if (!tree->fault) replay(tree, gap);
-  tree->cell = gap;
+  BROWSE_OF(tree)->cell = gap;
 }
 
 /* Readies the position for steps either way, in key order. One that is off an end goes to that end. */
 static void allow_both_ways(lowtree *tree, unsigned end) {
   unsigned top = begin_move(tree);
-  tree->pass = ALL_SPELLINGS;
+  tree->search.pass = ALL_SPELLINGS;
   if (end) {
     go_to_end(tree, top, end);
-  } else if (tree->confined && tree->level > 0) { /* The search stopped early, so its path is not whole. */
+  } else if (tree->search.confined && tree->entry.level > 0) { /* The search stopped early, so its path is not whole. */
     go_to_end(tree, top, UPPER_END);
     step_back(tree);
   }
-  tree->confined = 0;
+  tree->search.confined = 0;
 }
 
 SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
   int verdict;
-  if (tree->search == FINISHED) return LOWTREE_ABSENT;
+  if (tree->search.kind == FINISHED) return LOWTREE_ABSENT;
   allow_both_ways(tree, end);
   do verdict = step_back(tree) ? classify(tree) : BEFORE;
   while (verdict == SKIPPED || verdict == AFTER);
@@ -1186,26 +1324,26 @@ SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
 }
 
 lowtree_result lowtree_previous(lowtree *tree) {
-  if (tree->ended == LOWER_END) return LOWTREE_ABSENT;
-  return retreat(tree, tree->search == BROWSING ? (unsigned)NEITHER_END : tree->ended);
+  if (tree->search.ended == LOWER_END) return LOWTREE_ABSENT;
+  return retreat(tree, tree->search.kind == BROWSING ? (unsigned)NEITHER_END : tree->search.ended);
 }
 
 lowtree_result lowtree_last(lowtree *tree) { return retreat(tree, UPPER_END); }
 
 static void remove_bounds(lowtree *tree) {
-  tree->search = BROWSING;
-  tree->from_length = 0;
-  tree->to = NULL;
+  tree->search.kind = BROWSING;
+  tree->bounds.from_length = 0;
+  tree->bounds.to = NULL;
 }
 
 lowtree_result lowtree_browse(lowtree *tree) {
-  unsigned end = tree->ended;
-  if (tree->search == FINISHED) return LOWTREE_ABSENT;
-  if (tree->search == BROWSING) return LOWTREE_OK;
+  unsigned end = tree->search.ended;
+  if (tree->search.kind == FINISHED) return LOWTREE_ABSENT;
+  if (tree->search.kind == BROWSING) return LOWTREE_OK;
   allow_both_ways(tree, end);
   remove_bounds(tree);
   if (end || tree->fault) finish(tree, UPPER_END); /* there is no value to read */
-  tree->ended = NEITHER_END;
+  tree->search.ended = NEITHER_END;
   return (lowtree_result)tree->fault;
 }
 
@@ -1221,23 +1359,23 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
   unsigned left = count, top = begin_search(tree, key, length, RANGE);
   if (capacity / 2 < tree->longest_key) tree->fault = LOWTREE_TOO_SMALL;
   go_to_end(tree, top, LOWER_END);
-  tree->to = tree->from;
-  tree->to_length = tree->from_length;
+  tree->bounds.to = tree->bounds.from;
+  tree->bounds.to_length = tree->bounds.from_length;
   for (;;) {
     if (!step(tree)) {
-      tree->to = NULL;
+      tree->bounds.to = NULL;
       break;
     }
     if (compare(tree, WITH_TO) <= 0) continue;
-    tree->to = spare;
-    tree->to_length = copy_key(tree, spare);
+    tree->bounds.to = spare;
+    tree->bounds.to_length = copy_key(tree, spare);
     if (left-- == 0) break;
   }
   while (step_back(tree)) {
     if (compare(tree, WITH_FROM) >= 0) continue;
     if (count-- == 0) break;
-    tree->from = spare + tree->longest_key;
-    tree->from_length = copy_key(tree, spare + tree->longest_key);
+    tree->bounds.from = spare + tree->longest_key;
+    tree->bounds.from_length = copy_key(tree, spare + tree->longest_key);
   }
   return advance(tree, 0);
 }
@@ -1249,21 +1387,20 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
   unsigned level = begin_search(tree, key, length, EXACT);
   size_t last = 0;
-  tree->limit = NO_LIMIT - 1; /* no cut yet, but SEEKS_LONGEST_PREFIX can tell the search by it */
-#if LOWTREE_PARTS
-  skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
-#endif
-  if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->from_length || tree->from[last] < LOWTREE_TEXT_TAG)) {
+  tree->search.longest = 1;
+  BROWSE_OF(tree)->limit = NO_LIMIT;
+  if (LOWTREE_PARTS) skip_parts(tree->bounds.from, tree->bounds.from_length, tree->key_parts - 1u, &last);
+  if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->bounds.from_length || tree->bounds.from[last] < LOWTREE_TEXT_TAG)) {
     return first(tree, level); /* a number, or NULL */
   }
   for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
     int order = compare(tree, WITH_FROM);
     if (order > 0) corrupt(tree);
-    tree->limit = tree->common;
+    BROWSE_OF(tree)->limit = BROWSE_OF(tree)->common;
     level = level_to_seek_from(tree);
     if (order != BELOW) return first(tree, level);
   }
-  tree->limit = NO_LIMIT;
+  tree->search.longest = 0;
   return finish(tree, UPPER_END);
 }
 #endif
@@ -1276,7 +1413,7 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
 /* An edit moves past a character of the word, of the key or of both; or it is a swap. */
 enum { SWAP, PAST_WORD, PAST_KEY, EDIT_BITS = 2, MOST_EDITS = 2 };
 
-/* The arrays lie in the caller's buffer, and so does tree->from, the sort form to be sought next. */
+/* The arrays lie in the caller's buffer, and so does tree->bounds.from, the sort form to be sought next. */
 typedef struct {
   uint32_t *word, *key;          /* the word's characters, and those of the key met last */
   uint32_t length, fixed;        /* of the word, and of its start that no edit touches: leading parts and a tag */
@@ -1334,8 +1471,8 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
   for (index = 0; index < *state->best && place[0] <= rank; index++, place += state->size) {
     int order;
     if (place[0] < rank) continue;
-    tree->to = (const uint8_t *)(place + 2);
-    tree->to_length = (size_t)place[1];
+    tree->bounds.to = (const uint8_t *)(place + 2);
+    tree->bounds.to_length = (size_t)place[1];
     if ((order = compare(tree, WITH_TO)) == EQUAL) return;
     if (order < 0) break;
   }
@@ -1347,7 +1484,7 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
 }
 
 /*
- * Ranks the whole leaf of the first key that is not below tree->from, with the guide word after it; if `goes_on`, the
+ * Ranks the whole leaf of the first key that is not below tree->bounds.from, with the guide word after it; if `goes_on`, the
  * later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
  */
 SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
@@ -1356,20 +1493,20 @@ SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
   /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
   descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u);
   restart(tree, 0);
-  for (leaf = tree->path_page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
+  for (leaf = tree->path.page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
     for (i = 0; state->visited[i] != leaf; i++) continue;
     if (i == state->visits) state->visits++;
     do {
       if (!step(tree)) return 0;
       rank_key(tree, state);
-    } while (tree->guides ? tree->level == 0 : has_cell(tree));
+    } while (tree->guides ? tree->entry.level == 0 : has_cell(tree));
     if (compare(tree, WITH_FROM) >= 0 && !(goes_on && state->shared >= state->fixed)) return 1;
   }
   return 0;
 }
 
-/* Makes tree->from the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
+/* Makes tree->bounds.from the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
 SHARED void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
   uint8_t *start = (uint8_t *)(state->key + state->length + MOST_EDITS + 2), *next = start;
   uint32_t i;
@@ -1381,8 +1518,8 @@ SHARED void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t re
       if (character >> shift || shift == 0) *next++ = (uint8_t)(character >> shift);
     }
   }
-  tree->from = start;
-  tree->from_length = (size_t)(next - start);
+  tree->bounds.from = start;
+  tree->bounds.from_length = (size_t)(next - start);
 }
 
 /* Visits the leaves for each character that could take the place of `removed` ones, as the last key of each shows. */
@@ -1429,10 +1566,8 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
   uint32_t room = (uint32_t)(capacity / 4), taken;
   size_t last = 0;
   begin_search(tree, word, length, SUGGESTING);
-  tree->key_length = tree->confined = 0;
-#if LOWTREE_BROWSE
-  tree->upper = 0;
-#endif
+  tree->key_length = tree->search.confined = 0;
+  if (LOWTREE_BROWSE) tree->search.upper = 0;
   state.size = LOWTREE_SUGGESTION_SIZE_(tree->longest_key);
   taken = 1 + state.size * count;
   if (leaves >= room || taken >= room - leaves) tree->fault = LOWTREE_TOO_SMALL;
@@ -1445,18 +1580,16 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     state.visited = spare + taken;
     state.most_visits = leaves;
     state.word = state.visited + leaves;
-#if LOWTREE_PARTS
-    skip_parts(tree->from, tree->from_length, tree->key_parts - 1u, &last);
-#endif
-    if (tree->key_type != LOWTREE_TEXT_KEYS) state.fixed = split(tree, tree->from, last, state.word, room - 1) + 1;
-    state.length = split(tree, tree->from, tree->from_length, state.word, room - 1);
+    if (LOWTREE_PARTS) skip_parts(tree->bounds.from, tree->bounds.from_length, tree->key_parts - 1u, &last);
+    if (tree->key_type != LOWTREE_TEXT_KEYS) state.fixed = split(tree, tree->bounds.from, last, state.word, room - 1) + 1;
+    state.length = split(tree, tree->bounds.from, tree->bounds.from_length, state.word, room - 1);
     state.key = state.word + state.length + 1;
     if (3 * (state.length + 2) > room) tree->fault = LOWTREE_TOO_SMALL;
     else if (tree->key_type != LOWTREE_BLOB_KEYS && (!state.fixed || state.word[state.fixed - 1] == LOWTREE_TEXT_TAG)) {
       try_edits(tree, &state);
     }
   }
-  tree->search = FINISHED;
+  tree->search.kind = FINISHED;
   result = finish(tree, UPPER_END);
   return result == LOWTREE_ABSENT && *spare > 0 ? LOWTREE_OK : result;
 }
@@ -1464,99 +1597,105 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
 
 /* Values */
 
-/* The next byte of the whole value, or -1 at its end or after a fault. */
-static int value_byte(lowtree *tree) {
-  uint32_t code;
-#if LOWTREE_DENSE
-  if (tree->value_place == AT_RECORD) {
-    tree->value_place = IN_OVERFLOW;
-    tree->left = NO_LIMIT;
-    code = take_varint(tree);
-    tree->coded = code & 1;
-    REQUIRE(tree->coded || code >> 30 == 0, -1);
-    tree->left = tree->coded ? code >> 1 : code << 2;
+/* Reads the length at the start of a record, and makes the stream end with the record. */
+static void open_record(lowtree *tree) {
+  uint32_t code = take_varint(tree);
+  tree->entry.place = IN_OVERFLOW;
+  tree->entry.coded = code & 1;
+  CHECK(tree->entry.coded || code >> 30 == 0);
+  tree->stream.stop = tree->stream.at;
+  tree->stream.beyond = tree->entry.coded ? code >> 1 : code << 2;
+}
+
+/* Decodes tokens from `out` up to `end` at most, and returns how far it came. Part of the key is left pending. */
+static uint8_t *take_value_tokens(lowtree *tree, uint8_t *out, uint8_t *end) {
+  const uint8_t *start = out;
+  uint32_t symbol = take_symbols(tree, DENSE_OF(tree)->value_tokens, &out, end - 1);
+  if (symbol < LITERAL_SYMBOL) {
+    *out++ = (uint8_t)symbol;
+  } else if (symbol != NO_SYMBOL) {
+    uint32_t before = (symbol - KEY_SYMBOL) / KEY_CUTS, cut = before + symbol % KEY_CUTS;
+    REQUIRE(before < KEY_CUTS && cut < tree->key_length, out);
+    tree->pending.bytes = tree->key + before;
+    tree->pending.length = (size_t)(tree->key_length - cut);
   }
-  if (tree->dense && tree->coded) {
-    if (tree->symbol_left == 0) {
-      if (tree->fault || (tree->left == 0 && tree->depth == 0)) return -1;
-      code = take_symbol(tree, tree->value_tokens);
-      REQUIRE(!tree->fault && tree->decoded++ < MAX_CODED_BYTES, -1);
-      if (code < LITERAL_SYMBOL) return (int)code;
-      code -= KEY_SYMBOL;
-      REQUIRE(code < KEY_CUTS * KEY_CUTS && code / KEY_CUTS + code % KEY_CUTS < tree->key_length, -1);
-      tree->symbol = tree->key + code / KEY_CUTS;
-      tree->symbol_left = (size_t)(tree->key_length - code / KEY_CUTS - code % KEY_CUTS);
-      tree->decoded += (uint32_t)tree->symbol_left - 1;
-    }
-  }
-#endif
-  if (tree->symbol_left == 0) {
-    if (tree->left == 0) return -1;
-    code = take_byte(tree);
-    if (tree->coded && code != ESCAPE) {
-      REQUIRE(code < tree->symbol_count, -1);
-      tree->symbol = tree->symbols + code * SYMBOL_SIZE;
-      REQUIRE(*tree->symbol >= 1 && *tree->symbol <= MAX_SYMBOL_LENGTH, -1);
-      tree->symbol_left = *tree->symbol++;
+  DENSE_OF(tree)->decoded += (uint32_t)((size_t)(out - start) + tree->pending.length);
+  REQUIRE(DENSE_OF(tree)->decoded <= MAX_CODED_BYTES, out);
+  return out;
+}
+
+/* Reads the next bytes of the whole value, and returns their number: `capacity`, but at its end or after a fault. */
+static size_t take_value(lowtree *tree, uint8_t *buffer, size_t capacity) {
+  uint8_t *out = buffer, *end = buffer + capacity;
+  if (LOWTREE_DENSE && tree->entry.place == AT_RECORD) open_record(tree);
+  while (out != end && !tree->fault) {
+    if (tree->pending.length > 0) {
+      tree->pending.length--;
+      *out++ = *tree->pending.bytes++;
+    } else if (at_end(tree) && !(LOWTREE_DENSE && DENSE_OF(tree)->depth > 0)) {
+      break;
+    } else if (IS_DENSE(tree) && tree->entry.coded) {
+      out = take_value_tokens(tree, out, end);
     } else {
-      if (tree->coded) code = take_byte(tree);
-      return tree->fault ? -1 : (int)code;
+      uint32_t code = take_byte(tree);
+      if (tree->entry.coded && code != ESCAPE) {
+        const uint8_t *symbol = code < tree->symbol_count ? tree->symbols + code * SYMBOL_SIZE : NULL;
+        REQUIRE(symbol && *symbol >= 1 && *symbol <= MAX_SYMBOL_LENGTH, (size_t)(out - buffer));
+        tree->pending.length = *symbol;
+        tree->pending.bytes = symbol + 1;
+        continue;
+      }
+      if (tree->entry.coded) code = take_byte(tree);
+      if (!tree->fault) *out++ = (uint8_t)code;
     }
   }
-  if (tree->fault) return -1;
-  tree->symbol_left--;
-  return *tree->symbol++;
+  return (size_t)(out - buffer);
+}
+
+/* The same, within the current part if there is one. */
+static size_t take_part(lowtree *tree, uint8_t *buffer, size_t capacity) {
+  size_t length;
+  if (!LOWTREE_PARTS || PARTS_OF(tree)->bytes_left == NO_LIMIT) return take_value(tree, buffer, capacity);
+  if (capacity > PARTS_OF(tree)->bytes_left) capacity = (size_t)PARTS_OF(tree)->bytes_left;
+  length = take_value(tree, buffer, capacity);
+  PARTS_OF(tree)->bytes_left -= (uint32_t)length;
+  REQUIRE(length == capacity, length);
+  return length;
 }
 
 #if LOWTREE_PARTS
-/* The same, within the current part if there is one. */
-static int part_byte(lowtree *tree) {
-  int byte;
-  if (tree->part_left == 0) return -1;
-  byte = value_byte(tree);
-  if (tree->part_left != NO_LIMIT) {
-    REQUIRE(byte >= 0, -1);
-    tree->part_left--;
-  }
-  return byte;
-}
-
 lowtree_result lowtree_next_part(lowtree *tree) {
   uint32_t code = 0;
   unsigned shift;
-  int byte = 0x80;
-  if (tree->parts_left == 0) return LOWTREE_ABSENT;
-  tree->parts_left--;
-  while (tree->part_left != NO_LIMIT && part_byte(tree) >= 0) continue;
-  for (shift = 0; shift < 35 && byte >= 0x80; shift += 7) {
-    byte = value_byte(tree);
-    code |= (uint32_t)(byte & 0x7f) << shift;
+  uint8_t piece[16];
+  if (PARTS_OF(tree)->parts_left == 0) return LOWTREE_ABSENT;
+  PARTS_OF(tree)->parts_left--;
+  while (PARTS_OF(tree)->bytes_left != NO_LIMIT && take_part(tree, piece, sizeof piece) > 0) continue;
+  for (shift = 0, *piece = 0x80; shift < 35 && *piece >= 0x80; shift += 7) {
+    if (take_value(tree, piece, 1) == 0) corrupt(tree);
+    code |= (uint32_t)(*piece & 0x7f) << shift;
   }
-  if (byte < 0 || (code >= INLINE_CODE && code & CODED_KIND)) corrupt(tree);
+  if (code >= INLINE_CODE && code & CODED_KIND) corrupt(tree);
   tree->value_type = (uint8_t)type_of_code(code);
-  tree->part_left = size_of_code(tree, code);
+  PARTS_OF(tree)->bytes_left = size_of_code(tree, code);
   return (lowtree_result)tree->fault;
 }
-#else
-#define part_byte value_byte
 #endif
 
 lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacity, size_t *length) {
-  int byte;
   *length = 0;
-  if (capacity == 0 || (tree->coded && tree->symbol_count > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
-  while (*length < capacity && (byte = part_byte(tree)) >= 0) buffer[(*length)++] = (uint8_t)byte;
+  if (capacity == 0 || (tree->entry.coded && tree->symbol_count > 0 && !tree->symbols)) return LOWTREE_TOO_SMALL;
+  *length = take_part(tree, buffer, capacity);
   return (lowtree_result)tree->fault;
 }
 
 lowtree_result lowtree_read_integer(lowtree *tree, int64_t *value) {
   uint64_t bits;
-  int byte;
+  uint8_t byte = 0;
   if (tree->value_type != LOWTREE_INTEGER) return LOWTREE_ABSENT;
-  byte = part_byte(tree);
-  if (byte < 0) corrupt(tree);
+  if (take_part(tree, &byte, 1) == 0) corrupt(tree);
   bits = (uint64_t)(int64_t)((byte ^ 0x80) - 0x80);
-  while ((byte = part_byte(tree)) >= 0) bits = bits << 8 | (unsigned)byte;
+  while (take_part(tree, &byte, 1) > 0) bits = bits << 8 | byte;
   *value = (int64_t)bits;
   return (lowtree_result)tree->fault;
 }
@@ -1623,47 +1762,36 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
 
 #ifdef LOWTREE_SECTOR
 #define FIRST_READ (LOWTREE_SECTOR < HEADER_SIZE ? HEADER_SIZE : LOWTREE_SECTOR)
+#define READS_WHOLE_UNITS 1
 #else
 #define FIRST_READ HEADER_SIZE
-#endif
-#if LOWTREE_FORMAT > 1
-#define FRONT_UNIT(tree) ((tree)->front_unit)
-#define READS_WHOLE_UNITS 1
-#elif defined LOWTREE_SECTOR
-#define FRONT_UNIT(tree) FIRST_READ
-#define READS_WHOLE_UNITS 1
-#else
-#define READS_WHOLE_UNITS 0
+#define READS_WHOLE_UNITS (LOWTREE_FORMAT > 1)
 #endif
 
 /* Reads from the image's front: the header, the tables and the metadata. Returns 0 on success. */
 static int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uint32_t length) {
-  return tree->read(tree->context, offset, buffer, length);
+  return tree->storage.read(tree->storage.context, offset, buffer, length);
 }
 
-#if READS_WHOLE_UNITS
 /*
  * A byte of the front, or -1 if the callback fails. It reads whole units into the page buffer, so that a callback need
  * not read parts of sectors. `*end` is where the unit in the buffer ends: start it at 0, and ask in rising order.
  */
 SHARED int front_byte(lowtree *tree, uint32_t at, uint32_t *end) {
-  uint32_t unit = FRONT_UNIT(tree);
-#if LOWTREE_KEEP
-  tree->page = tree->buffer;
-  tree->buffered = 0;
-#endif
-  tree->loaded = 0;
+  uint32_t unit = LOWTREE_FORMAT > 1 ? FRONT_OF(tree)->unit : (uint32_t)FIRST_READ;
+  if (IN_MEMORY(tree)) return MEMORY_OF(tree)->image[at];
   if (at >= *end) {
+    forget_page(tree);
+    if (LOWTREE_KEEP) KEPT_OF(tree)->buffered = 0;
     while (at >= *end) *end += unit;
-    if (read_front(tree, *end - unit, tree->page, unit)) return -1;
+    if (read_front(tree, *end - unit, tree->storage.buffer, unit)) return -1;
   }
-  return tree->page[at + unit - *end];
+  return tree->storage.buffer[at + unit - *end];
 }
-#endif
 
 #if LOWTREE_METADATA
 lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, size_t capacity, uint32_t *length) {
-  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = tree->metadata_bytes, crc = 0, end = 0;
+  uint32_t at = HEADER_SIZE + tree->symbol_bytes, left = METADATA_BYTES(tree), crc = 0, end = 0;
   const char *rest = name; /* of the name, or NULL once this pair's has differed */
   int in_text = 0, found = 0;
   *length = 0;
@@ -1695,12 +1823,14 @@ lowtree_result lowtree_metadata(lowtree *tree, const char *name, char *text, siz
 #if LOWTREE_KEEP
 lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity) {
   uint8_t fault = tree->fault, result;
-  tree->kept = spare;
-  tree->kept_pages = tree->loaded = tree->fault = 0;
-  while (capacity >= tree->page_size && tree->root + tree->kept_pages < tree->first_overflow) {
-    read_page(tree, tree->root + tree->kept_pages, spare);
+  if (IN_MEMORY(tree)) return LOWTREE_OK;
+  forget_page(tree);
+  KEPT_OF(tree)->pages = spare;
+  KEPT_OF(tree)->count = tree->fault = 0;
+  while (capacity >= tree->page_size && tree->root + KEPT_OF(tree)->count < tree->first_overflow) {
+    read_page(tree, tree->root + KEPT_OF(tree)->count, spare);
     if (tree->fault) break;
-    tree->kept_pages++;
+    KEPT_OF(tree)->count++;
     spare += tree->page_size;
     capacity -= (size_t)tree->page_size;
   }
@@ -1710,15 +1840,12 @@ lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity
 }
 #endif
 
-#if LOWTREE_DENSE
 /* A token table of `length` bytes, or NULL if it is empty or has the wrong length, so that a use of it fails. */
 SHARED const uint8_t *token_table(const uint8_t *table, uint32_t length) {
   uint32_t count = length < TOKENS_AT ? 0 : u16(table);
   return length == TOKENS_AT + count * (count > MAX_NARROW_TOKENS ? 4u : 3u) ? table : NULL;
 }
-#endif
 
-#if LOWTREE_FORMAT > 1
 static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
   uint32_t parts = tables[KEY_PARTS_AT], fold = u16(tables + FOLD_LENGTH_AT), i;
   uint32_t keys = u32(tables + KEY_TOKENS_LENGTH_AT), values = u32(tables + VALUE_TOKENS_LENGTH_AT);
@@ -1730,52 +1857,46 @@ static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
   }
   for (i = 0; i < parts; i++) {
     if (tables[COLLATIONS_AT + 2 * i] > FOLDED) return LOWTREE_CORRUPT;
-    if (tables[COLLATIONS_AT + 2 * i] == FOLDED) tree->folds = 1;
+    if (tables[COLLATIONS_AT + 2 * i] == FOLDED) tree->format.folds = 1;
   }
-  tree->dense = tables[DENSE_AT];
+  tree->format.dense = tables[DENSE_AT];
   tree->value_parts = tables[VALUE_PARTS_AT];
-  if (!LOWTREE_DENSE && tree->dense) return LOWTREE_TOO_NEW;
-  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_DENSE && tree->format.dense) return LOWTREE_TOO_NEW;
+  if (!LOWTREE_UNICODE && tree->format.folds) return LOWTREE_TOO_NEW;
   if (!LOWTREE_PARTS && tree->value_parts > 0) return LOWTREE_TOO_NEW;
   if (parts > 0) tree->key_parts = (uint8_t)parts;
-  tree->tables = tables;
+  FRONT_OF(tree)->tables = tables;
   tree->symbols = tables + COLLATIONS_AT + 2 * parts;
-#if LOWTREE_UNICODE
-  tree->fold_table = fold > 0 ? tables + at : NULL;
-#endif
-#if LOWTREE_DENSE
-  tree->key_tokens = token_table(tables + at + fold, keys);
-  tree->value_tokens = token_table(tables + at + fold + keys, values);
-#endif
+  if (LOWTREE_UNICODE) FOLDING_OF(tree)->fold_table = fold > 0 ? tables + at : NULL;
+  if (LOWTREE_DENSE) {
+    DENSE_OF(tree)->key_tokens = token_table(tables + at + fold, keys);
+    DENSE_OF(tree)->value_tokens = token_table(tables + at + fold + keys, values);
+  }
   return LOWTREE_OK;
 }
-#endif
 
 lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols) {
   if (checksum(symbols, tree->symbol_bytes, 0) != tree->symbols_checksum) return LOWTREE_CORRUPT;
-#if LOWTREE_FORMAT > 1
-  if (tree->version > 1) return (lowtree_result)(tree->status = (uint8_t)use_tables(tree, symbols));
-#endif
+  if (LOWTREE_FORMAT > 1 && tree->format.version > 1) {
+    tree->status = (uint8_t)use_tables(tree, symbols);
+    return (lowtree_result)tree->status;
+  }
   tree->symbols = symbols;
   return LOWTREE_OK;
 }
 
 lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity) {
-#if READS_WHOLE_UNITS
   uint32_t i, end = 0;
-#endif
   if (capacity < tree->symbol_bytes) return LOWTREE_TOO_SMALL;
-#if READS_WHOLE_UNITS
-  for (i = 0; i < tree->symbol_bytes; i++) {
-    int byte = front_byte(tree, LOWTREE_SYMBOLS_OFFSET + i, &end);
-    if (byte < 0) return LOWTREE_READ_FAILED;
-    buffer[i] = (uint8_t)byte;
-  }
-#else
-  if (tree->symbol_bytes > 0 && read_front(tree, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes)) {
+  if (READS_WHOLE_UNITS || IN_MEMORY(tree)) {
+    for (i = 0; i < tree->symbol_bytes; i++) {
+      int byte = front_byte(tree, LOWTREE_SYMBOLS_OFFSET + i, &end);
+      if (byte < 0) return LOWTREE_READ_FAILED;
+      buffer[i] = (uint8_t)byte;
+    }
+  } else if (tree->symbol_bytes > 0 && read_front(tree, LOWTREE_SYMBOLS_OFFSET, buffer, tree->symbol_bytes)) {
     return LOWTREE_READ_FAILED;
   }
-#endif
   return lowtree_use_symbols(tree, buffer);
 }
 
@@ -1799,15 +1920,13 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
     *(uint32_t *)(void *)(fields + offsetof(lowtree, page_size) + i) = u32(header + NUMBERS_AT + i);
   }
   if (version == 1) tree->symbol_bytes = (uint32_t)tree->symbol_count * SYMBOL_SIZE;
-#if LOWTREE_FORMAT > 1
   /* Version 3 has one more design of guide, and is otherwise read as version 2. tree->guides is left 1 for words. */
   if (version == 3 && tree->guides == DELTA_GUIDES) {
     if (!LOWTREE_DELTA) return LOWTREE_TOO_NEW;
-    tree->delta = 1;
+    tree->format.delta = 1;
     tree->guides = 0;
   }
   if (version == 3) version = 2;
-#endif
   /* Version 2 has one more collation, and one more type of key. */
   if (tree->guides > 1 || tree->collation > version + 1 || tree->key_type > version + 1 || tree->root == 0 ||
       tree->levels < 1 || tree->levels > LOWTREE_MAX_LEVELS || tree->page_size < MIN_PAGE_SIZE ||
@@ -1815,54 +1934,95 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
     return LOWTREE_CORRUPT;
   }
   tree->key_parts = 1;
-  tree->path_page[tree->levels - 1] = tree->root;
-#if LOWTREE_FORMAT > 1
-  tree->version = (uint8_t)version;
-  tree->folds = tree->collation == FOLDED;
-  if (version > 1 && (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES)) {
-    return LOWTREE_CORRUPT;
-  }
-  if (!LOWTREE_UNICODE && tree->folds) return LOWTREE_TOO_NEW;
+  tree->path.page[tree->levels - 1] = tree->root;
+  tree->format.version = (uint8_t)version;
+  if (version == 1) return LOWTREE_OK;
+  tree->format.folds = tree->collation == FOLDED;
+  if (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
+  if (!LOWTREE_UNICODE && tree->format.folds) return LOWTREE_TOO_NEW;
   if (!LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) return LOWTREE_TOO_NEW;
-#endif
   return LOWTREE_OK;
+}
+
+static void begin_opening(lowtree *tree, uint8_t *key) {
+  /* Without `volatile`, a compiler may make a call to the C library's memset of this loop. */
+  volatile uint8_t *state = (volatile uint8_t *)tree;
+  size_t i;
+  for (i = 0; i < sizeof *tree; i++) state[i] = 0;
+  tree->key = key;
+}
+
+static lowtree_result end_opening(lowtree *tree, lowtree_result result) {
+  tree->status = (uint8_t)result; /* what searches answer */
+  if (result) tree->format.version = 0;
+  if (LOWTREE_FORMAT > 1 && tree->format.version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
+  if (LOWTREE_BROWSE) {
+    begin_search(tree, NULL, 0, RANGE);
+    tree->search.ended = UPPER_END;
+  }
+  return result;
 }
 
 lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, uint8_t *page, size_t page_capacity,
                             uint8_t *key, size_t key_capacity) {
-  /* Without `volatile`, a compiler may make a call to the C library's memset of this loop. */
-  volatile uint8_t *state = (volatile uint8_t *)tree;
-  lowtree_result result;
-  size_t i;
-  for (i = 0; i < sizeof *tree; i++) state[i] = 0;
-  tree->read = read;
-  tree->context = context;
-  tree->page = page;
-  tree->key = key;
-#if LOWTREE_KEEP
-  tree->buffer = page;
-#endif
-#if LOWTREE_FORMAT > 1
-  result = LOWTREE_TOO_SMALL;
-  for (tree->front_unit = FIRST_READ; tree->front_unit - 1 < page_capacity; tree->front_unit *= 2) {
-    result = read_front(tree, 0, page, tree->front_unit) ? LOWTREE_READ_FAILED : use_header(tree, page);
-    if (result != LOWTREE_READ_FAILED) break;
+  lowtree_result result = LOWTREE_TOO_SMALL;
+  uint32_t unit;
+  begin_opening(tree, key);
+  tree->storage.read = read;
+  tree->storage.context = context;
+  tree->page.bytes = tree->storage.buffer = page;
+  for (unit = FIRST_READ; unit - 1 < page_capacity; unit *= 2) {
+    result = read_front(tree, 0, page, unit) ? LOWTREE_READ_FAILED : use_header(tree, page);
+    if (result != LOWTREE_READ_FAILED || LOWTREE_FORMAT == 1) break;
   }
-#else
-  result = page_capacity < FIRST_READ               ? LOWTREE_TOO_SMALL
-           : read_front(tree, 0, page, FIRST_READ) ? LOWTREE_READ_FAILED
-                                                    : use_header(tree, page);
-#endif
   if (!result && (page_capacity < tree->page_size || key_capacity < tree->longest_key)) result = LOWTREE_TOO_SMALL;
-  tree->status = (uint8_t)result; /* what searches answer */
-#if LOWTREE_FORMAT > 1
-  if (result) tree->version = 0;
-  else tree->front_unit = tree->page_size;
-  if (tree->version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
-#endif
-#if LOWTREE_BROWSE
-  begin_search(tree, NULL, 0, RANGE);
-  tree->ended = UPPER_END;
-#endif
+  if (LOWTREE_FORMAT > 1) FRONT_OF(tree)->unit = result ? unit : tree->page_size;
+  return end_opening(tree, result);
+}
+
+#if LOWTREE_MEMORY
+lowtree_result lowtree_open_memory(lowtree *tree, const void *image, size_t size, uint8_t *key, size_t key_capacity) {
+  const uint8_t *bytes = (const uint8_t *)image;
+  lowtree_result result;
+  begin_opening(tree, key);
+  tree->page.bytes = MEMORY_OF(tree)->image = bytes;
+  result = size < HEADER_SIZE ? LOWTREE_CORRUPT : use_header(tree, bytes);
+  if (!result && (page_offset(tree, tree->page_count) > size ||
+                  (uint64_t)tree->symbol_bytes + METADATA_BYTES(tree) > size - HEADER_SIZE)) {
+    result = LOWTREE_CORRUPT;
+  }
+  /* Nothing has shown that such a header's lengths lie within the image. */
+  if (result) begin_opening(tree, key);
+  if (!result && key_capacity < tree->longest_key) result = LOWTREE_TOO_SMALL;
+  if (end_opening(tree, result)) return result;
+  result = lowtree_use_symbols(tree, bytes + LOWTREE_SYMBOLS_OFFSET);
+  tree->status = (uint8_t)result;
   return result;
 }
+
+lowtree_result lowtree_verify(lowtree *tree) {
+  uint32_t number, at = HEADER_SIZE + tree->symbol_bytes, left = METADATA_BYTES(tree), end = 0, crc = 0;
+  uint8_t fault = tree->fault, result;
+  /* A tree with a callback need not have been given its tables. */
+  if (tree->status && (IN_MEMORY(tree) || tree->format.version == 0)) return (lowtree_result)tree->status;
+  forget_page(tree);
+  if (LOWTREE_KEEP) KEPT_OF(tree)->buffered = 0;
+  MEMORY_OF(tree)->verified = tree->fault = 0;
+  for (number = tree->root; number < tree->page_count && !tree->fault; number++) {
+    if (IN_MEMORY(tree)) check_page(tree, number, MEMORY_OF(tree)->image + (size_t)page_offset(tree, number));
+    else read_page(tree, number, tree->storage.buffer);
+  }
+  if (left > MAX_TABLE_BYTES) corrupt(tree);
+  for (; left > 0 && !tree->fault; left--) {
+    int read = front_byte(tree, at++, &end);
+    uint8_t byte = (uint8_t)read;
+    crc = checksum(&byte, 1, crc);
+    if (read < 0) tree->fault = LOWTREE_READ_FAILED;
+    if (left == 1 && crc != CRC_RESIDUE) corrupt(tree);
+  }
+  result = tree->fault;
+  tree->fault = fault;
+  MEMORY_OF(tree)->verified = !result;
+  return (lowtree_result)result;
+}
+#endif

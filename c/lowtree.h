@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * A reader of lowtree images, in C99 or C++: no heap, no recursion, no C library, and no assumption about alignment
- * or byte order. The caller gives it a read callback, one page buffer and one key buffer. See docs/devices.md.
+ * or byte order. The caller gives it a key buffer, and either an image in memory or a read callback and a page buffer.
+ * See docs/devices.md.
  */
 #ifndef LOWTREE_H
 #define LOWTREE_H
@@ -43,8 +44,22 @@
 #ifndef LOWTREE_SUGGEST /* lowtree_suggest */
 #define LOWTREE_SUGGEST LOWTREE_DEFAULT_
 #endif
+#ifndef LOWTREE_MEMORY /* lowtree_open_memory and lowtree_verify */
+#define LOWTREE_MEMORY LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_COMPLETE /* lowtree_complete */
+#define LOWTREE_COMPLETE LOWTREE_DEFAULT_
+#endif
+#ifndef LOWTREE_FAST /* more code for more speed; off unless it is set */
+#define LOWTREE_FAST 0
+#endif
+
 /* The newest format version that this build reads. */
-#define LOWTREE_FORMAT (LOWTREE_DENSE || LOWTREE_UNICODE || LOWTREE_PARTS || LOWTREE_DELTA || LOWTREE_METADATA ? 3 : 1)
+#if LOWTREE_DENSE || LOWTREE_UNICODE || LOWTREE_PARTS || LOWTREE_DELTA || LOWTREE_METADATA || LOWTREE_COMPLETE
+#define LOWTREE_FORMAT 3
+#else
+#define LOWTREE_FORMAT 1
+#endif
 
 /*
  * For a callback that can only read whole sectors, define LOWTREE_SECTOR as their size when you compile lowtree.c. The
@@ -54,12 +69,14 @@
 
 /* The switches change the size of `lowtree`. This makes files that disagree on them fail to link. */
 #if !(LOWTREE_DENSE && LOWTREE_UNICODE && LOWTREE_PARTS && LOWTREE_METADATA && LOWTREE_BROWSE && LOWTREE_KEEP && \
-      LOWTREE_DELTA)
-#define LOWTREE_PASTE_(a, b, c, d, e, f, g) lowtree_open_with_switches_##a##b##c##d##e##f##g
-#define LOWTREE_NAME_(a, b, c, d, e, f, g) LOWTREE_PASTE_(a, b, c, d, e, f, g)
-#define lowtree_open                                                                                           \
-  LOWTREE_NAME_(LOWTREE_DENSE, LOWTREE_UNICODE, LOWTREE_PARTS, LOWTREE_METADATA, LOWTREE_BROWSE, LOWTREE_KEEP, \
-                LOWTREE_DELTA)
+      LOWTREE_DELTA && LOWTREE_MEMORY)
+#define LOWTREE_PASTE_(name, a, b, c, d, e, f, g, h, i) name##_with_switches_##a##b##c##d##e##f##g##h##_##i
+#define LOWTREE_EXPAND_(name, a, b, c, d, e, f, g, h, i) LOWTREE_PASTE_(name, a, b, c, d, e, f, g, h, i)
+#define LOWTREE_NAME_(name)                                                                              \
+  LOWTREE_EXPAND_(name, LOWTREE_DENSE, LOWTREE_UNICODE, LOWTREE_PARTS, LOWTREE_METADATA, LOWTREE_BROWSE, \
+                  LOWTREE_KEEP, LOWTREE_DELTA, LOWTREE_MEMORY, LOWTREE_FORMAT)
+#define lowtree_open LOWTREE_NAME_(lowtree_open)
+#define lowtree_open_memory LOWTREE_NAME_(lowtree_open_memory)
 #endif
 
 #ifdef __cplusplus
@@ -96,8 +113,55 @@ enum { LOWTREE_NO_AFFINITY, LOWTREE_TEXT_AFFINITY, LOWTREE_NUMERIC_AFFINITY };
 typedef int (*lowtree_read_fn)(void *context, uint64_t offset, uint8_t *buffer, uint32_t length);
 
 /*
- * An open image and one position in it. Only read its fields, and only those that have a comment of their own. The
- * others are private. Their order follows the header's, and keeps the offsets of the busiest short for Thumb code.
+ * Private: the state that a switch adds to a tree.
+ *
+ * A place in a page is counted in bits under LOWTREE_DENSE, and otherwise in bytes.
+ */
+
+struct lowtree_front_ {
+  const uint8_t *tables;
+  uint32_t unit; /* the size in which the callback is asked for the header, the tables and the metadata */
+};
+
+struct lowtree_dense_ {
+  const uint8_t *key_tokens, *value_tokens; /* the token tables, or NULL */
+  uint32_t last_value;                      /* the place of the value that an entry may repeat, or 0 */
+  uint32_t decoded;                         /* the bytes that the current value has given */
+  uint8_t depth, pairs;                     /* the length of `halves`, and the pairs met in the current token */
+  uint16_t halves[LOWTREE_MAX_TOKEN_DEPTH]; /* the right halves that are still to come */
+};
+
+struct lowtree_unicode_ {
+  const uint8_t *fold_table; /* or NULL */
+  uint32_t others_page;      /* where the first spelling that a pass left out lies */
+};
+
+struct lowtree_parts_ {
+  uint32_t bytes_left; /* of the value's current part */
+  uint8_t parts_left;  /* of the value */
+  uint8_t open_part;   /* the part of a key within which a prefix ends */
+};
+
+struct lowtree_browse_ {
+  uint32_t cell;   /* the place of the current cell; between entries, that of the next */
+  uint32_t limit;  /* in a search for the longest prefix, the bytes of the query's sort form that count */
+  uint32_t common; /* in the same, the bytes that the two sort forms last compared have in common */
+};
+
+struct lowtree_kept_ {
+  const uint8_t *pages; /* `count` of them, from the root on */
+  uint32_t count;
+  uint32_t buffered; /* the number of the page in the buffer, or 0 */
+};
+
+struct lowtree_memory_ {
+  const uint8_t *image; /* or NULL, if there is a callback */
+  uint8_t verified;
+};
+
+/*
+ * An open image and one position in it. Only read its fields, and only those that have a comment of their own and are
+ * in no inner struct. The order follows the header's, and keeps the offsets of the busiest short for Thumb code.
  */
 typedef struct {
   /* The image. These are set even when lowtree_open returns LOWTREE_TOO_SMALL. */
@@ -112,26 +176,55 @@ typedef struct {
   uint8_t value_parts; /* 0 if a value is a single one */
 
   uint8_t value_type; /* the current entry's, a lowtree_type */
-  uint8_t status, fault, search, ended, confined, exhausted, level, coded, value_place, repeated;
-#if LOWTREE_FORMAT > 1 || LOWTREE_BROWSE
-  uint8_t version, dense, folds, pass, open_part, parts_left, depth, symbols_given, upper, spellings_met, delta;
-#endif
+  uint8_t status, fault;
+
+  struct {
+    uint8_t version; /* 1, or 2 for all later ones; 0 if opening failed */
+    uint8_t dense, delta, folds;
+  } format;
+
+  struct {
+    uint8_t kind, ended, exhausted;
+    uint8_t confined;            /* whether all its entries are in one page */
+    uint8_t upper;               /* whether its upper end is being sought, and not its lower */
+    uint8_t longest;             /* whether it is for the longest prefix */
+    uint8_t pass, spellings_met; /* the spellings that are wanted now, and those that were left out */
+  } search;
+
+  struct {
+    uint8_t level;
+    uint8_t repeated;     /* a guide's mark; in a dense leaf, whether it has the value of the entry before */
+    uint8_t coded, place; /* of its value */
+  } entry;
 
   uint8_t *key;        /* the current entry's key, as the source spelled it */
   uint32_t key_length; /* in bytes */
 
-  /* A place in a page is counted in bits under LOWTREE_DENSE, and otherwise in bytes. `loaded` is the number of `page`,
-     or 0. What is being read lies in page `source`, from place `at`, and has `left` places. */
-  uint8_t *page;
-  uint32_t loaded, slot_count, cells_end, next_cell, source, at, left;
-  const uint8_t *from, *to;
-  size_t from_length, symbol_left;
-#if LOWTREE_BROWSE || LOWTREE_DELTA
-  uint32_t common;
-#endif
-#if LOWTREE_BROWSE
-  uint32_t cell, limit;
-#endif
+  struct {
+    const uint8_t *bytes;
+    uint32_t number; /* or 0, if there is none */
+  } page;
+
+  struct {
+    uint32_t slot_count;
+    uint32_t cells_end, next_cell; /* places */
+  } node;
+
+  /* The places from `at` to `stop` can be read at once. The `beyond` places after them need `page` loaded first. */
+  struct {
+    uint32_t page, at, stop, beyond;
+  } stream;
+
+  struct {
+    const uint8_t *from, *to;
+    size_t from_length, to_length;
+  } bounds;
+
+  /* Bytes of the value that are decoded and not yet given. */
+  struct {
+    const uint8_t *bytes;
+    size_t length;
+  } pending;
 
   /* More of the image, also set in spite of LOWTREE_TOO_SMALL. */
   uint32_t page_size; /* in bytes */
@@ -143,34 +236,40 @@ typedef struct {
   uint32_t symbol_bytes; /* the size of the tables */
 #if LOWTREE_FORMAT > 1
   uint32_t metadata_bytes;
+  struct lowtree_front_ front;
 #endif
+  const uint8_t *symbols;
 
-  const uint8_t *symbols, *symbol;
-  size_t to_length;
-  lowtree_read_fn read;
-  void *context;
-#if LOWTREE_FORMAT > 1
-  const uint8_t *tables;
-  uint32_t front_unit;
-#endif
+  struct {
+    lowtree_read_fn read;
+    void *context;
+    uint8_t *buffer;
+  } storage;
+
 #if LOWTREE_UNICODE
-  const uint8_t *fold_table;
-  uint32_t others_page;
+  struct lowtree_unicode_ unicode;
 #endif
 #if LOWTREE_PARTS
-  uint32_t part_left;
+  struct lowtree_parts_ parts;
+#endif
+#if LOWTREE_BROWSE
+  struct lowtree_browse_ browse;
 #endif
 #if LOWTREE_KEEP
-  uint8_t *buffer, *kept;
-  uint32_t buffered, kept_pages;
+  struct lowtree_kept_ kept;
+#endif
+#if LOWTREE_MEMORY
+  struct lowtree_memory_ memory;
 #endif
 #if LOWTREE_DENSE
-  const uint8_t *key_tokens, *value_tokens;
-  uint32_t last_value, decoded;
-  uint16_t tokens[LOWTREE_MAX_TOKEN_DEPTH];
+  struct lowtree_dense_ dense;
 #endif
-  uint16_t path_slot[LOWTREE_MAX_LEVELS];
-  uint32_t path_page[LOWTREE_MAX_LEVELS];
+
+  /* By level, the page on the way down from the root, and the child taken. slot[0] is a dense leaf's next slot. */
+  struct {
+    uint16_t slot[LOWTREE_MAX_LEVELS];
+    uint32_t page[LOWTREE_MAX_LEVELS];
+  } path;
 } lowtree;
 
 /* Opening */
@@ -187,10 +286,25 @@ lowtree_result lowtree_open(lowtree *tree, lowtree_read_fn read, void *context, 
 lowtree_result lowtree_load_symbols(lowtree *tree, uint8_t *buffer, size_t capacity);
 lowtree_result lowtree_use_symbols(lowtree *tree, const uint8_t *symbols);
 
+#if LOWTREE_MEMORY
+/*
+ * Opens an image that lies in RAM or mapped flash, with its tables, and uses its pages where they are. It may have any
+ * alignment, and must not change while the tree is used. `size` may be more than it takes; if it is less, the result is
+ * LOWTREE_CORRUPT. Any number of trees may share the image, each with its own `key` and on its own thread.
+ */
+lowtree_result lowtree_open_memory(lowtree *tree, const void *image, size_t size, uint8_t *key, size_t key_capacity);
+
+/*
+ * Checks the checksum of every page, and of the metadata. The position stays as it is. A tree checks a page each time
+ * that it moves to it, unless its image is in memory and this has passed. Lengths and offsets are always checked.
+ */
+lowtree_result lowtree_verify(lowtree *tree);
+#endif
+
 #if LOWTREE_KEEP
 /*
  * Reads as many pages of the tree as fit into `spare`, from the root down, and never reads them again. Each level
- * that fits saves every lookup a read. A capacity of 0 gives the memory back.
+ * that fits saves every lookup a read. A capacity of 0 gives the memory back. An image in memory keeps none.
  */
 lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity);
 #endif
@@ -387,7 +501,7 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
 
 /* The affinity of a part of the keys, which says how to read a user's query. */
 static inline int lowtree_part_affinity(const lowtree *tree, unsigned index) {
-  return index > 0 && index < tree->key_parts ? tree->tables[17 + 2 * index] : tree->affinity;
+  return index > 0 && index < tree->key_parts ? tree->front.tables[17 + 2 * index] : tree->affinity;
 }
 
 /* A key that is being built. Pass `bytes` and `length` to a search. */
