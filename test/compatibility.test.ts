@@ -154,7 +154,7 @@ test.each([
 test('the exports are these, on purpose', () => {
   const reading = ['LowtreeError', 'RawText', 'openImage', 'openSource', 'openUrl'];
   const commands =
-    'analyze build check drop exportLayout get importFile info list open pack plan quickestLayout rebuild registerFunctions repack report scan smallestPageForReads smallestPageSize solve suggest tune tuneFile';
+    'analyze build check complete drop exportLayout get importFile info list open pack plan quickestLayout rebuild registerFunctions repack report scan smallestPageForReads smallestPageSize solve suggest tune tuneFile';
   const research = 'bottleneck hybrid limitedDuration paperModel planModel singleStart singleStartBackwards';
   expect(Object.keys(reader).sort()).toEqual(reading);
   expect(Object.keys(library).sort()).toEqual(
