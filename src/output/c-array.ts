@@ -1,5 +1,4 @@
 /** An image as source for C or C++, for linking into flash. docs/devices.md describes its two macros. */
-import { invalid } from '../errors.js';
 
 const BYTES_A_LINE = 20;
 const LITERALS = Array.from({ length: 256 }, (_, byte) => `0x${byte.toString(16).padStart(2, '0')},`);
@@ -75,10 +74,6 @@ ${cases.join('')}    }
 `;
 }
 
-function requireIdentifier(name: string): void {
-  if (!/^[A-Za-z_]\w*$/.test(name)) throw invalid(`"${name}" is not a C identifier`);
-}
-
 /** `between` gives the text that comes before each piece but the first. */
 function* literals(
   size: number,
@@ -99,7 +94,6 @@ function* literals(
 }
 
 export function* cArray(name: string, size: number, image: Iterable<Uint8Array>): Iterable<string> {
-  requireIdentifier(name);
   const fitsAvr = size <= MOST_AVR_BYTES;
   const between = (piece: number): string =>
     `#ifdef LOWTREE_PROGMEM\n};\n${openPiece(name, piece)}\n#endif\n`;
@@ -110,7 +104,6 @@ export function* cArray(name: string, size: number, image: Iterable<Uint8Array>)
 
 /** They are used through a pointer, so there is no form for an AVR's program memory. */
 export function* cTables(name: string, size: number, tables: Iterable<Uint8Array>): Iterable<string> {
-  requireIdentifier(name);
   yield `/* The coding tables of a lowtree image. Pass them to lowtree_use_symbols, which refuses another image's. */
 #ifdef __cplusplus
 extern "C" {

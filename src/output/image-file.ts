@@ -12,6 +12,7 @@ import type { Priced } from '../pipeline/pricing.js';
 import type { Watcher } from '../watcher.js';
 import type { EncodedPage } from '../writer/encoder.js';
 import { arrayName, cArray, cTables, TABLES_NAME } from './c-array.js';
+import { requireArrayName } from './c-names.js';
 import { makePages } from './pages.js';
 
 export interface ImageOptions {
@@ -36,6 +37,7 @@ export class ImageFile {
     private readonly options: ImageOptions & Watcher,
   ) {
     this.isC = requireChoice('the format', options.format ?? 'image', ['image', 'c']) === 'c';
+    if (this.isC && typeof options.symbol === 'string') requireArrayName(options.symbol);
     this.output = Output.replacing(path, source, options.force);
   }
 
