@@ -68,6 +68,13 @@ function layerRules([layer, { uses = [], types = [], packages = [] }]) {
   };
 }
 
+const withoutRm = (name) => ({
+  name,
+  importNames: ['default', 'promises', 'rm', 'rmSync', 'cp', 'cpSync'],
+  message:
+    "On Windows, some versions of Node's rmSync and cpSync fail on paths that are not ASCII. Use io/removal.ts.",
+});
+
 export default typescript.config(
   { ignores: ['dist', 'bench/data', 'coverage'] },
   js.configs.recommended,
@@ -80,6 +87,7 @@ export default typescript.config(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
+      'no-restricted-imports': ['error', { paths: ['node:fs', 'node:fs/promises'].map(withoutRm) }],
     },
   },
   Object.entries(LAYERS).map(layerRules),

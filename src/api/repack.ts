@@ -1,12 +1,13 @@
-import { existsSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync } from 'node:fs';
 import { type OptionKinds, requireString, validateOptions, WATCHER_KINDS } from '../arguments.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { explain } from '../io/failures.js';
 import { requireFile, fileSize } from '../io/files.js';
+import { removeFile } from '../io/removal.js';
 import { folderOf, Output } from '../io/output.js';
 import { sidecar, SIDECARS } from '../io/paths.js';
 import { isStream } from '../io/streams.js';
+import { temporaryFolder } from '../io/temporary-folder.js';
 import { option } from '../messages.js';
 import { compareDatabases } from '../sqlite/repack/compare.js';
 import { SqliteFile } from '../sqlite/file/file.js';
@@ -71,7 +72,7 @@ function analysisOf(plan: FilePlan | undefined): Analysis {
 /** For each of SQLite's own b-trees, its levels and pages now, after VACUUM and after `repack`. Changes nothing. */
 export async function analyze(database: DatabaseSource, options: AnalyzeOptions = {}): Promise<Analysis> {
   requirePageSize(validateOptions(options, ANALYZE_KINDS));
-  return withSnapshot(database, tmpdir(), options, async (file) =>
+  return withSnapshot(database, temporaryFolder(), options, async (file) =>
     analysisOf(file && planFor(file, options)),
   );
 }
@@ -90,11 +91,11 @@ function clearSidecars(path: string, force: boolean | undefined): void {
     if (fileSize(path) > 0) inTransaction(path, 'write', () => undefined);
   } catch (error) {
     if (error instanceof LowtreeError && error.code === 'locked') throw error;
-    return present().forEach((file) => rmSync(file));
+    return present().forEach(removeFile);
   }
   if (fileSize(path) > 0 && existsSync(sidecar(path, '-wal')))
     throw new LowtreeError('locked', `${path} is in use; close it first`);
-  present().forEach((file) => rmSync(file));
+  present().forEach(removeFile);
 }
 
 async function writeCopy(file: SqliteFile, output: Output, options: RepackOptions): Promise<FilePlan> {

@@ -1,6 +1,7 @@
 /** What every run of the command begins and ends with. */
 import { setCallerToCommand } from '../caller.js';
 import { LowtreeError } from '../errors.js';
+import { limitFault } from '../io/failures.js';
 import { EXIT, warn } from './terminal.js';
 
 export function start(work: () => Promise<void>): void {
@@ -15,7 +16,8 @@ export function start(work: () => Promise<void>): void {
   });
   process.stderr.on('error', () => undefined);
 
-  work().catch((error: unknown) => {
+  work().catch((thrown: unknown) => {
+    const error = limitFault(thrown) ?? thrown;
     process.exitCode = EXIT.error;
     if (error instanceof LowtreeError) warn(error.message);
     else if (process.env.LOWTREE_DEBUG) console.error(error);

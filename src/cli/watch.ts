@@ -7,6 +7,7 @@ import { LowtreeError, withReason } from '../errors.js';
 import { streamChunks } from '../io/chunks.js';
 import { folderOf } from '../io/output.js';
 import { removeTemporaries } from '../io/temporaries.js';
+import { threadLimits } from '../io/threads.js';
 import { formatCount } from '../messages.js';
 import type { Progress, Watcher } from '../watcher.js';
 import type { Job } from './jobs.js';
@@ -23,9 +24,11 @@ function describe({ stage, done, total }: Progress): string {
 
 /**
  * Leaves a shell waiting, which removes this process's temporary files from `folder` once it has been killed outright,
- * as for want of memory. Where there is no shell, the next run in that folder does. Calling the result ends the wait.
+ * as for want of memory. On Windows, and wherever there is no shell, the next run in that folder does. Calling the result ends the wait.
  */
 function removeAfterKill(folder: string): () => void {
+  // There, anyone may make a folder named \bin.
+  if (process.platform === 'win32') return () => undefined;
   const script = `read line; rm -f -- "$0"/.lowtree-${process.pid}-*.partial*`;
   const shell = attempt(() =>
     spawn('/bin/sh', ['-c', script, folder], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] }),
@@ -58,7 +61,8 @@ export async function watching<T>(
   const interrupt = (signal: NodeJS.Signals): void => {
     stop();
     if (scratchFolder !== undefined) removeTemporaries(scratchFolder, (pid) => pid === process.pid);
-    process.kill(process.pid, signal);
+    // Windows reports a closed console as SIGHUP, but cannot send that.
+    process.kill(process.pid, process.platform === 'win32' ? 'SIGTERM' : signal);
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
@@ -78,6 +82,7 @@ export function inWorker(job: Job, watcher: Watcher): Promise<unknown> {
   const worker = new Worker(new URL('../../dist/bin/worker.cjs', import.meta.url), {
     workerData: job,
     stdin: job.readsStdin,
+    resourceLimits: threadLimits(),
   });
   const outcome = new Promise((resolve, reject) => {
     if (worker.stdin)

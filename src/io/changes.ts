@@ -1,15 +1,15 @@
 /** Notices that a source has changed while it was read, so that no result mixes two of its states. */
-import { type BigIntStats, fstatSync, statSync } from 'node:fs';
+import type { BigIntStats } from 'node:fs';
 import { attempt } from '../control-flow.js';
 import { LowtreeError } from '../errors.js';
+import { sameFile, statsOf } from './files.js';
 
 /** Throws the error `changed` if the file is no longer as it was. */
 export type ChangeCheck = () => void;
 
 /** Undefined for all but a regular file, since a pipe or a device is always changing. */
 function stateOf(file: string | number): BigIntStats | undefined {
-  const exact = { bigint: true } as const;
-  const stats = attempt(() => (typeof file === 'number' ? fstatSync(file, exact) : statSync(file, exact)));
+  const stats = attempt(() => statsOf(file));
   return stats?.isFile() ? stats : undefined;
 }
 
@@ -29,7 +29,7 @@ export function changeCheck(file: string | number, name: string, isOpen: boolean
   return () => {
     if (!before) return;
     const now = stateOf(file);
-    if (now?.ino === before.ino && now.dev === before.dev ? wasWritten(before, now) : !isOpen)
+    if (now && sameFile(now, before) ? wasWritten(before, now) : !isOpen)
       throw new LowtreeError(
         'changed',
         `${name} changed while it was being read; try again when nothing is writing to it`,

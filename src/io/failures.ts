@@ -1,9 +1,9 @@
 /** Turns the errors of SQLite and the operating system into ones that name a cause and a remedy. */
-import { tmpdir } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { type ErrorCode, invalid, LowtreeError, type Reason, withReason } from '../errors.js';
 import { advice, commandName } from '../messages.js';
 import { isUrl, withoutPassword } from '../urls.js';
+import { temporaryFolder, temporaryFolderVariable } from './temporary-folder.js';
 
 /** SQL that works in the application that wrote it may not work here. */
 function withRemedy(message: string): string {
@@ -48,7 +48,11 @@ function causes(path: string, message: string): [prefix: string, code: ErrorCode
     ['SQLITE_CORRUPT', 'corrupt', `${path} is corrupt: ${message}`],
     ['SQLITE_FULL', 'disk-full', `the disk ${noSpace}`],
     ['SQLITE_IOERR', 'io', `${message} on ${path}; the disk may be full or the file too large`],
-    ['SQLITE_CANTOPEN', 'io', `cannot open ${path}; it or its folder may be read-only or unreadable`],
+    [
+      'SQLITE_CANTOPEN',
+      'io',
+      `cannot open ${path}; it or its folder may be read-only or unreadable, or too many files may be open`,
+    ],
     ['SQLITE_TOOBIG', 'limit', `${path}: a value or row is over the limit of 536,870,888 bytes`],
     ['SQLITE_NOMEM', 'limit', `${path}: SQLite ran out of memory`],
     ['SQLITE_', 'invalid-input', `${path}: ${withRemedy(message)}`],
@@ -72,14 +76,38 @@ const FOLDER_FAULTS = new Map<string, [ErrorCode, string]>([
   ['EFBIG', ['disk-full', 'cannot take a file so large']],
 ]);
 
+/** The system's limits, which no path is to blame for. A thread's failure to start has the code in its message. */
+export function limitFault(error: unknown): LowtreeError | undefined {
+  const { code, message } = Object(error) as NodeJS.ErrnoException;
+  const cause = code === 'ERR_WORKER_INIT_FAILED' ? /\w+$/.exec(message)?.[0] : code;
+  if (cause === 'EMFILE')
+    return new LowtreeError(
+      'limit',
+      'this process may open no more files; raise its limit, as with "ulimit -n 256"',
+    );
+  if (cause === 'ENFILE')
+    return new LowtreeError('limit', 'the system has too many open files; close some programs');
+  if (code === 'ERR_WORKER_INIT_FAILED' && cause === 'EAGAIN')
+    return new LowtreeError(
+      'limit',
+      'this process may start no more threads; raise its limit, as with "ulimit -u"',
+    );
+  if (code !== 'ERR_WORKER_OUT_OF_MEMORY') return undefined;
+  const remedy = 'raise it, as with NODE_OPTIONS=--max-old-space-size=4096';
+  return new LowtreeError('limit', `Node's heap has reached its limit; ${remedy}`);
+}
+
 /** By the last name of its folder, since the path may have had its links resolved. */
 function isInTemporaryFolder(path: string): boolean {
-  return /^\.?lowtree-/.test(basename(path)) && basename(dirname(path)) === basename(tmpdir());
+  return /^\.?lowtree-/.test(basename(path)) && basename(dirname(path)) === basename(temporaryFolder());
 }
 
 function temporaryFolderFault({ code, message }: NodeJS.ErrnoException): LowtreeError {
   const [kind, fault] = FOLDER_FAULTS.get(code!) ?? ['io', `cannot be used (${message})`];
-  return new LowtreeError(kind, `the temporary folder ${tmpdir()} ${fault}; set TMPDIR to another`);
+  return new LowtreeError(
+    kind,
+    `the temporary folder ${temporaryFolder()} ${fault}; set ${temporaryFolderVariable()} to another`,
+  );
 }
 
 /** For work on a file there that has no name, which the system's errors cannot give. */
@@ -87,7 +115,10 @@ export function inTemporaryFolder(work: () => void): void {
   try {
     work();
   } catch (error) {
-    throw (error as NodeJS.ErrnoException).syscall ? temporaryFolderFault(error as Error) : error;
+    throw (
+      limitFault(error) ??
+      ((error as NodeJS.ErrnoException).syscall ? temporaryFolderFault(error as Error) : error)
+    );
   }
 }
 
@@ -103,6 +134,8 @@ export function takesNoUrl(url: string): LowtreeError {
 export function explain(error: unknown, path: string): unknown {
   if (error instanceof LowtreeError || !(error instanceof Error)) return error;
   const { code, syscall, message, path: opened } = error as NodeJS.ErrnoException;
+  const limit = limitFault(error);
+  if (limit) return limit;
   if (opened !== undefined && isUrl(opened)) return takesNoUrl(opened);
   if (opened !== undefined && isInTemporaryFolder(opened)) return temporaryFolderFault(error);
   const cause = causes(path, message).find(([prefix]) => code?.startsWith(prefix));

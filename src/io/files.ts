@@ -1,12 +1,12 @@
 /** Whole reads and writes, and descriptors that are safe beside SQLite's. */
 import {
+  type BigIntStats,
   closeSync,
   existsSync,
   fstatSync,
   openSync,
   readdirSync,
   readSync,
-  type Stats,
   statSync,
   writeSync,
 } from 'node:fs';
@@ -31,7 +31,17 @@ export function writeAt(fd: number, bytes: Uint8Array, position: number): void {
     done += writeSync(fd, bytes, done, bytes.length - done, position + done);
 }
 
-export function sameFile(a: Stats, b: Stats): boolean {
+/** Blocks the thread. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** Of a path or a descriptor, with bigints: NTFS's ids of files do not fit a double. */
+export function statsOf(file: string | number): BigIntStats {
+  return typeof file === 'number' ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
+}
+
+export function sameFile(a: BigIntStats, b: BigIntStats): boolean {
   return a.ino === b.ino && a.dev === b.dev;
 }
 
@@ -61,8 +71,8 @@ const released = new Set<number>();
 /** Opens a file that may be a database, for reading. Give the descriptor back through `releaseDescriptor`. */
 export function openDescriptor(path: string): number {
   requireFile(path);
-  const stats = statSync(path);
-  for (const fd of released) if (sameFile(fstatSync(fd), stats) && released.delete(fd)) return fd;
+  const stats = statsOf(path);
+  for (const fd of released) if (sameFile(statsOf(fd), stats) && released.delete(fd)) return fd;
   return openSync(path, 'r');
 }
 
@@ -80,20 +90,20 @@ export function closeReleased(): void {
   if (released.size === 0) return;
   const others = otherOpenFiles();
   for (const candidate of released) {
-    const stats = fstatSync(candidate);
+    const stats = statsOf(candidate);
     if (!others.some((other) => sameFile(other, stats)) && released.delete(candidate)) closeSync(candidate);
   }
 }
 
-function otherOpenFiles(): Stats[] {
+function otherOpenFiles(): BigIntStats[] {
   // Windows has neither such a folder nor the problem.
   const descriptors = attempt(() => readdirSync('/dev/fd').map(Number)) ?? [];
-  return descriptors.flatMap((fd) => (released.has(fd) ? [] : (attempt(() => fstatSync(fd)) ?? [])));
+  return descriptors.flatMap((fd) => (released.has(fd) ? [] : (attempt(() => statsOf(fd)) ?? [])));
 }
 
 /** Whether the process has a descriptor on the file that is not a released one. Windows cannot tell, and says yes. */
 export function isOpenElsewhere(path: string): boolean {
-  const stats = statSync(path);
+  const stats = statsOf(path);
   return process.platform === 'win32' || otherOpenFiles().some((other) => sameFile(other, stats));
 }
 

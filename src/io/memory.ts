@@ -12,10 +12,13 @@ const read = (path: string): string => attempt(() => readFileSync(path, 'latin1'
 function groupLimits(root: string): number[] {
   return [...read(`${root}/proc/self/cgroup`).matchAll(/^\d+:(|.*\bmemory\b.*?):(\/.*)$/gm)].flatMap(
     ([, controllers, path]) =>
-      path.split('/').map((_, depth, names) => {
+      path.split('/').flatMap((_, depth, names) => {
         const group = names.slice(0, depth + 1).join('/');
-        const file = controllers ? `/memory${group}/memory.limit_in_bytes` : `${group}/memory.max`;
-        return Number(read(`${root}/sys/fs/cgroup${file}`));
+        // Above memory.high, a process is slowed almost to a stop.
+        const files = controllers
+          ? [`/memory${group}/memory.limit_in_bytes`]
+          : [`${group}/memory.max`, `${group}/memory.high`];
+        return files.map((file) => Number(read(`${root}/sys/fs/cgroup${file}`)));
       }),
   );
 }
@@ -28,6 +31,12 @@ function addressLimits(root: string): number[] {
     figure(limits, 'Max address space') - 1024 * figure(status, 'VmSize:'),
     figure(limits, 'Max data size') - 1024 * figure(status, 'VmData:'),
   ];
+}
+
+/** The address space that `ulimit -v` leaves now. */
+export function addressRoom(): number {
+  const [room] = addressLimits('');
+  return Number.isNaN(room) ? Infinity : room;
 }
 
 /** The least limit of a container or of `ulimit`. `root` stands for the file system's. */

@@ -1,30 +1,37 @@
 /** Output files that appear whole or not at all. */
 import {
+  type BigIntStats,
   closeSync,
   existsSync,
   fchmodSync,
   fchownSync,
-  fstatSync,
   fsync,
   fsyncSync,
   linkSync,
   openSync,
-  renameSync,
-  rmSync,
-  type Stats,
   statSync,
 } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { attempt, closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { option } from '../messages.js';
 import { explaining } from './failures.js';
-import { firstBytes, readAt, refuseUrl, sameFile, SQLITE_MAGIC, startsAsDatabase, writeAt } from './files.js';
+import {
+  firstBytes,
+  readAt,
+  refuseUrl,
+  sameFile,
+  SQLITE_MAGIC,
+  startsAsDatabase,
+  statsOf,
+  writeAt,
+} from './files.js';
+import { removeFile, replaceFile } from './removal.js';
 import { PageStream } from './page-stream.js';
 import { type Connected, fileOf, realPath, SIDECARS } from './paths.js';
 import { isStream, Stream } from './streams.js';
+import { temporaryFolder } from './temporary-folder.js';
 import { removeTemporaries, removeTemporary, temporaryName } from './temporaries.js';
 
 /** What an output is made from, and so must not replace: files (`-` is stdin), a connection, or nothing. */
@@ -37,7 +44,7 @@ const WRITE_BYTES = 1 << 18;
 
 /** The folder in which the output `path` is prepared. */
 export function folderOf(path: string): string {
-  return isStream(path) ? tmpdir() : dirname(realPath(path));
+  return isStream(path) ? temporaryFolder() : dirname(realPath(path));
 }
 
 function exists(path: string): LowtreeError {
@@ -45,10 +52,14 @@ function exists(path: string): LowtreeError {
 }
 
 /** Refuses an output that is, or belongs to, one of its sources. Returns the first source that is a file. */
-function guardSources(path: string, existing: Stats | undefined, source: OutputSource): Stats | undefined {
+function guardSources(
+  path: string,
+  existing: BigIntStats | undefined,
+  source: OutputSource,
+): BigIntStats | undefined {
   const files = Array.isArray(source) ? source : [fileOf(source) ?? []].flat();
   return files.flatMap((file) => {
-    const stats = attempt(() => (file === '-' && !existsSync(file) ? fstatSync(0) : statSync(file)));
+    const stats = attempt(() => statsOf(file === '-' && !existsSync(file) ? 0 : file));
     if (!stats?.isFile()) return [];
     if (existing && sameFile(existing, stats))
       throw invalid(`${path} is the source itself; choose another output`);
@@ -65,7 +76,7 @@ export class Output {
   private descriptor: number | undefined;
   private readonly mode: number = 0o600;
   private readonly stream: Stream | undefined;
-  private readonly replaced: Stats | undefined;
+  private readonly replaced: BigIntStats | undefined;
   private readonly replacesDatabase: boolean = false;
 
   /** With `mayStream`, `path` may also be stdout, a pipe or a device, to which `commit` copies the finished file. */
@@ -82,7 +93,8 @@ export class Output {
       this.stream = new Stream(path, replaces === 'anything');
       guardSources(path, this.stream.stats, source);
     } else {
-      const existing = (this.replaced = statSync(path, { throwIfNoEntry: false }));
+      const existing = isStream(path) ? undefined : statSync(path, { bigint: true, throwIfNoEntry: false });
+      this.replaced = existing;
       if (isStream(path) || existing?.isDirectory()) {
         const advice = path === '-' ? '; write ./- for a file of that name' : '';
         throw invalid(`${path} is not a regular file${advice}`);
@@ -96,7 +108,7 @@ export class Output {
       if (existing && (replaces === 'nothing' || (replaces === 'all-but-databases' && this.replacesDatabase)))
         throw exists(path);
       // A new file is no more readable than what it is made from.
-      if (!existing) this.mode |= madeFrom ? madeFrom.mode & 0o666 : 0o644;
+      if (!existing) this.mode |= madeFrom ? Number(madeFrom.mode) & 0o666 : 0o644;
     }
     removeTemporaries(folder);
     this.temporary = temporaryName(folder);
@@ -152,10 +164,11 @@ export class Output {
     if (this.stream) return this.copyTo(this.stream);
     const { replaced, fd, target } = this;
     if (replaced) {
+      const [uid, gid, mode] = [replaced.uid, replaced.gid, replaced.mode].map(Number);
       // Only root may give a file away, and not every file system has owners and modes.
-      attempt(() => fchownSync(fd, -1, replaced.gid));
-      attempt(() => fchmodSync(fd, replaced.mode & 0o777));
-      attempt(() => fchownSync(fd, replaced.uid, -1));
+      attempt(() => fchownSync(fd, -1, gid));
+      attempt(() => fchmodSync(fd, mode & 0o777));
+      attempt(() => fchownSync(fd, uid, -1));
     }
     fsyncSync(fd);
     const start = new Uint8Array(SQLITE_MAGIC.length);
@@ -169,7 +182,7 @@ export class Output {
       if (attempt(() => (linkSync(this.temporary, target), true))) return;
       if (existsSync(target)) throw exists(this.path);
     }
-    renameSync(this.temporary, target);
+    replaceFile(this.temporary, target);
     if (this.replacesDatabase && !startsAsDatabase(start)) attempt(() => this.removeSidecars());
   }
 
@@ -181,7 +194,7 @@ export class Output {
   }
 
   private removeSidecars(): void {
-    for (const suffix of SIDECARS) if (existsSync(this.target + suffix)) rmSync(this.target + suffix);
+    for (const suffix of SIDECARS) if (existsSync(this.target + suffix)) removeFile(this.target + suffix);
   }
 
   private copyTo(stream: Stream): void {

@@ -1,6 +1,5 @@
-/** A spool of bytes that stays in memory while it is small, and goes on in a nameless temporary file. */
-import { closeSync, openSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+/** A spool that stays in memory while it is small, and goes on in a nameless temporary file. */
+import { closeSync, openSync, unlinkSync } from 'node:fs';
 import { grown } from '../arrays.js';
 import { attempt } from '../control-flow.js';
 import type { Spool } from '../entries/spool.js';
@@ -9,6 +8,7 @@ import { inTemporaryFolder } from './failures.js';
 import { readAt, writeAt } from './files.js';
 import { defaultMemory } from './memory.js';
 import { temporaryName } from './temporaries.js';
+import { temporaryFolder } from './temporary-folder.js';
 
 /** The spool's start is in memory. Room that is not yet written costs none, so it grows in large steps. */
 const FIRST_ROOM = 1 << 18;
@@ -157,7 +157,7 @@ export class FileSpool implements Spool {
   close(): void {
     if (!this.file) return;
     closeSync(this.file.fd);
-    rmSync(this.file.path, { force: true });
+    attempt(() => unlinkSync(this.file!.path));
     this.file = undefined;
   }
 
@@ -205,10 +205,10 @@ export class FileSpool implements Spool {
   private writeToFile(bytes: Uint8Array, position: number): void {
     inTemporaryFolder(() => {
       if (!this.file) {
-        const path = temporaryName(tmpdir());
+        const path = temporaryName(temporaryFolder());
         this.file = { fd: openSync(path, 'wx+', 0o600), path };
         // Where an open file can lose its name, not even a kill leaves it behind.
-        attempt(() => rmSync(path));
+        attempt(() => unlinkSync(path));
       }
       writeAt(this.file.fd, bytes, position);
     });

@@ -1,22 +1,12 @@
 /** Outputs that are written in order and cannot be replaced: open descriptors, named pipes and devices. */
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  lstatSync,
-  openSync,
-  readdirSync,
-  type Stats,
-  statSync,
-  writeSync,
-} from 'node:fs';
+import { type BigIntStats, closeSync, constants, lstatSync, openSync, readdirSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { callerIsCommand } from '../caller.js';
 import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
 import { option } from '../messages.js';
-import { sameFile } from './files.js';
+import { pause, sameFile, statsOf } from './files.js';
 import { linksFrom } from './paths.js';
 
 const STDOUT = 1;
@@ -34,9 +24,17 @@ function descriptorOf(path: string): number | undefined {
   return undefined;
 }
 
+/** The name by which Node opens a device or a named pipe of Windows. Given `NUL`, it would make a file of that name. */
+function windowsDevice(path: string): string | undefined {
+  if (process.platform !== 'win32') return undefined;
+  if (/^[\\/]{2}[.?][\\/]pipe[\\/]/i.test(path)) return path;
+  const name = /(?:^|[\\/])(nul|con|prn|aux|(?:com|lpt)[1-9]):?$/i.exec(path)?.[1];
+  return name && `\\\\.\\${name}`;
+}
+
 export function isStream(path: string): boolean {
-  if (descriptorOf(path) !== undefined) return true;
-  const stats = attempt(() => statSync(path));
+  if ((windowsDevice(path) ?? descriptorOf(path)) !== undefined) return true;
+  const stats = attempt(() => statsOf(path));
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
@@ -44,16 +42,15 @@ export function isStream(path: string): boolean {
 export function isStdout(path: string): boolean {
   const fd = descriptorOf(path);
   if (fd === STDOUT) return true;
-  const stats = attempt(() => (fd === undefined ? statSync(path) : fstatSync(fd)));
-  return stats !== undefined && (fd !== undefined || stats.isFIFO()) && sameFile(stats, fstatSync(STDOUT));
+  const stats = windowsDevice(path) ? undefined : attempt(() => statsOf(fd ?? path));
+  return stats !== undefined && (fd !== undefined || stats.isFIFO()) && sameFile(stats, statsOf(STDOUT));
 }
 
 /** Node signals itself through pipes and events, which take the numbers that the shell has not given out. */
-function isNodesOwn(stats: Stats): boolean {
-  if (!stats.isFIFO()) return (stats.mode & constants.S_IFMT) === 0;
+function isNodesOwn(stats: BigIntStats): boolean {
+  if (!stats.isFIFO()) return (Number(stats.mode) & constants.S_IFMT) === 0;
   const reads = (fd: string): boolean =>
-    sameFile(fstatSync(Number(fd)), stats) &&
-    (lstatSync(`/proc/self/fd/${fd}`).mode & constants.S_IWUSR) === 0;
+    sameFile(statsOf(Number(fd)), stats) && (lstatSync(`/proc/self/fd/${fd}`).mode & constants.S_IWUSR) === 0;
   return (attempt(() => readdirSync('/proc/self/fd')) ?? []).some((fd) => attempt(() => reads(fd)));
 }
 
@@ -63,7 +60,8 @@ function isTerminal(fd: number): boolean {
 }
 
 export class Stream {
-  readonly stats: Stats;
+  /** Absent for a device of Windows, which would have to be opened for them. */
+  readonly stats: BigIntStats | undefined;
   /** The bytes written so far. */
   size: number = 0;
   private readonly given: number | undefined;
@@ -74,8 +72,9 @@ export class Stream {
     private readonly path: string,
     private readonly force: boolean,
   ) {
+    if (windowsDevice(path)) return;
     const given = (this.given = descriptorOf(path));
-    const stats = given === undefined ? statSync(path) : attempt(() => fstatSync(given));
+    const stats = given === undefined ? statsOf(path) : attempt(() => statsOf(given));
     if (!stats || (given !== undefined && given > STDERR && callerIsCommand() && isNodesOwn(stats)))
       throw new LowtreeError('not-found', `${path} is not open`);
     if (given === undefined && stats.isBlockDevice() && !force)
@@ -85,24 +84,25 @@ export class Stream {
 
   /** Returns false once the command's reader has seen enough, as head does. For a program, that is an error. */
   write(bytes: Uint8Array): boolean {
-    const fd = (this.fd ??= this.given ?? openSync(this.path, constants.O_WRONLY));
+    const fd = (this.fd ??=
+      this.given ?? openSync(windowsDevice(this.path) ?? this.path, constants.O_WRONLY));
     if (this.size === 0 && !this.force && bytes.includes(0) && looksLikeImage(bytes) && isTerminal(fd)) {
       const advice = `redirect the output, or use ${option('force', true)}`;
       throw invalid(`an image is not text, and would garble the terminal; ${advice}`);
     }
-    for (let done = 0, pause = 1; done < bytes.length;) {
+    for (let done = 0, wait = 1; done < bytes.length;) {
       try {
         const written = writeSync(fd, bytes, done, Math.min(bytes.length - done, 1 << 30));
         done += written;
         this.size += written;
-        pause = 1;
+        wait = 1;
       } catch (error) {
         const { code } = error as NodeJS.ErrnoException;
         if (code === 'EPIPE' && callerIsCommand() && isStdout(this.path)) return false;
         if (code !== 'EAGAIN') throw error;
         // The pipe is full, and whoever shares it has set it not to block.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
-        pause = Math.min(2 * pause, LONGEST_PAUSE_MS);
+        pause(wait);
+        wait = Math.min(2 * wait, LONGEST_PAUSE_MS);
       }
     }
     return true;

@@ -1,7 +1,8 @@
 /** Temporary files, which a later run removes if their process has died. */
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, unlinkSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { attempt } from '../control-flow.js';
+import { removeFile } from './removal.js';
 import { realPath, SIDECARS } from './paths.js';
 
 /** A temporary file's name carries its process, so that a later run can tell that it is abandoned. */
@@ -26,11 +27,11 @@ export function removeTemporaries(
 ): void {
   for (const name of attempt(() => readdirSync(folder)) ?? []) {
     const pid = TEMPORARY.exec(name)?.[1];
-    if (pid !== undefined && chosen(Number(pid))) attempt(() => rmSync(folder + sep + name));
+    if (pid !== undefined && chosen(Number(pid))) attempt(() => unlinkSync(folder + sep + name));
   }
 }
 
-/** Removes a temporary file, and whatever SQLite put beside it. */
+/** Removes a temporary file, and whatever SQLite put beside it. One that is held open is left for a later run. */
 export function removeTemporary(path: string): void {
-  for (const suffix of ['', ...SIDECARS]) rmSync(path + suffix, { force: true });
+  for (const suffix of ['', ...SIDECARS]) attempt(() => removeFile(path + suffix));
 }

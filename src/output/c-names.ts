@@ -17,7 +17,8 @@ const DEFINED = `main std linux unix i386 mips AVR WIN32 WIN64 WINNT _WIN32 _WIN
 /** The types and limits of stdint.h and stddef.h, and the AVR's readers of program memory. */
 const FROM_HEADERS = /^((u?int\w*|size|ptrdiff)_t|U?INT\w*_(MIN|MAX)|SIZE_MAX|pgm_\w+)$/;
 /** Compilers' own types and macros. Other names with two underscores are reserved too, but do compile. */
-const OF_COMPILERS = /^(_(Float|Decimal)\d+x?|__(\w+__|[A-Z]\w*|(builtin|has|is|cpp|atomic|transaction)_\w+|(u?int|b?float|bf|fp)\d+(_t)?))$/;
+const OF_COMPILERS =
+  /^(_(Float|Decimal)\d+x?|__(\w+__|[A-Z]\w*|(builtin|has|is|cpp|atomic|transaction)_\w+|(u?int|b?float|bf|fp)\d+(_t)?))$/;
 /** What else they know with two underscores before it, besides the keywords. */
 const AFTER_UNDERSCORES = `attribute auto_type complex cplusplus declspec flash imag real memx null thread underlying_type
   amd64 x86_64 k8`;
@@ -29,5 +30,11 @@ export function requireArrayName(name: string): void {
   const isAmong = (names: string, word: string = name): boolean => names.split(/\s+/).includes(word);
   if (!/^[A-Za-z_]\w*$/.test(name)) refuse('not a C identifier');
   if (isAmong(KEYWORDS)) refuse('a keyword of C or C++');
-  if (isAmong(DEFINED) || FROM_HEADERS.test(name) || OF_COMPILERS.test(name) || (name.startsWith('__') && isAmong(`${KEYWORDS} ${DEFINED} ${AFTER_UNDERSCORES}`, name.slice(2)))) refuse('reserved in C or C++');
+  if (
+    isAmong(DEFINED) ||
+    FROM_HEADERS.test(name) ||
+    OF_COMPILERS.test(name) ||
+    (name.startsWith('__') && isAmong(`${KEYWORDS} ${DEFINED} ${AFTER_UNDERSCORES}`, name.slice(2)))
+  )
+    refuse('reserved in C or C++');
 }

@@ -5,6 +5,7 @@
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { attempt } from '../control-flow.js';
+import { hasRoomForThread, threadLimits } from '../io/threads.js';
 import { prepareTask, runInThisThread, type RunTasks, type TaskName } from '../writer/tokens/tasks.js';
 
 /** The states of an input, in memory that both threads see. */
@@ -41,18 +42,19 @@ function startThread(): { worker: Worker; port: MessagePort } {
     workerData: port2,
     transferList: [port2],
     execArgv: [],
+    resourceLimits: threadLimits(),
   });
   worker.on('error', () => undefined).unref();
   return { worker, port: port1 };
 }
 
-/** The thread starts when it is first needed, and only where there is a second core. */
+/** The thread starts when it is first needed, and only where there is a second core, and room for it. */
 export class SecondThread {
   private thread: ReturnType<typeof startThread> | false | undefined;
   private offers: number = 0;
 
   readonly run: RunTasks = (name, setup, inputs) => {
-    this.thread ??= (availableParallelism() > 1 && attempt(startThread)) || false;
+    this.thread ??= (availableParallelism() > 1 && hasRoomForThread() && attempt(startThread)) || false;
     if (!this.thread) return runInThisThread(name, setup, inputs);
     this.thread.port.postMessage({ name, setup });
     return this.share(this.thread.port, prepareTask(name, setup), inputs) as Iterable<never>;

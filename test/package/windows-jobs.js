@@ -2,7 +2,16 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, copyFileSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -38,14 +47,17 @@ async function onlyOnWindows() {
   // The comparison of the folders shows that no file is made.
   assert.equal(attempt('pack - -o NUL').status, 0);
   assert.equal(attempt('export é.lt -o nul --format c').status, 0);
-  refuse(`pack ${NAMES} -o x.lt --memory 65536`, /does not exist; set TEMP to/, { env: environment(resolve('absent')) });
+  refuse(`pack ${NAMES} -o x.lt --memory 65536`, /does not exist; set TEMP to/, {
+    env: environment(resolve('absent')),
+  });
 
   const reader = openSync('é.lt');
   refuse('pack - -o é.lt', /é\.lt is open in another program/);
   // A holder that lets go soon is waited for.
   const child = spawn(process.execPath, [main, 'export', 'é.copy.lt', '-o', 'é.lt'], { stdio: 'ignore' });
   const ended = once(child, 'exit');
-  while (child.exitCode === null && !readdirSync('.').some((name) => name.endsWith('.partial'))) await sleep(5);
+  while (child.exitCode === null && !readdirSync('.').some((name) => name.endsWith('.partial')))
+    await sleep(5);
   await sleep(500);
   closeSync(reader);
   assert.deepEqual(await ended, [0, null]);

@@ -1,6 +1,6 @@
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AnalyzeOptions } from '../../index.js';
+import { temporaryFolder } from '../../io/temporary-folder.js';
 import { describeAnalysis } from '../analysis-text.js';
 import { byteSize, command, type JsonFlag } from '../flags.js';
 import { run } from '../run.js';
@@ -13,5 +13,9 @@ export const analyzeCommand = command(
 )
   .option('--page-size <bytes>', "plan for another page size; the database's by default", byteSize)
   .action(async (db: string, flags: AnalyzeOptions & JsonFlag) => {
-    await print(await run('analyze', [db, flags], join(tmpdir(), 'snapshot')), flags, describeAnalysis);
+    await print(
+      await run('analyze', [db, flags], join(temporaryFolder(), 'snapshot')),
+      flags,
+      describeAnalysis,
+    );
   });

@@ -2,7 +2,6 @@
 import type { default as BetterSqlite3, Database } from 'better-sqlite3';
 import { accessSync, appendFileSync, constants, existsSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
@@ -12,6 +11,7 @@ import { type ChangeCheck, changeCheck } from '../../io/changes.js';
 import { bytesAt, closeReleased, firstBytes, requireFile, fileSize, withDescriptor } from '../../io/files.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
+import { temporaryFolder } from '../../io/temporary-folder.js';
 import { commandName } from '../../messages.js';
 
 /** `inspect` is `read` that will not even roll back an interrupted write. */
@@ -63,7 +63,7 @@ function openCopy(path: string, copy: string): Database {
     throw error;
   } finally {
     // SQLite has all its files open by now, and without names they cannot be left behind. Windows keeps them.
-    attempt(() => removeTemporary(copy));
+    if (!db?.open || process.platform !== 'win32') removeTemporary(copy);
   }
 }
 
@@ -76,7 +76,7 @@ function openUnlocked(path: string): Database {
   const check = changeCheck(path, path, false);
   const uri = `${pathToFileURL(path).href}?immutable=1`;
   const inPlace = fileSize(`${path}-wal`) === 0 ? attempt(() => open(uri, true)) : undefined;
-  const copy = inPlace ? undefined : temporaryName(tmpdir());
+  const copy = inPlace ? undefined : temporaryName(temporaryFolder());
   const db = inPlace ?? openCopy(path, copy!);
   unlocked.set(db, { check, copy });
   return db;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { importFile, pack } from '../../../src/index.js';
 import { Output } from '../../../src/io/output.js';
-import { Spool } from '../../../src/io/spool.js';
+import { FileSpool } from '../../../src/io/spool.js';
 import { fileWith, folder, scratch } from '../../support/harness.js';
 import { inChunks, read } from './reading.js';
 
@@ -89,5 +89,5 @@ test('a new database does not replace one that has appeared meanwhile, nor remov
 });
 
 test('a spool is not read past its end', () => {
-  expect(() => new Spool().read(0, new Uint8Array(1), 0, 1)).toThrow(/passes the end/);
+  expect(() => new FileSpool().read(0, new Uint8Array(1), 0, 1)).toThrow(/passes the end/);
 });
