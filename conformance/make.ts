@@ -5,7 +5,7 @@ import { build, check, pack } from '../src/index.js';
 import { answersText } from '../test/support/conformance.js';
 import { writeStarDict } from '../test/support/dictionaries.js';
 import { folder, query } from '../test/support/harness.js';
-import { affinitiesOf, create, questions } from '../test/support/model.js';
+import { affinitiesOf, completions, create, questions } from '../test/support/model.js';
 import { DAMAGED } from './damage.js';
 import { TABLES } from './tables.js';
 
@@ -40,7 +40,8 @@ for (const [name, table] of Object.entries(TABLES)) {
     affinities: affinitiesOf(table),
     metadata: table.metadata ?? {},
   };
-  writeFileSync(join(target, `answers/${name}.json`), answersText(fields, questions(database, table)));
+  const asked = [...questions(database, table), ...completions(database, table)];
+  writeFileSync(join(target, `answers/${name}.json`), answersText(fields, asked));
 }
 
 const lines = DAMAGED.map(([name, about, bytes, error = 'corrupt']) => {

@@ -77,6 +77,20 @@ const WORD_QUERIES = {
   words: texts('walk|un||walkw|e|zz|ing'),
 };
 
+/** The column v has the scores, and an entry's value is its rowid. */
+const scored = (about, score, names, more) =>
+  table({
+    about,
+    keys: [...WORDS, 'walk', 'walker', 'zo'].map(text),
+    value: score,
+    probes: texts('walk'),
+    words: texts('|w|walk|walkw|zo|x'),
+    ...more,
+    options: { score: 'v', value: 'rowid', ...more?.options },
+    images: images(names),
+  });
+const count = (i) => (i % 9 === 4 ? 'NULL' : String(Math.floor(5000 / (1 + ((i * 37) % 61)))));
+
 export const TABLES = {
   words: table({
     about: 'Text keys, one of them repeated across leaves, with values that are short, long and shared',
@@ -230,6 +244,39 @@ export const TABLES = {
     words: texts('e|É|a'),
     options: { collate: 'unicode', pageSize: 256 },
     images: images('delta-dense'),
+  }),
+  'scores-counts': scored('Scores with ties, NULL and repeated keys, and lists of the best', count, THREE, {
+    keys: [...pairs(WORDS, ['', '1st', '2nd']), 'walk', 'walker', 'zo'].map(text),
+  }),
+  'scores-wide': scored(
+    'Integers as scores, over their whole range',
+    (i) => [`${i}`, '9223372036854775807', '-9223372036854775808', `${i}000000000007`][i % 4],
+    'prefix-dense',
+  ),
+  'scores-decimals': scored('Scores with two decimals', (i) => `${(i % 7) - 3}.${10 + i}`, 'word-plain'),
+  'scores-reals': scored(
+    'Any reals as scores',
+    (i) => ['-9e999', '5e-324', `${i} / 7.0`, `-${i}e300`, '9e999'][i % 5],
+    'prefix-plain',
+  ),
+  'scores-mixed': scored(
+    'Reals as scores, beside integers that no double holds',
+    (i) => [`${9007199254740992n + BigInt(i)}`, `${i} + 1 / 3.0`, `-${i}`][i % 3],
+    'delta-dense',
+  ),
+  'scores-nocase': scored('Scores of equal keys with several spellings', count, 'prefix-plain word-plain', {
+    columns: [column('TEXT', 'NOCASE')],
+    keys: pairs(
+      ['walk', 'Walk', 'WALK', 'wALk'],
+      ['', 's', 'S', 'ed', 'er', 'ers', 'ing', 'way', '\0a', '\0b', 'out', 'able'],
+    ).map(text),
+    words: texts('WAL|walk|walke|walk\0a'),
+  }),
+  'scores-composite': scored('Scores of composite keys', count, 'prefix-plain', {
+    columns: [column(), column()],
+    keys: pairs(texts('en|fr'), WORDS.slice(10, 45).map(text), (a, b) => [a, b]),
+    probes: [texts('fr|walk')],
+    words: texts('|f|walk'),
   }),
   dictionary: table({
     about: 'A dictionary, whose metadata runs across pages',

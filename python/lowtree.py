@@ -767,21 +767,22 @@ class Reader:
 
     def complete(self, prefix: Any, count: int = 10) -> list[tuple[Any, Any]]:
         """The `count` best keys that begin with `prefix`, each with its score. Without scores, the first ones."""
+        *leading, prefix = _listed(prefix) or [None]
         if not isinstance(count, int) or count < 0 or prefix is None:
             raise Error("invalid-argument", "complete takes a prefix, and a count that is a whole number")
         with _Decoding():
-            image, (start, stop) = self._image, self._range([], prefix)
+            image, (start, stop) = self._image, self._range(self._parts(leading), prefix)
             best: list[Any] = []
             if not image.ranking:
                 for _, key, _, _ in image.cells(start, stop):
                     if len(best) == count:
                         break
-                    best += [key] if key not in best and self._begins(key, 0, prefix) else []
+                    best += [key] if key not in best and self._begins(key, len(leading), prefix) else []
                 return [(image.key(key), None) for key in best]
-            has_list = count <= 10 and start < stop and not self._is_lossy(0, prefix)
+            has_list = count <= 10 and start < stop and not self._is_lossy(len(leading), prefix)
             candidates = list(image.listed(start)) if has_list else []
             for order, (form, key, rank) in enumerate(candidates or image.ranked(start, stop)):
-                best += [(form != start, -rank, order, key)] if self._begins(key, 0, prefix) else []
+                best += [(form != start, -rank, order, key)] if self._begins(key, len(leading), prefix) else []
                 best = sorted(best)[:count] if len(best) > 2 * count else best
             return [(image.key(key), image.score(-rank)) for _, rank, _, key in sorted(best)[:count]]
 

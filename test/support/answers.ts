@@ -16,6 +16,7 @@ export async function expectAnswers(reader, asked) {
 
 /** The C reader takes keys as they are stored, so affinity is the caller's, and a key of another type is no question. */
 function commandFor({ keyType, keyParts }, affinities, [method, [given, count]]) {
+  if (method === 'complete') return [];
   const read = (key, first = 0) =>
     Array.isArray(key)
       ? key.map((part, i) => read(part, first + i))

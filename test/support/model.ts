@@ -201,6 +201,19 @@ class Judge {
     return `typeof(k${i}) = typeof(${literal}) AND ${bytes(`k${i}`)} LIKE ${bytes(literal)} || '%'`;
   }
 
+  /** The best spellings. `score` is a column, or NULL. */
+  complete(leading, literal, count, score) {
+    const keys = this.columns.map((_, i) => `k${i}`);
+    const isPrefix = leading.length + 1 === keys.length ? this.equal([...leading, literal]) : 'NULL';
+    const rest = `FROM t WHERE k0 NOT NULL AND ${this.equal(leading)} AND ${this.startsWith(leading.length, literal)}
+      GROUP BY ${keys.map((key) => `typeof(${key}), CAST(${key} AS BLOB)`)}
+      ORDER BY ${isPrefix} DESC, max(${score}) DESC, ${this.order}, min(rowid) LIMIT ${count}`;
+    return this.select([...keys, `max(${score})`], rest).map((row) => ({
+      key: this.options.keys ? row.slice(0, -1) : row[0],
+      score: row.at(-1),
+    }));
+  }
+
   longestPrefix(leading, literal) {
     const [i, isBlob] = [leading.length, literal.startsWith('x')];
     const digits = this.select([`hex(${this.compared(literal)})`])[0][0];
@@ -274,5 +287,22 @@ export function questions(path, layout) {
       );
     });
     return asked;
+  });
+}
+
+/** Questions of `complete`, for each of the layout's words as the first part, or as the last after a probe's others. */
+export function completions(path, layout) {
+  return withDb(path, (db) => {
+    const judge = new Judge(db, layout);
+    const leadings = layout.columns.length > 1 ? [[], layout.probes[0].slice(0, -1)] : [[]];
+    const question = (leading, word, count) => [
+      'complete',
+      [judge.key([...leading, word]), count],
+      judge.complete(leading, word, count, layout.options.score ?? 'NULL'),
+    ];
+    const counts = layout.options.score ? [3, 10, 12] : [4];
+    return leadings.flatMap((leading) =>
+      layout.words.flatMap((word) => counts.map((count) => question(leading, word, count))),
+    );
   });
 }
