@@ -62,6 +62,22 @@ describe('a small file', () => {
     expect(site.requests.length).toBe(2 * requests);
   });
 
+  test('is fetched again from its start if its body breaks off', async () => {
+    site.handle = (_, response) => response.end(small.bytes);
+    answerFirst((_, response) =>
+      response.write(small.bytes.subarray(0, 500), () => setTimeout(() => response.destroy(), 50)),
+    );
+    expect(await scanned()).toEqual(small.entries);
+  });
+
+  test('that gets 416 for every range, or is no image, ends in an error', async () => {
+    site.handle = (_, response) => response.writeHead(416, { 'Content-Range': 'bytes */500' }).end();
+    expect((await failure()).message).toMatch(/416 to a range that is within/);
+    site.bytes = Buffer.alloc(500, 'text');
+    site.handle = (request, response) => sendRange(site.bytes, request, response);
+    expect((await failure({ fetch: hiding })).message).toMatch(/not a lowtree image/);
+  });
+
   test('is called no image if it is empty, and truncated if it is', async () => {
     site.handle = (_, response) => response.writeHead(416, { 'Content-Range': 'bytes */0' }).end();
     for (const options of [{}, { fetch: hiding }])
@@ -101,6 +117,9 @@ test.each([
 test.each([
   [new TypeError('Failed to fetch'), /Failed to fetch.*CORS.*Allow-Origin/],
   [new TypeError('fetch failed', { cause: { code: 'ENOTFOUND' } }), /fetched: ENOTFOUND$/],
+  // As Bun gives it.
+  [Object.assign(new TypeError('Unable to connect'), { code: 'ConnectionRefused' }), /to connect; the timeout/],
+  ['a string', /fetched: a string/],
 ])('a failure of fetch names its cause: %s', async (error, message) => {
   expect((await failure({ fetch: () => Promise.reject(error), timeoutMs: 45 })).message).toMatch(message);
 });
@@ -239,6 +258,27 @@ test("another replica's ETag costs one request, once; a changed file is caught",
   await expect(reader.get(entry.key)).rejects.toMatchObject({ code: 'changed' });
 });
 
+test('few ETags are remembered', async () => {
+  let tag = 0;
+  site.handle = (request, response) => sendRange(site.bytes, request, response, { ETag: `"${tag}"` });
+  const reader = await openUrl(site.url, { cacheBytes: 0 });
+  for (tag = 1; tag < 70; tag++) await reader.get(large.entries.at(-1).key);
+  [tag, site.requests] = [1, []];
+  await reader.get(large.entries.at(-1).key);
+  expect(site.requests.length).toBe(2);
+});
+
+test("only a browser's requests that need a preflight may use its cache, and not for the header", async () => {
+  vi.stubGlobal('location', new URL('http://127.0.0.1:1/'));
+  onTestFinished(() => vi.unstubAllGlobals());
+  const modes = async (headers) => {
+    const seen = new Set();
+    await scanned(site.url, { headers, fetch: (url, init) => (seen.add(init.cache), fetch(url, init)) });
+    return [...seen];
+  };
+  expect([await modes({}), await modes({ Token: 'a' })]).toEqual([['no-store'], ['reload', 'default']]);
+});
+
 describe('redirects', () => {
   function redirect(routes) {
     const usual = site.handle;
@@ -260,6 +300,12 @@ describe('redirects', () => {
     [{ 'Cache-Control': 'private, no-store' }, false],
     [{ 'Cache-Control': 'max-age=60', Age: 60 }, false],
     [{ Expires: '0' }, false],
+    [{ Expires: '3600' }, false],
+    [{ 'Cache-Control': 'max-age=-1' }, false],
+    [{ 'Cache-Control': 'max-age=1h' }, false],
+    [{ 'Cache-Control': 'max-age=60', Age: '60, 1' }, false],
+    [{ 'Cache-Control': 'max-age=0', Age: -60 }, false],
+    [{ Expires: 'Fri, 01 Jan 2100 00:00:00 GMT' }, true],
     [{ 'Cache-Control': 'max-age=60' }, true],
   ])('with %j are remembered: %s', async (headers, remembered) => {
     redirect({ '/image.lt': [301, '/b', headers] });
@@ -317,6 +363,11 @@ describe('headers', () => {
       expect(site.requests[0].headers['x-app']).toBe('a, b');
     },
   );
+
+  test('named Cookie are joined by a semicolon', async () => {
+    await openUrl(site.url, { headers: { Cookie: 'a=1', cookie: 'b=2' } });
+    expect(site.requests[0].headers.cookie).toBe('a=1; b=2');
+  });
 
   test.each([[{ Key: 'secret\nx' }], [{ Key: 'secret€' }], [{ 'Key: secret': '' }], [['Key: secret']]])(
     '%j is refused at once, and not shown',

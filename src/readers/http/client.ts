@@ -28,7 +28,7 @@ const PERMANENT = [301, 308];
 const REDIRECTS = [...PERMANENT, 302, 303, 307];
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 const TRANSIENT_CODES =
-  /^(ECONN|EPIPE|ETIMEDOUT|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_(SOCKET|CLOSED|CONNECT_TIMEOUT))/;
+  /^(ECONN|Connection(Refused|Closed)|EPIPE|ETIMEDOUT|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_(SOCKET|CLOSED|CONNECT_TIMEOUT))/;
 /** Those that `fetch` itself keeps from another origin. */
 const PRIVATE_HEADERS = /^(authorization|proxy-authorization|cookie|host)$/i;
 
@@ -90,7 +90,8 @@ export class HttpClient {
   /** The error for a failure of the network. Browsers give no code, so there each is taken as transient. */
   networkError(problem: string, error: unknown): TransientError | LowtreeError {
     const { name, cause, message = String(error) } = (error ?? {}) as Partial<Error>;
-    const { code, message: detail } = (cause ?? {}) as { code?: unknown; message?: string };
+    // Node puts the code in the error's cause, and Bun in the error itself.
+    const { code, message: detail } = (cause ?? error ?? {}) as { code?: unknown; message?: string };
     const text = `${problem}: ${detail || (typeof code === 'string' ? code : message)}`;
     const permanent =
       name === 'TimeoutError' || name === 'AbortError' || (code && !TRANSIENT_CODES.test(String(code)));
@@ -150,7 +151,7 @@ export class HttpClient {
       });
     } catch (error) {
       // A browser does not tell a script whether the network or CORS failed.
-      if (!(crossOrigin && error instanceof TypeError && !error.cause))
+      if (!(crossOrigin && error instanceof TypeError && !error.cause && !('code' in error)))
         throw this.networkError('could not be fetched', error);
       const names = ['Range', ...headers.map(([name]) => name)].join(', ');
       const remedy = `if the server is up, CORS refused the request: it must send Access-Control-Allow-Origin, and Access-Control-Allow-Headers: ${names}`;

@@ -5,6 +5,8 @@ import { invalid } from '../../errors.js';
 export type GivenHeaders = Record<string, string> | Iterable<readonly string[]>;
 
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+/** The start of a date in any of HTTP's three forms. `Date.parse` alone would take `3600` as a year. */
+const DATE = /^[a-z]{3,9},? .* \d\d:\d\d:\d\d/i;
 const VALUE = /^[\t -~\x80-\xff]*$/;
 
 /** Joins the values of a repeated name. A value may be a secret, so no error shows one, as that of `fetch` would. */
@@ -19,7 +21,8 @@ export function headerPairs(given: GivenHeaders): [name: string, value: string][
     if (!VALUE.test(value))
       throw invalid(`the value of the header ${name} has a character that HTTP does not allow`);
     const earlier = pairs.get(name.toLowerCase());
-    pairs.set(name.toLowerCase(), [name, earlier ? `${earlier[1]}, ${value}` : value]);
+    const separator = /^cookie$/i.test(name) ? '; ' : ', ';
+    pairs.set(name.toLowerCase(), [name, earlier ? earlier[1] + separator + value : value]);
   }
   pairs.delete('range');
   return [...pairs.values()];
@@ -27,7 +30,8 @@ export function headerPairs(given: GivenHeaders): [name: string, value: string][
 
 /** How long until a date by the server's clock; 0 if it is past or malformed. An asctime date is GMT, unsaid. */
 function msUntil(date: string, headers: Headers): number {
-  const parse = (text: string | null): number => Date.parse(text?.replace(/:\d\d \d{4}$/, '$& GMT') ?? '');
+  const parse = (text: string | null): number =>
+    text && DATE.test(text) ? Date.parse(text.replace(/:\d\d \d{4}$/, '$& GMT')) : NaN;
   return Math.max(0, parse(date) - (parse(headers.get('Date')) || Date.now())) || 0;
 }
 
@@ -36,11 +40,13 @@ export function retryAfterMs(headers: Headers): number {
   return /^\d+$/.test(after) ? 1000 * Number(after) : msUntil(after, headers);
 }
 
-/** How long a permanent redirect may be remembered. */
+/** How long a permanent redirect may be remembered. A malformed lifetime counts as none. */
 export function lifetimeMs(headers: Headers): number {
   const control = headers.get('Cache-Control') ?? '';
   if (/\bno-(store|cache)\b/i.test(control)) return 0;
-  const seconds = /\bmax-age="?(\d+)/i.exec(control)?.[1];
-  if (seconds !== undefined) return 1000 * (Number(seconds) - (Number(headers.get('Age')) || 0));
+  if (/\bmax-age\b/i.test(control)) {
+    const seconds = /\bmax-age="?(\d+)"?\s*(,|$)/i.exec(control)?.[1] ?? 0;
+    return 1000 * (Number(seconds) - Math.max(0, parseInt(headers.get('Age') ?? '', 10) || 0));
+  }
   return headers.has('Expires') ? msUntil(headers.get('Expires')!, headers) : Infinity;
 }
