@@ -11,10 +11,15 @@ afterAll(() => db.close());
 build(db, 't', { keys: ['a', 'b'], value: 'v', pageSize: 128 });
 registerFunctions(db);
 
-const REFUSAL = /UNION ALL|by the '=' operator|but part1 is not|parts of a key|no part is left/;
+/** What every release has refused. */
+const WRONG_ARGUMENTS = /by the '=' operator|but part1 is not|parts of a key|no part is left/;
+const REFUSAL = new RegExp(`UNION ALL|${WRONG_ARGUMENTS.source}`);
 const rows = (sql, values = {}) => db.prepare(sql).raw().all(values).map(String).sort();
 
-/** Each condition is a pair: over the function, and over the table. */
+/**
+ * A condition over the function, and over the table. `names` is whether it names an argument, and `safe` whether it
+ * could not lose rows, since it either has no argument within an OR, or skips it by a parameter that is NULL.
+ */
 function conditions(operand) {
   const column = fc.constantFrom(
     ['part1', 'a'],
@@ -29,19 +34,49 @@ function conditions(operand) {
     fc.array(operand, { minLength: 1, maxLength: 3 }).map((some) => `IN (${some})`),
     fc.constantFrom('IN (SELECT x FROM j)', 'IS NULL', '> 1'),
   );
+  const harmless = fc.constantFrom(
+    ['@p IS NULL', '@p IS NULL'],
+    ['@q IS NULL', '@q IS NULL'],
+    ['NOT coalesce(reverse, 0)', '1'],
+    ['CASE WHEN to_key IS NULL THEN value % 2 END', 'v % 2'],
+  );
   const simple = fc.oneof(
     {
-      weight: 6,
-      arbitrary: fc.tuple(column, comparison).map(([names, rest]) => names.map((name) => `${name} ${rest}`)),
+      weight: 5,
+      arbitrary: fc.tuple(column, comparison).map(([[ours, theirs], rest]) => ({
+        ...{ ours: `${ours} ${rest}`, theirs: `${theirs} ${rest}` },
+        ...{ names: ours.startsWith('part'), safe: true },
+      })),
     },
-    fc.constantFrom('@p IS NULL', '@q IS NULL').map((both) => [both, both]),
+    harmless.map(([ours, theirs]) => ({ ours, theirs, names: false, safe: true })),
   );
   const joined = (part) =>
-    fc
-      .tuple(part, fc.constantFrom('AND', 'OR'), part)
-      .map(([left, operator, right]) => left.map((one, i) => `(${one} ${operator} ${right[i]})`));
-  return fc.oneof(simple, joined(simple), joined(fc.oneof(simple, joined(simple))));
+    fc.tuple(part, fc.constantFrom('AND', 'OR'), part).map(([left, operator, right]) => {
+      const names = left.names || right.names;
+      return {
+        ours: `(${left.ours} ${operator} ${right.ours})`,
+        theirs: `(${left.theirs} ${operator} ${right.theirs})`,
+        names,
+        safe: left.safe && right.safe && (operator === 'AND' || !names),
+      };
+    });
+  const any = fc.oneof(simple, joined(simple), joined(fc.oneof(simple, joined(simple))));
+  const skipped = fc.tuple(any, fc.boolean()).map(([{ ours, names }, first]) => ({
+    ours: first ? `(@none IS NULL OR ${ours})` : `(${ours} OR @none IS NULL)`,
+    ...{ theirs: '1', names, safe: true },
+  }));
+  return fc.oneof({ weight: 6, arbitrary: any }, skipped);
 }
+
+/** Statements around a query of the columns k, k2, v and `shown`, which is an argument that was not passed. */
+const OUTER = [
+  '$query',
+  '$query ORDER BY shown, v',
+  'SELECT DISTINCT shown, k FROM ($query)',
+  'SELECT shown, k, sum(v) FROM ($query) GROUP BY shown, k HAVING count(*) > 1',
+  'WITH m AS MATERIALIZED ($query) SELECT json_array(shown, v) FROM m WHERE k2 > 0',
+  'SELECT v, count(*) OVER (PARTITION BY shown, k) FROM ($query)',
+];
 
 test('AND, OR, IN, NULL parameters and joins', () => {
   const operands = ['0', '1', '2', '4', '@p', '@q', 'NULL'];
@@ -59,21 +94,28 @@ test('AND, OR, IN, NULL parameters and joins', () => {
   fc.assert(
     fc.property(
       query,
-      fc.constantFrom('scan', 'scan', 'get'),
-      parameter,
-      parameter,
-      ([from, where], name, p, q) => {
+      fc.constantFrom(...OUTER),
+      fc.constantFrom('scan', 'scan', 'scan', 'get'),
+      fc.record({ p: parameter, q: parameter, none: fc.constant(null) }),
+      ([from, where], outer, name, values) => {
+        fc.pre(name === 'scan' || !/reverse|to_key/.test(where.ours));
         const sql = (columns, source, condition) =>
-          `SELECT ${from[0] === 'j' ? 'j.x, ' : ''}${columns} FROM ${from.replace('$source', source).replace('$where', condition)}`;
+          outer.replace(
+            '$query',
+            `SELECT ${from[0] === 'j' ? 'j.x, ' : ''}${columns} FROM ${from.replace('$source', source).replace('$where', condition)}`,
+          );
+        const columns = `key AS k, key2 AS k2, value AS v, ${name === 'scan' ? 'prefix' : 'NULL'} AS shown`;
         let found;
         try {
-          found = rows(sql('key, key2, value', `lowtree_${name}('t')`, where[0]), { p, q });
+          found = rows(sql(columns, `lowtree_${name}('t')`, where.ours), values);
         } catch (error) {
           counts.refused++;
-          return void expect(error.message).toMatch(REFUSAL);
+          // A RIGHT JOIN searches a second time, without the arguments of its ON.
+          const safe = where.safe && !(where.names && /RIGHT|FULL/.test(from));
+          return void expect(error.message).toMatch(safe ? WRONG_ARGUMENTS : REFUSAL);
         }
         counts.answered += Number(found.length > 0);
-        expect(found).toEqual(rows(sql('a, b, v', 't', where[1]), { p, q }));
+        expect(found).toEqual(rows(sql('a AS k, b AS k2, v, NULL AS shown', 't', where.theirs), values));
       },
     ),
     { numRuns: Number(process.env.RUNS ?? 600) },

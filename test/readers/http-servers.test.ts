@@ -118,7 +118,10 @@ test.each([
   [new TypeError('Failed to fetch'), /Failed to fetch.*CORS.*Allow-Origin/],
   [new TypeError('fetch failed', { cause: { code: 'ENOTFOUND' } }), /fetched: ENOTFOUND$/],
   // As Bun gives it.
-  [Object.assign(new TypeError('Unable to connect'), { code: 'ConnectionRefused' }), /to connect; the timeout/],
+  [
+    Object.assign(new TypeError('Unable to connect'), { code: 'ConnectionRefused' }),
+    /to connect; the timeout/,
+  ],
   ['a string', /fetched: a string/],
 ])('a failure of fetch names its cause: %s', async (error, message) => {
   expect((await failure({ fetch: () => Promise.reject(error), timeoutMs: 45 })).message).toMatch(message);

@@ -1,9 +1,4 @@
-/**
- * Reads a statement's EXPLAIN, to find whether it calls the SQL functions, and whether its plan would lose rows.
- * Two things in better-sqlite3's virtual tables can lose them, and a function cannot notice either as it runs:
- * rowids start again at 1 with each set of arguments, and the column of an argument that was not passed is NULL.
- */
-import { invalid } from '../../errors.js';
+/** A statement's EXPLAIN: its programs, their jumps, and where they call the SQL functions. */
 
 export interface Instruction {
   addr: number;
@@ -12,6 +7,7 @@ export interface Instruction {
   p2: number;
   p3: number;
   p4: string | null;
+  p5: number;
 }
 
 export interface SqlFunction {
@@ -20,64 +16,81 @@ export interface SqlFunction {
   parameters: string[];
 }
 
-const REMEDY = 'give each argument once, with = or IN, and join alternatives with UNION ALL';
-/** Arguments that do not name a key, so that two different ones would still have rows in common. */
-const BOUNDS = ['prefix', 'from_key', 'to_key'];
+export interface Program {
+  steps: Instruction[];
+  /** The functions that it calls, by cursor. */
+  calls: Map<number, SqlFunction>;
+}
 
-function requireAllRows({ name, parameters }: SqlFunction, cursor: number, program: Instruction[]): void {
-  const onCursor = (opcode: string): Instruction[] =>
-    program.filter((step) => step.opcode === opcode && step.p1 === cursor);
-  const next = ({ addr }: Instruction, wanted: (step: Instruction) => boolean): Instruction | undefined =>
-    program.slice(addr + 1, addr + 3).find(wanted);
-  // The register before a filter's arguments has a bit for each parameter that is passed.
-  const filters = onCursor('VFilter');
-  const passed = filters.map(
-    ({ addr, p3 }) =>
-      program.slice(0, addr).findLast(({ opcode, p2 }) => opcode === 'Integer' && p2 === p3)!.p1,
-  );
-  const isResult = (register: number): boolean =>
-    program.some(({ opcode, p1, p2 }) => opcode === 'ResultRow' && register >= p1 && register < p1 + p2);
-  const argumentReads = onCursor('VColumn').filter(({ p2, p3 }) => p2 < parameters.length && !isResult(p3));
+export const opcodes = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
 
-  // OR drops a rowid that it has seen. RIGHT JOIN filters again for the rowids that it has not.
-  const rowids = onCursor('Rowid');
-  const argumentsVary = new Set(passed).size > 1 || argumentReads.length > 0;
-  if (
-    rowids.some((read) => next(read, ({ opcode }) => opcode === 'RowSetTest')) ||
-    (rowids.length > 0 && filters.length > 1 && argumentsVary)
-  )
-    throw invalid(`${name} cannot take its arguments from an OR or a RIGHT JOIN; ${REMEDY}`);
+const JUMPS =
+  opcodes(`VFilter Goto Gosub InitCoroutine Yield MustBeInt If IfNot IsType IfNullRow SeekLT SeekLE
+  SeekGE SeekGT IfNotOpen IfNoHope NoConflict NotFound Found SeekRowid NotExists Last IfSizeBetween SorterSort Sort
+  Rewind IfEmpty SorterNext Prev Next IdxLE IdxGT IdxLT IdxGE RowSetRead RowSetTest Program IsNull NotNull Ne Eq Gt
+  Le Lt Ge ElseEq FkIfZero IfPos IfNotZero DecrJumpZero VNext Filter SorterCompare SequenceTest`);
+/** What a program does with a row that has passed its conditions. */
+const ROW_USES = opcodes(`ResultRow Yield Gosub Insert IdxInsert SorterInsert Delete RowSetAdd AggStep
+  DecrJumpZero Program VUpdate`);
 
-  for (const read of argumentReads) {
-    const parameter = parameters[read.p2];
-    if (!passed.every((bits) => bits & (1 << read.p2)))
-      throw invalid(`SQLite does not pass "${parameter}" to ${name} as this statement uses it; ${REMEDY}`);
-    // A second `=` is tested against the first. So is each value of an IN, which is in the filter's own registers.
-    const test = next(read, ({ opcode, p3 }) => opcode === 'Ne' && p3 === read.p3);
-    if (!test || !BOUNDS.includes(parameter) || program[test.p2].opcode !== 'VNext') continue;
-    const isOwn = filters.some(({ p3 }) => test.p1 > p3 && test.p1 <= p3 + 1 + argumentCount(passed[0]));
-    if (!isOwn && !onCursor('VColumn').some(({ p3 }) => p3 === test.p1))
-      throw invalid(`"${parameter}" is given to ${name} twice; ${REMEDY}`);
+/** Where an instruction may jump. `Once` counts as no jump, since the values that it skips are still in place. */
+export function targetsOf({ opcode, p1, p2, p3 }: Instruction): number[] {
+  if (opcode === 'Jump') return [p1, p2, p3];
+  return JUMPS.has(opcode) && p2 > 0 ? [p2] : [];
+}
+
+/** Whether a jump leaves a row out. One over a subquery, or over the handling of a conflict, does not. */
+export function dropsRow(steps: Instruction[], from: number, to: number): boolean {
+  const opened = new Set<number>();
+  for (let at = from + 1; at < to; at++) {
+    const { opcode, p1, p2 } = steps[at];
+    if (opcode === 'OpenEphemeral') opened.add(p1);
+    const isSubquery =
+      opcode === 'Gosub' ? steps[p2 - 1].opcode === 'BeginSubrtn' : opcode === 'IdxInsert' && opened.has(p1);
+    if (ROW_USES.has(opcode) && !isSubquery) return true;
+    if (opcode === 'NoConflict') at = Math.max(at, p2 - 1);
+    if (opcode === 'BeginSubrtn')
+      at = steps.find((step) => step.addr > at && step.opcode === 'Return' && step.p1 === p2)?.addr ?? at;
   }
+  return false;
 }
 
-function argumentCount(bits: number): number {
-  return (bits >>> 0).toString(2).replaceAll('0', '').length;
+/** Whether SQLite has added a branch of its own: for a window's min() or max(), or a DISTINCT of sorted rows. */
+export function isInternal(steps: Instruction[], { addr }: Instruction): boolean {
+  const [first, second, third] = steps.slice(addr, addr + 3).map(({ opcode }) => opcode);
+  if (first === 'SeekGE') return second === 'Delete';
+  if (first === 'IsNull') return ['AddImm SCopy', 'SeekGE Delete'].includes(`${second} ${third}`);
+  const { p1, p3 } = steps[addr];
+  const next = steps.find((step) => step.addr >= addr && step.opcode !== 'Ne' && step.opcode !== 'Eq')!;
+  return next.addr > addr && next.opcode === 'Copy' && next.p2 - next.p1 === p3 - p1;
 }
 
-/** `functions` are by the address that EXPLAIN shows for their tables. Throws if the plan would lose rows. */
-export function callsFunctions(listing: Instruction[], functions: Map<string | null, SqlFunction>): boolean {
+/** Where the two paths from a branch meet again, unless they drop the row. */
+export function endOfBranch(steps: Instruction[], { addr, p2 }: Instruction): number {
+  let end = addr + 1;
+  for (let at = addr; at < end && p2 > addr; at++)
+    for (const target of targetsOf(steps[at])) if (target > end && !dropsRow(steps, at, target)) end = target;
+  return end;
+}
+
+/** HAVING drops a row by jumping back to a Return. This aims it at the next one instead, as for any other condition. */
+function withForwardJump(step: Instruction, at: number, steps: Instruction[]): Instruction {
+  const target = steps[step.p2];
+  if (!JUMPS.has(step.opcode) || step.p2 > at || target?.opcode !== 'Return') return step;
+  const next = steps.find(({ addr, opcode, p1 }) => addr > at && opcode === 'Return' && p1 === target.p1);
+  return next ? { ...step, p2: next.addr } : step;
+}
+
+/** The programs that call `functions`, which are given by the address that EXPLAIN shows for their tables. */
+export function programsOf(listing: Instruction[], functions: Map<string | null, SqlFunction>): Program[] {
   // Each trigger is a program of its own, whose addresses start again.
   const starts = listing.flatMap(({ addr }, i) => (addr === 0 ? [i] : []));
-  let calls = false;
-  for (const program of starts.map((start, i) => listing.slice(start, starts[i + 1]))) {
-    for (const { opcode, p1, p4 } of program) {
-      if (opcode !== 'VOpen' || !functions.has(p4)) continue;
-      requireAllRows(functions.get(p4)!, p1, program);
-      calls = true;
-    }
-  }
-  return calls;
+  return starts.flatMap((start, i) => {
+    const steps = listing.slice(start, starts[i + 1]).map(withForwardJump);
+    const opens = steps.filter(({ opcode, p4 }) => opcode === 'VOpen' && functions.has(p4));
+    const calls = new Map(opens.map(({ p1, p4 }) => [p1, functions.get(p4)!]));
+    return calls.size > 0 ? [{ steps, calls }] : [];
+  });
 }
 
 export function writesMain(listing: Instruction[]): boolean {

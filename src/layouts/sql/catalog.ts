@@ -97,8 +97,8 @@ export class Catalog {
         add(name, 'bytes', () => inMemory(image));
         continue;
       }
-      const stats = attempt(() => statSync(image));
-      add(name, `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`, () => {
+      const stats = attempt(() => statSync(image, { bigint: true }));
+      add(name, `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`, () => {
         const { reader, close, origin } = openReader(image, {});
         if (!origin) return { reader, close: () => close('changed') };
         close();

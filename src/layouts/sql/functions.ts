@@ -2,10 +2,11 @@
 import { invalid, LowtreeError } from '../../errors.js';
 import { type AnyEntry, type Key, type Parts, RawText, type Value } from '../../format/datum.js';
 import type { SyncReader } from '../../readers/sync-reader.js';
-import type { Database, Statement } from '../../sqlite/connection/database.js';
+import type { Database } from '../../sqlite/connection/database.js';
 import { foldName, listed } from '../../sqlite/connection/schema.js';
 import type { Instruction, SqlFunction } from './bytecode.js';
 import type { Layouts } from './catalog.js';
+import type { Evaluator } from './evaluator.js';
 
 /** How many columns the functions have for the parts of a key, and of a value. */
 export interface Width {
@@ -96,18 +97,20 @@ export class Functions {
   /** That of the definition which SQLite would now prepare a statement with. */
   width: Width = { keys: 0, values: 0 };
   private addresses: Map<string | null, SqlFunction> | undefined;
-  private cast: Statement | undefined;
 
   /** `layoutsFor` gives the layouts of the running statement, which has been compiled with that width. */
   constructor(
     private readonly db: Database,
+    private readonly evaluator: Evaluator,
     private readonly layoutsFor: (width: Width) => Layouts,
   ) {}
 
   /** Statements that are already compiled keep the earlier definition. Fails while the connection iterates. */
   define(width: Width): void {
     if (isSameWidth(width, this.width)) return;
-    const { layoutsFor, realText } = this;
+    const { layoutsFor, evaluator } = this;
+    // Versions of SQLite differ in the digits that they write.
+    const realText = (real: number): string => evaluator.evaluate('CAST(? AS TEXT)', [real]) as string;
     const names = (name: string, count: number): string[] => [name, ...numbered(name, count).slice(1)];
     const columns = [...names('key', width.keys), ...names('value', width.values)];
     for (const [name, leading, search] of FUNCTIONS) {
@@ -145,15 +148,4 @@ export class Functions {
       ),
     ));
   }
-
-  close(): void {
-    this.cast?.database.close();
-  }
-
-  /** Versions of SQLite differ in the digits that they write, so a spare connection to this very one is asked. */
-  private readonly realText = (real: number): string => {
-    const Connection = this.db.constructor as new (path: string) => Database;
-    this.cast ??= new Connection(':memory:').prepare('SELECT CAST(? AS TEXT)').pluck();
-    return this.cast.get(real) as string;
-  };
 }

@@ -1,9 +1,11 @@
-/** What can be told from the text of SQL: where statements end, and which of them may reach the functions. */
+/** What can be told from the text of SQL: where statements end, their parameters, and which may reach the functions. */
 import { attempt } from '../../control-flow.js';
 import { type Database, quoted } from '../../sqlite/connection/database.js';
+import type { SqlValue } from './registers.js';
 
-/** White space or a comment, which is captured; a string or a quoted name; a word; any other character. */
-const TOKEN = /(\s+|--.*|\/\*[^]*?(?:\*\/|$))|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|\w+|[^]/g;
+/** White space or a comment, which is captured; a string or a quoted name; a word or a parameter; anything else. */
+const TOKEN =
+  /(\s+|--.*|\/\*[^]*?(?:\*\/|$))|'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|\?\d*|[:@#]?[\w$\x80-\uffff]+|[^]/g;
 const TRIGGER_START = /^(EXPLAIN (QUERY PLAN )?)?CREATE (TEMP |TEMPORARY )?TRIGGER /i;
 
 /** By the rule of sqlite3_complete(): a statement ends at a semicolon, and a trigger at `; END ;`. */
@@ -20,6 +22,55 @@ export function* statementsOf(script: string): Iterable<string> {
     tokens = [];
   }
   if (tokens.length > 0) yield script.slice(start);
+}
+
+const tokensOf = (sql: string): string[] =>
+  Array.from(sql.matchAll(TOKEN)).flatMap(([token, blank]) => (blank ? [] : [token]));
+
+/** A statement's parameters, in the order in which SQLite numbers them. An anonymous one has no name. */
+export function variableNames(sql: string): (string | undefined)[] {
+  const names: (string | undefined)[] = [];
+  for (const token of tokensOf(sql)) {
+    if (token === '?') names.push(undefined);
+    else if (token[0] === '?') names[Number(token.slice(1)) - 1] ??= token;
+    else if (/^[:@#$]./.test(token) && !names.includes(token)) names.push(token);
+  }
+  return Array.from(names, (name) => name?.slice(1));
+}
+
+/** The value of each parameter, from arguments as better-sqlite3 takes them. */
+export function variableValues(names: (string | undefined)[], values: unknown[]): SqlValue[] {
+  const isNamed = (value: unknown): boolean =>
+    !!value && typeof value === 'object' && !ArrayBuffer.isView(value);
+  const given = values.flat();
+  const named = given.find(isNamed) as Record<string, unknown> | undefined;
+  const anonymous = given.filter((value) => !isNamed(value));
+  return names.map((name) => (name === undefined ? anonymous.shift() : named?.[name]) ?? null) as SqlValue[];
+}
+
+/** Arguments that give every parameter the NULL which it has in `exec`. */
+export function nullsFor(sql: string): unknown[] {
+  const names = variableNames(sql);
+  const named = Object.fromEntries(names.flatMap((name) => (name === undefined ? [] : [[name, null]])));
+  return [...names.flatMap((name) => (name === undefined ? [null] : [])), named];
+}
+
+/** Whether a statement's text shows it to be safe: no OR, no RIGHT JOIN, and arguments only as `AND name = …`. */
+export function isPlainCall(sql: string): boolean {
+  const text = tokensOf(sql)
+    .map((token) => (token[0] === "'" ? "''" : token.replace(/^["`[]|["`\]]$/g, '')))
+    .join(' ');
+  const argument = /(?<= )(layout|prefix|from_key|to_key|reverse|part\d+)(?= |$)/gi;
+  const given = new RegExp(` ((?<!FILTER \\( )WHERE|ON|AND) (\\w+ \\. )?${argument.source} =`, 'gi');
+  return !/(?<!INSERT|UPDATE) OR | (RIGHT|FULL) /i.test(text) && !argument.test(text.replace(given, ''));
+}
+
+/** Whether a statement takes a layout's name from an expression, and has no `*` whose columns could move. */
+export function mayNeedAnyLayout(sql: string): boolean {
+  const text = tokensOf(sql).join(' ');
+  return (
+    /\blowtree_(get|scan)\b(?! \( '[^']*' [,)])/i.test(text) && !/(SELECT|DISTINCT|ALL|[,.]) \*/i.test(text)
+  );
 }
 
 /** Matches any of the names, bare or quoted. To match too much costs only time. */

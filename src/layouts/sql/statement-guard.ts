@@ -13,16 +13,18 @@ import {
   isIterating,
   type Statement,
 } from '../../sqlite/connection/database.js';
-import { callsFunctions, type Instruction, writesMain } from './bytecode.js';
 import type { Catalog, Layouts } from './catalog.js';
+import { Evaluator } from './evaluator.js';
 import { FUNCTION_NAMES, Functions, isSameWidth, widen, type Width } from './functions.js';
-import { Dependants, statementsOf } from './sql-text.js';
+import { type Plan, Plans } from './plans.js';
+import { Dependants, mayNeedAnyLayout, nullsFor, statementsOf } from './sql-text.js';
 
 interface Guarded {
   sql: string;
   width: Width;
   /** What EXPLAIN told, in that `generation` of the schema. */
-  plan?: { generation: number; calls: boolean; writesMain: boolean };
+  plan?: Plan;
+  generation?: number;
 }
 
 interface Running {
@@ -55,7 +57,9 @@ function* rowsOf(all: unknown[]): Iterable<unknown> {
 }
 
 export class StatementGuard {
+  private readonly evaluator: Evaluator;
   private readonly functions: Functions;
+  private readonly plans: Plans;
   private readonly dependants: Dependants = new Dependants(FUNCTION_NAMES);
   private readonly schemaVersions: Record<'main' | 'temp', Statement>;
   /** The versions at which the dependants were found; nothing if they are to be found again. */
@@ -76,8 +80,10 @@ export class StatementGuard {
     this.schemaVersions = { main: version('main'), temp: version('temp') };
     this.leastWidth = this.inSnapshot(() => widen({ keys: 1, values: 1 }, catalog.refresh()));
     catalog.requireImages();
-    this.functions = new Functions(db, (width) => this.layoutsFor(width));
+    this.evaluator = new Evaluator(db);
+    this.functions = new Functions(db, this.evaluator, (width) => this.layoutsFor(width));
     this.functions.define(this.leastWidth);
+    this.plans = new Plans(db, this.functions, this.evaluator);
   }
 
   install(connection: Database): void {
@@ -91,8 +97,8 @@ export class StatementGuard {
         for (const sql of statementsOf(script)) {
           const statement = this.concerns(sql) && this.guard(sql, prepare);
           if (!statement) exec(sql);
-          else if (!statement.reader) statement.run();
-          else for (const row of statement.iterate()) void row;
+          else if (!statement.reader) statement.run(...nullsFor(sql));
+          else for (const row of statement.iterate(...nullsFor(sql))) void row;
         }
         return connection;
       }),
@@ -103,7 +109,7 @@ export class StatementGuard {
   close(): void {
     this.closed = true;
     for (const undo of this.unwrap.splice(0)) undo();
-    this.functions.close();
+    this.evaluator.close();
     this.catalog.close();
   }
 
@@ -171,15 +177,15 @@ export class StatementGuard {
     }
   }
 
-  /** A statement that EXPLAIN refuses, as for a missing parameter, is left to fail by itself. */
-  private planOf(statement: Guarded, values: unknown[]): Guarded['plan'] {
-    const { generation } = this;
-    if (statement.plan?.generation === generation) return statement.plan;
-    const listing = attempt(
-      () => this.db.prepare(`EXPLAIN ${statement.sql}`).all(...values) as Instruction[],
-    );
-    const calls = !!listing && callsFunctions(listing, this.functions.byAddress());
-    return (statement.plan = listing && { generation, calls, writesMain: writesMain(listing) });
+  /** Throws if a run with these parameters could lose rows. */
+  private planOf(statement: Guarded, values: unknown[]): Plan | undefined {
+    const { sql } = statement;
+    if (!statement.plan || statement.generation !== this.generation) {
+      statement.plan = this.plans.of(sql, values, () => this.dependants.expand(sql));
+      statement.generation = this.generation;
+    }
+    statement.plan?.check(values);
+    return statement.plan;
   }
 
   private withLayouts<T>(running: Running | undefined, work: () => T): T {
@@ -193,13 +199,15 @@ export class StatementGuard {
 
   private guard(sql: string, prepare: Database['prepare']): Statement {
     const { functions, catalog } = this;
-    // A later layout widens only the statements that name it or need its columns, so no other's columns move.
+    // A later layout widens only the statements that name it or may need its columns, so no other's columns move.
     const layouts = this.inSnapshot(() => catalog.refresh());
     const prepareFor = (text?: string): Statement => {
       attempt(() => functions.define(widen(this.leastWidth, layouts, text)));
       return prepare(sql);
     };
-    const statement = attempt(() => prepareFor(this.dependants.expand(sql))) ?? prepareFor();
+    const text = this.dependants.expand(sql);
+    const statement =
+      (mayNeedAnyLayout(text) && attempt(prepareFor)) || (attempt(() => prepareFor(text)) ?? prepareFor());
     const guarded: Guarded = { sql, width: functions.width };
     const changesSchema = !statement.reader && /\b(CREATE|ALTER|ATTACH)\b/i.test(sql);
     let bound: unknown[] | undefined;
