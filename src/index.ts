@@ -51,6 +51,7 @@ export type { FlagNames, ImportFormat, ParseOptions, ParseSettings, TypeName } f
 export type { LevelFill } from './planner/fill.js';
 export type { ImageOptions } from './output/image-file.js';
 export type { Freshness } from './layouts/freshness.js';
+export type { Feature, FeatureBuffer } from './pipeline/firmware.js';
 export type { DeviceFit, Plan, Reads, Shape } from './pipeline/lay-out.js';
 export type {
   DeviceOptions,

@@ -19,7 +19,7 @@ export function counted(value: number, one: string, many: string = `${one}s`): s
   return `${formatCount(value)} ${value === 1 ? one : many}`;
 }
 
-/** The first `most` items, parted by commas. */
+/** The first `most` items, separated by commas. */
 export function abridged(items: unknown[], most: number): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');
 }

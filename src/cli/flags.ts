@@ -60,11 +60,11 @@ function oneColumn(flag: string): (name: string, earlier: string | undefined) =>
   };
 }
 
-/** Names parted by commas. One that has a comma, or spaces at its ends, is written in double quotes. */
+/** Names separated by commas. One that has a comma, or spaces at its ends, is written in double quotes. */
 function columnList(text: string, earlier: string[] = []): string[] {
   const items = [...`${text},`.matchAll(/\s*(?:"((?:[^"]|"")*)"\s*|([^,]*)),/g)];
   const names = items.map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare.trim());
-  if (names.includes('')) throw new InvalidArgumentError('It must be names of columns, parted by commas.');
+  if (names.includes('')) throw new InvalidArgumentError('It must be names of columns, separated by commas.');
   return [...earlier, ...names];
 }
 
@@ -142,6 +142,12 @@ export function withDeviceFlags(target: Command): Command {
     )
     .option('--sector <bytes>', 'with --ram: the storage is read in sectors of this size', byteSize)
     .option('--tables-in-flash', 'with --ram: the coding tables are in the program, and take no RAM')
+    .option('--mapped', 'with --ram: the whole image lies in mapped flash or in RAM, and is used in place')
+    .option(
+      '--features <a,b>',
+      'with --ram: count the buffers, and print the switches, of any of suggest, browse, metadata and complete',
+      (text, earlier: string[] = []) => [...earlier, ...text.split(',').map((name) => name.trim())],
+    )
     .option(
       '--latency <ms>',
       "with --ram: the time until a read's first byte; 1 by default, as for an SD card",

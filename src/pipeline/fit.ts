@@ -4,11 +4,13 @@
  * round trains once, and the next takes the room that the quickest layout seen so far would leave. It is a heuristic,
  * but the RAM and the reads of its result are exact.
  */
+import { sum } from '../arrays.js';
 import { LowtreeError } from '../errors.js';
 import { MAX_PAGE_SIZE } from '../format/spec.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { leastTableBytes } from '../writer/dense-coding.js';
+import { type FeatureBuffer, featureBuffers, readerBytes, type Switches } from './firmware.js';
 import { type DeviceFit, type Layout, type Plan, planLayout } from './lay-out.js';
 import type { Settings } from './options.js';
 import type { Priced, Pricing } from './pricing.js';
@@ -22,8 +24,6 @@ import {
 } from './tune/latency.js';
 import { allDesigns, layOutAt, pageSizesWith } from './tune/rows.js';
 
-/** The C reader's state and deepest stack on a Cortex-M0, with every switch on. A test holds it to the compiler's figures. */
-export const READER_BYTES = 896;
 /** Of the layouts that take at most this much longer than the quickest, the smallest is chosen. */
 const NEARLY_AS_QUICK = 1.03;
 /** A layout that takes this much longer than the quickest may yet win, with other tables or at a size nearby. */
@@ -49,8 +49,8 @@ interface Candidate extends LatencyRow {
 class Fitter {
   private readonly device: NonNullable<Settings['device']>;
   private readonly keyBuffer: number;
-  /** The RAM for pages and tables. */
-  private readonly room: number;
+  private readonly featureBuffers: FeatureBuffer[];
+  private readonly tablesTakeRam: boolean;
   /** Only where the bound on the tables is to be chosen. */
   private readonly leastBound: number | undefined;
   private readonly candidates: Candidate[] = [];
@@ -64,9 +64,10 @@ class Fitter {
     const device = (this.device = settings.device!);
     // C has no empty arrays.
     this.keyBuffer = Math.max(1, priced.neighbours.longestKey);
-    this.room = device.ram - READER_BYTES - this.keyBuffer;
+    this.featureBuffers = featureBuffers(device.features ?? [], this.keyBuffer);
+    this.tablesTakeRam = !device.tablesInFlash && !device.mapped;
     this.designs = device.guides ? [device.guides] : allDesigns(settings);
-    const choosesBound = settings.dense && settings.tableBytes === undefined && !device.tablesInFlash;
+    const choosesBound = settings.dense && settings.tableBytes === undefined && this.tablesTakeRam;
     this.leastBound = choosesBound ? leastTableBytes(priced) : undefined;
   }
 
@@ -83,8 +84,28 @@ class Fitter {
     return { layout, plan: { ...plan, device } };
   }
 
+  private switches(guides: Guides, keepsPages: boolean): Switches {
+    const { settings, priced, device } = this;
+    return {
+      DENSE: Number(Boolean(settings.dense)),
+      UNICODE: Number(priced.order.folds),
+      PARTS: Number(priced.entries.keyType === 'composite' || priced.valueParts > 0),
+      DELTA: Number(guides === 'delta'),
+      KEEP: Number(keepsPages),
+      ...(device.mapped ? { MEMORY: 1 } : { SECTOR: device.sector }),
+      ...Object.fromEntries((device.features ?? []).map((feature) => [feature.toUpperCase(), 1])),
+    };
+  }
+
+  /** The RAM for all but pages and tables. */
+  private fixedBytes(guides: Guides, keepsPages: boolean): number {
+    const features = sum(this.featureBuffers.map(({ bytes }) => bytes));
+    return this.keyBuffer + features + readerBytes(this.switches(guides, keepsPages));
+  }
+
   private tryBounds(least: number): void {
-    const { room, device } = this;
+    const { device } = this;
+    const room = device.ram - Math.max(...this.designs.map((guides) => this.fixedBytes(guides, true)));
     const besideRoot = room - 2 * (device.pageSize ?? device.sector ?? USUAL_PAGE_SIZE);
     const first = Math.min(besideRoot, Math.max(SMALL_TABLE_BYTES, Math.floor(room / 2)), MOST_TABLE_BYTES);
     const tried: number[] = [];
@@ -132,33 +153,40 @@ class Fitter {
   }
 
   private trySizes(pricing: Pricing, guides: Guides, bound: number | undefined): void {
-    const { device, room } = this;
-    const { sector: step = 1 } = device;
-    const tables = device.tablesInFlash ? 0 : pricing.tableBytes;
-    const others = device.ram - room + tables;
-    const mostForPages = room - Math.min(tables, this.leastBound ?? tables);
+    const { device } = this;
+    const { sector: step = 1, mapped } = device;
+    const tables = this.tablesTakeRam ? pricing.tableBytes : 0;
+    const leastTables = Math.min(tables, this.leastBound ?? tables);
+    // Keeping pages takes a switch, and so more state.
+    const [fixed, fixedIfKeeping] = [false, true].map((keeps) => this.fixedBytes(guides, keeps));
+    const [room, roomIfKeeping] = [mapped ? Infinity : device.ram - fixed, device.ram - fixedIfKeeping];
     const least = device.pageSize ?? step * Math.ceil(pricing.leastPageSize / step);
     // The model's error names a key that is too long.
     pricing.model(guides, least > MAX_PAGE_SIZE ? least - step : least);
-    this.leastRam = Math.min(this.leastRam, others + least);
+    this.leastRam = Math.min(this.leastRam, fixed + tables + (mapped ? 0 : least));
 
     const tryAt = (_: Guides, pageSize: number): LatencyRow[] => {
       // Nearly every lookup reads a leaf.
       if (readTime(device, pageSize) > MAY_CATCH_UP * this.quickestTime()) return [];
       const layout = layOutAt([pricing], guides, pageSize, this.settings)!;
-      const [fitting, most] = [room - tables, mostForPages].map((bytes) =>
-        mostCachedLevels(layout, pageSize, bytes),
+      const [fitting, most] = [tables, leastTables].map((bytes) =>
+        mapped ? 0 : Math.max(0, mostCachedLevels(layout, pageSize, roomIfKeeping - bytes)),
       );
       const rows: LatencyRow[] = [];
-      for (let cachedLevels = Math.max(0, fitting); cachedLevels <= most; cachedLevels++)
-        rows.push(latencyRow(layout, { guides, pageSize, cachedLevels }, device, others));
+      for (let cachedLevels = fitting; cachedLevels <= most; cachedLevels++) {
+        const others = (cachedLevels > 0 ? fixedIfKeeping : fixed) + tables;
+        const row = latencyRow(layout, { guides, pageSize, cachedLevels }, device, others);
+        rows.push(mapped ? { ...row, ramBytes: others } : row);
+      }
       this.candidates.push(...rows.map((row) => ({ ...row, pricing, bound, tables })));
-      return fitting < 0 ? [] : [rows[0]];
+      return rows[0].ramBytes <= device.ram ? [rows[0]] : [];
     };
     // Powers of two, and the largest pages that fit with and without the root.
-    const wanted = device.pageSize ? [least] : [...pageSizesWith(least), room - tables, (room - tables) / 2];
+    const wanted = device.pageSize
+      ? [least]
+      : [...pageSizesWith(least), room - tables, (roomIfKeeping - tables) / 2];
     const sizes = [...new Set(wanted.map((size) => step * Math.floor(Math.min(size, MAX_PAGE_SIZE) / step)))]
-      .filter((size) => size >= least && size <= mostForPages)
+      .filter((size) => size >= least && size <= room - leastTables)
       .sort((a, b) => a - b);
     const tried = sizes.flatMap((size) => tryAt(guides, size));
     if (tried.some(({ ms }) => ms <= MAY_CATCH_UP ** 4 * this.quickestTime()))
@@ -182,31 +210,27 @@ class Fitter {
   }
 
   private describe({ ramBytes, pageSize, tables, guides, cachedLevels, reads, ms }: Candidate): DeviceFit {
-    const { keyBuffer, priced } = this;
-    const cachedPages = ramBytes - pageSize - keyBuffer - tables - READER_BYTES;
-    const needs = {
-      DENSE: this.settings.dense,
-      UNICODE: priced.order.folds,
-      PARTS: priced.entries.keyType === 'composite' || priced.valueParts > 0,
-      DELTA: guides === 'delta',
-      KEEP: cachedLevels > 0,
-      SECTOR: this.device.sector,
-    };
+    const { keyBuffer, featureBuffers } = this;
+    const switches = this.switches(guides, cachedLevels > 0);
+    const pageBuffer = this.device.mapped ? 0 : pageSize;
+    const cachedPages = ramBytes - pageBuffer - tables - this.fixedBytes(guides, cachedLevels > 0);
+    const features = sum(featureBuffers.map(({ bytes }) => bytes));
     return {
       ramBytes,
-      budget: { pageBuffer: pageSize, keyBuffer, tables, cachedPages, reader: READER_BYTES },
+      budget: { pageBuffer, keyBuffer, tables, cachedPages, features, reader: readerBytes(switches) },
+      featureBuffers,
       cachedLevels,
       reads,
       ms,
-      switches: Object.entries(needs).flatMap(([name, value]) =>
-        value ? [`LOWTREE_${name}=${Number(value)}`] : [],
+      switches: Object.entries(switches).flatMap(([name, value]) =>
+        value ? [`LOWTREE_${name}=${value}`] : [],
       ),
     };
   }
 
   private tooLittleRam(): LowtreeError {
     const { device, leastRam } = this;
-    const hasTables = !device.tablesInFlash && (this.settings.dense || this.priced.order.folds);
+    const hasTables = this.tablesTakeRam && (this.settings.dense || this.priced.order.folds);
     const remedy = hasTables ? `; ${option('tablesInFlash', true)} would need less` : '';
     const problem = `nothing fits in ${option('ram', device.ram)}: the least RAM that would do is ${leastRam} bytes`;
     return new LowtreeError('limit', problem + remedy);

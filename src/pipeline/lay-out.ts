@@ -7,6 +7,7 @@ import { type LevelFill, levelFills } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
 import { Planner, type PlannerOptions } from '../planner/planner.js';
 import { countPages } from '../planner/problem.js';
+import type { FeatureBuffer } from './firmware.js';
 import type { Settings } from './options.js';
 import type { ListTree } from '../writer/list-tree.js';
 import type { Priced, Pricing } from './pricing.js';
@@ -40,17 +41,22 @@ export interface Shape {
 export interface DeviceFit {
   /** The sum of `budget`. */
   ramBytes: number;
-  /** In bytes. `reader` is the C reader's state and its deepest stack on a Cortex-M0, with every switch on. */
-  budget: { pageBuffer: number; keyBuffer: number; tables: number; cachedPages: number; reader: number };
+  /**
+   * In bytes. `reader` is the C reader's state and its deepest stack on a Cortex-M0, compiled with `-Os` and the
+   * `switches`. `features` is the buffers of the features.
+   */
+  budget: Record<'pageBuffer' | 'keyBuffer' | 'tables' | 'cachedPages' | 'features' | 'reader', number>;
+  /** Each feature's buffer, with its declaration in C. */
+  featureBuffers: FeatureBuffer[];
   /** The levels, from the root down, that are kept in RAM. The leaves never are. */
   cachedLevels: number;
   /** With those levels kept. */
   reads: Reads;
-  /** The mean time of those reads. */
+  /** The mean time of those reads alone. It leaves out the time that the reader computes. */
   ms: number;
   /** The most reads for the ten best completions. Only with `score`, and where all interior pages are kept. */
   completionReads?: number;
-  /** What the C reader needs beyond `LOWTREE_MINIMAL`, such as `LOWTREE_DENSE=1`. */
+  /** The switches that the C reader needs, such as `LOWTREE_DENSE=1`. Define `LOWTREE_MINIMAL` too, which is not listed. */
   switches: string[];
 }
 

@@ -20,6 +20,7 @@ import type { Guides } from '../planner/model.js';
 import { requireApplicable } from '../planner/reduction.js';
 import { type Algorithm, ALGORITHMS } from '../planner/traveler/names.js';
 import type { Watcher } from '../watcher.js';
+import { type Feature, FEATURES } from './firmware.js';
 
 /** What every way to make a layout takes, apart from its key. */
 export interface PageOptions extends Watcher {
@@ -87,6 +88,10 @@ export interface DeviceOptions {
   sector?: number;
   /** The coding tables are part of the program, and take no RAM. */
   tablesInFlash?: boolean;
+  /** The whole image lies in mapped flash or in RAM, for `lowtree_open_memory`. Pages and tables then take no RAM. */
+  mapped?: boolean;
+  /** What the firmware does besides lookups and scans. Their buffers count against `ram`. */
+  features?: Feature[];
   /** The milliseconds that a read takes before its first byte; 1 by default, as for an SD card over SPI. */
   latency?: number;
   /** In bytes a second; 1e6 by default. */
@@ -135,6 +140,8 @@ export const DEVICE_KINDS: OptionKinds<DeviceOptions> = {
   ram: 'number',
   sector: 'number',
   tablesInFlash: 'any',
+  mapped: 'any',
+  features: 'strings',
   latency: 'number',
   bandwidth: 'number',
 };
@@ -153,6 +160,8 @@ export type Device = DeviceOptions & Required<Pick<DeviceOptions, 'ram' | 'laten
 
 const DEFAULT_POINTER_SIZE = 4;
 const SD_CARD = { latency: 1, bandwidth: 1e6 };
+/** A mapped page is not copied. These roughly stand for searching it, and only steer the page size. */
+const MAPPED = { latency: 0.1, bandwidth: 1e7 };
 
 function checkColumns(options: AnyOptions): void {
   for (const [one, several, most] of [
@@ -255,13 +264,9 @@ export function requireMedium({ ram, latency, bandwidth }: DeviceOptions): void 
 
 /** Adds the device, if `given` has one. */
 export function withDevice<T extends Settings>(settings: T, given: DeviceOptions & PageOptions): T {
-  const {
-    ram,
-    sector,
-    tablesInFlash,
-    latency = SD_CARD.latency,
-    bandwidth = SD_CARD.bandwidth,
-  } = settings as DeviceOptions;
+  const { ram, sector, tablesInFlash, mapped, features, ...medium } = settings as DeviceOptions;
+  const usual = mapped ? MAPPED : SD_CARD;
+  const { latency = usual.latency, bandwidth = usual.bandwidth } = medium;
   if (ram === undefined) {
     const names = Object.keys(DEVICE_KINDS) as (keyof DeviceOptions)[];
     const alone = names.find((name) => (given[name] ?? false) !== false);
@@ -269,8 +274,9 @@ export function withDevice<T extends Settings>(settings: T, given: DeviceOptions
     return settings;
   }
   const [pageSize, guides] = [given.pageSize ?? undefined, given.guides ?? undefined];
-  const device = { ram, sector, tablesInFlash, latency, bandwidth, pageSize, guides };
+  const device = { ram, sector, tablesInFlash, mapped, features, latency, bandwidth, pageSize, guides };
   requireMedium(device);
+  for (const feature of features ?? []) requireChoice('a feature', feature, FEATURES);
   requireInteger(option('sector'), sector ?? 1, 1, MAX_PAGE_SIZE);
   if (pageSize && sector && pageSize % sector > 0)
     throw invalid(`${option('pageSize', pageSize)} is not a multiple of ${option('sector', sector)}`);

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { cortexM0Footprint } from '../../bench/footprint.js';
-import { READER_BYTES } from '../../src/pipeline/fit.js';
+import { readerBytes } from '../../src/pipeline/firmware.js';
+const READER_BYTES = readerBytes({ PARTS: 1 });
 import { expectFirmwareToWork, twoScripts } from '../support/fitted.js';
 import { fileWith } from '../support/harness.js';
 

@@ -6,6 +6,10 @@ import { ROOT } from '../support/harness.js';
 test.each([
   ['demo.js', /levels +4 +3\n[^]*2603\n[^]*% smaller/],
   ['offline-index.js', /3 levels, where greedy needs 4[^]*SNOWMAN[^]*4 levels, where VACUUM gave 5/],
+  [
+    'blocklist/run.js',
+    /^\S+: blocked\nWWW\S+: blocked\nnot-\S+: allowed\n[^]*array: \d{7} bytes, and \d\d\.[^]* \d{6} bytes, and \d\./,
+  ],
   ['device-dictionary.js', /page buffer of \d+ bytes[^]*\n2603\n/],
   [
     'tiles.js',

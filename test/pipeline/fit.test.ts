@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { GUIDES } from '../../src/format/spec.js';
 import { build, check, exportLayout, pack, plan, rebuild, tuneFile } from '../../src/index.js';
-import { READER_BYTES } from '../../src/pipeline/fit.js';
+import { readerBytes } from '../../src/pipeline/firmware.js';
 import { sum } from '../support/exhaustive.js';
 import { expectFirmwareToWork, twoScripts } from '../support/fitted.js';
 import { built, database, lowtree, scratch, uneven } from '../support/harness.js';
@@ -20,7 +20,7 @@ test.each([
   const all = [];
   // With these guides and distinct keys, each level in RAM saves every lookup one read.
   for (const guides of GUIDES.filter((design) => design !== 'word')) {
-    for (let pageSize = sector; pageSize < ram - READER_BYTES; pageSize += sector) {
+    for (let pageSize = sector; pageSize < ram - readerBytes({}); pageSize += sector) {
       const { byLevel, reads, longestKey, tableBytes, bytes } = plan(path, 't', {
         ...COLUMNS,
         guides,
@@ -28,7 +28,12 @@ test.each([
       });
       byLevel.forEach((_, cachedLevels) => {
         const pages = 1 + sum(byLevel.slice(0, cachedLevels).map((level) => level.pages));
-        const ramBytes = READER_BYTES + longestKey + tableBytes + pages * pageSize;
+        const reader = readerBytes({
+          DELTA: +(guides === 'delta'),
+          KEEP: +(cachedLevels > 0),
+          SECTOR: sector,
+        });
+        const ramBytes = reader + longestKey + tableBytes + pages * pageSize;
         const ms = (reads.mean - cachedLevels) * (latency + pageSize / 1000);
         if (ramBytes <= ram) all.push({ guides, pageSize, cachedLevels, ramBytes, ms, bytes });
       });
@@ -53,6 +58,7 @@ test.each([
 test.each([
   [{ dense: true, collate: 'unicode', sector: 512 }, { pageSize: 512 }],
   [{ dense: true, tableBytes: 1000 }, { pageSize: 128 }],
+  [{ collate: 'unicode', mapped: true, pageSize: 300, features: ['suggest', 'browse'] }, { pageSize: 300 }],
   [{ dense: true, collate: 'unicode', tablesInFlash: true, pageSize: 300 }, { pageSize: 300 }],
   [
     { compress: true, guides: 'word' },
@@ -82,11 +88,12 @@ test.each([
 
 test('a stored layout is fitted again when it is rebuilt', () => {
   const growing = uneven(20);
-  const before = built(growing, { ram: 2500, sector: 128, collate: 'unicode' });
+  const device = { ram: 2500, sector: 128, collate: 'unicode', features: ['browse'] };
+  const before = built(growing, device);
   database(`ATTACH '${path}' AS other; INSERT INTO t SELECT * FROM other.t`, growing);
   const [after] = rebuild(growing).rebuilt;
   expect(after).toEqual({
-    ...build(growing, 't', { ...COLUMNS, ram: 2500, sector: 128, collate: 'unicode', replace: true }),
+    ...build(growing, 't', { ...COLUMNS, ...device, replace: true }),
   });
   expect(after.pageSize).not.toBe(before.pageSize);
 });
@@ -96,6 +103,8 @@ test.each([
   [/tablesInFlash option needs the ram option/, { tablesInFlash: true }],
   [/pageSize: 700 is not a multiple of sector: 512/, { ram: 4096, sector: 512, pageSize: 700 }],
   [/sector option must be a whole number from 1/, { ram: 4096, sector: 0 }],
+  [/features option needs the ram option/, { features: ['suggest'] }],
+  [/a feature must be .*suggest/, { ram: 4096, features: ['spell'] }],
   [/bandwidth option must/, { ram: 4096, bandwidth: 0 }],
 ])('a refusal says %s', (message, options) => {
   expect(() => build(path, 't', { ...COLUMNS, ...options, output: scratch() })).toThrow(message);
@@ -108,8 +117,9 @@ test('a layout with no coding tables has none to export', () => {
 
 test.each([
   { ram: 4096, sector: 512 },
-  { ram: 2048, sector: 256, tablesInFlash: true },
-])('the C in the summary opens the image from whole sectors, and reads as it says: %j', (device) =>
+  { ram: 2560, sector: 256, tablesInFlash: true, features: ['suggest', 'browse', 'metadata'] },
+  { ram: 1024, mapped: true },
+])('the C in the summary opens the image, and reads as it says: %j', (device) =>
   expectFirmwareToWork(
     dictionary,
     device,

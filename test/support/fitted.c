@@ -3,8 +3,11 @@
  * "image", and gives only whole sectors. "queries" has records of a length byte and a key. For each, "answers" gets a
  * hash of the values and the number of reads. On a bare Cortex-M0 the files come through semihosting.
  */
-#include "lowtree.h"
 #include "open.inc"
+
+#if LOWTREE_SUGGEST && LOWTREE_BROWSE
+typedef char buffers_are_as_counted[sizeof suggest_spare + sizeof near_spare == FEATURE_BYTES ? 1 : -1];
+#endif
 
 enum { QUERY_SIZE = 32 };
 
@@ -36,12 +39,19 @@ typedef struct {
   uint32_t reads;
 } card;
 
+#if LOWTREE_MEMORY
+extern const unsigned char image[];
+extern const unsigned long image_size;
+#define OPEN_TREE(storage) open_tree(image, image_size)
+#else
+#define OPEN_TREE(storage) open_tree(read_sectors, storage)
 static int read_sectors(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
   card *from = (card *)context;
   if (((uint32_t)offset | length) % SECTOR != 0) __builtin_trap();
   from->reads++;
   return SEEK(from->image, offset) || READ(from->image, buffer, length);
 }
+#endif
 
 int main(void) {
   card storage;
@@ -52,7 +62,7 @@ int main(void) {
   lowtree_result result;
   storage.image = OPEN("image", 0);
   while (!READ(queries, query, QUERY_SIZE)) {
-    if (open_tree(read_sectors, &storage)) return 1;
+    if (OPEN_TREE(&storage)) return 1;
     storage.reads = answer[0] = 0;
     for (result = lowtree_find(&tree, query + 1, query[0]); !result; result = lowtree_next(&tree)) {
       while (!lowtree_read_value(&tree, &byte, 1, &length) && length > 0) answer[0] = 31 * answer[0] + byte;

@@ -40,17 +40,20 @@ export async function expectFirmwareToWork({ words, path }, options, compiler, f
     ...options,
   });
   const summary = describeDevice(plan, plan.device, options);
-  writeFileSync(join(cwd, 'open.inc'), summary.slice(summary.indexOf('static lowtree tree;')).join('\n'));
+  writeFileSync(join(cwd, 'open.inc'), summary.slice(summary.indexOf('#include "lowtree.h"')).join('\n'));
   const switches = summary.find((line) => line.startsWith('-D')).split(' ');
   const sources = [join(ROOT, 'test/support/fitted.c'), READER];
   if (options.tablesInFlash)
     sources.push(exportLayout(plan.output, join(cwd, 'tables.c'), { tables: true }).output);
+  if (options.mapped)
+    sources.push(exportLayout(plan.output, join(cwd, 'image.c'), { format: 'c', symbol: 'image' }).output);
   execFileSync(
     compiler,
     [
       ...STRICT,
       '-I.',
-      `-DSECTOR=${options.sector}`,
+      `-DSECTOR=${options.sector ?? 1}`,
+      `-DFEATURE_BYTES=${plan.device.budget.features}`,
       ...switches,
       ...sources,
       '-o',
@@ -73,6 +76,7 @@ export async function expectFirmwareToWork({ words, path }, options, compiler, f
   using reader = open(plan.output);
   expect(queries.filter((query, i) => answers.readUInt32LE(8 * i) !== hashOf(reader.get(query)))).toEqual([]);
   expect(others.filter((query) => !query.endsWith('q') && reader.get(query).length === 0)).toEqual([]);
+  if (options.mapped) return plan;
   const reads = words.map((_, i) => answers.readUInt32LE(8 * i + 4));
   expect({
     mean: reads.reduce((sum, count) => sum + count) / reads.length,
