@@ -84,7 +84,7 @@ export async function importFile(
       );
     throw explain(error, name);
   } finally {
-    await text?.close();
+    text?.close();
     fresh?.close();
   }
 }

@@ -49,6 +49,6 @@ export async function loadFile(
     rows.stream?.close();
     throw error;
   } finally {
-    if ('close' in file) await file.close();
+    if ('close' in file) file.close();
   }
 }

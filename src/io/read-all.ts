@@ -17,23 +17,29 @@ export interface WholeFile {
 
 const PAUSE_MS = 5;
 
-/** What one buffer is sure to hold, or less where memory is short: joining the chunks and decoding them make copies. */
+/** The most that one buffer is sure to hold. */
+export const MAX_WHOLE_BYTES = 2 ** 31 - 1;
+
+/** Less than that where memory is short, since joining the chunks and decoding them make copies. */
 export function mostWholeBytes(): number {
-  return Math.min(2 ** 31 - 1, Math.floor(memoryLimit() / 4));
+  return Math.min(MAX_WHOLE_BYTES, Math.floor(memoryLimit() / 4));
 }
 
-export function tooLargeToHold(name: string): LowtreeError {
-  return new LowtreeError('limit', `${name} is over the limit of ${formatCount(mostWholeBytes())} bytes`);
+export function tooLargeToHold(name: string, most: number): LowtreeError {
+  return new LowtreeError('limit', `${name} is over the limit of ${formatCount(most)} bytes for such a file`);
 }
 
 class Chunks {
   private readonly chunks: Buffer[] = [];
-  private room: number = mostWholeBytes();
+  private size: number = 0;
 
-  constructor(private readonly name: string) {}
+  constructor(
+    private readonly name: string,
+    private readonly most: number,
+  ) {}
 
   add(chunk: Uint8Array): void {
-    if ((this.room -= chunk.length) < 0) throw tooLargeToHold(this.name);
+    if ((this.size += chunk.length) > this.most) throw tooLargeToHold(this.name, this.most);
     this.chunks.push(Buffer.from(chunk));
   }
 
@@ -42,8 +48,8 @@ class Chunks {
   }
 }
 
-function readToEnd(fd: number, name: string): WholeFile {
-  const [chunks, buffer] = [new Chunks(name), Buffer.allocUnsafe(CHUNK_BYTES)];
+function readToEnd(fd: number, name: string, most: number): WholeFile {
+  const [chunks, buffer] = [new Chunks(name, most), Buffer.allocUnsafe(CHUNK_BYTES)];
   for (;;) {
     try {
       const length = readSync(fd, buffer, 0, CHUNK_BYTES, null);
@@ -61,13 +67,13 @@ function readToEnd(fd: number, name: string): WholeFile {
 }
 
 /** `-` is stdin. */
-export function readAll(path: string): WholeFile {
-  if (path === '-') return explaining('stdin', () => readToEnd(0, 'stdin'));
+export function readAll(path: string, most: number = mostWholeBytes()): WholeFile {
+  if (path === '-') return explaining('stdin', () => readToEnd(0, 'stdin', most));
   if (!isStream(path)) requireFile(path);
   return explaining(path, () => {
     const fd = openSync(path, 'r');
     try {
-      return whileUnchanged([path], () => readToEnd(fd, path));
+      return whileUnchanged([path], () => readToEnd(fd, path, most));
     } finally {
       closeSync(fd);
     }
@@ -77,7 +83,7 @@ export function readAll(path: string): WholeFile {
 /** It does not block on a named pipe, whose writer may be this very thread. */
 export async function readAllAsync(path: string): Promise<WholeFile> {
   if (path === '-' || !isStream(path)) return readAll(path);
-  const chunks = new Chunks(path);
+  const chunks = new Chunks(path, mostWholeBytes());
   try {
     for await (const chunk of fileChunks(path)) chunks.add(chunk);
   } catch (error) {

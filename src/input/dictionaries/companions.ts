@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { attempt } from '../../control-flow.js';
 import { LowtreeError } from '../../errors.js';
+import type { Watcher } from '../../watcher.js';
 import { formatOption } from '../text/options.js';
 
 /** Where a set has a file in two forms, StarDict and dictd both read the compressed one. */
@@ -34,4 +35,8 @@ export function requireCompanion(path: string, endings: string[], holding: strin
     'not-found',
     `${path} needs its ${holding}, ${first} or ${second}, in the same folder${otherwise}`,
   );
+}
+
+export function noticeResources(path: string | undefined, { onNotice }: Watcher): void {
+  if (path) onNotice?.(`the pictures and sounds of ${path} are not read; links to them stay as they are`);
 }

@@ -4,12 +4,12 @@
  */
 import { badInput } from '../../errors.js';
 import { formatCount } from '../../messages.js';
+import { readInflated } from '../text/inflate.js';
 import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
 import { withCredits } from './credits.js';
 import { type DictionaryOptions, type DictionarySink, headwordAmong } from './dictionary.js';
 import { DictionaryIndex, quotedWord } from './dictionary-index.js';
-import { readWhole } from './file-window.js';
 import { printedSpellings } from './printed-spellings.js';
 import { Transcoder } from './transcoder.js';
 
@@ -120,7 +120,7 @@ export async function readDictd(
   sink: DictionarySink,
   options: DictionaryOptions,
 ): Promise<Record<string, string>> {
-  const { index, metadataNames, fourthColumns } = parseIndex(path, await readWhole(path));
+  const { index, metadataNames, fourthColumns } = parseIndex(path, readInflated(path));
   if (index.count === 0) throw badInput(`${path} has no entries`);
   const data = requireCompanion(path, DATA_ENDINGS, 'articles');
   const declared = [...metadataNames.values()];

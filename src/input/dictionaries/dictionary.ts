@@ -4,6 +4,8 @@ import type { Watcher } from '../../watcher.js';
 export interface DictionaryOptions extends Watcher {
   /** The code page of text that is not in UTF-8. */
   encoding?: string;
+  /** What starts the comment lines of a tabfile. */
+  comment?: string | string[];
 }
 
 /** The bytes are valid only during each call. */

@@ -1,15 +1,9 @@
 /** Reads a file, plain or gzipped, from front to back, holding only the part that is wanted. */
-import { LowtreeError } from '../../errors.js';
+import type { LowtreeError } from '../../errors.js';
 import { explain, explaining } from '../../io/failures.js';
 import { firstBytes, requireFile } from '../../io/files.js';
-import { formatCount } from '../../messages.js';
-import { gunzip } from '../text/inflate.js';
+import { gunzip, isGzipped } from '../text/inflate.js';
 import { chunksOf } from '../text/chunks.js';
-
-/** The most that one buffer is sure to hold. */
-const MAX_WHOLE_BYTES = 2 ** 31 - 1;
-/** The two bytes of gzip's mark, and its only method. */
-const GZIP_START = '1f8b08';
 
 export class FileWindow {
   /** The file's bytes, after inflating, from `start` on. */
@@ -20,8 +14,7 @@ export class FileWindow {
 
   private constructor(private readonly path: string) {
     requireFile(path);
-    this.isGzipped =
-      /\.[dg]z$/i.test(path) || Buffer.from(firstBytes(path, 3)).toString('hex') === GZIP_START;
+    this.isGzipped = isGzipped(Buffer.from(firstBytes(path, 3)), path);
     const stored = chunksOf(path, {});
     this.chunks = (this.isGzipped ? gunzip(stored, path) : stored)[Symbol.asyncIterator]();
   }
@@ -62,19 +55,4 @@ export class FileWindow {
     this.bytes = Buffer.concat(parts);
     this.start = end - this.bytes.length;
   }
-}
-
-/** All of a file, inflated. */
-export async function readWhole(path: string, most: number = MAX_WHOLE_BYTES): Promise<Buffer> {
-  let whole!: Buffer;
-  await FileWindow.read(path, async (file) => {
-    await file.hold(0, most + 1);
-    if (file.end > most)
-      throw new LowtreeError(
-        'limit',
-        `${path} is over the limit of ${formatCount(most)} bytes for such a file`,
-      );
-    whole = file.bytes;
-  });
-  return whole;
 }

@@ -1,9 +1,11 @@
 /** Decides whether an input is a dictionary or text. */
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { attempt } from '../../control-flow.js';
 import { invalid } from '../../errors.js';
 import { whileUnchanged } from '../../io/changes.js';
 import { firstBytes, requireFile } from '../../io/files.js';
-import { option } from '../../messages.js';
+import { abridged, option } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 import type { Input } from '../text/chunks.js';
 import { type ParseOptions, settingsOf } from '../text/options.js';
@@ -24,6 +26,7 @@ const FORMATS = [
   },
 ] as const;
 const START_BYTES = 1024;
+const LISTED_FILES = 10;
 const COMPANION_ENDINGS = [...DATA_ENDINGS, '.idx', '.idx.gz', '.syn', '.syn.dz'];
 const COMPANION = /\.(?:idx|syn|dict)(?:\.[dg]z)?$/i;
 
@@ -38,6 +41,19 @@ function refuseCompanion(path: string): void {
   if (main === undefined && !/dz$/i.test(ending)) return;
   const remedy = main ?? 'its .ifo file (StarDict) or its .index file (dictd)';
   throw invalid(`${path} is only a part of a dictionary; give ${remedy} instead`);
+}
+
+/** Undefined unless `path` is a folder that has a set's main file, in it or in the folders that it holds. */
+function mainFileIn(path: string): string | undefined {
+  const within = (folder: string): string[] =>
+    (attempt(() => readdirSync(folder).sort()) ?? []).flatMap((name) =>
+      name[0] === '.' ? [] : join(folder, name),
+    );
+  const isMain = (file: string): boolean => FORMATS.some(({ ending }) => ending.test(file));
+  const inner = within(path);
+  const found = (inner.some(isMain) ? inner : inner.flatMap(within)).filter(isMain);
+  if (found.length <= 1) return found[0];
+  throw invalid(`${path} holds ${found.length} dictionaries; give one of ${abridged(found, LISTED_FILES)}`);
 }
 
 /** Undefined for a file that is not named as a set's main file is, or where neither its start nor a file beside it bears that out. */
@@ -60,22 +76,9 @@ function openSet(path: string, options: DictionaryOptions): Dictionary | undefin
  * delimiter is given. Nothing more is read until `read` is called.
  */
 export function openDictionary(input: Input, options: ParseOptions & Watcher = {}): Dictionary | undefined {
-  const {
-    tabfile,
-    format,
-    delimiter,
-    encoding,
-    quote,
-    headers,
-    skipLines,
-    comment,
-    type,
-    trim,
-    ragged,
-    keepLineEnds,
-  } = settingsOf(options);
-  const { onNotice, onProgress } = options;
-  const reading = { encoding, comment, onNotice, onProgress };
+  const settings = settingsOf(options);
+  const { tabfile, format, delimiter, quote, headers, skipLines, type, trim, ragged, keepLineEnds } =
+    settings;
   const isPath = typeof input === 'string';
   const saysText = (format ?? delimiter) !== undefined;
   let dictionary: Dictionary | undefined;
@@ -85,10 +88,12 @@ export function openDictionary(input: Input, options: ParseOptions & Watcher = {
     dictionary = {
       format: 'tabfile',
       files: [isPath ? input : '-'],
-      read: (sink) => readTabfile(input, sink, reading),
+      read: (sink) => readTabfile(input, sink, settings),
     };
-  } else if (isPath && !saysText) dictionary = openSet(input, reading);
+  } else if (isPath && !saysText) dictionary = openSet(mainFileIn(input) ?? input, settings);
   if (dictionary && ((quote ?? headers ?? skipLines ?? type) !== undefined || trim || ragged || keepLineEnds))
-    onNotice?.(`ignored the options for text files: only ${option('encoding')} applies to a dictionary`);
+    options.onNotice?.(
+      `ignored the options for text files: only ${option('encoding')} applies to a dictionary`,
+    );
   return dictionary;
 }

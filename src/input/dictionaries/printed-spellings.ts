@@ -31,6 +31,8 @@ const TRAILING = new RegExp(
 const LEADING = new RegExp(`^(?: *|.*${OPENING})([^${LETTER}]*)$| ([^${LETTER} ]*)$`, 'u');
 /** What lies between the headwords of a line, for those that have no letters to find them by. */
 const BETWEEN = /(?<=\S), |\/[^\s/][^/]*\/| <\w.*|\[\w+\]/;
+/** A run of a mark that is seldom part of a word, with no space after it. */
+const SEPARATOR = /([|;,/:@^~=_])\1*(?! )/g;
 const UNPAIRED_BRACKET = /^[^<([{]*[>)\]}]|[<([{][^>)\]}]*$/;
 
 function lettersOf(text: string): string {
@@ -65,9 +67,19 @@ function withPunctuation(before: string, bare: string, after: string): string[] 
   return lettersOf(before) !== '' && UNPAIRED_BRACKET.test(whole) ? [bare] : [whole, bare];
 }
 
+/** dictfmt prints headwords as it was given them. Whatever `--headword-separator` was, this makes it the usual one. */
+function withUsualSeparator(headline: string, headwords: string[]): string {
+  const sorted = (words: string[]): string => words.map(lettersOf).sort().join();
+  const separator = [...new Set(headline.match(SEPARATOR))].find(
+    (one) => sorted(headline.split(one)) === sorted(headwords),
+  );
+  return separator ? headline.replaceAll(separator, '%%%') : headline;
+}
+
 /** For each of an article's headwords, as the index has them, how the article spells it. */
 export function printedSpellings(article: Buffer, headwords: string[]): string[][] {
-  const text = article.toString('utf8', 0, SEARCHED_BYTES).trimStart();
+  let text = article.toString('utf8', 0, SEARCHED_BYTES).trimStart();
+  if (headwords.length > 1) text = text.replace(/^.*/, (line) => withUsualSeparator(line, headwords));
   const [headline] = text.split(/[\r\n]/, 1);
   // Most differ at most in case, and have a pronunciation after them. This takes 40% off reading German–English.
   const start = headline.slice(0, headwords[0].length);

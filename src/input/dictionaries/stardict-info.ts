@@ -1,8 +1,8 @@
 /** StarDict's `.ifo`: a fixed first line, then `name=value` lines. */
 import { badInput, LowtreeError } from '../../errors.js';
+import { readInflated } from '../text/inflate.js';
 import { quotedWord } from './dictionary-index.js';
 import type { Transcoder } from './transcoder.js';
-import { readWhole } from './file-window.js';
 
 const FIRST_LINE = "StarDict's dict ifo file";
 const MAX_INFO_BYTES = 1 << 24;
@@ -65,8 +65,8 @@ function parseLines(path: string, bytes: Buffer): Map<string, string> {
   return lines;
 }
 
-export async function readInfo(path: string): Promise<Info> {
-  const lines = parseLines(path, await readWhole(path, MAX_INFO_BYTES));
+export function readInfo(path: string): Info {
+  const lines = parseLines(path, readInflated(path, MAX_INFO_BYTES));
   const setting = (name: string, form: RegExp, wanted: string): string | undefined => {
     const value = lines.get(name);
     if (!value || form.test(value)) return value || undefined;

@@ -8,12 +8,12 @@ import { attempt } from '../../control-flow.js';
 import { badInput } from '../../errors.js';
 import { counted, formatCount } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
+import { readInflated } from '../text/inflate.js';
 import { type RangeVisitor, readArticles } from './articles.js';
-import { DATA_ENDINGS, findCompanion, requireCompanion, stemOf } from './companions.js';
+import { DATA_ENDINGS, findCompanion, noticeResources, requireCompanion, stemOf } from './companions.js';
 import { withCredits } from './credits.js';
 import type { DictionaryOptions, DictionarySink } from './dictionary.js';
 import { DictionaryIndex, entryName } from './dictionary-index.js';
-import { readWhole } from './file-window.js';
 import { FieldReader } from './stardict-fields.js';
 import { type Info, metadataOf, readInfo } from './stardict-info.js';
 import { Transcoder } from './transcoder.js';
@@ -58,21 +58,21 @@ function parseIndex(path: string, bytes: Buffer, info: Info): DictionaryIndex {
 }
 
 /** Only version 3.0.0 honours `idxoffsetbits`, but some writers of 2.4.2 mean it. */
-async function readIndex(path: string, info: Info, { onNotice }: Watcher): Promise<DictionaryIndex> {
-  const bytes = await readWhole(path);
+function readIndex(path: string, info: Info, { onNotice }: Watcher): DictionaryIndex {
+  const bytes = readInflated(path);
   const isDoubtful = info.offsetBytes > U32_BYTES && info.lines.get('version') !== '3.0.0';
   const narrow = isDoubtful && attempt(() => parseIndex(path, bytes, { ...info, offsetBytes: U32_BYTES }));
   if (narrow) onNotice?.(`idxoffsetbits=64 in ${info.path} is ignored, since it holds only in version 3.0.0`);
   return narrow || parseIndex(path, bytes, info);
 }
 
-async function readSynonyms(
+function readSynonyms(
   info: Info,
   index: DictionaryIndex,
   text: Transcoder,
   sink: DictionarySink,
   { onNotice, onProgress }: Watcher,
-): Promise<void> {
+): void {
   const path = findCompanion(stemOf(info.path), SYNONYM_ENDINGS);
   if (path === undefined) {
     if (info.synonymCount)
@@ -82,7 +82,7 @@ async function readSynonyms(
     return;
   }
   onProgress?.({ stage: 'Reading synonyms' });
-  const bytes = await readWhole(path);
+  const bytes = readInflated(path);
   let [count, word] = [0, bytes];
   const place = (): string => `${entryName(count, word)} of ${path}`;
   for (let at = 0; at < bytes.length; count++) {
@@ -108,10 +108,10 @@ export async function readStarDict(
   sink: DictionarySink,
   options: DictionaryOptions,
 ): Promise<Record<string, string>> {
-  const info = await readInfo(path);
+  const info = readInfo(path);
   const indexPath = requireCompanion(path, INDEX_ENDINGS, 'index');
   const data = requireCompanion(path, DATA_ENDINGS, 'articles');
-  const index = await readIndex(indexPath, info, options);
+  const index = readIndex(indexPath, info, options);
   const text = new Transcoder(true, index.extent, options);
   const metadata = metadataOf(info, text);
 
@@ -128,15 +128,11 @@ export async function readStarDict(
     fields.read(bytes, place, () => entries.map((entry) => wordOf(entry).toString()));
   await readArticles(data, index, visit, options);
   for (let entry = 0; entry < index.count; entry++) sink.addWord(wordOf(entry), index.article(entry));
-  await readSynonyms(info, index, text, sink, options);
+  readSynonyms(info, index, text, sink, options);
 
   text.finish();
   fields.describe(metadata, options);
   const beside = ['res', 'res.rifo', 'res.zip'].map((name) => dirname(path) + sep + name);
-  const resources = beside.find(existsSync) ?? findCompanion(stemOf(path), ['.res.zip']);
-  if (resources)
-    options.onNotice?.(
-      `the pictures and sounds of ${resources} are not read; links to them stay as they are`,
-    );
+  noticeResources(beside.find(existsSync) ?? findCompanion(stemOf(path), ['.res.zip']), options);
   return withCredits(metadata);
 }

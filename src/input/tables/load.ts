@@ -55,7 +55,7 @@ export function loadTable(
     Boolean(dictionary),
     options,
   );
-  const forms = (selection.forms ?? []).map(readAll);
+  const forms = (selection.forms ?? []).map((path) => readAll(path));
   // A file that we cannot parse, such as an encrypted one, is left to SQL.
   const pages = attempt(() => openPages(db));
 

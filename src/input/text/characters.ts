@@ -44,3 +44,20 @@ export function spaceBefore(bytes: Uint8Array, end: number): number {
   while ((bytes[at] & 0xc0) === 0x80) at--;
   return spaceAt(bytes, at);
 }
+
+/** Gives the whole lines from `start` on, until `take` returns true. Returns where the next line starts. */
+export function eachLine(
+  bytes: Uint8Array,
+  start: number,
+  final: boolean,
+  take: (start: number, end: number) => boolean | void,
+): number {
+  for (let isLast; !isLast && start < bytes.length;) {
+    let end = start;
+    while (end < bytes.length && bytes[end] !== LF && bytes[end] !== CR) end++;
+    if (end + 1 >= bytes.length && !final) break;
+    isLast = take(start, end);
+    start = Math.min(bytes.length, end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1));
+  }
+  return start;
+}

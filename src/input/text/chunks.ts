@@ -7,12 +7,12 @@ import { refuseUrl } from '../../io/files.js';
 import { counted } from '../../messages.js';
 import type { Watcher } from '../../watcher.js';
 
-export { CHUNK_BYTES } from '../../io/chunks.js';
-
 export type Input = string | AsyncIterable<Uint8Array>;
 
 export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<Uint8Array> {
   const isPath = typeof input === 'string';
+  if (!isPath && !(Symbol.asyncIterator in Object(input)))
+    throw wrongType('the input', 'a path or a stream of bytes', input);
   const stats = isPath ? statSync(input, { throwIfNoEntry: false }) : undefined;
   if (isPath && (!stats || stats.isDirectory())) {
     refuseUrl(input);

@@ -3,10 +3,11 @@ import type Iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { badInput, invalid, type LowtreeError } from '../../errors.js';
+import { CHUNK_BYTES } from '../../io/chunks.js';
 import { option } from '../../messages.js';
 import { countLineEnds } from './characters.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
-import { CHUNK_BYTES, lookAhead } from './chunks.js';
+import { lookAhead } from './chunks.js';
 import type { Notify } from './options.js';
 
 const SNIFFED_BYTES = 1 << 16;

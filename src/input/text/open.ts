@@ -1,13 +1,10 @@
 /** From the bytes of a file, as people save it, to rows: the one way in, whatever takes them. */
-import { wrongType } from '../../arguments.js';
 import type { Watcher } from '../../watcher.js';
-import { decode } from './decode.js';
 import { DelimitedReader } from './delimited/reader.js';
 import { declaredDelimiter, detectDialect } from './delimited/dialect.js';
 import { lookalikeNotice } from './lookalikes.js';
 import { detectFormat, namedFormat } from './format.js';
-import { inflated } from './inflate.js';
-import { chunksOf, type Input } from './chunks.js';
+import type { Input } from './chunks.js';
 import { detectShape, startsAsJson } from './json/shape.js';
 import { JsonReader } from './json/reader.js';
 import { commentMarks, type ImportFormat, type ParseOptions, settingsOf } from './options.js';
@@ -28,14 +25,10 @@ export interface TextFile {
   /** Gives every row to the sink. It can be called once. */
   read(sink: RowSink): Promise<ImportFormat>;
   /** To be called in the end. */
-  close(): Promise<void>;
+  close(): void;
 }
 
-async function recognise(
-  window: TextWindow,
-  name: string,
-  options: TextOptions,
-): Promise<Omit<TextFile, 'close'>> {
+async function recognise(window: TextWindow, name: string, options: TextOptions): Promise<TextFile> {
   const given = settingsOf(options);
   const settings = { ...given, delimiter: given.delimiter ?? declaredDelimiter(await takeSample(window)) };
   await window.skipLines(settings.skipLines ?? 0);
@@ -69,27 +62,15 @@ async function recognise(
     rows.finish();
     return format;
   };
-  return {
-    infersTypes,
-    hasFixedColumns: dialect ? !settings.ragged && !dialect.isPadded : !infersTypes,
-    read,
-  };
+  const hasFixedColumns = dialect ? !settings.ragged && !dialect.isPadded : !infersTypes;
+  return { infersTypes, hasFixedColumns, read, close: window.close };
 }
 
 /** Recognises a file or a stream of bytes. The caller has validated the options. */
 export async function openText(input: Input, options: TextOptions): Promise<TextFile> {
-  if (typeof input !== 'string' && !(Symbol.asyncIterator in Object(input)))
-    throw wrongType('the input', 'a path or a stream of bytes', input);
-  const bytes = chunksOf(input, options);
-  // Not waited for: gzip reads ahead, and a pipe may never answer that read.
-  const close = async (): Promise<void> => void bytes.return(undefined).catch(() => undefined);
-  try {
-    const window = new TextWindow(
-      decode(await inflated(bytes), options.encoding ?? undefined, options.onNotice),
-    );
-    return { ...(await recognise(window, typeof input === 'string' ? input : '-', options)), close };
-  } catch (error) {
-    await close();
+  const window = await TextWindow.open(input, options);
+  return recognise(window, typeof input === 'string' ? input : '-', options).catch((error: unknown) => {
+    window.close();
     throw error;
-  }
+  });
 }

@@ -1,9 +1,12 @@
 /** The part of the text that has been read and not yet parsed. */
 import { isAscii } from 'node:buffer';
 import { LowtreeError } from '../../errors.js';
-import { countLineEnds, CR, LF } from './characters.js';
+import type { Watcher } from '../../watcher.js';
+import { countLineEnds, eachLine } from './characters.js';
+import { chunksOf, type Input } from './chunks.js';
 import { blankComments } from './comments.js';
-import { BadBytes } from './decode.js';
+import { BadBytes, decode } from './decode.js';
+import { inflated } from './inflate.js';
 import { MAX_LINE_LENGTH } from './options.js';
 
 const LEAST_READ = 1 << 16;
@@ -23,8 +26,23 @@ export class TextWindow {
   private stored: number = 0;
   private chunks: AsyncIterator<Uint8Array>;
 
-  constructor(text: AsyncIterable<Uint8Array>) {
+  private constructor(
+    text: AsyncIterable<Uint8Array>,
+    readonly close: () => void,
+  ) {
     this.chunks = text[Symbol.asyncIterator]();
+  }
+
+  /** Inflates and decodes a file or a stream of bytes. The caller closes the result. */
+  static async open(input: Input, options: Watcher & { encoding?: string }): Promise<TextWindow> {
+    const bytes = chunksOf(input, options);
+    // Not waited for: gzip reads ahead, and a pipe may never answer that read.
+    const close = (): void => void bytes.return(undefined).catch(() => undefined);
+    const text = await inflated(bytes, typeof input === 'string' ? input : '-').catch((error: unknown) => {
+      close();
+      throw error;
+    });
+    return new TextWindow(decode(text, options.encoding ?? undefined, options.onNotice), close);
   }
 
   get rest(): Buffer {
@@ -90,20 +108,19 @@ export class TextWindow {
     await this.fill(read.length);
   }
 
-  async skipLines(count: number): Promise<void> {
+  /** Gives each line with its number, until `take` returns true. */
+  async readLines(take: (line: string, number: number) => boolean | void): Promise<void> {
+    let isLast: boolean | void;
+    const takeSpan = (start: number, end: number): boolean | void =>
+      (isLast = take(this.bytes.toString('utf8', start, end), this.line++));
     await this.drain(() => {
-      const { bytes, final } = this;
-      for (let at = this.start; count > 0 && at < bytes.length; at++) {
-        if (bytes[at] !== LF && bytes[at] !== CR) continue;
-        if (bytes[at] === CR && at + 1 === bytes.length && !final) break;
-        if (bytes[at] === CR && bytes[at + 1] === LF) at++;
-        this.start = at + 1;
-        this.line++;
-        count--;
-      }
-      if (count > 0 && final) this.start = bytes.length;
-      return count === 0;
+      this.start = eachLine(this.bytes, this.start, this.final, takeSpan);
+      return isLast;
     });
+  }
+
+  async skipLines(count: number): Promise<void> {
+    if (count > 0) await this.readLines(() => --count === 0);
   }
 
   private async nextChunk(): Promise<Uint8Array | undefined> {

@@ -7,7 +7,7 @@ import { readDictionary } from '../../support/dictionaries.js';
 import { fileWith, scratch } from '../../support/harness.js';
 
 const TEXT =
-  '##name\tSmall\n#author\tA Team\n#tag\ta label\nswim|swam\tto move\\nin\\twater \\\\n\na\\|b|c\\\\|d\tx\n';
+  '##name\tSmall\n#author\tA Team\nswim|swam\tto move\\nin\\twater \\\\n\n##tag\ta label\na\\|b|c\\\\|d\tx\n';
 const read = (content, options) => readDictionary(fileWith(content), { tabfile: true, ...options });
 
 test.each([
@@ -20,14 +20,14 @@ test.each([
   const article = 'to move\nin\twater \\n';
   expect(await read(content)).toEqual({
     rows: [
-      ['#tag', 'a label'],
       ['swim', article],
-      ['swam', article],
+      ['##tag', 'a label'],
       ['a|b', 'x'],
+      ['swam', article],
       ['c\\', 'x'],
       ['d', 'x'],
     ],
-    articles: ['a label', article, 'x'],
+    articles: [article, 'a label', 'x'],
     metadata: { title: 'Small', author: 'A Team', contentType: 'text/plain' },
     notices: [],
   });
@@ -50,6 +50,54 @@ test('what is left out gets a notice', async () => {
       expect.stringMatching(notice),
     ),
   );
+});
+
+test.each([
+  ['.gz.1.gz', /the rest .*\.gz\.1\.gz/],
+  ['.1', /the rest .*\d\.1 /, '##file_count\t2\n'],
+  ['_res', /_res are not read/],
+])('so does %s beside a compressed file', async (ending, notice, top = '') => {
+  const path = fileWith(gzipSync(`${top}a\tb`), '.gz');
+  writeFileSync(path.replace(/\.gz$/, ending), '');
+  expect((await readDictionary(path, { tabfile: true })).notices).toEqual([expect.stringMatching(notice)]);
+  writeFileSync(path, 'a\tb');
+  if (top) expect((await readDictionary(path, { tabfile: true })).notices).toEqual([]);
+});
+
+test.each([
+  ['#sourceLang\tFrench\n#name\tA\n##license\tCC0', { sourceLang: 'French', title: 'A', licence: 'CC0' }],
+  ['##Title\tA\n###destlang\tWelsh\n##wordcount\t1', { title: 'A', targetLang: 'Welsh' }],
+  [
+    '##dbname\tA\n##Copyright\tOurs\n##a\0b\tc\0',
+    { title: 'A', copyright: 'Ours', licence: 'Ours', ab: 'c' },
+  ],
+  ['#year\t1999', { year: '1999' }, /^took "#year" in line 1 as metadata/],
+])('metadata is read as by PyGlossary: %j', async (top, metadata, ...notices) => {
+  const encoding = 'utf-8';
+  expect(await read(`${top}\n#\tnumber sign\n##name\tlate`, { encoding })).toEqual({
+    rows: [
+      ['#', 'number sign'],
+      ['##name', 'late'],
+    ],
+    articles: ['number sign', 'late'],
+    metadata: { ...metadata, contentType: 'text/plain' },
+    notices: notices.map((notice) => expect.stringMatching(notice)),
+  });
+});
+
+test.each([
+  ['a\t<k>a</k> <b>one</b>\nb\t<i>two</i>', 'application/x-xdxf+xml'],
+  ['a\t<k>a</k>\nb\t<i>two</i>\nc\tthree<br>', 'text/html'],
+])('the content type of %j', async (content, contentType) => {
+  expect((await read(content)).metadata).toEqual({ contentType });
+});
+
+test('a word of megabytes is refused as in a word list', async () => {
+  await expect(
+    pack(fileWith(`${'a'.repeat(1e7)}\tb`), scratch(), { tabfile: true, collate: 'binary' }),
+  ).rejects.toMatchObject({
+    code: 'key-too-long',
+  });
 });
 
 test('other files and other formats are refused', async () => {
