@@ -16,9 +16,9 @@ const WORDS =
     ' ',
   );
 function nameOf(number) {
-  const [a, b, c, d, e] = createHash('sha1').update(String(number)).digest();
-  const word = (byte) => WORDS[byte % WORDS.length];
-  return `${word(a)}${word(b)}${word(c)}${d % 100}.${['com', 'com', 'net', 'org', 'io'][e % 5]}`;
+  const [a, b, c, d, ...rest] = createHash('sha1').update(String(number)).digest();
+  const letters = String.fromCharCode(...rest.slice(0, 3 + (c % 5)).map((byte) => 97 + (byte % 26)));
+  return `${WORDS[a % WORDS.length]}${letters}${WORDS[b % WORDS.length]}.${['com', 'com', 'net', 'org', 'io'][d % 5]}`;
 }
 const keys = [...new Set(Array.from({ length: 100_000 }, (_, i) => keyOf(nameOf(i))))].sort();
 
