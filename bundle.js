@@ -55,3 +55,10 @@ await build({
   bundle: true,
   minify: true,
 });
+
+// An application's bundle has none of this package's files beside it, so the library holds their text.
+const assets = Object.entries(await import('./dist/io/assets.js'));
+writeFileSync(
+  'dist/io/assets.js',
+  assets.map(([name, read]) => `export const ${name} = () => (${JSON.stringify(read())});\n`).join(''),
+);

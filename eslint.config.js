@@ -24,7 +24,7 @@ const LAYERS = {
   readers: { uses: ['format'] },
   checker: { uses: ['format'], types: ['readers'] },
   report: {
-    uses: ['entries', 'planner', 'writer', 'readers', 'format'],
+    uses: ['entries', 'planner', 'writer', 'readers', 'format', 'io'],
     types: ['pipeline'],
     packages: ['node:'],
   },
@@ -80,6 +80,7 @@ export default typescript.config(
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['examples/browser/search.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**'],

@@ -1,12 +1,12 @@
 /** Outputs that are written in order and cannot be replaced: open descriptors, named pipes and devices. */
 import { type BigIntStats, closeSync, constants, lstatSync, openSync, readdirSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { callerIsCommand } from '../caller.js';
 import { attempt } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { looksLikeImage } from '../format/header.js';
 import { option } from '../messages.js';
 import { pause, sameFile, statsOf } from './files.js';
+import { load } from './packages.js';
 import { linksFrom } from './paths.js';
 
 const STDOUT = 1;
@@ -56,7 +56,7 @@ function isNodesOwn(stats: BigIntStats): boolean {
 
 function isTerminal(fd: number): boolean {
   // Loaded here, since it brings all of Node's networking.
-  return (createRequire(import.meta.url)('node:tty') as { isatty(fd: number): boolean }).isatty(fd);
+  return load('tty').isatty(fd);
 }
 
 export class Stream {

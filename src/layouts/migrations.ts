@@ -1,16 +1,8 @@
 /** Brings the `lowtree_*` tables up to date from the numbered files in migrations/. */
-import { readdirSync, readFileSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { newerVersion } from '../format/header.js';
+import { migrations } from '../io/assets.js';
 import type { Database } from '../sqlite/connection/database.js';
-
-const FOLDER = new URL('../../migrations/', import.meta.url);
-
-function migrationFiles(): string[] {
-  return readdirSync(FOLDER)
-    .filter((name) => /^\d+_.*\.sql$/.test(name))
-    .sort();
-}
 
 /** How many migrations the database has had. Refuses one that has had more than this release knows. */
 export function schemaVersion(db: Database): number {
@@ -19,7 +11,7 @@ export function schemaVersion(db: Database): number {
     .prepare('SELECT coalesce(max(version), 0) FROM main.lowtree_migrations')
     .pluck()
     .get() as number;
-  const known = migrationFiles().length;
+  const known = migrations().length;
   if (version > known)
     throw new LowtreeError('newer-version', newerVersion('the lowtree_* schema', version, known));
   return version;
@@ -27,8 +19,8 @@ export function schemaVersion(db: Database): number {
 
 /** Runs within the caller's transaction. */
 export function migrate(db: Database): void {
-  for (const name of migrationFiles().slice(schemaVersion(db))) {
-    db.exec(readFileSync(new URL(name, FOLDER), 'utf8'));
+  for (const { name, sql } of migrations().slice(schemaVersion(db))) {
+    db.exec(sql);
     db.prepare('INSERT INTO main.lowtree_migrations VALUES (?, ?)').run(BigInt(parseInt(name, 10)), name);
   }
 }

@@ -5,6 +5,7 @@
 import { availableParallelism } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { attempt } from '../control-flow.js';
+import { taskWorkerScript } from '../io/assets.js';
 import { hasRoomForThread, threadLimits } from '../io/threads.js';
 import { prepareTask, runInThisThread, type RunTasks, type TaskName } from '../writer/tokens/tasks.js';
 
@@ -38,7 +39,8 @@ export function serveTasks(port: MessagePort): void {
 
 function startThread(): { worker: Worker; port: MessagePort } {
   const { port1, port2 } = new MessageChannel();
-  const worker = new Worker(new URL('../../dist/bin/task-worker.cjs', import.meta.url), {
+  const worker = new Worker(taskWorkerScript(), {
+    eval: true,
     workerData: port2,
     transferList: [port2],
     execArgv: [],

@@ -1,5 +1,5 @@
 /** The report's HTML. The name and title are the only text of the user's in it: keys are embedded in base64. */
-import { readFileSync } from 'node:fs';
+import { reportScript } from '../io/assets.js';
 import { counted, GUIDE_NAMES } from '../messages.js';
 import { lengthsChart, levelsChart } from './charts.js';
 import { type KeyRules, type ReportData } from './drawing.js';
@@ -7,9 +7,6 @@ import { facts, figuresTable, isMinimum, isTie, notes, terms, verdict } from './
 import { htmlPage, titleHtml } from './html.js';
 import { guideLengths, guideList, keyRules, type Subject, type TreeId } from './subject.js';
 import { treePicture } from './tree-picture.js';
-
-/** The bundle of client/main.ts. */
-const SCRIPT = new URL('../../dist/report/client.js', import.meta.url);
 
 function keyFields({ keyType, parts, guides }: KeyRules): string {
   const field = (attributes: string): string =>
@@ -87,6 +84,6 @@ ${drawn.map((id) => treeSection(subject, id)).join('\n')}
 ${chartSections(subject, drawn)}
 </div>
 <script id="data" type="application/json">${JSON.stringify(data)}</script>
-<script>${readFileSync(SCRIPT, 'utf8')}</script>`;
+<script>${reportScript()}</script>`;
   return htmlPage('Layout of', title, body);
 }

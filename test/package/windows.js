@@ -26,6 +26,7 @@ const COPIED = [
   'package.json',
   'dist',
   'migrations',
+  'packages.cjs',
   'node_modules/commander',
   'node_modules/iconv-lite',
   'node_modules/safer-buffer',

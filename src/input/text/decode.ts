@@ -1,9 +1,9 @@
 /** Bytes in any encoding to UTF-8, strictly: nothing is replaced in silence. */
 import type Iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
-import { createRequire } from 'node:module';
 import { badInput, invalid, type LowtreeError } from '../../errors.js';
 import { CHUNK_BYTES } from '../../io/chunks.js';
+import { load } from '../../io/packages.js';
 import { option } from '../../messages.js';
 import { countLineEnds } from './characters.js';
 import { canonicalName, chooseEncoding, wholeCharacters } from './encoding.js';
@@ -46,7 +46,7 @@ function utf8Decoder(): Decoder {
 
 /** Loaded on demand, since few files need it. */
 export function loadIconv(): typeof Iconv {
-  return createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  return load('iconv');
 }
 
 function iconvDecoder(encoding: string): Decoder {

@@ -1,7 +1,6 @@
 /** Opens a database by its path, and leaves nothing beside it. */
-import type { default as BetterSqlite3, Database } from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import { accessSync, appendFileSync, constants, existsSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { attempt } from '../../control-flow.js';
@@ -9,6 +8,7 @@ import { badInput, LowtreeError } from '../../errors.js';
 import { looksLikeImage } from '../../format/header.js';
 import { type ChangeCheck, changeCheck } from '../../io/changes.js';
 import { bytesAt, closeReleased, firstBytes, requireFile, fileSize, withDescriptor } from '../../io/files.js';
+import { load } from '../../io/packages.js';
 import { realPath } from '../../io/paths.js';
 import { removeTemporaries, removeTemporary, temporaryName } from '../../io/temporaries.js';
 import { temporaryFolder } from '../../io/temporary-folder.js';
@@ -31,7 +31,7 @@ function isWritable(path: string): boolean {
 
 function open(name: string, readonly: boolean): Database {
   // Loaded here, so that commands on images do not wait for it.
-  const Connection = createRequire(import.meta.url)('better-sqlite3') as typeof BetterSqlite3;
+  const Connection = load('sqlite');
   // better-sqlite3 trims white space from a name. Append `/.`, which SQLite drops, so that trailing spaces survive.
   return new Connection(name === name.trimEnd() ? name : `${name}/.`, {
     readonly,
