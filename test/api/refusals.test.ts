@@ -63,6 +63,8 @@ test.each([
     /algorithm must be one of/,
     () => lowtree.solve({ weights: [0], farthest: [0], budget: 1 }, { algorithm: 'x' }),
   ],
+  [/expected \{weights, farthest, budget\}/, () => lowtree.solve(null)],
+  [/power of two/, () => lowtree.analyze(path, { pageSize: 1000 })],
   [/name the column of keys/, on('plan', { key: undefined })],
   [/value option or the values option/, on('plan', { value: 'v', values: ['v'] })],
   [/values option must be a whole number from 1 to 255/, on('plan', { values: [] })],

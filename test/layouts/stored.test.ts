@@ -1,6 +1,6 @@
 /** Layouts whose rows in the `lowtree_*` tables are not as they were written, and `check` against the source. */
 import { expect, test } from 'vitest';
-import { check, exportLayout, get, list, open } from '../../src/index.js';
+import { check, exportLayout, get, list, open, rebuild } from '../../src/index.js';
 import { built, database, fileWith, scratch, uneven } from '../support/harness.js';
 
 function stored(change = '') {
@@ -15,7 +15,7 @@ test.each([
     'corrupt',
     /impossible page size/,
   ]),
-  ...['{', '{}', '{"key": 5}', '{"keys": "k"}'].map((json) => [
+  ...['{', '{}', '{"key": 5}', '{"keys": "k"}', '{"keys": [5]}'].map((json) => [
     `UPDATE lowtree_layouts SET options = '${json}'`,
     'corrupt',
     /malformed options/,
@@ -40,6 +40,8 @@ test('a layout must be named among several, and is not read once it is closed', 
   layout.close();
   expect(() => layout.get('a')).toThrow(/has been closed/);
   expect(() => open(fileWith('text'))).toThrow(/not a SQLite database or a lowtree image/);
+  expect(() => open(fileWith(''))).toThrow(/is empty/);
+  expect(() => open(uneven(1))).toThrow(/has no layout; build.* makes one/);
   expect(list(path).length).toBe(2);
 });
 
@@ -51,4 +53,27 @@ test('fresh fails a changed source, and refuses an image', () => {
   );
   database('DELETE FROM t WHERE rowid = 1', path);
   expect([check(path).ok, check(path, { fresh: true })]).toMatchObject([true, { ok: false, violations: [] }]);
+});
+
+test.each([
+  ['a key that no page holds', `INSERT INTO t VALUES (printf('%.*c', 70000, 'k'), 1)`],
+  [
+    'another collation for the same order',
+    'ALTER TABLE t RENAME TO old; CREATE TABLE t(k TEXT COLLATE NOCASE, v TEXT); INSERT INTO t SELECT * FROM old',
+  ],
+])('a source with %s has changed', (_, change) => expect(check(stored(change)).source).toBe('changed'));
+
+test('a changed source is built again even where the stored fold table is damaged', () => {
+  const path = uneven(40);
+  built(path, { collate: 'unicode' });
+  database('DELETE FROM t WHERE rowid = 1; UPDATE lowtree_pages SET data = zeroblob(4096) WHERE page = 0', path);
+  expect(rebuild(path).rebuilt).toMatchObject([{ entries: 39 }]);
+});
+
+test("the caller's own error passes through check and rebuild as it is", () => {
+  const [path, cancelled] = [stored(), new Error('cancelled')];
+  const onProgress = ({ stage }) => {
+    if (stage === 'Reading rows') throw cancelled;
+  };
+  for (const job of [check, rebuild]) expect(() => job(path, { onProgress })).toThrow(/^cancelled$/);
 });

@@ -144,6 +144,7 @@ test.each(['delta guides', 'a limit on children'])(
           }),
         );
         expect(search.reach(fewest - 2, 0)).toBeLessThan(sizes.length + shift);
+        if (fewest > 2) expect(search.tree(fewest - 1)).toBeUndefined();
         expectLegal(
           model,
           search.tree(fewest).map((cuts) => [...cuts.slice(1, -1)].map((position) => position - shift)),
@@ -185,6 +186,18 @@ test.each([1, 1 / 8])(
   },
 );
 
+test('under a limit on children, a page is found that no single price gives', () => {
+  // Each stretch of four positions takes two children and a guide of weight 2, or three children and no weight.
+  // Every price makes the same choice in all four stretches, but only two of each kind fit.
+  const weights = Float64Array.from({ length: 17 }, (_, position) => (position % 4 === 2 ? 2 : 0));
+  const reach = (position) => position + (position % 4 === 3 ? 1 : 2);
+  const searchWithin = (budget) => limitedSearchesFor({ end: 16, weights, budget, maxChildren: 10 })(reach);
+  const stops = searchWithin(4).stopsTo(0, 16);
+  expect([stops.length, sum(stops.map((stop) => weights[stop]))]).toEqual([9, 4]);
+  expect([...stops, 16].filter((to, i) => to > reach(stops[i - 1] ?? 0))).toEqual([]);
+  expect(searchWithin(3).stopsTo(0, 16)).toBeUndefined();
+});
+
 test("paperModel's delta guides weigh a pointer and the bytes that they add", () => {
   const words = ['carpa', 'carpb', 'carpc', 'carpd', 'carpe'];
   const levelsAt = (nodeCapacity) =>
@@ -206,6 +219,7 @@ test.each([
   [{ ...delta, guideOverhead: undefined }, {}, /guideOverhead must be a number/],
   [{ ...delta, maxChildren: 4 }, {}, /maxChildren needs guides/],
   [{ ...whole, maxChildren: 1 }, {}, /maxChildren must be a whole number of at least 2/],
+  [{ ...whole, leaves: { end: () => 10 } }, {}, /leaves.end\(0\) is 10/],
   [delta, { algorithm: 'hybrid' }, /does not apply to delta guides.*depends on the guide before/],
   [{ ...whole, maxChildren: 4 }, { algorithm: 'ssa' }, /only lda limits/],
 ])('is refused with the cause: %#', (model, options, message) => {

@@ -87,6 +87,13 @@ test('priced cuts cost what a plain shortest path does', () => {
   );
 });
 
+test('priced cuts take the lightest guide among hundreds that each weigh more than the last', () => {
+  const weights = Float64Array.from({ length: 301 }, (_, position) => position);
+  const reach = (position) => (position === 0 ? 299 : 300);
+  const priced = cutSearchFor({ end: 300, weights, budget: 999, leastStep: 1, reach });
+  expect([...priced.at(1)]).toEqual([0, 1, 300]);
+});
+
 function unevenModel(guides, budget) {
   const random = randomFrom(budget);
   const sizes = Array.from({ length: 20_000 }, () => 4 + random(60)).map((size) => [size, size + 3]);

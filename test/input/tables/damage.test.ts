@@ -101,6 +101,19 @@ test.each([
   expect(() => load(damaged(change), 't', KV)).toThrow(corrupt(message));
 });
 
+test('a cell that starts among the cell pointers is refused, also where cells are taken in runs', () => {
+  const path = damaged((page) => page(leaf).writeUInt16BE(3, 10));
+  expect(() => load(path, 't', { key: 'k' })).toThrow(corrupt(/cell 1 lies outside the cell area/));
+});
+
+test('a NaN in the file is NULL, as it is to SQLite', () => {
+  const bytes = readFileSync(database('CREATE TABLE t(k); INSERT INTO t VALUES (1.5), (2.5)'));
+  bytes.writeDoubleBE(NaN, bytes.lastIndexOf('3ff8000000000000', undefined, 'hex'));
+  const path = fileWith(bytes);
+  expect(query(path, 'SELECT k FROM t').flat()).toEqual([null, 2.5]);
+  expect(plan(path, 't', { key: 'k' })).toMatchObject({ entries: 1, nullKeys: 1 });
+});
+
 test.each([
   [/not a page of an index/, (page) => page.fill(13, 0, 1)],
   [/lacks a column/, (page) => (page[cellOf(page, 0) + 1] = 1)],
@@ -135,4 +148,15 @@ test('a file that is cut short while it is read is refused', () => {
   const file = new SqliteFile(fd, path);
   truncateSync(path, PAGE);
   expect(() => new TreeCursor(file, root)).toThrow(corrupt(/truncated/));
+});
+
+test.each([
+  ['past the end of the file', (bytes) => bytes.fill(9, bytes.indexOf('CREATE') - 1, bytes.indexOf('CREATE'))],
+  // Its type gets a needless first byte, and the SQL after it becomes empty.
+  ['whose type is padded', (bytes) => bytes.write('80010d', bytes.indexOf('tablett') - 3, 'hex') && bytes],
+])('a root page %s makes a row of the schema malformed', (_, change) => {
+  const fd = openSync(fileWith(change(readFileSync(database(`CREATE TABLE t(${'k'.repeat(60)})`)))), 'r');
+  onTestFinished(() => closeSync(fd));
+  const file = new SqliteFile(fd, 'it');
+  expect(() => readSchema(file, new TreeCursor(file, 1))).toThrow(corrupt(/schema is malformed/));
 });

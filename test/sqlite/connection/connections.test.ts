@@ -1,6 +1,6 @@
 /** The caller's own connection, in place of a path. */
 import Database from 'better-sqlite3';
-import { accessSync, renameSync } from 'node:fs';
+import { accessSync, copyFileSync, existsSync, renameSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   analyze,
@@ -137,6 +137,38 @@ test('what was read with no lock is refused if its file changed meanwhile', () =
   vi.mocked(accessSync).mockImplementationOnce(() => expect.unreachable('the file is read-only'));
   const grow = () => database('INSERT INTO t VALUES (1, zeroblob(9000))', path);
   expect(() => inTransaction(path, 'read', grow)).toThrow(withCode('changed'));
+});
+
+test('a read-only copy with commits in its WAL is read whole, but not written', () => {
+  const [path, copy] = [database('PRAGMA journal_mode = wal'), scratch('.db')];
+  connection(path).exec(TABLE);
+  for (const suffix of ['', '-wal']) copyFileSync(path + suffix, copy + suffix);
+  vi.mocked(accessSync).mockImplementation(() => expect.unreachable('the file is read-only'));
+  onTestFinished(() => vi.mocked(accessSync).mockReset());
+  expect(plan(copy, 't', COLUMNS).entries).toBe(500);
+  expect(() => build(copy, 't', COLUMNS)).toThrow(withCode('read-only'));
+});
+
+test('commits in a WAL whose index cannot be read are repacked from a snapshot', async () => {
+  const [path, output] = [database('PRAGMA journal_mode = wal'), scratch('.db')];
+  connection(path).exec(TABLE);
+  vi.mocked(accessSync).mockImplementation((file) => expect(file).not.toMatch(/-shm$/));
+  onTestFinished(() => vi.mocked(accessSync).mockReset());
+  await repack(path, output);
+  expect(query(output, 'SELECT count(*) FROM t')).toEqual([[500]]);
+});
+
+test('repack does not replace an output that is being written to', async () => {
+  const [path, output] = [database(TABLE), database(TABLE)];
+  connection(output).exec('BEGIN IMMEDIATE; DELETE FROM t');
+  // Spares the wait for the lock.
+  const { exec } = Database.prototype;
+  const impatient = vi.spyOn(Database.prototype, 'exec').mockImplementation(function (sql) {
+    return exec.call(this, `PRAGMA busy_timeout = 0; ${sql}`);
+  });
+  onTestFinished(() => impatient.mockRestore());
+  await expect(repack(path, output, { force: true })).rejects.toThrow(withCode('locked'));
+  expect(existsSync(`${output}-journal`)).toBe(true);
 });
 
 test('an empty file has no pages to read', () => {

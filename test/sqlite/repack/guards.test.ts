@@ -2,7 +2,9 @@
 import { closeSync, openSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { SqliteFile } from '../../../src/sqlite/file/file.js';
+import { Geometry } from '../../../src/sqlite/file/geometry.js';
 import { compareDatabases } from '../../../src/sqlite/repack/compare.js';
+import { CostArrays, priceTree } from '../../../src/sqlite/repack/costs.js';
 import { planFile } from '../../../src/sqlite/repack/file-plan.js';
 import { writeDatabase } from '../../../src/sqlite/repack/file-writer.js';
 import { requireIntegrity } from '../../../src/sqlite/repack/integrity.js';
@@ -36,6 +38,24 @@ test('a copy is refused unless it has just the records, levels and pages that we
     plan.trees[1].report.after[figure]++;
     expect(compare(plan, table(5))).toThrow(/differs/);
   }
+});
+
+test.each([
+  ['a short record', 1, '2', '3'],
+  ['the start of a record', 1, `'a long text'`, `'A long text'`],
+  ['the end of a record', 1, `'a long text'`, `'a long texT'`],
+  ['the start of a second record', 2, `'a long text'`, `iif(i = 1, 'a', 'A') || ' long text'`],
+  ['the length of a second record', 2, `'abcd'`, `iif(i = 1, 'abcd', '')`],
+])('a copy that differs in %s is refused', (_, count, value, other) => {
+  expect(() => compareDatabases(planOf(table(count, value)), fileOf(table(count, other)), {})).toThrow(/differs/);
+});
+
+test("a tree's sizes add up past 4 GiB", () => {
+  const [geometry, count] = [new Geometry(65536, 65536), 70_000];
+  const cell = { size: 65_000, rowidAt: 0, start: 1 };
+  const totalsOf = (left) =>
+    priceTree({ isIndex: false, cell, next: () => left-- > 0 }, geometry, new CostArrays(9), () => undefined).model.leaves.totals;
+  expect(totalsOf(count).at(-1)).toBe(count * totalsOf(1).at(-1));
 });
 
 test.each([
