@@ -18,12 +18,14 @@ const BLOCK_ROOM = BLOCK_BYTES + MAX_PAGE_SIZE + COPY_STEP;
 const SAMPLE_BITS = 4;
 
 export interface SortedKeys {
-  /** Always the same array. Only the key that was last sought is sure to be in it. */
+  /** Always the same array. It may hold only some of the keys, near the one last sought. */
   readonly bytes: Uint8Array;
   /** The bytes of all the keys. */
   readonly size: number;
   /** Returns where the entry's key starts in `bytes`. It is quickest for entries in rising order. */
   seek(entry: number): number;
+  /** The keys from the one last sought up to this entry lie one after another in `bytes`. */
+  readonly end: number;
   /** Valid until the next key is sought. */
   get(entry: number): Uint8Array;
   /** All the keys' bytes, in pieces. */
@@ -34,6 +36,7 @@ export interface SortedKeys {
 
 export class KeysInMemory implements SortedKeys {
   readonly size: number;
+  readonly end: number;
   private readonly sampledOffsets: Uint32Array;
   /** The entry that was last sought, and where its key starts. */
   private entry: number = 0;
@@ -47,6 +50,7 @@ export class KeysInMemory implements SortedKeys {
     private readonly lengths: Lengths,
   ) {
     this.size = bytes.length;
+    this.end = lengths.length;
     this.spare = offsets;
     const sampled = (this.sampledOffsets = new Uint32Array((lengths.length >> SAMPLE_BITS) + 1));
     for (let i = 0; i < sampled.length; i++) sampled[i] = offsets[i << SAMPLE_BITS];
@@ -112,7 +116,7 @@ export class KeysInSpool implements SortedKeys {
   readonly bytes: Uint8Array = new Uint8Array(BLOCK_ROOM);
   private readonly offsets: Uint32Array = new Uint32Array(BLOCK_BYTES + 1);
   private first: number = 0;
-  private end: number = 0;
+  end: number = 0;
 
   /** `lengths` and `shared` must have each entry's figures by the time that it is added. */
   constructor(

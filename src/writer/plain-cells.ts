@@ -31,20 +31,18 @@ export class PlainCells implements CellWriter {
     const { bytes } = leaf;
     const [source, target] = [dataView(keys.bytes), dataView(bytes)];
     leaf.at = LEAF_CELLS_AT;
-    for (let entry = first; entry < end; entry++) {
+    for (let entry = first, start = 0, heldEnd = first; entry < end; start += keyLengths[entry++]) {
+      if (entry === heldEnd) {
+        start = keys.seek(entry);
+        heldEnd = keys.end;
+      }
       // The interval is a power of two.
       const restarts = (entry & (restartInterval - 1)) === 0;
       if (restarts && entry > first) leaf.addSlot();
       const shared = restarts || entry === first ? 0 : sharedBytes[entry];
-      const suffixStart = keys.seek(entry) + shared;
-      const suffix = keyLengths[entry] - shared;
-      leaf.at = copySpan(
-        source,
-        suffixStart,
-        suffixStart + suffix,
-        target,
-        putLengths(bytes, leaf.at, shared, suffix),
-      );
+      const length = keyLengths[entry];
+      const at = putLengths(bytes, leaf.at, shared, length - shared);
+      leaf.at = copySpan(source, start + shared, start + length, target, at);
       if (valueCodes) this.putValue(leaf, entry);
     }
     putU16(bytes, CELLS_END_AT, leaf.at);

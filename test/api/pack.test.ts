@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { build, check, exportLayout, importFile, pack, scan } from '../../src/index.js';
+import { writeStarDict } from '../support/dictionaries.js';
 import { expectFailure, fileWith, lowtree, scratch, uneven } from '../support/harness.js';
 
 const rows = Array.from({ length: 400 }, (_, i) => [
@@ -128,4 +129,15 @@ test('a missing temporary folder is named', () => {
     lowtree(['pack', '-', '-o', '-'], { input: csv, env }),
     /temporary folder .* does not exist; set TMPDIR/,
   );
+});
+
+test("a notice says when the format has no place for a dictionary's credits", async () => {
+  const path = writeStarDict([['word', 'article']], { info: { author: 'Someone' } });
+  const noticesOf = async (options) => {
+    const notices = [];
+    await pack(path, scratch(), { dense: false, ...options, onNotice: (notice) => notices.push(notice) });
+    return notices.join();
+  };
+  expect(await noticesOf({ collate: 'binary' })).toMatch(/format 1 has no place/);
+  expect(await noticesOf({ collate: 'unicode' })).not.toMatch(/no place/);
 });

@@ -66,7 +66,10 @@ test.each([
 test('a changed source is built again even where the stored fold table is damaged', () => {
   const path = uneven(40);
   built(path, { collate: 'unicode' });
-  database('DELETE FROM t WHERE rowid = 1; UPDATE lowtree_pages SET data = zeroblob(4096) WHERE page = 0', path);
+  database(
+    'DELETE FROM t WHERE rowid = 1; UPDATE lowtree_pages SET data = zeroblob(4096) WHERE page = 0',
+    path,
+  );
   expect(rebuild(path).rebuilt).toMatchObject([{ entries: 39 }]);
 });
 

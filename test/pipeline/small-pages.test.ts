@@ -1,10 +1,18 @@
 /** The searches over page sizes, where small pages allow no tree at all. `plan` at single sizes is the judge. */
 import { describe, expect, test } from 'vitest';
 import { attempt } from '../../src/control-flow.js';
-import { build, plan, quickestLayout, smallestPageForReads, smallestPageSize, tune } from '../../src/index.js';
+import {
+  build,
+  plan,
+  quickestLayout,
+  smallestPageForReads,
+  smallestPageSize,
+  tune,
+} from '../../src/index.js';
 import { database, scratch, series } from '../support/harness.js';
 
-const path = database(`CREATE TABLE t(k); INSERT INTO t ${series(30)} SELECT printf('%.*c', 20, 'k') || i FROM n;
+const path =
+  database(`CREATE TABLE t(k); INSERT INTO t ${series(30)} SELECT printf('%.*c', 20, 'k') || i FROM n;
   INSERT INTO t ${series(3)} SELECT printf('%.*c', 300, 'x') FROM n`);
 
 describe.each([

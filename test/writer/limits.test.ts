@@ -23,6 +23,12 @@ test('a dense key whose code is longer than any page is written whole', () => {
   const long = Buffer.from(Array.from({ length: 64_000 }, () => random(256))).fill(255, 0, 1);
   const path = database(`CREATE TABLE t(k); INSERT INTO t VALUES (x'${long.toString('hex')}'), (x'ffff');
     INSERT INTO t ${series(40)} SELECT CAST(i AS BLOB) FROM n`);
-  const { output } = build(path, 't', { key: 'k', dense: true, tableBytes: 256, pageSize: 65536, output: scratch() });
+  const { output } = build(path, 't', {
+    key: 'k',
+    dense: true,
+    tableBytes: 256,
+    pageSize: 65536,
+    output: scratch(),
+  });
   expect([long, Buffer.from('ffff', 'hex')].map((key) => get(output, key).length)).toEqual([1, 1]);
 });

@@ -151,7 +151,10 @@ test('a file that is cut short while it is read is refused', () => {
 });
 
 test.each([
-  ['past the end of the file', (bytes) => bytes.fill(9, bytes.indexOf('CREATE') - 1, bytes.indexOf('CREATE'))],
+  [
+    'past the end of the file',
+    (bytes) => bytes.fill(9, bytes.indexOf('CREATE') - 1, bytes.indexOf('CREATE')),
+  ],
   // Its type gets a needless first byte, and the SQL after it becomes empty.
   ['whose type is padded', (bytes) => bytes.write('80010d', bytes.indexOf('tablett') - 3, 'hex') && bytes],
 ])('a root page %s makes a row of the schema malformed', (_, change) => {

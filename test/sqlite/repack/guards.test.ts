@@ -47,14 +47,17 @@ test.each([
   ['the start of a second record', 2, `'a long text'`, `iif(i = 1, 'a', 'A') || ' long text'`],
   ['the length of a second record', 2, `'abcd'`, `iif(i = 1, 'abcd', '')`],
 ])('a copy that differs in %s is refused', (_, count, value, other) => {
-  expect(() => compareDatabases(planOf(table(count, value)), fileOf(table(count, other)), {})).toThrow(/differs/);
+  expect(() => compareDatabases(planOf(table(count, value)), fileOf(table(count, other)), {})).toThrow(
+    /differs/,
+  );
 });
 
 test("a tree's sizes add up past 4 GiB", () => {
   const [geometry, count] = [new Geometry(65536, 65536), 70_000];
   const cell = { size: 65_000, rowidAt: 0, start: 1 };
   const totalsOf = (left) =>
-    priceTree({ isIndex: false, cell, next: () => left-- > 0 }, geometry, new CostArrays(9), () => undefined).model.leaves.totals;
+    priceTree({ isIndex: false, cell, next: () => left-- > 0 }, geometry, new CostArrays(9), () => undefined)
+      .model.leaves.totals;
   expect(totalsOf(count).at(-1)).toBe(count * totalsOf(1).at(-1));
 });
 
