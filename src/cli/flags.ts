@@ -110,7 +110,7 @@ export function withPageFlags(target: Command, keyHelp: string, valueHelp: strin
     )
     .option(
       '--memory <bytes>',
-      'the most that the keys and their sort may hold; the rest wait in TMPDIR. A third of what is free by default',
+      'the most that the keys and their sort may hold; the rest wait in the temporary folder. A third of what is free by default',
       byteSize,
     )
     .addOption(algorithmFlag());

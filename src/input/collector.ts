@@ -13,6 +13,7 @@ import type { KeyPart } from '../format/composite-key.js';
 import { formatVersionOf } from '../format/version.js';
 import { defaultMemory, memoryLimit } from '../io/memory.js';
 import { type KeySpools, keySpools, FileSpool, valueSpool } from '../io/spool.js';
+import { ramFolderNotice } from '../io/temporary-folder.js';
 import type { Watcher } from '../watcher.js';
 import { requireCapacity } from './capacity.js';
 import { digestOf, type Hashed } from './digest.js';
@@ -89,6 +90,8 @@ export class EntryCollector {
     const { origin, parts } = this.source;
     const version = formatVersionOf(options);
     const { rows, ...sorted } = this.sorter.finish(parts, version);
+    const inRam = (spools.runs.isOnDisk || spools.merged.isOnDisk || payloads.isOnDisk) && ramFolderNotice();
+    if (inRam) options.onNotice?.(inRam);
     spools.runs.close();
     const stored = rows && uses ? rows.map((row) => uses[row]) : (rows ?? uses);
     sorted.entries.scores = this.scores?.finish(sorted.entries, sorted.neighbours, stored);

@@ -2,10 +2,10 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { LowtreeError } from '../errors.js';
 import { formatCount } from '../messages.js';
-import { whileUnchanged } from './changes.js';
+import { changeCheck, checkingAfter, whileUnchanged } from './changes.js';
 import { CHUNK_BYTES, fileChunks } from './chunks.js';
 import { explain, explaining } from './failures.js';
-import { requireFile } from './files.js';
+import { pause, requireFile } from './files.js';
 import { memoryLimit } from './memory.js';
 import { isStream } from './streams.js';
 
@@ -61,14 +61,17 @@ function readToEnd(fd: number, name: string, most: number): WholeFile {
       if (code === 'EOF') return chunks.join();
       if (code !== 'EAGAIN') throw error;
       // The pipe is empty for now, and whoever shares it has set it not to block.
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+      pause(PAUSE_MS);
     }
   }
 }
 
 /** `-` is stdin. */
 export function readAll(path: string, most: number = mostWholeBytes()): WholeFile {
-  if (path === '-') return explaining('stdin', () => readToEnd(0, 'stdin', most));
+  if (path === '-')
+    return explaining('stdin', () =>
+      checkingAfter(changeCheck(0, 'stdin'), () => readToEnd(0, 'stdin', most)),
+    );
   if (!isStream(path)) requireFile(path);
   return explaining(path, () => {
     const fd = openSync(path, 'r');

@@ -157,6 +157,13 @@ test.each([
   [{ 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/memory.max': '7000\n' }],
   [
     {
+      'proc/self/cgroup': '0::/\n',
+      'sys/fs/cgroup/memory.max': 'max\n',
+      'sys/fs/cgroup/memory.high': '7000\n',
+    },
+  ],
+  [
+    {
       'proc/self/cgroup': '5:cpu:/x\n4:memory:/docker/1\n',
       'sys/fs/cgroup/memory/memory.limit_in_bytes': '7000\n',
     },

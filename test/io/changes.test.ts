@@ -90,6 +90,32 @@ test('no file of a dictionary may be replaced while another is read', async () =
   await expect(packing).rejects.toMatchObject(CHANGED);
 });
 
+test.each(['pack', 'build'])('the forms of %s are checked', (command) => {
+  const source =
+    command === 'pack'
+      ? [fileWith('k,v\na,b\n', '.csv'), '--headers']
+      : [uneven(5), 't', '--key', 'k', '--value', 'v'];
+  const path = fileWith(TSV);
+  // The file grows whenever it is read.
+  const hook = fileWith(
+    `const fs = require('fs'), { readSync } = fs, path = ${JSON.stringify(path)}, { ino } = fs.statSync(path);
+    fs.readSync = (fd, ...rest) => {
+      const length = readSync(fd, ...rest);
+      if (length > 9 && fs.fstatSync(fd).ino === ino) fs.appendFileSync(path, 'a\\tb\\n');
+      return length;
+    };`,
+    '.cjs',
+  );
+  const env = { ...process.env, NODE_OPTIONS: `--require ${JSON.stringify(hook)}` };
+  const stdio = [fs.openSync(path)];
+  const forms = command === 'pack' ? path : '-';
+  expectFailure(
+    lowtree([command, ...source, '-o', scratch(), '--forms', forms], { stdio, env }),
+    /changed while/,
+  );
+  fs.closeSync(stdio[0]);
+});
+
 test('stdin is checked where it is a file, and refused where it is a folder', () => {
   const output = fileWith('old', '.lt');
   const stdio = [fs.openSync(folder)];

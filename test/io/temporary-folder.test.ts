@@ -1,7 +1,10 @@
 import { accessSync, readdirSync, statfsSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { afterEach, expect, test, vi } from 'vitest';
+import { pack } from '../../src/index.js';
 import { FileSpool } from '../../src/io/spool.js';
 import { ramFolderNotice, temporaryFolder } from '../../src/io/temporary-folder.js';
+import { inChunks } from '../input/text/reading.js';
 import { folder } from '../support/harness.js';
 
 vi.mock('node:fs', async (original) => ({ ...(await original()), statfsSync: vi.fn(), accessSync: vi.fn() }));
@@ -28,6 +31,19 @@ test.runIf(process.platform === 'linux')('a disk that is read-only is not prefer
     throw new Error('EROFS');
   });
   expect(temporaryFolder()).toBe('/tmp');
+});
+
+test.runIf(process.platform === 'linux')('a build says so if its keys or values wait in RAM', async () => {
+  pretend(folder, [folder]);
+  const words = Array.from({ length: 8000 }, (_, i) => `word ${(i * 7919) % 10_007}\n`).join('');
+  for (const [memory, count] of [
+    [1 << 16, 1],
+    [1 << 26, 0],
+  ]) {
+    const notices = [];
+    await pack(inChunks(words), devNull, { lines: true, memory, onNotice: (notice) => notices.push(notice) });
+    expect(notices).toEqual(Array(count).fill(expect.stringMatching(/is in RAM/)));
+  }
 });
 
 test("a spool's file has no name while it is in use, so that a kill leaves nothing", () => {
