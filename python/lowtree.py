@@ -12,7 +12,8 @@ try:
     from typing import Any, Callable, Iterator, Optional
     _Cell = tuple[bytes, bytes, bytes, int]  # its sort form, its key, its page's bytes, and where its value starts
     _Read = Callable[[int, int], bytes]  # gives the page that has this number and size
-except ImportError:  # MicroPython has no typing, and ignores annotations.
+    import sqlite3
+except ImportError:  # MicroPython has neither module, and ignores annotations.
     pass
 
 __all__ = ["Error", "Reader", "open"]
@@ -58,7 +59,8 @@ class _Decoding:
         pass
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        _require(not kind or not isinstance(error, (IndexError, ValueError)), "an offset or a code is out of range")
+        if isinstance(error, (IndexError, ValueError, OverflowError)):
+            raise Error("corrupt", "the image is corrupt: an offset or a code is out of range")
 
 
 try:
@@ -80,9 +82,8 @@ def _uint(data: bytes, at: int, width: int) -> int:
 def _varint(data: bytes, at: int) -> tuple[int, int]:
     """Returns the number, and where it ends."""
     number = shift = 0
-    while data[at] >= 0x80:
+    while data[at] >= 0x80 and shift < 28:
         number, at, shift = number | (data[at] & 0x7F) << shift, at + 1, shift + 7
-        _require(shift < 35, "a varint is too long")
     return number | data[at] << shift, at + 1
 
 
@@ -110,10 +111,11 @@ class _Bits:
         return self.number(8 * length).to_bytes(length, "big")
 
     def golomb(self, order: int) -> int:
-        width = order
-        while not self.number(1):
-            width += 1
-        return self.number(width) + (1 << width) - (1 << order)
+        first, at = self.at, self.at
+        while not self.data[at >> 3] & (0x80 >> (at & 7)):
+            at += 1
+        self.at = at
+        return self.number(at - first + order + 1) - (1 << order)
 
 
 def _decode(data: bytes) -> str:
@@ -156,13 +158,13 @@ def _tag(part: Any) -> bytes:
     if isinstance(part, str):
         return b"\x13" + _encode(part)
     if part is None or isinstance(part, bytes):
-        return b"\0" if part is None else b"\x14" + part
+        return b"\0" if part is None else b"\x14" + bytes(part)
     if not -2 ** 63 <= part < 2 ** 63:
         return (b"\x01" if part < 0 else b"\x12") + _flip(struct.pack(">d", part), part < 0)
     floor, size = int(part // 1), 1
     while floor >> 8 * size not in (0, -1):
         size += 1
-    key = bytes([10 - size if floor < 0 else 9 + size]) + (floor % 256 ** size).to_bytes(size, "big")
+    key: bytes = bytes([10 - size if floor < 0 else 9 + size]) + (floor % 256 ** size).to_bytes(size, "big")
     return key if floor == part else key + _flip(struct.pack(">d", part), part < 0)
 
 
@@ -196,12 +198,13 @@ def _split(key: bytes, count: int) -> list[bytes]:
 def _convert(part: Any, affinity: int) -> Any:
     """Checks a part of a query, and converts it as SQLite does to compare it with a column."""
     if isinstance(part, str):
-        if affinity != _NUMERIC_AFFINITY or part.strip(" \t\n\v\f\r").strip("0123456789+-.eE"):
+        if affinity != _NUMERIC_AFFINITY:
             return part
-        try:
-            part = int(part) if part.strip().lstrip("+-").isdigit() else float(part)
-        except ValueError:
+        text = part.strip(" \t\n\v\f\r").lower()
+        pieces = [piece[1:] if piece[:1] in "+-" else piece for piece in text.split("e", 1)]  # digits, exponent
+        if not all(piece and not piece.strip("0123456789") for piece in [pieces[0].replace(".", "", 1)] + pieces[1:]):
             return part
+        part = float(text) if "." in text or "e" in text or len(text) > 400 else int(text)
     if part is None or isinstance(part, (bytes, bytearray, memoryview)):
         return part if part is None else bytes(part)
     if not isinstance(part, (int, float, bool)) or part != part:
@@ -220,7 +223,7 @@ def _caseless(character: str) -> int:
 
 def _spelling(key: Any, query: Any, is_prefix: bool) -> int:
     """For a part of two equal keys: 0 if they are spelled alike, 1 if only their case differs, otherwise 2."""
-    if not isinstance(key, str):
+    if not isinstance(key, str) or not isinstance(query, str):
         return 0
     if len(key) > len(query) or len(key) < len(query) and not is_prefix:
         return 2
@@ -312,29 +315,36 @@ class _TokenTable:
 
     def decode(self, bits: _Bits, text: bytearray, limit: int, key: Optional[bytes] = None) -> int:
         """Edits `text` into the next key, and returns its last symbol. Given `key`, decodes that key's value."""
-        while bits.at < bits.end:
-            window = int.from_bytes(bits.data[bits.at // 8:bits.at // 8 + 4], "big") >> (12 - bits.at % 8) & 0xFFFFF
+        data, at, end, known, from_bytes = bits.data, bits.at, bits.end, self.known, int.from_bytes
+        while at < end:
+            window = from_bytes(data[at >> 3:(at >> 3) + 4], "big") >> (12 - (at & 7)) & 0xFFFFF  # the next 20 bits
             for length, bound, offset in self.lengths:
                 if window < bound:
                     break
             else:
                 break
-            bits.at, token = bits.at + length, (window >> (20 - length)) + offset
-            for piece, symbol in self.known.get(token) or self.expand(token):
-                text.extend(piece)
-                _require(len(text) <= limit and bits.at <= bits.end, "a key or a value is too long")
-                if symbol == _LITERAL:
-                    text.append(bits.number(8))
-                elif symbol and key is not None:
+            at += length
+            token = (window >> (20 - length)) + offset
+            for piece, symbol in known.get(token) or self.expand(token):
+                text += piece
+                if len(text) > limit or at > end:
+                    _require(False, "a key or a value is too long")
+                elif not symbol:
+                    pass
+                elif symbol == _LITERAL:
+                    text.append(_Bits(data, at, end).number(8))
+                    at += 8
+                elif key is not None:
                     first, last = divmod(symbol - _COPY_KEY, 32)
                     _require(0 <= first < 32 and first + last < len(key), "a value has a wrong symbol")
                     text.extend(key[first:len(key) - last])
-                elif symbol in (_KEY_END, _SAME_VALUE):
+                elif symbol <= _SAME_VALUE:
+                    bits.at = at
                     return symbol
-                elif symbol:
+                else:
                     _require(0 < symbol - _REMOVE <= len(text), "a key has a wrong symbol")
                     text[_REMOVE - symbol:] = b""
-        _require(key is not None and bits.at == bits.end, "a key or a value has a wrong code")
+        _require(key is not None and at == end, "a key or a value has a wrong code")
         return 0
 
 
@@ -363,15 +373,16 @@ def _key_cell(data: bytes, at: int, before: bytes, mark: int = 0) -> tuple[bytes
         more, at = _varint(data, at)
         suffix += more
     key = before[:shared] + data[at:at + suffix - mark]
-    _require(len(key) == shared + suffix - mark and suffix >= mark, "a cell has wrong lengths")
+    if len(key) != shared + suffix - mark or suffix < mark:
+        _require(False, "a cell has wrong lengths")
     return key, at + suffix - mark
 
 
 class _Page:
     """A tree page. Its `count` guides lie between its children, or its `count` slots between its runs of cells."""
 
-    def __init__(self, data: bytes, guides: int, dense: int, is_list: bool) -> None:
-        self.data, self.level, self.is_list = data, data[0], is_list
+    def __init__(self, number: int, data: bytes, guides: int, dense: int, is_list: bool) -> None:
+        self.number, self.data, self.level, self.is_list = number, data, data[0], is_list
         self.guides = _PREFIXES if is_list else guides
         self.in_bits = dense and not is_list and not self.level  # whether its positions count bits, not bytes
         self.width, self.start = (3, 48) if self.in_bits else (2, 9 if self.level else 5)
@@ -458,7 +469,7 @@ class _Image:
                 _require(self.is_changed(), "page %d fails its checksum" % number)
             if is_tree:
                 is_list = number >= self.first_overflow or 0 < self.list_root <= number < self.first_leaf
-                page = _Page(page, self.guides, self.dense, is_list)
+                page = _Page(number, page, self.guides, self.dense, is_list)
             self.make_room(self.page_size + 2 * _ITEM_BYTES)
             self.cache[number] = page
         _require(isinstance(page, _Page) == is_tree, "a page is both in the tree and in overflow")
@@ -493,9 +504,12 @@ class _Image:
         """The sort form of a stored key."""
         if self.key_type == _ALL_TEXT:
             return self.collate(key, self.collations[0])
-        if self.key_type == _COMPOSITE:
-            return b"".join([self.part_form(part, i) for i, part in enumerate(_split(key, self.key_parts))])
-        return self.part_form(key, 0) if self.key_type == _TAGGED else key
+        at = 0  # Integers from 0 up are the commonest parts, and are their own forms. A zero byte ends each.
+        while at < len(key) and 0x0A <= key[at] < 0x12 and key[at + key[at] - 8:at + key[at] - 7] in (b"", b"\0"):
+            at += key[at] - 7
+        if self.key_type == _ALL_BLOBS or at == len(key) + 1:
+            return key
+        return b"".join([self.part_form(part, i) for i, part in enumerate(_split(key, len(self.collations)))])
 
     def key(self, key: bytes) -> Any:
         if self.key_type == _COMPOSITE:
@@ -524,7 +538,8 @@ class _Image:
         while at < end:
             key, value_at = _key_cell(data, at, key)
             at = _plain_field(data, value_at)[2] if self.has_values or page.is_list else value_at
-            _require(at <= end, "a cell runs past its end")
+            if at > end:
+                _require(False, "a cell runs past its end")
             yield key if is_form else self.form(key), key, data, value_at
 
     def cell(self, page: _Page, index: int) -> _Cell:
@@ -536,7 +551,7 @@ class _Image:
         elif page.guides == _DELTA:
             before = max([-1] + [i for i in page.known if i < index])  # Decoding starts at the nearest known guide.
             _, key, _, at = page.known.get(before, (b"", b"", b"", page.start))
-            for _, cell in zip(range(index - before), page.delta_guides(key, at)):  # type: ignore[assignment]
+            for _, cell in zip(range(index - before), page.delta_guides(key, at)):
                 pass
         else:
             code, at = _varint(page.data, page.slot(index))
@@ -544,6 +559,8 @@ class _Image:
             form = self.form(key) if page.guides == _WORDS or self.version == 1 else key
             cell = form if page.guides == _WORDS else form + bytes(code % 2), key, page.data, at * 8 ** self.dense
         self.make_room(len(cell[0]) + len(cell[1]) + _ITEM_BYTES)
+        if len(page.known) > 16 and page.number not in self.cache:  # A scan holds on to the pages above it.
+            page.known.clear()
         page.known[index] = cell
         return cell
 
@@ -842,6 +859,8 @@ def _listed(key: Any) -> list[Any]:
 def _file_pages(file: Any) -> _Read:
     def read(number: int, size: int) -> bytes:
         try:
+            if isinstance(file.read(0), str):
+                raise Error("invalid-argument", 'the file must be opened in binary mode, "rb"')
             file.seek(number * size)
             data = piece = file.read(size)
             while piece and len(data) < size:
@@ -850,19 +869,16 @@ def _file_pages(file: Any) -> _Read:
             return bytes(data)
         except (OSError, ValueError) as error:
             raise Error("io", "cannot read the image: %s" % error) from None
-    if isinstance(file, io.StringIO) or hasattr(file, "encoding"):
-        raise Error("invalid-argument", 'the file must be opened in binary mode, "rb"')
     return read
 
 
 def _select(connection: Any, sql: str, *values: Any) -> list[Any]:
     """A query's first column. It starts no transaction, and is not affected by the connection's factories."""
-    import sqlite3
     text_factory, connection.text_factory = connection.text_factory, str
     try:
         return [row[0] for row in sqlite3.Cursor(connection).execute(sql, values).fetchall()]
     except sqlite3.Error as error:
-        codes = {"no such table": "not-found", "locked": "locked", "not a data": "invalid-input", "malformed": "corrupt"}
+        codes = {"no such table": "not-found", "locked": "locked", "not a data": "invalid-input", "malform": "corrupt"}
         code = ([code for words, code in codes.items() if words in str(error)] + ["io"])[0]
         raise Error(code, "cannot read a layout from the database: %s" % error) from None
     finally:
@@ -882,8 +898,7 @@ def _stored_pages(connection: Any, name: Optional[str]) -> _Read:
 
 def _open_path(path: Any) -> Any:
     """A file or a connection. SQLite tries the path first: to close a file of a database would drop its locks."""
-    if os.stat(path)[6] >= 512 and not _MICROPYTHON:
-        import sqlite3
+    if "sqlite3" in globals() and os.path.isfile(path) and os.access(path, os.R_OK) and os.path.getsize(path) >= 512:
         uri = "file:%s?mode=ro" % "".join("%%%02x" % byte for byte in os.fsencode(os.path.abspath(path)))
         connection = sqlite3.connect(uri, uri=True, check_same_thread=False)
         try:
@@ -893,7 +908,7 @@ def _open_path(path: Any) -> Any:
             connection.close()
             if error.code != "invalid-input":
                 raise
-    return io.open(path, "rb")
+    return io.open(path, "rb", 0)
 
 
 def open(source: Any, *, name: Optional[str] = None, cache_bytes: int = _CACHE_BYTES) -> Reader:
@@ -912,7 +927,8 @@ def open(source: Any, *, name: Optional[str] = None, cache_bytes: int = _CACHE_B
         raise Error("not-found" if error.args[0] == 2 else "io", "cannot open %s: %s" % (source, error)) from None
     close = handle.close if is_path else lambda: None
     try:
-        return Reader(_file_pages(handle) if hasattr(handle, "seek") else _stored_pages(handle, name), close, cache_bytes)
+        read = _file_pages(handle) if hasattr(handle, "seek") else _stored_pages(handle, name)
+        return Reader(read, close, cache_bytes)
     except BaseException:
         close()
         raise

@@ -58,8 +58,9 @@ def scan_options(given):
 def results(reader, query):
     """What the reader gives for a query, in each way that it can be asked."""
     if "get" in query:
-        assert (datum(query["get"]) in reader) == bool(query["answer"]), query
-        return [reader.get(datum(query["get"]))]
+        found = reader.get(datum(query["get"]))
+        assert (datum(query["get"]) in reader) == bool(found), query
+        return [found]
     if "scan" in query:
         options = scan_options(query["scan"])
         return [list(reader.scan(**options)), list(reversed(list(reader.scan(reverse=True, **options))))]
@@ -71,14 +72,14 @@ def results(reader, query):
     return []
 
 
-def check_answers(folder, name, **options):
-    """Returns the number of answers that it compared."""
+def check_answers(folder, name, stride=1, **options):
+    """Asks one query in `stride`, and returns the number of answers that it compared."""
     answers, count = load("%s/answers/%s" % (folder, name)), 0
     entries = datum(answers["entries"])
-    for image in answers["images"]:
+    for index, image in enumerate(answers["images"]):
         with lowtree.open("%s/%s" % (folder, image["file"]), **options) as reader:
             assert (len(reader), reader.metadata) == (len(entries), answers["metadata"]), image
-            for query in answers["queries"]:
+            for query in [q for i, q in enumerate(answers["queries"]) if i % stride == index % stride]:
                 expected = [datum(item) if "complete" in query else entries[item] for item in query["answer"]]
                 for result in results(reader, query):
                     assert exact(result) == exact(expected), (image, query, result)
