@@ -1,5 +1,6 @@
 /** Our sorts against a plain stable one, on inputs large and odd enough to reach every part of them. */
 import { expect, test } from 'vitest';
+import { KeyCollector } from '../../src/entries/key-collector.js';
 import { KeySorter } from '../../src/entries/sort-keys.js';
 import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
 import { compareAdjacent } from '../../src/entries/adjacent.js';
@@ -100,6 +101,24 @@ test.each([1e9, 1])(
     expect(() => arranged(['a', 'c', 'b'], 'binary', true, memory)).toThrow(/"c" before "b".*REINDEX/);
   },
 );
+
+test('an index that is far out of order is named by its first fault', () => {
+  const keys = Array.from({ length: 5000 }, (_, i) => String(9999 - i));
+  expect(() => arranged(keys, 'binary', true)).toThrow(/"9999" before "9998"/);
+});
+
+test.each([
+  [300, 1000],
+  [40_000, 1],
+])('%i texts of %i bytes that are added at once outgrow the first room', (count, length) => {
+  const collector = new KeyCollector(0, 0, 2, Infinity, expect.unreachable);
+  const text = Uint8Array.from({ length: count * length }, (_, i) => i % 251);
+  const spans = Uint32Array.from({ length: count + 1 }, (_, i) => i * length);
+  collector.addTexts(new DataView(text.buffer), spans, 1, 0, 1);
+  collector.addTexts(new DataView(text.buffer), spans, count - 1, 1, 1);
+  const { bytes, offsets } = collector.finish();
+  expect([Buffer.compare(bytes, text), offsets.join() === spans.join()]).toEqual([0, true]);
+});
 
 test('the longest keys pass through runs and blocks', () => {
   const keys = ['b', 'a', 'c', 'a'].flatMap((letter) => [

@@ -141,3 +141,14 @@ test('tune takes a file as pack does', async () => {
   expect(stdout).toContain(`delta guides is ${layout.pageSize} bytes`);
   await expect(tuneFile(dictionary.path, { levels: 2, reads: 2 })).rejects.toThrow(/only one of/);
 });
+
+test('where the coding tables leave little room, the layout still fits', async () => {
+  const { device } = await pack(dictionary.path, scratch(), { headers: true, dense: true, guides: 'prefix', ram: 1800 });
+  expect(device.ramBytes).toBeLessThanOrEqual(1800);
+  expect(device.cachedLevels).toBeGreaterThanOrEqual(0);
+});
+
+test('a set whose only key is empty still gets a key buffer, since C has no empty arrays', () => {
+  const empty = database(`CREATE TABLE t(k); INSERT INTO t VALUES ('')`);
+  expect(build(empty, 't', { key: 'k', ram: 2000 }).device.budget.keyBuffer).toBe(1);
+});

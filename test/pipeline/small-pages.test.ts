@@ -9,7 +9,7 @@ import {
   smallestPageSize,
   tune,
 } from '../../src/index.js';
-import { database, scratch, series } from '../support/harness.js';
+import { database, scratch, series, uneven } from '../support/harness.js';
 
 const path =
   database(`CREATE TABLE t(k); INSERT INTO t ${series(30)} SELECT printf('%.*c', 20, 'k') || i FROM n;
@@ -37,6 +37,20 @@ describe.each([
     ])
       expect([pageSize - 1, pageSize].map((size) => figureOf(planAt(size)) <= most)).toEqual([false, true]);
   });
+});
+
+test('a page that fits the RAM only without the table of compressed values is not chosen', () => {
+  const options = { key: 'k', value: 'v', guides: 'prefix', compress: true, latency: 9, bandwidth: 1e6, ram: 2000 };
+  const { rows } = quickestLayout(uneven(400), 't', options);
+  expect(rows.filter(({ ramBytes, cachedLevels }) => ramBytes > 2000 || cachedLevels < 0)).toEqual([]);
+  expect(rows).not.toEqual([]);
+});
+
+test('equal keys that overfill a small leaf take a larger page to be read at once', () => {
+  const repeated = database(`CREATE TABLE t(k); INSERT INTO t ${series(900)} SELECT i / 150 FROM n`);
+  const { pageSize } = smallestPageForReads(repeated, 't', { key: 'k', reads: 2 });
+  const worstAt = (size) => plan(repeated, 't', { key: 'k', pageSize: size }).reads.worst;
+  expect([worstAt(pageSize - 1) > 2, worstAt(pageSize)]).toEqual([true, 2]);
 });
 
 test('a key that no whole number of sectors can hold is named', () => {

@@ -10,6 +10,7 @@ import {
 } from '../../../src/index.js';
 import { frontierJourneys } from '../../../src/planner/traveler/frontier.js';
 import { toRoad } from '../../../src/planner/traveler/instance.js';
+import { queuesFor } from '../../../src/planner/traveler/stop-queue.js';
 import { runs, sum } from '../../support/exhaustive.js';
 
 const stretch = fc
@@ -188,4 +189,10 @@ test.each([
   [{ farthest: undefined }, /farthest must be an array/],
 ])('a malformed instance is refused by index: %j', (change, message) => {
   expect(() => solve({ weights: [1, 1, 1], farthest: [1, 2, 2], budget: 1, ...change })).toThrow(message);
+});
+
+test('a queue for fractional weights gives back hundreds of stops, the cheapest first', () => {
+  const queue = queuesFor([0.5], 1000)();
+  for (let stop = 0; stop < 200; stop++) queue.push(200.5 - stop, stop);
+  expect(Array.from({ length: 200 }, () => queue.pop()).reverse()).toEqual([...Array(200).keys()]);
 });

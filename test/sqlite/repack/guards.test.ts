@@ -41,7 +41,7 @@ test('a copy is refused unless it has just the records, levels and pages that we
 });
 
 test.each([
-  ['a short record', 1, '2', '3'],
+  ['a short record', 1, '0', '1'],
   ['the start of a record', 1, `'a long text'`, `'A long text'`],
   ['the end of a record', 1, `'a long text'`, `'a long texT'`],
   ['the start of a second record', 2, `'a long text'`, `iif(i = 1, 'a', 'A') || ' long text'`],
