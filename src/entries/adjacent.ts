@@ -58,10 +58,13 @@ function commonLengthAtEnd(
   return same;
 }
 
-/** Of strings in random order, half are below the one before. This stops once a third are, and at least this many. */
+/**
+ * In random order, half of all strings sort below the one before. `compareAdjacent` takes strings for unordered once a
+ * third of those seen do, provided that those are at least this many.
+ */
 const MANY_DESCENTS = 1 << 12;
 
-/** Nothing if the strings are far from being in order, unless `always`. */
+/** Gives up, and returns nothing, if the strings are far from being in order. With `always` it never gives up. */
 export function compareAdjacent(
   { bytes, offsets, longest }: ByteStrings,
   always: boolean,

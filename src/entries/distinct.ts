@@ -15,7 +15,7 @@ export interface Distinct {
   starts: Float64Array;
 }
 
-/** Values are read in batches of at most this many, and these bytes. A longer one is read in pieces. */
+/** A batch of values has at most this many values and this many bytes. A longer value is read in pieces. */
 const BATCH = 256;
 const PIECE_BYTES = 1 << 16;
 const WORD = 4;

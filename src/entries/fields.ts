@@ -1,4 +1,4 @@
-/** How a source hands over its rows, field by field with no object made for one, and the copies that this takes. */
+/** How a source hands over its rows: field by field, with no object for a row. Also the routines that copy fields. */
 import { copySpan, LONG_COPY, dataView } from '../format/bytes.js';
 import type { Value } from '../format/datum.js';
 
@@ -21,8 +21,9 @@ export function lastView(): (bytes: Uint8Array) => DataView {
 export const COPY_STEP = 16;
 
 /**
- * `copySpan` for loops that fill `target` from its start, and so can let a copy run past its end: whole steps
- * spare short keys a branch that cannot be predicted. Both views have at least `size` bytes.
+ * A quicker `copySpan` for loops that fill `target` from its start. It may write past the end of the copy, where the
+ * next copy will overwrite it. Copying whole steps avoids a branch on the length, which cannot be predicted for short
+ * keys. Both views have at least `size` bytes.
  */
 export function copyFast(
   source: DataView,

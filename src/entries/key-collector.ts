@@ -28,14 +28,14 @@ export class KeyCollector implements FieldSink {
   private view: DataView;
   private offsets: Uint32Array;
   private longest: number = 0;
-  /** The bytes of the open key's parts so far, and how many parts follow the next. */
+  /** `open` is the bytes so far of the key that is being added. `partsAfter` of its parts follow the next one. */
   private open: number = 0;
   private partsAfter: number;
 
   /**
-   * `parts` is 0 unless keys are composite. `sourceBytes`, the size of their source, hints at the room they need.
-   * Once a sort that holds so many `copies` of the keys would pass `bound`, they go to `onFull`, which returns the
-   * next bound, and the arena starts afresh.
+   * `parts` is 0 unless keys are composite. `sourceBytes`, the size of the source, hints at the room that the keys
+   * need. A sort holds `copies` copies of the keys. When it would need more than `bound` bytes, the keys so far go to
+   * `onFull`, which returns the next bound, and the arena starts afresh.
    */
   constructor(
     private readonly parts: number,
@@ -96,7 +96,10 @@ export class KeyCollector implements FieldSink {
     this.endKey(copySpan(view, start, end, this.view, at));
   }
 
-  /** Adds `count` fields of text. Each lies between two neighbours in `spans`: those at `first`, then every `step`th. */
+  /**
+   * Adds `count` fields of text. Field n lies in `view` from `spans[i]` up to `spans[i + 1]`, where i is `first + n *
+   * step`.
+   */
   addTexts(view: DataView, spans: Uint32Array, count: number, first: number = 0, step: number = 2): void {
     const { offsets, view: target, longest } = this;
     const last = first + count * step;

@@ -22,7 +22,7 @@ export interface SortOptions extends Watcher {
   keyParts: number;
   /** One for each part of the key, also if it is not composite. */
   collations: Collation[];
-  /** A stored layout's own, in place of one that is made for these keys. */
+  /** The fold table of a stored layout, to be used instead of making one for these keys. */
   foldTable?: Uint8Array;
   /** The keys come from an index, so that one out of order is damage. */
   isSorted: boolean;
@@ -48,7 +48,10 @@ export interface Sorted {
 
 /** Offsets in an arena have 32 bits, and V8 is quickest below 2^31. */
 const MOST_RUN_MEMORY = 2 ** 32 - 2 ** 20;
-/** A merge needs some kilobytes a run. So under a tiny bound, each run may be larger by this share, up to a limit. */
+/**
+ * A merge needs some kilobytes for each run, so a tiny bound on memory must not make countless runs. Each run may
+ * therefore be larger than the last by this factor, up to MOST_GROWN bytes.
+ */
 const RUN_GROWTH = 1 + 1 / 128;
 const MOST_GROWN = 1 << 24;
 
@@ -62,7 +65,8 @@ export class KeySorter {
 
   constructor(private readonly options: SortOptions) {
     const { keyParts, collations, memory, sourceBytes } = options;
-    // A sort holds the keys twice or, where they are not their own sort forms, once and those twice. Folds may be longer.
+    // A sort holds two copies of what it sorts. If that is the keys' sort forms, it also holds the keys themselves.
+    // Unicode's sort forms may be longer than their keys, so they count for one more copy.
     const copies = collations.includes('unicode') ? 4 : collations.every((name) => name === 'binary') ? 2 : 3;
     let bound = Math.min(memory, MOST_RUN_MEMORY);
     this.keys = new KeyCollector(keyParts, sourceBytes, copies, bound, (held) => {
@@ -120,7 +124,10 @@ export class KeySorter {
     return (this.spare = new Uint8Array(size + Math.floor(size / 8)));
   }
 
-  /** A fold table has only the characters that matter to its keys, and any that has a key's gives it the same form. */
+  /**
+   * Finds the order in which to sort these keys. The fold table grows as later runs bring new characters. Earlier runs
+   * stay in order, because a key has the same sort form under every table that covers its characters.
+   */
   private prepare(held: KeyArena, parts: readonly KeyPart[]): ArenaOptions {
     const { characters } = this;
     const { collations, isSorted, keepsRows, onCount, foldTable } = this.options;

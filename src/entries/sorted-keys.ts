@@ -10,11 +10,11 @@ import { MAX_PAGE_SIZE } from '../format/spec.js';
 import type { Spool } from './spool.js';
 import { COPY_STEP, copyFast, copySteps } from './fields.js';
 
-/** A block ends once its keys have this many bytes, with one more for each. */
+/** A block ends once its keys have this many bytes. Each key counts one byte extra, which limits empty keys too. */
 const BLOCK_BYTES = 1 << 16;
 const BLOCK_ROOM = BLOCK_BYTES + MAX_PAGE_SIZE + COPY_STEP;
 
-/** Of keys in memory, only every so many have their offset stored. The others' follow from the lengths. */
+/** In memory, only every sixteenth key has its offset stored. The other offsets follow from the keys' lengths. */
 const SAMPLE_BITS = 4;
 
 export interface SortedKeys {

@@ -6,7 +6,7 @@ import type { Spool } from './spool.js';
 import { lastView } from './fields.js';
 import { free } from './free.js';
 
-/** Values are gathered in batches of at most this many, and these bytes. One that is long is read on its own. */
+/** A batch of values has at most this many values and this many bytes. A long value is read on its own. */
 const BATCH_VALUES = 1 << 18;
 const BATCH_BYTES = 1 << 24;
 const LONG_VALUE = 1 << 16;
@@ -30,7 +30,7 @@ export function startsOf(codes: Uint32Array): Float64Array | Uint32Array {
   return starts;
 }
 
-/** The values of entries of which the ith has the stored value `uses[i]`, or without `uses` the ith. */
+/** Finds each entry's value. Entry i has the stored value numbered `uses[i]` or, without `uses`, that numbered i. */
 export function placeValues(
   codes: Uint32Array,
   uses: Uint32Array | undefined,

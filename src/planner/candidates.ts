@@ -4,7 +4,9 @@ import { grown } from '../arrays.js';
 /** The source of a path's first cut. */
 export const NONE = -1;
 
-/** Cuts in rising order of both position and cost: one that is no later and no cheaper than another is dropped. */
+/**
+ * Cuts in rising order of both position and cost. A cut is dropped if another lies at least as far and costs no more.
+ */
 export class Candidates {
   /** They lie from `head` up to `tail` in the three arrays. */
   head: number = 0;
@@ -29,7 +31,7 @@ export class Candidates {
     while (kept < tail && positions[kept] <= position) kept++;
     if (at > head && costs[at - 1] === cost) at--;
 
-    // The new one replaces those from `at` up to `kept`. A loop moves the few others sooner than `copyWithin`.
+    // The new one replaces those from `at` up to `kept`. Few others must move, so a loop is quicker than `copyWithin`.
     const shift = at + 1 - kept;
     if (shift > 0) for (let i = tail - 1; i >= kept; i--) this.move(i, shift);
     else if (shift < 0) for (let i = kept; i < tail; i++) this.move(i, shift);

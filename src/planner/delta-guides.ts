@@ -14,7 +14,9 @@ export function plainDeltaGuides(common: Int32Array, overhead: number): Pick<Cos
   return { weights, delta: { common, weight: (_, suffix) => overhead + suffix } };
 }
 
-/** `common`, the least of each whole block of it, the least of each block of those, and so on. */
+/**
+ * Levels of minima. The first is `common` itself, and each next one has the minimum of each whole block of the last.
+ */
 function blockMinima(common: Lengths): Lengths[] {
   if (common.length < BLOCK) return [common];
   const minima = common.slice(0, common.length >> BLOCK_BITS);

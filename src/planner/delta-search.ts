@@ -64,7 +64,8 @@ export class DeltaSearch implements CutSearch, PageSearch {
       const cut = candidates.positions[candidates.head];
       this.spent = candidates.costs[candidates.head];
       this.last = paths.add(cut, candidates.sources[candidates.head++]);
-      // The cheaper candidate `before` has offered the positions up to here. Only those that now share more gain.
+      // The cheaper candidate `before` has offered the positions up to here. One of them is offered again only if its
+      // guide shares more bytes with this cut's than with that one's.
       const offered = reach;
       reach = this.reach(cut);
       if (reach >= goal) break;
@@ -75,7 +76,10 @@ export class DeltaSearch implements CutSearch, PageSearch {
     return reach;
   }
 
-  /** Offers the positions whose `common` is below that of every later one in reach. They all share as much. */
+  /**
+   * Offers the positions whose `common` is below that of every later position in reach. Their guides all share the same
+   * number of bytes with the guide at `cut`.
+   */
   private offerChain(cut: number, offered: number, reach: number): void {
     const { delta } = this;
     const { common } = delta;
@@ -92,7 +96,10 @@ export class DeltaSearch implements CutSearch, PageSearch {
     this.shared = shared;
   }
 
-  /** Among a choice of the guides, a short one may share less than a long one before it, so each is offered. */
+  /**
+   * For the levels above the leaves, whose positions are only some of the guides. There a short guide may share less
+   * with `cut` than a long one before it does, so every position is offered.
+   */
   private offerEach(before: number, cut: number, offered: number, reach: number): void {
     const { delta, start } = this;
     const sharedBefore = before === start ? 0 : sharedBetween(delta, before, cut);

@@ -46,7 +46,10 @@ export class FewPages {
     private readonly highestPrice: number = problem.budget,
   ) {}
 
-  /** A tree of at most `levels` levels, if one is found. Once it must pass `usefulPages`, any such tree will do. */
+  /**
+   * A tree of at most `levels` levels, if one is found. The search for fewer pages stops once it is clear that the tree
+   * will have more than `usefulPages`.
+   */
   within(levels: number, usefulPages: number = Infinity): Tree | undefined {
     if (isOnePage(this.problem)) return rootOnly(this.problem);
     const cuts = this.fullestWithin(levels, usefulPages)?.cuts;
@@ -55,8 +58,8 @@ export class FewPages {
   }
 
   /**
-   * The attempt at the highest price. If that is the weight that an interior page holds, it has the fewest pages
-   * together with those that its guides fill. The problem must need more than one page.
+   * The attempt at the highest price. If that price is an interior page's budget, the attempt minimises the sum of this
+   * level's pages and the pages that its guides fill. The problem must need more than one page.
    */
   fullest(): Attempt {
     return (this.fullestAttempt ??= this.attempt(this.highestPrice));
@@ -68,8 +71,8 @@ export class FewPages {
   }
 
   /**
-   * The attempts that are likeliest to have few levels, the fullest first. That is the lightest alone, unless children
-   * are limited: it may then have too many pages, and a price anywhere in between may be needed.
+   * The attempts that are likeliest to have few levels, the fullest first. Usually that is just the lightest attempt.
+   * Under a limit on children the lightest may have too many pages, so higher prices are tried as well.
    */
   lowest(): Attempt[] {
     if (this.lowAttempts) return this.lowAttempts;

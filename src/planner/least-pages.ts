@@ -31,7 +31,8 @@ export class PageBound {
     const { end, weights, delta, budget, maxChildren } = problem;
     this.fewestLeaves = greedyLeaves.length - 1;
     let [lightest, heaviest, cost] = [Infinity, 0, 0];
-    // No leaf spans more than one of greedy's, so every tree has a guide within each of those but the last.
+    // No leaf can reach across a whole leaf of greedy's. So every tree has a guide within each of greedy's leaves,
+    // except the last.
     for (let leaf = 1, position = 1; leaf <= this.fewestLeaves; leaf++) {
       let least = Infinity;
       let leastAt = 0;
@@ -78,7 +79,7 @@ export class PageBound {
     const { budget } = this.problem;
     let [total, pages, left] = [0, leaves, weight];
     for (let level = 2; pages > 1; level++) {
-      // A level's pages hold the weight that is left, but for one guide between each two of them.
+      // A level's pages hold all the remaining weight, except the one guide between each two pages, which moves up.
       const byWeight = left > 0 ? Math.ceil((left + this.heaviest) / (budget + this.heaviest)) : 1;
       pages = Math.max(Math.ceil(pages / this.mostChildren), byWeight, level < levels ? 2 : 1);
       total += pages;

@@ -4,7 +4,7 @@ import type { Tree } from './model.js';
 import { cutSearchFor } from './priced-cuts.js';
 import { countPages, type CutSearch, interiorPages, type Problem, problemAbove, stack } from './problem.js';
 
-/** The first price of a leaf, in typical weights. The others are from a quarter of it to 16 times as much. */
+/** The first price of a leaf that is tried, in typical weights. Later prices are from 1/4 to 16 times this one. */
 const FIRST_PRICE = 4;
 const [LOWEST_EXPONENT, FIRST_EXPONENT, HIGHEST_EXPONENT] = [0, 2, 6];
 const MOST_PASSES = 4;

@@ -17,7 +17,10 @@ export function limitedSearchesFor(problem: Problem): (reach: (position: number)
   return (reach) => new LimitedSearch(problem, cheaper, step, reach);
 }
 
-/** The start of `more` and the end of `fewer`, with `length` cuts in all. It is as cheap as they are, at their price. */
+/**
+ * Joins the start of `more` to the end of `fewer`, to make a path of `length` cuts. At the price at which both are
+ * cheapest, so is the result.
+ */
 function crossover(more: Int32Array, fewer: Int32Array, length: number): Int32Array {
   const extra = length - fewer.length;
   const first = fewer.findIndex((cut, i) => i > 0 && more[i + extra] <= cut);
@@ -38,7 +41,7 @@ class LimitedSearch implements PageSearch {
 
   maxJourney(start: number): number {
     const { end, budget, maxChildren } = this.problem;
-    // No page reaches beyond what any price allows, and one reaches the least of those ends.
+    // Each price gives an upper bound on the page's reach, and the least of those bounds is exact.
     let farthest = end;
     this.searchPrices((steps) => {
       const price = steps * this.step;

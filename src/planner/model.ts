@@ -26,7 +26,10 @@ export interface SizedLeaves {
 export interface DeltaGuides {
   /** The bytes that the keys on either side of each position share. The guide there has one byte more. */
   common: Uint8Array | Uint16Array | Int32Array;
-  /** Only where the positions are some of the guides: their lengths. `common` is then what each shares with the last. */
+  /**
+   * The guides' lengths. Given only above the leaves, where the positions are a selection of the guides. `common` is
+   * then the bytes that each guide shares with the one before it.
+   */
   lengths?: Int32Array;
   /**
    * The weight of a guide that keeps `shared` bytes of the one before and adds `suffix`, at least 1. It must rise with

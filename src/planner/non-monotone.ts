@@ -12,7 +12,10 @@ import { countPages, type CutSearch, type Problem, toProblem, typicalWeight } fr
 
 export type Planned = Pick<Planner, 'greedy' | 'fewestLevels' | 'leastPages' | 'lowestTree'>;
 
-/** Makes each position too heavy for a guide if no leaves lead from it to the end, unless that holds of the start. */
+/**
+ * Rules out as a guide each position from which no sequence of leaves gets to the end, by making it too heavy. If the
+ * start itself is such a position, nothing is ruled out.
+ */
 function withoutDeadEnds(problem: Problem): Problem {
   const { end, budget, reach } = problem;
   const weights = Float64Array.from(problem.weights);

@@ -21,10 +21,13 @@ export interface PlannerOptions extends Watcher {
 const WORTH_REFILLING = 0.005;
 /** Fewer interior pages are worth a tree this share above the bound. */
 const WORTH_LIGHT_GUIDES = 0.01;
-/** In typical weights: the price of a leaf that spends about that share on word lists. Higher ones take far longer. */
+/**
+ * The price of a leaf, in typical weights, at which light guides cost a word list about WORTH_LIGHT_GUIDES more pages.
+ * Higher prices take far longer to search.
+ */
 const LIGHT_PRICE = 32;
 
-/** Where greedy's tree is a lowest one and has at most `pages`, the planner's has no more than this. */
+/** The most pages that the planner's tree can have, if greedy's has the fewest levels and at most `pages` pages. */
 export function mostPagesAbove(pages: number): number {
   return pages * (1 + Math.max(WORTH_KEEPING_TOGETHER, WORTH_LIGHT_GUIDES));
 }
@@ -103,8 +106,9 @@ export class Planner {
   }
 
   /**
-   * True only if `lowestTree` has a guide among equal keys, because a tree without one takes more pages than it would
-   * spend. That is far quicker to tell than to make the tree. `unsplitLeaves` are the fewest that such a tree has.
+   * If true, `lowestTree` is sure to have a guide among equal keys, because avoiding one would take more pages than the
+   * planner will spend. This is far quicker than making the tree. `unsplitLeaves` is the fewest leaves of any tree with
+   * no such guide.
    */
   mustSplit(unsplitLeaves: number): boolean {
     const { greedy, fewestLevels } = this;

@@ -67,7 +67,7 @@ class PricedCuts implements CutSearch {
     }
   }
 
-  /** Lists the guides strictly between two positions that are cheaper than all after them there, the last first. */
+  /** Lists, from last to first, the guides between `after` and `before` that are cheaper than all later ones there. */
   private findUseful(after: number, before: number, surchargePrice: number): number {
     const { weights, budget, surcharges } = this.problem;
     let count = 0;

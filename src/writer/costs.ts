@@ -1,4 +1,6 @@
-/** What the planner and the encoder need of a way to store entries, and what the plain and the dense way share. */
+/**
+ * The costs of storing entries, as the planner and the encoder need them. Plain and dense layouts both build on this.
+ */
 import { type Lengths, newLengths } from '../arrays.js';
 import { type Entries, keyOf, keyTooLong } from '../entries/entries.js';
 import type { Neighbours } from '../entries/neighbours.js';
@@ -105,7 +107,7 @@ export abstract class Costs {
   protected abstract leafBudget(pageSize: number): number;
   protected abstract isInOverflow(entry: number, limit: number): boolean;
   protected abstract sumSizes(limit: number): Totals;
-  /** An entry's size as the first of a leaf, and the part that its value has in `totals`. */
+  /** `openingSize` is an entry's size as the first of a leaf. `followerValueSize` is its value's share of `totals`. */
   protected abstract openingSize(entry: number, limit: number): number;
   protected abstract followerValueSize(entry: number, limit: number): number;
   /** The bytes that an entry's value adds to its guide word. */
@@ -171,7 +173,10 @@ export abstract class Costs {
     return { bytes: whole.subarray(0, prefixLength(entry)), repeated: repeats[entry] };
   }
 
-  /** The entries whose values are in the overflow. Under a higher limit than the last, they are among the last one's. */
+  /**
+   * The entries whose values are in the overflow. If the limit has risen since the last call, only the entries that it
+   * returned need to be tested.
+   */
   protected overflowEntries(limit: number): Uint32Array {
     const [count, earlier] = [this.overflowCounts.under(limit), this.latestOverflow];
     if (count === this.latestOverflowCount) return earlier;
@@ -186,7 +191,10 @@ export abstract class Costs {
     return (this.latestOverflow = found.slice(0, length));
   }
 
-  /** `tune` goes up through thousands of sizes, and from one to the next only a few values change: a tenth of the work. */
+  /**
+   * Adjusts the latest totals instead of summing them again, which is a tenth of the work. `tune` goes up through
+   * thousands of page sizes, and from one to the next only a few values leave the overflow.
+   */
   private totalsUnder(limit: number): Totals {
     const { latest } = this;
     if (!latest || limit < latest.limit || latest.inOverflow > latest.totals.length / 8)

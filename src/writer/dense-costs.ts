@@ -40,7 +40,10 @@ export interface DenseValueSizes {
 
 const FORM_BITS = 2;
 const MAX_PAGE_BITS = 32;
-/** An offset's bits can count this many times the bytes that a page has room for: 256 against 125, at 129. */
+/**
+ * An offset has a whole number of bits, so it can count more bytes than a page has room for, by up to this factor. The
+ * worst case is a page of 129 bytes: it has room for 125, and its offsets can count 256.
+ */
 const OFFSET_SLACK = 2.05;
 /** A shared value costs a read, so sharing must save this share of the copies' bits, and this many. */
 const LEAST_SAVED_SHARE = 1 / 4;

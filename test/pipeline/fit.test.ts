@@ -143,7 +143,12 @@ test('tune takes a file as pack does', async () => {
 });
 
 test('where the coding tables leave little room, the layout still fits', async () => {
-  const { device } = await pack(dictionary.path, scratch(), { headers: true, dense: true, guides: 'prefix', ram: 1800 });
+  const { device } = await pack(dictionary.path, scratch(), {
+    headers: true,
+    dense: true,
+    guides: 'prefix',
+    ram: 1800,
+  });
   expect(device.ramBytes).toBeLessThanOrEqual(1800);
   expect(device.cachedLevels).toBeGreaterThanOrEqual(0);
 });

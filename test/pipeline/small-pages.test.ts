@@ -40,7 +40,15 @@ describe.each([
 });
 
 test('a page that fits the RAM only without the table of compressed values is not chosen', () => {
-  const options = { key: 'k', value: 'v', guides: 'prefix', compress: true, latency: 9, bandwidth: 1e6, ram: 2000 };
+  const options = {
+    key: 'k',
+    value: 'v',
+    guides: 'prefix',
+    compress: true,
+    latency: 9,
+    bandwidth: 1e6,
+    ram: 2000,
+  };
   const { rows } = quickestLayout(uneven(400), 't', options);
   expect(rows.filter(({ ramBytes, cachedLevels }) => ramBytes > 2000 || cachedLevels < 0)).toEqual([]);
   expect(rows).not.toEqual([]);

@@ -29,8 +29,8 @@ function toPlaces(order: Uint32Array, places: Uint32Array): Uint32Array {
 }
 
 /**
- * `spare` is room for a copy of the strings. With `moves`, the given arrays end up holding the strings in order. With `keepsPlaces`, the result has for each
- * place the index of the string that belongs there.
+ * `spare` is room for a copy of the strings. With `moves`, the given arrays end up holding the strings in order. With
+ * `keepsPlaces`, the result has for each place the index of the string that belongs there.
  */
 export function sortByBuckets(
   given: ByteStrings,

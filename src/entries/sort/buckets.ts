@@ -18,7 +18,7 @@ export interface Buckets {
   places: Uint32Array | undefined;
 }
 
-/** Their number is a byte. Writing to more at once would miss the cache too. */
+/** A bucket's number must fit in a byte. Writing to more buckets at once would also miss the cache. */
 const MOST_BUCKETS = 256;
 const STRINGS_A_BUCKET = 2048;
 const SAMPLES_A_BUCKET = 32;
@@ -42,7 +42,7 @@ function sampleOf({ bytes, offsets }: ByteStrings, size: number): ByteStrings {
   return sample;
 }
 
-/** Short prefixes, in rising order, that part the strings into about equal buckets. */
+/** Short prefixes, in rising order, that divide the strings into buckets of about equal size. */
 function splittersOf(strings: ByteStrings, buckets: number): Uint8Array[] {
   const size = buckets * SAMPLES_A_BUCKET;
   const sample = sampleOf(strings, size);

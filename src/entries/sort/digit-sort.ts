@@ -47,7 +47,7 @@ export class DigitSorter {
     }
   }
 
-  /** Parts a bucket by the highest eight bits in which its digits differ. */
+  /** Splits a bucket by the highest eight bits in which its digits differ. */
   private distribute(start: number, end: number): void {
     const differing = this.differingBits(start, end);
     if (differing === 0) return;

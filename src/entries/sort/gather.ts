@@ -7,7 +7,10 @@ const BATCH = 256;
 /** Keys that are nearly in order first move up by this share of their bytes. */
 const GAP_SHARE = 1 / 8;
 
-/** Copies them to `spare`. A loop for each kind of read lets the processor wait for a batch's cache misses at once. */
+/**
+ * Copies the keys to `spare`, in batches. A batch's offsets are all read before its keys, so that the processor waits
+ * for many cache misses at once.
+ */
 export function gatherKeys(from: KeyArena, places: Uint32Array, spare: Uint8Array): KeyArena {
   const keys = spare.subarray(0, from.bytes.length);
   const sorted = new Uint32Array(from.count + 1);
@@ -64,9 +67,9 @@ function moveStretches(
 }
 
 /**
- * For keys that are nearly in order, within their own arena, which spares a build from the Polish list 60 MB and a
- * tenth of its time. They all move up by a gap, and then down to their places, the few that need it by way of
- * `spare`. It overwrites `places`.
+ * Reorders keys that are nearly in order, within their own arena. That spares a build from the Polish list 60 MB and a
+ * tenth of its time. All keys first move up by a gap, and then down to their places. The few that would be overwritten
+ * before their turn wait in `spare`. It overwrites `places`.
  */
 export function shiftKeys(from: KeyArena, places: Uint32Array, spare: Uint8Array): void {
   const size = from.bytes.length;

@@ -18,7 +18,10 @@ import {
 } from '../adjacent.js';
 import { free } from '../free.js';
 
-/** A piece is its first string, the one after its last, and one more than its next byte, or 0 if it has ended. */
+/**
+ * A piece takes three numbers: the index of its first string, the index after its last, and its next byte plus 1. The
+ * third is 0 if its strings have no next byte.
+ */
 const PIECE = 3;
 const DIGITS = 257;
 /** Up to this many pieces are sorted by insertion. */
@@ -106,7 +109,7 @@ class PieceSorter {
     return marks & OUT_OF_ORDER ? depth : -1;
   }
 
-  /** How far all its strings agree. Reading each piece along its length spares a long prefix a pass a byte. */
+  /** How many leading bytes all strings of the group share. A long prefix is found in one pass, not in one a byte. */
   private depthOfGroup(base: number, top: number, depth: number): number {
     const { stack, view } = this;
     const { bytes, offsets } = this.strings;

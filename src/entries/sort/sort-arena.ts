@@ -10,7 +10,7 @@ import { sortByBuckets } from './bucket-sort.js';
 import { gatherKeys, shiftKeys } from './gather.js';
 import { sortByPieces } from './piece-sort.js';
 
-/** How each sorted key's sort form compares with the one before, and the following. */
+/** What the sort found out about each key. `common` and `repeats` compare its sort form with the one before. */
 export interface SortedFacts extends AdjacentComparison {
   /** The leading bytes that a stored key has in common with the key before it. */
   shared: Lengths;
@@ -38,7 +38,10 @@ function sharedBytes({ count, bytes, offsets, longest }: KeyArena): Lengths {
   return shared;
 }
 
-/** Unless the keys come in order, it asks once for spare room. The sorted keys may be there, or in the given arena. */
+/**
+ * Calls `spareFor` once, unless the keys are already in order. The sorted keys end up either in that spare room or in
+ * the given arena.
+ */
 export function sortArena(
   given: KeyArena,
   { order, formsAreKeys, keepsRows, isSorted }: ArenaOptions,

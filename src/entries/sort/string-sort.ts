@@ -106,7 +106,7 @@ export class StringSorter {
     return word;
   }
 
-  /** How far all strings of a range agree. Reading each along its length spares a long prefix a pass a digit. */
+  /** How many leading bytes all strings of a range share. A long prefix is found in one pass, not in one a digit. */
   private commonDepth(start: number, end: number, depth: number): number {
     const { order, offsets, view } = this;
     const first = offsets[order[start]] + depth;

@@ -10,7 +10,7 @@ interface Bottleneck {
   firstStart: number;
 }
 
-/** Theorem 4's selection: few enough bottlenecks that any inn is within the journeys of only three. O(n). */
+/** Theorem 4's selection of bottlenecks: so few that each inn lies within the journeys of at most three. O(n). */
 function select(road: Road, length: number, forward: SingleStart, back: SingleEnd): Bottleneck[] {
   const end = road.weights.length - 1;
   const opensBottleneck = (inn: number): boolean => road.farthest[inn - 1] < inn + length;

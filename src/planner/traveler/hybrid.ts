@@ -3,7 +3,9 @@ import { throughBottlenecks } from './bottleneck.js';
 import type { Road } from './instance.js';
 import { coveringDuration, withinDuration } from './limited-duration.js';
 
-/** Theorem 13's bottleneck length. The half, which the bound allows, makes the branches' measured steps alike. */
+/**
+ * Half of Theorem 13's bottleneck length. That keeps its bound, and balances the measured steps of the two branches.
+ */
 export function balancedLength(n: number): number {
   return Math.max(1, Math.ceil(Math.cbrt(n * n * Math.log2(n + 1)) / 2));
 }

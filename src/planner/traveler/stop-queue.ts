@@ -1,6 +1,8 @@
 import { grown } from '../../arrays.js';
 
-/** Stops by cost: the cheapest first and, among those that cost the same, the farthest, which is the one of use. */
+/**
+ * A queue of stops, the cheapest first. Among stops of equal cost the farthest comes first, since only it is of use.
+ */
 export interface StopQueue {
   /** The cost of the stop that `pop` last returned. No later push may cost less. */
   readonly poppedCost: number;
@@ -18,7 +20,7 @@ const MOST_BUCKETS = 1 << 16;
 export function queuesFor(weights: ArrayLike<number>, budget: number): () => StopQueue {
   let whole = budget <= MOST_BUCKETS;
   for (let inn = 0; whole && inn < weights.length; inn++) whole = Number.isInteger(weights[inn]);
-  // Passing over every bucket must not cost more than passing over every inn.
+  // Buckets are used only if there are no more of them than inns, since a search passes over them all.
   return whole && budget <= weights.length
     ? () => new Buckets(Math.max(0, Math.floor(budget)))
     : () => new Heap();

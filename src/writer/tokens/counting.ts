@@ -44,7 +44,7 @@ export function useCounter({
     const [uses, pairs] = [new Float64Array(costs.length), new PairCounts()];
     let savedBits = 0;
     for (let i = part; i < repeats.length; i += parts) {
-      // A string that repeats enough is always parsed; another stands for those that are passed over.
+      // A string that repeats often is always parsed. The others are sampled, and weighted to stand for those left out.
       if (hashFraction(i + salt) >= repeats[i] * share) continue;
       const weight = Math.max(1, repeats[i] * share);
       text.keyLength = keyLengths[i];

@@ -76,7 +76,7 @@ export class Learner {
     const strings = vocabulary.tokens.map((token) => token.text);
     const share = Math.min(1, size / sample.size);
     const salt = Math.imul(++this.passes, 0x3c6ef372);
-    // The parts do not depend on the threads that there are, since the sums' rounding would.
+    // The split into parts must not depend on the number of threads, or the rounding of the sums would too.
     const [run, parts] = sample.size < SHARED_SAMPLE ? [runInThisThread, [0]] : [this.run, [0, 1]];
     const pass = { sample, strings, costs, purpose, share, salt, parts: parts.length };
     const [first, second] = run('useCounter', pass, parts);

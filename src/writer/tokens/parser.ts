@@ -23,7 +23,10 @@ export class Parser {
   private readonly trie: Trie;
   private removalCosts: TokenRemovalCosts | undefined;
   private readonly literal: number;
-  /** By the bytes to drop: the token that drops the most, but no more. The last serves for larger numbers too. */
+  /**
+   * For each number of bytes to drop, the token that drops the most without dropping too many. The last element serves
+   * for all larger numbers.
+   */
   private readonly drops: number[] = [];
   // By place: the least cost to there, and the last step's start and token, or the complement of a symbol with none.
   private best: Int32Array = new Int32Array(0);

@@ -7,7 +7,10 @@ import { type MarkedText, mostKept, putEdit, Text, usuallyKept } from './text.js
 
 /** Longer strings are sampled in pieces, so that a few cannot fill the sample. */
 const PIECE = 2048;
-/** Edits repeat, and each is held once, so this many times more of them fit than their lengths suggest. */
+/**
+ * The same edit of a key often recurs, and the sample stores it once. So a sample may cover up to this many times more
+ * edits than their lengths suggest.
+ */
 const REPEATS = 4;
 
 /** From this many symbols on, the time of training matters more than its last tenths of a percent. */

@@ -16,7 +16,7 @@ export interface Trie {
 
 export const ROOT = 1;
 
-/** Any byte can lead to a place from here on, so that none of them stays free for ever. */
+/** Every place from here on can be reached by any byte, so none of them is bound to stay unused. */
 const FIRST_PLACE = END_SAME_SYMBOL;
 /** A node with several children seeks room this far back from the end, which keeps building linear. */
 const SEARCHED_PLACES = 256;
