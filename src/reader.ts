@@ -16,7 +16,7 @@ export { type AsyncOptions, type AsyncReader, type ByteSource, openSource } from
 export type { Completion } from './readers/complete.js';
 export type { HttpOptions } from './readers/http/client.js';
 export type { GivenHeaders } from './readers/http/headers.js';
-export { openUrl } from './readers/http/source.js';
+export { openUrl } from './readers/http/open-url.js';
 export type { ImageInfo } from './readers/image.js';
 export type { ScanOptions } from './readers/range.js';
 export type { Suggestion, SuggestOptions } from './readers/suggest.js';

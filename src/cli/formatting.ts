@@ -1,5 +1,5 @@
 /** Tables for people. */
-import { formatBytes } from '../messages.js';
+import { counted, formatBytes } from '../messages.js';
 import { escapeText, WIDTH } from './terminal.js';
 
 const GAP = '   ';
@@ -33,6 +33,6 @@ export function table(rows: string[][], textColumns: number = 1): string[] {
   );
 }
 
-export function describeWritten({ output, bytes }: { output: string; bytes: number }): string[] {
-  return [`Wrote ${output} (${formatBytes(bytes)}).`];
+export function describeWritten({ output, bytes, files }: { output: string; bytes: number; files?: number }): string[] {
+  return [`Wrote ${output} (${formatBytes(bytes)}${files ? ` in ${counted(files, 'file')}` : ''}).`];
 }

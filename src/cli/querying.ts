@@ -40,12 +40,8 @@ export async function withReader(
   };
 
   if (/^https?:\/\//i.test(source)) {
-    const [{ HttpSource }, { RangeReader }] = await Promise.all([
-      import('../readers/http/source.js'),
-      import('../readers/async-reader.js'),
-    ]);
-    const http = new HttpSource(source);
-    const reader = await RangeReader.open<AnyEntry>(http);
+    const { openRemote } = await import('../readers/http/open-url.js');
+    const { reader, source: http } = await openRemote<AnyEntry>(source);
     reader.onPageRead = onPageRead;
     await work(reader);
     showStats(reader.info, `; ${counted(http.requests, 'request')}`);

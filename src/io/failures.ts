@@ -123,7 +123,7 @@ export function inTemporaryFolder(work: () => void): void {
 }
 
 export function takesNoUrl(url: string): LowtreeError {
-  const readers = advice('the commands get, scan and info read', 'openUrl() reads');
+  const readers = advice('the commands get, scan, complete and info read', 'openUrl() reads');
   const problem = /^file:/i.test(url)
     ? "is a URL; give the file's path"
     : `is not a local file, and this takes no URL; only ${readers} an image over HTTP`;

@@ -8,6 +8,8 @@ import { realPath, SIDECARS } from './paths.js';
 /** A temporary file's name carries its process, so that a later run can tell that it is abandoned. */
 const TEMPORARY = /^\.lowtree-(\d+)-[0-9a-z]+\.partial(-wal|-shm|-journal)?$/;
 
+export const isTemporary = (name: string): boolean => TEMPORARY.test(name);
+
 export function temporaryName(folder: string): string {
   return join(realPath(folder), `.lowtree-${process.pid}-${Math.random().toString(36).slice(2, 10)}.partial`);
 }

@@ -23,6 +23,12 @@ export interface ByteSource {
   readonly size?: number;
 }
 
+/** A source that fetches whole blocks, so that a read costs a request for each block that it touches. */
+export interface BlockSource extends ByteSource {
+  /** A multiple of the page size. */
+  readonly blockBytes?: number;
+}
+
 export interface AsyncOptions {
   /** The most that the page cache holds; 8 MiB by default. Prefetched interior pages are kept besides. */
   cacheBytes?: number;
@@ -40,6 +46,10 @@ export const ASYNC_KINDS: OptionKinds<AsyncOptions> = {
   pageSize: 'any',
   tableBytes: 'any',
 };
+
+export function cacheBytesOf(options: AsyncOptions): number {
+  return requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
+}
 
 /** As `Reader`, whose comments say what each method gives. */
 export interface AsyncReader<E extends AnyEntry = Entry> {
@@ -85,7 +95,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   private readonly pending: Map<string, Promise<Run>> = new Map();
 
   private constructor(
-    private readonly source: ByteSource,
+    private readonly source: BlockSource,
     readonly image: Image,
     /** The start of the image, which stays in memory. */
     private resident: Run[],
@@ -96,15 +106,15 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
   }
 
   static async open<E extends AnyEntry = Entry>(
-    source: ByteSource,
+    source: BlockSource,
     options: AsyncOptions = {},
   ): Promise<RangeReader<E>> {
-    const cacheBytes = requireInteger('cacheBytes', options.cacheBytes ?? DEFAULT_CACHE_BYTES, 0);
+    const cacheBytes = cacheBytesOf(options);
     const { pageSize, tableBytes } = options;
     const largest = requireInteger('the page size', pageSize ?? MAX_PAGE_SIZE, MIN_PAGE_SIZE, MAX_PAGE_SIZE);
     const tables = requireInteger('tableBytes', tableBytes ?? ESCAPE * SYMBOL_SIZE, 0, 2 * MAX_TABLE_BYTES);
     // One request covers the header, the tables and the root.
-    let bytes = await read(source, 0, (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest);
+    let bytes = await read(source, 0, source.blockBytes ?? (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest);
     const header = decodeHeader(bytes);
     const truncated = truncation(header, source.size ?? Infinity);
     if (truncated) throw truncated;
@@ -222,7 +232,7 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     if (!run) {
       // Each request of a level is twice the last, up to a bound.
       const last = ahead.get(level)?.bytes.length;
-      const window = last ? Math.min(MOST_AHEAD_BYTES, 2 * last) : FIRST_AHEAD_BYTES;
+      const window = last ? Math.min(MOST_AHEAD_BYTES, 2 * last) : this.firstWindow(page, until < page);
       const more = Math.min(Math.abs(until - page), Math.ceil(Math.max(window, neededBytes) / pageSize) - 1);
       run = await (until < page ? this.fetch(page - more, page) : this.fetch(page, page + more));
       ahead.set(level, run);
@@ -230,6 +240,15 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     this.onPageRead?.(page);
     const start = (page - run.firstPage) * pageSize;
     return this.cache.keep(page, this.image.verified(run.bytes.slice(start, start + pageSize), page));
+  }
+
+  /** The bytes to fetch from `page` on, or back from it, which stay within its block. */
+  private firstWindow(page: number, backwards: boolean): number {
+    const { blockBytes } = this.source;
+    const { pageSize } = this.info;
+    if (!blockBytes) return FIRST_AHEAD_BYTES;
+    const before = (page * pageSize) % blockBytes;
+    return Math.min(FIRST_AHEAD_BYTES, backwards ? before + pageSize : blockBytes - before);
   }
 
   private fetch(firstPage: number, lastPage: number): Promise<Run> {

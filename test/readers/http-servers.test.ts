@@ -91,9 +91,35 @@ test.each([{ 'Content-Length': 1e9 }, {}])(
   'a 200 for a large file is refused before its end: %j',
   async (headers) => {
     site.handle = (_, response) => response.writeHead(200, headers).write(large.bytes);
-    expect((await failure()).message).toMatch(/ignored the Range/);
+    expect((await failure({ cacheBytes: large.bytes.length - 1 })).message).toMatch(/ignored the Range.*--split/);
   },
 );
+
+describe('a server that ignores Range', () => {
+  test.each([
+    ['as it is', (bytes, response) => response.end(bytes)],
+    ['compressed', (bytes, response) => response.writeHead(200, { 'Content-Encoding': 'gzip' }).end(gzipSync(bytes))],
+  ])('sends a file that fits in the cache once, %s', async (_, send) => {
+    site.handle = (_, response) => send(large.bytes, response);
+    expect(await scanned(site.url, { cacheBytes: large.bytes.length })).toEqual(large.entries);
+    expect(site.requests.length).toBe(1);
+    expect((await failure({ cacheBytes: large.bytes.length - 1 })).message).toMatch(/--split/);
+  });
+
+  test('only after the first request is read too, if it still has that image', async () => {
+    const { key } = large.entries.at(-1);
+    const [same, other] = [await openUrl(site.url), await openUrl(site.url)];
+    site.handle = (_, response) => response.end(site.bytes);
+    expect(await same.get(key)).toEqual([large.entries.at(-1)]);
+    site.bytes = revised.bytes;
+    await expect(other.get(key)).rejects.toMatchObject({ code: 'changed' });
+  });
+
+  test('and lists a folder gets advice on the slash', async () => {
+    site.handle = (_, response) => response.end('<!DOCTYPE html>');
+    expect((await failure()).message).toMatch(/is a web page.*end in \//);
+  });
+});
 
 test.each([
   [200, 'a few bytes', 'http', /ignored the Range/],

@@ -75,7 +75,6 @@ test('the cache is bounded, and lookups at the same time share requests', async 
 });
 
 test.each([
-  ['ignores Range', (_, response) => response.end(bytes), 'http', /ignored the Range/],
   ['has no such file', (_, response) => response.writeHead(404).end(), 'not-found', /404/],
   ['forbids it', (_, response) => response.writeHead(403).end(), 'http', /HTTP 403/],
   [

@@ -7,10 +7,22 @@ import { type GivenHeaders, headerPairs, lifetimeMs, retryAfterMs } from './head
 export interface HttpOptions<Given extends GivenHeaders = Record<string, string>> {
   /** `openUrl` also takes pairs, or a `Headers`. */
   headers?: Given;
-  /** How long one range may take, its retries included; 30,000 by default. */
+  /** How long one range or file may take, its retries included; 30,000 by default. */
   timeoutMs?: number;
   /** Used in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
+}
+
+/**
+ * What a browser's cache may answer. It must not answer a `fresh` request, nor a `range` with part of an older file.
+ * The others are as for `fetch`.
+ */
+export type CacheMode = 'fresh' | 'range' | 'default' | 'reload';
+
+interface Request {
+  range: string | undefined;
+  cache: CacheMode;
+  signal: AbortSignal;
 }
 
 /** A failure after which to try again. `waitMs` is the server's Retry-After. */
@@ -74,9 +86,9 @@ export class HttpClient {
     return new LowtreeError(code, `${this.name} ${problem}`);
   }
 
-  /** Gives a reply of 200, 206 or 416. */
-  async get(range: string, signal: AbortSignal): Promise<Response> {
-    const response = await this.follow(range, signal);
+  /** Gives a reply of 200, 206 or 416. With no range, it asks for the whole file. */
+  async get(range: string | undefined, cache: CacheMode, signal: AbortSignal): Promise<Response> {
+    const response = await this.follow({ range, cache, signal });
     const { status, statusText, headers } = response;
     if (status === 200 || status === 206 || status === 416) return response;
     await discard(response);
@@ -98,11 +110,11 @@ export class HttpClient {
     return permanent ? this.failure(text) : new TransientError(text);
   }
 
-  private async follow(range: string, signal: AbortSignal): Promise<Response> {
+  private async follow(request: Request): Promise<Response> {
     let { url, until } =
       this.moved && Date.now() < this.moved.until ? this.moved : { url: this.url, until: Infinity };
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      const response = await this.send(url, range, signal);
+      const response = await this.send(url, request);
       if (response.type === 'opaqueredirect') {
         this.redirect = 'follow';
         continue;
@@ -128,7 +140,7 @@ export class HttpClient {
     throw this.failure(`redirects more than ${MOST_REDIRECTS} times`);
   }
 
-  private async send(url: string, range: string, signal: AbortSignal): Promise<Response> {
+  private async send(url: string, { range, cache: mode, signal }: Request): Promise<Response> {
     const { fetch: get = fetch } = this.options;
     const origin = parse(url)?.origin;
     const headers = this.headers.filter(([name]) => origin === this.origin || !PRIVATE_HEADERS.test(name));
@@ -136,15 +148,17 @@ export class HttpClient {
     if (basic && !headers.some(([name]) => /^authorization$/i.test(name)))
       headers.push(['Authorization', basic]);
     const crossOrigin = origin !== page.location?.origin || this.redirect === 'follow';
-    // A browser's cache can answer with ranges of an older file. But Chromium repeats the CORS preflight for each
-    // request that avoids the cache, so where there is one, only a request for the header does, and renews the cache.
+    // Chromium repeats the CORS preflight for each request that avoids the cache. So where there is one, only a fresh
+    // request does, and renews the cache.
     const preflighted = page.location && crossOrigin && headers.length > 0;
-    const cache = !preflighted ? 'no-store' : range.startsWith('0-') ? 'reload' : 'default';
+    const modes = preflighted ? ({ fresh: 'reload', range: 'default' } as const) : undefined;
+    const cache = mode === 'fresh' || mode === 'range' ? (modes?.[mode] ?? 'no-store') : mode;
+    const ranges = range === undefined ? [] : [['Range', `bytes=${range}`]];
     this.requests++;
     try {
       const { redirect } = this;
       return await get(url, {
-        headers: { ...Object.fromEntries(headers), Range: `bytes=${range}` },
+        headers: Object.fromEntries([...headers, ...ranges]),
         cache,
         redirect,
         signal,
@@ -153,8 +167,9 @@ export class HttpClient {
       // A browser does not tell a script whether the network or CORS failed.
       if (!(crossOrigin && error instanceof TypeError && !error.cause && !('code' in error)))
         throw this.networkError('could not be fetched', error);
-      const names = ['Range', ...headers.map(([name]) => name)].join(', ');
-      const remedy = `if the server is up, CORS refused the request: it must send Access-Control-Allow-Origin, and Access-Control-Allow-Headers: ${names}`;
+      const names = [...ranges, ...headers].map(([name]) => name).join(', ');
+      const allowed = names && `, and Access-Control-Allow-Headers: ${names}`;
+      const remedy = `if the server is up, CORS refused the request: it must send Access-Control-Allow-Origin${allowed}`;
       throw new TransientError(`could not be fetched: ${error.message}; ${remedy}`);
     }
   }

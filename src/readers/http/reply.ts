@@ -1,5 +1,6 @@
-/** What a reply to a request for a range holds. */
-import { looksLikeImage } from '../../format/header.js';
+/** What a reply holds: a range, or a whole file. */
+import { attempt } from '../../control-flow.js';
+import { decodeHeader, HEADER_SIZE, looksLikeImage } from '../../format/header.js';
 import { discard, type HttpClient } from './client.js';
 
 export interface Reply {
@@ -11,7 +12,46 @@ export interface Reply {
   interruption?: Error;
 }
 
-const IGNORED_RANGE = 'ignored the Range header; serve the image from a server that supports ranges';
+/** The most bytes that a file may have, given its first few. */
+export type Limit = (start: Uint8Array) => number;
+
+/** The length of the image that starts with these bytes: Infinity if they are too few to tell, 0 if they are no image. */
+export function imageLength(start: Uint8Array): number {
+  if (start.length < HEADER_SIZE) return Infinity;
+  const header = attempt(() => decodeHeader(start));
+  return header ? header.pages * header.pageSize : 0;
+}
+
+export function isWebPage(bytes: Uint8Array): boolean {
+  return /^\s*<[!?a-z]/i.test(new TextDecoder().decode(bytes.subarray(0, 256)));
+}
+
+/** A server may always send the whole file in place of a range. */
+export const isWhole = ({ status, headers }: Response): boolean => status === 200 && !rangeIn(headers);
+
+const rangeIn = (headers: Headers): RegExpExecArray | null =>
+  /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(headers.get('Content-Range') ?? '');
+
+/** A whole file, decompressed. The download stops once it has passed the limit. */
+export async function readWhole(client: HttpClient, response: Response, limit: Limit): Promise<Uint8Array> {
+  const reader = response.body?.getReader();
+  let [bytes, length] = [new Uint8Array(0), 0];
+  try {
+    for (let piece; (piece = (await reader?.read())?.value); ) {
+      if (length + piece.length > bytes.length) {
+        const earlier = bytes;
+        (bytes = new Uint8Array(2 * length + piece.length)).set(earlier.subarray(0, length));
+      }
+      bytes.set(piece, length);
+      length += piece.length;
+      if (length > limit(bytes.subarray(0, length))) break;
+    }
+  } catch (error) {
+    throw client.networkError(`sent a short reply, of ${length} bytes`, error);
+  }
+  await reader?.cancel().catch(() => undefined);
+  return length === bytes.length ? bytes : bytes.slice(0, length);
+}
 
 /** The ETag, without the mark of a weak one: proxies add it to a file that they leave as it is. */
 export function tagOf({ headers }: Response): string | undefined {
@@ -48,7 +88,7 @@ async function readBody(
   }
 }
 
-/** Puts the body of a 200 or 206 into `target`, which is for the bytes from `offset`. */
+/** Puts the body of a reply with a range into `target`, which is for the bytes from `offset`. */
 export async function readReply(
   client: HttpClient,
   response: Response,
@@ -56,42 +96,32 @@ export async function readReply(
   target: Uint8Array,
   continuing: boolean,
 ): Promise<Reply> {
-  const { status, headers } = response;
-  const range = /^bytes (\d+)-(\d+)\/(\d+|\*)$/i.exec(headers.get('Content-Range') ?? '');
+  const { headers } = response;
+  const range = rangeIn(headers);
   const coding = /\b(gzip|br|deflate|zstd|compress)\b/i.exec(headers.get('Content-Encoding') ?? '')?.[0];
-  // A server may always send the whole file, which will do if the range covers it.
-  const whole = status === 200 && !range;
-  const refuse = async (problem: string): Promise<never> => {
+  if (range && Number(range[1]) !== offset) {
     await discard(response);
-    throw client.failure(problem);
-  };
-  if (whole && (offset > 0 || Number(headers.get('Content-Length')) > target.length))
-    await refuse(IGNORED_RANGE);
-  if (range && Number(range[1]) !== offset)
-    await refuse(
-      `sent ${continuing ? 'a short reply, and then ' : ''}the range from ${range[1]}, not from ${offset}`,
-    );
+    throw client.failure(`sent ${continuing ? 'a short reply, and then ' : ''}the range from ${range[1]}, not from ${offset}`);
+  }
 
   const promised = range ? Number(range[2]) + 1 - offset : undefined;
   const { length, error } = await readBody(response, target);
   // A range counts the bytes of the compressed file. Some servers compress just the range instead, which does no harm.
   if (
     coding &&
-    !whole &&
     (error || length !== (promised ?? target.length) || (offset === 0 && !looksLikeImage(target)))
   )
     throw client.failure(
-      `compressed its reply to a range (Content-Encoding: ${coding}); turn compression off for this file`,
+      `compressed its reply to a range (Content-Encoding: ${coding}); turn compression off for this file, or publish the folder of "lowtree export --split"`,
     );
   if (length > (promised ?? target.length))
-    throw client.failure(whole ? IGNORED_RANGE : 'sent more than the range asked for');
+    throw client.failure('sent more than the range asked for');
 
   const size = range && range[3] !== '*' ? Number(range[3]) : undefined;
-  if (!error) return { length, size: whole ? length : size };
+  if (!error) return { length, size };
   const interruption = client.networkError(
     `sent a short reply, ${length} bytes of ${promised ?? target.length}`,
     error,
   );
-  // A server that sends whole files may not be able to resume.
-  return { length: whole ? 0 : length, size, interruption };
+  return { length, size, interruption };
 }

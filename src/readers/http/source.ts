@@ -1,25 +1,12 @@
 /** Byte ranges over HTTP. It uses GET alone, and learns the image's length from Content-Range. */
-import { requireString, validateOptions } from '../../arguments.js';
-import { attempt } from '../../control-flow.js';
-import { type LowtreeError, requireInteger } from '../../errors.js';
-import type { AnyEntry, Entry } from '../../format/datum.js';
-import { decodeHeader, HEADER_SIZE } from '../../format/header.js';
-import {
-  ASYNC_KINDS,
-  type AsyncOptions,
-  type AsyncReader,
-  type ByteSource,
-  RangeReader,
-} from '../async-reader.js';
+import type { LowtreeError } from '../../errors.js';
+import { HEADER_SIZE, looksLikeImage } from '../../format/header.js';
+import type { ByteSource } from '../async-reader.js';
 import { discard, HttpClient, type HttpOptions, TransientError } from './client.js';
+import { Deadline, timeoutOf } from './deadline.js';
 import type { GivenHeaders } from './headers.js';
-import { readReply, unsatisfiableSize, tagOf } from './reply.js';
+import { imageLength, isWebPage, isWhole, readReply, readWhole, tagOf, unsatisfiableSize } from './reply.js';
 
-const DEFAULT_TIMEOUT_MS = 30_000;
-/** A timer counts in 31 bits. */
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
-/** The least pause before each retry of a range. */
-const PAUSES_MS = [50, 250, 750];
 /** Some servers give a new ETag with every reply. */
 const MOST_TAGS = 64;
 
@@ -34,18 +21,6 @@ interface Transfer {
   tags: Set<string>;
 }
 
-interface Deadline {
-  at: number;
-  signal: AbortSignal;
-}
-
-/** The length of the image that starts with these bytes: Infinity if they are too few to tell, 0 if they are no image. */
-function imageLength(start: Uint8Array): number {
-  if (start.length < HEADER_SIZE) return Infinity;
-  const header = attempt(() => decodeHeader(start));
-  return header ? header.pages * header.pageSize : 0;
-}
-
 export class HttpSource implements ByteSource {
   size: number | undefined;
   private readonly client: HttpClient;
@@ -54,12 +29,15 @@ export class HttpSource implements ByteSource {
   private header: Uint8Array | undefined;
   /** The ETags under which this image has been seen. */
   private readonly tags: Set<string> = new Set();
+  /** The file, once a server has sent it in place of a range. */
+  private whole: Uint8Array | undefined;
 
-  constructor(url: string, options: HttpOptions<GivenHeaders> = {}) {
-    this.timeoutMs = Math.min(
-      requireInteger('timeoutMs', options.timeoutMs ?? DEFAULT_TIMEOUT_MS, 0),
-      LONGEST_TIMEOUT_MS,
-    );
+  constructor(
+    url: string,
+    options: HttpOptions<GivenHeaders>,
+    private readonly cacheBytes: number,
+  ) {
+    this.timeoutMs = timeoutOf(options);
     this.client = new HttpClient(url, options);
   }
 
@@ -68,13 +46,13 @@ export class HttpSource implements ByteSource {
   }
 
   async read(offset: number, length: number): Promise<Uint8Array> {
-    const deadline = { at: Date.now() + this.timeoutMs, signal: AbortSignal.timeout(this.timeoutMs) };
+    const deadline = new Deadline(this.timeoutMs);
     const { bytes, tags } = await this.transfer(offset, length, deadline);
     if (offset === 0 && !this.header) {
       this.header = bytes.slice(0, HEADER_SIZE);
       for (const first of [...tags].slice(0, 1)) this.tags.add(first);
     }
-    if (this.header && [...tags].some((tag) => !this.tags.has(tag)))
+    if (this.header && !this.whole && [...tags].some((tag) => !this.tags.has(tag)))
       await this.requireSameImage(this.header, tags, deadline);
     return bytes;
   }
@@ -93,40 +71,19 @@ export class HttpSource implements ByteSource {
   private async transfer(offset: number, length: number, deadline: Deadline): Promise<Transfer> {
     const bytes = new Uint8Array(length);
     const transfer: Transfer = { offset, bytes, filled: 0, openEnded: false, ended: false, tags: new Set() };
-    for (let retries = 0; !this.isComplete(transfer);) {
-      // The caller's own `fetch` may ignore the signal.
-      if (Date.now() > deadline.at)
-        throw this.client.failure(`did not send a range within the timeout of ${this.timeoutMs} ms`);
-      try {
-        await this.request(transfer, deadline.signal);
-      } catch (error) {
-        if (!(error instanceof TransientError)) throw error;
-        await this.pause(error, retries++, deadline);
-      }
+    if (!this.isComplete(transfer)) {
+      await deadline.repeat(this.client, async (signal) => {
+        await this.request(transfer, signal);
+        return this.isComplete(transfer);
+      });
     }
-    return { ...transfer, bytes: bytes.subarray(0, transfer.filled) };
+    return { ...transfer, bytes: this.whole?.subarray(offset, offset + length) ?? bytes.subarray(0, transfer.filled) };
   }
 
   private isComplete({ offset, bytes, filled, ended }: Transfer): boolean {
     // Where the file's length is hidden, only the header tells a short reply from the end of a small image.
     const end = this.size ?? (offset === 0 ? imageLength(bytes.subarray(0, filled)) : Infinity);
-    return ended || filled === bytes.length || offset + filled >= end;
-  }
-
-  private async pause(
-    { message, waitMs }: TransientError,
-    retries: number,
-    deadline: Deadline,
-  ): Promise<void> {
-    if (retries === PAUSES_MS.length) throw this.client.failure(`${message} (tried ${retries + 1} times)`);
-    const pause = Math.max(waitMs, PAUSES_MS[retries]);
-    if (Date.now() + pause >= deadline.at) {
-      const asked = waitMs > 0 ? `it asks to wait ${Math.ceil(waitMs / 1000)} s, and ` : '';
-      throw this.client.failure(
-        `${message}; ${asked}the timeout of ${this.timeoutMs} ms allows no more tries`,
-      );
-    }
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    return !!this.whole || ended || filled === bytes.length || offset + filled >= end;
   }
 
   /** Asks for all that is still missing, and takes what comes. */
@@ -134,7 +91,8 @@ export class HttpSource implements ByteSource {
     const { offset, bytes, filled } = transfer;
     const from = offset + filled;
     const last = Math.min(offset + bytes.length, this.size ?? Infinity) - 1;
-    const response = await this.client.get(`${from}-${transfer.openEnded ? '' : last}`, signal);
+    const response = await this.client.get(`${from}-${transfer.openEnded ? '' : last}`, from === 0 ? 'fresh' : 'range', signal);
+    if (isWhole(response)) return this.takeWhole(response, transfer);
     if (response.status === 416) {
       await discard(response);
       return this.onUnsatisfiable(transfer, unsatisfiableSize(response));
@@ -150,6 +108,30 @@ export class HttpSource implements ByteSource {
     if (reply.length === 0) throw new TransientError('sent a short reply, with no bytes');
   }
 
+  /** Keeps a file that fits in the cache, or in the range that opens it. */
+  private async takeWhole(response: Response, { offset, bytes: range }: Transfer): Promise<void> {
+    const { client, header } = this;
+    const most = Math.max(this.cacheBytes, offset === 0 ? range.length : 0);
+    const ignored = (cause: string): LowtreeError => client.failure(`ignored the Range header, and ${cause}`);
+    const tooLarge = ignored(
+      `the image is larger than the ${this.cacheBytes} bytes of the reader's cache; ` +
+        'use a server that supports ranges, or publish the folder of "lowtree export --split"',
+    );
+    if (Number(response.headers.get('Content-Length')) > most) {
+      await discard(response);
+      throw tooLarge;
+    }
+    const isTooLarge = (start: Uint8Array): boolean => start.length >= HEADER_SIZE && imageLength(start) > most;
+    const bytes = await readWhole(client, response, (start) => (isTooLarge(start) ? 0 : imageLength(start)));
+    if (isTooLarge(bytes)) throw tooLarge;
+    if (header && !header.every((byte, i) => bytes[i] === byte))
+      throw looksLikeImage(bytes) ? this.changed() : ignored('sent something other than the image');
+    if (isWebPage(bytes))
+      throw client.failure("is a web page, and not a lowtree image; a folder's URL must end in /", 'invalid-input');
+    this.whole = bytes;
+    this.size = bytes.length;
+  }
+
   /** A range that passes the end of the file should be cut short, but some servers answer 416 instead. */
   private onUnsatisfiable(transfer: Transfer, size: number | undefined): void {
     const opening = transfer.offset === 0 && !this.header;
@@ -163,14 +145,4 @@ export class HttpSource implements ByteSource {
   private changed(): LowtreeError {
     return this.client.failure('changed between requests; open it again', 'changed');
   }
-}
-
-/** Opens an image on a server that supports Range. A cold lookup takes at most `levels` requests, this one included. */
-export async function openUrl<E extends AnyEntry = Entry>(
-  url: string | URL,
-  options: AsyncOptions & HttpOptions<GivenHeaders> = {},
-): Promise<AsyncReader<E>> {
-  validateOptions(options, { ...ASYNC_KINDS, headers: 'object', timeoutMs: 'number', fetch: 'function' });
-  const source = new HttpSource(url instanceof URL ? url.href : requireString('the URL', url), options);
-  return RangeReader.open(source, options);
 }
