@@ -24,7 +24,13 @@ export interface Written {
   files?: number;
 }
 
-const KINDS: OptionKinds<ExportOptions> = { ...WATCHER_KINDS, ...IMAGE_KINDS, name: 'string', tables: 'any', split: 'number' };
+const KINDS: OptionKinds<ExportOptions> = {
+  ...WATCHER_KINDS,
+  ...IMAGE_KINDS,
+  name: 'string',
+  tables: 'any',
+  split: 'number',
+};
 const PAGES_A_REPORT = 256;
 
 /**

@@ -33,6 +33,14 @@ export function table(rows: string[][], textColumns: number = 1): string[] {
   );
 }
 
-export function describeWritten({ output, bytes, files }: { output: string; bytes: number; files?: number }): string[] {
+export function describeWritten({
+  output,
+  bytes,
+  files,
+}: {
+  output: string;
+  bytes: number;
+  files?: number;
+}): string[] {
   return [`Wrote ${output} (${formatBytes(bytes)}${files ? ` in ${counted(files, 'file')}` : ''}).`];
 }

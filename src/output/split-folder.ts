@@ -1,10 +1,29 @@
 /** Writes an image as a folder of files. The first file comes last, and so switches the folder to the new image. */
-import { closeSync, existsSync, fstatSync, fsyncSync, lstatSync, mkdirSync, openSync, readdirSync, rmdirSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  rmdirSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { attempt, closing } from '../control-flow.js';
 import { invalid, LowtreeError } from '../errors.js';
 import { decodeHeader, type Header, HEADER_SIZE, looksLikeImage } from '../format/header.js';
-import { faultOf, fileAt, fileNamed, FIRST_FILE, lengthOf, MAX_FILE_BYTES, nameOf, type SplitFile } from '../format/split.js';
+import {
+  faultOf,
+  fileAt,
+  fileNamed,
+  FIRST_FILE,
+  lengthOf,
+  MAX_FILE_BYTES,
+  nameOf,
+  type SplitFile,
+} from '../format/split.js';
 import { explaining } from '../io/failures.js';
 import { bytesAt, firstBytes, refuseUrl, statsOf, withDescriptor, writeAt } from '../io/files.js';
 import { Output, type OutputSource } from '../io/output.js';
@@ -24,17 +43,23 @@ const MOST_HOSTED_FILES = 20_000;
 
 function pagesAFile({ pageSize, pages, firstLeaf }: Header, { split, onNotice }: SplitOptions): number {
   if (!(Number.isInteger(split) && split >= pageSize && split <= MAX_FILE_BYTES))
-    throw invalid(`${option('split')} must be from the page size, ${pageSize}, to ${MAX_FILE_BYTES} bytes, not ${split}`);
+    throw invalid(
+      `${option('split')} must be from the page size, ${pageSize}, to ${MAX_FILE_BYTES} bytes, not ${split}`,
+    );
   const count = Math.floor(split / pageSize);
   const files = Math.ceil(pages / count);
   if (files > MOST_HOSTED_FILES) {
     const enough = option('split', Math.ceil(pages / MOST_HOSTED_FILES) * pageSize);
     const limit = formatCount(MOST_HOSTED_FILES);
-    onNotice?.(`this makes ${formatCount(files)} files, and some hosts take only ${limit}; ${enough} stays within that`);
+    onNotice?.(
+      `this makes ${formatCount(files)} files, and some hosts take only ${limit}; ${enough} stays within that`,
+    );
   }
   if (count < firstLeaf) {
     const enough = option('split', firstLeaf * pageSize);
-    onNotice?.(`the pages before the leaves do not fit in the first file, so a lookup may take more requests; ${enough} holds them`);
+    onNotice?.(
+      `the pages before the leaves do not fit in the first file, so a lookup may take more requests; ${enough} holds them`,
+    );
   }
   return count;
 }
@@ -62,7 +87,8 @@ function writeFile(folder: string, name: string, mode: number, pages: Uint8Array
   }
 }
 
-const idIn = (first: string): number | undefined => attempt(() => decodeHeader(firstBytes(first, HEADER_SIZE)).id);
+const idIn = (first: string): number | undefined =>
+  attempt(() => decodeHeader(firstBytes(first, HEADER_SIZE)).id);
 
 /** By its name, and by its last page's checksum unless it is of the image `knownId`. */
 function isExported(folder: string, name: string, knownId: number | undefined): boolean {
@@ -75,7 +101,12 @@ function isExported(folder: string, name: string, knownId: number | undefined): 
 }
 
 /** Removes the files of earlier exports, those that were killed too. */
-function removeEarlier(folder: string, current: Set<string>, id: number, earlierId: number | undefined): void {
+function removeEarlier(
+  folder: string,
+  current: Set<string>,
+  id: number,
+  earlierId: number | undefined,
+): void {
   const names = readdirSync(folder);
   // Another export is at work here, or has just ended. It needs its files, and removes the rest.
   if (names.some(isTemporary) || idIn(join(folder, FIRST_FILE)) !== id) return;
@@ -104,7 +135,10 @@ export function writeSplit(
   try {
     closing(Output.replacing(first, source, options.force), (output) => {
       if (!options.force && existsSync(first) && !looksLikeImage(firstBytes(first, HEADER_SIZE)))
-        throw new LowtreeError('exists', `${first} is not lowtree's; use ${option('force', true)} to replace it`);
+        throw new LowtreeError(
+          'exists',
+          `${first} is not lowtree's; use ${option('force', true)} to replace it`,
+        );
       const start = pagesOf(files[0]);
       const { mode } = explaining(first, () => fstatSync(output.fd));
       // A first file that is replaced passes on its mode, so the others need the same.

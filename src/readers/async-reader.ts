@@ -114,7 +114,11 @@ export class RangeReader<E extends AnyEntry = Entry> implements AsyncReader<E> {
     const largest = requireInteger('the page size', pageSize ?? MAX_PAGE_SIZE, MIN_PAGE_SIZE, MAX_PAGE_SIZE);
     const tables = requireInteger('tableBytes', tableBytes ?? ESCAPE * SYMBOL_SIZE, 0, 2 * MAX_TABLE_BYTES);
     // One request covers the header, the tables and the root.
-    let bytes = await read(source, 0, source.blockBytes ?? (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest);
+    let bytes = await read(
+      source,
+      0,
+      source.blockBytes ?? (Math.ceil((HEADER_SIZE + tables) / largest) + 1) * largest,
+    );
     const header = decodeHeader(bytes);
     const truncated = truncation(header, source.size ?? Infinity);
     if (truncated) throw truncated;

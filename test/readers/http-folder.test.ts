@@ -1,5 +1,14 @@
 /** An image as a folder of files: exporting it, and reading it from a host that knows no ranges. */
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
@@ -58,12 +67,19 @@ test('a cold lookup takes two plain requests, and a later one at most one', asyn
 
 test('files are shared and kept, within cacheBytes', async () => {
   const keys = [500, 520, 900, 1400].map((i) => image.entries[i].key);
-  for (const [cacheBytes, again] of [[undefined, 0], [0, 3]]) {
+  for (const [cacheBytes, again] of [
+    [undefined, 0],
+    [0, 3],
+  ]) {
     const reader = await openUrl(url, { cacheBytes });
     const files = await requestsFor(() => Promise.all(keys.map((key) => reader.get(key))));
     expect(new Set(site.requests.map((request) => request.url)).size).toBe(files);
     await reader.get(keys.at(-1));
-    expect(await requestsFor(async () => { for (const key of keys) await reader.get(key); })).toBe(again && files);
+    expect(
+      await requestsFor(async () => {
+        for (const key of keys) await reader.get(key);
+      }),
+    ).toBe(again && files);
   }
 });
 
@@ -81,7 +97,8 @@ test.each([
 
   const reader = await openUrl(url);
   expect(reader.info).toEqual(local.info);
-  for (const prefix of ['', '0', '04', '099']) expect(await reader.complete(prefix, 12)).toEqual(local.complete(prefix, 12));
+  for (const prefix of ['', '0', '04', '099'])
+    expect(await reader.complete(prefix, 12)).toEqual(local.complete(prefix, 12));
   await reader.prefetchInterior();
   expect(await collect(reader.scan({ reverse: true }))).toEqual(entries.reverse());
 });
@@ -123,7 +140,8 @@ describe('a wrong file is named', () => {
 test("a browser's cached error page is fetched again, and a failure is retried", async () => {
   const fetched = (at, init) => (init.cache === 'default' ? new Response('<html>') : fetch(at, init));
   expect(await scanned({ fetch: async (...request) => fetched(...request) })).toEqual(image.entries);
-  site.handle = (request, response) => (site.requests.length === 2 ? response.writeHead(503).end() : send(request, response));
+  site.handle = (request, response) =>
+    site.requests.length === 2 ? response.writeHead(503).end() : send(request, response);
   site.requests = [];
   expect(await scanned()).toEqual(image.entries);
 });
@@ -141,7 +159,8 @@ test.each([
 
 test('a cache that holds an old first file is bypassed at the next opening', async () => {
   const old = readFileSync(join(folder, 'index.lt'));
-  site.handle = (request, response) => (request.url.endsWith('index.lt') ? response.end(old) : send(request, response));
+  site.handle = (request, response) =>
+    request.url.endsWith('index.lt') ? response.end(old) : send(request, response);
   exportLayout(revised.path, folder, { split: SPLIT });
   expect((await failure()).code).toBe('changed');
   expect(await scanned()).toEqual(revised.entries);
@@ -182,14 +201,17 @@ describe('exporting again', () => {
     const before = names();
     const damaged = fileWith(readFileSync(revised.path).fill(1, 50_000, 50_010));
     const fresh = scratch();
-    for (const output of [folder, fresh]) expect(() => exportLayout(damaged, output, { split: SPLIT })).toThrow(/checksum/);
+    for (const output of [folder, fresh])
+      expect(() => exportLayout(damaged, output, { split: SPLIT })).toThrow(/checksum/);
     expect([names(), existsSync(fresh), await scanned()]).toEqual([before, false, image.entries]);
   });
 
   test.skipIf(process.platform === 'win32')('keeps private files private', () => {
     chmodSync(join(folder, 'index.lt'), 0o600);
     exportLayout(revised.path, folder, { split: SPLIT });
-    expect(new Set(names().map((name) => statSync(join(folder, name)).mode & 0o777))).toEqual(new Set([0o600]));
+    expect(new Set(names().map((name) => statSync(join(folder, name)).mode & 0o777))).toEqual(
+      new Set([0o600]),
+    );
   });
 });
 

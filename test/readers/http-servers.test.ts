@@ -91,14 +91,19 @@ test.each([{ 'Content-Length': 1e9 }, {}])(
   'a 200 for a large file is refused before its end: %j',
   async (headers) => {
     site.handle = (_, response) => response.writeHead(200, headers).write(large.bytes);
-    expect((await failure({ cacheBytes: large.bytes.length - 1 })).message).toMatch(/ignored the Range.*--split/);
+    expect((await failure({ cacheBytes: large.bytes.length - 1 })).message).toMatch(
+      /ignored the Range.*--split/,
+    );
   },
 );
 
 describe('a server that ignores Range', () => {
   test.each([
     ['as it is', (bytes, response) => response.end(bytes)],
-    ['compressed', (bytes, response) => response.writeHead(200, { 'Content-Encoding': 'gzip' }).end(gzipSync(bytes))],
+    [
+      'compressed',
+      (bytes, response) => response.writeHead(200, { 'Content-Encoding': 'gzip' }).end(gzipSync(bytes)),
+    ],
   ])('sends a file that fits in the cache once, %s', async (_, send) => {
     site.handle = (_, response) => send(large.bytes, response);
     expect(await scanned(site.url, { cacheBytes: large.bytes.length })).toEqual(large.entries);

@@ -47,12 +47,17 @@ test.runIf(hasChromium)('a folder and a whole file', async () => {
   await expect(valueOf(3000)).rejects.toThrow(/replaced by another export/);
   await open('words/');
   expect(await valueOf(5000)).toBe(entries[5000].value.toUpperCase());
-  for (const name of readdirSync(join(root, 'words'))) if (name !== 'index.lt') rmSync(join(root, 'words', name));
+  for (const name of readdirSync(join(root, 'words')))
+    if (name !== 'index.lt') rmSync(join(root, 'words', name));
   await expect(valueOf(3000)).rejects.toThrow(/words\/\S+\.lt was not found/);
 
   requests = 0;
   await open('words.lt');
-  expect([await valueOf(5000), await valueOf(7999), requests]).toEqual([entries[5000].value, entries[7999].value, 1]);
+  expect([await valueOf(5000), await valueOf(7999), requests]).toEqual([
+    entries[5000].value,
+    entries[7999].value,
+    1,
+  ]);
   await expect(open('words.lt', 100_000)).rejects.toThrow(/--split/);
 });
 
@@ -62,5 +67,7 @@ test('more files than hosts take get a notice', () => {
   const stop = (notice) => {
     throw new Error(notice);
   };
-  expect(() => exportLayout(path, scratch(), { split: 128, onNotice: stop })).toThrow(/only 20,000; split: 256/);
+  expect(() => exportLayout(path, scratch(), { split: 128, onNotice: stop })).toThrow(
+    /only 20,000; split: 256/,
+  );
 });

@@ -17,7 +17,11 @@ export const exportCommand = withImageFlags(
   )
     .requiredOption('-o, --output <file>', 'the file to write, or with --split the folder; - is stdout')
     .addOption(nameFlag())
-    .option('--split <bytes>', 'write a folder of files of at most this size, for a host that does not serve ranges', byteSize)
+    .option(
+      '--split <bytes>',
+      'write a folder of files of at most this size, for a host that does not serve ranges',
+      byteSize,
+    )
     .option('--tables', 'write only the coding tables, as a C array, for --tables-in-flash'),
 ).action(async (db: string, flags: ExportOptions & JsonFlag & { output: string }) => {
   const file = flags.split === undefined ? flags.output : join(flags.output, FIRST_FILE);

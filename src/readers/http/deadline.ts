@@ -23,9 +23,10 @@ export class Deadline {
 
   /** Repeats `request` until it gives a result, with a pause after each transient failure. */
   async repeat<T>(client: HttpClient, request: (signal: AbortSignal) => Promise<T | false>): Promise<T> {
-    for (let retries = 0; ; ) {
+    for (let retries = 0; ;) {
       // The caller's own `fetch` may ignore the signal.
-      if (Date.now() > this.at) throw client.failure(`did not answer within the timeout of ${this.timeoutMs} ms`);
+      if (Date.now() > this.at)
+        throw client.failure(`did not answer within the timeout of ${this.timeoutMs} ms`);
       try {
         const result = await request(this.signal);
         if (result !== false) return result;
@@ -36,7 +37,11 @@ export class Deadline {
     }
   }
 
-  private async pause(client: HttpClient, { message, waitMs }: TransientError, retries: number): Promise<void> {
+  private async pause(
+    client: HttpClient,
+    { message, waitMs }: TransientError,
+    retries: number,
+  ): Promise<void> {
     if (retries === PAUSES_MS.length) throw client.failure(`${message} (tried ${retries + 1} times)`);
     const pause = Math.max(waitMs, PAUSES_MS[retries]);
     if (Date.now() + pause >= this.at) {

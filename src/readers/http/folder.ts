@@ -56,7 +56,9 @@ export class FolderSource implements BlockSource {
   /** Names the files in an error about the tables, which may lie in several. */
   explain(error: unknown): unknown {
     if (!(error instanceof LowtreeError) || error.page !== 0) return error;
-    const last = nameOf(this.fileAt(Math.floor((this.header.rootPage * this.header.pageSize - 1) / this.blockBytes)));
+    const last = nameOf(
+      this.fileAt(Math.floor((this.header.rootPage * this.header.pageSize - 1) / this.blockBytes)),
+    );
     const others = last === FIRST_FILE ? '' : `or a file up to ${last} `;
     return this.clientFor(FIRST_FILE).failure(`${others}is damaged: ${error.message}`, error.code);
   }
@@ -81,13 +83,17 @@ export class FolderSource implements BlockSource {
   private takeFirst(bytes: Uint8Array): void {
     const client = this.clientFor(FIRST_FILE);
     if (!looksLikeImage(bytes))
-      throw client.failure(isWebPage(bytes) ? WEB_PAGE : 'is not a file that lowtree exported', 'invalid-input');
+      throw client.failure(
+        isWebPage(bytes) ? WEB_PAGE : 'is not a file that lowtree exported',
+        'invalid-input',
+      );
     try {
       this.header = decodeHeader(bytes);
     } catch (error) {
       throw client.failure(`cannot be read: ${(error as Error).message}`, (error as LowtreeError).code);
     }
-    if (bytes.length > MAX_FILE_BYTES) throw client.failure('is longer than any that lowtree exports', 'limit');
+    if (bytes.length > MAX_FILE_BYTES)
+      throw client.failure('is longer than any that lowtree exports', 'limit');
     const { pages, pageSize, rootPage } = this.header;
     this.first = bytes.subarray(0, pages * pageSize);
     const fault =
@@ -103,7 +109,10 @@ export class FolderSource implements BlockSource {
     const { kept, pending } = this;
     if (number === 0) return this.first;
     if (!kept.has(number) && !pending.has(number))
-      pending.set(number, this.load(number).finally(() => pending.delete(number)));
+      pending.set(
+        number,
+        this.load(number).finally(() => pending.delete(number)),
+      );
     const bytes = kept.get(number) ?? (await pending.get(number)!);
     kept.delete(number);
     kept.set(number, bytes);
@@ -131,7 +140,10 @@ export class FolderSource implements BlockSource {
       if ((error as LowtreeError).code === 'http') throw error;
       return verified('reload').catch((again: LowtreeError) => {
         if (again.code !== 'not-found') throw again;
-        throw new LowtreeError('not-found', `${again.message}; ${FIRST_FILE} needs it, so upload the whole folder again`);
+        throw new LowtreeError(
+          'not-found',
+          `${again.message}; ${FIRST_FILE} needs it, so upload the whole folder again`,
+        );
       });
     }
   }
@@ -164,7 +176,13 @@ export class FolderSource implements BlockSource {
     return new HttpClient(this.folder + name + query, this.options);
   }
 
-  private download(name: string, limit: Limit, cache: CacheMode, deadline: Deadline, query?: string): Promise<Uint8Array> {
+  private download(
+    name: string,
+    limit: Limit,
+    cache: CacheMode,
+    deadline: Deadline,
+    query?: string,
+  ): Promise<Uint8Array> {
     const client = this.clientFor(name, query);
     const request = async (signal: AbortSignal): Promise<Uint8Array> => {
       const response = await client.get(undefined, cache, signal);

@@ -2,7 +2,13 @@
 import { requireString, validateOptions } from '../../arguments.js';
 import type { LowtreeError } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
-import { ASYNC_KINDS, type AsyncOptions, type AsyncReader, cacheBytesOf, RangeReader } from '../async-reader.js';
+import {
+  ASYNC_KINDS,
+  type AsyncOptions,
+  type AsyncReader,
+  cacheBytesOf,
+  RangeReader,
+} from '../async-reader.js';
 import type { HttpOptions } from './client.js';
 import { timeoutOf } from './deadline.js';
 import { FOLDER_URL, FolderSource } from './folder.js';
@@ -21,7 +27,10 @@ async function openFile<E extends AnyEntry>(url: string, options: UrlOptions): P
   return { reader: await RangeReader.open(source, options), source };
 }
 
-export async function openRemote<E extends AnyEntry>(url: string, options: UrlOptions = {}): Promise<Remote<E>> {
+export async function openRemote<E extends AnyEntry>(
+  url: string,
+  options: UrlOptions = {},
+): Promise<Remote<E>> {
   if (!FOLDER_URL.test(url)) return openFile(url, options);
   const source = new FolderSource(url, options, cacheBytesOf(options));
   const until = Date.now() + timeoutOf(options);

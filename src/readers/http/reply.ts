@@ -37,7 +37,7 @@ export async function readWhole(client: HttpClient, response: Response, limit: L
   const reader = response.body?.getReader();
   let [bytes, length] = [new Uint8Array(0), 0];
   try {
-    for (let piece; (piece = (await reader?.read())?.value); ) {
+    for (let piece; (piece = (await reader?.read())?.value);) {
       if (length + piece.length > bytes.length) {
         const earlier = bytes;
         (bytes = new Uint8Array(2 * length + piece.length)).set(earlier.subarray(0, length));
@@ -101,7 +101,9 @@ export async function readReply(
   const coding = /\b(gzip|br|deflate|zstd|compress)\b/i.exec(headers.get('Content-Encoding') ?? '')?.[0];
   if (range && Number(range[1]) !== offset) {
     await discard(response);
-    throw client.failure(`sent ${continuing ? 'a short reply, and then ' : ''}the range from ${range[1]}, not from ${offset}`);
+    throw client.failure(
+      `sent ${continuing ? 'a short reply, and then ' : ''}the range from ${range[1]}, not from ${offset}`,
+    );
   }
 
   const promised = range ? Number(range[2]) + 1 - offset : undefined;
@@ -114,8 +116,7 @@ export async function readReply(
     throw client.failure(
       `compressed its reply to a range (Content-Encoding: ${coding}); turn compression off for this file, or publish the folder of "lowtree export --split"`,
     );
-  if (length > (promised ?? target.length))
-    throw client.failure('sent more than the range asked for');
+  if (length > (promised ?? target.length)) throw client.failure('sent more than the range asked for');
 
   const size = range && range[3] !== '*' ? Number(range[3]) : undefined;
   if (!error) return { length, size };

@@ -77,7 +77,10 @@ export class HttpSource implements ByteSource {
         return this.isComplete(transfer);
       });
     }
-    return { ...transfer, bytes: this.whole?.subarray(offset, offset + length) ?? bytes.subarray(0, transfer.filled) };
+    return {
+      ...transfer,
+      bytes: this.whole?.subarray(offset, offset + length) ?? bytes.subarray(0, transfer.filled),
+    };
   }
 
   private isComplete({ offset, bytes, filled, ended }: Transfer): boolean {
@@ -91,7 +94,11 @@ export class HttpSource implements ByteSource {
     const { offset, bytes, filled } = transfer;
     const from = offset + filled;
     const last = Math.min(offset + bytes.length, this.size ?? Infinity) - 1;
-    const response = await this.client.get(`${from}-${transfer.openEnded ? '' : last}`, from === 0 ? 'fresh' : 'range', signal);
+    const response = await this.client.get(
+      `${from}-${transfer.openEnded ? '' : last}`,
+      from === 0 ? 'fresh' : 'range',
+      signal,
+    );
     if (isWhole(response)) return this.takeWhole(response, transfer);
     if (response.status === 416) {
       await discard(response);
@@ -121,13 +128,17 @@ export class HttpSource implements ByteSource {
       await discard(response);
       throw tooLarge;
     }
-    const isTooLarge = (start: Uint8Array): boolean => start.length >= HEADER_SIZE && imageLength(start) > most;
+    const isTooLarge = (start: Uint8Array): boolean =>
+      start.length >= HEADER_SIZE && imageLength(start) > most;
     const bytes = await readWhole(client, response, (start) => (isTooLarge(start) ? 0 : imageLength(start)));
     if (isTooLarge(bytes)) throw tooLarge;
     if (header && !header.every((byte, i) => bytes[i] === byte))
       throw looksLikeImage(bytes) ? this.changed() : ignored('sent something other than the image');
     if (isWebPage(bytes))
-      throw client.failure("is a web page, and not a lowtree image; a folder's URL must end in /", 'invalid-input');
+      throw client.failure(
+        "is a web page, and not a lowtree image; a folder's URL must end in /",
+        'invalid-input',
+      );
     this.whole = bytes;
     this.size = bytes.length;
   }
