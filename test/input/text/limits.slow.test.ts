@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { MAX_LINE_LENGTH } from '../../../src/input/text/options.js';
 import { ROOT, scratch } from '../../support/harness.js';
 import { read } from './reading.js';
 
@@ -45,4 +46,10 @@ test.each([
   const [rows, memory] = JSON.parse(stdout);
   expect(rows).toBe(count + 1);
   expect(memory).toBeLessThan(count * text.length * 0.8);
+});
+
+test.each(['lines', 'csv'])('a row of %s that ends just past the limit is refused', async (format) => {
+  const row = Buffer.alloc(MAX_LINE_LENGTH + 4, 'x');
+  row.write('\ny\n', MAX_LINE_LENGTH + 1);
+  await expect(read(row, '-', { format })).rejects.toThrow(/line 1 is longer than the limit/);
 });
