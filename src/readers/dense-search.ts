@@ -44,7 +44,73 @@ function effectsOf({ symbols, starts }: Tokens): Int32Array {
 const peek = (view: DataView, start: number, bit: number): number =>
   view.getInt32(start + (bit >>> 3)) << (bit & 7);
 
+/** In place of the bit after a key or a value. It is past the end of any page. */
+const MALFORMED = 1 << 24;
+
 const malformed = (pageNumber: number): Error => corruptPage(pageNumber, 'its cells are malformed');
+
+/**
+ * A *match* is twice the number of bytes that the current key shares with the wanted one, plus ABOVE if its next byte
+ * is the greater.
+ */
+const ABOVE = 1;
+
+/** The match of a key of `length` bytes, of which the first `kept` match and the rest are what a token appended. */
+function compareAppended(tokens: Tokens, token: number, ending: number, kept: number, length: number, search: ByteSearch): number {
+  // The appended bytes end the token, but for an ending.
+  const origin = tokens.starts[token + 1] - (ending === 0 ? 0 : 1) - length;
+  const most = length < search.length ? length : search.length;
+  for (let matched = kept; matched < most; matched += 4) {
+    const own = tokens.bytes.getUint32(origin + matched);
+    const other = search.view.getUint32(matched);
+    if (own === other) continue;
+    matched += Math.clz32(own ^ other) >> 3;
+    if (matched < most) return 2 * matched + (own > other ? ABOVE : 0);
+  }
+  return 2 * most + ABOVE;
+}
+
+/** The current key's length and match, followed a byte at a time. The methods that read return the bit after. */
+class KeyProgress {
+  length: number = 0;
+  match: number = 0;
+
+  from(length: number, match: number): this {
+    this.length = length;
+    this.match = match;
+    return this;
+  }
+
+  /** A leaf's first key is not coded. */
+  readFirstKey(bits: BitReader, end: number, search: ByteSearch): number {
+    const length = bits.golomb(spec.KEY_LENGTH_ORDER);
+    const after = bits.at + 8 * length;
+    if (after > end) return MALFORMED;
+    for (this.from(0, 0); this.length < length && this.length === this.match >> 1;) this.append(bits.read(8), search);
+    this.length = length | 0;
+    return after | 0;
+  }
+
+  /** Applies an irregular token. A literal that lies past the cells leaves `bits` there, for the caller to refuse. */
+  follow({ symbols, starts }: Tokens, token: number, bits: BitReader, search: ByteSearch): number {
+    for (let i = starts[token]; i < starts[token + 1]; i++) {
+      const symbol = symbols[i];
+      if (symbol <= LITERAL_SYMBOL) this.append(symbol === LITERAL_SYMBOL ? bits.read(8) : symbol, search);
+      if (symbol <= DROP_SYMBOL) continue;
+      this.length -= symbol - DROP_SYMBOL;
+      if (this.length < 0) return MALFORMED;
+      if (this.length < this.match >> 1) this.match = 2 * this.length;
+    }
+    return bits.at | 0;
+  }
+
+  private append(byte: number, { bytes, length }: ByteSearch): void {
+    const matched = this.match >> 1;
+    if (this.length++ > matched) return;
+    if (matched < length && byte === bytes[matched]) this.match = 2 * (matched + 1);
+    else this.match = 2 * matched + (matched === length || byte > bytes[matched] ? ABOVE : 0);
+  }
+}
 
 export class DenseSearch {
   private readonly effects: Int32Array;
@@ -52,6 +118,7 @@ export class DenseSearch {
   /** The order of a coded value's length, if every value starts with its form; otherwise −1. */
   private readonly lengthOrder: number;
   private readonly bits: BitReader = new BitReader();
+  private readonly slow: KeyProgress = new KeyProgress();
 
   constructor(
     private readonly header: Header,
@@ -76,32 +143,21 @@ export class DenseSearch {
     search: ByteSearch,
     matches: number[],
   ): number {
-    const { tokens, effects, bits, value, lengthOrder } = this;
-    const { longestKey } = this.header;
-    const { symbols, starts, bytes: tokenBytes } = tokens;
-    const { view: wantedView, bytes: wanted, length: wantedLength } = search;
+    const { tokens, effects, slow } = this;
     const cellsEnd = u24(page, CELLS_END_AT);
     let count = 0;
     // Each round takes the cells from one restart up to the next.
     for (let at = slot === 0 ? FIRST_BIT : denseSlot(page, slot - 1); at < cellsEnd; slot++) {
       const end = slot < slotCount(page) ? denseSlot(page, slot) : cellsEnd;
+      // As in KeyProgress. In an object they would make a lookup a fifth slower.
       let length = 0;
-      let matched = 0;
-      /** Whether the key's byte at `matched` is above the wanted key's. */
-      let isAbove = false;
+      let match = 0;
       let valueAt = -1;
       while (at < end) {
         let ending = 0;
         if (at === FIRST_BIT) {
-          const first = bits.open(page, at).golomb(spec.KEY_LENGTH_ORDER);
-          if (bits.at + 8 * first > end) throw malformed(pageNumber);
-          length = first | 0;
-          at = (bits.at + 8 * length) | 0;
-          for (; matched < length; matched++) {
-            const byte = bits.read(8);
-            isAbove = matched === wantedLength || byte > wanted[matched];
-            if (isAbove || byte < wanted[matched]) break;
-          }
+          at = slow.readFirstKey(this.bits.open(page, at), end, search);
+          ({ length, match } = slow);
           ending = ENDS;
         }
         while (ending === 0) {
@@ -109,64 +165,37 @@ export class DenseSearch {
           if (code === 0) throw malformed(pageNumber);
           at += code & 31;
           const effect = effects[code >> 5];
-          ending = effect & 3;
           const kept = length - (effect >> 10);
+          ending = effect & 3;
           if (kept >= 0) {
             length = kept + ((effect >> 2) & 0xff);
-            if (kept > matched) continue;
-            // The appended bytes end the token, but for an ending.
-            const origin = starts[(code >> 5) + 1] - (ending === 0 ? 0 : 1) - length;
-            const most = length < wantedLength ? length : wantedLength;
-            isAbove = true;
-            for (matched = kept; matched < most; matched += 4) {
-              const own = tokenBytes.getUint32(origin + matched);
-              const other = wantedView.getUint32(matched);
-              if (own === other) continue;
-              matched += Math.clz32(own ^ other) >> 3;
-              isAbove = own > other || matched >= most;
-              break;
-            }
-            if (matched > most) matched = most;
-            continue;
-          }
-          for (let i = starts[code >> 5], last = starts[(code >> 5) + 1]; i < last; i++) {
-            let symbol = symbols[i];
-            if (symbol > LITERAL_SYMBOL) {
-              if (symbol > DROP_SYMBOL && (length -= symbol - DROP_SYMBOL) < matched) matched = length;
-              if (length < 0) throw malformed(pageNumber);
-              continue;
-            }
-            if (symbol === LITERAL_SYMBOL) {
-              if (at >= end) throw malformed(pageNumber);
-              symbol = peek(view, start, at) >>> 24;
-              at += 8;
-            }
-            if (length++ > matched) continue;
-            if (matched < wantedLength && symbol === wanted[matched]) matched++;
-            else isAbove = matched === wantedLength || symbol > wanted[matched];
+            if (kept <= match >> 1) match = compareAppended(tokens, code >> 5, ending, kept, length, search);
+          } else {
+            at = slow.from(length, match).follow(tokens, code >> 5, this.bits.open(page, at), search);
+            ({ length, match } = slow);
           }
         }
-        if (length > longestKey || at > end) throw malformed(pageNumber);
-        if (matched < length && isAbove) return count;
+        if (length > this.header.longestKey || at > end) throw malformed(pageNumber);
+        if (match >> 1 < length && (match & ABOVE) !== 0) return count;
 
         if (ending === ENDS_SAME) {
           if (valueAt < 0) throw malformed(pageNumber);
-        } else if (value) {
-          valueAt = at;
-          // Most values are coded: a zero, and their length as a Golomb number, which one look covers.
-          const next = peek(view, start, at);
-          const size = 2 * Math.clz32(next) + lengthOrder;
-          if (next > 0 && lengthOrder >= 0 && size <= PEEK_BITS) {
-            at += size + (next >>> (32 - size)) - (1 << lengthOrder);
-          } else {
-            value.read(bits.open(page, at));
-            at = bits.at > end ? end + 1 : bits.at | 0;
-          }
+        } else if (this.value) {
+          at = this.skipValue(page, peek(view, start, at), (valueAt = at));
           if (at > end) throw malformed(pageNumber);
         }
-        if (matched === wantedLength && length === matched) matches[count++] = valueAt;
+        if (length === search.length && length === match >> 1) matches[count++] = valueAt;
       }
     }
     return count;
+  }
+
+  /** Returns the bit after a value. `next` is the bits from `at` on. Most values are coded: a zero, and their length as a Golomb number. */
+  private skipValue(page: Uint8Array, next: number, at: number): number {
+    const { lengthOrder, bits } = this;
+    const size = 2 * Math.clz32(next) + lengthOrder;
+    if (next > 0 && lengthOrder >= 0 && size <= PEEK_BITS) return at + size + (next >>> (32 - size)) - (1 << lengthOrder);
+    this.value!.read(bits.open(page, at));
+    return bits.at < MALFORMED ? bits.at | 0 : MALFORMED;
   }
 }
