@@ -9,6 +9,7 @@ import { delta } from './delta.js';
 import { devices } from './devices.js';
 import { dictionaries } from './dictionaries.js';
 import { footprint } from './footprint.js';
+import { glob } from './glob.js';
 import { levels } from './levels.js';
 import { peers } from './peers.js';
 import { repack } from './repack.js';
@@ -22,6 +23,7 @@ const PARTS = {
   dictionaries,
   devices,
   suggestions,
+  glob,
   sources,
   levels,
   delta,

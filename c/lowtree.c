@@ -1405,13 +1405,24 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
 }
 #endif
 
-/* Suggestions. These are the steps of src/readers/suggest.ts, and must give the same keys in the same order. */
+/* Suggestions. These are the steps of src/readers/suggest.ts and nearness.ts, and must give the same keys in the same order. */
 
 #if LOWTREE_SUGGEST
 /* Follows the last character. A character is the number that its bytes spell, and none is this. */
 #define END NO_LIMIT
 /* An edit moves past a character of the word, of the key or of both; or it is a swap. */
 enum { SWAP, PAST_WORD, PAST_KEY, EDIT_BITS = 2, MOST_EDITS = 2 };
+/* The likelier an error, the less its edit costs. Any two edits cost more than one, and less than TOO_FAR. */
+enum { SWAP_COST = 4, DOUBLE_COST, EDIT_COST, TOO_FAR = MOST_EDITS * EDIT_COST + 1 };
+/* Edits are tried at no more places than this, so that the time stays linear in the length of the keys. */
+#define MOST_PLACES 32
+/* A character of three bytes or more is of a large alphabet, where its neighbours in code are tried early. */
+#define IN_LARGE_ALPHABET(character) ((character) >> 16 != 0)
+#define NEIGHBOURS 4
+/* The whole of a word this short is the start of many keys, whose leaves would leave none for a swap. */
+#define SHORT_WORD 4
+/* A byte that differs in more than ASCII's case counts as this many that differ only in that. */
+#define OTHER_BYTE 256
 
 /* The arrays lie in the caller's buffer, and so does tree->bounds.from, the sort form to be sought next. */
 typedef struct {
@@ -1420,6 +1431,7 @@ typedef struct {
   uint32_t shared, first_shared; /* how much of the word's start the key met last has, and the first had */
   uint32_t *visited, visits, most_visits;
   uint32_t *best, size, count; /* how many have been found, then up to `count` suggestions of `size` elements each */
+  const uint8_t *typed, *typed_end; /* the word as it was given */
 } suggester;
 
 /* Writes up to `most` characters of a key's sort form, and END. Returns their number. */
@@ -1440,45 +1452,76 @@ SHARED uint32_t split(lowtree *tree, const uint8_t *key, size_t length, uint32_t
   return count;
 }
 
-/* The fewest edits that turn the word into the key, or MOST_EDITS + 1. It tries each sequence of edits in turn. */
-static uint32_t distance_of(const suggester *state) {
-  unsigned sequence, fewest = MOST_EDITS + 1;
+/* The least cost of turning the word into the key, or TOO_FAR. It tries each sequence of edits in turn. */
+static uint32_t cost_of(const suggester *state) {
+  unsigned sequence, least = TOO_FAR;
   for (sequence = 0; sequence < 1 << EDIT_BITS * MOST_EDITS; sequence++) {
     const uint32_t *word = state->word + state->shared, *key = state->key + state->shared;
-    unsigned edits, left = sequence;
-    for (edits = 0; edits < fewest; edits++, left >>= EDIT_BITS) {
+    unsigned cost = 0, left;
+    for (left = sequence | 1 << EDIT_BITS * MOST_EDITS; cost < least; left >>= EDIT_BITS) {
+      unsigned kind = left & (PAST_WORD | PAST_KEY);
+      const uint32_t *skipped;
       while (*word == *key && *word != END) word++, key++;
-      if (*word == *key) fewest = edits;
-      if (left & PAST_WORD && *word++ == END) break;
-      if (left & PAST_KEY && *key++ == END) break;
-      if (left & (PAST_WORD | PAST_KEY)) continue;
-      if (*word == END || *key == END || word[0] != key[1] || word[1] != key[0]) break;
-      word += 2, key += 2;
+      if (*word == *key) least = cost;
+      if (left == 1) break;
+      skipped = kind == PAST_WORD ? word : key;
+      if (kind == SWAP) {
+        if (*word == END || *key == END || word[0] != key[1] || word[1] != key[0]) break;
+        word += 2, key += 2, cost += SWAP_COST;
+        continue;
+      }
+      if (kind & PAST_WORD && *word++ == END) break;
+      if (kind & PAST_KEY && *key++ == END) break;
+      /* Before the key's first character stands the word's END. */
+      cost += kind != (PAST_WORD | PAST_KEY) && skipped != state->word && skipped[-1] == *skipped ? DOUBLE_COST : EDIT_COST;
     }
   }
-  return fewest;
+  return least;
 }
 
-/* Puts the current key in its place among the best: by distance, then the longer, then the longer common start. */
+/* How far a stored key is from the word as it was typed. Where bytes differ, it moves on in the one with more left. */
+SHARED uint32_t unlikeness(const suggester *state, const uint8_t *key, size_t length) {
+  const uint8_t *typed = state->typed;
+  size_t left = (size_t)(state->typed_end - typed);
+  uint32_t sum = 0;
+  while (length > 0 || left > 0) {
+    int is_alike = length > 0 && left > 0 && lower_case(*key) == lower_case(*typed);
+    int moves_typed = is_alike || left >= length;
+    sum += is_alike ? (uint32_t)(*key != *typed) : OTHER_BYTE;
+    if (is_alike || length >= left) key++, length--;
+    if (moves_typed) typed++, left--;
+  }
+  return sum;
+}
+
+/*
+ * Puts the current key in its place among the best: by cost, then the longer, then the longer common start. It takes
+ * the place of an equal key if it is spelled more like the word.
+ */
 SHARED void rank_key(lowtree *tree, suggester *state) {
   uint32_t longest = state->length + MOST_EDITS, shared = 0, rank, index, *place = state->best + 1, *end;
   uint32_t shortfall = longest - split(tree, tree->key, (size_t)tree->key_length, state->key, longest + 1);
+  int order = ABOVE;
   while (shared < state->length && state->word[shared] == state->key[shared]) shared++;
   state->shared = shared;
   if (state->first_shared == NO_LIMIT) state->first_shared = shared;
-  if (shared < state->fixed || (rank = distance_of(state)) > MOST_EDITS) return;
-  rank = (rank << 4 | shortfall) << 24 | (state->length - shared);
+  if (shared < state->fixed || (rank = cost_of(state)) == TOO_FAR) return;
+  /* The number of edits comes first, for lowtree_get_suggestion. */
+  rank = ((uint32_t)((rank > 0) + (rank > EDIT_COST)) << 8 | rank << 4 | shortfall) << 20 | (state->length - shared);
   for (index = 0; index < *state->best && place[0] <= rank; index++, place += state->size) {
-    int order;
     if (place[0] < rank) continue;
     tree->bounds.to = (const uint8_t *)(place + 2);
     tree->bounds.to_length = (size_t)place[1];
-    if ((order = compare(tree, WITH_TO)) == EQUAL) return;
-    if (order < 0) break;
+    if ((order = compare(tree, WITH_TO)) <= EQUAL) break;
   }
-  if (index == state->count) return;
-  if (*state->best < state->count) ++*state->best;
-  for (end = state->best + (*state->best - 1) * state->size; end >= place; end--) end[state->size] = *end;
+  if (order == EQUAL) {
+    uint32_t own = unlikeness(state, tree->key, (size_t)tree->key_length);
+    if (own >= unlikeness(state, (const uint8_t *)(place + 2), (size_t)place[1])) return;
+  } else {
+    if (index == state->count) return;
+    if (*state->best < state->count) ++*state->best;
+    for (end = state->best + (*state->best - 1) * state->size; end >= place; end--) end[state->size] = *end;
+  }
   place[0] = rank;
   place[1] = (uint32_t)copy_key(tree, (uint8_t *)(place + 2));
 }
@@ -1488,7 +1531,7 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
  * later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
  */
 SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
-  uint32_t leaf, i;
+  uint32_t leaf, i, is_new;
   if (state->visits == state->most_visits) return 0;
   /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
   descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u);
@@ -1496,10 +1539,11 @@ SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
   for (leaf = tree->path.page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
     for (i = 0; state->visited[i] != leaf; i++) continue;
-    if (i == state->visits) state->visits++;
+    is_new = i == state->visits;
+    state->visits += is_new;
     do {
       if (!step(tree)) return 0;
-      rank_key(tree, state);
+      if (is_new || tree->entry.level > 0 || !has_cell(tree)) rank_key(tree, state);
     } while (tree->guides ? tree->entry.level == 0 : has_cell(tree));
     if (compare(tree, WITH_FROM) >= 0 && !(goes_on && state->shared >= state->fixed)) return 1;
   }
@@ -1535,25 +1579,47 @@ static void try_characters(lowtree *tree, suggester *state, uint32_t at, uint32_
   }
 }
 
-static void try_edits(lowtree *tree, suggester *state) {
-  uint32_t at, removed;
-  edit(tree, state, 0, 0, END);
+SHARED void try_edit(lowtree *tree, suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
+  edit(tree, state, at, removed, added);
   visit(tree, state, 0);
+}
+
+static void try_vowels(lowtree *tree, suggester *state, uint32_t at) {
+  static const uint8_t vowels[] = {0x61, 0x65, 0x69, 0x6f, 0x75}; /* aeiou, which are often typed for one another */
+  unsigned i = 0;
+  while (vowels[i] != state->word[at]) {
+    if (++i == sizeof vowels) return;
+  }
+  for (i = 0; i < sizeof vowels; i++) try_edit(tree, state, at, 1, vowels[i]);
+}
+
+static void try_edits(lowtree *tree, suggester *state) {
+  /* The edits that lead to few leaves are tried a place or two early, before those that may use them all up. */
+  uint32_t swaps_early_by = state->length - state->fixed <= SHORT_WORD ? 2 : 1, last, at, i, *word = state->word;
+  try_edit(tree, state, 0, 0, END);
   /* An edit further on leaves the word between this leaf's first key and its last. */
-  at = state->first_shared > state->shared ? state->first_shared : state->shared;
-  for (at += 2; at-- > state->fixed;) {
-    if (at > state->fixed && at <= state->length) {
-      uint32_t *pair = state->word + at - 1, second = pair[1];
-      edit(tree, state, at - 1, 1, END);
+  last = state->first_shared > state->shared ? state->first_shared : state->shared;
+  for (at = last + swaps_early_by + 1; at-- > state->fixed && at + MOST_PLACES > last;) {
+    uint32_t pair = at - swaps_early_by;
+    if (at >= state->fixed + swaps_early_by && pair + 1 < state->length) {
+      uint32_t second = word[pair + 1];
+      word[pair + 1] = word[pair];
+      edit(tree, state, pair, 1, second);
+      word[pair + 1] = second;
       visit(tree, state, 0);
-      if (second != END) {
-        pair[1] = pair[0];
-        edit(tree, state, at - 1, 1, second);
-        pair[1] = second;
-        visit(tree, state, 0);
-      }
     }
-    for (removed = 0; removed < 2 && at + removed <= state->length; removed++) try_characters(tree, state, at, removed);
+    if (at > last + 1 || at > state->length) continue;
+    if (at > state->fixed) {
+      try_edit(tree, state, at - 1, 1, END);
+      for (i = 0; IN_LARGE_ALPHABET(word[at - 1]) && i <= 2 * NEIGHBOURS; i += 2) {
+        if (i != NEIGHBOURS) try_edit(tree, state, at - 1, 1, word[at - 1] - NEIGHBOURS + i);
+      }
+      try_vowels(tree, state, at);
+    }
+    for (i = 0; i < 2; i++) {
+      uint32_t removed = i ^ IN_LARGE_ALPHABET(word[at]);
+      if (at + removed <= state->length) try_characters(tree, state, at, removed);
+    }
   }
   edit(tree, state, state->fixed, state->length, END);
   visit(tree, state, 1);
@@ -1577,6 +1643,8 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     state.first_shared = NO_LIMIT;
     state.best = spare;
     state.count = count;
+    state.typed = tree->bounds.from;
+    state.typed_end = state.typed + tree->bounds.from_length;
     state.visited = spare + taken;
     state.most_visits = leaves;
     state.word = state.visited + leaves;

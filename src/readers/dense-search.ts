@@ -56,7 +56,14 @@ const malformed = (pageNumber: number): Error => corruptPage(pageNumber, 'its ce
 const ABOVE = 1;
 
 /** The match of a key of `length` bytes, of which the first `kept` match and the rest are what a token appended. */
-function compareAppended(tokens: Tokens, token: number, ending: number, kept: number, length: number, search: ByteSearch): number {
+function compareAppended(
+  tokens: Tokens,
+  token: number,
+  ending: number,
+  kept: number,
+  length: number,
+  search: ByteSearch,
+): number {
   // The appended bytes end the token, but for an ending.
   const origin = tokens.starts[token + 1] - (ending === 0 ? 0 : 1) - length;
   const most = length < search.length ? length : search.length;
@@ -86,7 +93,8 @@ class KeyProgress {
     const length = bits.golomb(spec.KEY_LENGTH_ORDER);
     const after = bits.at + 8 * length;
     if (after > end) return MALFORMED;
-    for (this.from(0, 0); this.length < length && this.length === this.match >> 1;) this.append(bits.read(8), search);
+    for (this.from(0, 0); this.length < length && this.length === this.match >> 1;)
+      this.append(bits.read(8), search);
     this.length = length | 0;
     return after | 0;
   }
@@ -194,7 +202,8 @@ export class DenseSearch {
   private skipValue(page: Uint8Array, next: number, at: number): number {
     const { lengthOrder, bits } = this;
     const size = 2 * Math.clz32(next) + lengthOrder;
-    if (next > 0 && lengthOrder >= 0 && size <= PEEK_BITS) return at + size + (next >>> (32 - size)) - (1 << lengthOrder);
+    if (next > 0 && lengthOrder >= 0 && size <= PEEK_BITS)
+      return at + size + (next >>> (32 - size)) - (1 << lengthOrder);
     this.value!.read(bits.open(page, at));
     return bits.at < MALFORMED ? bits.at | 0 : MALFORMED;
   }

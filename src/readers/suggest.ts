@@ -10,12 +10,13 @@ import type { AnyKey, Key } from '../format/datum.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { Batch } from './batch.js';
 import type { Image } from './image.js';
+import { charactersOf, costFrom, editsIn, formOf, MOST_EDITS, unlikeness } from './nearness.js';
 import { lastPartAt, type ReadTask } from './queries.js';
 import { storedKey } from './query-key.js';
 import { walkRange } from './range-walk.js';
 
 export interface Suggestion<K = Key> {
-  /** As it is stored. Equal keys are suggested once. */
+  /** As it is stored. Of equal keys, only the spelling nearest to the word is suggested. */
   key: K;
   /** 0 to 2: the characters to insert, delete or replace, and the neighbours to swap, once both are folded. */
   distance: number;
@@ -27,100 +28,110 @@ export interface SuggestOptions {
 }
 
 const DEFAULT_LEAVES = 16;
-const MOST_EDITS = 2;
-/** The characters that each edit takes from the word and from the key. The last is the swap. */
-const EDITS = [[1, 1], [1, 0], [0, 1], [2, 2]]; // prettier-ignore
-
-/** A sort form's characters, each as the number that its bytes spell. A byte that starts none stands alone. */
-function charactersOf(form: Uint8Array): number[] {
-  const characters: number[] = [];
-  for (const byte of form) {
-    const last = characters.length - 1;
-    const continues = byte >> 6 === 2 && last >= 0 && characters[last] >= 0xc0 && characters[last] < 2 ** 24;
-    if (continues) characters[last] = 256 * characters[last] + byte;
-    else characters.push(byte);
-  }
-  return characters;
-}
-
-function formOf(characters: number[]): Uint8Array {
-  const bytesOf = (rest: number): number[] => (rest < 256 ? [rest] : [...bytesOf(rest >>> 8), rest & 0xff]);
-  return Uint8Array.from(characters.flatMap(bytesOf));
-}
-
-/** The fewest edits that turn `word` from `i` on into `key` from `j` on, or more than `most`. */
-function distanceFrom(word: number[], i: number, key: number[], j: number, most: number): number {
-  for (; word[i] === key[j]; i++, j++) if (i === word.length) return 0;
-  let fewest = most + 1;
-  if (Math.abs(word.length - i - (key.length - j)) > most || most === 0) return fewest;
-  for (const [fromWord, fromKey] of EDITS) {
-    if (i + fromWord > word.length || j + fromKey > key.length) continue;
-    if (fromWord === 2 && (word[i] !== key[j + 1] || word[i + 1] !== key[j])) continue;
-    fewest = Math.min(fewest, 1 + distanceFrom(word, i + fromWord, key, j + fromKey, most - 1));
-  }
-  return fewest;
-}
+/** Edits are tried at no more places than this, so that the time stays linear in the length of the keys. */
+const MOST_PLACES = 32;
+/** A character of three bytes or more is of a large alphabet, such as kana, where the leaves run out early. */
+const LARGE_ALPHABET = 0x10000;
+/** There, every second character that is this close in code is tried early. They are alike in sound or in shape. */
+const NEIGHBOURS = 4;
+/** The whole of a word this short is the start of many keys, whose leaves would leave none for a swap. */
+const SHORT_WORD = 4;
+/** They are often typed for one another. */
+const VOWELS = Array.from('aeiou', (vowel) => vowel.charCodeAt(0));
 
 const compareForms = (a: Uint8Array, b: Uint8Array): number => compareBytes(a, 0, a.length, b, 0, b.length);
 
-interface Candidate extends Suggestion<unknown> {
+interface Candidate {
+  key: unknown;
   form: Uint8Array;
+  cost: number;
   /** In characters: the key's length, and how much of it is the word's start. */
   length: number;
   shared: number;
+  unlikeness: number;
 }
 
-/** The commonest typing error is to leave a letter out, so of two keys that are as near the longer comes first. */
+/** The commonest typing error is to leave a letter out, so of two keys that cost the same the longer comes first. */
 const compareCandidates = (a: Candidate, b: Candidate): number =>
-  a.distance - b.distance || b.length - a.length || b.shared - a.shared || compareForms(a.form, b.form);
+  a.cost - b.cost || b.length - a.length || b.shared - a.shared || compareForms(a.form, b.form);
 
 class Suggester {
   /** By sort form. */
   private readonly near: Map<string, Candidate> = new Map();
   private readonly visited: Set<number> = new Set();
   /** The key met last, and how many characters it shares with the word's start; the same for the first key met. */
-  private form: Uint8Array = new Uint8Array(0);
+  private readonly form: Uint8Array;
+  private formLength: number = 0;
   private key: number[] = [];
   private shared: number = 0;
   private firstShared: number | undefined;
 
   constructor(
     private readonly image: Image,
+    /** The word as it would be stored, and the characters of its sort form. */
+    private readonly typed: Uint8Array,
     private readonly word: number[],
     /** The characters that no edit touches: a tag, and the parts before the last. */
     private readonly fixed: number,
     private readonly leaves: number,
-  ) {}
+  ) {
+    this.form = new Uint8Array(image.order.roomFor(image.header.longestKey));
+  }
 
   *search(): ReadTask<void> {
     const { word, fixed } = this;
-    const edited = (at: number, removed: number, ...added: number[]): Uint8Array =>
-      formOf(word.toSpliced(at, removed, ...added));
     yield* this.visit(formOf(word));
     // An edit further on leaves the word between this leaf's first key and its last.
     const last = Math.max(this.firstShared ?? 0, this.shared);
-    for (let at = last + 1; at >= fixed; at--) {
-      if (at > fixed && at <= word.length) yield* this.visit(edited(at - 1, 1));
-      if (at > fixed && at < word.length) yield* this.visit(edited(at - 1, 2, word[at], word[at - 1]));
-      for (const removed of [0, 1]) {
-        // Each leaf's last key shows the next character that really follows this start.
-        let target = edited(at, word.length);
-        while (at + removed <= word.length && (yield* this.visit(target)) && this.shared >= at) {
-          const next = this.key[at] ?? 0;
-          target = edited(at, removed, next);
-          if (compareForms(target, this.form) <= 0) target = edited(at, removed, next + 1);
-          if (compareForms(target, this.form) <= 0) break;
-        }
-      }
+    // The edits that lead to few leaves are tried a place or two early, before those that may use them all up.
+    const swapsEarlyBy = word.length - fixed <= SHORT_WORD ? 2 : 1;
+    for (let at = Math.min(last + swapsEarlyBy, word.length); at >= fixed && at > last - MOST_PLACES; at--) {
+      const pair = at - swapsEarlyBy;
+      if (pair >= fixed && pair + 1 < word.length)
+        yield* this.visit(this.edited(pair, 2, word[pair + 1], word[pair]));
+      if (at > last + 1) continue;
+      if (at > fixed) yield* this.tryLikelyEdits(at - 1);
+      if (at > fixed && VOWELS.includes(word[at]))
+        for (const vowel of VOWELS) yield* this.visit(this.edited(at, 1, vowel));
+      for (const removed of word[at] >= LARGE_ALPHABET ? [1, 0] : [0, 1])
+        if (at + removed <= word.length) yield* this.tryCharacters(at, removed);
     }
-    yield* this.visit(edited(fixed, word.length), true);
+    yield* this.visit(this.edited(fixed, word.length), true);
   }
 
   best(count: number): Suggestion<unknown>[] {
     return [...this.near.values()]
       .sort(compareCandidates)
       .slice(0, count)
-      .map(({ key, distance }) => ({ key, distance }));
+      .map(({ key, cost }) => ({ key, distance: editsIn(cost) }));
+  }
+
+  private edited(at: number, removed: number, ...added: number[]): Uint8Array {
+    return formOf(this.word.toSpliced(at, removed, ...added));
+  }
+
+  /** Whether the key met last is at or after a sort form. */
+  private hasReached(target: Uint8Array): boolean {
+    return compareBytes(this.form, 0, this.formLength, target, 0, target.length) >= 0;
+  }
+
+  /** Visits the leaves for a character's deletion and, in a large alphabet, for its neighbours in its place. */
+  private *tryLikelyEdits(at: number): ReadTask<void> {
+    const own = this.word[at];
+    yield* this.visit(this.edited(at, 1));
+    for (let other = own - NEIGHBOURS; own >= LARGE_ALPHABET && other <= own + NEIGHBOURS; other += 2)
+      if (other !== own) yield* this.visit(this.edited(at, 1, other));
+  }
+
+  /** Visits the leaves for each character that could take the place of `removed` ones, as the last key of each shows. */
+  private *tryCharacters(at: number, removed: number): ReadTask<void> {
+    let target = this.edited(at, this.word.length);
+    while ((yield* this.visit(target)) && this.shared >= at) {
+      const next = this.key[at] ?? 0;
+      target = this.edited(at, removed, next);
+      if (this.hasReached(target)) target = this.edited(at, removed, next + 1);
+      if (this.hasReached(target)) return;
+    }
   }
 
   /**
@@ -128,6 +139,7 @@ class Suggester {
    * later leaves too. False if the keys, or the leaves allowed, have run out.
    */
   private *visit(target: Uint8Array, goesOn?: boolean): ReadTask<boolean> {
+    if (this.visited.size === this.leaves) return false;
     const walk = walkRange(this.image, { from: target, wholeLeaves: true });
     let [hasReached, isKnown] = [false, false];
     for (let step = walk.next(); !step.done;) {
@@ -135,7 +147,7 @@ class Suggester {
       if (value instanceof Batch) {
         for (let index = 0; index < value.count; index++)
           if (!isKnown || index === value.count - 1) this.rank(value, index);
-        hasReached = value.count > 0 && compareForms(this.form, target) >= 0;
+        hasReached = value.count > 0 && this.hasReached(target);
         step = walk.next();
         continue;
       }
@@ -149,16 +161,22 @@ class Suggester {
   }
 
   private rank(batch: Batch, index: number): void {
-    const { word } = this;
-    const form = (this.form = batch.sortForm(index));
-    const key = (this.key = charactersOf(form));
+    const { word, form, image } = this;
+    const [start, end] = [batch.keyOffsets[index], batch.keyOffsets[index + 1]];
+    this.formLength = image.order.putSortForm(batch.keys, start, end, form, 0);
+    const key = (this.key = charactersOf(form, this.formLength, word.length + MOST_EDITS + 1));
     let shared = 0;
     while (shared < word.length && word[shared] === key[shared]) shared++;
     this.shared = shared;
     this.firstShared ??= shared;
-    const distance = distanceFrom(word, shared, key, shared, MOST_EDITS);
-    if (shared < this.fixed || distance > MOST_EDITS || this.near.has(String(form))) return;
-    this.near.set(String(form), { key: batch.found(index).key, distance, form, length: key.length, shared });
+    const cost = shared < this.fixed ? Infinity : costFrom(word, shared, key, shared, MOST_EDITS);
+    if (cost === Infinity) return;
+    const [name, own] = [String(key), unlikeness(batch.keys.subarray(start, end), this.typed)];
+    if (own >= (this.near.get(name)?.unlikeness ?? Infinity)) return;
+    this.near.set(name, {
+      ...{ key: batch.found(index).key, form: form.slice(0, this.formLength) },
+      ...{ cost, length: key.length, shared, unlikeness: own },
+    });
   }
 }
 
@@ -177,7 +195,7 @@ export function* suggest<K>(
   const form = image.order.sortForm(stored);
   const fixed = form.subarray(0, image.info.keyType === 'text' ? 0 : lastPartAt(image, word) + 1);
   if (fixed.length > 0 && fixed.at(-1) !== TEXT_TAG) return [];
-  const suggester = new Suggester(image, charactersOf(form), charactersOf(fixed).length, leaves);
+  const suggester = new Suggester(image, stored, charactersOf(form), charactersOf(fixed).length, leaves);
   yield* suggester.search();
   return suggester.best(count) as Suggestion<K>[];
 }

@@ -111,6 +111,71 @@ test('the library, the HTTP reader and the C reader give the same keys in the sa
   expect(cutShort).toBeGreaterThan(5);
 });
 
+/** The keys that the library suggests, which the C reader must give too. */
+function suggested(output, word, leaves = 16) {
+  const keys = suggest(output, word, 5, { leaves }).map(({ key }) => key);
+  const [, answer] = drive(
+    compileDriver(),
+    [`open ${output} 0 0`, `suggest ${argument(word)} 5 ${leaves}`],
+    'text',
+  );
+  expect(answer.entries().map(({ key }) => key)).toEqual(keys);
+  return keys;
+}
+
+/** Every string of a start and two of the letters. */
+const pairsAfter = (start, letters) => [...letters].flatMap((a) => [...letters].map((b) => start + a + b));
+const LATIN = 'abcdefghijklmnopqrstuvwxyz';
+
+test('a swap comes first, then a doubled letter, however many keys are one edit away', () => {
+  const others = [
+    ...pairsAfter('fo', LATIN),
+    ...pairsAfter('fox', LATIN),
+    ...[...LATIN].map((last) => `fo${last}`),
+  ];
+  const { output } = imageOf([...others, 'of', 'the', 'tech', 'tea', 'ten', 'te', 'teeh', 'tehh']);
+  expect(suggested(output, 'teh')).toEqual(['the', 'tehh', 'teeh', 'tech', 'tea']);
+  expect(suggested(output, 'fo').slice(0, 2)).toEqual(['of', 'foo']);
+  expect(suggested(output, 'teaa').slice(0, 1)).toEqual(['tea']);
+});
+
+test.each([
+  ['unicode', 'polsh Polsh POLSH mẹ Mễ mẹx MẸ resum résum', 'polish Polish Polish mẹ Mễ mẹ mẹ resume résumé'],
+  ['nocase', 'polsh Polsh olish', 'polish Polish Polish'],
+])('under %s, of equal keys the spelling nearest to the word is given', (collate, words, expected) => {
+  const { output } = imageOf(['Polish', 'polish', 'Mễ', 'mẹ', 'résumé', 'resume'], { collate });
+  expect(words.split(' ').flatMap((word) => suggested(output, word))).toEqual(expected.split(' '));
+});
+
+test('a wrong vowel is mended before the leaves run out', () => {
+  const { output } = imageOf([...pairsAfter('s', LATIN).map((start) => `${start}zzzzz`), 'sunday']);
+  expect(suggested(output, 'sanday', 10)).toEqual(['sunday']);
+});
+
+test('in a large alphabet, a wrong character is sought before a missing one, and a neighbour at the first place', () => {
+  const kana = 'あいうえおかきくけこさしすせそたちつてと';
+  const words = [...'かくさ'].flatMap((first) => pairsAfter(first, kana).map((start) => `${start}んをわ`));
+  const { output } = imageOf([...words, 'くあらりるれ', 'かうやゆよ']);
+  expect(suggested(output, 'かあらりるれ')).toEqual(['くあらりるれ']);
+  expect(suggested(output, 'かてやゆよ', 20)).toEqual(['かうやゆよ']);
+});
+
+test('among keys with a long common start, the work does not grow with its length', () => {
+  const walks = [100, 2000].map((length) => {
+    const start = LATIN.repeat(80).slice(0, length);
+    const { output } = imageOf(
+      [...LATIN].map((last) => start + last),
+      { pageSize: 8192, collate: 'binary' },
+    );
+    expect(suggested(output, `${start}zz`)[0]).toBe(`${start}z`);
+    let reads = 0;
+    suggest(output, `${start}zz`, 5, { cacheBytes: 0, onPageRead: () => reads++ });
+    return reads;
+  });
+  expect(walks[0]).toBeGreaterThan(9);
+  expect(walks[1]).toBe(walks[0]);
+});
+
 test('in a composite key only the last part is edited, and only text', () => {
   const path = database(
     `CREATE TABLE t(n, k); INSERT INTO t VALUES (1, 'cat'), (2, 'cot'), (2, 'cart'), (2, 7)`,
@@ -130,14 +195,14 @@ test('get and lookup print them, and read no article', () => {
   expect(overflowPages).toBeGreaterThan(5);
   const args = [output, 'ECLOE', '--suggest', '3', '--leaves', '4'];
   expect(json('get', ...args)).toEqual([
-    { key: 'École', distance: 1 },
+    { key: 'ecole', distance: 1 },
     { key: 'écoles', distance: 2 },
   ]);
   expect(lowtree(['get', ...args, '--stats'])).toMatchObject({
-    stdout: 'École\nécoles\n',
+    stdout: 'ecole\nécoles\n',
     stderr: expect.stringMatching(/^1 page read/),
   });
-  expect(execFileSync(compileLookup(), args, { encoding: 'utf8' })).toBe('École\nécoles\n');
+  expect(execFileSync(compileLookup(), args, { encoding: 'utf8' })).toBe('ecole\nécoles\n');
   expect(lowtree(['get', output, 'xxxxx', '--suggest', 3, '--json'])).toMatchObject({
     status: 1,
     stdout: '[]\n',
