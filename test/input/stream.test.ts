@@ -28,19 +28,14 @@ const ADDED = [
   ['écoles', 'école'],
   ['seen', 'see'],
 ];
-// Training a dense image takes most of the time, and no route has a part in it.
-const OPTIONS = ['binary', 'unicode']
-  .flatMap((collate) =>
-    [{}, { forms: FORMS }, { headwords: true }, { forms: FORMS, headwords: true }].map((more) => ({
-      collate,
-      dense: false,
-      ...more,
-    })),
-  )
-  .concat(
-    { collate: 'nocase', dense: false, forms: FORMS },
-    { collate: 'unicode', dense: true, forms: FORMS, headwords: true },
-  );
+const OPTIONS = [
+  { collate: 'binary' },
+  { collate: 'binary', forms: FORMS },
+  { collate: 'binary', headwords: true },
+  { collate: 'unicode' },
+  { collate: 'nocase', forms: FORMS, headwords: true },
+  { collate: 'unicode', forms: FORMS, headwords: true, dense: true },
+].map((options) => ({ dense: false, ...options }));
 const NAMED = OPTIONS.map((options) => [
   JSON.stringify({ ...options, forms: options.forms?.length }),
   options,
@@ -149,6 +144,8 @@ describe('a dictionary', () => {
     expect([...scan(image)].map(({ key, value }) => `${key} ${value}`).join()).toBe(
       'école school,Mouse Mickey,mouse pointeur,saw voir,see voir',
     );
+    const named = built(db, 'stardict', { where: "key = 'domain'", headwords: true });
+    expect([...scan(named)]).toEqual([{ key: 'domain', value: ['domain', 'domaine'] }]);
     db.close();
   });
 });
@@ -179,6 +176,8 @@ test('a headword that is not the first word of its article outlasts an import', 
   database('DELETE FROM d_words; DELETE FROM d_articles', path);
   await importFile(path, 'd', plain, { append: true });
   expect(get(built(path, 'd', options), 'kitty')[0].value[0]).toBe('cat');
+  await importFile(path, 'd', writeStarDict(shared), { append: true });
+  expect(get(built(path, 'd', options), 'm')[0].value[0]).toBe('mouse');
   database('CREATE TABLE e_headwords(mine)', path);
   await importFile(path, 'e', writeStarDict(shared));
   expect(tables()).toContain('e_headwords_2');

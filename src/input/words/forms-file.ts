@@ -26,8 +26,6 @@ const COMMENT = /^[#;] [^\t ]+ [^\t]*$/;
 /** About so many bytes, from all over the file, are judged first. All are judged if those have few keys. */
 const SAMPLE_BYTES = 1 << 20;
 const FEW_KEYS = 100;
-/** A column with more words than this is not one of tags. */
-const MOST_TAGS = 1000;
 /** No key is this long, so a line is read no further. */
 const LINE_BYTES = 1 << 20;
 
@@ -61,9 +59,11 @@ function withoutMiddleTags(lines: Lines, step: number, isKey: IsKey): Lines {
   const [tags, keys] = [new Set<string>(), new Set<string>()];
   lines(step, (line) => {
     const [, second, third] = line.split('\t', 3);
-    if (third && tags.size <= MOST_TAGS && tags.add(second) && isKey(third)) keys.add(third);
+    if (third === undefined) return;
+    tags.add(second);
+    if (isKey(third)) keys.add(third);
   });
-  if (tags.size > MOST_TAGS || keys.size <= tags.size) return lines;
+  if (keys.size <= tags.size) return lines;
   return (step, take) => lines(step, (line, number) => take(line.replace(/\t[^\t]*/, ''), number));
 }
 

@@ -4,6 +4,7 @@ import { expect, test, vi } from 'vitest';
 import { replayValues } from '../../../src/entries/values.js';
 import { analyze } from '../../../src/index.js';
 import { fetchJson } from '../../../src/input/tables/from-json.js';
+import { Words } from '../../../src/input/words/words.js';
 import { database, series } from '../../support/harness.js';
 import { contents, load } from '../../support/loaded.js';
 
@@ -21,6 +22,16 @@ test('the most entries are taken, and one more is refused', async () => {
   expect(load(rows(50), 't', KV).entries.count).toBe(50);
   expect(() => load(rows(51), 't', KV)).toThrow(/at most 50 entries/);
   await expect(analyze(rows(200))).rejects.toThrow(/limit of 50 entries/);
+});
+
+test('too many rows are refused before any is read, and too many words before all are held', () => {
+  const onProgress = vi.fn();
+  expect(() => load(rows(51), 't', KV, true, { onProgress })).toThrow(/at most 50 entries/);
+  expect(onProgress).not.toHaveBeenCalled();
+  const words = new Words();
+  expect(() => {
+    while (words.count < 100_000) words.add(1n);
+  }).toThrow(/at most 50 entries/);
 });
 
 test('a view with too many rows is refused, even if the filter passes none', () => {

@@ -15,7 +15,7 @@ const tableOf = (keys) => fileWith(`key\tvalue\n${keys.map((key) => `${key}\t${k
 async function read(list, options = {}, keys = KEYS) {
   const notices = [];
   const { output } = await pack(tableOf(keys), scratch(), {
-    ...{ forms: [list].flat().map((text) => fileWith(text)), dense: false, collate: 'unicode' },
+    ...{ forms: [list].flat().map((text) => fileWith(text)), dense: false },
     onNotice: (notice) => notices.push(notice),
     ...options,
   });
@@ -24,6 +24,7 @@ async function read(list, options = {}, keys = KEYS) {
 }
 const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
 
+const UNICODE = { collate: 'unicode' };
 const PAIRS = [
   ['boats', 'boat'],
   ['better', 'good'],
@@ -81,7 +82,7 @@ test('a line may have several forms, a phrase or too many bytes', async () => {
 });
 
 test('the order is judged on the whole list, and a doubt gets a notice', async () => {
-  const unknown = lines(70_000, (i) => `word${i}\tword${i}s`);
+  const unknown = lines(1100, (i) => `${'w'.repeat(1000)}${i}\tx`);
   expect((await read(`boat\tboats\n${unknown}`)).added).toBe('boats>boat');
   expect(await read('good better')).toEqual({
     added: 'good>better',
@@ -105,12 +106,12 @@ test('a form of one list is no headword for the next', async () => {
 
 test("accents tell a headword from another word's key, if the dictionary keeps them", async () => {
   const danish = 'bålene\tbål\nmagen\tmage\nmåger\tMÅGE\nsøer\tso\ncœurs\tcoeur';
-  expect(await read(danish, {}, ['bal', 'måge', 'Mage\u0301', 'sø', 'cœur'])).toEqual({
+  expect(await read(danish, UNICODE, ['bal', 'måge', 'Mage\u0301', 'sø', 'cœur'])).toEqual({
     added: 'cœurs>cœur,måger>måge',
     notices: matching(/^left out 3 forms .* other accents, such as "bål" in line 1$/),
   });
-  expect((await read('celebrés celebré', {}, ['célebre'])).added).toBe('');
-  expect(await read('cafés café', {}, ['cafe'])).toEqual({
+  expect((await read('celebrés celebré', UNICODE, ['célebre'])).added).toBe('');
+  expect(await read('cafés café', UNICODE, ['cafe'])).toEqual({
     added: 'cafés>cafe',
     notices: matching(/^took 1 form/),
   });
