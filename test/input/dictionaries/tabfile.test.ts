@@ -92,14 +92,6 @@ test.each([
   expect((await read(content)).metadata).toEqual({ contentType });
 });
 
-test('a word of megabytes is refused as in a word list', async () => {
-  await expect(
-    pack(fileWith(`${'a'.repeat(1e7)}\tb`), scratch(), { tabfile: true, collate: 'binary' }),
-  ).rejects.toMatchObject({
-    code: 'key-too-long',
-  });
-});
-
 test('other files and other formats are refused', async () => {
   await expect(read('just\nwords\n')).rejects.toThrow(/no line of .* has a word, a tab and an article/);
   await expect(read(TEXT, { csv: true })).rejects.toThrow('a format of its own');

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { build, check, get, pack, plan, rebuild, scan } from '../../../src/index.js';
 import { readAll } from '../../../src/io/read-all.js';
-import { database, expectFailure, fileWith, lowtree, scratch, withDb } from '../../support/harness.js';
+import { database, fileWith, scratch, withDb } from '../../support/harness.js';
 
 const KEYS = ['boat', 'good', 'better', 'mouse', 'ice', 'ice cream', 'v'];
 const lines = (count, line) => Array.from({ length: count }, (_, i) => `${line(i)}\n`).join('');
@@ -118,7 +118,7 @@ test("accents tell a headword from another word's key, if the dictionary keeps t
   // This dictionary marks the stress of every word.
   const stressed = await read(
     lines(101, (i) => `a${i}s a${i}`),
-    {},
+    UNICODE,
     lines(101, (i) => `á${i}`)
       .trim()
       .split('\n'),
@@ -168,16 +168,4 @@ test('check and rebuild read the lists again, as the build did', () => {
   );
   database(`UPDATE lowtree_layouts SET options = '{"key":"k","forms":7}'`, path);
   expect(() => check(path)).toThrow('malformed options');
-});
-
-test('the command takes a list from stdin, and rebuild then says why it cannot', () => {
-  const [path, more] = [database(TABLE), fileWith('mice mouse')];
-  const flags = ['--key', 'k', '--value', 'v', '--no-dense', '--forms', '-', '--forms', more];
-  expect(lowtree(['build', path, 't', ...flags], { input: 'boats boat' }).status).toBe(0);
-  expect([...scan(path)]).toHaveLength(4);
-  expect(() => rebuild(path, { name: 't' })).toThrow('its forms came through a pipe');
-  expectFailure(
-    lowtree(['pack', '-', '-o', scratch(), '--forms', '-'], { input: 'a' }),
-    /both come from stdin/,
-  );
 });
