@@ -444,7 +444,8 @@ class _Image:
         self.ranking = fold_table[-32:] if len(fold_table) >= 34 and fold_table[-8:] == b"ranking\0" else b""
         self.list_levels, self.list_root = _uint(self.ranking, 4, 4), _uint(self.ranking, 8, 4)
         self.cache: dict[int, Any] = {}
-        self.cached, self.room = 0, cache_bytes * (11 if self.dense else 15) // 16  # what the tables leave
+        self.cached = self.cached_interior = 0
+        self.room = cache_bytes * (11 if self.dense else 15) // 16  # what the fold and token tables leave
         self.top = b"\xff" * (self.longest_key + 1)  # above every sort form, and above every end of one
 
     def is_changed(self) -> bool:
@@ -470,16 +471,19 @@ class _Image:
             if is_tree:
                 is_list = number >= self.first_overflow or 0 < self.list_root <= number < self.first_leaf
                 page = _Page(number, page, self.guides, self.dense, is_list)
-            self.make_room(self.page_size + 2 * _ITEM_BYTES)
+            self.make_room(number, self.page_size + 2 * _ITEM_BYTES)
             self.cache[number] = page
         _require(isinstance(page, _Page) == is_tree, "a page is both in the tree and in overflow")
         return page
 
-    def make_room(self, length: int) -> None:
-        """Counts an item against the cache. A full cache is emptied, which needs no record of what was used when."""
+    def make_room(self, number: int, length: int) -> None:
+        """Counts bytes for a page. A full cache drops all leaves, and the interior too if that takes over half."""
         if self.cached + length > self.room:
-            self.cache, self.cached = {}, 0
+            kept = self.first_leaf if 2 * self.cached_interior < self.room else 0
+            self.cache = {other: page for other, page in self.cache.items() if other < kept}
+            self.cached = self.cached_interior = self.cached_interior if kept else 0
         self.cached += length
+        self.cached_interior += length if number < self.first_leaf else 0
 
     def part_form(self, part: bytes, index: int) -> bytes:
         """The sort form of a tagged part of a key."""
@@ -558,7 +562,7 @@ class _Image:
             key, at = page.data[at:at + code // 2], at + code // 2
             form = self.form(key) if page.guides == _WORDS or self.version == 1 else key
             cell = form if page.guides == _WORDS else form + bytes(code % 2), key, page.data, at * 8 ** self.dense
-        self.make_room(len(cell[0]) + len(cell[1]) + _ITEM_BYTES)
+        self.make_room(page.number, len(cell[0]) + len(cell[1]) + _ITEM_BYTES)
         if len(page.known) > 16 and page.number not in self.cache:  # A scan holds on to the pages above it.
             page.known.clear()
         page.known[index] = cell

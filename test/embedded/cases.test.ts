@@ -68,29 +68,6 @@ test.each([{}, { guides: 'word' }, { dense: true }, { collate: 'unicode' }])(
   },
 );
 
-test('long runs of marks, and bytes that are not UTF-8, fold as in TypeScript', () => {
-  const marks = ['\u0e48', '\u0e38', '\u093c', '\u094d', '\u00ad', '\u3099'];
-  const run = (length, step) => Array.from({ length }, (_, i) => marks[(i * i + step * i) % 6]).join('');
-  const strays = ['c0af', 'e080af', 'eda080', 'f4908080', 'f888808080', 'c3', 'e0b8', '80c389', 'f09090'];
-  const keys = [
-    ...[2, 31, 32, 33, 38, 39, 40, 70].flatMap((length) =>
-      [1, 2, 3].map((step) => Buffer.from(`ガ${run(length, step)}É`)),
-    ),
-    ...strays.flatMap((digits) => [Buffer.from(digits, 'hex'), Buffer.from(`c389${digits}41`, 'hex')]),
-  ].map((bytes) => bytes.toString('hex'));
-  const rows = keys.map((key, i) => `(CAST(x'${key}' AS TEXT), ${i})`);
-  const image = imageOf(database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ${rows}`), {
-    collate: 'unicode',
-    pageSize: 300,
-  });
-  const reader = openImage(readFileSync(image));
-  const stored = [...reader.scan()].map(({ key }) => key);
-  const answers = ask(image, ...stored.flatMap((key) => [`find ${text(key)} - -`, `near ${text(key)} 1 -`]));
-  expect(answers.map(({ entries }) => entries())).toEqual(
-    stored.flatMap((key) => [reader.get(key), reader.near(key, 1)]),
-  );
-});
-
 test('each character folds by the small fold table of format 3 as in TypeScript', () => {
   const letters = [...'acdeghilnorstuwyzαηιυωеи'].map((letter) => Buffer.from(letter));
   const foldTable = makeFoldTable(

@@ -44,6 +44,9 @@ async function installLocally(cwd, specifier) {
   await run(cwd, 'cc', '-c', 'lowtree.c');
   assert.deepEqual(readFileSync(join(cwd, 'lowtree.c')), readFileSync(join(installed, 'c/lowtree.c')));
 
+  const lookUp = 'import lowtree, sys; print(lowtree.open(sys.argv[1]).get("SNOWMAN"))';
+  assert.match(await run(join(installed, 'python'), 'python3', '-c', lookUp, join(cwd, 'names.lt')), /2603/);
+
   cpSync(CONSUMERS, cwd, { recursive: true });
   const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
   await run(cwd, join(root, 'node_modules/.bin/tsc'), ...flags, ...readdirSync(CONSUMERS));
