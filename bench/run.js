@@ -12,6 +12,7 @@ import { footprint } from './footprint.js';
 import { glob } from './glob.js';
 import { levels } from './levels.js';
 import { peers } from './peers.js';
+import { python } from './python.js';
 import { repack } from './repack.js';
 import { scale, small } from './scale.js';
 import { sources } from './sources.js';
@@ -34,6 +35,7 @@ const PARTS = {
   footprint,
   'c-instructions': cInstructions,
   'c-lookups': cLookups,
+  python,
   memory,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
