@@ -1,11 +1,21 @@
 // Large inputs, and the smallest jobs.
 import { build, exportLayout, report } from 'lowtree';
-import { corpus, polishTenTimes, twoGigabytes } from './corpus.js';
+import { corpus, polishTenTimes, shellFill, twoGigabytes } from './corpus.js';
 import { copyOf, fresh, LOWTREE, race, table, whole } from './tools.js';
 
 const building =
   (source, ...flags) =>
   () => [...LOWTREE, 'build', copyOf(source), 'entries', '--key', 'key', ...flags];
+
+export function indexed() {
+  const [ours, shell] = race([building(corpus('polish')), () => shellFill('polish', fresh('shell.db'))], 9);
+  const times = [ours.seconds, shell.seconds, ours.seconds / shell.seconds].map((figure) => figure.toFixed(2));
+  table(
+    '`build` from polish with its index, beside the shell filling a WITHOUT ROWID table',
+    ['Seconds', "Shell's", 'Ratio', 'MB'],
+    [[...times, whole(ours.megabytes)]],
+  );
+}
 
 export function scale() {
   const [once, tenTimes] = race([building(corpus('polish')), building(polishTenTimes())], 3);

@@ -194,7 +194,9 @@ export class DenseCosts extends Costs {
   }
 
   protected sumSizes(limit: number): Totals {
-    const totals = new Float64Array(this.contents.entries.count + 1);
+    const { count } = this.contents.entries;
+    const { keyStarts, values } = this.sizes;
+    const totals = this.newTotals(values ? Infinity : keyStarts[count] + 8 * DENSE_SLOT_SIZE * count);
     for (let entry = 0; entry + 1 < totals.length; entry++)
       totals[entry + 1] = totals[entry] + this.followerBits(entry) + this.followerValueSize(entry, limit);
     return totals;
