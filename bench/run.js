@@ -14,7 +14,7 @@ import { levels } from './levels.js';
 import { peers } from './peers.js';
 import { python } from './python.js';
 import { repack } from './repack.js';
-import { scale, small } from './scale.js';
+import { indexed, scale, small } from './scale.js';
 import { sources } from './sources.js';
 import { suggestions } from './suggestions.js';
 import { run, WORK } from './tools.js';
@@ -30,6 +30,7 @@ const PARTS = {
   delta,
   repack,
   algorithms,
+  indexed,
   scale,
   small,
   footprint,

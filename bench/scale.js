@@ -9,7 +9,9 @@ const building =
 
 export function indexed() {
   const [ours, shell] = race([building(corpus('polish')), () => shellFill('polish', fresh('shell.db'))], 9);
-  const times = [ours.seconds, shell.seconds, ours.seconds / shell.seconds].map((figure) => figure.toFixed(2));
+  const times = [ours.seconds, shell.seconds, ours.seconds / shell.seconds].map((figure) =>
+    figure.toFixed(2),
+  );
   table(
     '`build` from polish with its index, beside the shell filling a WITHOUT ROWID table',
     ['Seconds', "Shell's", 'Ratio', 'MB'],

@@ -69,11 +69,11 @@ function arranged(keys, collation, isSorted = false, memory = 1e9) {
   const sorter = new KeySorter({ ...options, keepsRows: () => true });
   for (const key of keys)
     sorter.keys.addBytes(true, new DataView(new Uint8Array(bytesOf(key)).buffer), 0, key.length);
-  const { entries, rows } = sorter.finish([{ collation, affinity: 'text' }], 2);
+  const { entries, rows, neighbours } = sorter.finish([{ collation, affinity: 'text' }], 2);
   // From the last to the first, which is the hard way for keys on disk.
   const sorted = keys.map((_, i) => Buffer.from(entries.keys.get(keys.length - 1 - i)).toString('latin1'));
   Object.values(spools).forEach((spool) => spool.close());
-  return { places: rows && [...rows], keys: sorted.reverse() };
+  return { places: rows && [...rows], keys: sorted.reverse(), repeats: neighbours.repeats };
 }
 
 test.each(Object.keys(ORDERS))('keys move to their places: %s', (name) => {
@@ -97,7 +97,7 @@ test.each([1e9, 1])(
   'keys in order are not sorted, and an index out of order is damage, in %i bytes',
   (memory) => {
     const keys = ['', 'a', 'a', 'b'];
-    expect(arranged(keys, 'binary', false, memory)).toEqual({ places: undefined, keys });
+    expect(arranged(keys, 'binary', false, memory)).toMatchObject({ places: undefined, keys });
     expect(() => arranged(['a', 'c', 'b'], 'binary', true, memory)).toThrow(/"c" before "b".*REINDEX/);
   },
 );
@@ -118,6 +118,18 @@ test.each([
   collector.addTexts(new DataView(text.buffer), spans, count - 1, 1, 1);
   const { bytes, offsets } = collector.finish();
   expect([Buffer.compare(bytes, text), offsets.join() === spans.join()]).toEqual([0, true]);
+});
+
+test('a text of 65,600 bytes among others that are added at once is refused', () => {
+  const collector = new KeyCollector(0, 1e6, 2, Infinity, expect.unreachable);
+  const view = new DataView(new ArrayBuffer(70_000));
+  expect(() => collector.addTexts(view, Uint32Array.of(0, 65_600, 65_601), 2, 0, 1)).toThrow(
+    expect.objectContaining({ code: 'key-too-long' }),
+  );
+});
+
+test('an empty first key repeats nothing, after a merge too', () => {
+  expect([...arranged(['a', '', ''], 'binary', false, 1).repeats]).toEqual([0, 1, 0, 0]);
 });
 
 test('the longest keys pass through runs and blocks', () => {

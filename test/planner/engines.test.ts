@@ -198,6 +198,14 @@ test('under a limit on children, a page is found that no single price gives', ()
   expect(searchWithin(3).stopsTo(0, 16)).toBeUndefined();
 });
 
+test('a limit on children holds with a budget of zero and fractional weights', () => {
+  const weights = Float64Array.of(0, 0, 0, 0, 0, 0.5, 0);
+  const search = limitedSearchesFor({ end: 6, weights, budget: 0, maxChildren: 3 })(
+    (position) => position + 1,
+  );
+  expect(search.maxJourney(0)).toBe(3);
+});
+
 test("paperModel's delta guides weigh a pointer and the bytes that they add", () => {
   const words = ['carpa', 'carpb', 'carpc', 'carpd', 'carpe'];
   const levelsAt = (nodeCapacity) =>

@@ -1,4 +1,4 @@
-/** Sizes that outgrow the writer's first arrays. */
+/** The writer's arrays: sizes that outgrow them, and their reuse. */
 import { expect, test } from 'vitest';
 import { KeySorter } from '../../src/entries/sort-keys.js';
 import { inlineCode } from '../../src/format/value-code.js';
@@ -6,16 +6,31 @@ import { build, get } from '../../src/index.js';
 import { PlainCosts } from '../../src/writer/plain-costs.js';
 import { database, randomFrom, scratch, series } from '../support/harness.js';
 
-test("the entries' sizes add up past 4 GiB", () => {
-  const count = 160_000;
+function sortedKeys(count) {
   const options = { keyParts: 0, collations: ['binary'], memory: 1e9, sourceBytes: 0 };
   const sorter = new KeySorter({ ...options, keepsRows: () => false });
   for (let i = 0; i < count; i++) sorter.keys.addInteger(0);
-  const sorted = sorter.finish([{ collation: 'binary', affinity: 'none' }], 1);
-  // Pricing needs only the values' lengths.
-  sorted.entries.valueCodes = new Uint32Array(count).fill(inlineCode(0, 30_000));
-  const { totals } = new PlainCosts({ ...sorted, version: 1 }).model('prefix', 65536).leaves;
-  expect(totals.at(-1)).toBeGreaterThan(count * 30_000);
+  return sorter.finish([{ collation: 'binary', affinity: 'none' }], 1);
+}
+
+/** Pricing needs only the values' lengths. */
+function costsOf(sorted, valueLength) {
+  const valueCodes = new Uint32Array(sorted.entries.count).fill(inlineCode(0, valueLength));
+  return new PlainCosts({ ...sorted, entries: { ...sorted.entries, valueCodes }, version: 1 });
+}
+const totalAt = (costs, pageSize) => costs.model('prefix', pageSize).leaves.totals.at(-1);
+
+test("the entries' sizes add up past 4 GiB", () => {
+  expect(totalAt(costsOf(sortedKeys(160_000), 30_000), 65536)).toBeGreaterThan(160_000 * 30_000);
+});
+
+test('costs depend neither on other costs of the same keys, nor on the page sizes asked for before', () => {
+  const keys = sortedKeys(50);
+  const [costs, others] = [costsOf(keys, 100), costsOf(keys, 1)];
+  const before = totalAt(costs, 4096);
+  expect(totalAt(others, 4096)).toBeLessThan(before);
+  expect(totalAt(costs, 4096)).toBe(before);
+  expect(totalAt(costs, 128)).toBe(totalAt(costsOf(keys, 100), 128));
 });
 
 test('a dense key whose code is longer than any page is written whole', () => {

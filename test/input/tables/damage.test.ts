@@ -101,9 +101,9 @@ test.each([
   expect(() => load(damaged(change), 't', KV)).toThrow(corrupt(message));
 });
 
-test('a cell that starts among the cell pointers is refused, also where cells are taken in runs', () => {
-  const path = damaged((page) => page(leaf).writeUInt16BE(3, 10));
-  expect(() => load(path, 't', { key: 'k' })).toThrow(corrupt(/cell 1 lies outside the cell area/));
+test.each([4, 0xffff])('a cell at byte %i is refused, also where cells are taken in runs', async (at) => {
+  const path = damaged((page) => page(leaf).writeUInt16BE(at, 10));
+  await expect(analyze(path)).rejects.toThrow(corrupt(/cell 1 lies outside the cell area/));
 });
 
 test('a NaN in the file is NULL, as it is to SQLite', () => {

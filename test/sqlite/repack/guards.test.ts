@@ -1,6 +1,7 @@
 /** What keeps a wrong copy from being written. */
 import { closeSync, openSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { repack } from '../../../src/index.js';
 import { SqliteFile } from '../../../src/sqlite/file/file.js';
 import { Geometry } from '../../../src/sqlite/file/geometry.js';
 import { compareDatabases } from '../../../src/sqlite/repack/compare.js';
@@ -8,7 +9,7 @@ import { CostArrays, priceTree } from '../../../src/sqlite/repack/costs.js';
 import { planFile } from '../../../src/sqlite/repack/file-plan.js';
 import { writeDatabase } from '../../../src/sqlite/repack/file-writer.js';
 import { requireIntegrity } from '../../../src/sqlite/repack/integrity.js';
-import { database, scratch, series, withDb } from '../../support/harness.js';
+import { database, query, scratch, series, withDb } from '../../support/harness.js';
 
 function opened(path, flags = 'r') {
   const fd = openSync(path, flags);
@@ -50,6 +51,16 @@ test.each([
   expect(() => compareDatabases(planOf(table(count, value)), fileOf(table(count, other)), {})).toThrow(
     /differs/,
   );
+});
+
+test('cells whose sizes take three bytes are copied whole', async () => {
+  const source = database(
+    `PRAGMA page_size = 65536; CREATE TABLE t(a); INSERT INTO t ${series(3)} SELECT randomblob(17000) FROM n`,
+  );
+  const output = scratch('.db');
+  await repack(source, output);
+  const [copied, given] = [output, source].map((path) => query(path, 'SELECT hex(a) FROM t').join());
+  expect(copied === given).toBe(true);
 });
 
 test("a tree's sizes add up past 4 GiB", () => {
