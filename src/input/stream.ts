@@ -48,8 +48,8 @@ export class KeyStream {
   }
 
   /**
-   * Returns a sink for each column of the key, then for each of the value, and for the score. Calling it again discards what has come
-   * so far. `isSorted` promises rows in key order, with equal keys in the source's order.
+   * Returns a sink for each column of the key, then for each of the value, and for the score. Calling it again discards
+   * what has come so far. `isSorted` promises rows in key order, with equal keys in the source's order.
    */
   start(isSorted: boolean = false): FieldSink[] {
     const { source, options, holdsKeys, words } = this;

@@ -77,6 +77,15 @@ describe('a dictionary', () => {
     expect(await wordsOf(writeDictd([['cat', 'Cat ˈ\n']]))).toContain('Cat');
   });
 
+  test('keeps the author that it names over one in its description, and converts the text of its fields', async () => {
+    const info = { author: 'Named', description: 'Author: Described' };
+    const set = writeStarDict([['a', Buffer.of(0xe4)]], { info });
+    expect(await readDictionary(set, { encoding: 'koi8-r' })).toMatchObject({
+      articles: ['Д'],
+      metadata: { author: 'Named' },
+    });
+  });
+
   test('is not what a word list becomes by being named .index', async () => {
     expect((await pack(fileWith('one\ntwo\n', '.index'), scratch())).entries).toBe(2);
   });
@@ -97,8 +106,8 @@ describe('a table', () => {
     expect(() => plan(path, table, { key: 'rowid' })).toThrow('has no column "rowid"');
   });
 
-  test('converts no query where a strict column takes any type', () => {
-    expect(load(path, 's', { key: 'k' }).affinity).toBe('none');
+  test('converts no query where a column takes any type', () => {
+    for (const table of ['s', 't']) expect(load(path, table, { key: 'k' }).affinity).toBe('none');
   });
 
   test('counts its NULL keys through JSON too', () => {

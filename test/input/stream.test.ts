@@ -172,6 +172,8 @@ test('a headword that is not the first word of its article outlasts an import', 
   }
   expect(get(built(path, 'd', options), 'm')[0].value).toEqual(['mouse', article]);
 
+  expect(get(built(path, 'd', { dense: false }), 'm')[0].value).toBe(article);
+
   // A new article may get the id of a deleted one.
   database('DELETE FROM d_words; DELETE FROM d_articles', path);
   await importFile(path, 'd', plain, { append: true });

@@ -6,7 +6,7 @@ import type { Watcher } from '../../watcher.js';
 import type { Selection } from '../selection.js';
 import { eachLine } from '../text/characters.js';
 import { decodeWhole } from '../text/decode.js';
-import { inflatedWhole, requireText } from '../text/inflate.js';
+import { inflatedWhole, isGzipped, requireText } from '../text/inflate.js';
 import { commentMarks, type ParseSettings } from '../text/options.js';
 
 type IsKey = (word: string) => boolean;
@@ -31,7 +31,7 @@ const LINE_BYTES = 1 << 20;
 
 /** The code page is the dictionary's, so it applies to the forms only if they are not Unicode. */
 function textOf(file: WholeFile, encoding: string | undefined): Buffer {
-  const bytes = inflatedWhole(file, mostWholeBytes());
+  const bytes = isGzipped(file.bytes) ? inflatedWhole(file, mostWholeBytes()) : file.bytes;
   try {
     requireText(bytes, file.name);
     return decodeWhole(bytes, encoding);

@@ -27,6 +27,8 @@ test('the most entries are taken, and one more is refused', async () => {
 test('too many rows are refused before any is read, and too many words before all are held', () => {
   const onProgress = vi.fn();
   expect(() => load(rows(51), 't', KV, true, { onProgress })).toThrow(/at most 50 entries/);
+  const view = database(`CREATE VIEW t AS ${series(51)} SELECT i AS k, i AS v FROM n`);
+  expect(() => load(view, 't', KV, true, { onProgress })).toThrow(/at most 50 entries/);
   expect(onProgress).not.toHaveBeenCalled();
   const words = new Words();
   expect(() => {

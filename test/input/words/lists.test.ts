@@ -62,6 +62,11 @@ test.each([
     { comment: '%' },
   ],
   ['with a tag before the headword', 'boats\tv\tboat\tp\nbetter\tv\tgood\t\nmice\tv\tmouse\tp', {}],
+  [
+    'that a browser inflated, but left named .gz',
+    '',
+    { forms: fileWith('boats boat\nbetter good\nmice mouse', '.gz') },
+  ],
   ['whose order is given', 'boat boats\ngood better\nmouse mice', { formsOrder: 'headword-first' }],
 ])('a list %s', async (_, list, options) => {
   expect(await read(list, options)).toEqual({ added: ADDED, notices: [] });
@@ -98,6 +103,11 @@ test('the order is judged on the whole list, and a doubt gets a notice', async (
     'needs the forms option',
   );
   await expect(read('', { forms: [7] })).rejects.toThrow('must be a string');
+});
+
+test('the separator is the one that gives keys, though each line has another too', async () => {
+  expect((await read('boats boat n,pl\nmice mouse n,pl')).added).toBe('boats>boat,mice>mouse');
+  expect((await read('boat boats n,pl\nmouse mice n,pl')).added).toBe('boats>boat,mice>mouse');
 });
 
 test('a form of one list is no headword for the next', async () => {
