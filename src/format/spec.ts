@@ -11,7 +11,7 @@ export const GUIDES = ['prefix', 'word', 'delta'] as const;
 export const COLLATIONS = ['binary', 'nocase', 'rtrim', 'unicode'] as const;
 export const KEY_TYPES = ['text', 'blob', 'tagged', 'composite'] as const;
 export const AFFINITIES = ['none', 'text', 'numeric'] as const;
-export type Guides = (typeof GUIDES)[number];
+export type { Guides } from '../guides.js';
 export type Collation = (typeof COLLATIONS)[number];
 export type KeyType = (typeof KEY_TYPES)[number];
 export type Affinity = (typeof AFFINITIES)[number];

@@ -7,8 +7,9 @@
  *  - guide words: position p is entry p − 1 itself, which then leaves the leaves, and end = entries + 1.
  * Either way the leaf that starts at position p starts with entry p.
  */
+import type { Guides } from '../guides.js';
 
-export type Guides = 'prefix' | 'word' | 'delta';
+export type { Guides };
 export type Weights = Uint8Array | Uint16Array | Float64Array;
 /** The narrow kind halves the planner's largest array, where the sums fit. */
 export type Totals = Uint32Array | Float64Array;
