@@ -148,8 +148,9 @@ export class ScoreCollector implements FieldSink {
   }
 
   private addBigInteger(value: bigint): void {
-    const magnitude = value < 0n ? -value : value;
-    const unused = magnitude <= Number.MAX_SAFE_INTEGER ? 0n : BigInt(magnitude.toString(2).length - 53);
+    const near = Number(value);
+    if (Number.isSafeInteger(near)) return this.addInteger(near);
+    const unused = BigInt((value < 0n ? -value : value).toString(2).length - 53);
     const below = (value >> unused) << unused;
     this.addInteger(Number(below));
     if (below !== value)

@@ -1,6 +1,7 @@
 /** Sends the rows of a file to a `KeyStream`, just as its table's would go. */
 import type { FieldSink } from '../entries/fields.js';
 import { KeyCollector } from '../entries/key-collector.js';
+import { sendShortNumber } from '../entries/short-number.js';
 import { dataView } from '../format/bytes.js';
 import { RawText, type Value } from '../format/datum.js';
 import type { Affinity } from '../format/spec.js';
@@ -95,12 +96,13 @@ export class FileRows implements RowSink {
     const view = dataView(bytes);
     const step = 2 * this.columns.length;
     const [keys] = sinks;
-    const first = keys instanceof KeyCollector && !this.options.keys && fields[0].place !== ROWID ? 1 : 0;
+    const first = keys instanceof KeyCollector && !this.options.keys && this.columns[fields[0].place]?.type === 'TEXT' ? 1 : 0;
     if (first > 0) (keys as KeyCollector).addTexts(view, spans, rows, 2 * fields[0].place, step);
     for (let row = 0; row < rows && first < sinks.length; row++) {
       for (let i = first; i < sinks.length; i++) {
         const at = row * step + 2 * fields[i].place;
         if (fields[i].place === ROWID) sinks[i].addInteger(this.rows + row + 1);
+        else if (this.columns[fields[i].place].type === '') sendShortNumber(bytes, spans[at], spans[at + 1], sinks[i]);
         else sinks[i].addBytes(true, view, spans[at], spans[at + 1]);
       }
     }

@@ -1,4 +1,5 @@
 /** What every format shares between its parser and the sink: the names of columns, their types, and spaces. */
+import { sendShortNumber } from '../../entries/short-number.js';
 import { badInput, invalid } from '../../errors.js';
 import { hexDigits } from '../../format/bytes.js';
 import { parseNumber } from '../../format/keys.js';
@@ -61,6 +62,8 @@ export class RowWriter {
   private keyPlace: number = 0;
   private readonly keySample: string[] = [];
   private rows: number = 0;
+  /** The score's column, if no other has to be converted. */
+  private scorePlace: number = -1;
 
   /** `isJson` leaves the type of a column to its values. */
   constructor(
@@ -86,6 +89,7 @@ export class RowWriter {
       const given = this.wanted.get(foldName(name)) ?? (isScore ? 'number' : undefined);
       const conversion = given && CONVERSIONS[given];
       const type = conversion?.[0] ?? (this.isJson && !given ? undefined : 'TEXT');
+      if (conversion) this.scorePlace = this.takesText && given === 'number' && this.sink.addTextRows ? this.width - 1 : -1;
       if (conversion) this.takesText = false;
       if (foldName(name) === foldName(this.roles.key ?? '')) this.keyPlace = this.width - 1;
       this.given.push(given);
@@ -120,6 +124,12 @@ export class RowWriter {
     const key = fields[this.keyPlace];
     if (this.isSampled(this.rows++) && typeof key === 'string') this.keySample.push(key);
     this.sink.addRow(fields);
+  }
+
+  /** Whether `addText` may be used for the row whose spans start at `first`. The sink reads a short score itself. */
+  takesRow(bytes: Uint8Array, spans: Uint32Array, first: number): boolean {
+    const at = first + 2 * this.scorePlace;
+    return this.takesText || (at >= first && sendShortNumber(bytes, spans[at], spans[at + 1]));
   }
 
   /** Whole rows, as `RowSink.addTextRows` takes them. */

@@ -23,7 +23,8 @@ export interface RowSink {
   /** One field for each column so far. The array may be reused after the call. */
   addRow(fields: Field[]): void;
   /**
-   * The fast way, for a sink that has it: `rows` rows whose every field is text. Field `i`, counted row by row, is
+   * The fast way, for a sink that has it: `rows` rows whose every field is text, or a score's digits in a
+   * column with no type. Field `i`, counted row by row, is
    * the valid UTF-8 in `bytes` from `spans[2 * i]` up to `spans[2 * i + 1]`. Both arrays are reused after the call.
    */
   addTextRows?(bytes: Uint8Array, spans: Uint32Array, rows: number): void;

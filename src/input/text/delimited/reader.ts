@@ -84,7 +84,7 @@ export class DelimitedReader {
       }
 
       const startsFilled = spans[first] < spans[first + 1] && bytes[spans[first]] > SPACE;
-      if (startsFilled && scanner.fields === this.width && rows.takesText) this.waiting++;
+      if (startsFilled && scanner.fields === this.width && rows.takesRow(bytes, spans, first)) this.waiting++;
       else this.take(first);
       if (this.waiting * this.width >= BATCH_FIELDS) this.flush();
       window.start = next;
@@ -138,7 +138,7 @@ export class DelimitedReader {
       this.begin(this.texts(first, fields), filled);
       if (settings.headers !== false) return;
     }
-    if (fields >= this.width && filled <= this.width && rows.takesText) return void this.waiting++;
+    if (fields >= this.width && filled <= this.width && rows.takesRow(window.bytes, spans, first)) return void this.waiting++;
 
     const texts = this.texts(first, Math.min(fields, Math.max(filled, this.width)));
     const fits = settings.ragged || (fields >= this.width && filled <= this.paddedWidth);
