@@ -59,7 +59,8 @@ function subjectOf(
   const reader = new SyncReader(bytes, CACHE_BYTES);
   const { costs, tree, exact } = recoverTree(reader, { memory: CHECK_MEMORY, spools });
   const pricing = pagePricing(costs);
-  const listPages = (of: Tree): number => pricing.lists?.(guides, pageSize, of).pages ?? 0;
+  const listsFor = pricing.lists?.(guides, pageSize);
+  const listPages = (of: Tree): number => listsFor?.(of).pages ?? 0;
   const otherPages = header.pages - countPages(tree) - listPages(tree);
   const measured = (of: Tree): MeasuredTree => ({
     tree: of,

@@ -10,10 +10,10 @@ import { type Entries, keyExcerpt, keyOf } from './entries.js';
 import type { Neighbours } from './neighbours.js';
 import type { FieldSink } from './fields.js';
 import { free } from './free.js';
+import { firstRoom } from './value-collector.js';
 
 const { DOUBLE_LOW_BYTES, DOUBLES, FIRST_NUMBER, NULL_SCORE, REMAINDER_BYTES, SKIPPED } = ranking;
 
-const FIRST_ROOM = 1 << 12;
 /** Codes stay about this small, and the low bytes take the rest. */
 const MOST_CODES = 2 ** 29;
 /** The doubles below 2^63 are at most this far apart. */
@@ -94,9 +94,14 @@ export class ScoreCollector implements FieldSink {
   private refused: { row: number; value: Key } | undefined;
   private count: number = 0;
   /** NaN for NULL. An integer that no double holds is the double below it, and a remainder. */
-  private numbers: Float64Array = new Float64Array(FIRST_ROOM);
+  private numbers: Float64Array;
   private remainders: Uint16Array | undefined;
   private hasIntegers: boolean = false;
+
+  /** `sourceBytes`, the size of the source, hints at the number of rows. */
+  constructor(sourceBytes: number) {
+    this.numbers = new Float64Array(firstRoom(sourceBytes));
+  }
 
   add(value: Value): void {
     if (typeof value === 'bigint') return this.addBigInteger(value);

@@ -20,6 +20,11 @@ const SHORT_TEXT = 256;
 const NUMBER_SIZE = 8;
 const encoder = new TextEncoder();
 
+/** The rows to make room for, in a source of this size. */
+export function firstRoom(sourceBytes: number): number {
+  return Math.min(MOST_FIRST_ROOM, LEAST_ROOM + Math.floor(sourceBytes / SHORT_ROW));
+}
+
 /** Takes one field for each value or, if values have parts, one for each part. */
 export class ValueCollector implements FieldSink {
   count: number = 0;
@@ -39,7 +44,7 @@ export class ValueCollector implements FieldSink {
     private readonly spool: Spool,
     sourceBytes: number = 0,
   ) {
-    this.codes = new Uint32Array(Math.min(MOST_FIRST_ROOM, LEAST_ROOM + Math.floor(sourceBytes / SHORT_ROW)));
+    this.codes = new Uint32Array(firstRoom(sourceBytes));
   }
 
   add(value: Value): void {

@@ -72,7 +72,7 @@ export class EntryCollector {
     const columns = source.origin.values.length;
     this.valueParts = headwords ? 1 + columns : (values?.length ?? 0);
     this.values = new ValueCollector(this.valueParts, this.payloads, sourceBytes);
-    if (source.origin.score !== undefined) this.scores = new ScoreCollector();
+    if (source.origin.score !== undefined) this.scores = new ScoreCollector(sourceBytes);
     const keepsRows = columns > 0 || this.scores !== undefined;
     this.spools = keySpools(memory);
     const collations = source.parts.map(({ collation }) => collation);

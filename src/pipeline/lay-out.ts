@@ -121,7 +121,8 @@ function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: P
     byLevel: levelFills(model, of),
   });
   const { greedy } = planner;
-  const lists = pricing.lists?.(guides, pageSize, tree);
+  const listsFor = pricing.lists?.(guides, pageSize);
+  const lists = listsFor?.(tree);
   const lowest = shape(tree, lists);
   return {
     pricing,
@@ -131,7 +132,7 @@ function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: P
     leastPages: () => lowest.pages - countPages(tree) - (lists?.pages ?? 0) + planner.leastPages(),
     lowest,
     greedy:
-      tree === greedy ? structuredClone(lowest) : shape(greedy, pricing.lists?.(guides, pageSize, greedy)),
+      tree === greedy ? structuredClone(lowest) : shape(greedy, listsFor?.(greedy)),
   };
 }
 

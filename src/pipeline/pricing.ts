@@ -7,7 +7,7 @@ import { interiorPages } from '../planner/problem.js';
 import type { Costs } from '../writer/costs.js';
 import type { ImagePlan } from '../writer/encoder.js';
 import { ListTree } from '../writer/list-tree.js';
-import { makeLists } from '../writer/lists.js';
+import { ListMaker } from '../writer/lists.js';
 import { countReads, type ReadsLimit } from '../writer/reads.js';
 import type { Settings } from './options.js';
 
@@ -18,8 +18,8 @@ export interface Pricing {
   tableBytes: number;
   /** `pricedAt` is the page size that decides which values go to the overflow. */
   model: (guides: Guides, pageSize: number, pricedAt?: number) => SizedModel;
-  /** The lists of completions that a tree needs, if the entries have scores. */
-  lists?: (guides: Guides, pageSize: number, tree: Tree) => ListTree;
+  /** Gives the lists of completions that each tree needs, if the entries have scores. */
+  lists?: (guides: Guides, pageSize: number) => (tree: Tree) => ListTree;
   size: (
     guides: Guides,
     pageSize: number,
@@ -55,10 +55,10 @@ export function pagePricing(costs: Costs): Pricing {
     model: (guides, pageSize, pricedAt) => costs.model(guides, pageSize, pricedAt),
     lists:
       costs.contents.entries.scores &&
-      ((guides, pageSize, [cuts]) =>
-        new ListTree(makeLists(costs.contents, guides, cuts, pageSize), pageSize, (model) =>
-          new Planner(model).lowestTree(),
-        )),
+      ((guides, pageSize) => {
+        const maker = new ListMaker(costs.contents, pageSize);
+        return ([cuts]) => new ListTree(maker.cellsFor(guides, cuts), pageSize, (model) => new Planner(model).lowestTree());
+      }),
     size: (_, pageSize, tree, lists) => {
       const pages = costs.imagePages(pageSize, tree) + (lists?.pages ?? 0);
       return {

@@ -1,156 +1,131 @@
 /**
- * Finds the prefixes whose keys a tree spreads over more than two leaves, and makes a list of the best keys for each.
- *
- * The prefixes that select the same entries form a *group*. The groups nest as a trie's nodes do, and one pass over
- * the lengths that neighbouring keys share finds them all. A group's best keys are among those of its inner groups'
- * lists and its other entries, so each entry is looked at once.
+ * Makes a list of the best keys for each group of prefixes that spans more than two leaves. A group's best keys are
+ * among those of its inner groups' lists and its other entries, so each entry is looked at once.
  */
 import { grown } from '../arrays.js';
 import type { Scores } from '../entries/scores.js';
 import { BitWriter } from '../format/bits.js';
-import { copy, putVarint, sharedLength, varintSize } from '../format/bytes.js';
+import { copy, putVarint, varintSize } from '../format/bytes.js';
 import { nibbleExtension, putLengths } from '../format/cells.js';
-import { PART_ESCAPE } from '../format/composite-key.js';
-import { TEXT_TAG } from '../format/number-key.js';
 import { LIST_LENGTH, MOST_UNLISTED_LEAVES, SKIPPED } from '../format/ranking.js';
-import { BLOB_KIND, type Collation, type Guides, LEAF_OVERHEAD, MAX_VARINT_SIZE } from '../format/spec.js';
+import { BLOB_KIND, type Guides, LEAF_OVERHEAD, MAX_PAGE_SIZE, MAX_VARINT_SIZE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
 import type { Contents } from './costs.js';
-
-const SPACE = 0x20;
-
-/** The entries from `first` up to `end`, which each prefix of their sort forms from `shortest` to `longest` bytes selects. */
-interface Group {
-  first: number;
-  end: number;
-  shortest: number;
-  longest: number;
-  /** The leaves that a reader takes them to lie in. */
-  firstLeaf: number;
-  lastLeaf: number;
-}
+import { type Group, PrefixGroups, sortFormOf } from './prefix-groups.js';
 
 /** The leaf cells of the tree of lists. A list that is too long for a page takes several. */
 export interface ListCells {
   bytes: Uint8Array;
   /** In key order: where each cell is in `bytes`, and 1 if its list began in the cell before. */
-  starts: Float64Array;
-  sizes: Uint16Array;
+  starts: number[];
+  sizes: number[];
   repeats: Uint8Array;
   /** The most leaves that a prefix reads without looking for a list, and after looking in vain. */
   mostUnlisted: number;
   mostMissed: number;
 }
 
+interface List {
+  first: number;
+  end: number;
+  /** The best entries, the very best first. */
+  best: number[];
+  /** The numbers of its cells. It has none if its key is too long, alone or with one of its entries. */
+  firstCell: number;
+  endCell: number;
+}
+
 function cellSize(shared: number, length: number): number {
   return 1 + nibbleExtension(shared) + nibbleExtension(length - shared) + length - shared;
 }
 
-class ListMaker {
+/** A list does not depend on the tree, so the trees of one page size share those that are made. */
+export class ListMaker {
   private readonly scores: Scores;
-  private readonly collations: Collation[];
+  private readonly room: number;
+  /** By a number for the group, which rises with its key. */
+  private readonly made: Map<number, List> = new Map();
   private bytes: Uint8Array;
-  private used: number = 0;
-  /** For each cell, in the order of their making: inner groups come before outer ones. */
-  private readonly starts: number[] = [];
-  private readonly firsts: number[] = [];
-  private readonly lengths: number[] = [];
-  /** The best entries of the large groups that no outer group has taken in yet. */
-  private readonly finished: { first: number; end: number; best: number[] }[] = [];
-  private readonly body: Uint8Array;
-  private mostUnlisted: number = 1;
-  private mostMissed: number = 0;
+  /** Where each cell starts, and the last one ends. */
+  private readonly bounds: number[] = [0];
+  /** For the list at hand: its key, the last key in its blob, and that blob. */
+  private readonly key: Uint8Array;
+  private readonly previous: Uint8Array;
+  private readonly body: BitWriter;
 
   constructor(
     private readonly contents: Contents,
-    private readonly guides: Guides,
-    private readonly cuts: Int32Array,
-    private readonly room: number,
+    pageSize: number,
   ) {
-    const { entries, order } = contents;
-    this.scores = entries.scores!;
-    this.collations = [order, ...order.parts].map(({ collation }) => collation);
-    this.bytes = new Uint8Array(2 * room);
-    this.body = new Uint8Array(room);
+    this.scores = contents.entries.scores!;
+    this.room = pageSize - LEAF_OVERHEAD;
+    [this.bytes, this.key, this.previous] = [0, 0, 0].map(() => new Uint8Array(pageSize));
+    this.body = new BitWriter(new Uint8Array(pageSize));
   }
 
-  make(): ListCells {
-    this.visitGroups();
-    const { starts, firsts, lengths, used, mostUnlisted, mostMissed } = this;
-    const order = Uint32Array.from(starts.keys()).sort(
-      (a, b) => firsts[a] - firsts[b] || lengths[a] - lengths[b] || a - b,
-    );
-    const isRepeat = (cell: number): boolean =>
-      firsts[cell] === firsts[cell - 1] && lengths[cell] === lengths[cell - 1];
-    return {
-      ...{ bytes: this.bytes, mostUnlisted, mostMissed },
-      starts: Float64Array.from(order, (cell) => starts[cell]),
-      sizes: Uint16Array.from(order, (cell) => (starts[cell + 1] ?? used) - starts[cell]),
-      repeats: Uint8Array.from([...order, -1], (cell) => Number(cell > 0 && isRepeat(cell))),
-    };
-  }
+  /** `cuts` are the positions at which the leaves begin and end. */
+  cellsFor(guides: Guides, cuts: Int32Array): ListCells {
+    const { made, bounds } = this;
+    const groups = new PrefixGroups(this.contents, guides, cuts);
+    const numbers: number[] = [];
+    const outermost: List[] = [];
+    // A guide word may be the only key with its prefix, and so be in no group.
+    let [mostUnlisted, mostMissed] = [guides === 'word' && cuts.length > 2 ? 2 : 1, 0];
+    groups.forEach((group) => {
+      const leaves = group.lastLeaf - group.firstLeaf + 1;
+      const isListed = leaves > MOST_UNLISTED_LEAVES;
+      mostUnlisted = Math.max(mostUnlisted, isListed ? groups.leavesWithoutList(group) : leaves);
+      if (!isListed) return;
+      const inner = outermost.splice(outermost.findLastIndex(({ first }) => first < group.first) + 1);
+      const number = group.first * MAX_PAGE_SIZE + group.longest;
+      const list = made.get(number) ?? this.make(group, inner);
+      made.set(number, list);
+      numbers.push(number);
+      outermost.push(list);
+      if (list.firstCell === list.endCell) mostMissed = Math.max(mostMissed, leaves);
+    });
 
-  private visitGroups(): void {
-    const { cuts, contents } = this;
-    const { common } = contents.neighbours;
-    const { count } = contents.entries;
-    // A guide word is the entry before its position, and a reader that wants it reads the leaves on both sides.
-    const reach = this.guides === 'word' ? 1 : 0;
-    if (reach && cuts.length > 2) this.mostUnlisted = 2;
-    // The groups that are open, the outermost first, above one that never ends.
-    const [depths, firsts] = [0, 0].map(() => new Int32Array(2 ** 16 + 2));
-    depths[0] = -1;
-    for (let end = 1, top = 0, lastLeaf = 0; end <= count; end++) {
-      const depth = end < count ? common[end] : -1;
-      let first = end - 1;
-      if (cuts[lastLeaf + 1] < end + reach) lastLeaf++;
-      while (depths[top] > depth) {
-        first = firsts[top--];
-        if (cuts[lastLeaf] <= first) continue;
-        let firstLeaf = lastLeaf;
-        while (cuts[firstLeaf] > first) firstLeaf--;
-        const shortest = Math.max(depth, depths[top]) + 1;
-        this.visit({ first, end, shortest, longest: depths[top + 1], firstLeaf, lastLeaf });
-      }
-      if (depths[top] < depth) {
-        depths[++top] = depth;
-        firsts[top] = first;
+    const [starts, sizes, repeats]: number[][] = [[], [], []];
+    for (const number of Float64Array.from(numbers).sort()) {
+      const { firstCell, endCell } = made.get(number)!;
+      for (let cell = firstCell; cell < endCell; cell++) {
+        starts.push(bounds[cell]);
+        sizes.push(bounds[cell + 1] - bounds[cell]);
+        repeats.push(cell > firstCell ? 1 : 0);
       }
     }
+    return { bytes: this.bytes, starts, sizes, repeats: Uint8Array.from(repeats.concat(0)), mostUnlisted, mostMissed };
   }
 
-  private visit(group: Group): void {
-    const { first, shortest, longest, firstLeaf, lastLeaf } = group;
-    const leaves = lastLeaf - firstLeaf + 1;
-    const isTagged = this.contents.entries.keyType === 'tagged';
-    // Among tagged keys, every prefix starts with the tag of text or of a blob.
-    if (isTagged && (longest === 0 || this.formOf(first)[0] < TEXT_TAG)) return;
-    if (leaves <= MOST_UNLISTED_LEAVES) return void (this.mostUnlisted = Math.max(this.mostUnlisted, leaves));
-    const form = this.formOf(first);
-    const key = form.subarray(0, longest);
-    const entries = new Set([
-      ...this.bestOf(group),
-      ...(form.length === longest ? this.bestEqual(first) : []),
-    ]);
-    const start = this.used;
-    if (!this.putList(group, key, Uint32Array.from(entries).sort())) {
-      while (this.starts.at(-1)! >= start)
-        for (const list of [this.starts, this.firsts, this.lengths]) list.pop();
-      this.used = start;
-      this.mostMissed = Math.max(this.mostMissed, leaves);
+  private make(group: Group, inner: List[]): List {
+    const { bounds, contents } = this;
+    const { first, end, longest } = group;
+    const best: number[] = [];
+    let done = first;
+    for (const list of inner) {
+      this.offerAll(best, done, list.first);
+      for (const entry of list.best) this.offer(best, entry);
+      done = list.end;
     }
-    this.mostUnlisted = Math.max(this.mostUnlisted, this.leavesPastList(group, key.subarray(shortest)));
+    this.offerAll(best, done, end);
+
+    const form = sortFormOf(contents, first);
+    const equal: number[] = [];
+    if (form.length === longest) this.offerAll(equal, first, contents.neighbours.repeats.indexOf(0, first + 1));
+    const entries = best.concat(equal.filter((entry) => !best.includes(entry))).sort((a, b) => a - b);
+    const firstCell = bounds.length - 1;
+    const fits = longest <= contents.neighbours.longestKey;
+    if (fits) copy(form, 0, longest, this.key, 0);
+    if (fits && !this.putList(group, entries)) bounds.length = firstCell + 1;
+    return { first, end, best, firstCell, endCell: bounds.length - 1 };
   }
 
-  private formOf(entry: number): Uint8Array {
-    return this.contents.order.sortForm(this.contents.entries.keys.get(entry));
-  }
-
-  /** Keeps `best` in falling order of score. Entries must be offered so that, of equals, the earlier comes first. */
+  /** Keeps `best` in falling order of score. Of equals, the earlier entry must be offered first. */
   private offer(best: number[], entry: number): void {
     let place = best.length;
-    while (place > 0 && this.scores.exceeds(entry, best[place - 1])) place--;
-    if (place < LIST_LENGTH && best.splice(place, 0, entry) && best.length > LIST_LENGTH) best.pop();
+    for (; place > 0 && this.scores.exceeds(entry, best[place - 1]); place--)
+      if (place < LIST_LENGTH) best[place] = best[place - 1];
+    if (place < LIST_LENGTH) best[place] = entry;
   }
 
   private offerAll(best: number[], first: number, end: number): void {
@@ -162,89 +137,42 @@ class ListMaker {
     }
   }
 
-  private bestOf({ first, end }: Group): number[] {
-    const { finished } = this;
-    const best: number[] = [];
-    let done = first;
-    for (const inner of finished.splice(finished.findLastIndex((other) => other.first < first) + 1)) {
-      this.offerAll(best, done, inner.first);
-      for (const entry of inner.best) this.offer(best, entry);
-      done = inner.end;
-    }
-    this.offerAll(best, done, end);
-    finished.push({ first, end, best });
-    return best;
-  }
-
-  /** The best of an entry and those after it that have an equal key. */
-  private bestEqual(first: number): number[] {
-    const best: number[] = [];
-    this.offerAll(best, first, this.contents.neighbours.repeats.indexOf(0, first + 1));
-    return best;
-  }
-
-  /** Returns false if the list's key is too long, alone or with one of its entries. */
-  private putList(group: Group, key: Uint8Array, entries: Uint32Array): boolean {
-    const { body, scores, contents } = this;
-    if (key.length > contents.neighbours.longestKey) return false;
-    const room = this.room - cellSize(0, key.length) - MAX_VARINT_SIZE - varintSize(2 * group.shortest);
-    let [previous, size] = [key, 0];
-    for (let i = 0; i < entries.length; i++) {
-      const stored = new Uint8Array(contents.entries.keys.get(entries[i]));
-      const shared = sharedLength(previous, stored);
-      const end = size + cellSize(shared, stored.length) + Math.ceil(scores.bits(entries[i]) / 8);
-      if (end <= room) {
-        const scoreAt = copy(
-          stored,
-          shared,
-          stored.length,
-          body,
-          putLengths(body, size, shared, stored.length - shared),
-        );
-        scores.put(new BitWriter(body.fill(0, scoreAt, end), 8 * scoreAt), entries[i]);
-        [previous, size] = [stored, end];
-      } else {
-        if (size === 0) return false;
-        this.putCell(group, key, size, 1);
-        [previous, size, i] = [key, 0, i - 1];
+  /** Returns false if one of the entries does not fit in a page with the list's key. */
+  private putList(group: Group, entries: number[]): boolean {
+    const { body, previous, scores } = this;
+    const { keys, keyLengths } = this.contents.entries;
+    const { shortest, longest } = group;
+    const room = this.room - cellSize(0, longest) - MAX_VARINT_SIZE - varintSize(2 * shortest);
+    for (let i = 0; ;) {
+      let size = 0;
+      for (let known = copy(this.key, 0, longest, previous, 0); i < entries.length; i++) {
+        const start = keys.seek(entries[i]);
+        const length = keyLengths[entries[i]];
+        let shared = 0;
+        while (shared < known && shared < length && previous[shared] === keys.bytes[start + shared]) shared++;
+        const end = size + cellSize(shared, length) + Math.ceil(scores.bits(entries[i]) / 8);
+        if (end > room) break;
+        known = copy(keys.bytes, start + shared, start + length, previous, shared);
+        body.at = 8 * copy(previous, shared, length, body.bytes, putLengths(body.bytes, size, shared, length - shared));
+        scores.put(body, entries[i]);
+        size = end;
       }
+      if (size === 0) return false;
+      this.putCell(group, size, i < entries.length);
+      if (i === entries.length) return true;
     }
-    this.putCell(group, key, size, 0);
-    return true;
   }
 
-  private putCell({ first, shortest }: Group, key: Uint8Array, size: number, goesOn: number): void {
-    if (this.used + this.room > this.bytes.length) this.bytes = grown(this.bytes);
-    const { bytes, used } = this;
-    this.starts.push(used);
-    this.firsts.push(first);
-    this.lengths.push(key.length);
-    const head = 2 * shortest + goesOn;
-    const valueAt = copy(key, 0, key.length, bytes, putLengths(bytes, used, 0, key.length));
+  /** Takes the blob's `size` bytes, and leaves zeros. */
+  private putCell({ shortest, longest }: Group, size: number, goesOn: boolean): void {
+    const { bounds, body, key } = this;
+    const start = bounds[bounds.length - 1];
+    if (start + this.room > this.bytes.length) this.bytes = grown(this.bytes);
+    const { bytes } = this;
+    const head = 2 * shortest + Number(goesOn);
+    const valueAt = copy(key, 0, longest, bytes, putLengths(bytes, start, 0, longest));
     const blobAt = putVarint(bytes, valueAt, inlineCode(BLOB_KIND, varintSize(head) + size));
-    this.used = copy(this.body, 0, size, bytes, putVarint(bytes, blobAt, head));
+    bounds.push(copy(body.bytes, 0, size, bytes, putVarint(bytes, blobAt, head)));
+    body.bytes.fill(0, 0, size);
   }
-
-  /**
-   * The most leaves for a prefix that uses no list because its sort form lacks some of it: one with a zero byte under
-   * NOCASE, or with spaces at its end under RTRIM. `optional` is the part of the list's key after `shortest`.
-   */
-  private leavesPastList({ first, longest, firstLeaf, lastLeaf }: Group, optional: Uint8Array): number {
-    const { collations, cuts, contents } = this;
-    const leaves = lastLeaf - firstLeaf + 1;
-    const zero = contents.entries.keyType === 'composite' ? PART_ESCAPE : 0;
-    if (collations.includes('nocase') && this.formOf(first).subarray(0, longest).includes(zero))
-      return leaves;
-    if (!collations.includes('rtrim')) return 0;
-    if (optional.some((byte) => byte <= SPACE)) return leaves;
-    const shift = this.guides === 'word' ? 1 : 0;
-    let leaf = firstLeaf;
-    while (leaf < lastLeaf && (this.formOf(cuts[leaf + 1] - shift)[longest] ?? 0) <= SPACE) leaf++;
-    return leaf - firstLeaf + 1;
-  }
-}
-
-/** `cuts` are the positions at which the leaves begin and end. */
-export function makeLists(contents: Contents, guides: Guides, cuts: Int32Array, pageSize: number): ListCells {
-  return new ListMaker(contents, guides, cuts, pageSize - LEAF_OVERHEAD).make();
 }
