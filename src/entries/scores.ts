@@ -2,7 +2,7 @@
 import { option } from '../messages.js';
 import { grown } from '../arrays.js';
 import { badInput } from '../errors.js';
-import { type BitWriter, golombBits } from '../format/bits.js';
+import { golombBits } from '../format/bits.js';
 import { bytesOf } from '../format/bytes.js';
 import { type Key, RawText, type Value } from '../format/datum.js';
 import * as ranking from '../format/ranking.js';
@@ -20,6 +20,14 @@ const MOST_CODES = 2 ** 29;
 const MOST_REMAINDER = 1024;
 /** The order of the Golomb codes is chosen on about this many. */
 const SAMPLE = 1 << 14;
+
+/** Sets the bits of a number below 2^31 that ends at the bit `end`. Its leading zeros need no writing. */
+function putBitsBefore(end: number, number: number, bytes: Uint8Array): void {
+  const unused = -end & 7;
+  let at = (end - 1) >> 3;
+  bytes[at] |= number << unused;
+  for (number >>= 8 - unused; number > 0; number >>= 8) bytes[--at] |= number;
+}
 
 /** Each entry's score, as docs/format.md describes it. */
 export class Scores {
@@ -57,11 +65,16 @@ export class Scores {
     return golombBits(code, this.coding.order) + (code < FIRST_NUMBER ? 0 : 8 * this.coding.lowBytes);
   }
 
-  put(bits: BitWriter, entry: number): void {
+  /** Writes the scores from `first` up to `end`, at a bit from which `bytes` are zero. Returns the bit after them. */
+  write(first: number, end: number, bytes: Uint8Array, at: number): number {
+    const { codes, lows } = this;
     const { order, lowBytes } = this.coding;
-    bits.golomb(this.codes[entry], order);
-    if (this.codes[entry] < FIRST_NUMBER) return;
-    for (let i = 0; i < lowBytes; i++) bits.write(this.lows[entry * lowBytes + i], 8);
+    for (let entry = first; entry < end; entry++) {
+      const code = codes[entry];
+      putBitsBefore((at += golombBits(code, order)), code + (1 << order), bytes);
+      for (let i = 0; i < lowBytes && code >= FIRST_NUMBER; i++) putBitsBefore((at += 8), lows[entry * lowBytes + i], bytes);
+    }
+    return at;
   }
 
   /** Whether the first entry's score is greater than the second's. */
@@ -97,6 +110,7 @@ export class ScoreCollector implements FieldSink {
   private numbers: Float64Array;
   private remainders: Uint16Array | undefined;
   private hasIntegers: boolean = false;
+  private hasReals: boolean = false;
 
   /** `sourceBytes`, the size of the source, hints at the number of rows. */
   constructor(sourceBytes: number) {
@@ -106,6 +120,7 @@ export class ScoreCollector implements FieldSink {
   add(value: Value): void {
     if (typeof value === 'bigint') return this.addBigInteger(value);
     if (value !== null && typeof value !== 'number') this.refused ??= { row: this.count, value };
+    if (typeof value === 'number') this.hasReals = true;
     // Adding 0 turns −0 into 0, which it equals.
     this.push(typeof value === 'number' ? value + 0 : NaN);
   }
@@ -124,7 +139,7 @@ export class ScoreCollector implements FieldSink {
   finish(entries: Entries, neighbours: Neighbours, rows: Uint32Array | undefined): Scores {
     if (this.refused) throw notANumber(this.refused, entries, rows);
     const numbers = this.numbers.subarray(0, this.count);
-    const decimals = decimalsOf(numbers);
+    const decimals = this.hasReals ? decimalsOf(numbers) : 0;
     const coder = decimals === DOUBLES ? this.doubleCoder() : this.decimalCoder(decimals);
     const { lowBytes } = coder;
     const coding = { order: 0, lowBytes, decimals, hasIntegers: this.hasIntegers, base: BigInt(coder.base) };
@@ -172,7 +187,8 @@ export class ScoreCollector implements FieldSink {
     const unit = 256 ** lowBytes;
     const base = Math.floor(least / unit);
     const code: Coder['code'] = (number, remainder, lows, at) => {
-      const whole = Math.round(number * scale);
+      const whole = decimals > 0 ? Math.round(number * scale) : number;
+      if (lowBytes === 0) return whole - base + remainder;
       const high = Math.floor(whole / unit);
       // Each difference is small, and so exact.
       let rest = whole - high * unit + remainder;

@@ -4,7 +4,6 @@
  */
 import { grown } from '../arrays.js';
 import type { Scores } from '../entries/scores.js';
-import { BitWriter } from '../format/bits.js';
 import { copy, putVarint, varintSize } from '../format/bytes.js';
 import { nibbleExtension, putLengths } from '../format/cells.js';
 import { LIST_LENGTH, MOST_UNLISTED_LEAVES, SKIPPED } from '../format/ranking.js';
@@ -51,7 +50,7 @@ export class ListMaker {
   /** For the list at hand: its key, the last key in its blob, and that blob. */
   private readonly key: Uint8Array;
   private readonly previous: Uint8Array;
-  private readonly body: BitWriter;
+  private readonly body: Uint8Array;
 
   constructor(
     private readonly contents: Contents,
@@ -59,8 +58,7 @@ export class ListMaker {
   ) {
     this.scores = contents.entries.scores!;
     this.room = pageSize - LEAF_OVERHEAD;
-    [this.bytes, this.key, this.previous] = [0, 0, 0].map(() => new Uint8Array(pageSize));
-    this.body = new BitWriter(new Uint8Array(pageSize));
+    [this.bytes, this.key, this.previous, this.body] = [0, 0, 0, 0].map(() => new Uint8Array(pageSize));
   }
 
   /** `cuts` are the positions at which the leaves begin and end. */
@@ -153,8 +151,8 @@ export class ListMaker {
         const end = size + cellSize(shared, length) + Math.ceil(scores.bits(entries[i]) / 8);
         if (end > room) break;
         known = copy(keys.bytes, start + shared, start + length, previous, shared);
-        body.at = 8 * copy(previous, shared, length, body.bytes, putLengths(body.bytes, size, shared, length - shared));
-        scores.put(body, entries[i]);
+        const scoreAt = copy(previous, shared, length, body, putLengths(body, size, shared, length - shared));
+        scores.write(entries[i], entries[i] + 1, body, 8 * scoreAt);
         size = end;
       }
       if (size === 0) return false;
@@ -172,7 +170,7 @@ export class ListMaker {
     const head = 2 * shortest + Number(goesOn);
     const valueAt = copy(key, 0, longest, bytes, putLengths(bytes, start, 0, longest));
     const blobAt = putVarint(bytes, valueAt, inlineCode(BLOB_KIND, varintSize(head) + size));
-    bounds.push(copy(body.bytes, 0, size, bytes, putVarint(bytes, blobAt, head)));
-    body.bytes.fill(0, 0, size);
+    bounds.push(copy(body, 0, size, bytes, putVarint(bytes, blobAt, head)));
+    body.fill(0, 0, size);
   }
 }

@@ -7,7 +7,6 @@
  *
  * The scores of a page's entries follow its cells.
  */
-import { BitWriter } from '../format/bits.js';
 import { copy, putU16, putU32, putVarint, sharedLength } from '../format/bytes.js';
 import { putLengths } from '../format/cells.js';
 import {
@@ -52,12 +51,13 @@ export class TreeEncoder {
 
   encode(): void {
     const { contents, open } = this;
-    const { tree } = contents;
+    const { tree, scores } = contents;
     tree.forEach((_, level) => this.begin(level));
     for (let leaf = 1; leaf < tree[0].length; leaf++) {
       const [first, cut] = [tree[0][leaf - 1], tree[0][leaf]];
       const end = cut - this.guideEntries;
-      this.putScores(open[0], contents.putLeaf(open[0], first, end), end - first, (i) => first + i);
+      const cellsEnd = contents.putLeaf(open[0], first, end);
+      if (scores) open[0].at = Math.ceil(scores.write(first, end, open[0].bytes, cellsEnd) / 8);
       // Finish the pages that end here. The guide goes to the lowest one that goes on.
       let level = 0;
       while (level < tree.length && tree[level][open[level].index + 1] === cut) this.finish(level++);
@@ -101,7 +101,8 @@ export class TreeEncoder {
     if (level > 0) {
       putU16(bytes, CELLS_END_AT, page.at);
       putU32(bytes, FIRST_CHILD_AT, firstChild);
-      this.putScores(page, 8 * page.at, page.words.length, (i) => page.words[i]);
+      const { scores } = this.contents;
+      if (scores) page.at = Math.ceil(page.words.reduce((bit, word) => scores.write(word, word + 1, bytes, bit), 8 * page.at) / 8);
     }
     if (page.at > page.slotsAt) throw new Error('a page holds more than its cost model allowed');
     const cuts = this.contents.tree[level];
@@ -110,14 +111,5 @@ export class TreeEncoder {
     const children = below ? below.firstNumber + below.index - firstChild : 0;
     this.send(page, { level, firstEntry, endEntry, firstChild, children });
     this.begin(level);
-  }
-
-  /** Writes the scores of a page's `count` entries, from bit `at`. */
-  private putScores(page: OpenPage, at: number, count: number, entryAt: (index: number) => number): void {
-    const { scores } = this.contents;
-    if (!scores) return;
-    const bits = new BitWriter(page.bytes, at);
-    for (let i = 0; i < count; i++) scores.put(bits, entryAt(i));
-    page.at = Math.ceil(bits.at / 8);
   }
 }

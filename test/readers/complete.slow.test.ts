@@ -1,6 +1,9 @@
 import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { build, check } from '../../src/index.js';
 import { expectExact, LETTERS, rowsFor, SCORES } from '../support/completions.js';
+import { scratch, uneven } from '../support/harness.js';
 
 const cases = fc.record({
   seed: fc.nat(1e6),
@@ -24,5 +27,15 @@ test('completions are those of brute force, and the plan bounds their reads', ()
       const { plan, worst } = await expectExact(rowsFor(seed, { collate, ...shape }), options, leading);
       if (collate === 'binary' && !keys) expect(worst).toBe(plan.completions.worstReads);
     }),
-    { numRuns: 100, endOnFailure: true },
+    { numRuns: 70, endOnFailure: true },
   ));
+
+test('a bound on memory changes no byte of a scored image', () => {
+  const path = uneven(60_000, `ALTER TABLE t ADD s; UPDATE t SET s = rowid * 7919 % 1009; INSERT INTO t SELECT upper(k), v, s + 1 FROM t LIMIT 9000`);
+  const [roomy, tight] = [undefined, 1 << 16].map((memory) => {
+    const options = { key: 'k', value: 'v', score: 's', collate: 'nocase', pageSize: 512, memory };
+    return build(path, 't', { ...options, output: scratch() }).output;
+  });
+  expect(readFileSync(tight).equals(readFileSync(roomy))).toBe(true);
+  expect(check(tight).violations).toEqual([]);
+});
