@@ -4,6 +4,7 @@ import { cpus, totalmem } from 'node:os';
 import { algorithms } from './algorithms.js';
 import { memory } from './beyond-memory.js';
 import { cInstructions, cLookups } from './c-reader.js';
+import { completions } from './completions.js';
 import { requireTools } from './corpus.js';
 import { delta } from './delta.js';
 import { devices } from './devices.js';
@@ -24,6 +25,7 @@ const PARTS = {
   dictionaries,
   devices,
   suggestions,
+  completions,
   glob,
   sources,
   levels,

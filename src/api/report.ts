@@ -77,6 +77,7 @@ function subjectOf(
     name: origin?.layout.info.name ?? fileName,
     title: reader.info.metadata.title,
     dense: reader.info.dense,
+    listPages: listPages(tree),
     overflowPages: (reader.image.tables.ranking?.firstList ?? header.pages) - header.firstOverflow,
     ...{ header, costs, model, greedy, recorded },
     lowest: measured(tree),

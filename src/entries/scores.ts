@@ -72,7 +72,8 @@ export class Scores {
     for (let entry = first; entry < end; entry++) {
       const code = codes[entry];
       putBitsBefore((at += golombBits(code, order)), code + (1 << order), bytes);
-      for (let i = 0; i < lowBytes && code >= FIRST_NUMBER; i++) putBitsBefore((at += 8), lows[entry * lowBytes + i], bytes);
+      for (let i = 0; i < lowBytes && code >= FIRST_NUMBER; i++)
+        putBitsBefore((at += 8), lows[entry * lowBytes + i], bytes);
     }
     return at;
   }

@@ -96,13 +96,17 @@ export class FileRows implements RowSink {
     const view = dataView(bytes);
     const step = 2 * this.columns.length;
     const [keys] = sinks;
-    const first = keys instanceof KeyCollector && !this.options.keys && this.columns[fields[0].place]?.type === 'TEXT' ? 1 : 0;
+    const first =
+      keys instanceof KeyCollector && !this.options.keys && this.columns[fields[0].place]?.type === 'TEXT'
+        ? 1
+        : 0;
     if (first > 0) (keys as KeyCollector).addTexts(view, spans, rows, 2 * fields[0].place, step);
     for (let row = 0; row < rows && first < sinks.length; row++) {
       for (let i = first; i < sinks.length; i++) {
         const at = row * step + 2 * fields[i].place;
         if (fields[i].place === ROWID) sinks[i].addInteger(this.rows + row + 1);
-        else if (this.columns[fields[i].place].type === '') sendShortNumber(bytes, spans[at], spans[at + 1], sinks[i]);
+        else if (this.columns[fields[i].place].type === '')
+          sendShortNumber(bytes, spans[at], spans[at + 1], sinks[i]);
         else sinks[i].addBytes(true, view, spans[at], spans[at + 1]);
       }
     }

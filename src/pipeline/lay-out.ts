@@ -131,8 +131,7 @@ function layOutBy(pricing: Pricing, guides: Guides, pageSize: number, options: P
     proven: tree.length === planner.fewestLevels,
     leastPages: () => lowest.pages - countPages(tree) - (lists?.pages ?? 0) + planner.leastPages(),
     lowest,
-    greedy:
-      tree === greedy ? structuredClone(lowest) : shape(greedy, listsFor?.(greedy)),
+    greedy: tree === greedy ? structuredClone(lowest) : shape(greedy, listsFor?.(greedy)),
   };
 }
 

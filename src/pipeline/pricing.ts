@@ -57,7 +57,8 @@ export function pagePricing(costs: Costs): Pricing {
       costs.contents.entries.scores &&
       ((guides, pageSize) => {
         const maker = new ListMaker(costs.contents, pageSize);
-        return ([cuts]) => new ListTree(maker.cellsFor(guides, cuts), pageSize, (model) => new Planner(model).lowestTree());
+        return ([cuts]) =>
+          new ListTree(maker.cellsFor(guides, cuts), pageSize, (model) => new Planner(model).lowestTree());
       }),
     size: (_, pageSize, tree, lists) => {
       const pages = costs.imagePages(pageSize, tree) + (lists?.pages ?? 0);

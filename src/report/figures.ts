@@ -50,10 +50,11 @@ export function figuresTable(subject: Subject): string {
   ]);
 }
 
-function boundNote({ lowest: { pages }, leastPages }: Subject): string {
+function boundNote({ lowest, leastPages, listPages }: Subject): string {
+  const pages = lowest.pages - listPages;
   const excess =
     pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : '';
-  return `No layout of these entries in this coding has fewer than ${counted(leastPages, 'page')}${excess}.`;
+  return `No layout of these entries in this coding has fewer than ${counted(leastPages, 'page')}${listPages > 0 ? ' besides its lists' : ''}${excess}.`;
 }
 
 function estimateNote({ recorded }: Subject): string {

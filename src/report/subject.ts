@@ -28,6 +28,8 @@ export interface Subject {
   header: Header;
   dense: boolean;
   overflowPages: number;
+  /** The pages of the lists of completions, which `leastPages` leaves out. */
+  listPages: number;
   costs: Costs;
   model: SizedModel;
   lowest: MeasuredTree;

@@ -92,7 +92,14 @@ export class ListMaker {
         repeats.push(cell > firstCell ? 1 : 0);
       }
     }
-    return { bytes: this.bytes, starts, sizes, repeats: Uint8Array.from(repeats.concat(0)), mostUnlisted, mostMissed };
+    return {
+      bytes: this.bytes,
+      starts,
+      sizes,
+      repeats: Uint8Array.from(repeats.concat(0)),
+      mostUnlisted,
+      mostMissed,
+    };
   }
 
   private make(group: Group, inner: List[]): List {
@@ -109,7 +116,8 @@ export class ListMaker {
 
     const form = sortFormOf(contents, first);
     const equal: number[] = [];
-    if (form.length === longest) this.offerAll(equal, first, contents.neighbours.repeats.indexOf(0, first + 1));
+    if (form.length === longest)
+      this.offerAll(equal, first, contents.neighbours.repeats.indexOf(0, first + 1));
     const entries = best.concat(equal.filter((entry) => !best.includes(entry))).sort((a, b) => a - b);
     const firstCell = bounds.length - 1;
     const fits = longest <= contents.neighbours.longestKey;

@@ -43,7 +43,8 @@ export class PlainCosts extends Costs {
     );
     let valueBytes = 0;
     // In a set whose longest key fits the least page, no entry could change anything.
-    const mayMatter = valueCodes || guideSizes.at(-1)! + (scores?.mostBits ?? 0) / 8 + INTERIOR_OVERHEAD > this.leastPageSize;
+    const mayMatter =
+      valueCodes || guideSizes.at(-1)! + (scores?.mostBits ?? 0) / 8 + INTERIOR_OVERHEAD > this.leastPageSize;
     for (let entry = 0, widest = 0; mayMatter && entry < count; entry++) {
       const length = keyLengths[entry];
       const size = valueCodes ? valueSize(valueCodes[entry]) : 0;

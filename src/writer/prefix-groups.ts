@@ -53,7 +53,8 @@ export class PrefixGroups {
     const { cuts, contents, guideEntries } = this;
     const { common } = contents.neighbours;
     const { count } = contents.entries;
-    const sharedAt = (cut: number): number => Math.max(cut > 0 && cut <= count ? common[cut - 1] : 0, cut < count ? common[cut] : 0);
+    const sharedAt = (cut: number): number =>
+      Math.max(cut > 0 && cut <= count ? common[cut - 1] : 0, cut < count ? common[cut] : 0);
     // The groups that are open, the outermost first, above one that never ends.
     const [depths, firsts] = [0, 0].map(() => new Int32Array(MAX_PAGE_SIZE + 2));
     depths[0] = -1;
@@ -92,7 +93,12 @@ export class PrefixGroups {
     const zero = contents.entries.keyType === 'composite' ? PART_ESCAPE : 0;
     if (collations.includes('nocase') && formAt(first).subarray(0, longest).includes(zero)) return leaves;
     if (!collations.includes('rtrim')) return 0;
-    if (formAt(first).subarray(shortest, longest).some((byte) => byte <= SPACE)) return leaves;
+    if (
+      formAt(first)
+        .subarray(shortest, longest)
+        .some((byte) => byte <= SPACE)
+    )
+      return leaves;
     let leaf = firstLeaf;
     while (leaf < lastLeaf && (formAt(cuts[leaf + 1] - guideEntries)[longest] ?? 0) <= SPACE) leaf++;
     return leaf - firstLeaf + 1;
@@ -101,6 +107,9 @@ export class PrefixGroups {
   /** Among tagged keys, every prefix starts with the tag of text or of a blob. */
   private canBeAsked(first: number, longest: number): boolean {
     const { contents } = this;
-    return contents.entries.keyType !== 'tagged' || (longest > 0 && contents.entries.keys.get(first)[0] >= TEXT_TAG);
+    return (
+      contents.entries.keyType !== 'tagged' ||
+      (longest > 0 && contents.entries.keys.get(first)[0] >= TEXT_TAG)
+    );
   }
 }

@@ -102,7 +102,10 @@ export class TreeEncoder {
       putU16(bytes, CELLS_END_AT, page.at);
       putU32(bytes, FIRST_CHILD_AT, firstChild);
       const { scores } = this.contents;
-      if (scores) page.at = Math.ceil(page.words.reduce((bit, word) => scores.write(word, word + 1, bytes, bit), 8 * page.at) / 8);
+      if (scores)
+        page.at = Math.ceil(
+          page.words.reduce((bit, word) => scores.write(word, word + 1, bytes, bit), 8 * page.at) / 8,
+        );
     }
     if (page.at > page.slotsAt) throw new Error('a page holds more than its cost model allowed');
     const cuts = this.contents.tree[level];

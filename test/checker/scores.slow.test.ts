@@ -46,7 +46,11 @@ test('check finds any damage to a list that changes an answer, and readers refus
   bytesFrom(128 * firstList, whole.length, true);
   bytesFrom(128 * header.firstLeaf, 128 * (header.firstLeaf + 1), false);
   const lastLeaf = 128 * (header.firstOverflow - 1);
-  attempt((bytes) => bytes.fill(0, lastLeaf + bytes.readUInt16LE(lastLeaf + 3), lastLeaf + 124 - 2 * bytes[lastLeaf + 1]), false);
+  attempt(
+    (bytes) =>
+      bytes.fill(0, lastLeaf + bytes.readUInt16LE(lastLeaf + 3), lastLeaf + 124 - 2 * bytes[lastLeaf + 1]),
+    false,
+  );
 
   const contradiction = "the ranking header's fields contradict each other";
   expect([...seen.check]).toEqual(
@@ -64,6 +68,12 @@ test('check finds any damage to a list that changes an answer, and readers refus
     ]),
   );
   expect([...seen.reader]).toEqual(
-    expect.arrayContaining([contradiction, 'a list is malformed', 'its last list is cut short', 'its scores are malformed', 'it is on the wrong level']),
+    expect.arrayContaining([
+      contradiction,
+      'a list is malformed',
+      'its last list is cut short',
+      'its scores are malformed',
+      'it is on the wrong level',
+    ]),
   );
 });

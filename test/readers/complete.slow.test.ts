@@ -31,7 +31,10 @@ test('completions are those of brute force, and the plan bounds their reads', ()
   ));
 
 test('a bound on memory changes no byte of a scored image', () => {
-  const path = uneven(60_000, `ALTER TABLE t ADD s; UPDATE t SET s = rowid * 7919 % 1009; INSERT INTO t SELECT upper(k), v, s + 1 FROM t LIMIT 9000`);
+  const path = uneven(
+    60_000,
+    `ALTER TABLE t ADD s; UPDATE t SET s = rowid * 7919 % 1009; INSERT INTO t SELECT upper(k), v, s + 1 FROM t LIMIT 9000`,
+  );
   const [roomy, tight] = [undefined, 1 << 16].map((memory) => {
     const options = { key: 'k', value: 'v', score: 's', collate: 'nocase', pageSize: 512, memory };
     return build(path, 't', { ...options, output: scratch() }).output;

@@ -38,16 +38,36 @@ test('a score counts in the room that a key needs', () => {
 });
 
 test('blobs are completed by bytes, and numbers not at all', () => {
-  const path = tableOf([[Buffer.of(255, 1), 1n], [Buffer.of(255, 255), 2n], ['1', 3n], [12n, 4n]]);
+  const path = tableOf([
+    [Buffer.of(255, 1), 1n],
+    [Buffer.of(255, 255), 2n],
+    ['1', 3n],
+    [12n, 4n],
+  ]);
   built(path, { score: 's' });
-  expect(keysOf(complete(path, Uint8Array.of(255)))).toEqual([Uint8Array.of(255, 255), Uint8Array.of(255, 1)]);
+  expect(keysOf(complete(path, Uint8Array.of(255)))).toEqual([
+    Uint8Array.of(255, 255),
+    Uint8Array.of(255, 1),
+  ]);
   expect([complete(path, '1'), complete(path, '', 0)]).toEqual([[{ key: '1', score: 3n }], []]);
-  for (const prefix of [12, undefined, []]) expect(() => complete(path, prefix)).toThrow(library.LowtreeError);
+  for (const prefix of [12, undefined, []])
+    expect(() => complete(path, prefix)).toThrow(library.LowtreeError);
   expect(() => complete(path, '', -1)).toThrow(/number of completions/);
 });
 
 test("a file's scores are numbers as they are written, and are not the default value", async () => {
-  const scores = ['12', '-3', '0.25', '', ' 7 ', '1e3', '-.5', '9007199254740993', '+4', '0.1234567890123456'];
+  const scores = [
+    '12',
+    '-3',
+    '0.25',
+    '',
+    ' 7 ',
+    '1e3',
+    '-.5',
+    '9007199254740993',
+    '+4',
+    '0.1234567890123456',
+  ];
   const path = fileWith(`n,word\n${scores.map((score, i) => `${score},w${i}\n`).join('')}`, '.csv');
   const { output, columns } = await pack(path, scratch(), { score: 'N' });
   expect(columns).toEqual({ keys: ['word'], values: [], score: 'n', leftOut: [] });
@@ -69,13 +89,24 @@ test("a form has its headword's score", async () => {
 
 test('a score that is no number is an error that names its row', async () => {
   for (const text of ['n/a', '1.2.3', '-', '1,5'])
-    await expect(pack(fileWith(`k\tn\na\t1\nb\t${text}\n`, '.tsv'), scratch(), { score: 'n' })).rejects.toThrow(
-      `line 3 has "${text}" in the column "n", which is not a number`,
-    );
-  for (const [score, what] of [['12', 'the text "12"'], [Buffer.of(1), 'a blob']])
-    expect(() => plan(tableOf([['z', 1n], ['m', score], ['a', 2n]]), 't', { key: 'k', score: 's' })).toThrow(
-      `the row with the key "m" has ${what} for a score`,
-    );
+    await expect(
+      pack(fileWith(`k\tn\na\t1\nb\t${text}\n`, '.tsv'), scratch(), { score: 'n' }),
+    ).rejects.toThrow(`line 3 has "${text}" in the column "n", which is not a number`);
+  for (const [score, what] of [
+    ['12', 'the text "12"'],
+    [Buffer.of(1), 'a blob'],
+  ])
+    expect(() =>
+      plan(
+        tableOf([
+          ['z', 1n],
+          ['m', score],
+          ['a', 2n],
+        ]),
+        't',
+        { key: 'k', score: 's' },
+      ),
+    ).toThrow(`the row with the key "m" has ${what} for a score`);
   expect(() => plan(tableOf([]), 't', { key: 'k', score: 'x' })).toThrow(/no column "x"/);
 });
 
@@ -83,7 +114,10 @@ test('a changed score makes a layout stale, and rebuild ranks it anew', () => {
   const path = database(`CREATE TABLE t(k, v, s); INSERT INTO t VALUES ('aa', 0, 1), ('ab', 0, 2)`);
   built(path, { score: 'S' });
   expect([library.list(path)[0].score, library.info(path).hasScores]).toEqual(['s', true]);
-  for (const [change, first] of [['s + 1', 'ab'], ['-s', 'aa']]) {
+  for (const [change, first] of [
+    ['s + 1', 'ab'],
+    ['-s', 'aa'],
+  ]) {
     withDb(path, (db) => db.exec(`UPDATE t SET s = ${change}`));
     expect(check(path).source).toBe('changed');
     expect(rebuild(path).rebuilt).toHaveLength(1);
@@ -96,7 +130,9 @@ test('the report of a scored layout has the figures of its plan', () => {
   for (const options of [{ guides: 'word' }, { dense: true }]) {
     const { pages, greedy, overflowPages } = built(path, { score: 's', pageSize: 128, ...options });
     const html = readFileSync(library.report(path, scratch()).output, 'utf8').replace(/<[^>]+>\s*/g, '|');
-    expect(html).toMatch(new RegExp(`Pages\\|+${greedy.pages}\\|+${pages}\\|+Overflow pages\\|+${overflowPages}\\|`));
+    expect(html).toMatch(
+      new RegExp(`Pages\\|+${greedy.pages}\\|+${pages}\\s*\\|+Overflow pages\\|+${overflowPages}\\b`),
+    );
   }
 });
 
@@ -104,7 +140,9 @@ test('a device that keeps every interior level keeps the index of the lists too'
   const path = tableOf(rowsFor(4, { count: 1500, longest: 9, scores: 'counts' }));
   const options = { key: 'k', score: 's', pageSize: 128, guides: 'prefix', output: scratch() };
   const { device, interiorBytes, byLevel } = build(path, 't', { ...options, ram: 1 << 16 });
-  expect(interiorBytes).toBeGreaterThan(128 * byLevel.slice(0, -1).reduce((sum, { pages }) => sum + pages, 0));
+  expect(interiorBytes).toBeGreaterThan(
+    128 * byLevel.slice(0, -1).reduce((sum, { pages }) => sum + pages, 0),
+  );
   expect([device.budget.cachedPages, device.completionReads]).toEqual([interiorBytes, 2]);
   const tight = build(path, 't', { ...options, ram: device.ramBytes - 1 }).device;
   expect([tight.cachedLevels, tight.completionReads]).toEqual([device.cachedLevels - 1, undefined]);
@@ -112,9 +150,17 @@ test('a device that keeps every interior level keeps the index of the lists too'
 
 test('the command completes from a file, and a URL takes one request after prefetching', async () => {
   const image = join(ROOT, 'test/fixtures/v3-scored.lt');
-  expect(lowtree(['complete', image, 'a1', '--limit', 2]).stdout).toBe(`${keysOf(complete(image, 'a1', 2)).join('\n')}\n`);
-  expect(json('complete', image, '')).toEqual(complete(image, '').map(({ key, score }) => ({ key, score: Number(score) })));
-  expect(lowtree(['complete', image, 'c', '--stats'])).toMatchObject({ status: 1, stdout: '', stderr: expect.stringMatching(/pages read/) });
+  expect(lowtree(['complete', image, 'a1', '--limit', 2]).stdout).toBe(
+    `${keysOf(complete(image, 'a1', 2)).join('\n')}\n`,
+  );
+  expect(json('complete', image, '')).toEqual(
+    complete(image, '').map(({ key, score }) => ({ key, score: Number(score) })),
+  );
+  expect(lowtree(['complete', image, 'c', '--stats'])).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/pages read/),
+  });
 
   const site = Object.assign(await serve(), { bytes: readFileSync(image) });
   onTestFinished(site.close);
@@ -132,12 +178,18 @@ test.each([
 ])('the first scored layout %s still ranks as SQLite does', (name, score) => {
   const path = fileWith(readFileSync(join(ROOT, 'test/fixtures/scored.db')));
   const image = join(ROOT, `test/fixtures/${name}.lt`);
-  expect([check(path, { name }), check(image)]).toMatchObject([{ ok: true, source: 'unchanged' }, { ok: true }]);
+  expect([check(path, { name }), check(image)]).toMatchObject([
+    { ok: true, source: 'unchanged' },
+    { ok: true },
+  ]);
   const sql = `SELECT k AS key, max(${score}) AS score FROM words WHERE k GLOB :prefix || '*'
     GROUP BY k ORDER BY k = :prefix DESC, 2 DESC, k LIMIT :count`;
   for (const prefix of ['', 'a', 'a1', 'a17', 'b', 'b4'])
     for (const count of [10, 300]) {
       const expected = withDb(path, (db) => db.prepare(sql).safeIntegers().all({ prefix, count }));
-      expect([complete(image, prefix, count), complete(path, prefix, count, { name })]).toEqual([expected, expected]);
+      expect([complete(image, prefix, count), complete(path, prefix, count, { name })]).toEqual([
+        expected,
+        expected,
+      ]);
     }
 });

@@ -89,7 +89,8 @@ export class RowWriter {
       const given = this.wanted.get(foldName(name)) ?? (isScore ? 'number' : undefined);
       const conversion = given && CONVERSIONS[given];
       const type = conversion?.[0] ?? (this.isJson && !given ? undefined : 'TEXT');
-      if (conversion) this.scorePlace = this.takesText && given === 'number' && this.sink.addTextRows ? this.width - 1 : -1;
+      if (conversion)
+        this.scorePlace = this.takesText && given === 'number' && this.sink.addTextRows ? this.width - 1 : -1;
       if (conversion) this.takesText = false;
       if (foldName(name) === foldName(this.roles.key ?? '')) this.keyPlace = this.width - 1;
       this.given.push(given);

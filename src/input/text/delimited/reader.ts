@@ -138,7 +138,8 @@ export class DelimitedReader {
       this.begin(this.texts(first, fields), filled);
       if (settings.headers !== false) return;
     }
-    if (fields >= this.width && filled <= this.width && rows.takesRow(window.bytes, spans, first)) return void this.waiting++;
+    if (fields >= this.width && filled <= this.width && rows.takesRow(window.bytes, spans, first))
+      return void this.waiting++;
 
     const texts = this.texts(first, Math.min(fields, Math.max(filled, this.width)));
     const fits = settings.ragged || (fields >= this.width && filled <= this.paddedWidth);
