@@ -2,7 +2,6 @@
 import { execSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyReader } from './reader-links.js';
 
 const { env, platform } = process;
 const isGlobal = env.npm_config_global === 'true' || env.npm_config_location === 'global';
@@ -31,7 +30,6 @@ function unlinkClone() {
 
 // Only the second npm has this variable. The first runs this script again afterwards.
 const isInClone = env._PACOTE_NO_PREPARE_ !== undefined;
-if (isInClone || ['pack', 'publish'].includes(env.npm_command)) copyReader();
 if (isGlobal && isInClone) {
   unlinkClone();
 } else {

@@ -1,6 +1,6 @@
 // A dictionary for a device: the smallest page buffer that gives three reads a lookup, then the C reader on it.
 import { execFileSync } from 'node:child_process';
-import { cpSync, lstatSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, smallestPageForReads } from 'lowtree';
 import { database, folder } from './names.js';
@@ -12,10 +12,6 @@ console.log(`Three reads need a page buffer of ${pageSize} bytes; greedy would n
 const image = build(database, 'names', { ...columns, pageSize, output: join(folder, 'names.lt') });
 console.log(`The image takes ${image.bytes} bytes of flash, and the key buffer ${image.longestKey} of RAM`);
 
-for (const part of ['embedded', '../c'])
-  cpSync(new URL(part, import.meta.url), folder, {
-    recursive: true,
-    filter: (path) => !lstatSync(path).isSymbolicLink(),
-  });
+cpSync(new URL('embedded', import.meta.url), folder, { recursive: true });
 execFileSync('make', ['-C', folder]);
 execFileSync(join(folder, 'lookup'), [image.output, 'snowman', '--stats'], { stdio: 'inherit' });

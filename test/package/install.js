@@ -58,6 +58,14 @@ async function installGlobally(cwd, specifier) {
   await tryCommand(cwd, join(prefix, 'bin/lowtree'), join(prefix, 'lib/node_modules/lowtree'));
 }
 
+/** With Git's defaults for Windows, no file may differ from its commit, and the C example must build. */
+async function cloneAsOnWindows(cwd, source) {
+  await run(cwd, 'git', 'clone', '-c', 'core.symlinks=false', '-c', 'core.autocrlf=true', source, '.');
+  for (const line of (await run(cwd, 'git', 'ls-files', '--eol')).trim().split('\n'))
+    assert.match(line, /^i\/(\S+) +w\/\1 /);
+  await run(cwd, 'make', '-C', 'examples/embedded');
+}
+
 const tarball = join(scratch, `lowtree-${version}.tgz`);
 const git = `git+${pathToFileURL(root)}`;
 const WAYS = {
@@ -65,6 +73,7 @@ const WAYS = {
   'local-git': [installLocally, git],
   'global-tarball': [installGlobally, tarball],
   'global-git': [installGlobally, git],
+  'windows-clone': [cloneAsOnWindows, root],
 };
 
 async function tryWay(name) {
