@@ -166,8 +166,7 @@ export class TextFolder {
       const result = item < LONG_ITEM ? [item] : [];
       const itemEnd = item === UNCHANGED_ITEM ? at : at + item - LONG_ITEM;
       for (; at < itemEnd; at += utf8Size(result.at(-1)!))
-        if (itemEnd > table.length || result[result.push(codePointAt(table, at, itemEnd)) - 1] < 0)
-          return false;
+        if (result[result.push(codePointAt(table, at, itemEnd)) - 1] < 0) return false;
       for (; code < next; code++) if (item !== UNCHANGED_ITEM) this.folded.set(code, result);
     }
     return true;

@@ -169,11 +169,12 @@ test.each([
   ['a range within ASCII', '0100 410000 00 0000'],
   ['ranges that overlap', '0200 800000 01 0000 810000 00 0000'],
   ['a range past Unicode', '0100 ffff10 01 0000'],
-  ['an unknown kind', '0100 800080 00 0000'],
+  ['an unknown kind', '0100 800080 00 0800 610000'],
   ['a mark of class 0', '0100 800060 00 0000'],
   ['a shift to a surrogate', '0100 800020 00 0800 00d800'],
   ['a shift that is cut short', '0100 800020 00 0800 61'],
   ['a list that is cut short', '0100 800040 01 0800 61'],
+  ['an item that is cut short', '0100 800040 00 0800 82 61'],
   ['a repeat of nothing', '0100 800040 01 0800 c0'],
   ['an item that is not UTF-8', '0100 800040 00 0800 81ff'],
 ])('a table with %s is refused', (_, hex) => {

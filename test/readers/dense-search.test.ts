@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { build, openImage } from '../../src/index.js';
 import { bytesSource, SyncReader } from '../../src/readers/sync-reader.js';
 import { denseLeaf, handmade, tokenTable } from '../support/handmade.js';
-import { scratch, uneven } from '../support/harness.js';
+import { database, scratch, series, uneven } from '../support/harness.js';
 
 test.each(['binary', 'unicode'])('under %s, the restart keys are kept within cacheBytes', (collate) => {
   const options = { key: 'k', value: 'v', dense: true, pageSize: 512, collate, output: scratch('.lt') };
@@ -21,15 +21,30 @@ test.each(['binary', 'unicode'])('under %s, the restart keys are kept within cac
   expect([kept[0], kept[1] > 0, kept[2] > kept[1]]).toEqual([0, true, true]);
 });
 
+test('a leaf whose restart keys take over 64 KiB is searched without them', () => {
+  const path = database(
+    `CREATE TABLE t(k); ${series(1500)} INSERT INTO t SELECT printf('%.2000c%04d', 'x', i) FROM n`,
+  );
+  const { output, levels } = build(path, 't', {
+    key: 'k',
+    dense: true,
+    pageSize: 65536,
+    output: scratch('.lt'),
+  });
+  const reader = openImage(readFileSync(output));
+  const keys = ['0001', '0777', '1499'].map((digits) => 'x'.repeat(2000) + digits);
+  expect([levels, ...keys.map((key) => reader.get(key).length)]).toEqual([1, 1, 1, 1]);
+});
+
 // Codes of 4 bits: a, b, a literal, the end, the end with the same value, drop 1, "drop 1, b", and "a, drop 1".
 const [A, B, LITERAL, END, SAME, DROP] = [0, 1, 2, 3, 4, 5];
 const keyTokens = tokenTable([97, 98, 256, 257, 258, 2049, [DROP, B], [A, DROP]], 4);
 const bitsOf = (token) => token.toString(2).padStart(4, '0') + (token === LITERAL ? '01100011' : '');
 const [FIRST_KEY, VALUE] = ['1001 01100001', '0 00100 000'];
 
-function imageOf(cells, { slots, end, ...header } = {}) {
+function imageOf(cells, { first = FIRST_KEY, slots, end, ...header } = {}) {
   const dense = { valueType: 'text', pageBits: 2, lengthOrder: 0, keyTokens, valueTokens: tokenTable([97]) };
-  const pages = [denseLeaf(`${FIRST_KEY} ${cells}`, slots, end)];
+  const pages = [denseLeaf(`${first} ${cells}`, slots, end)];
   return openImage(handmade({ pages, tables: { dense }, longestKey: 20, ...header }));
 }
 
@@ -57,6 +72,8 @@ test('keys are found however their tokens spell them, also as the writer never w
 
 test.each([
   ['a first key past the cells', '', { end: 59 }],
+  ['a key that drops too much, and then grows', [DROP, DROP, B, B, END].map(bitsOf).join('')],
+  ['a first key of endless length', '', { first: '0'.repeat(40) }],
   ['a key with no end', bitsOf(B)],
   ['a code for no token', '1111'],
   ['a token past the cells', bitsOf(END), { end: 63 }],

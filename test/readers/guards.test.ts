@@ -6,7 +6,7 @@ import { bytesSource, SyncReader } from '../../src/readers/sync-reader.js';
 import { compileDriver, drive } from '../support/c-reader.js';
 import { violations } from '../support/damage.js';
 import { denseLeaf, handmade, hex, interior, leaf, tokenTable } from '../support/handmade.js';
-import { fileWith } from '../support/harness.js';
+import { built, database, fileWith } from '../support/harness.js';
 
 const [A, B, C] = [leaf('01 61'), leaf('01 62'), leaf('01 63')];
 const tree = (root, ...rest) => ({
@@ -80,7 +80,14 @@ const FAULTS = [
   ['a repeated delta guide that adds no byte', deltaGuides('00 00 62'), CELLS, /no suffix/],
   ['a delta guide that shares too much', deltaGuides('11 62'), CELLS, /shares bytes that it cannot/],
   ['a delta guide past the end', deltaGuides('02 62'), CELLS, PAST],
+  ['a delta guide past the page', deltaGuides('0f ff 7f 62'), CELLS, PAST],
   ['delta guides over the checksum', deltaGuides(`0f 63 ${'62'.repeat(114)}`), CELLS, /overlap/],
+  [
+    'delta guides that end before they start',
+    { ...deltaGuides(''), pages: [interior(1, 2, '').fill(8, 3, 4), A] },
+    CELLS,
+    /overlap/,
+  ],
   ['more delta guides than children', deltaGuides('01 62 01 63'), /children are out of range/, /its child 4/],
   [
     'a delta guide that shares too little',
@@ -206,6 +213,8 @@ const FAULTS = [
   ['a key longer than the longest', { longestKey: 0 }, CELLS, /longer than the header/],
   ['bytes in the free space', cells('01 61 78', [], 7), UNREAD, /free space/],
   ['an unknown value code', value(`0a ${'00'.repeat(10)}`), CELLS, /unknown code/],
+  ['a varint that is not the shortest', value('80 00'), UNREAD, /varint is too long/],
+  ['a varint of four bytes', value('80 80 80 01'), UNREAD, /varint is too long/],
   ['an unknown symbol', value('16 01', { symbols: SYMBOL }), /compressed value is malformed/],
   ['an escape at the end', value('16 ff', { symbols: SYMBOL }), /compressed value is malformed/],
   ['an empty value in overflow', inOverflow('00000000 02000000 0100'), OUTSIDE],
@@ -290,6 +299,17 @@ describe('the checker', () => {
       expect(violations(handmade(image))).toEqual([]);
   });
 
+  test('passes a dense value whose parts outgrow its first buffer', () => {
+    const path = database(`CREATE TABLE t(k, v); INSERT INTO t VALUES ('a', hex(zeroblob(40000)))`);
+    expect(built(path, { value: undefined, values: ['v', 'k'], dense: true }).entries).toBe(1);
+  });
+
+  test('blames only the checksum where a record lies in a damaged page', () => {
+    const bytes = handmade(record('00 0000000 1', '02 78'));
+    bytes[bytes.length - 9] ^= 1;
+    expect(violations(bytes).map(({ message }) => message)).toEqual(['its checksum is wrong']);
+  });
+
   test('passes an image that is followed by padding, with a notice, but not by anything else', () => {
     const notices = [];
     const checked = (digits) =>
@@ -314,6 +334,20 @@ describe('a reader', () => {
     const source = bytesSource(handmade({ ...inOverflow('00000020 02000000 0000'), poke: { 34: 0x80 } }));
     expect(() => new SyncReader({ ...source, size: Infinity }, 0).get('a')).toThrow(OUTSIDE);
     expect(checkImage(source).violations[0].message).toMatch(OUTSIDE);
+  });
+
+  test('decodes a value that outgrows its buffer between two quotes of the key', () => {
+    // One bit stands for 128 bytes, and the other for the key.
+    const valueTokens = tokenTable(
+      [[2, 2], 1024, ...doubling(6, 98).map((one) => one.map?.((i) => i + 2) ?? one)],
+      1,
+      2,
+    );
+    const image = handmade({
+      ...denseValue(`0 ${'0'.repeat(9)} 1001011001 ${'0'.repeat(599)}1`, { valueTokens }),
+    });
+    expect(openImage(image).get('a')[0].value === `${'b'.repeat(599 * 128)}a`).toBe(true);
+    expect(violations(image)).toEqual([]);
   });
 
   test('checks the level of each page of a lookup', () => {
@@ -359,6 +393,9 @@ describe('a reader', () => {
     expect(() => [...reader.scan({ match: [1, 2, 3] })]).toThrow(/2 parts, not 3/);
     expect(() => [...reader.scan({ match: [1, 2], from: 3 })]).toThrow(/fixes every part/);
     expect(() => [...reader.scan({ prefix: 1 })]).toThrow(/a prefix must be/);
+    const source = { read: async () => handmade({}) };
+    await expect(openSource(source, { pageSize: 127 })).rejects.toThrow(/page size must be/);
+    await expect(openSource(source, { tableBytes: -1 })).rejects.toThrow(/tableBytes must be/);
     await expect(openSource({})).rejects.toThrow(/with a read function/);
     await expect(openSource({ read: async () => 'text' })).rejects.toThrow(/must be a Uint8Array/);
   });
