@@ -20,12 +20,13 @@ export interface Program {
   steps: Instruction[];
   /** The functions that it calls, by cursor. */
   calls: Map<number, SqlFunction>;
+  /** By cursor, the instructions that open one on another's rows, or on a record in a register. */
+  aliases: Map<number, Instruction>;
 }
 
 export const opcodes = (names: string): ReadonlySet<string> => new Set(names.split(/\s+/));
 
-const JUMPS =
-  opcodes(`VFilter Goto Gosub InitCoroutine Yield MustBeInt If IfNot IsType IfNullRow SeekLT SeekLE
+const JUMPS = opcodes(`VFilter Goto Gosub Yield MustBeInt If IfNot IsType IfNullRow SeekLT SeekLE
   SeekGE SeekGT IfNotOpen IfNoHope NoConflict NotFound Found SeekRowid NotExists Last IfSizeBetween SorterSort Sort
   Rewind IfEmpty SorterNext Prev Next IdxLE IdxGT IdxLT IdxGE RowSetRead RowSetTest Program IsNull NotNull Ne Eq Gt
   Le Lt Ge ElseEq FkIfZero IfPos IfNotZero DecrJumpZero VNext Filter SorterCompare SequenceTest`);
@@ -33,7 +34,7 @@ const JUMPS =
 const ROW_USES = opcodes(`ResultRow Yield Gosub Insert IdxInsert SorterInsert Delete RowSetAdd AggStep
   DecrJumpZero Program VUpdate`);
 
-/** Where an instruction may jump. `Once` counts as no jump, since the values that it skips are still in place. */
+/** Where an instruction may jump. `Once` and `InitCoroutine` count as none, since what they skip runs as well. */
 export function targetsOf({ opcode, p1, p2, p3 }: Instruction): number[] {
   if (opcode === 'Jump') return [p1, p2, p3];
   return JUMPS.has(opcode) && p2 > 0 ? [p2] : [];
@@ -61,7 +62,8 @@ export function isInternal(steps: Instruction[], { addr }: Instruction): boolean
   if (first === 'SeekGE') return second === 'Delete';
   if (first === 'IsNull') return ['AddImm SCopy', 'SeekGE Delete'].includes(`${second} ${third}`);
   const { p1, p3 } = steps[addr];
-  const next = steps.find((step) => step.addr >= addr && step.opcode !== 'Ne' && step.opcode !== 'Eq')!;
+  let next = steps[addr];
+  while (next.opcode === 'Ne' || next.opcode === 'Eq') next = steps[next.addr + 1];
   return next.addr > addr && next.opcode === 'Copy' && next.p2 - next.p1 === p3 - p1;
 }
 
@@ -89,7 +91,10 @@ export function programsOf(listing: Instruction[], functions: Map<string | null,
     const steps = listing.slice(start, starts[i + 1]).map(withForwardJump);
     const opens = steps.filter(({ opcode, p4 }) => opcode === 'VOpen' && functions.has(p4));
     const calls = new Map(opens.map(({ p1, p4 }) => [p1, functions.get(p4)!]));
-    return calls.size > 0 ? [{ steps, calls }] : [];
+    const aliases = new Map(
+      steps.filter(({ opcode }) => /^Open(Dup|Pseudo)$/.test(opcode)).map((step) => [step.p1, step]),
+    );
+    return calls.size > 0 ? [{ steps, calls, aliases }] : [];
   });
 }
 

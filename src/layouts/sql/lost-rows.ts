@@ -3,11 +3,12 @@
  * notice either as it runs: rowids start again at 1 with each search, and the column of an omitted argument is NULL.
  * So this follows the program from top to bottom, with the values of its parameters.
  */
-import { invalid } from '../../errors.js';
+import { invalid, type LowtreeError } from '../../errors.js';
 import { dropsRow, endOfBranch, type Instruction, isInternal, type Program, targetsOf } from './bytecode.js';
 import {
   type Argument,
   type Environment,
+  isListed,
   jumps,
   type Knowledge,
   mayBeNull,
@@ -20,11 +21,12 @@ import {
   valueIfOmitted,
   writesOf,
 } from './registers.js';
+import { REMEDY, requireStableRowids, type Search } from './rowids.js';
 
 /** A stretch of the program that is reached because an argument was omitted. */
 interface Detour {
   argument: Argument;
-  /** Whether the branch compared the argument with a value, rather than asked whether it has one. */
+  /** Whether the branch compared the argument with a value, rather than asked whether it is set. */
   compares: boolean;
   /** It ends at `end`, or sooner where it joins the path that was not taken. */
   end: number;
@@ -36,7 +38,9 @@ interface Path {
   detours: Detour[];
 }
 
-export const REMEDY = 'give each argument once, with = or IN, and join alternatives with UNION ALL';
+function notPassed({ parameter, function: name }: Argument): LowtreeError {
+  return invalid(`SQLite does not pass "${parameter}" to ${name} as this statement uses it; ${REMEDY}`);
+}
 
 function join(a: Path | undefined, b: Path): Path {
   if (!a) return b;
@@ -61,13 +65,20 @@ function overlap({ parameter, value }: Argument, other: unknown): boolean {
   return a.startsWith(b) || b.startsWith(a);
 }
 
-/** Whether the program reads an argument's column or a rowid. If not, it cannot lose rows. */
+/** Whether the program reads a rowid, or an argument's column for more than a result or the test of its own IN. */
 export function needsCheck({ steps, calls }: Program): boolean {
-  return steps.some(
-    ({ opcode, p1, p2 }) =>
-      calls.has(p1) &&
-      (opcode === 'Rowid' || (opcode === 'VColumn' && p2 < calls.get(p1)!.parameters.length)),
-  );
+  const results = steps.filter(({ opcode }) => opcode === 'ResultRow');
+  const filters = steps.filter(({ opcode }) => opcode === 'VFilter');
+  return steps.some(({ addr, opcode, p1, p2, p3 }) => {
+    if (!calls.has(p1) || opcode !== 'VColumn') return calls.has(p1) && opcode === 'Rowid';
+    const isResult = results.some((row) => p3 >= row.p1 && p3 < row.p1 + row.p2);
+    // SQLite loads each value of an IN again after the filter, and compares the column with it.
+    const [before, after] = [steps[addr - 1], steps[addr + 1]];
+    const isOwn = (filter: Instruction): boolean =>
+      filter.p1 === p1 && after.p1 > filter.p3 + 1 && after.p1 <= filter.p3 + 1 + steps[filter.addr - 1].p1;
+    const isIn = before.opcode === 'Column' && after.opcode === 'Ne' && filters.some(isOwn);
+    return p2 < calls.get(p1)!.parameters.length && !isResult && !isIn;
+  });
 }
 
 export class PlanCheck {
@@ -91,49 +102,40 @@ export class PlanCheck {
   requireAllRows(environment: Environment): void {
     const { steps, calls } = this.program;
     const arriving = new Map<number, Path>();
-    const searches = new Map<Instruction, Argument['value'][]>();
+    const searches: Search[] = [];
     // A program starts with its last instructions, which load its constants.
     const order = [...steps.slice(steps[0].p2), ...steps.slice(1, steps[0].p2)];
     arriving.set(order[0].addr, { registers: new Map(), detours: [] });
     order.forEach((step, i) => {
-      const path = arriving.get(step.addr);
-      if (!path) return;
-      const registers = new Map(path.registers);
-      if (this.reentries.has(step.addr))
-        for (const one of this.rewritten) registers.set(one, merge(registers.get(one)));
-      const ending = path.detours.find(
-        ({ end }) => end === step.addr + 1 || steps[step.addr + 1].opcode === 'Goto',
-      );
-      for (const [register, known] of writesOf(step, this.program, registers, environment))
-        registers.set(register, chosenBy(ending, known));
-      if (step.opcode === 'VFilter' && calls.has(step.p1)) {
-        const { columns } = registers.get(slotOf(this.program, step.p1))!;
-        // A value that is not known is unlike any other.
-        searches.set(
-          step,
-          columns!.map(({ passed }) =>
-            !passed ? undefined : passed.value === undefined ? NaN : passed.value,
-          ),
-        );
-      }
-      for (const [to, { registers: known, detours }] of this.exits(
-        step,
-        { ...path, registers },
-        environment,
-      )) {
+      const before = arriving.get(step.addr);
+      if (!before) return;
+      arriving.delete(step.addr);
+      const path = this.after(step, before, environment);
+      if (step.opcode === 'VFilter' && calls.has(step.p1))
+        searches.push({
+          cursor: step.p1,
+          columns: path.registers.get(slotOf(this.program, step.p1))!.columns!,
+        });
+      for (const [to, { registers, detours }] of this.exits(step, path, environment)) {
         const detour = detours.find(({ end }) => to > end);
-        if (detour && dropsRow(steps, step.addr, to)) {
-          const { parameter, function: name } = detour.argument;
-          throw invalid(
-            `SQLite does not pass "${parameter}" to ${name} as this statement uses it; ${REMEDY}`,
-          );
-        }
+        if (detour && dropsRow(steps, step.addr, to)) throw notPassed(detour.argument);
         const goingOn = detours.filter(({ end, joins }) => to < end && to !== joins);
         const address = to === step.addr + 1 ? order[i + 1]?.addr : to;
-        arriving.set(address, join(arriving.get(address), { registers: known, detours: goingOn }));
+        arriving.set(address, join(arriving.get(address), { registers, detours: goingOn }));
       }
     });
-    for (const cursor of calls.keys()) this.requireStableRowids(cursor, searches);
+    requireStableRowids(this.program, searches);
+  }
+
+  private after(step: Instruction, { registers: earlier, detours }: Path, environment: Environment): Path {
+    const registers = new Map(earlier);
+    if (this.reentries.has(step.addr))
+      for (const one of this.rewritten) registers.set(one, merge(registers.get(one)));
+    const next = this.program.steps[step.addr + 1];
+    const ending = detours.find(({ end }) => end === next.addr || next.opcode === 'Goto');
+    for (const [register, known] of writesOf(step, this.program, registers, environment))
+      registers.set(register, chosenBy(ending, known));
+    return { registers, detours };
   }
 
   /** The addresses that may come after an instruction, each with what is known there. */
@@ -143,6 +145,7 @@ export class PlanCheck {
     if (opcode === 'Goto' && targets.length > 0 && this.forwardTargets.has(addr + 1)) return [[p2, path]];
     if (targets.length !== 1) return [addr + 1, ...targets].map((to) => [to, path]);
 
+    if (isListed(step, this.program, path.registers)) return [[opcode === 'Found' ? p2 : addr + 1, path]];
     const operands = operandsOf(step).map((register) => path.registers.get(register) ?? {});
     const outcome = (values: Argument['value'][]): boolean | undefined => jumps(step, values, environment);
     const tested = this.omittedIn(step, operands, path.registers);
@@ -161,7 +164,8 @@ export class PlanCheck {
       let { registers, detours } = path;
       if (matters && (ifOmitted ?? jumped) === jumped) {
         const end = endOfBranch(this.program.steps, step);
-        const compares = operands.length === 2 && mayBeNull({ omitted: tested });
+        const compares =
+          operands.length === 2 && tested.parameter !== 'reverse' && mayBeNull({ omitted: tested });
         detours = [...detours, { argument: tested, compares, end, joins }];
       }
       if (asksIfNull && tested?.value === null && jumped === (opcode === 'NotNull'))
@@ -189,7 +193,8 @@ export class PlanCheck {
    */
   private requireOneValue(step: Instruction, operands: Knowledge[], environment: Environment): void {
     const { steps, calls } = this.program;
-    if (calls.size > 1 || steps[step.p2].opcode !== 'VNext') return;
+    const isAlternative = this.forwardTargets.has(step.addr + 1);
+    if (calls.size > 1 || isAlternative || steps[step.p2].opcode !== 'VNext') return;
     operands.forEach(({ passed }, i) => {
       const other = operands[1 - i].constant ?? null;
       if (
@@ -202,33 +207,5 @@ export class PlanCheck {
           `"${passed.parameter}" is given to ${passed.function} twice, with two values; ${REMEDY}`,
         );
     });
-  }
-
-  /** OR drops a rowid that it has seen, and RIGHT JOIN searches again for the rowids that it has not. */
-  private requireStableRowids(cursor: number, all: Map<Instruction, Argument['value'][]>): void {
-    const { steps, calls } = this.program;
-    const rowids = steps.filter(({ opcode, p1 }) => opcode === 'Rowid' && p1 === cursor);
-    const searches = [...all].filter(([{ p1 }]) => p1 === cursor);
-    if (rowids.length === 0 || searches.length < 2) return;
-    const differ = (lists: unknown[][]): boolean =>
-      lists.slice(1).some((list) => list.some((value, i) => value !== lists[0][i]));
-    const isOr = rowids.some(({ addr }) =>
-      steps.slice(addr + 1, addr + 3).some((next) => next.opcode === 'RowSetTest'),
-    );
-    // Each value of an IN is a search. SQLite loads it again after the filter, to test it.
-    const hasIn = ([{ addr, p3 }, values]: (typeof searches)[0]): boolean => {
-      const count = values.filter((value) => value !== undefined).length;
-      const { opcode, p3: target } = steps[addr + 1];
-      return opcode === 'Column' && target > p3 + 1 && target <= p3 + 1 + count;
-    };
-    // A search with a NULL finds nothing.
-    const varies = isOr
-      ? differ(searches.map(([, values]) => values).filter((values) => !values.includes(null)))
-      : differ(searches.map(([, values]) => values.map((value) => value === undefined))) ||
-        searches.some(hasIn);
-    if (varies)
-      throw invalid(
-        `${calls.get(cursor)!.name} cannot take its arguments from an OR or a RIGHT JOIN; ${REMEDY}`,
-      );
   }
 }

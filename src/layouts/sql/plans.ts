@@ -5,7 +5,8 @@ import type { Database } from '../../sqlite/connection/database.js';
 import { type Instruction, programsOf, writesMain } from './bytecode.js';
 import type { Evaluator } from './evaluator.js';
 import type { Functions } from './functions.js';
-import { needsCheck, PlanCheck, REMEDY } from './lost-rows.js';
+import { needsCheck, PlanCheck } from './lost-rows.js';
+import { REMEDY } from './rowids.js';
 import { isPlainCall, variableNames, variableValues } from './sql-text.js';
 
 export interface Plan {
@@ -52,6 +53,7 @@ export class Plans {
     const names = checks.length > 0 ? variableNames(sql) : [];
     let passed: unknown[] | undefined;
     const check = (values: unknown[]): void => {
+      if (checks.length === 0) return;
       const variables = variableValues(names, values);
       if (passed?.every((value, i) => value === variables[i])) return;
       for (const one of checks) one.requireAllRows({ variables, evaluate: this.evaluator.evaluate });

@@ -22,6 +22,8 @@ export interface Knowledge {
   passed?: Argument;
   /** The columns of a record, or of a cursor's row. */
   columns?: Knowledge[];
+  /** Values that a cursor's first column is sure to have, as in the list of an IN. */
+  members?: SqlValue[];
 }
 
 /** By register. A cursor has the slot that `slotOf` gives. */
@@ -44,6 +46,8 @@ const OPERATORS: Record<string, string> = {
 const COMPARISONS: Record<string, string> = { Eq: '=', Ne: '<>', Lt: '<', Le: '<=', Gt: '>', Ge: '>=' };
 /** By SQLite's codes for affinities, from `A`. */
 const TYPES = ['BLOB', 'TEXT', 'NUMERIC', 'INTEGER', 'REAL'];
+/** So that a long list does not take time that grows with its square. */
+const MOST_MEMBERS = 32;
 /** Flags in a comparison's P5. */
 const JUMP_IF_NULL = 0x10;
 const NULL_EQUALS_NULL = 0x80;
@@ -88,8 +92,8 @@ function derive(operands: Knowledge[], compute: (values: SqlValue[]) => SqlValue
 }
 
 /** A cursor may share the rows of another, or read a record in a register. */
-export function slotOf({ steps }: Program, cursor: number): number {
-  const open = steps.find(({ opcode, p1 }) => p1 === cursor && /^Open(Dup|Pseudo)$/.test(opcode));
+export function slotOf({ aliases }: Program, cursor: number): number {
+  const open = aliases.get(cursor);
   return !open ? cursorSlot(cursor) : open.opcode === 'OpenDup' ? cursorSlot(open.p2) : open.p2;
 }
 
@@ -142,14 +146,25 @@ export function writesOf(
     case 'PureFunc': {
       const operands = range(p2, argumentCount(step, program));
       const call = `"${p4!.replace(/\(.*/, '')}"(${operands.map(() => '?')})`;
-      return [[p3, operands.length > 0 ? computed(call, operands) : {}]];
+      if (operands.length === 0) return [[p3, {}]];
+      const result = computed(call, operands);
+      if (!result.omitted || result.omitted.value !== undefined) return [[p3, result]];
+      // A function that takes a NULL as a value, as json_object() does, is like a default.
+      const sample = operands
+        .map(at)
+        .map((operand) => (mayBeNull(operand) ? null : (operand.constant ?? '1')));
+      const isDefault = operands.every((i) => at(i).omitted?.value !== undefined || !at(i).omitted);
+      return [[p3, isDefault && (evaluate(call, sample) ?? null) !== null ? {} : result]];
     }
     case 'MakeRecord':
       return [[p3, { columns: range(p1, p2).map(at) }]];
     case 'Insert':
     case 'IdxInsert':
-    case 'SorterInsert':
-      return [[slotOf(program, p1), merge(registers.get(slotOf(program, p1)), at(p2))]];
+    case 'SorterInsert': {
+      const earlier = at(slotOf(program, p1));
+      const members = [...(earlier.members ?? []), at(p2).columns?.[0]?.constant].slice(-MOST_MEMBERS);
+      return [[slotOf(program, p1), { ...merge(earlier, at(p2)), members }]];
+    }
     case 'RowData':
     case 'SorterData':
       return [[p2, at(slotOf(program, p1))]];
@@ -192,6 +207,17 @@ function argumentsOf({ p1, p3 }: Instruction, { calls }: Program, registers: Reg
 /** The registers that a branch tests, if it is one of a condition's. */
 export function operandsOf({ opcode, p1, p3 }: Instruction): number[] {
   return opcode in COMPARISONS ? [p3, p1] : /^(If|IfNot|IsNull|NotNull)$/.test(opcode) ? [p1] : [];
+}
+
+/** Whether an IN is sure to find its value in a list. */
+export function isListed(
+  { opcode, p1, p3, p4 }: Instruction,
+  program: Program,
+  registers: Registers,
+): boolean {
+  if ((opcode !== 'Found' && opcode !== 'NotFound') || p4 !== '1') return false;
+  const value = registers.get(p3)?.constant ?? null;
+  return value !== null && !!registers.get(slotOf(program, p1))?.members?.includes(value);
 }
 
 /** Whether a comparison fails with any value beside a NULL, as `=` does and `IS` does not. */

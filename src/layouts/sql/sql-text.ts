@@ -30,10 +30,12 @@ const tokensOf = (sql: string): string[] =>
 /** A statement's parameters, in the order in which SQLite numbers them. An anonymous one has no name. */
 export function variableNames(sql: string): (string | undefined)[] {
   const names: (string | undefined)[] = [];
+  const seen = new Set<string>();
   for (const token of tokensOf(sql)) {
     if (token === '?') names.push(undefined);
     else if (token[0] === '?') names[Number(token.slice(1)) - 1] ??= token;
-    else if (/^[:@#$]./.test(token) && !names.includes(token)) names.push(token);
+    else if (/^[:@#$]./.test(token) && !seen.has(token)) names.push(token);
+    seen.add(token);
   }
   return Array.from(names, (name) => name?.slice(1));
 }
@@ -44,8 +46,8 @@ export function variableValues(names: (string | undefined)[], values: unknown[])
     !!value && typeof value === 'object' && !ArrayBuffer.isView(value);
   const given = values.flat();
   const named = given.find(isNamed) as Record<string, unknown> | undefined;
-  const anonymous = given.filter((value) => !isNamed(value));
-  return names.map((name) => (name === undefined ? anonymous.shift() : named?.[name]) ?? null) as SqlValue[];
+  const anonymous = given.filter((value) => !isNamed(value)).reverse();
+  return names.map((name) => (name === undefined ? anonymous.pop() : named?.[name]) ?? null) as SqlValue[];
 }
 
 /** Arguments that give every parameter the NULL which it has in `exec`. */
