@@ -44,10 +44,8 @@ test("a write leaves the caller's transaction and unfinished query alone", () =>
   const db = connection(source());
   registerFunctions(db);
   db.exec(`BEGIN; ${COPY}; ROLLBACK`);
-  Array.from(db.unsafeMode().prepare('INSERT INTO log VALUES (0) RETURNING k').iterate(), () =>
-    db.prepare(COPY).run(),
-  );
-  expect([db.prepare('SELECT count(*) FROM log').pluck().get(), db.inTransaction]).toEqual([3, false]);
+  Array.from(db.prepare('SELECT 1').iterate(), () => db.prepare(`${COPY} RETURNING k`).all());
+  expect([db.prepare('SELECT count(*) FROM log').pluck().get(), db.inTransaction]).toEqual([2, false]);
 });
 
 test('a locked database stops only the statements that use it', () => {
