@@ -170,10 +170,11 @@ def _tag(part: Any) -> bytes:
 
 def _untag(key: bytes) -> Any:
     tag = key[0]
-    if not 0 < tag < 0x13:
+    if tag in (0, 0x13, 0x14):
         return None if tag == 0 else _decode(key[1:]) if tag == 0x13 else key[1:]
     size = _floor_size(tag)
     tail = key[1:] if tag in (0x01, 0x12) else key[1 + size:]
+    _require(tag < 0x13 and len(key) > size and len(tail) in (0, 1, 8), "a key is malformed")
     if len(tail) == 8:
         return struct.unpack(">d", _flip(tail, tag < 10))[0]
     floor = int.from_bytes(key[1:1 + size], "big") - (256 ** size if tag < 10 else 0)
@@ -354,7 +355,7 @@ def _datum(kind: int, data: bytes) -> Any:
         _require(len(data) == 8 or kind == _INTEGER and 0 < len(data) < 8, "a number has the wrong length")
         integer = int.from_bytes(data, "big") - (256 ** len(data) if data[0] >= 0x80 else 0)
         return integer if kind == _INTEGER else struct.unpack(">d", data)[0]
-    return _decode(data) if kind == _TEXT else None if kind == _NULL else data
+    return None if kind == _NULL else data if kind == _BLOB else _decode(data)
 
 
 def _plain_field(data: bytes, at: int) -> tuple[int, int, int]:
@@ -402,6 +403,7 @@ class _Page:
         while at < self.end:
             mark = int(self.data[at] == 0)
             key, at = _key_cell(self.data, at + mark, key, mark)
+            _require(at <= self.end, "a guide runs past the cells")
             yield key + bytes(mark), key, self.data, at
 
 
@@ -411,7 +413,7 @@ class _Image:
     def __init__(self, read: _Read, cache_bytes: int) -> None:
         self.read, self.header = read, read(0, 64)
         if self.header[:8] != b"lowtree\0":
-            raise Error("invalid-input", "this is not a lowtree image; a database needs its path and CPython")
+            raise Error("invalid-input", "this is not a lowtree image; a database opens by its path, on CPython")
         _require(len(self.header) == 64 and crc32(self.header[:60]) == _uint(self.header, 60, 4), "bad header checksum")
         (self.version, self.guides, collation, self.key_type, affinity, self.has_values, self.levels, symbols,
          self.page_size, self.root, self.first_leaf, self.first_overflow, self.pages, self.entries, self.longest_key,
@@ -423,8 +425,8 @@ class _Image:
                  and 128 <= self.page_size <= 65536 and self.longest_key < self.page_size
                  and max(tables_length, self.metadata_length) <= 1 << 20
                  and self.root <= self.first_leaf < self.first_overflow <= self.pages, "the header is not valid")
-        _require(len(read(self.pages - 1, self.page_size)) == self.page_size or self.is_changed(), "it is truncated")
-        tables = self.read_front(64, self.metadata_at)
+        last_page, tables = read(self.pages - 1, self.page_size), self.read_front(64, self.metadata_at)
+        _require(len(last_page) == self.page_size, "it is truncated")
         _require(crc32(tables) == tables_crc, "the coding tables fail their checksum")
         tables = bytes(16) + tables if self.version == 1 else tables  # Version 1 has only the symbol table.
         self.dense, self.key_parts, self.value_parts, self.value_type, self.page_bits, self.length_order = tables[:6]
@@ -448,17 +450,15 @@ class _Image:
         self.room = cache_bytes * (11 if self.dense else 15) // 16  # what the fold and token tables leave
         self.top = b"\xff" * (self.longest_key + 1)  # above every sort form, and above every end of one
 
-    def is_changed(self) -> bool:
-        """Fails if the source now holds another image."""
+    def require_unchanged(self) -> None:
         if self.read(0, 64) != self.header:
             raise Error("changed", "the layout was built again or dropped; open it again")
-        return False
 
     def read_front(self, at: int, end: int) -> bytes:
         """Bytes from before the root. Their checksums do not depend on the image, so its header is read again."""
         size = self.page_size
         data = b"".join([self.read(page, size) for page in range(at // size, (end + size - 1) // size)])
-        self.is_changed()
+        self.require_unchanged()
         return data[at % size:at % size + end - at]
 
     def fetch(self, number: int, is_tree: bool) -> Any:
@@ -467,7 +467,8 @@ class _Image:
         if page is None:
             page = self.read(number, self.page_size)
             if len(page) != self.page_size or crc32(page[:-4], self.id ^ number) != _uint(page, len(page) - 4, 4):
-                _require(self.is_changed(), "page %d fails its checksum" % number)
+                self.require_unchanged()
+                _require(False, "page %d fails its checksum" % number)
             if is_tree:
                 is_list = number >= self.first_overflow or 0 < self.list_root <= number < self.first_leaf
                 page = _Page(number, page, self.guides, self.dense, is_list)
@@ -508,10 +509,10 @@ class _Image:
         """The sort form of a stored key."""
         if self.key_type == _ALL_TEXT:
             return self.collate(key, self.collations[0])
-        at = 0  # Integers from 0 up are the commonest parts, and are their own forms. A zero byte ends each.
-        while at < len(key) and 0x0A <= key[at] < 0x12 and key[at + key[at] - 8:at + key[at] - 7] in (b"", b"\0"):
+        ended, at = key + b"\0", 0  # For speed: a key whose parts are all integers from 0 up is its own form.
+        while at < len(key) and 0x0A <= key[at] < 0x12 and ended[min(at + key[at] - 8, len(key))] == 0:
             at += key[at] - 7
-        if self.key_type == _ALL_BLOBS or at == len(key) + 1:
+        if self.key_type == _ALL_BLOBS or at == len(ended):
             return key
         return b"".join([self.part_form(part, i) for i, part in enumerate(_split(key, len(self.collations)))])
 
@@ -542,8 +543,8 @@ class _Image:
         while at < end:
             key, value_at = _key_cell(data, at, key)
             at = _plain_field(data, value_at)[2] if self.has_values or page.is_list else value_at
-            if at > end:
-                _require(False, "a cell runs past its end")
+            if at > end or len(key) > self.longest_key:
+                _require(False, "a cell is too long")
             yield key if is_form else self.form(key), key, data, value_at
 
     def cell(self, page: _Page, index: int) -> _Cell:
@@ -561,7 +562,7 @@ class _Image:
             code, at = _varint(page.data, page.slot(index))
             key, at = page.data[at:at + code // 2], at + code // 2
             form = self.form(key) if page.guides == _WORDS or self.version == 1 else key
-            cell = form if page.guides == _WORDS else form + bytes(code % 2), key, page.data, at * 8 ** self.dense
+            cell = form + bytes(code % 2 if page.guides != _WORDS else 0), key, page.data, 8 * at if self.dense else at
         self.make_room(page.number, len(cell[0]) + len(cell[1]) + _ITEM_BYTES)
         if len(page.known) > 16 and page.number not in self.cache:  # A scan holds on to the pages above it.
             page.known.clear()
@@ -618,13 +619,14 @@ class _Image:
     def dense_field(self, bits: _Bits) -> tuple[int, bool, int, int]:
         """Passes a dense value. Returns its type, whether it is coded, its record's page or 0, and where it starts."""
         kind = bits.number(3) if self.value_type == _MIXED else self.value_type
+        _require(kind <= _BLOB, "a value has an unknown type")
         if kind == _NULL:
             return kind, False, 0, bits.at
         is_coded = not bits.number(1)
         if is_coded or bits.number(1):
             count = bits.golomb(self.length_order) if is_coded else 8 * bits.golomb(2)
             bits.at += count
-            _require(bits.at <= bits.end and kind <= _BLOB, "a value has a wrong length or type")
+            _require(bits.at <= bits.end, "a value runs past its end")
             return kind, is_coded, 0, bits.at - count
         page, at, _ = bits.number(self.page_bits), bits.number(len("{:b}".format(self.page_size - 1))), bits.golomb(0)
         return kind, False, self.first_overflow + page, at
@@ -654,6 +656,7 @@ class _Image:
             for byte in data:
                 text += bytes([byte]) if is_literal else self.symbols[byte] if byte < 255 else b""
                 is_literal = byte == 255 and not is_literal
+            _require(not is_literal, "a compressed value is cut short")
             data = bytes(text)
         return _datum(_TEXT + code % 2 if code > 9 else _REAL if code == 9 else _INTEGER if code else _NULL, data), end
 
@@ -682,9 +685,8 @@ class _Image:
         if decimals == 255:
             number, extra = divmod(number, 1 << 16 if low_bits == 64 else 1)
             number = _untag((b"\x12" if number >> 63 & 1 else b"\x01") + (number % 2 ** 64).to_bytes(8, "big"))
-        else:
-            _require(abs(number) <= 2 ** 63, "a score is too great")
-            number = number / 10 ** decimals if decimals else number
+        elif decimals:
+            number /= 10 ** decimals
         is_integer = self.ranking[3] and -2 ** 63 <= number < 2 ** 63 and number == int(number)
         return int(number) + extra if is_integer else float(number)
 

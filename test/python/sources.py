@@ -68,6 +68,7 @@ class Sources(Case):
         self.fails("io", lowtree.open, self.folder)
         self.fails("invalid-input", lowtree.open, self.folder / "text")
         self.fails("invalid-input", lowtree.open, b"")
+        self.fails("corrupt", lowtree.open, pathlib.Path(self.image).read_bytes()[:-1])
         self.fails("invalid-argument", lowtree.open, 3)
         self.fails("invalid-argument", lowtree.open, io.StringIO("lowtree"))
         self.assertIn("'t'", str(self.fails("not-found", lowtree.open, self.database, name="u")))

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { checkImage, requireValid } from '../../src/checker/checker.js';
 import { openImage, openSource } from '../../src/index.js';
 import { bytesSource, SyncReader } from '../../src/readers/sync-reader.js';
+import { cpython, lacksPython } from '../python/run.js';
 import { compileDriver, drive } from '../support/c-reader.js';
 import { violations } from '../support/damage.js';
 import { denseLeaf, handmade, hex, interior, leaf, tokenTable } from '../support/handmade.js';
@@ -440,4 +441,43 @@ test('the C reader overruns nothing on those images, and refuses the faults that
   const results = scannedInC(faults);
   const passed = faults.filter(([, , error], i) => error && results[i] === 'absent');
   expect(passed.map(([name]) => name).filter((name) => !HARMLESS_IN_C.test(name))).toEqual([]);
+});
+
+/** The Python reader too passes a field that it does not use, or that has a meaning although no writer makes it. */
+const HARMLESS_IN_PYTHON =
+  `delta guides in format 2; delta guides with a slot; a delta guide that adds no byte;
+  Unicode in format 1; an empty symbol; a long symbol; value parts in a set; 33 page bits; a length order of 17;
+  symbols in a dense image; metadata with no end; a name with no text; a token table of the wrong length;
+  more codes than tokens; more codes than their bits allow; a token that is not there; a cyclic token;
+  a token of 256 symbols; a symbol of the other table; a symbol after the end; a symbol after the other end;
+  a guide with no slot; an empty value in overflow; NULL as a whole key; an unknown escape;
+  a value part with no code; a compressed value part; a long first key; a record with no length`.split(
+    /;\s+/,
+  );
+
+test('the Python reader refuses the faults that it must, as damage', { skip: lacksPython }, () => {
+  const surrogate = { foldTable: hex('0100 e90020 00 0800 00d800') };
+  const quoting = leaf('01 61 0c 01000000 03000000 0000');
+  const faults = [
+    ...FAULTS.filter(([name, , error]) => error && name !== 'a wrong magic'),
+    ['a letter that folds to a surrogate', { ...cells('02 c3a9'), collation: 'unicode', tables: surrogate }],
+    ['a child in overflow', { ...tree(interior(1, 2, '02 62'), quoting), hasValues: true, overflow: ['78'] }],
+    ['a guide before the cells', tree(interior(1, 2, '02 62', [2]), A, B)],
+    ['a dense value past the cells', denseValue('11 01101')],
+    ['a whole value of an unknown type', denseValue('110 11 100', { valueType: 'mixed' })],
+    ['parts of NULL', value('00', { tables: { valueParts: 1 } })],
+  ];
+  const outcomes = cpython(
+    fileWith(faults.map(([, image]) => handmade(image).toString('hex')).join('\n')),
+    `import lowtree, pathlib
+for digits in pathlib.Path(SET).read_text().split():
+    try:
+        reader = lowtree.open(bytes.fromhex(digits))
+        print(len([*reader.scan(), reader.metadata]))
+    except lowtree.Error as error:
+        print(error.code)`,
+  );
+  expect(faults.filter((_, i) => outcomes[i] !== 'corrupt').map(([name]) => name)).toEqual(
+    HARMLESS_IN_PYTHON,
+  );
 });

@@ -1,6 +1,5 @@
 /** Writes and reads answers in the JSON that conformance/README.md describes. */
 import { readFileSync } from 'node:fs';
-import { isDeepStrictEqual } from 'node:util';
 import { RawText } from '../../src/index.js';
 
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
@@ -29,11 +28,13 @@ const mapFields = (object, change) =>
 /** A file's text. `asked` is a model's `[method, arguments, answer]`, of which the first is the scan of everything. */
 export function answersText(fields, asked) {
   const all = asked[0][2];
+  const lineOf = ({ key, value }) => JSON.stringify(written([key, value]));
+  const entries = all.map(lineOf);
   const indexes = (found) => {
-    const taken = new Set();
-    for (const entry of found)
-      taken.add(all.findIndex((other, i) => !taken.has(i) && isDeepStrictEqual(entry, other)));
-    return [...taken];
+    const last = new Map(); // Entries that are alike in every way come in order.
+    return found
+      .map(lineOf)
+      .map((line) => last.set(line, entries.indexOf(line, (last.get(line) ?? -1) + 1)).get(line));
   };
   const queries = asked.map(([method, [given, count], found]) => ({
     [method]: method === 'scan' ? mapFields(given, written) : written(given),
@@ -43,7 +44,7 @@ export function answersText(fields, asked) {
   const lines = (items) => `[\n${items.map((line) => `    ${line}`).join(',\n')}\n  ]`;
   const sections = {
     ...mapFields(fields, (field) => JSON.stringify(field)),
-    entries: lines(all.map(({ key, value }) => JSON.stringify(written([key, value])))),
+    entries: lines(entries),
     queries: lines([...new Set(queries.map((query) => JSON.stringify(query)))]),
   };
   return `{\n${Object.entries(sections)

@@ -140,14 +140,18 @@ export const affinitiesOf = ({ columns }) =>
 class Judge {
   constructor(db, { columns, options }) {
     Object.assign(this, { db, columns, options, unicode: options.collate === 'unicode' });
-    db.function('fold', (bytes) => foldBytes(bytes));
+    const folded = new Map();
+    db.function(
+      'fold',
+      (text) => folded.get(text) ?? folded.set(text, foldBytes(Buffer.from(text, 'hex'))).get(text),
+    );
     db.function('spelling', spelling);
     this.order = columns.map((_, i) => this.compared(`k${i}`)).join(', ');
   }
 
   compared = (given) =>
     this.unicode
-      ? `iif(typeof(${given}) = 'text', CAST(fold(CAST(${given} AS BLOB)) AS TEXT), ${given}) COLLATE BINARY`
+      ? `iif(typeof(${given}) = 'text', CAST(fold(hex(${given})) AS TEXT), ${given}) COLLATE BINARY`
       : given;
 
   /** Each row of a query, with its fields' types and bytes. */
