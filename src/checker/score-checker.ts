@@ -22,8 +22,8 @@ interface StoredList {
 
 /** A list whose prefix the entries now have: the best of them so far, and of those that equal its key. */
 interface OpenList extends StoredList {
-  best: Ranked[];
-  bestEqual: Ranked[];
+  best: Best;
+  bestEqual: Best;
 }
 
 export function parseRank(scanner: Scanner, { order, lowBytes }: ScoreCoding): bigint {
@@ -35,14 +35,19 @@ export function parseRank(scanner: Scanner, { order, lowBytes }: ScoreCoding): b
 
 const compare = (a: Uint8Array, b: Uint8Array): number => compareBytes(a, 0, a.length, b, 0, b.length);
 
-/** `best` stays in key order. Of the least, the last one gives way. */
-function offer(best: Ranked[], entry: Ranked): void {
-  if (best.length === LIST_LENGTH) {
-    const least = best.reduce((worst, other) => (other.rank <= worst.rank ? other : worst));
-    if (entry.rank <= least.rank) return;
-    best.splice(best.indexOf(least), 1);
+/** The best of the entries that are offered, in key order. */
+class Best {
+  readonly entries: Ranked[] = [];
+  /** The one to give way, once there are enough: the last of the least. */
+  private least: Ranked | undefined;
+
+  offer(entry: Ranked): void {
+    const { entries, least } = this;
+    if (least && entry.rank <= least.rank) return;
+    if (least) entries.splice(entries.indexOf(least), 1);
+    if (entries.push(entry) === LIST_LENGTH)
+      this.least = entries.reduce((worst, other) => (other.rank <= worst.rank ? other : worst));
   }
-  best.push(entry);
 }
 
 export class ScoreChecker {
@@ -87,13 +92,13 @@ export class ScoreChecker {
     const serves = (list: StoredList): boolean => sharedLength(list.key, form) >= list.shortest;
     while (open.length > 0 && !serves(open.at(-1)!)) this.close(open.pop()!);
     while (this.listsOpened < lists.length && serves(lists[this.listsOpened]))
-      open.push({ ...lists[this.listsOpened++], best: [], bestEqual: [] });
+      open.push({ ...lists[this.listsOpened++], best: new Best(), bestEqual: new Best() });
     const entry = { key, rank: rank! };
     for (const list of isSkipped ? [] : open) {
       if (sharedLength(list.key, form) < list.key.length)
         this.report(list.page, 'a list serves prefixes that have different keys');
-      offer(list.best, entry);
-      if (form.length === list.key.length) offer(list.bestEqual, entry);
+      list.best.offer(entry);
+      if (form.length === list.key.length) list.bestEqual.offer(entry);
     }
   }
 
@@ -107,7 +112,7 @@ export class ScoreChecker {
 
   private close({ page, key, blobs, best, bestEqual }: OpenList): void {
     // The equal keys come first in key order, and those among the best are among their own best.
-    const expected = [...new Set([...bestEqual, ...best])];
+    const expected = [...new Set([...bestEqual.entries, ...best.entries])];
     try {
       const stored = blobs.flatMap((blob) => this.parseList(key, blob));
       const isRight = (one: Ranked, i: number): boolean =>

@@ -20,13 +20,13 @@ test.each([
 });
 
 test('the ten best take two reads where lists fit in a page, and otherwise what the plan says', async () => {
-  const rows = rowsFor(2, { count: 500, longest: 5, scores: 'counts' });
+  const rows = rowsFor(2, { count: 300, longest: 5, scores: 'counts' });
   const short = await expectExact(rows, { value: undefined });
   expect([short.worst, short.plan.completions.worstReads]).toEqual([2, 2]);
-  // A list of these takes several pages, and a key of 100 bytes fits in none beside its list's key.
-  for (const length of [30, 100]) {
-    const long = rows.slice(0, 40).map(([key, score], i) => [`${key}${i}`.padEnd(length, key), score]);
-    const { plan, worst } = await expectExact(long, { value: undefined });
+  // The list of the first takes several pages. The second share nothing with their list's key, and fit in no page beside it.
+  for (const [stem, tail] of [['', 30], ['A'.repeat(60), 0]]) {
+    const long = rows.slice(0, 70).map(([key, score], i) => [`${stem}${key}${i}`.padEnd(tail, key), score]);
+    const { plan, worst } = await expectExact(long.slice(0, stem ? 70 : 30), { value: undefined, collate: 'nocase' });
     expect([worst > 2, worst]).toEqual([true, plan.completions.worstReads]);
   }
 });
