@@ -24,9 +24,15 @@ test('the ten best take two reads where lists fit in a page, and otherwise what 
   const short = await expectExact(rows, { value: undefined });
   expect([short.worst, short.plan.completions.worstReads]).toEqual([2, 2]);
   // The list of the first takes several pages. The second share nothing with their list's key, and fit in no page beside it.
-  for (const [stem, tail] of [['', 30], ['A'.repeat(60), 0]]) {
+  for (const [stem, tail] of [
+    ['', 30],
+    ['A'.repeat(60), 0],
+  ]) {
     const long = rows.slice(0, 70).map(([key, score], i) => [`${stem}${key}${i}`.padEnd(tail, key), score]);
-    const { plan, worst } = await expectExact(long.slice(0, stem ? 70 : 30), { value: undefined, collate: 'nocase' });
+    const { plan, worst } = await expectExact(long.slice(0, stem ? 70 : 30), {
+      value: undefined,
+      collate: 'nocase',
+    });
     expect([worst > 2, worst]).toEqual([true, plan.completions.worstReads]);
   }
 });
