@@ -127,13 +127,14 @@ struct lowtree_dense_ {
   const uint8_t *key_tokens, *value_tokens; /* the token tables, or NULL */
   uint32_t last_value;                      /* the place of the value that an entry may repeat, or 0 */
   uint32_t decoded;                         /* the bytes that the current value has given */
-  uint8_t depth, pairs;                     /* the length of `halves`, and the pairs met in the current token */
-  uint16_t halves[LOWTREE_MAX_TOKEN_DEPTH]; /* the right halves that are still to come */
+  uint16_t halves[LOWTREE_MAX_TOKEN_DEPTH]; /* of the current token */
 };
 
+#define LOWTREE_RECENT_FOLDS_ 4
 struct lowtree_unicode_ {
   const uint8_t *fold_table; /* or NULL */
   uint32_t others_page;      /* where the first spelling that a pass left out lies */
+  uint32_t recent[LOWTREE_RECENT_FOLDS_]; /* under LOWTREE_FAST: two bytes of UTF-8, above those that they fold to */
 };
 
 struct lowtree_parts_ {
@@ -146,6 +147,8 @@ struct lowtree_browse_ {
   uint32_t cell;   /* the place of the current cell; between entries, that of the next */
   uint32_t limit;  /* in a search for the longest prefix, the bytes of the query's sort form that count */
   uint32_t common; /* in the same, the bytes that the two sort forms last compared have in common */
+  uint8_t longest; /* whether the search is for the longest prefix */
+  uint8_t upper;   /* whether its upper end is being sought, and not its lower */
 };
 
 struct lowtree_kept_ {
@@ -186,8 +189,6 @@ typedef struct {
   struct {
     uint8_t kind, ended, exhausted;
     uint8_t confined;            /* whether all its entries are in one page */
-    uint8_t upper;               /* whether its upper end is being sought, and not its lower */
-    uint8_t longest;             /* whether it is for the longest prefix */
     uint8_t pass, spellings_met; /* the spellings that are wanted now, and those that were left out */
   } search;
 
@@ -196,6 +197,11 @@ typedef struct {
     uint8_t repeated;     /* a guide's mark; in a dense leaf, whether it has the value of the entry before */
     uint8_t coded, place; /* of its value */
   } entry;
+
+  struct {
+    uint8_t depth; /* how many of its right halves are still to come */
+    uint8_t pairs; /* how many it has had so far */
+  } token;
 
   uint8_t *key;        /* the current entry's key, as the source spelled it */
   uint32_t key_length; /* in bytes */
