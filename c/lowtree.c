@@ -73,7 +73,6 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #define IN_DENSE_LEAF(tree) (IS_DENSE(tree) && (tree)->entry.level == 0)
 #define IN_DELTA_PAGE(tree) (LOWTREE_DELTA && (tree)->format.delta && (tree)->entry.level > 0)
 #define IN_MEMORY(tree) (LOWTREE_MEMORY && MEMORY_OF(tree)->image)
-#define SEEKS_UPPER_END(tree) (LOWTREE_BROWSE && BROWSE_OF(tree)->upper)
 #define SEEKS_LONGEST_PREFIX(tree) (LOWTREE_BROWSE && BROWSE_OF(tree)->longest)
 /* Whether each key is its own sort form, so that LOWTREE_FAST can compare bytes where they lie. */
 #define IS_BYTEWISE(tree)                                                     \
@@ -496,8 +495,9 @@ static int form_byte(lowtree *tree, sort_form *form) {
   }
 }
 
-/* How to compare the current key: with the search's `from` or its `to`, and whether either form is literal. */
-enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
+/* How to compare the current key: with the search's `from` or its `to`, whether either form is literal, and
+   whether the key is a sort form already. */
+enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4, OWN_IS_FORM = 8 };
 /* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
 enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE, UNDECIDED };
 
@@ -540,6 +540,7 @@ APART int compare_forms(lowtree *tree, unsigned how) {
     if (ON_SORT_FORM(tree)) {
       use_as_form(&own, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)((tree->stream.stop - tree->stream.at) >> UNIT));
     }
+    if (LOWTREE_COMPLETE && how & OWN_IS_FORM) use_as_form(&own, tree->key, (size_t)tree->key_length);
     if (skips && own.collation == other.collation) skip_same(&own, &other);
     for (common = 0;; common++) {
       int other_byte = bound_byte(tree, &other, common), own_byte = form_byte(tree, &own);
@@ -763,6 +764,11 @@ static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
   for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = (uint8_t)take_byte(tree);
 }
 
+static void take_plain_key(lowtree *tree) {
+  uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
+  take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
+}
+
 /* Dense cells */
 
 static uint32_t take_golomb(lowtree *tree, unsigned order) {
@@ -982,8 +988,7 @@ static void read_cell(lowtree *tree) {
   if (IS_DENSE(tree)) {
     take_dense_key(tree);
   } else {
-    uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
-    take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
+    take_plain_key(tree);
   }
   locate_value(tree);
   if (tree->fault) tree->node.next_cell = NO_LIMIT;
@@ -1115,9 +1120,13 @@ HOT int has_end(const lowtree *tree) { return how_to_end(tree) != WITH_TO || tre
 /* Whether the current key is past the end of the search. */
 static int is_beyond(lowtree *tree) { return has_end(tree) && is_past_end(tree, compare(tree, how_to_end(tree))); }
 
-/* The current key, set against the end of the search that is being sought. */
-static int compare_with_end(lowtree *tree) {
-  if (SEEKS_UPPER_END(tree)) return is_beyond(tree) ? ABOVE : BELOW;
+/* What a descent is for: the lower end of the search or its upper, and perhaps only the number of that end's leaf. */
+enum { TO_LOWER_END = 0, TO_UPPER_END = 1, ABOVE_LEAF = 2 };
+#define IS_UPPER(goal) ((LOWTREE_BROWSE || LOWTREE_COMPLETE) && (goal) & TO_UPPER_END)
+
+/* The current key, set against an end of the search. */
+static int compare_with_end(lowtree *tree, unsigned goal) {
+  if (IS_UPPER(goal)) return is_beyond(tree) ? ABOVE : BELOW;
   return compare(tree, WITH_FROM);
 }
 
@@ -1140,12 +1149,12 @@ static uint32_t skip_delta_guides(lowtree *tree, uint32_t matched, int byte) {
  * is rebuilt. One that keeps more of the last guide than matched the end is before it too, and one that keeps less is
  * after it.
  */
-APART uint32_t count_delta_guides(lowtree *tree) {
+APART uint32_t count_delta_guides(lowtree *tree, unsigned goal) {
   uint32_t count, matched = 0;
   int byte = 0x100; /* the end's next; an open end is above every guide */
   sort_form form;
-  if (!SEEKS_UPPER_END(tree) || has_end(tree)) {
-    begin_bound(tree, &form, SEEKS_UPPER_END(tree) ? how_to_end(tree) : (unsigned)WITH_FROM);
+  if (!IS_UPPER(goal) || has_end(tree)) {
+    begin_bound(tree, &form, IS_UPPER(goal) ? how_to_end(tree) : (unsigned)WITH_FROM);
     byte = bound_byte(tree, &form, 0);
   }
   for (tree->node.next_cell = INTERIOR_CELLS_AT << UNIT, count = 0;; count++) {
@@ -1163,7 +1172,7 @@ APART uint32_t count_delta_guides(lowtree *tree) {
     if (shared > matched) continue;
     while ((own = at_end(tree) ? -1 : (int)take_byte(tree)) == byte && own >= 0) byte = bound_byte(tree, &form, ++matched);
     order = order_of(own, byte);
-    if (SEEKS_UPPER_END(tree)) order = is_past_end(tree, order) ? ABOVE : BELOW;
+    if (IS_UPPER(goal)) order = is_past_end(tree, order) ? ABOVE : BELOW;
     if (order > 0) break;
     if (order == EQUAL && repeated) {
       tree->search.confined = 0;
@@ -1177,13 +1186,14 @@ APART uint32_t count_delta_guides(lowtree *tree) {
  * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
  * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
  */
-static void descend(lowtree *tree, unsigned level) {
+static void descend(lowtree *tree, unsigned level, unsigned goal) {
   for (tree->entry.level = (uint8_t)level; !tree->fault; tree->entry.level--) {
     uint32_t low = 0, high;
+    if (LOWTREE_COMPLETE && goal & ABOVE_LEAF && tree->entry.level == 0) return;
     load_node(tree);
     high = tree->node.slot_count;
-    if (IN_DELTA_PAGE(tree)) low = high = count_delta_guides(tree);
-    else if (IS_BYTEWISE(tree) && !SEEKS_UPPER_END(tree)) low = count_slots_below(tree, &high);
+    if (IN_DELTA_PAGE(tree)) low = high = count_delta_guides(tree, goal);
+    else if (IS_BYTEWISE(tree) && !IS_UPPER(goal)) low = count_slots_below(tree, &high);
     while (low < high) {
       uint32_t middle = (low + high) >> 1;
       int order;
@@ -1194,7 +1204,7 @@ static void descend(lowtree *tree, unsigned level) {
         read_cell(tree);
       }
       if (tree->fault) return;
-      order = compare_with_end(tree);
+      order = compare_with_end(tree, goal);
       if (order == EQUAL && tree->entry.level > 0) {
         if (tree->entry.repeated) tree->search.confined = 0;
         else if (!tree->guides) order = BELOW;
@@ -1378,7 +1388,7 @@ static lowtree_result advance(lowtree *tree, int descended) {
       while (!(tree->search.spellings_met & tree->search.pass));
       descended = 1;
       if (!tree->guides) tree->path.page[0] = FOLDING_OF(tree)->others_page;
-      descend(tree, tree->guides && !tree->search.confined ? top : tree->entry.level);
+      descend(tree, tree->guides && !tree->search.confined ? top : tree->entry.level, TO_LOWER_END);
       continue;
     }
     if (verdict == AFTER) return finish(tree, UPPER_END);
@@ -1390,9 +1400,8 @@ static lowtree_result advance(lowtree *tree, int descended) {
 /* Moves to the first entry of the search, which lies below the path's page on `level`. */
 static lowtree_result first(lowtree *tree, unsigned level) {
   tree->search.confined = tree->search.kind == EXACT;
-  if (LOWTREE_BROWSE) BROWSE_OF(tree)->upper = 0;
   if (LOWTREE_UNICODE) tree->search.spellings_met = 0;
-  descend(tree, level);
+  descend(tree, level, TO_LOWER_END);
   if (IS_BYTEWISE(tree) && !IS_DENSE(tree) && tree->entry.level == 0 && !tree->fault) skip_cells_below(tree);
   return advance(tree, 1);
 }
@@ -1425,12 +1434,16 @@ static lowtree_result start(lowtree *tree, const void *from, size_t length, unsi
 
 lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
 
-lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
+static void note_open_part(lowtree *tree, const void *prefix, size_t length) {
   size_t at;
   if (LOWTREE_PARTS) {
     unsigned whole = skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
     PARTS_OF(tree)->open_part = (uint8_t)whole;
   }
+}
+
+lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
+  note_open_part(tree, prefix, length);
   return start(tree, prefix, length, PREFIX);
 }
 
@@ -1449,13 +1462,15 @@ lowtree_result lowtree_next(lowtree *tree) {
   return advance(tree, 0);
 }
 
-#if LOWTREE_BROWSE || LOWTREE_SUGGEST
+#if LOWTREE_BROWSE || LOWTREE_SUGGEST || LOWTREE_COMPLETE
 APART size_t copy_key(const lowtree *tree, uint8_t *to) {
   size_t i;
   for (i = 0; i < tree->key_length; i++) to[i] = tree->key[i];
   return i;
 }
+#endif
 
+#if LOWTREE_BROWSE || LOWTREE_SUGGEST
 /* The level from which to seek tree->bounds.from, which is not after the current leaf: 0 if that leaf starts below it. */
 APART unsigned level_to_seek_from(lowtree *tree) {
   if (tree->entry.level == 0) {
@@ -1514,12 +1529,12 @@ static int step_back(lowtree *tree) {
 /* Moves to between the entries at one end of the search, which lies below the path's page on `level`. */
 static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
   uint32_t gap;
-  BROWSE_OF(tree)->upper = end == UPPER_END;
+  unsigned goal = end == UPPER_END ? TO_UPPER_END : TO_LOWER_END;
   tree->search.confined = 0;
-  descend(tree, level);
+  descend(tree, level, goal);
   for (gap = tree->node.next_cell; !tree->fault && has_cell(tree); gap = tree->node.next_cell) {
     read_cell(tree);
-    if (compare_with_end(tree) >= 0) break;
+    if (compare_with_end(tree, goal) >= 0) break;
   }
   if (!tree->fault) replay(tree, gap);
   BROWSE_OF(tree)->cell = gap;
@@ -1758,7 +1773,7 @@ APART int visit(lowtree *tree, suggester *state, int goes_on) {
   uint32_t leaf, i, is_new;
   if (state->visits == state->most_visits) return 0;
   /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
-  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u);
+  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u, TO_LOWER_END);
   restart(tree, 0);
   for (leaf = tree->path.page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
@@ -1857,7 +1872,6 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
   size_t last = 0;
   begin_search(tree, word, length, SUGGESTING);
   tree->key_length = tree->search.confined = 0;
-  if (LOWTREE_BROWSE) BROWSE_OF(tree)->upper = 0;
   state.size = LOWTREE_SUGGESTION_SIZE_(tree->longest_key);
   taken = 1 + state.size * count;
   if (leaves >= room || taken >= room - leaves) tree->fault = LOWTREE_TOO_SMALL;
@@ -1880,6 +1894,177 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     else if (tree->key_type != LOWTREE_BLOB_KEYS && (!state.fixed || state.word[state.fixed - 1] == LOWTREE_TEXT_TAG)) {
       try_edits(tree, &state);
     }
+  }
+  tree->search.kind = FINISHED;
+  result = finish(tree, UPPER_END);
+  return result == LOWTREE_ABSENT && *spare > 0 ? LOWTREE_OK : result;
+}
+#endif
+
+/* Completions. These are the steps under "Completing" in docs/format.md. */
+
+#if LOWTREE_COMPLETE
+enum { SCORE_ORDER_AT, LOW_BYTES_AT, LIST_LEVELS_AT = 4, LIST_ROOT_AT = 8, LIST_LENGTH = 10, MOST_UNLISTED_LEAVES = 2 };
+/* A completion is its rank, its length and its bytes. A rank is a score's code and the two halves of its low bytes. */
+enum { RANK_SIZE = 3, LENGTH_AT = RANK_SIZE, BYTES_AT, NULL_SCORE = 1 };
+/* In a rank's code: the key equals the prefix. */
+#define IS_PREFIX 0x80000000UL
+
+typedef struct {
+  const uint8_t *ranking;      /* the ranking header, or NULL */
+  uint32_t *best, size, count; /* how many have been found, then up to `count` completions of `size` elements each */
+  uint32_t at;                 /* the bit of the page at which the next score starts */
+  uint32_t rank[RANK_SIZE];    /* the current key's */
+} completer;
+
+/* Scores are bits in a plain image too, and lie beyond the cells, so the stream cannot give them. */
+APART uint32_t score_bit(lowtree *tree, completer *state) {
+  REQUIRE(state->at >> 3 < tree->page_size, 1);
+  return bit_at(tree->page.bytes, state->at++);
+}
+
+APART void take_score(lowtree *tree, completer *state) {
+  uint32_t order = state->ranking[SCORE_ORDER_AT], bits = order, code = 1, high = 0, low = 0;
+  while (!score_bit(tree, state)) bits++;
+  CHECK(bits <= MAX_GOLOMB_BITS);
+  while (bits-- > 0) code = code << 1 | score_bit(tree, state);
+  code -= (uint32_t)1 << order;
+  for (bits = code > NULL_SCORE ? 8u * state->ranking[LOW_BYTES_AT] : 0; bits > 0; bits--) {
+    high = high << 1 | low >> 31;
+    low = low << 1 | score_bit(tree, state);
+  }
+  state->rank[0] = code;
+  state->rank[1] = high;
+  state->rank[2] = low;
+}
+
+static int is_current_key(const lowtree *tree, const uint32_t *completion) {
+  uint32_t i = completion[LENGTH_AT];
+  if (i != tree->key_length) return 0;
+  while (i > 0 && tree->key[i - 1] == ((const uint8_t *)(completion + BYTES_AT))[i - 1]) i--;
+  return i == 0;
+}
+
+/* If the current key has the prefix, puts it among the best, after those of no lower rank. Returns its verdict. */
+APART int offer(lowtree *tree, completer *state) {
+  uint32_t *place = state->best + 1, *end, index, i;
+  int verdict = classify(tree);
+  if (verdict != WANTED || state->rank[0] == 0) return verdict;
+  if (compare(tree, WITH_FROM) == EQUAL) state->rank[0] |= IS_PREFIX;
+  for (index = 0; index < *state->best; index++, place += state->size) {
+    for (i = 0; i < RANK_SIZE - 1 && place[i] == state->rank[i]; i++) continue;
+    if (place[i] < state->rank[i]) break;
+    if (!state->ranking && is_current_key(tree, place)) return WANTED;
+  }
+  if (index == state->count) return WANTED;
+  if (*state->best < state->count) ++*state->best;
+  for (end = state->best + (*state->best - 1) * state->size; end >= place; end--) end[state->size] = *end;
+  for (i = 0; i < RANK_SIZE; i++) place[i] = state->rank[i];
+  place[LENGTH_AT] = (uint32_t)copy_key(tree, (uint8_t *)(place + BYTES_AT));
+  return WANTED;
+}
+
+/*
+ * Offers the keys of the prefix's list, from the leaf of the list tree that the path has reached. Returns 0 if there is
+ * no such list, or if a key of it lacks the prefix, as under RTRIM and NOCASE it may: others could then be missing.
+ */
+static int offer_list(lowtree *tree, completer *state) {
+  uint32_t number, goes_on = 0;
+  for (number = tree->path.page[0];; number++) {
+    load(tree, number);
+    REQUIRE(!tree->fault && tree->page.bytes[0] == 0, 0);
+    tree->node.cells_end = u16(tree->page.bytes + CELLS_END_AT) << UNIT;
+    REQUIRE(tree->node.cells_end >> UNIT <= tree->page_size - CHECKSUM_SIZE, 0);
+    for (tree->node.next_cell = LEAF_CELLS_AT << UNIT; has_cell(tree) && !tree->fault;) {
+      uint32_t head, length;
+      int order;
+      read_from(tree, tree->node.next_cell);
+      take_plain_key(tree);
+      end_cell(tree, size_of_code(tree, take_varint(tree)) << UNIT);
+      head = take_varint(tree);
+      order = compare_forms(tree, OWN_IS_FORM);
+      if (order < 0) continue;
+      /* The list serves a prefix that its key starts with, unless that is shorter than the head allows. */
+      length = tree->key_length;
+      if (order == ABOVE || head >> 1 > length) return 0;
+      tree->key_length = head >> 1;
+      if (compare_forms(tree, OWN_IS_FORM) == LONGER) return 0;
+      tree->key_length = length;
+      while (!at_end(tree)) {
+        take_plain_key(tree);
+        state->at = tree->stream.at << (3 - UNIT);
+        take_score(tree, state);
+        tree->stream.at = (state->at + 7) >> 3 << UNIT;
+        REQUIRE(!tree->fault && tree->stream.at <= tree->stream.stop, 0);
+        if (offer(tree, state) != WANTED) return 0;
+      }
+      goes_on = head & 1;
+      if (!goes_on) return 1;
+    }
+    if (!goes_on) return 0;
+  }
+}
+
+/* Searches the list tree, whose interior pages are those of any tree with guide prefixes. */
+static int find_list(lowtree *tree, completer *state) {
+  uint32_t top = u32(state->ranking + LIST_LEVELS_AT) - 1;
+  uint8_t guides = tree->guides, delta = tree->format.delta;
+  if (top >= LOWTREE_MAX_LEVELS) return 0;
+  tree->guides = tree->format.delta = 0;
+  tree->path.page[top] = u32(state->ranking + LIST_ROOT_AT);
+  descend(tree, (unsigned)top, TO_LOWER_END | ABOVE_LEAF);
+  tree->guides = guides;
+  tree->format.delta = delta;
+  return offer_list(tree, state);
+}
+
+/* Offers the entries from the start of the path's leaf to the end of the leaf `last`, or as many as are needed. */
+static void offer_leaves(lowtree *tree, completer *state, uint32_t last) {
+  uint32_t scored = 0; /* the page in which state->at is */
+  *state->best = 0;
+  descend(tree, 0, TO_LOWER_END);
+  if (state->ranking) restart(tree, 0);
+  while ((tree->entry.level > 0 || has_cell(tree) || tree->path.page[0] != last) && step(tree)) {
+    uint32_t scores = tree->entry.level > 0 ? tree->path.slot[tree->entry.level] : 1;
+    if (tree->entry.level > 0 || tree->page.number != scored) state->at = tree->node.cells_end << (3 - UNIT);
+    scored = tree->page.number;
+    state->rank[0] = NULL_SCORE;
+    while (state->ranking && scores-- > 0) take_score(tree, state);
+    if (offer(tree, state) == AFTER || (!state->ranking && *state->best == state->count)) break;
+  }
+}
+
+/* The leaf in which an end of the search lies. It reads only interior pages. */
+APART uint32_t leaf_of(lowtree *tree, unsigned goal) {
+  tree->path.page[tree->levels - 1] = tree->root;
+  descend(tree, tree->levels - 1u, goal | ABOVE_LEAF);
+  return tree->path.page[0];
+}
+
+lowtree_result lowtree_complete(lowtree *tree, const void *prefix, size_t length, uint16_t count, uint32_t *spare,
+                                size_t capacity) {
+  completer state;
+  lowtree_result result;
+  note_open_part(tree, prefix, length);
+  begin_search(tree, prefix, length, PREFIX);
+  tree->search.confined = 0;
+  state.size = LOWTREE_COMPLETION_SIZE_(tree->longest_key);
+  if (!tree->fault && capacity / 4 <= state.size * count) tree->fault = LOWTREE_TOO_SMALL;
+  if (!tree->fault) {
+    uint32_t last = 0, leaves;
+    int is_listed = 0;
+    state.best = spare;
+    state.count = count;
+    state.ranking = lowtree_ranking_(tree);
+    *spare = state.rank[1] = state.rank[2] = 0;
+    if (state.ranking) last = leaf_of(tree, TO_UPPER_END);
+    leaves = last + 1 - leaf_of(tree, TO_LOWER_END);
+    if (state.ranking && count <= LIST_LENGTH && leaves > MOST_UNLISTED_LEAVES) {
+      is_listed = find_list(tree, &state);
+      if (!is_listed) leaf_of(tree, TO_LOWER_END);
+    }
+    if (!is_listed) offer_leaves(tree, &state, last);
+    tree->path.page[tree->levels - 1] = tree->root;
   }
   tree->search.kind = FINISHED;
   result = finish(tree, UPPER_END);

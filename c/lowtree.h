@@ -148,7 +148,6 @@ struct lowtree_browse_ {
   uint32_t limit;  /* in a search for the longest prefix, the bytes of the query's sort form that count */
   uint32_t common; /* in the same, the bytes that the two sort forms last compared have in common */
   uint8_t longest; /* whether the search is for the longest prefix */
-  uint8_t upper;   /* whether its upper end is being sought, and not its lower */
 };
 
 struct lowtree_kept_ {
@@ -234,7 +233,9 @@ typedef struct {
 
   /* More of the image, also set in spite of LOWTREE_TOO_SMALL. */
   uint32_t page_size; /* in bytes */
-  uint32_t root, first_leaf, first_overflow;
+  uint32_t root;       /* the first of the interior pages */
+  uint32_t first_leaf; /* the page after them */
+  uint32_t first_overflow;
   uint32_t page_count;  /* of the whole image */
   uint32_t entry_count; /* also of the whole image */
   uint32_t longest_key; /* in bytes, as stored */
@@ -398,6 +399,78 @@ static inline lowtree_result lowtree_get_suggestion(const lowtree *tree, const u
   suggestion->key = (const uint8_t *)(spare + 2);
   return LOWTREE_OK;
 }
+#endif
+
+#if LOWTREE_COMPLETE
+/*
+ * Completions
+ *
+ * Finds the `count` best keys that start with `prefix`: one that equals it first, and then by falling score, with ties
+ * in key order. Each spelling comes once. They are kept in `spare`, of `capacity` bytes. The result is LOWTREE_ABSENT
+ * if there is none. It ends any search. With the interior pages kept, up to ten take the reads that the plan states.
+ */
+lowtree_result lowtree_complete(lowtree *tree, const void *prefix, size_t length, uint16_t count, uint32_t *spare,
+                                size_t capacity);
+
+/* The elements that `spare` needs. */
+#define LOWTREE_COMPLETE_SPARE(longest_key, count) (1 + LOWTREE_COMPLETION_SIZE_(longest_key) * (count))
+/* Private: a completion is its rank in three elements, its length and its bytes. */
+#define LOWTREE_COMPLETION_SIZE_(longest_key) (4 + ((longest_key) + 3) / 4)
+
+typedef struct {
+  const uint8_t *key; /* as stored; it lies in `spare`, and may be passed to lowtree_find */
+  size_t length;
+  const uint32_t *rank; /* private */
+} lowtree_completion;
+
+/* After lowtree_complete, gives the one with this index, from 0 for the best, until LOWTREE_ABSENT. */
+static inline lowtree_result lowtree_get_completion(const lowtree *tree, const uint32_t *spare, unsigned index,
+                                                    lowtree_completion *completion) {
+  if (index >= spare[0]) return LOWTREE_ABSENT;
+  completion->rank = spare + 1 + LOWTREE_COMPLETION_SIZE_(tree->longest_key) * index;
+  completion->length = (size_t)completion->rank[3];
+  completion->key = (const uint8_t *)(completion->rank + 4);
+  return LOWTREE_OK;
+}
+
+/* Private: the 32 bytes that end the fold table of an image with scores, or NULL. */
+static inline const uint8_t *lowtree_ranking_(const lowtree *tree) {
+  const uint8_t *header;
+  size_t fold, i;
+  if (tree->format.version < 2) return NULL;
+  fold = tree->front.tables[6] | (size_t)tree->front.tables[7] << 8;
+  if (fold < 34) return NULL;
+  header = tree->symbols + 9 * tree->symbol_count + fold - 32;
+  for (i = 0; i < 8; i++) {
+    if (header[24 + i] != (uint8_t)"ranking"[i]) return NULL;
+  }
+  return header;
+}
+
+#if DBL_MANT_DIG == 53
+/* A completion's score, as the nearest double; LOWTREE_ABSENT if it is NULL. It needs a 64-bit double. */
+static inline lowtree_result lowtree_score_of(const lowtree *tree, const lowtree_completion *completion, double *score) {
+  union { double real; uint64_t bits; } pun;
+  const uint8_t *header = lowtree_ranking_(tree);
+  uint64_t high = 0, low = (uint64_t)completion->rank[1] << 32 | completion->rank[2];
+  uint32_t code = completion->rank[0] & 0x7fffffffUL;
+  double scale = 1;
+  unsigned i;
+  if (code < 2) return LOWTREE_ABSENT;
+  for (i = 8; i > 0; i--) high = high << 8 | header[15 + i];
+  high += code - 2;
+  if (header[2] == 255) { /* a sortable double, and perhaps two bytes to add to it */
+    pun.bits = high << 48 | (header[1] == 8 ? low >> 16 : low);
+    pun.bits = pun.bits >> 63 ? pun.bits << 1 >> 1 : ~pun.bits;
+    *score = pun.real + (double)(header[1] == 8 ? low & 0xffff : 0);
+    return LOWTREE_OK;
+  }
+  for (i = 0; i < header[1]; i++) high <<= 8;
+  for (i = 0; i < header[2]; i++) scale *= 10;
+  *score = (double)(int64_t)(high | low) / scale;
+  return LOWTREE_OK;
+}
+#endif
 #endif
 
 /* Values */

@@ -10,8 +10,9 @@
 #include "lowtree.h"
 #include "print.h"
 
-#define USAGE \
-  "usage: lookup IMAGE KEY... [--hex | --number] [--near N | --longest-prefix | --suggest N [--leaves L]] [--stats]"
+#define USAGE                                         \
+  "usage: lookup IMAGE KEY... [--hex | --number] " \
+  "[--near N | --longest-prefix | --suggest N [--leaves L] | --complete N] [--stats]"
 #define DEFAULT_LEAVES 16
 #define MOST_FOLDED 6 /* the most characters that a byte of text folds to */
 #define MAX_SAFE 9007199254740992.0 /* 2^53 */
@@ -23,8 +24,9 @@ static lowtree tree;
 static unsigned long reads;
 
 /* The command line. A count is negative unless it is given. */
+static unsigned arguments_given;
 static int hex, number, longest_prefix;
-static long near = -1, suggest = -1, leaves = -1;
+static long near = -1, suggest = -1, leaves = -1, complete = -1;
 
 static void fail(const char *message) {
   fprintf(stderr, "lookup: %s\n", message);
@@ -134,13 +136,13 @@ static int add_number(lowtree_key *sought, const char *text, int affinity) {
   return 1;
 }
 
-static void add_hex(lowtree_key *sought, const char *text, uint8_t tag) {
+static void add_hex(lowtree_key *sought, const char *text, uint8_t tag, int whole) {
   size_t length = strlen(text), i;
   uint8_t *bytes = malloc(length / 2 + 1);
   if (!bytes) fail("out of memory");
   if (length % 2 || strspn(text, "0123456789abcdefABCDEF") < length) fail("--hex needs pairs of hexadecimal digits");
   for (i = 0; i < length / 2; i++) sscanf(text + 2 * i, "%2" SCNx8, bytes + i);
-  lowtree_add_part(sought, tag, bytes, length / 2, 1);
+  lowtree_add_part(sought, tag, bytes, length / 2, whole);
   free(bytes);
 }
 
@@ -151,10 +153,14 @@ static void add_argument(lowtree_key *sought, const char *text, unsigned index, 
                          : affinity == LOWTREE_NUMERIC_AFFINITY && (is_composite || !hex);
   int is_text = tree.key_type == LOWTREE_TEXT_KEYS ||
                 (tree.key_type == LOWTREE_COMPOSITE_KEYS && affinity == LOWTREE_TEXT_AFFINITY);
-  if (index > 0 && strcmp(text, "\\N") == 0) lowtree_add_null(sought);
+  uint8_t tag = is_text ? (uint8_t)LOWTREE_TEXT_TAG : hex_tag;
+  int is_prefix = complete >= 0 && index + 1 == arguments_given;
+  if (is_prefix && hex) add_hex(sought, text, tag, 0);
+  else if (is_prefix) lowtree_add_prefix(sought, text, strlen(text));
+  else if (index > 0 && strcmp(text, "\\N") == 0) lowtree_add_null(sought);
   else if (is_number && add_number(sought, text, affinity)) return;
   else if (number && !is_composite) fail("--number needs a number");
-  else if (hex) add_hex(sought, text, is_text ? (uint8_t)LOWTREE_TEXT_TAG : hex_tag);
+  else if (hex) add_hex(sought, text, tag, 1);
   else lowtree_add_text(sought, text, strlen(text));
 }
 
@@ -165,6 +171,15 @@ static lowtree_result near_the_start(void) {
   if (result != LOWTREE_OK || near == 0) return result == LOWTREE_OK ? LOWTREE_ABSENT : result;
   memcpy(least, tree.key, tree.key_length);
   return lowtree_near(&tree, least, tree.key_length, (unsigned)near - 1, spare, sizeof spare);
+}
+
+/* lowtree_key_part takes apart the key of a position. A copy of the tree serves for one, with no read. */
+static void print_stored_key(const uint8_t *stored, size_t length) {
+  lowtree position = tree;
+  position.key = memcpy(spare, stored, length);
+  position.key_length = (uint32_t)length;
+  print_key(&position);
+  putchar('\n');
 }
 
 /* Prints the keys nearest to one in spelling, and returns whether there were any. */
@@ -179,12 +194,24 @@ static int print_suggestions(const lowtree_key *sought) {
   if (!room) fail("out of memory");
   expect(lowtree_suggest(&tree, sought->bytes, sought->length, count, most, room, size));
   for (i = 0; lowtree_get_suggestion(&tree, room, i, &suggestion) == LOWTREE_OK; i++) {
-    /* lowtree_key_part takes apart the key of a position. A copy of the tree serves for one, with no read. */
-    lowtree position = tree;
-    position.key = memcpy(spare, suggestion.key, suggestion.length);
-    position.key_length = (uint32_t)suggestion.length;
-    print_key(&position);
-    putchar('\n');
+    print_stored_key(suggestion.key, suggestion.length);
+  }
+  free(room);
+  return i > 0;
+}
+
+/* Prints the best keys that start with the last argument, and returns whether there were any. */
+static int print_completions(const lowtree_key *sought) {
+  long most = (uint32_t)complete < tree.entry_count ? complete : (long)tree.entry_count;
+  size_t size = sizeof(uint32_t) * LOWTREE_COMPLETE_SPARE((size_t)tree.longest_key, (size_t)most);
+  uint32_t *room;
+  lowtree_completion completion;
+  unsigned i;
+  if (most > UINT16_MAX) fail("--complete gives at most 65535 keys");
+  if (!(room = malloc(size))) fail("out of memory");
+  expect(lowtree_complete(&tree, sought->bytes, sought->length, (uint16_t)most, room, size));
+  for (i = 0; lowtree_get_completion(&tree, room, i, &completion) == LOWTREE_OK; i++) {
+    print_stored_key(completion.key, completion.length);
   }
   free(room);
   return i > 0;
@@ -197,12 +224,13 @@ static int look_up(char **arguments, uint8_t hex_tag) {
   size_t room = 0;
   unsigned i;
   int found = 0;
-  for (i = 0; i < tree.key_parts; i++) room += 2 * strlen(arguments[i]) + MAX_REAL_TEXT;
+  for (i = 0; i < arguments_given; i++) room += 2 * strlen(arguments[i]) + MAX_REAL_TEXT;
   lowtree_begin_key(&sought, &tree, malloc(room), room);
   if (!sought.bytes) fail("out of memory");
-  for (i = 0; i < tree.key_parts; i++) add_argument(&sought, arguments[i], i, hex_tag);
+  for (i = 0; i < arguments_given; i++) add_argument(&sought, arguments[i], i, hex_tag);
   if (sought.result != LOWTREE_OK) result = near >= 0 ? near_the_start() : (lowtree_result)sought.result;
   else if (suggest >= 0) found = print_suggestions(&sought), result = LOWTREE_ABSENT;
+  else if (complete >= 0) found = print_completions(&sought), result = LOWTREE_ABSENT;
   else if (near >= 0) result = lowtree_near(&tree, sought.bytes, sought.length, (unsigned)near, spare, sizeof spare);
   else if (longest_prefix) result = lowtree_longest_prefix(&tree, sought.bytes, sought.length);
   else result = lowtree_find(&tree, sought.bytes, sought.length);
@@ -220,7 +248,7 @@ static long count_of(const char *text) {
 
 int main(int argc, char **argv) {
   int count = 0, stats = 0, flags = 1, found, i;
-  uint8_t last;
+  uint8_t last, *interior = NULL;
   FILE *file;
   /* What is not a flag moves to the front of argv. */
   for (i = 1; i < argc; i++) {
@@ -228,13 +256,14 @@ int main(int argc, char **argv) {
     else if (flags && strcmp(argv[i], "--number") == 0) number = 1;
     else if (flags && strcmp(argv[i], "--near") == 0) near = count_of(argv[++i]);
     else if (flags && strcmp(argv[i], "--suggest") == 0) suggest = count_of(argv[++i]);
+    else if (flags && strcmp(argv[i], "--complete") == 0) complete = count_of(argv[++i]);
     else if (flags && strcmp(argv[i], "--leaves") == 0) leaves = count_of(argv[++i]);
     else if (flags && strcmp(argv[i], "--longest-prefix") == 0) longest_prefix = 1;
     else if (flags && strcmp(argv[i], "--stats") == 0) stats = 1;
     else if (flags && strcmp(argv[i], "--") == 0) flags = 0;
     else argv[count++] = argv[i];
   }
-  if (count < 2 || (hex && number) || (near >= 0) + longest_prefix + (suggest >= 0) > 1) fail(USAGE);
+  if (count < 2 || (hex && number) || (near >= 0) + longest_prefix + (suggest >= 0) + (complete >= 0) > 1) fail(USAGE);
   if (leaves == 0 || (leaves > 0 && suggest < 0)) fail("--leaves needs --suggest, and a count of at least 1");
   if (!(file = fopen(argv[0], "rb"))) {
     fprintf(stderr, "lookup: cannot open %s: %s\n", argv[0], strerror(errno));
@@ -244,14 +273,21 @@ int main(int argc, char **argv) {
   expect(lowtree_open(&tree, read_file, file, page, sizeof page, key, sizeof key));
   if (read_file(file, (uint64_t)tree.page_count * tree.page_size - 1, &last, 1)) fail("the image is corrupt: it is truncated");
   expect(lowtree_load_symbols(&tree, tables, sizeof tables));
-  if (count - 1 != tree.key_parts) {
+  arguments_given = (unsigned)count - 1;
+  if (arguments_given > tree.key_parts || (arguments_given < tree.key_parts && complete < 0)) {
     fprintf(stderr, "lookup: a key of this image takes %d argument(s), not %d\n", tree.key_parts, count - 1);
     return 2;
+  }
+  if (complete >= 0) { /* as type-ahead would, once */
+    size_t size = (size_t)(tree.first_leaf - tree.root) * tree.page_size;
+    if (!(interior = malloc(size + 1))) fail("out of memory");
+    expect(lowtree_keep_pages(&tree, interior, size));
   }
   reads = 0;
   /* Bytes are the only way to name text that an argument cannot hold. */
   found = look_up(argv + 1, LOWTREE_BLOB_TAG) || (hex && suggest < 0 && look_up(argv + 1, LOWTREE_TEXT_TAG));
   if (stats) fprintf(stderr, "%lu pages read; the tree has %d levels\n", reads, tree.levels);
+  free(interior);
   fclose(file);
   if (fflush(stdout) != 0) fail("cannot write the output");
   return !found;

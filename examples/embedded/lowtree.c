@@ -23,7 +23,8 @@ enum { DROPPED, SHIFTED, LISTED, MARK };
 enum { MAX_CODE_BITS = 20, TOKENS_AT = 42, MAX_NARROW_TOKENS = 4096, MAX_TOKEN_SYMBOLS = 255 };
 enum { LITERAL_SYMBOL = 256, END_SYMBOL, END_SAME_SYMBOL, KEY_SYMBOL = 1024, KEY_CUTS = 32, DROP_SYMBOL = 2048 };
 enum { DENSE_CELLS_AT = 6, DENSE_SLOT_SIZE = 3, KEY_LENGTH_ORDER = 3, PLAIN_LENGTH_ORDER = 2, MAX_GOLOMB_BITS = 30 };
-enum { WINDOW_BITS = 25, NO_SYMBOL = 259 };
+enum { WINDOW_BITS = 25 };
+#define NO_SYMBOL NO_LIMIT
 #define MAX_CODED_BYTES 0x4000000UL
 
 /* Version 3: delta guides, and repeated items in the fold table. */
@@ -41,6 +42,8 @@ enum { ALL_SPELLINGS = 0, EXACT_SPELLING = 1, OTHER_CASE = 2, OTHER_SPELLING = 4
 enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 
 #define NO_LIMIT 0xffffffffUL
+/* Under LOWTREE_FAST, a 64-bit processor is taken to have caches, and to load a word from any address. */
+#define WIDE (LOWTREE_FAST && sizeof(size_t) >= 8)
 /* A byte is 2^UNIT places. */
 #define UNIT (LOWTREE_DENSE ? 3 : 0)
 
@@ -70,25 +73,34 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
 #define IN_DENSE_LEAF(tree) (IS_DENSE(tree) && (tree)->entry.level == 0)
 #define IN_DELTA_PAGE(tree) (LOWTREE_DELTA && (tree)->format.delta && (tree)->entry.level > 0)
 #define IN_MEMORY(tree) (LOWTREE_MEMORY && MEMORY_OF(tree)->image)
-#define SEEKS_UPPER_END(tree) (LOWTREE_BROWSE && (tree)->search.upper)
-#define SEEKS_LONGEST_PREFIX(tree) (LOWTREE_BROWSE && (tree)->search.longest)
+#define SEEKS_LONGEST_PREFIX(tree) (LOWTREE_BROWSE && BROWSE_OF(tree)->longest)
+/* Whether each key is its own sort form, so that LOWTREE_FAST can compare bytes where they lie. */
+#define IS_BYTEWISE(tree)                                                     \
+  (LOWTREE_FAST && !SEEKS_LONGEST_PREFIX(tree) &&                             \
+   ((tree)->key_type == LOWTREE_TEXT_KEYS ? (tree)->collation == BINARY : (tree)->key_type == LOWTREE_BLOB_KEYS))
 /* A guide prefix of version 2 is a sort form, and may not fit the key buffer. It is compared where it lies. */
 #define ON_SORT_FORM(tree) \
   (LOWTREE_FORMAT > 1 && (tree)->entry.level > 0 && (tree)->format.version > 1 && !(tree)->guides)
 
 /*
- * SHARED functions take more room, or more stack, when the compiler copies them into their callers. HOT ones are worth
- * that room under LOWTREE_FAST.
+ * An APART function takes more stack, room or time if the compiler copies it into its callers. LOWTREE_FAST has it copy
+ * HOT and SHARED ones; otherwise it decides for the first, and the second stay apart.
  */
-#ifndef __GNUC__
-#define SHARED static
-#define HOT static
-#elif LOWTREE_FAST
-#define SHARED static __attribute__((noinline))
-#define HOT static inline __attribute__((always_inline))
+#ifdef __GNUC__
+#define APART static __attribute__((noinline))
+#define ALIGNED(bytes) ((const uint8_t *)__builtin_assume_aligned(bytes, 4))
+#define PREFETCH(byte) (WIDE ? __builtin_prefetch(byte) : (void)0)
 #else
-#define SHARED static __attribute__((noinline))
+#define APART static
+#define ALIGNED(bytes) (bytes)
+#define PREFETCH(byte) ((void)0)
+#endif
+#if LOWTREE_FAST && defined __GNUC__
+#define HOT static inline __attribute__((always_inline))
+#define SHARED HOT
+#else
 #define HOT static
+#define SHARED APART
 #endif
 
 /*
@@ -110,7 +122,7 @@ enum { IN_CELL, IN_OVERFLOW, AT_RECORD };
     }                      \
   } while (0)
 
-SHARED void corrupt(lowtree *tree) {
+APART void corrupt(lowtree *tree) {
   if (!tree->fault) tree->fault = LOWTREE_CORRUPT;
 }
 
@@ -118,8 +130,19 @@ SHARED void corrupt(lowtree *tree) {
 
 HOT uint32_t u16(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
 HOT uint32_t u24(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16; }
-HOT uint32_t u32(const uint8_t *bytes) {
+SHARED uint32_t u32(const uint8_t *bytes) {
   return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
+/* Only for LOWTREE_FAST. A compiler for 64 bits makes one load and one store of each eight bytes. */
+HOT void copy(uint8_t *to, const uint8_t *from, size_t length) {
+  size_t at = 0, i;
+  for (; WIDE && at + 8 <= length; at += 8) {
+    uint8_t eight[8];
+    for (i = 0; i < 8; i++) eight[i] = from[at + i];
+    for (i = 0; i < 8; i++) to[at + i] = eight[i];
+  }
+  for (; at < length; at++) to[at] = from[at];
 }
 
 /* Checksums */
@@ -160,13 +183,14 @@ static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
       CRC_TABLE(0xb9fbdbe8, 0xa886b191, 0x8a7c6563, 0xcf89cc87, 0x44629f4f, 0x88c53e9e, 0xcafb7b7d, 0x4e87f0bb),
       CRC_TABLE(0xae689191, 0x87a02563, 0xd4314c87, 0x73139f4f, 0xe6273e9e, 0x173f7b7d, 0x2e7ef6fa, 0x5cfdedf4),
   };
-  const uint8_t *blocks_end = bytes + (length & ~(uint32_t)15), *end = bytes + length;
+  const uint8_t *end = bytes + length;
   uint32_t crc = ~seed;
-#define STEP(i) (crc = crc >> 8 ^ table[(uint8_t)(crc ^ bytes[i])])
-#define FOUR_STEPS(i) (STEP(i), STEP(i + 1), STEP(i + 2), STEP(i + 3))
-#define SLICE(i) later[14 - (i)][bytes[i]]
-  for (; bytes != blocks_end; bytes += 16) {
-    if (sizeof(size_t) < 8) {
+#define STEP (crc = crc >> 8 ^ table[crc & 0xff])
+#define FOUR_STEPS(at) (crc ^= u32(ALIGNED(bytes) + at), STEP, STEP, STEP, STEP)
+#define SLICE(at) later[14 - at][bytes[at]]
+  for (; bytes != end && (uintptr_t)bytes % 4 != 0; STEP) crc ^= *bytes++;
+  for (length = (uint32_t)(end - bytes) / 16; length > 0; length--, bytes += 16) {
+    if (!WIDE) {
       FOUR_STEPS(0), FOUR_STEPS(4), FOUR_STEPS(8), FOUR_STEPS(12);
     } else {
       uint32_t first = crc ^ u32(bytes);
@@ -176,7 +200,7 @@ static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
              (later[12][first >> 16 & 0xff] ^ later[11][first >> 24]);
     }
   }
-  for (; bytes != end; bytes++) STEP(0);
+  for (; bytes != end; STEP) crc ^= *bytes++;
   return ~crc;
 }
 #else
@@ -198,7 +222,8 @@ static uint32_t checksum(const uint8_t *bytes, uint32_t length, uint32_t seed) {
 /* Order. Keys compare as their sort forms do, which are made a byte at a time and never stored. */
 
 /* Beside the collations: NOCASE where a zero is not to count, and NOCASE once it has met a zero. */
-enum { LITERAL_NOCASE = FOLDED + 1, ZEROED };
+enum { LITERAL_NOCASE = 5, ZEROED = 7 };
+#define IGNORES_CASE(collation) ((collation) & 1)
 
 /* What the sort form of a composite key needs. */
 struct lowtree_composite_ {
@@ -228,13 +253,19 @@ HOT int lower_case(int byte) { return byte >= 0x41 && byte <= 0x5a ? byte + 0x20
 #define KIND(range) ((range)[2] >> 5)
 
 HOT unsigned utf8_size(uint32_t code) {
-  return code < 0x80 || code >= STRAY ? 1 : !(code >> 11) ? 2 : !(code >> 16) ? 3 : 4;
+  return code < 0x80 ? 1 : !(code >> 11) ? 2 : !(code >> 16) ? 3 : code < STRAY ? 4 : 1;
 }
 
+/* Whether a byte that continues a character of UTF-8 lies at `at`. */
+HOT int continues(const uint8_t *at, const uint8_t *stop) { return at < stop && *at >> 6 == 2; }
+
 static uint32_t character_at(const uint8_t *at, const uint8_t *stop) {
-  unsigned size = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4, i;
-  uint32_t code = *at & 0x7fu >> size;
+  unsigned size = 2, i;
+  uint32_t code;
   if (*at < 0x80) return *at;
+  if (LOWTREE_FAST && *at >= 0xc2 && *at < 0xe0 && continues(at + 1, stop)) return (*at & 0x1fu) << 6 | (at[1] & 0x3fu);
+  if (*at >= 0xe0) size = *at < 0xf0 ? 3 : 4;
+  code = *at & 0x7fu >> size;
   if (*at < 0xc0 || *at > 0xf4 || (size_t)(stop - at) < size) return STRAY + *at;
   for (i = 1; i < size && at[i] >> 6 == 2; i++) code = code << 6 | (at[i] & 0x3fu);
   return i == size && utf8_size(code) == size && code >> 11 != 0x1b && code >> 16 <= 0x10 ? code : STRAY + *at;
@@ -252,8 +283,19 @@ static const uint8_t *range_of(const lowtree *tree, uint32_t code) {
   return NULL;
 }
 
+/* Where the item of the character with this index lies, in a list from `at`; or `end` or more. */
+static uint32_t item_of(const uint8_t *table, uint32_t at, uint32_t end, uint32_t index) {
+  for (; at < end; at++) {
+    uint32_t byte = table[at], more = byte - (REPEAT_ITEM - LEAST_REPEATS + 1);
+    if (byte >= REPEAT_ITEM && byte != UNCHANGED_ITEM) index = index > more ? index - more : 0;
+    else if (index-- == 0) break;
+    else if (byte >= LONG_ITEM && byte != UNCHANGED_ITEM) at += byte - LONG_ITEM;
+  }
+  return at;
+}
+
 /* The next character that `code` becomes, if any. `form->done` is left above 0 if there are more. */
-SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
+APART uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
   const uint8_t *table = FOLDING_OF(tree)->fold_table, *range;
   uint32_t done = form->done, index = code - 0xac00, at, length, size;
   form->done = 0;
@@ -271,20 +313,12 @@ SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
   at = u16(range + 4);
   length = u16(FRONT_OF(tree)->tables + FOLD_LENGTH_AT);
   if (KIND(range) == SHIFTED && at + 3 <= length) return u24(table + at) + index;
-  for (;; at += size) {
-    uint32_t repeats = 1;
-    REQUIRE(KIND(range) == LISTED && at < length, code);
-    size = table[at++];
-    if (size >= REPEAT_ITEM && size != UNCHANGED_ITEM && at < length) {
-      repeats = size - REPEAT_ITEM + LEAST_REPEATS;
-      size = table[at++];
-    }
-    if (index < repeats && size < LONG_ITEM) return size;
-    if (index < repeats && size == UNCHANGED_ITEM) return code;
-    size = size < LONG_ITEM || size == UNCHANGED_ITEM ? 0 : size - LONG_ITEM;
-    if (index < repeats) break;
-    index -= repeats;
-  }
+  at = item_of(table, at, length, index);
+  REQUIRE(KIND(range) == LISTED && at < length, code);
+  size = table[at++];
+  if (size < LONG_ITEM) return size;
+  if (size == UNCHANGED_ITEM) return code;
+  size -= LONG_ITEM;
   REQUIRE(at + size <= length, code);
   if (size == 0) return NO_CHARACTER;
   code = character_at(table + at + done, table + at + size);
@@ -297,7 +331,7 @@ SHARED uint32_t replace(lowtree *tree, sort_form *form, uint32_t code) {
  * The next character of folded text, or NO_CHARACTER if the caller is to look again. Marks are sorted with no buffer:
  * each is picked in a pass over its run, by a rank made of its class and its place.
  */
-SHARED uint32_t next_folded(lowtree *tree, sort_form *form) {
+static uint32_t next_folded(lowtree *tree, sort_form *form) {
   const uint8_t *run = form->at;
   uint8_t run_done = form->done;
   uint32_t chosen = NO_CHARACTER;
@@ -336,6 +370,25 @@ static uint32_t utf8(uint32_t code) {
   if (size == 1) return code & 0xff;
   for (i = 1; i < size; i++, code >>= 6) bytes = bytes << 8 | 0x80 | (code & 0x3f);
   return bytes << 8 | ((0xff00u >> size | code) & 0xff);
+}
+
+/*
+ * Queues the next character of folded text, if there is one, and returns 0 if that is a zero. A search folds the same
+ * few letters again and again, so LOWTREE_FAST remembers some of those that have two bytes and become one letter.
+ */
+HOT int queue_folded(lowtree *tree, sort_form *form) {
+  const uint8_t *at = form->at;
+  uint32_t pair = LOWTREE_FAST && form->stop - at >= 2 && !form->done && !form->rank ? u16(at) : 0, code;
+  uint32_t *recent = FOLDING_OF(tree)->recent + (pair >> 8) % LOWTREE_RECENT_FOLDS_;
+  if (pair && *recent >> 16 == pair) {
+    form->at += 2;
+    form->queued = *recent & 0xffff;
+    return 1;
+  }
+  code = next_folded(tree, form);
+  if (code != NO_CHARACTER) form->queued = utf8(code);
+  if (pair && form->at == at + 2 && !form->done && code - 1 < 0x7ff) *recent = pair << 16 | form->queued;
+  return code != 0;
 }
 
 /* The size of a part that is not its key's last. It is above `room`, which is not 0, if the part is cut short. */
@@ -381,10 +434,11 @@ static void begin_part(const lowtree *tree, sort_form *form, const uint8_t *at, 
   while (collation == RTRIM && !literal && size > 0 && at[size - 1] == 0x20) size--;
   form->at = at;
   form->stop = at + size;
-  form->collation = (uint8_t)(collation == RTRIM ? BINARY : collation == NOCASE && literal ? LITERAL_NOCASE : collation);
+  if (collation == NOCASE && literal) collation = LITERAL_NOCASE;
+  form->collation = (uint8_t)collation;
 }
 
-static void begin_form(const lowtree *tree, sort_form *form, const uint8_t *key, size_t length, unsigned literal) {
+APART void begin_form(const lowtree *tree, sort_form *form, const uint8_t *key, size_t length, unsigned literal) {
   if (LOWTREE_PARTS || LOWTREE_UNICODE) form->queued = 0;
   if (LOWTREE_UNICODE) form->rank = form->done = 0;
   if (LOWTREE_PARTS) {
@@ -424,13 +478,11 @@ static int form_byte(lowtree *tree, sort_form *form) {
     }
     byte = *form->at;
     if (LOWTREE_UNICODE && byte >= 0x80 && form->collation == FOLDED) {
-      uint32_t code = next_folded(tree, form);
-      if (code == 0) return 0;
-      if (code != NO_CHARACTER) form->queued = utf8(code);
+      if (!queue_folded(tree, form)) return 0;
       continue;
     }
     form->at++;
-    if (form->collation == BINARY) return byte;
+    if (!IGNORES_CASE(form->collation)) return byte;
     /* As in SQLite, only lengths decide after a zero under NOCASE. */
     if (LOWTREE_PARTS && COMPOSITE_OF(form)->escaped && form->collation != FOLDED) {
       if (byte == PART_ESCAPE && form->at < form->stop) form->queued = *form->at++;
@@ -443,10 +495,11 @@ static int form_byte(lowtree *tree, sort_form *form) {
   }
 }
 
-/* How to compare the current key: with the search's `from` or its `to`, and whether either form is literal. */
-enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4 };
+/* How to compare the current key: with the search's `from` or its `to`, whether either form is literal, and
+   whether the key is a sort form already. */
+enum { WITH_FROM = 0, OWN_LITERAL = 1, OTHER_LITERAL = 2, WITH_TO = 4, OWN_IS_FORM = 8 };
 /* The current key, set against another: they differ at a byte, or one is the start of the other, or they are equal. */
-enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE };
+enum { BELOW = -2, SHORTER, EQUAL, LONGER, ABOVE, UNDECIDED };
 
 /* The order of two forms, from the first of their bytes that differ or are the end. */
 HOT int order_of(int own_byte, int other_byte) {
@@ -467,9 +520,6 @@ HOT int bound_byte(lowtree *tree, sort_form *form, uint32_t given) {
   return SEEKS_LONGEST_PREFIX(tree) && given == BROWSE_OF(tree)->limit ? -1 : form_byte(tree, form);
 }
 
-/* Whether a byte that continues a character of UTF-8 lies at `at`. */
-HOT int continues(const uint8_t *at, const uint8_t *stop) { return at < stop && *at >> 6 == 2; }
-
 /* Moves two forms of one collation past the characters that they both start with, which need no folding. */
 static void skip_same(sort_form *own, sort_form *other) {
   const uint8_t *a = own->at, *b = other->at;
@@ -480,8 +530,8 @@ static void skip_same(sort_form *own, sort_form *other) {
   other->at = b;
 }
 
-static int compare(lowtree *tree, unsigned how) {
-  int skips = !SEEKS_LONGEST_PREFIX(tree);
+APART int compare_forms(lowtree *tree, unsigned how) {
+  int skips = LOWTREE_FORMAT > 1 && !SEEKS_LONGEST_PREFIX(tree);
   for (;; skips = 0) {
     sort_form own, other;
     uint32_t common;
@@ -490,6 +540,7 @@ static int compare(lowtree *tree, unsigned how) {
     if (ON_SORT_FORM(tree)) {
       use_as_form(&own, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)((tree->stream.stop - tree->stream.at) >> UNIT));
     }
+    if (LOWTREE_COMPLETE && how & OWN_IS_FORM) use_as_form(&own, tree->key, (size_t)tree->key_length);
     if (skips && own.collation == other.collation) skip_same(&own, &other);
     for (common = 0;; common++) {
       int other_byte = bound_byte(tree, &other, common), own_byte = form_byte(tree, &own);
@@ -502,6 +553,46 @@ static int compare(lowtree *tree, unsigned how) {
   }
 }
 
+/* The order of two strings of bytes. `*common` becomes the length of their common start. */
+HOT int compare_bytes(const uint8_t *own, size_t own_length, const uint8_t *other, size_t other_length, size_t *common) {
+  size_t i = 0, most = own_length < other_length ? own_length : other_length;
+  while (WIDE && i + 12 <= most && u32(own + i) == u32(other + i)) i += 4;
+  while (i < most && own[i] == other[i]) i++;
+  *common = i;
+  if (i < most) return own[i] < other[i] ? BELOW : ABOVE;
+  return own_length < other_length ? SHORTER : own_length > other_length ? LONGER : EQUAL;
+}
+
+/*
+ * The order of two texts under NOCASE or Unicode, or UNDECIDED unless they are the same up to the case of ASCII letters
+ * and then differ in ASCII or end.
+ */
+APART int compare_ascii(const uint8_t *own, const uint8_t *own_end, const uint8_t *other, const uint8_t *other_end) {
+  for (;; own++, other++) {
+    int own_byte, other_byte;
+    while (own != own_end && other != other_end && *own == *other && *own != 0) own++, other++;
+    own_byte = own != own_end ? lower_case(*own) : -1;
+    other_byte = other != other_end ? lower_case(*other) : -1;
+    if (own_byte >= 0x80 || other_byte >= 0x80 || own_byte == 0) return UNDECIDED;
+    if (own_byte != other_byte || own_byte < 0) return order_of(own_byte, other_byte);
+  }
+}
+
+/* The current key, set against a bound. LOWTREE_FAST makes no sort forms where the bytes themselves can tell. */
+static int compare(lowtree *tree, unsigned how) {
+  if (LOWTREE_FAST && how == WITH_FROM && !ON_SORT_FORM(tree)) {
+    const uint8_t *key = tree->key, *from = tree->bounds.from;
+    size_t common;
+    if (IS_BYTEWISE(tree)) return compare_bytes(key, (size_t)tree->key_length, from, tree->bounds.from_length, &common);
+    if (tree->key_type == LOWTREE_TEXT_KEYS && IGNORES_CASE(tree->collation) &&
+        !SEEKS_LONGEST_PREFIX(tree) && !(LOWTREE_SUGGEST && tree->search.kind == SUGGESTING)) {
+      int order = compare_ascii(key, key + tree->key_length, from, from + tree->bounds.from_length);
+      if (order != UNDECIDED) return order;
+    }
+  }
+  return compare_forms(tree, how);
+}
+
 /* Pages */
 
 HOT uint64_t page_offset(const lowtree *tree, uint32_t number) {
@@ -510,7 +601,7 @@ HOT uint64_t page_offset(const lowtree *tree, uint32_t number) {
   return (uint64_t)(high >> 16) << 32 | (uint32_t)(number * tree->page_size);
 }
 
-static void check_page(lowtree *tree, uint32_t number, const uint8_t *page) {
+HOT void check_page(lowtree *tree, uint32_t number, const uint8_t *page) {
   CHECK(checksum(page, tree->page_size, tree->id ^ number) == CRC_RESIDUE);
 }
 
@@ -526,9 +617,10 @@ static void read_page(lowtree *tree, uint32_t number, uint8_t *page) {
 static void load(lowtree *tree, uint32_t number) {
   CHECK(!tree->fault && number >= tree->root && number < tree->page_count);
   if (number == tree->page.number) return;
-  tree->page.bytes = tree->storage.buffer;
+  if (LOWTREE_KEEP) tree->page.bytes = tree->storage.buffer;
   if (IN_MEMORY(tree)) {
     tree->page.bytes = MEMORY_OF(tree)->image + (size_t)number * (size_t)tree->page_size;
+    PREFETCH(tree->page.bytes + tree->page_size - CHECKSUM_SIZE - 1); /* the slots */
     if (!MEMORY_OF(tree)->verified) check_page(tree, number, tree->page.bytes);
   } else if (LOWTREE_KEEP && number - tree->root < KEPT_OF(tree)->count) {
     tree->page.bytes = KEPT_OF(tree)->pages + (size_t)(number - tree->root) * (size_t)tree->page_size;
@@ -540,7 +632,7 @@ static void load(lowtree *tree, uint32_t number) {
 }
 
 /* For a function that keeps the position but not its page, which is then loaded again when it is needed. */
-static void forget_page(lowtree *tree) {
+APART void forget_page(lowtree *tree) {
   tree->page.number = 0;
   tree->stream.beyond += tree->stream.stop - tree->stream.at;
   tree->stream.stop = tree->stream.at;
@@ -572,7 +664,7 @@ HOT uint32_t slot(const lowtree *tree, uint32_t index) {
 HOT int at_end(const lowtree *tree) { return tree->stream.at == tree->stream.stop && tree->stream.beyond == 0; }
 
 /* Loads the page in which the stream goes on after `stop`. Returns 0 after a fault, which the stream's end is too. */
-SHARED int refill(lowtree *tree) {
+APART int refill(lowtree *tree) {
   uint32_t size = (tree->page_size - CHECKSUM_SIZE) << UNIT;
   REQUIRE(tree->stream.beyond > 0, 0);
   if (tree->stream.at == size) {
@@ -593,28 +685,38 @@ HOT int is_ready(lowtree *tree) { return tree->stream.at != tree->stream.stop ||
 /* At least WINDOW_BITS bits from a place, the first highest. The checksum ends the page, so they lie within it. */
 HOT uint32_t window_at(const uint8_t *page, uint32_t at) {
   const uint8_t *bytes = page + (at >> 3);
-  return ((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3]) << (at & 7);
+  /* A compiler makes one load of the first form, and fewer instructions for a Cortex-M0 of the second. */
+  if (WIDE) return ((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3]) << (at & 7);
+  return ((((uint32_t)bytes[0] * 256 + bytes[1]) * 256 + bytes[2]) * 256 + bytes[3]) << (at & 7);
 }
 
-/* Up to 32 bits. Only for LOWTREE_DENSE. */
-static uint32_t take(lowtree *tree, uint32_t bits) {
+HOT uint32_t bit_at(const uint8_t *page, uint32_t at) { return (uint32_t)page[at >> 3] >> (~at & 7) & 1; }
+
+/* Reads bits that may run on into a page which is not loaded. */
+APART uint32_t take_slowly(lowtree *tree, uint32_t bits) {
   uint32_t value = 0;
-  while (bits > 0 && is_ready(tree)) {
-    uint32_t at = tree->stream.at, count = tree->stream.stop - at;
-    if (count > bits) count = bits;
-    if (count > WINDOW_BITS) count = WINDOW_BITS;
-    value = value << count | window_at(tree->page.bytes, at) >> (32 - count);
-    tree->stream.at = at + count;
-    bits -= count;
-  }
+  for (; bits > 0 && is_ready(tree); bits--) value = value << 1 | bit_at(tree->page.bytes, tree->stream.at++);
   return value;
 }
 
-HOT uint32_t take_byte(lowtree *tree) {
-  uint32_t at;
-  if (LOWTREE_DENSE && (tree->stream.at & 7 || tree->stream.stop - tree->stream.at < 8)) return take(tree, 8);
-  if (!LOWTREE_DENSE && !is_ready(tree)) return 0;
-  at = tree->stream.at;
+/* Up to 32 bits. Only for LOWTREE_DENSE. */
+SHARED uint32_t take(lowtree *tree, uint32_t bits) {
+  uint32_t at = tree->stream.at;
+  if (bits - 1 >= WINDOW_BITS || bits > tree->stream.stop - at) return take_slowly(tree, bits);
+  tree->stream.at = at + bits;
+  return LOWTREE_FAST && bits == 1 ? bit_at(tree->page.bytes, at) : window_at(tree->page.bytes, at) >> (32 - bits);
+}
+
+/* Whether the stream is at the start of one of its page's bytes, and can read it at once. */
+HOT int has_whole_byte(const lowtree *tree) {
+  return tree->stream.at % (1 << UNIT) == 0 && tree->stream.stop - tree->stream.at >= 1 << UNIT;
+}
+
+/* Without LOWTREE_DENSE it loads no page, which only a value needs. */
+APART uint32_t take_byte(lowtree *tree) {
+  uint32_t at = tree->stream.at;
+  if (LOWTREE_DENSE && !has_whole_byte(tree)) return take(tree, 8);
+  REQUIRE(at != tree->stream.stop, 0);
   tree->stream.at = at + (1 << UNIT);
   return tree->page.bytes[at >> UNIT];
 }
@@ -630,21 +732,21 @@ static uint32_t take_varint(lowtree *tree) {
 }
 
 /* Starts to read at a place in the current node. */
-HOT void read_from(lowtree *tree, uint32_t at) {
+SHARED void read_from(lowtree *tree, uint32_t at) {
   tree->stream.page = tree->page.number;
   tree->stream.at = at;
   tree->stream.stop = at < tree->node.cells_end ? tree->node.cells_end : at;
   tree->stream.beyond = 0;
-  if (LOWTREE_DENSE) DENSE_OF(tree)->depth = 0;
+  if (LOWTREE_DENSE) tree->token.depth = 0;
 }
 
 /* The stream now holds only the next `size` places, which end the cell. */
-HOT void end_cell(lowtree *tree, uint32_t size) {
+SHARED void end_cell(lowtree *tree, uint32_t size) {
   CHECK(size <= tree->stream.stop - tree->stream.at);
   tree->node.next_cell = tree->stream.stop = tree->stream.at + size;
 }
 
-static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset, uint32_t size) {
+APART void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset, uint32_t size) {
   CHECK(page >= tree->first_overflow && offset < tree->page_size - CHECKSUM_SIZE);
   tree->stream.page = page;
   tree->stream.at = tree->stream.stop = offset << UNIT;
@@ -652,7 +754,7 @@ static void go_to_overflow(lowtree *tree, uint32_t page, uint32_t offset, uint32
 }
 
 /* One of the two lengths in a cell's first byte. */
-HOT uint32_t take_length(lowtree *tree, uint32_t nibble) {
+SHARED uint32_t take_length(lowtree *tree, uint32_t nibble) {
   return nibble == NIBBLE_MAX ? nibble + take_varint(tree) : nibble;
 }
 
@@ -660,6 +762,11 @@ HOT uint32_t take_length(lowtree *tree, uint32_t nibble) {
 static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
   CHECK(shared <= tree->key_length && own <= tree->longest_key - shared);
   for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = (uint8_t)take_byte(tree);
+}
+
+static void take_plain_key(lowtree *tree) {
+  uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
+  take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
 }
 
 /* Dense cells */
@@ -670,77 +777,92 @@ static uint32_t take_golomb(lowtree *tree, unsigned order) {
   return ((uint32_t)1 << bits) - ((uint32_t)1 << order) + take(tree, bits);
 }
 
+/*
+ * The token whose code starts a window, times 32, plus the bits of MAX_CODE_BITS that the code leaves. The codes of
+ * each length take the next share of all windows, so `rest` wraps round at the share that has this one.
+ */
+SHARED uint32_t token_at(const uint8_t *table, uint32_t window) {
+  uint32_t rest = window >> (32 - MAX_CODE_BITS), token = 0, spare = MAX_CODE_BITS, count;
+#define ENDS(codes) (count = (codes), token += count, (rest -= count << --spare) >> 31)
+  /* A byte can count the codes of up to 7 bits. */
+  if (!(ENDS(table[2]) || ENDS(table[4]) || ENDS(table[6]) || ENDS(table[8]) || ENDS(table[10]) || ENDS(table[12]) ||
+        ENDS(table[14]))) {
+    table += 14;
+    while (!ENDS(u16(table += 2))) {
+      if (spare == 0) return NO_LIMIT << 5 & NO_LIMIT;
+    }
+  }
+  return (token + ~(~rest >> spare)) << 5 | spare;
+}
+
+/* Reads a code that may run on into a page which is not loaded. It goes bit by bit, so as to load none in vain. */
+static uint32_t take_token_slowly(lowtree *tree, const uint8_t *table) {
+  uint32_t window = 0, spare = MAX_CODE_BITS, found;
+  do {
+    window |= take_slowly(tree, 1) << (32 - MAX_CODE_BITS) << --spare;
+    found = token_at(table, window);
+  } while ((found & 31) < spare);
+  return tree->fault ? NO_LIMIT : found >> 5;
+}
+
 /* Reads a code, and returns its token. After a fault, that is one which no table has. */
 HOT uint32_t take_token(lowtree *tree, const uint8_t *table) {
-  uint32_t start = 0, taken = 0; /* what the code has in the page before: its bits, as in `window`, and their number */
-  while (is_ready(tree)) {
-    uint32_t at = tree->stream.at, window = start | window_at(tree->page.bytes, at) >> (32 - MAX_CODE_BITS) >> taken;
-    uint32_t rest = window, token = 0, length;
-    const uint8_t *counts = table;
-    int spare = MAX_CODE_BITS; /* the window's bits after the code */
-    /* The codes of each length take the next share of the windows. `rest` wraps round at the share that has this one. */
-    do {
-      uint32_t count;
-      if (--spare < 0) break;
-      count = u16(counts += 2);
-      token += count;
-      rest -= count << spare;
-    } while (!(rest >> 31));
-    length = (uint32_t)(MAX_CODE_BITS - spare) - taken;
-    if (length <= tree->stream.stop - at) {
-      tree->stream.at = at + length;
-      return spare < 0 ? NO_LIMIT : token - 1 - (~rest >> spare);
-    }
-    taken += tree->stream.stop - at;
-    start = window >> (MAX_CODE_BITS - taken) << (MAX_CODE_BITS - taken);
-    tree->stream.at = tree->stream.stop;
-  }
-  return NO_LIMIT;
+  uint32_t found = token_at(table, window_at(tree->page.bytes, tree->stream.at));
+  uint32_t next = tree->stream.at + MAX_CODE_BITS - (found & 31);
+  if (next > tree->stream.stop) return take_token_slowly(tree, table);
+  tree->stream.at = next;
+  return found >> 5;
 }
 
 /*
- * Decodes symbols, and writes those that are bytes from `*out` up to `end`. Returns the first symbol that it does not
+ * Decodes symbols, and writes those that are bytes from `*to` up to `end`. Returns the first symbol that it does not
  * write, or NO_SYMBOL at the stream's end or after a fault.
  */
-SHARED uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **out, const uint8_t *end) {
-  struct lowtree_dense_ *dense = DENSE_OF(tree);
-  uint32_t count, depth = dense->depth, token, right;
+APART uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **to, const uint8_t *end) {
+  uint16_t *halves = DENSE_OF(tree)->halves, *top = halves + tree->token.depth;
+  uint8_t *out = *to;
+  uint32_t narrow_count, pairs = tree->token.pairs, token, left, right;
   REQUIRE(table, NO_SYMBOL);
-  for (count = u16(table);; *(*out)++ = (uint8_t)right) {
-    if (depth > 0) {
-      token = dense->halves[--depth];
+  narrow_count = u16(table) > MAX_NARROW_TOKENS ? 0 : u16(table);
+  for (;; *out++ = (uint8_t)right) {
+    if (top != halves) {
+      token = *--top;
     } else if (at_end(tree)) {
       right = NO_SYMBOL;
       break;
     } else {
       token = take_token(tree, table);
-      dense->pairs = 0;
+      pairs = 0;
     }
-    for (;;) {
-      uint32_t left;
-      REQUIRE(token < count, NO_SYMBOL);
-      if (count > MAX_NARROW_TOKENS) {
-        left = u16(table + TOKENS_AT + 4 * token);
-        right = u16(table + TOKENS_AT + 4 * token + 2);
+    for (;; token = left) {
+      if (WIDE && token < narrow_count) {
+        right = u32(table + TOKENS_AT - 1 + 3 * (size_t)token);
+        left = right >> 8 & 0xfff;
+        right >>= 20;
+      } else if (token < narrow_count) {
+        const uint8_t *bytes = table + 3 * token + TOKENS_AT;
+        right = bytes[1];
+        left = bytes[0] | (right & 15) << 8;
+        right = right >> 4 | (uint32_t)bytes[2] << 4;
       } else {
-        const uint8_t *bytes = table + TOKENS_AT + 3 * token;
-        left = bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
-        right = left >> 12;
-        left &= 0xfff;
+        REQUIRE(token < u16(table), NO_SYMBOL);
+        left = u32(table + 4 * token + TOKENS_AT);
+        right = left >> 16;
+        left &= 0xffff;
       }
       if (left == token) break;
-      REQUIRE(depth < LOWTREE_MAX_TOKEN_DEPTH && ++dense->pairs < MAX_TOKEN_SYMBOLS, NO_SYMBOL);
-      dense->halves[depth++] = (uint16_t)right;
-      token = left;
+      REQUIRE(top != halves + LOWTREE_MAX_TOKEN_DEPTH && ++pairs < MAX_TOKEN_SYMBOLS, NO_SYMBOL);
+      *top++ = (uint16_t)right;
     }
     if (right >= LITERAL_SYMBOL) {
-      REQUIRE(right != NO_SYMBOL, NO_SYMBOL);
       if (right > LITERAL_SYMBOL) break;
       right = take(tree, 8);
     }
-    if (*out == end) break;
+    if (out == end) break;
   }
-  dense->depth = (uint8_t)depth;
+  tree->token.depth = (uint8_t)(top - halves);
+  tree->token.pairs = (uint8_t)pairs;
+  *to = out;
   return right;
 }
 
@@ -760,10 +882,9 @@ static void take_dense_key(lowtree *tree) {
   for (end = tree->key + tree->key_length;; end -= symbol - DROP_SYMBOL) {
     symbol = take_symbols(tree, DENSE_OF(tree)->key_tokens, &end, tree->key + tree->longest_key);
     tree->key_length = (uint32_t)(end - tree->key);
-    if (symbol <= DROP_SYMBOL) break;
-    CHECK(symbol - DROP_SYMBOL <= tree->key_length);
+    if (symbol - (DROP_SYMBOL + 1) >= tree->key_length) break;
   }
-  CHECK((symbol == END_SYMBOL || symbol == END_SAME_SYMBOL) && DENSE_OF(tree)->depth == 0);
+  CHECK((symbol == END_SYMBOL || symbol == END_SAME_SYMBOL) && tree->token.depth == 0);
   tree->entry.repeated = symbol == END_SAME_SYMBOL;
 }
 
@@ -771,7 +892,7 @@ static void locate_dense_value(lowtree *tree) {
   const uint8_t *tables = FRONT_OF(tree)->tables;
   uint32_t type = tables[VALUE_TYPE_AT], size = 0, page = 0, offset = 0, key_end = tree->stream.at;
   int same = tree->entry.level == 0 && tree->entry.repeated;
-  unsigned bits = 0;
+  unsigned bits = 7; /* as in the smallest page */
   if (same) {
     CHECK(DENSE_OF(tree)->last_value > 0);
     read_from(tree, DENSE_OF(tree)->last_value);
@@ -829,6 +950,8 @@ HOT uint32_t size_of_code(lowtree *tree, uint32_t code) {
   return code == REAL_CODE ? 8 : code;
 }
 
+HOT int is_reference(uint32_t code) { return code >= OVERFLOW_CODE && code < INLINE_CODE; }
+
 /* Leaves the stream on the value that follows the key just read, and notes where the next cell starts. */
 static void locate_value(lowtree *tree) {
   uint32_t code;
@@ -840,7 +963,7 @@ static void locate_value(lowtree *tree) {
   code = tree->has_values ? take_varint(tree) : 0;
   tree->value_type = (uint8_t)type_of_code(code);
   tree->entry.coded = code >= OVERFLOW_CODE && (code & CODED_KIND);
-  tree->entry.place = code >= OVERFLOW_CODE && code < INLINE_CODE;
+  tree->entry.place = is_reference(code) ? IN_OVERFLOW : IN_CELL;
   end_cell(tree, (tree->entry.place ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code)) << UNIT);
   if (tree->entry.place && !tree->fault) {
     const uint8_t *reference = tree->page.bytes + (tree->stream.at >> UNIT);
@@ -865,8 +988,7 @@ static void read_cell(lowtree *tree) {
   if (IS_DENSE(tree)) {
     take_dense_key(tree);
   } else {
-    uint32_t head = take_byte(tree), shared = take_length(tree, head >> 4);
-    take_key(tree, shared, take_length(tree, head & NIBBLE_MAX));
+    take_plain_key(tree);
   }
   locate_value(tree);
   if (tree->fault) tree->node.next_cell = NO_LIMIT;
@@ -882,6 +1004,103 @@ static void replay(lowtree *tree, uint32_t end) {
   restart(tree, index);
   while (tree->node.next_cell < end) read_cell(tree);
   CHECK(tree->node.next_cell == end);
+}
+
+/* Bytewise keys under LOWTREE_FAST. These narrow a search within a page, and the general functions finish it. */
+
+enum { PREFETCHES = 16, CACHE_LINE = 64 };
+
+/* A varint that starts no later than the cells end. The checksum follows them, so its three bytes lie in the page. */
+HOT uint32_t varint_at(const uint8_t *page, uint32_t *at) {
+  uint32_t value = page[(*at)++];
+  if (value >= 0x80) value += ((uint32_t)page[(*at)++] - 1) << 7;
+  if (value >= 0x4000) value += ((uint32_t)page[(*at)++] - 1) << 14;
+  return value;
+}
+
+/* The key of a dense leaf's restart point, set against the lower bound. It is decoded only as far as that takes. */
+HOT int compare_dense_restart(lowtree *tree, uint32_t at) {
+  const uint8_t *from = tree->bounds.from;
+  size_t left = tree->bounds.from_length, common;
+  for (read_from(tree, at);; from += common, left -= common) {
+    uint8_t piece[6], *end = piece;
+    uint32_t symbol = take_symbols(tree, DENSE_OF(tree)->key_tokens, &end, piece + sizeof piece - 1);
+    int order;
+    if (symbol < LITERAL_SYMBOL) *end++ = (uint8_t)symbol;
+    else REQUIRE(symbol == END_SYMBOL, EQUAL);
+    order = compare_bytes(piece, (size_t)(end - piece), from, left, &common);
+    if (symbol == END_SYMBOL || common < sizeof piece) return order;
+  }
+}
+
+/* Counts the slots whose keys are below the lower bound. `*high` becomes that, or 1 more if the next guide equals it. */
+HOT uint32_t bisect_slots(lowtree *tree, uint32_t *high, int is_dense) {
+  const uint8_t *page = tree->page.bytes;
+  uint32_t low = 0, top = *high, end = tree->node.cells_end >> UNIT, equal = 0, i;
+  int is_interior = tree->entry.level > 0;
+  *high = 0;
+  /* A leaf is seldom in the processor's cache. Its first probes can all be on their way at once. */
+  for (i = 1; !is_interior && WIDE && top > 0 && i < PREFETCHES; i++) {
+    uint32_t at = slot(tree, top * i / PREFETCHES) >> UNIT;
+    PREFETCH(page + (at < end ? at : 0));
+  }
+  while (low < top) {
+    uint32_t middle = (low + top) >> 1, at = slot(tree, middle), length;
+    size_t common;
+    int order;
+    if (is_dense) {
+      order = compare_dense_restart(tree, at);
+    } else {
+      REQUIRE((at >>= UNIT) < end, 0);
+      length = is_interior ? varint_at(page, &at) >> 1 : page[at++];
+      if (!is_interior && length == NIBBLE_MAX) length += varint_at(page, &at);
+      REQUIRE(at + length <= end, 0);
+      order = compare_bytes(page + at, (size_t)length, tree->bounds.from, tree->bounds.from_length, &common);
+    }
+    if (order < 0) low = middle + 1;
+    else top = middle, equal = order == EQUAL;
+  }
+  *high = low + (is_interior && equal);
+  return low;
+}
+
+/* Each kind of page gets a loop of its own. */
+APART uint32_t count_slots_below(lowtree *tree, uint32_t *high) {
+  return IN_DENSE_LEAF(tree) ? bisect_slots(tree, high, 1) : bisect_slots(tree, high, 0);
+}
+
+/*
+ * From a restart point of a plain leaf, passes the cells that are below the lower bound, and rebuilds no key. One that
+ * keeps more of the last key than matched the bound is below it too. The key is left as what did match.
+ */
+APART void skip_cells_below(lowtree *tree) {
+  const uint8_t *page = tree->page.bytes, *from = tree->bounds.from;
+  uint32_t cell = tree->node.next_cell >> UNIT, end = tree->node.cells_end >> UNIT;
+  size_t matched = 0, common;
+  uint32_t line;
+  for (line = 1; WIDE && line < PREFETCHES / 2 && cell + CACHE_LINE * line < end; line++) {
+    PREFETCH(page + cell + CACHE_LINE * line);
+  }
+  while (cell < end) {
+    uint32_t at = cell + 1, shared = page[cell] >> 4, size = page[cell] & NIBBLE_MAX;
+    if (shared == NIBBLE_MAX) shared += varint_at(page, &at);
+    if (size == NIBBLE_MAX && at <= end) size += varint_at(page, &at);
+    CHECK(at + size <= end);
+    if (shared < matched) break;
+    if (shared == matched) {
+      if (compare_bytes(page + at, (size_t)size, from + matched, tree->bounds.from_length - matched, &common) >= 0) break;
+      matched += common;
+    }
+    cell = at + size;
+    if (tree->has_values) {
+      uint32_t code = varint_at(page, &cell);
+      cell += is_reference(code) ? (uint32_t)REFERENCE_SIZE : size_of_code(tree, code);
+    }
+  }
+  CHECK(cell <= end && matched <= tree->longest_key);
+  tree->node.next_cell = cell << UNIT;
+  tree->key_length = (uint32_t)matched;
+  copy(tree->key, from, matched);
 }
 
 /* Moving */
@@ -901,10 +1120,28 @@ HOT int has_end(const lowtree *tree) { return how_to_end(tree) != WITH_TO || tre
 /* Whether the current key is past the end of the search. */
 static int is_beyond(lowtree *tree) { return has_end(tree) && is_past_end(tree, compare(tree, how_to_end(tree))); }
 
-/* The current key, set against the end of the search that is being sought. */
-static int compare_with_end(lowtree *tree) {
-  if (SEEKS_UPPER_END(tree)) return is_beyond(tree) ? ABOVE : BELOW;
+/* What a descent is for: the lower end of the search or its upper, and perhaps only the number of that end's leaf. */
+enum { TO_LOWER_END = 0, TO_UPPER_END = 1, ABOVE_LEAF = 2 };
+#define IS_UPPER(goal) ((LOWTREE_BROWSE || LOWTREE_COMPLETE) && (goal) & TO_UPPER_END)
+
+/* The current key, set against an end of the search. */
+static int compare_with_end(lowtree *tree, unsigned goal) {
+  if (IS_UPPER(goal)) return is_beyond(tree) ? ABOVE : BELOW;
   return compare(tree, WITH_FROM);
+}
+
+/* Passes the short delta guides whose first two bytes show that they are before an end, and returns their number. */
+static uint32_t skip_delta_guides(lowtree *tree, uint32_t matched, int byte) {
+  const uint8_t *page = tree->page.bytes;
+  uint32_t at = tree->node.next_cell >> UNIT, count = 0;
+  for (; at << UNIT < tree->node.cells_end; count++) {
+    uint32_t shared = page[at] >> 4, size = page[at] & NIBBLE_MAX;
+    if (size - 1 >= NIBBLE_MAX - 1 || shared == NIBBLE_MAX) break;
+    if (shared <= matched && (shared < matched || page[at + 1] >= byte)) break;
+    at += 1 + size;
+  }
+  tree->node.next_cell = at << UNIT;
+  return count;
 }
 
 /*
@@ -912,36 +1149,30 @@ static int compare_with_end(lowtree *tree) {
  * is rebuilt. One that keeps more of the last guide than matched the end is before it too, and one that keeps less is
  * after it.
  */
-SHARED uint32_t count_delta_guides(lowtree *tree) {
-  const uint8_t *page = tree->page.bytes, *next = page + INTERIOR_CELLS_AT, *end = page + (tree->node.cells_end >> UNIT);
+APART uint32_t count_delta_guides(lowtree *tree, unsigned goal) {
   uint32_t count, matched = 0;
-  int is_open = SEEKS_UPPER_END(tree) && !has_end(tree), byte = 0;
+  int byte = 0x100; /* the end's next; an open end is above every guide */
   sort_form form;
-  if (!is_open) {
-    begin_bound(tree, &form, SEEKS_UPPER_END(tree) ? how_to_end(tree) : (unsigned)WITH_FROM);
+  if (!IS_UPPER(goal) || has_end(tree)) {
+    begin_bound(tree, &form, IS_UPPER(goal) ? how_to_end(tree) : (unsigned)WITH_FROM);
     byte = bound_byte(tree, &form, 0);
   }
-  for (count = 0; next < end; count++) {
-    const uint8_t *at = next;
-    uint32_t head = *at++, repeated = head == 0, shared, size;
-    int order;
-    if (repeated) head = *at++;
-    shared = head >> 4;
-    size = head & NIBBLE_MAX;
-    if (shared == NIBBLE_MAX || size == NIBBLE_MAX) {
-      read_from(tree, (uint32_t)(at - page) << UNIT);
-      shared = take_length(tree, shared);
-      size = take_length(tree, size);
-      at = page + (tree->stream.at >> UNIT);
-    }
-    size -= repeated;
-    REQUIRE(at <= end && size <= (size_t)(end - at), 0);
-    next = at + size;
-    if (shared > matched || is_open) continue;
-    if (shared < matched) break;
-    for (; at < next && *at == byte; at++) byte = bound_byte(tree, &form, ++matched);
-    order = order_of(at < next ? *at : -1, byte);
-    if (SEEKS_UPPER_END(tree)) order = is_past_end(tree, order) ? ABOVE : BELOW;
+  for (tree->node.next_cell = INTERIOR_CELLS_AT << UNIT, count = 0;; count++) {
+    uint32_t head, repeated, shared;
+    int own, order;
+    count += skip_delta_guides(tree, matched, byte);
+    if (tree->node.next_cell == tree->node.cells_end) break;
+    read_from(tree, tree->node.next_cell);
+    head = take_byte(tree);
+    repeated = head == 0;
+    if (repeated) head = take_byte(tree);
+    shared = take_length(tree, head >> 4);
+    end_cell(tree, (take_length(tree, head & NIBBLE_MAX) - repeated) << UNIT);
+    if (tree->fault || shared < matched) break;
+    if (shared > matched) continue;
+    while ((own = at_end(tree) ? -1 : (int)take_byte(tree)) == byte && own >= 0) byte = bound_byte(tree, &form, ++matched);
+    order = order_of(own, byte);
+    if (IS_UPPER(goal)) order = is_past_end(tree, order) ? ABOVE : BELOW;
     if (order > 0) break;
     if (order == EQUAL && repeated) {
       tree->search.confined = 0;
@@ -955,12 +1186,14 @@ SHARED uint32_t count_delta_guides(lowtree *tree) {
  * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
  * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
  */
-SHARED void descend(lowtree *tree, unsigned level) {
+static void descend(lowtree *tree, unsigned level, unsigned goal) {
   for (tree->entry.level = (uint8_t)level; !tree->fault; tree->entry.level--) {
     uint32_t low = 0, high;
+    if (LOWTREE_COMPLETE && goal & ABOVE_LEAF && tree->entry.level == 0) return;
     load_node(tree);
     high = tree->node.slot_count;
-    if (IN_DELTA_PAGE(tree)) low = high = count_delta_guides(tree);
+    if (IN_DELTA_PAGE(tree)) low = high = count_delta_guides(tree, goal);
+    else if (IS_BYTEWISE(tree) && !IS_UPPER(goal)) low = count_slots_below(tree, &high);
     while (low < high) {
       uint32_t middle = (low + high) >> 1;
       int order;
@@ -971,7 +1204,7 @@ SHARED void descend(lowtree *tree, unsigned level) {
         read_cell(tree);
       }
       if (tree->fault) return;
-      order = compare_with_end(tree);
+      order = compare_with_end(tree, goal);
       if (order == EQUAL && tree->entry.level > 0) {
         if (tree->entry.repeated) tree->search.confined = 0;
         else if (!tree->guides) order = BELOW;
@@ -1003,7 +1236,7 @@ static unsigned begin_move(lowtree *tree) {
 static int step(lowtree *tree) {
   while (!tree->fault) {
     if (tree->entry.level == 0 && has_cell(tree) && !tree->search.exhausted) {
-      load_node(tree);
+      if (!LOWTREE_FAST || tree->page.number != tree->path.page[0]) load_node(tree);
       read_cell(tree);
       return !tree->fault;
     }
@@ -1069,7 +1302,7 @@ static uint32_t caseless(uint32_t code) {
 }
 
 /* Moves past a character. Only text has a spelling, so the end and the bytes that tell reals from integers are 0. */
-SHARED uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
+APART uint32_t spelled(const uint8_t **at, const uint8_t *stop) {
   uint32_t code;
   if (*at == stop) return 0;
   code = character_at(*at, stop);
@@ -1123,7 +1356,7 @@ static void look_ahead(lowtree *tree) {
 }
 
 /* Ends a move: on an entry, or off one `end` of the search. */
-static lowtree_result finish(lowtree *tree, unsigned end) {
+APART lowtree_result finish(lowtree *tree, unsigned end) {
   tree->search.ended = (uint8_t)end;
   tree->pending.length = 0;
   if (LOWTREE_PARTS) {
@@ -1155,7 +1388,7 @@ static lowtree_result advance(lowtree *tree, int descended) {
       while (!(tree->search.spellings_met & tree->search.pass));
       descended = 1;
       if (!tree->guides) tree->path.page[0] = FOLDING_OF(tree)->others_page;
-      descend(tree, tree->guides && !tree->search.confined ? top : tree->entry.level);
+      descend(tree, tree->guides && !tree->search.confined ? top : tree->entry.level, TO_LOWER_END);
       continue;
     }
     if (verdict == AFTER) return finish(tree, UPPER_END);
@@ -1167,19 +1400,19 @@ static lowtree_result advance(lowtree *tree, int descended) {
 /* Moves to the first entry of the search, which lies below the path's page on `level`. */
 static lowtree_result first(lowtree *tree, unsigned level) {
   tree->search.confined = tree->search.kind == EXACT;
-  if (LOWTREE_BROWSE) tree->search.upper = 0;
   if (LOWTREE_UNICODE) tree->search.spellings_met = 0;
-  descend(tree, level);
+  descend(tree, level, TO_LOWER_END);
+  if (IS_BYTEWISE(tree) && !IS_DENSE(tree) && tree->entry.level == 0 && !tree->fault) skip_cells_below(tree);
   return advance(tree, 1);
 }
 
 /* Sets up a search, and returns the root's level. */
-SHARED unsigned begin_search(lowtree *tree, const void *from, size_t length, unsigned search) {
+static unsigned begin_search(lowtree *tree, const void *from, size_t length, unsigned search) {
   tree->search.kind = (uint8_t)search;
   /* The empty key may be given as NULL. It is also the least key, so an open end can be treated alike. */
   tree->bounds.from = (const uint8_t *)(from ? from : "");
   tree->bounds.from_length = from ? length : 0;
-  if (LOWTREE_BROWSE) tree->search.longest = 0;
+  if (LOWTREE_BROWSE) BROWSE_OF(tree)->longest = 0;
   if (LOWTREE_UNICODE) tree->search.pass = search == EXACT && tree->format.folds ? EXACT_SPELLING : ALL_SPELLINGS;
   return begin_move(tree);
 }
@@ -1201,12 +1434,16 @@ static lowtree_result start(lowtree *tree, const void *from, size_t length, unsi
 
 lowtree_result lowtree_find(lowtree *tree, const void *key, size_t length) { return start(tree, key, length, EXACT); }
 
-lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
+static void note_open_part(lowtree *tree, const void *prefix, size_t length) {
   size_t at;
   if (LOWTREE_PARTS) {
     unsigned whole = skip_parts((const uint8_t *)prefix, prefix ? length : 0, tree->key_parts - 1u, &at);
     PARTS_OF(tree)->open_part = (uint8_t)whole;
   }
+}
+
+lowtree_result lowtree_prefix(lowtree *tree, const void *prefix, size_t length) {
+  note_open_part(tree, prefix, length);
   return start(tree, prefix, length, PREFIX);
 }
 
@@ -1225,15 +1462,17 @@ lowtree_result lowtree_next(lowtree *tree) {
   return advance(tree, 0);
 }
 
-#if LOWTREE_BROWSE || LOWTREE_SUGGEST
-SHARED size_t copy_key(const lowtree *tree, uint8_t *copy) {
+#if LOWTREE_BROWSE || LOWTREE_SUGGEST || LOWTREE_COMPLETE
+APART size_t copy_key(const lowtree *tree, uint8_t *to) {
   size_t i;
-  for (i = 0; i < tree->key_length; i++) copy[i] = tree->key[i];
+  for (i = 0; i < tree->key_length; i++) to[i] = tree->key[i];
   return i;
 }
+#endif
 
+#if LOWTREE_BROWSE || LOWTREE_SUGGEST
 /* The level from which to seek tree->bounds.from, which is not after the current leaf: 0 if that leaf starts below it. */
-SHARED unsigned level_to_seek_from(lowtree *tree) {
+APART unsigned level_to_seek_from(lowtree *tree) {
   if (tree->entry.level == 0) {
     restart(tree, 0);
     read_cell(tree);
@@ -1290,12 +1529,12 @@ static int step_back(lowtree *tree) {
 /* Moves to between the entries at one end of the search, which lies below the path's page on `level`. */
 static void go_to_end(lowtree *tree, unsigned level, unsigned end) {
   uint32_t gap;
-  tree->search.upper = end == UPPER_END;
+  unsigned goal = end == UPPER_END ? TO_UPPER_END : TO_LOWER_END;
   tree->search.confined = 0;
-  descend(tree, level);
+  descend(tree, level, goal);
   for (gap = tree->node.next_cell; !tree->fault && has_cell(tree); gap = tree->node.next_cell) {
     read_cell(tree);
-    if (compare_with_end(tree) >= 0) break;
+    if (compare_with_end(tree, goal) >= 0) break;
   }
   if (!tree->fault) replay(tree, gap);
   BROWSE_OF(tree)->cell = gap;
@@ -1314,7 +1553,7 @@ static void allow_both_ways(lowtree *tree, unsigned end) {
   tree->search.confined = 0;
 }
 
-SHARED lowtree_result retreat(lowtree *tree, unsigned end) {
+APART lowtree_result retreat(lowtree *tree, unsigned end) {
   int verdict;
   if (tree->search.kind == FINISHED) return LOWTREE_ABSENT;
   allow_both_ways(tree, end);
@@ -1387,7 +1626,7 @@ lowtree_result lowtree_near(lowtree *tree, const void *key, size_t length, unsig
 lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t length) {
   unsigned level = begin_search(tree, key, length, EXACT);
   size_t last = 0;
-  tree->search.longest = 1;
+  BROWSE_OF(tree)->longest = 1;
   BROWSE_OF(tree)->limit = NO_LIMIT;
   if (LOWTREE_PARTS) skip_parts(tree->bounds.from, tree->bounds.from_length, tree->key_parts - 1u, &last);
   if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->bounds.from_length || tree->bounds.from[last] < LOWTREE_TEXT_TAG)) {
@@ -1400,7 +1639,7 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
     level = level_to_seek_from(tree);
     if (order != BELOW) return first(tree, level);
   }
-  tree->search.longest = 0;
+  BROWSE_OF(tree)->longest = 0;
   return finish(tree, UPPER_END);
 }
 #endif
@@ -1435,7 +1674,7 @@ typedef struct {
 } suggester;
 
 /* Writes up to `most` characters of a key's sort form, and END. Returns their number. */
-SHARED uint32_t split(lowtree *tree, const uint8_t *key, size_t length, uint32_t *characters, uint32_t most) {
+APART uint32_t split(lowtree *tree, const uint8_t *key, size_t length, uint32_t *characters, uint32_t most) {
   sort_form form;
   uint32_t count = 0, last = 0;
   int byte;
@@ -1480,7 +1719,7 @@ static uint32_t cost_of(const suggester *state) {
 }
 
 /* How far a stored key is from the word as it was typed. Where bytes differ, it moves on in the one with more left. */
-SHARED uint32_t unlikeness(const suggester *state, const uint8_t *key, size_t length) {
+APART uint32_t unlikeness(const suggester *state, const uint8_t *key, size_t length) {
   const uint8_t *typed = state->typed;
   size_t left = (size_t)(state->typed_end - typed);
   uint32_t sum = 0;
@@ -1498,7 +1737,7 @@ SHARED uint32_t unlikeness(const suggester *state, const uint8_t *key, size_t le
  * Puts the current key in its place among the best: by cost, then the longer, then the longer common start. It takes
  * the place of an equal key if it is spelled more like the word.
  */
-SHARED void rank_key(lowtree *tree, suggester *state) {
+APART void rank_key(lowtree *tree, suggester *state) {
   uint32_t longest = state->length + MOST_EDITS, shared = 0, rank, index, *place = state->best + 1, *end;
   uint32_t shortfall = longest - split(tree, tree->key, (size_t)tree->key_length, state->key, longest + 1);
   int order = ABOVE;
@@ -1530,11 +1769,11 @@ SHARED void rank_key(lowtree *tree, suggester *state) {
  * Ranks the whole leaf of the first key that is not below tree->bounds.from, with the guide word after it; if `goes_on`, the
  * later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
  */
-SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
+APART int visit(lowtree *tree, suggester *state, int goes_on) {
   uint32_t leaf, i, is_new;
   if (state->visits == state->most_visits) return 0;
   /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
-  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u);
+  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u, TO_LOWER_END);
   restart(tree, 0);
   for (leaf = tree->path.page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
@@ -1551,7 +1790,7 @@ SHARED int visit(lowtree *tree, suggester *state, int goes_on) {
 }
 
 /* Makes tree->bounds.from the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
-SHARED void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
+APART void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
   uint8_t *start = (uint8_t *)(state->key + state->length + MOST_EDITS + 2), *next = start;
   uint32_t i;
   for (i = 0; i <= state->length; i++) {
@@ -1579,7 +1818,7 @@ static void try_characters(lowtree *tree, suggester *state, uint32_t at, uint32_
   }
 }
 
-SHARED void try_edit(lowtree *tree, suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
+APART void try_edit(lowtree *tree, suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
   edit(tree, state, at, removed, added);
   visit(tree, state, 0);
 }
@@ -1633,7 +1872,6 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
   size_t last = 0;
   begin_search(tree, word, length, SUGGESTING);
   tree->key_length = tree->search.confined = 0;
-  if (LOWTREE_BROWSE) tree->search.upper = 0;
   state.size = LOWTREE_SUGGESTION_SIZE_(tree->longest_key);
   taken = 1 + state.size * count;
   if (leaves >= room || taken >= room - leaves) tree->fault = LOWTREE_TOO_SMALL;
@@ -1656,6 +1894,177 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     else if (tree->key_type != LOWTREE_BLOB_KEYS && (!state.fixed || state.word[state.fixed - 1] == LOWTREE_TEXT_TAG)) {
       try_edits(tree, &state);
     }
+  }
+  tree->search.kind = FINISHED;
+  result = finish(tree, UPPER_END);
+  return result == LOWTREE_ABSENT && *spare > 0 ? LOWTREE_OK : result;
+}
+#endif
+
+/* Completions. These are the steps under "Completing" in docs/format.md. */
+
+#if LOWTREE_COMPLETE
+enum { SCORE_ORDER_AT, LOW_BYTES_AT, LIST_LEVELS_AT = 4, LIST_ROOT_AT = 8, LIST_LENGTH = 10, MOST_UNLISTED_LEAVES = 2 };
+/* A completion is its rank, its length and its bytes. A rank is a score's code and the two halves of its low bytes. */
+enum { RANK_SIZE = 3, LENGTH_AT = RANK_SIZE, BYTES_AT, NULL_SCORE = 1 };
+/* In a rank's code: the key equals the prefix. */
+#define IS_PREFIX 0x80000000UL
+
+typedef struct {
+  const uint8_t *ranking;      /* the ranking header, or NULL */
+  uint32_t *best, size, count; /* how many have been found, then up to `count` completions of `size` elements each */
+  uint32_t at;                 /* the bit of the page at which the next score starts */
+  uint32_t rank[RANK_SIZE];    /* the current key's */
+} completer;
+
+/* Scores are bits in a plain image too, and lie beyond the cells, so the stream cannot give them. */
+APART uint32_t score_bit(lowtree *tree, completer *state) {
+  REQUIRE(state->at >> 3 < tree->page_size, 1);
+  return bit_at(tree->page.bytes, state->at++);
+}
+
+APART void take_score(lowtree *tree, completer *state) {
+  uint32_t order = state->ranking[SCORE_ORDER_AT], bits = order, code = 1, high = 0, low = 0;
+  while (!score_bit(tree, state)) bits++;
+  CHECK(bits <= MAX_GOLOMB_BITS);
+  while (bits-- > 0) code = code << 1 | score_bit(tree, state);
+  code -= (uint32_t)1 << order;
+  for (bits = code > NULL_SCORE ? 8u * state->ranking[LOW_BYTES_AT] : 0; bits > 0; bits--) {
+    high = high << 1 | low >> 31;
+    low = low << 1 | score_bit(tree, state);
+  }
+  state->rank[0] = code;
+  state->rank[1] = high;
+  state->rank[2] = low;
+}
+
+static int is_current_key(const lowtree *tree, const uint32_t *completion) {
+  uint32_t i = completion[LENGTH_AT];
+  if (i != tree->key_length) return 0;
+  while (i > 0 && tree->key[i - 1] == ((const uint8_t *)(completion + BYTES_AT))[i - 1]) i--;
+  return i == 0;
+}
+
+/* If the current key has the prefix, puts it among the best, after those of no lower rank. Returns its verdict. */
+APART int offer(lowtree *tree, completer *state) {
+  uint32_t *place = state->best + 1, *end, index, i;
+  int verdict = classify(tree);
+  if (verdict != WANTED || state->rank[0] == 0) return verdict;
+  if (compare(tree, WITH_FROM) == EQUAL) state->rank[0] |= IS_PREFIX;
+  for (index = 0; index < *state->best; index++, place += state->size) {
+    for (i = 0; i < RANK_SIZE - 1 && place[i] == state->rank[i]; i++) continue;
+    if (place[i] < state->rank[i]) break;
+    if (!state->ranking && is_current_key(tree, place)) return WANTED;
+  }
+  if (index == state->count) return WANTED;
+  if (*state->best < state->count) ++*state->best;
+  for (end = state->best + (*state->best - 1) * state->size; end >= place; end--) end[state->size] = *end;
+  for (i = 0; i < RANK_SIZE; i++) place[i] = state->rank[i];
+  place[LENGTH_AT] = (uint32_t)copy_key(tree, (uint8_t *)(place + BYTES_AT));
+  return WANTED;
+}
+
+/*
+ * Offers the keys of the prefix's list, from the leaf of the list tree that the path has reached. Returns 0 if there is
+ * no such list, or if a key of it lacks the prefix, as under RTRIM and NOCASE it may: others could then be missing.
+ */
+static int offer_list(lowtree *tree, completer *state) {
+  uint32_t number, goes_on = 0;
+  for (number = tree->path.page[0];; number++) {
+    load(tree, number);
+    REQUIRE(!tree->fault && tree->page.bytes[0] == 0, 0);
+    tree->node.cells_end = u16(tree->page.bytes + CELLS_END_AT) << UNIT;
+    REQUIRE(tree->node.cells_end >> UNIT <= tree->page_size - CHECKSUM_SIZE, 0);
+    for (tree->node.next_cell = LEAF_CELLS_AT << UNIT; has_cell(tree) && !tree->fault;) {
+      uint32_t head, length;
+      int order;
+      read_from(tree, tree->node.next_cell);
+      take_plain_key(tree);
+      end_cell(tree, size_of_code(tree, take_varint(tree)) << UNIT);
+      head = take_varint(tree);
+      order = compare_forms(tree, OWN_IS_FORM);
+      if (order < 0) continue;
+      /* The list serves a prefix that its key starts with, unless that is shorter than the head allows. */
+      length = tree->key_length;
+      if (order == ABOVE || head >> 1 > length) return 0;
+      tree->key_length = head >> 1;
+      if (compare_forms(tree, OWN_IS_FORM) == LONGER) return 0;
+      tree->key_length = length;
+      while (!at_end(tree)) {
+        take_plain_key(tree);
+        state->at = tree->stream.at << (3 - UNIT);
+        take_score(tree, state);
+        tree->stream.at = (state->at + 7) >> 3 << UNIT;
+        REQUIRE(!tree->fault && tree->stream.at <= tree->stream.stop, 0);
+        if (offer(tree, state) != WANTED) return 0;
+      }
+      goes_on = head & 1;
+      if (!goes_on) return 1;
+    }
+    if (!goes_on) return 0;
+  }
+}
+
+/* Searches the list tree, whose interior pages are those of any tree with guide prefixes. */
+static int find_list(lowtree *tree, completer *state) {
+  uint32_t top = u32(state->ranking + LIST_LEVELS_AT) - 1;
+  uint8_t guides = tree->guides, delta = tree->format.delta;
+  if (top >= LOWTREE_MAX_LEVELS) return 0;
+  tree->guides = tree->format.delta = 0;
+  tree->path.page[top] = u32(state->ranking + LIST_ROOT_AT);
+  descend(tree, (unsigned)top, TO_LOWER_END | ABOVE_LEAF);
+  tree->guides = guides;
+  tree->format.delta = delta;
+  return offer_list(tree, state);
+}
+
+/* Offers the entries from the start of the path's leaf to the end of the leaf `last`, or as many as are needed. */
+static void offer_leaves(lowtree *tree, completer *state, uint32_t last) {
+  uint32_t scored = 0; /* the page in which state->at is */
+  *state->best = 0;
+  descend(tree, 0, TO_LOWER_END);
+  if (state->ranking) restart(tree, 0);
+  while ((tree->entry.level > 0 || has_cell(tree) || tree->path.page[0] != last) && step(tree)) {
+    uint32_t scores = tree->entry.level > 0 ? tree->path.slot[tree->entry.level] : 1;
+    if (tree->entry.level > 0 || tree->page.number != scored) state->at = tree->node.cells_end << (3 - UNIT);
+    scored = tree->page.number;
+    state->rank[0] = NULL_SCORE;
+    while (state->ranking && scores-- > 0) take_score(tree, state);
+    if (offer(tree, state) == AFTER || (!state->ranking && *state->best == state->count)) break;
+  }
+}
+
+/* The leaf in which an end of the search lies. It reads only interior pages. */
+APART uint32_t leaf_of(lowtree *tree, unsigned goal) {
+  tree->path.page[tree->levels - 1] = tree->root;
+  descend(tree, tree->levels - 1u, goal | ABOVE_LEAF);
+  return tree->path.page[0];
+}
+
+lowtree_result lowtree_complete(lowtree *tree, const void *prefix, size_t length, uint16_t count, uint32_t *spare,
+                                size_t capacity) {
+  completer state;
+  lowtree_result result;
+  note_open_part(tree, prefix, length);
+  begin_search(tree, prefix, length, PREFIX);
+  tree->search.confined = 0;
+  state.size = LOWTREE_COMPLETION_SIZE_(tree->longest_key);
+  if (!tree->fault && capacity / 4 <= state.size * count) tree->fault = LOWTREE_TOO_SMALL;
+  if (!tree->fault) {
+    uint32_t last = 0, leaves;
+    int is_listed = 0;
+    state.best = spare;
+    state.count = count;
+    state.ranking = lowtree_ranking_(tree);
+    *spare = state.rank[1] = state.rank[2] = 0;
+    if (state.ranking) last = leaf_of(tree, TO_UPPER_END);
+    leaves = last + 1 - leaf_of(tree, TO_LOWER_END);
+    if (state.ranking && count <= LIST_LENGTH && leaves > MOST_UNLISTED_LEAVES) {
+      is_listed = find_list(tree, &state);
+      if (!is_listed) leaf_of(tree, TO_LOWER_END);
+    }
+    if (!is_listed) offer_leaves(tree, &state, last);
+    tree->path.page[tree->levels - 1] = tree->root;
   }
   tree->search.kind = FINISHED;
   result = finish(tree, UPPER_END);
@@ -1692,6 +2101,18 @@ static uint8_t *take_value_tokens(lowtree *tree, uint8_t *out, uint8_t *end) {
   return out;
 }
 
+/* Makes the bytes of a symbol of format 1 pending. */
+static void use_symbol(lowtree *tree, uint32_t code) {
+  const uint8_t *symbol;
+  CHECK(code < tree->symbol_count);
+  symbol = tree->symbols + code * SYMBOL_SIZE;
+  CHECK(*symbol >= 1 && *symbol <= MAX_SYMBOL_LENGTH);
+  tree->pending.length = *symbol;
+  tree->pending.bytes = symbol + 1;
+}
+
+HOT uint32_t take_value_byte(lowtree *tree) { return LOWTREE_DENSE || is_ready(tree) ? take_byte(tree) : 0; }
+
 /* Reads the next bytes of the whole value, and returns their number: `capacity`, but at its end or after a fault. */
 static size_t take_value(lowtree *tree, uint8_t *buffer, size_t capacity) {
   uint8_t *out = buffer, *end = buffer + capacity;
@@ -1700,20 +2121,23 @@ static size_t take_value(lowtree *tree, uint8_t *buffer, size_t capacity) {
     if (tree->pending.length > 0) {
       tree->pending.length--;
       *out++ = *tree->pending.bytes++;
-    } else if (at_end(tree) && !(LOWTREE_DENSE && DENSE_OF(tree)->depth > 0)) {
+    } else if (at_end(tree) && !(LOWTREE_DENSE && tree->token.depth > 0)) {
       break;
     } else if (IS_DENSE(tree) && tree->entry.coded) {
       out = take_value_tokens(tree, out, end);
+    } else if (LOWTREE_FAST && !tree->entry.coded && has_whole_byte(tree)) {
+      uint32_t size = (tree->stream.stop - tree->stream.at) >> UNIT;
+      if (size > (size_t)(end - out)) size = (uint32_t)(end - out);
+      copy(out, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)size);
+      tree->stream.at += size << UNIT;
+      out += size;
     } else {
-      uint32_t code = take_byte(tree);
+      uint32_t code = take_value_byte(tree);
       if (tree->entry.coded && code != ESCAPE) {
-        const uint8_t *symbol = code < tree->symbol_count ? tree->symbols + code * SYMBOL_SIZE : NULL;
-        REQUIRE(symbol && *symbol >= 1 && *symbol <= MAX_SYMBOL_LENGTH, (size_t)(out - buffer));
-        tree->pending.length = *symbol;
-        tree->pending.bytes = symbol + 1;
+        use_symbol(tree, code);
         continue;
       }
-      if (tree->entry.coded) code = take_byte(tree);
+      if (tree->entry.coded) code = take_value_byte(tree);
       if (!tree->fault) *out++ = (uint8_t)code;
     }
   }
@@ -1759,11 +2183,13 @@ lowtree_result lowtree_read_value(lowtree *tree, uint8_t *buffer, size_t capacit
 
 lowtree_result lowtree_read_integer(lowtree *tree, int64_t *value) {
   uint64_t bits;
-  uint8_t byte = 0;
+  uint8_t bytes[8];
+  size_t length, i;
   if (tree->value_type != LOWTREE_INTEGER) return LOWTREE_ABSENT;
-  if (take_part(tree, &byte, 1) == 0) corrupt(tree);
-  bits = (uint64_t)(int64_t)((byte ^ 0x80) - 0x80);
-  while (take_part(tree, &byte, 1) > 0) bits = bits << 8 | byte;
+  length = take_part(tree, bytes, sizeof bytes);
+  REQUIRE(length > 0, (lowtree_result)tree->fault);
+  bits = (uint64_t)(int64_t)-(*bytes >> 7);
+  for (i = 0; i < length; i++) bits = bits << 8 | bytes[i];
   *value = (int64_t)bits;
   return (lowtree_result)tree->fault;
 }
@@ -1800,11 +2226,11 @@ lowtree_result lowtree_add_part(lowtree_key *key, uint8_t tag, const void *bytes
 lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *part, size_t capacity, size_t *length) {
   const uint8_t *key = tree->key;
   size_t at = 0, end = (size_t)tree->key_length, marker = end, escaped = 0;
-  lowtree_key copy;
+  lowtree_key taken;
   *length = 0;
   if (index >= tree->key_parts) return LOWTREE_ABSENT;
-  lowtree_begin_key(&copy, tree, part, capacity);
-  if (tree->key_type < LOWTREE_TAGGED_KEYS) put(&copy, LOWTREE_TEXT_TAG + (unsigned)tree->key_type);
+  lowtree_begin_key(&taken, tree, part, capacity);
+  if (tree->key_type < LOWTREE_TAGGED_KEYS) put(&taken, LOWTREE_TEXT_TAG + (unsigned)tree->key_type);
   else if (skip_parts(key, end, index, &at) < index || at == end) return LOWTREE_CORRUPT;
   key += at;
   end -= at;
@@ -1819,10 +2245,10 @@ lowtree_result lowtree_key_part(const lowtree *tree, unsigned index, uint8_t *pa
     unsigned changed = at == marker;
     if (changed && (key[at] == PART_END || key[at] == FRACTION)) continue;
     if (escaped && key[at] == PART_ESCAPE) changed = 1, at++;
-    put(&copy, key[at] - changed);
+    put(&taken, key[at] - changed);
   }
-  *length = copy.length;
-  return (lowtree_result)copy.result;
+  *length = taken.length;
+  return (lowtree_result)taken.result;
 }
 #endif
 
@@ -1845,7 +2271,7 @@ static int read_front(const lowtree *tree, uint32_t offset, uint8_t *buffer, uin
  * A byte of the front, or -1 if the callback fails. It reads whole units into the page buffer, so that a callback need
  * not read parts of sectors. `*end` is where the unit in the buffer ends: start it at 0, and ask in rising order.
  */
-SHARED int front_byte(lowtree *tree, uint32_t at, uint32_t *end) {
+static int front_byte(lowtree *tree, uint32_t at, uint32_t *end) {
   uint32_t unit = LOWTREE_FORMAT > 1 ? FRONT_OF(tree)->unit : (uint32_t)FIRST_READ;
   if (IN_MEMORY(tree)) return MEMORY_OF(tree)->image[at];
   if (at >= *end) {
@@ -1909,17 +2335,18 @@ lowtree_result lowtree_keep_pages(lowtree *tree, uint8_t *spare, size_t capacity
 #endif
 
 /* A token table of `length` bytes, or NULL if it is empty or has the wrong length, so that a use of it fails. */
-SHARED const uint8_t *token_table(const uint8_t *table, uint32_t length) {
+APART const uint8_t *token_table(const uint8_t *table, uint32_t length) {
   uint32_t count = length < TOKENS_AT ? 0 : u16(table);
   return length == TOKENS_AT + count * (count > MAX_NARROW_TOKENS ? 4u : 3u) ? table : NULL;
 }
 
 static lowtree_result use_tables(lowtree *tree, const uint8_t *tables) {
-  uint32_t parts = tables[KEY_PARTS_AT], fold = u16(tables + FOLD_LENGTH_AT), i;
+  uint32_t parts = LOWTREE_PARTS ? tables[KEY_PARTS_AT] : 0, fold = u16(tables + FOLD_LENGTH_AT), i;
   uint32_t keys = u32(tables + KEY_TOKENS_LENGTH_AT), values = u32(tables + VALUE_TOKENS_LENGTH_AT);
   uint32_t at = COLLATIONS_AT + 2 * parts + (uint32_t)tree->symbol_count * SYMBOL_SIZE;
   if ((keys | values) >= 2 * MAX_TABLE_BYTES || at + fold + keys + values != tree->symbol_bytes ||
-      (parts > 0) != (tree->key_type == LOWTREE_COMPOSITE_KEYS) || tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
+      (tables[KEY_PARTS_AT] > 0) != (LOWTREE_PARTS && tree->key_type == LOWTREE_COMPOSITE_KEYS) ||
+      tables[LENGTH_ORDER_AT] > MAX_LENGTH_ORDER ||
       (fold > 0 && (fold < RANGES_AT || RANGES_AT + RANGE_SIZE * u16(tables + at) > fold))) {
     return LOWTREE_CORRUPT;
   }
@@ -2003,7 +2430,7 @@ static lowtree_result use_header(lowtree *tree, const uint8_t *header) {
   }
   tree->key_parts = 1;
   tree->path.page[tree->levels - 1] = tree->root;
-  tree->format.version = (uint8_t)version;
+  if (LOWTREE_FORMAT > 1) tree->format.version = (uint8_t)version;
   if (version == 1) return LOWTREE_OK;
   tree->format.folds = tree->collation == FOLDED;
   if (tree->symbol_bytes < COLLATIONS_AT || tree->symbol_bytes > MAX_TABLE_BYTES) return LOWTREE_CORRUPT;
@@ -2022,7 +2449,7 @@ static void begin_opening(lowtree *tree, uint8_t *key) {
 
 static lowtree_result end_opening(lowtree *tree, lowtree_result result) {
   tree->status = (uint8_t)result; /* what searches answer */
-  if (result) tree->format.version = 0;
+  if (LOWTREE_FORMAT > 1 && result) tree->format.version = 0;
   if (LOWTREE_FORMAT > 1 && tree->format.version > 1) tree->status = LOWTREE_TOO_SMALL; /* until they have the tables */
   if (LOWTREE_BROWSE) {
     begin_search(tree, NULL, 0, RANGE);
@@ -2072,7 +2499,7 @@ lowtree_result lowtree_verify(lowtree *tree) {
   uint32_t number, at = HEADER_SIZE + tree->symbol_bytes, left = METADATA_BYTES(tree), end = 0, crc = 0;
   uint8_t fault = tree->fault, result;
   /* A tree with a callback need not have been given its tables. */
-  if (tree->status && (IN_MEMORY(tree) || tree->format.version == 0)) return (lowtree_result)tree->status;
+  if (tree->status && (tree->status != LOWTREE_TOO_SMALL || tree->format.version < 2)) return (lowtree_result)tree->status;
   forget_page(tree);
   if (LOWTREE_KEEP) KEPT_OF(tree)->buffered = 0;
   MEMORY_OF(tree)->verified = tree->fault = 0;

@@ -6,24 +6,28 @@ import { expect } from 'vitest';
 import { layOut } from '../../src/pipeline/lay-out.js';
 import { resolveOptions } from '../../src/pipeline/options.js';
 import { withPricedTable } from '../../src/pipeline/price-entries.js';
-import { argument, compile, drive } from '../support/c-reader.js';
+import { argument, compile, drive, SANITIZED } from '../support/c-reader.js';
 import { ROOT } from '../support/harness.js';
 import { questionsFor } from './questions.js';
 
-export function expectSameAnswers(driver, layout, random, keptPages = 0) {
+/** `setUp` is the driver's commands that keep pages, or that put the image in memory. */
+export function expectSameAnswers(driver, layout, random, setUp) {
   const questions = questionsFor(layout, random, 8);
   const commands = [
     `open ${layout.image} 0 0`,
-    `keep ${keptPages} - -`,
+    ...setUp,
     ...questions.map(([command]) => command),
   ];
-  const answers = drive(driver, commands, layout.reader.info.keyType).slice(2);
+  const answers = drive(driver, commands, layout.reader.info.keyType).slice(1 + setUp.length);
   questions.forEach(([command, expected], i) => {
     const context = [layout.options, command];
     deepStrictEqual([context, ['ok', 'absent'].includes(answers[i].result)], [context, true]);
     deepStrictEqual([context, answers[i].entries()], [context, expected]);
   });
 }
+
+export const keepingSome = (random) => [`keep ${random(2) * random(12)} - -`];
+export const inMemory = (random) => [`memory ${random(8)} - -`, ...(random(2) ? ['verify - - -'] : [])];
 
 /** Each distinct key, as its first entry spells it. */
 function distinctKeys(reader) {
@@ -63,7 +67,8 @@ export function expectExactReads(driver, { db, image, options, plan, reader }) {
   });
 }
 
-export const compileFuzzer = () => compile([join(ROOT, 'test/support/fuzz.c')]);
+export const compileFuzzer = (defines = []) =>
+  compile([join(ROOT, 'test/support/fuzz.c')], [...SANITIZED, ...defines]);
 
 export function expectToSurviveDamage(fuzzer, image, seed, rounds) {
   const { status, stdout, stderr } = spawnSync(fuzzer, [image, seed, rounds].map(String), {

@@ -1,23 +1,44 @@
 /** The C reader on many more layouts, and with its switches off. FUZZ_ROUNDS makes the fuzzing longer. */
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { onlyWith } from '../../bench/footprint.js';
 import { openImage, pack } from '../../src/index.js';
-import { argument, compile, compileDriver, drive, scanCommand } from '../support/c-reader.js';
-import { fileWith, NAMES, randomFrom, scratch } from '../support/harness.js';
-import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage } from './checks.js';
+import { argument, compile, compileDriver, drive, FAST, scanCommand, STRICT } from '../support/c-reader.js';
+import { fileWith, NAMES, randomFrom, ROOT, scratch } from '../support/harness.js';
+import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage, inMemory, keepingSome } from './checks.js';
 import { randomLayout } from './layouts.js';
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 300);
 
-test('answers, reads and damage on layouts of every kind', { timeout: 180_000 + 2000 * ROUNDS }, () => {
-  const [driver, fuzzer, random] = [compileDriver(), compileFuzzer(), randomFrom(5)];
-  for (let i = 0; i < 40; i++) {
-    const layout = randomLayout(random);
-    expectSameAnswers(driver, layout, random, random(2) * random(12));
-    expectExactReads(driver, layout);
-    if (layout.plan.entries > 1) expectToSurviveDamage(fuzzer, layout.image, random(1e9), ROUNDS);
-  }
+const BUILDS = [
+  ['by default', [], 5],
+  ['with LOWTREE_FAST', [FAST], 8],
+];
+
+test.each(BUILDS)(
+  'answers, reads and damage on layouts of every kind, %s',
+  { timeout: 180_000 + 2000 * ROUNDS },
+  (_, defines, seed) => {
+    const [driver, fuzzer, random] = [compileDriver(defines), compileFuzzer(defines), randomFrom(seed)];
+    for (let i = 0; i < 30; i++) {
+      // LOWTREE_FAST has paths of its own for text, above all under BINARY.
+      const text = { parts: 1, kind: 'text', collate: ['binary', 'nocase', 'binary', 'unicode'][i % 4] };
+      const layout = randomLayout(random, defines.length > 0 && i < 20 ? text : {});
+      expectSameAnswers(driver, layout, random, keepingSome(random));
+      expectSameAnswers(driver, layout, random, inMemory(random));
+      expectExactReads(driver, layout);
+      if (layout.plan.entries > 1) expectToSurviveDamage(fuzzer, layout.image, random(1e9), ROUNDS);
+    }
+  },
+);
+
+test('trees that share an image on several threads share nothing that changes', () => {
+  const { image } = randomLayout(randomFrom(9), { parts: 1, kind: 'text', value: 'v', dense: true, collate: 'unicode', rows: 300 });
+  const flags = [...STRICT, FAST, '-g', '-O1', '-fsanitize=thread', '-pthread'];
+  const program = compile([join(ROOT, 'test/embedded/threads.c')], flags);
+  expect(spawnSync(program, [image], { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('it reads over 4,096 tokens, and the largest pages', async () => {
@@ -27,8 +48,10 @@ test('it reads over 4,096 tokens, and the largest pages', async () => {
   const valueTokensAt = 80 + bytes.readUInt16LE(70) + bytes.readUInt32LE(72);
   expect(bytes.readUInt16LE(valueTokensAt)).toBeGreaterThan(4096);
   const reader = openImage(bytes);
-  const [, all] = drive(compileDriver(), [`open ${image} 0 0`, 'range - - -'], reader.info.keyType);
-  expect(all.entries()).toEqual([...reader.scan()]);
+  for (const [, defines] of BUILDS) {
+    const [, all] = drive(compileDriver(defines), [`open ${image} 0 0`, 'range - - -'], reader.info.keyType);
+    expect(all.entries()).toEqual([...reader.scan()]);
+  }
 });
 
 const NEEDS = [
@@ -51,6 +74,7 @@ test.each([
   [['DELTA']],
   [['DELTA', 'UNICODE']],
   [['METADATA', 'BROWSE', 'KEEP', 'SUGGEST']],
+  [['MEMORY', 'FAST']],
 ])(
   'with only the switches %j, it reads what it can with as few reads, and calls the rest too new',
   (switches) => {

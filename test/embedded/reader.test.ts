@@ -2,7 +2,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { compileDriver } from '../support/c-reader.js';
 import { randomFrom } from '../support/harness.js';
-import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage } from './checks.js';
+import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage, inMemory, keepingSome } from './checks.js';
 import { randomLayout } from './layouts.js';
 
 /** Between them they have every feature, under each design of guide. The slow tests draw these too. */
@@ -26,7 +26,12 @@ beforeAll(() => {
 
 test('every search and step gives what the TypeScript reader gives, also with pages kept in RAM', () => {
   const random = randomFrom(2);
-  for (const layout of layouts) expectSameAnswers(driver, layout, random, random(2) * random(12));
+  for (const layout of layouts) expectSameAnswers(driver, layout, random, keepingSome(random));
+});
+
+test('an image in memory gives the same, at any alignment, verified or not', () => {
+  const random = randomFrom(7);
+  for (const layout of layouts) expectSameAnswers(driver, layout, random, inMemory(random));
 });
 
 test('the reads that a plan promises are those that the callback counts', () => {

@@ -1,7 +1,7 @@
 /** Puts a model's questions, `[method, arguments, answer]`, to the JavaScript readers and to the C one. */
 import { deepStrictEqual } from 'node:assert';
 import { typeMismatch, withAffinity } from '../../src/format/keys.js';
-import { argument, drive, scanCommand } from './c-reader.js';
+import { argument, asEntries, completeCommand, drive, scanCommand } from './c-reader.js';
 import { collect } from './harness.js';
 
 export async function expectAnswers(reader, asked) {
@@ -16,13 +16,17 @@ export async function expectAnswers(reader, asked) {
 
 /** The C reader takes keys as they are stored, so affinity is the caller's, and a key of another type is no question. */
 function commandFor({ keyType, keyParts }, affinities, [method, [given, count]]) {
-  if (method === 'complete') return [];
   const read = (key, first = 0) =>
     Array.isArray(key)
       ? key.map((part, i) => read(part, first + i))
       : key === undefined || key === null
         ? key
         : withAffinity(key, affinities[first]);
+  if (method === 'complete') {
+    const parts = [given].flat();
+    if (typeMismatch(parts.at(-1), keyType) !== 0) return [];
+    return [completeCommand([...read(parts.slice(0, -1)), parts.at(-1)], count ?? 10, keyType)];
+  }
   const { match = [], prefix, from, to } = method === 'scan' ? given : { from: given };
   const range = { match: read(match), prefix, from: read(from, match.length), to: read(to, match.length) };
   if (
@@ -43,7 +47,7 @@ export function expectCAnswers(driver, image, info, affinities, asked) {
   const cases = asked.flatMap((question) =>
     commandFor(info, affinities, question).map((command, reverse) => [
       command,
-      reverse ? question[2].toReversed() : question[2],
+      question[0] === 'complete' ? asEntries(question[2]) : reverse ? question[2].toReversed() : question[2],
     ]),
   );
   const [, ...answers] = drive(

@@ -19,6 +19,7 @@ export const SANITIZED = [
   '-fsanitize=address,undefined',
   '-fno-sanitize-recover=all',
 ];
+export const FAST = '-DLOWTREE_FAST=1';
 const RESULTS = ['ok', 'absent', 'corrupt', 'read failed', 'too small', 'too new'];
 const INCLUDED = [
   join(ROOT, 'c/lowtree.h'),
@@ -94,6 +95,18 @@ export function scanCommand({ match = [], prefix, from, to, reverse }, keyType, 
   const bound = (given, open) => (given === undefined ? leading + open : argument(match.concat(given)));
   return `range ${bound(from, '')} ${bound(to, 'e,')} ${moves}`;
 }
+
+/** The command for completions. The last of several parts is the start of one. */
+export function completeCommand(prefix, count, keyType) {
+  const parts = [prefix].flat();
+  const start = part(parts.at(-1)).replace(/./, (kind) => kind.toUpperCase());
+  const key = keyType === 'composite' ? argument(parts.slice(0, -1)) + start : argument(parts[0], keyType);
+  return `complete ${key} ${count} -`;
+}
+
+/** Completions as the driver gives them. */
+export const asEntries = (completions) =>
+  completions.map(({ key, score }) => ({ key, value: score === null ? null : Number(score) }));
 
 const bytesOf = (digits) => new Uint8Array(Buffer.from(digits, 'hex'));
 const partsOf = (text) => text.replace('[', '').split(',').slice(0, -1);

@@ -76,7 +76,10 @@ function bruteForce(plain, parts, isScored) {
   );
 }
 
-/** Returns the plan, and the most pages below the interior that ten completions of any of the prefixes read. */
+/**
+ * Returns the plan, the most pages below the interior that ten completions of any of the prefixes read, the image, and
+ * each prefix with all its completions.
+ */
 export async function expectExact(rows, options, leading = []) {
   const path = tableOf(rows);
   const columns = options.keys ? { key: undefined, keys: options.keys } : {};
@@ -104,9 +107,11 @@ export async function expectExact(rows, options, leading = []) {
     Array.from({ length: key.length + 1 }, (_, end) => key.slice(0, end)),
   );
   let worst = 0;
+  const answers = [];
   for (const prefix of new Set(['', 'z', 'A', 'ab ', 'ss', ...starts])) {
     const parts = [...leading, prefix];
     const expected = bruteForce(plain, parts, stored.info.hasScores);
+    answers.push([parts, expected]);
     pages.length = requests.length = 0;
     expect(stored.complete(parts), prefix).toEqual(expected.slice(0, 10));
     worst = Math.max(worst, pages.length);
@@ -118,5 +123,5 @@ export async function expectExact(rows, options, leading = []) {
   plain.close();
   stored.close();
   if (plan.completions) expect(worst).toBeLessThanOrEqual(plan.completions.worstReads);
-  return { plan, worst };
+  return { plan, worst, bytes, answers };
 }

@@ -6,6 +6,11 @@
  *   keep PAGES - -                  gives the reader room for that many pages
  *   sector SIZE - -                 from now on the callback refuses all but whole sectors, and the image is reopened
  *   suggest KEY COUNT LEAVES        prints each key, with its distance for a value
+ *   complete KEY COUNT -            prints each key, with its score for a value
+ *   memory SHIFT - -                reopens the image in memory, this far from an aligned address
+ *   verify - - -                    checks every page
+ *   poke OFFSET - -                 inverts a byte of the image
+ *   fail AFTER - -                  one read, after that many, fills the buffer with rubbish and fails
  *   meta NAME ROOM -                prints the text
  *   cold KEY - -                    finds the key with nothing in the page buffer
  *   find KEY - MOVES  |  prefix KEY - MOVES  |  range FROM TO MOVES
@@ -29,12 +34,14 @@
 #define HEADER_ROOM 64
 #endif
 
-static uint8_t *image, *page, *key, *symbols, *kept;
+static uint8_t *block, *image, *page, *key, *symbols, *kept;
 static size_t image_size, kept_size, sector = 1;
 static unsigned long reads;
+static long reads_to_failure = -1;
 
 static int read_image(void *context, uint64_t offset, uint8_t *buffer, uint32_t length) {
   reads++;
+  if (reads_to_failure-- == 0) return memset(buffer, 0x55, length) != NULL;
   if (context || offset > image_size || length > image_size - offset || offset % sector || length % sector) return 1;
   memcpy(buffer, image + offset, length);
   return 0;
@@ -54,7 +61,7 @@ static lowtree_result open_image(const char *path, size_t short_page, size_t sho
   FILE *file = fopen(path, "rb");
   lowtree_result result;
   fseek(file, 0, SEEK_END);
-  image = realloc(image, 1 + (size_t)ftell(file));
+  image = block = realloc(block, 1 + (size_t)ftell(file));
   image_size = (size_t)ftell(file);
   rewind(file);
   image_size = fread(image, 1, image_size, file);
@@ -67,6 +74,31 @@ static lowtree_result open_image(const char *path, size_t short_page, size_t sho
   part = malloc(tree.longest_key + 1);
   page = malloc(tree.page_size), key = malloc(tree.longest_key), symbols = malloc(tree.symbol_bytes);
   return reopen(tree.page_size - short_page, tree.longest_key - short_key);
+}
+
+/* The image ends with its block, so that ASan sees a read past it. */
+static lowtree_result open_in_memory(size_t shift) {
+#if LOWTREE_MEMORY
+  uint8_t *moved = malloc(shift + image_size);
+  image = memcpy(moved + shift, image, image_size);
+  free(block);
+  block = moved;
+  if (lowtree_open_memory(&tree, image, image_size, NULL, 0) == LOWTREE_TOO_SMALL) {
+    free(key);
+    key = malloc(tree.longest_key);
+  }
+  return lowtree_open_memory(&tree, image, image_size, key, tree.longest_key);
+#else
+  return (void)shift, LOWTREE_TOO_NEW;
+#endif
+}
+
+static lowtree_result verify(void) {
+#if LOWTREE_MEMORY
+  return lowtree_verify(&tree);
+#else
+  return LOWTREE_TOO_NEW;
+#endif
 }
 
 /* The bytes of the digits up to a comma or the end, with a zero after them if `ended`. */
@@ -144,6 +176,30 @@ static lowtree_result suggest(const char *text, uint16_t count, uint32_t leaves)
   return result;
 }
 
+static lowtree_result complete(const char *text, uint16_t count) {
+  lowtree_result result = LOWTREE_TOO_NEW;
+#if LOWTREE_COMPLETE
+  size_t length, size = 4 * LOWTREE_COMPLETE_SPARE(tree.longest_key, count);
+  uint8_t *prefix = parse(text, &length);
+  uint32_t *spare = malloc(size);
+  lowtree_completion one;
+  unsigned i;
+  if (lowtree_complete(&tree, prefix, length, count, spare, size - 1) != LOWTREE_TOO_SMALL) abort();
+  result = lowtree_complete(&tree, prefix, length, count, spare, size);
+  for (i = 0; result == LOWTREE_OK && (result = lowtree_get_completion(&tree, spare, i, &one)) == LOWTREE_OK; i++) {
+    union { double real; unsigned long long bits; } score;
+    memcpy(tree.key, one.key, tree.key_length = (uint32_t)one.length);
+    result = print_key();
+    if (lowtree_score_of(&tree, &one, &score.real) == LOWTREE_OK) printf(":02:%016llx ", score.bits);
+    else print(":00: ");
+  }
+  free(prefix), free(spare);
+#else
+  (void)text, (void)count;
+#endif
+  return result;
+}
+
 static lowtree_result print_metadata(const char *digits, size_t room) {
   lowtree_result result = LOWTREE_TOO_NEW;
   size_t name_length;
@@ -174,8 +230,13 @@ int main(void) {
     }
     reads = 0;
     if (!strcmp(command, "open")) result = opened = open_image(a, (size_t)atoi(b), (size_t)atoi(c));
+    else if (!strcmp(command, "memory")) result = opened = open_in_memory((size_t)atoi(a));
+    else if (!strcmp(command, "poke")) image[atoi(a)] ^= 0xff, result = LOWTREE_OK;
+    else if (!strcmp(command, "fail")) reads_to_failure = atol(a), result = LOWTREE_OK;
+    else if (!strcmp(command, "verify")) result = verify();
     else if (opened != LOWTREE_OK || !strcmp(command, "keep") || !strcmp(command, "sector")) result = opened;
     else if (!strcmp(command, "suggest")) result = suggest(a, (uint16_t)atoi(b), (uint32_t)atoi(c));
+    else if (!strcmp(command, "complete")) result = complete(a, (uint16_t)atoi(b));
     else if (!strcmp(command, "meta")) result = print_metadata(a, (size_t)atoi(b));
     else result = search(command, a, b, c);
     printf("%d %lu\n", result, reads);

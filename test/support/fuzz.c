@@ -1,6 +1,6 @@
 /*
  * fuzz IMAGE SEED ROUNDS: damages a sound image in each round, makes its checksums valid again, and tries every kind
- * of search on it. Prints how often each result came. ASan, UBSan and the caller's time limit are the judges.
+ * of search on it, through the callback or in memory. Prints how often each result came. ASan, UBSan and the caller's time limit are the judges.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 
 enum { MOST_BYTES = 1 << 20, KEYS = 32, MOST_KEY = 256, MOST_CHANGES = 4, STEPS = 12, RESULTS = 6 };
 
-static uint8_t sound[MOST_BYTES], image[MOST_BYTES], keys[KEYS][MOST_KEY];
+static uint8_t sound[MOST_BYTES], *image, keys[KEYS][MOST_KEY];
 static size_t size, key_lengths[KEYS];
 static uint8_t *page, *key, *tables, *spare, *kept;
 static lowtree tree, original;
@@ -60,6 +60,7 @@ static void damage(void) {
     uint32_t places[] = {8 + below(52),     64 + below(24),           64 + below(front),       64 + below(front),
                          start + below(14), start + below(page_size), start + below(page_size), start + page_size - 5 - below(9)};
     uint32_t at = places[below(8)];
+    if (at >= size) continue;
     int bytes[] = {0, 0xff, image[at] + 1, image[at] - 1, image[at] ^ 1 << below(8), (int)below(256), (int)below(8)};
     image[at] = (uint8_t)bytes[below(7)];
     seal(start, page_size - 4, original.id ^ number, start + page_size - 4);
@@ -78,6 +79,11 @@ static int open_image(void) {
   free(page), free(key), free(tables), free(spare), free(kept);
   page = malloc(tree.page_size), key = malloc(tree.longest_key), tables = malloc(tree.symbol_bytes);
   spare = malloc(2 * tree.longest_key), kept = malloc(room = below(2) * below(4 * tree.page_size));
+  if (below(2)) {
+    if (!is_ok(lowtree_open_memory(&tree, image, size, key, tree.longest_key))) return 0;
+    if (below(4)) is_ok(lowtree_verify(&tree));
+    return 1;
+  }
   return is_ok(lowtree_open(&tree, read_image, NULL, page, tree.page_size, key, tree.longest_key)) &&
          is_ok(lowtree_load_symbols(&tree, tables, tree.symbol_bytes)) && is_ok(lowtree_keep_pages(&tree, kept, room));
 }
@@ -128,6 +134,21 @@ static void suggest(void) {
   free(best);
 }
 
+static void complete(void) {
+  unsigned one = below(KEYS), count = below(13), i;
+  size_t length = below(2) ? below(3) : key_lengths[one], room = 4 * LOWTREE_COMPLETE_SPARE(tree.longest_key, count);
+  uint32_t *best = malloc(room);
+  lowtree_completion completion;
+  double score;
+  if (is_ok(lowtree_complete(&tree, keys[one], length, (uint16_t)count, best, room))) {
+    for (i = 0; lowtree_get_completion(&tree, best, i, &completion) == LOWTREE_OK; i++) {
+      if (i >= count || completion.length > tree.longest_key) abort();
+      lowtree_score_of(&tree, &completion, &score);
+    }
+  }
+  free(best);
+}
+
 int main(int argc, char **argv) {
   FILE *file = argc == 4 ? fopen(argv[1], "rb") : NULL;
   unsigned long round, i;
@@ -137,7 +158,7 @@ int main(int argc, char **argv) {
   size = fread(sound, 1, sizeof sound, file);
   fclose(file);
   state = strtoul(argv[2], NULL, 10);
-  memcpy(image, sound, size);
+  image = memcpy(malloc(size), sound, size);
   if (!open_image()) return 2;
   original = tree;
   for (i = 0, lowtree_range(&tree, NULL, 0, NULL, 0); i < tree.entry_count; i++, lowtree_next(&tree)) {
@@ -153,6 +174,7 @@ int main(int argc, char **argv) {
     is_ok(lowtree_metadata(&tree, "title", text, sizeof text, &length));
     for (i = 0; i < 6; i++) search((unsigned)i);
     suggest();
+    complete();
     if (round % 8 == 0) {
       lowtree_result result = lowtree_range(&tree, NULL, 0, NULL, 0);
       for (; is_ok(result); result = lowtree_next(&tree)) read_entry();
