@@ -10,7 +10,18 @@ const SOURCES = fileURLToPath(new URL('../c', import.meta.url));
 export const CORTEX_M0 = ['-std=c99', '-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding'];
 /** libgcc's 64-bit multiplication saves seven registers. */
 const HELPER_FRAME = 28;
-export const SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'METADATA', 'BROWSE', 'KEEP', 'SUGGEST', 'MEMORY', 'COMPLETE'];
+export const SWITCHES = [
+  'DENSE',
+  'UNICODE',
+  'PARTS',
+  'DELTA',
+  'METADATA',
+  'BROWSE',
+  'KEEP',
+  'SUGGEST',
+  'MEMORY',
+  'COMPLETE',
+];
 
 /** The compiler's flags for a reader with only these switches on. */
 export const onlyWith = (...switches) => [

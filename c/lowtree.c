@@ -1186,7 +1186,7 @@ APART uint32_t count_delta_guides(lowtree *tree, unsigned goal) {
  * Goes down from the path's page on `level` to the last restart point before an end of the search. A search stays
  * confined to the page it ends in unless its key is in a repeated guide. It then stops early at an equal guide word.
  */
-static void descend(lowtree *tree, unsigned level, unsigned goal) {
+APART void descend(lowtree *tree, unsigned level, unsigned goal) {
   for (tree->entry.level = (uint8_t)level; !tree->fault; tree->entry.level--) {
     uint32_t low = 0, high;
     if (LOWTREE_COMPLETE && goal & ABOVE_LEAF && tree->entry.level == 0) return;

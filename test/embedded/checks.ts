@@ -13,11 +13,7 @@ import { questionsFor } from './questions.js';
 /** `setUp` is the driver's commands that keep pages, or that put the image in memory. */
 export function expectSameAnswers(driver, layout, random, setUp) {
   const questions = questionsFor(layout, random, 8);
-  const commands = [
-    `open ${layout.image} 0 0`,
-    ...setUp,
-    ...questions.map(([command]) => command),
-  ];
+  const commands = [`open ${layout.image} 0 0`, ...setUp, ...questions.map(([command]) => command)];
   const answers = drive(driver, commands, layout.reader.info.keyType).slice(1 + setUp.length);
   questions.forEach(([command, expected], i) => {
     const context = [layout.options, command];

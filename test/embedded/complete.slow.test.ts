@@ -4,7 +4,14 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { onlyWith } from '../../bench/footprint.js';
 import { openImage } from '../../src/index.js';
-import { asEntries, compileDriver, compileLookup, completeCommand, drive, FAST } from '../support/c-reader.js';
+import {
+  asEntries,
+  compileDriver,
+  compileLookup,
+  completeCommand,
+  drive,
+  FAST,
+} from '../support/c-reader.js';
 import { expectExact, rowsFor } from '../support/completions.js';
 import { fileWith, lowtree } from '../support/harness.js';
 import { compileFuzzer, expectToSurviveDamage } from './checks.js';
@@ -52,10 +59,14 @@ test.each(LAYOUTS)('%s scores, %o', { timeout: 120_000 + 100 * ROUNDS }, async (
 });
 
 test('lookup --complete prints what complete prints, in at most two reads', async () => {
-  const { bytes } = await expectExact(rowsFor(4, { count: 900, longest: 9, scores: 'counts' }), { pageSize: 200 });
+  const { bytes } = await expectExact(rowsFor(4, { count: 900, longest: 9, scores: 'counts' }), {
+    pageSize: 200,
+  });
   const image = fileWith(bytes);
   for (const prefix of ['', 'ab', 'z']) {
-    const inC = spawnSync(compileLookup(), [image, prefix, '--complete', '7', '--stats'], { encoding: 'utf8' });
+    const inC = spawnSync(compileLookup(), [image, prefix, '--complete', '7', '--stats'], {
+      encoding: 'utf8',
+    });
     const { status, stdout } = lowtree(['complete', image, prefix, '--limit', '7']);
     expect(inC).toMatchObject({ status, stdout, stderr: expect.stringMatching(/^[12] pages read/) });
   }

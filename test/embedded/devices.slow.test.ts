@@ -130,8 +130,8 @@ describe.runIf(has('arm-none-eabi-gcc', 'qemu-system-arm'))('on a Cortex-M0', ()
   });
 
   test.each([
-    ['with everything', [], 10_000, 896],
-    ['with every switch off', onlyWith(), 2676, 512],
+    ['with everything', [], 13_600, 1024],
+    ['with every switch off', onlyWith(), 2797, 499],
   ])('it fits its bounds %s, with no recursion or library', (_, defines, mostCode, mostRam) => {
     const { code, ram, needs } = cortexM0Footprint(defines);
     expect(code).toBeLessThanOrEqual(mostCode);

@@ -28,13 +28,28 @@ beforeAll(async () => {
 const ask = (path, ...commands) => drive(driver, [`open ${path} 0 0`, ...commands]).slice(1);
 /** The driver follows a search to its end, so one that finds its key ends in "absent" too. */
 const outcomes = (path, ...commands) =>
-  ask(path, ...commands).map(({ result, words }) => (result === 'absent' && words.length > 0 ? 'found' : result));
+  ask(path, ...commands).map(({ result, words }) =>
+    result === 'absent' && words.length > 0 ? 'found' : result,
+  );
 const pokeChecksum = (page) => `poke ${(page + 1) * 128 - 1} - -`;
 
 test('a page in memory is checked on each move to it, until the whole image has been verified', () => {
   const poke = pokeChecksum(header.firstLeaf);
-  expect(outcomes(image, MEMORY, find(0), poke, find(0), find(100))).toEqual(['ok', 'found', 'ok', 'corrupt', 'found']);
-  expect(outcomes(image, MEMORY, VERIFY, poke, find(0), VERIFY, find(0))).toEqual(['ok', 'ok', 'ok', 'found', 'corrupt', 'corrupt']);
+  expect(outcomes(image, MEMORY, find(0), poke, find(0), find(100))).toEqual([
+    'ok',
+    'found',
+    'ok',
+    'corrupt',
+    'found',
+  ]);
+  expect(outcomes(image, MEMORY, VERIFY, poke, find(0), VERIFY, find(0))).toEqual([
+    'ok',
+    'ok',
+    'ok',
+    'found',
+    'corrupt',
+    'corrupt',
+  ]);
 });
 
 test('a page that the callback gives is checked after verifying too', () => {
@@ -48,7 +63,13 @@ test.each(['keep 0 - -', MEMORY])('verifying finds damage in any page, and in th
 });
 
 test.each([VERIFY, `meta ${argument('title', 'text')} 9 -`])('the position outlasts %s', (command) => {
-  const [, , , next] = ask(image, 'keep 1 - -', `seek ${argument(word(50), 'text')} - b`, command, 'stay - - n');
+  const [, , , next] = ask(
+    image,
+    'keep 1 - -',
+    `seek ${argument(word(50), 'text')} - b`,
+    command,
+    'stay - - n',
+  );
   expect(next.entries().at(-1).key).toBe(word(51));
 });
 
@@ -82,8 +103,19 @@ test.each([0, 1, 3])('after a failed read, with %i pages kept, no search trusts 
   expect(reads).toBeGreaterThan(1);
   for (let before = 0; before < reads; before++) {
     for (const [i, again] of [find(0), find(199)].entries()) {
-      const [, , , failed, retried] = ask(image, `keep ${kept} - -`, find(0), `fail ${before} - -`, find(199), again);
-      expect([failed.result, retried.result, retried.words]).toEqual(['read failed', 'absent', sound[i].words]);
+      const [, , , failed, retried] = ask(
+        image,
+        `keep ${kept} - -`,
+        find(0),
+        `fail ${before} - -`,
+        find(199),
+        again,
+      );
+      expect([failed.result, retried.result, retried.words]).toEqual([
+        'read failed',
+        'absent',
+        sound[i].words,
+      ]);
     }
   }
 });

@@ -7,7 +7,14 @@ import { onlyWith } from '../../bench/footprint.js';
 import { openImage, pack } from '../../src/index.js';
 import { argument, compile, compileDriver, drive, FAST, scanCommand, STRICT } from '../support/c-reader.js';
 import { fileWith, NAMES, randomFrom, ROOT, scratch } from '../support/harness.js';
-import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage, inMemory, keepingSome } from './checks.js';
+import {
+  compileFuzzer,
+  expectExactReads,
+  expectSameAnswers,
+  expectToSurviveDamage,
+  inMemory,
+  keepingSome,
+} from './checks.js';
 import { randomLayout } from './layouts.js';
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 300);
@@ -35,7 +42,14 @@ test.each(BUILDS)(
 );
 
 test('trees that share an image on several threads share nothing that changes', () => {
-  const { image } = randomLayout(randomFrom(9), { parts: 1, kind: 'text', value: 'v', dense: true, collate: 'unicode', rows: 300 });
+  const { image } = randomLayout(randomFrom(9), {
+    parts: 1,
+    kind: 'text',
+    value: 'v',
+    dense: true,
+    collate: 'unicode',
+    rows: 300,
+  });
   const flags = [...STRICT, FAST, '-g', '-O1', '-fsanitize=thread', '-pthread'];
   const program = compile([join(ROOT, 'test/embedded/threads.c')], flags);
   expect(spawnSync(program, [image], { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });

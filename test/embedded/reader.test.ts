@@ -2,7 +2,14 @@
 import { beforeAll, expect, test } from 'vitest';
 import { compileDriver } from '../support/c-reader.js';
 import { randomFrom } from '../support/harness.js';
-import { compileFuzzer, expectExactReads, expectSameAnswers, expectToSurviveDamage, inMemory, keepingSome } from './checks.js';
+import {
+  compileFuzzer,
+  expectExactReads,
+  expectSameAnswers,
+  expectToSurviveDamage,
+  inMemory,
+  keepingSome,
+} from './checks.js';
 import { randomLayout } from './layouts.js';
 
 /** Between them they have every feature, under each design of guide. The slow tests draw these too. */
