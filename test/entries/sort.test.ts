@@ -132,6 +132,11 @@ test('an empty first key repeats nothing, after a merge too', () => {
   expect([...arranged(['a', '', ''], 'binary', false, 1).repeats]).toEqual([0, 1, 0, 0]);
 });
 
+test('a later run may have far more bytes than the first', () => {
+  const keys = Array.from({ length: 600 }, (_, i) => String(999 - i).repeat(i < 500 ? 1 : 99));
+  expect(arranged(keys, 'binary', false, 9000).keys.join() === keys.toSorted().join()).toBe(true);
+});
+
 test('the longest keys pass through runs and blocks', () => {
   const keys = ['b', 'a', 'c', 'a'].flatMap((letter) => [
     letter.repeat(65534),

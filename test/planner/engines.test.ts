@@ -213,6 +213,12 @@ test("paperModel's delta guides weigh a pointer and the bytes that they add", ()
   expect([levelsAt(1 + 6 + 3 * 2), levelsAt(6 + 3 * 2)]).toEqual([2, 3]);
 });
 
+test("paperModel refuses a leaf's capacity of zero", () => {
+  expect(() => paperModel(['a'], { leafCapacity: 0, nodeCapacity: 9, pointerSize: 0 })).toThrow(
+    /leafCapacity must/,
+  );
+});
+
 const whole = {
   entries: 9,
   guides: 'prefix',

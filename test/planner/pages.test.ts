@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { plainDeltaGuides } from '../../src/planner/delta-guides.js';
-import { greedySplits } from '../../src/planner/equal-keys.js';
+import { fewestUnsplitLeaves, greedySplits } from '../../src/planner/equal-keys.js';
 import { FewPages } from '../../src/planner/few-pages.js';
 import { usedBytes } from '../../src/planner/fill.js';
 import { possibleTree } from '../../src/planner/greedy.js';
@@ -92,6 +92,15 @@ test('priced cuts take the lightest guide among hundreds that each weigh more th
   const reach = (position) => (position === 0 ? 299 : 300);
   const priced = cutSearchFor({ end: 300, weights, budget: 999, leastStep: 1, reach });
   expect([...priced.at(1)]).toEqual([0, 1, 300]);
+});
+
+test('no number of leaves keeps together equal keys that overfill one', () => {
+  const leavesFor = (...repeats) =>
+    fewestUnsplitLeaves({
+      ...{ guides: 'prefix', entries: 4, weights: new Uint8Array(5), leaves: Int32Array.of(2, 3, 4, 4) },
+      repeats: Uint8Array.of(...repeats, 0),
+    });
+  expect([leavesFor(0, 0, 1, 0), leavesFor(0, 1, 1, 0)]).toEqual([3, Infinity]);
 });
 
 function unevenModel(guides, budget) {

@@ -106,6 +106,15 @@ test.each([4, 0xffff])('a cell at byte %i is refused, also where cells are taken
   await expect(analyze(path)).rejects.toThrow(corrupt(/cell 1 lies outside the cell area/));
 });
 
+test('a cell that runs off the page is refused, also where cells are taken in runs', async () => {
+  const path = damaged((page) => {
+    // The first cell ends the page. It changes places with the second, which makes it part of a run.
+    page(leaf)[cellOf(page(leaf), 0)]++;
+    page(leaf).subarray(8, 12).swap32().swap16();
+  });
+  await expect(analyze(path)).rejects.toThrow(corrupt(/cell 1 runs off the page/));
+});
+
 test('a NaN in the file is NULL, as it is to SQLite', () => {
   const bytes = readFileSync(database('CREATE TABLE t(k); INSERT INTO t VALUES (1.5), (2.5)'));
   bytes.writeDoubleBE(NaN, bytes.lastIndexOf('3ff8000000000000', undefined, 'hex'));
