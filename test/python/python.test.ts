@@ -44,6 +44,9 @@ test('CPython reads paths, files and databases, and never mixes two builds', { s
     build(path, 't', { key: 'k', value: 'v', pageSize: 256 });
     exportLayout(path, join(folder, `${name}.lt`));
   }
+  // A root with 150 guides, which a scan must not keep.
+  const wide = database(`CREATE TABLE t(k, v); ${series(600)} INSERT INTO t SELECT i, zeroblob(480) FROM n`);
+  build(wide, 't', { key: 'k', value: 'v', pageSize: 2048, output: join(folder, 'wide.lt') });
   const [count] = cpython(
     CONFORMANCE,
     `os.environ["LOWTREE_BUILDS"] = ${JSON.stringify(folder)}`,

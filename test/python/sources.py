@@ -109,9 +109,9 @@ class Sources(Case):
             file.reads = 0
             reader.get(key)
             self.assertEqual(file.reads, 3)
-        reader = self.open(file, cache_bytes=10000)
+        reader = self.open(BUILDS / "wide.lt", cache_bytes=10000)
         tracemalloc.start()
-        self.assertEqual(sum(1 for _ in reader.scan()), COUNT)
+        self.assertEqual(sum(1 for _ in reader.scan()), 600)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         self.assertLess(peak, 25000)
