@@ -151,7 +151,9 @@ export class DenseSearch {
     search: ByteSearch,
     matches: number[],
   ): number {
-    const { tokens, effects, slow } = this;
+    const { tokens, effects, slow, value } = this;
+    const { longestKey } = this.header;
+    const wantedLength = search.length;
     const cellsEnd = u24(page, CELLS_END_AT);
     let count = 0;
     // Each round takes the cells from one restart up to the next.
@@ -183,16 +185,16 @@ export class DenseSearch {
             ({ length, match } = slow);
           }
         }
-        if (length > this.header.longestKey || at > end) throw malformed(pageNumber);
+        if (length > longestKey || at > end) throw malformed(pageNumber);
         if (match >> 1 < length && (match & ABOVE) !== 0) return count;
 
         if (ending === ENDS_SAME) {
           if (valueAt < 0) throw malformed(pageNumber);
-        } else if (this.value) {
+        } else if (value) {
           at = this.skipValue(page, peek(view, start, at), (valueAt = at));
           if (at > end) throw malformed(pageNumber);
         }
-        if (length === search.length && length === match >> 1) matches[count++] = valueAt;
+        if (match >> 1 === wantedLength && length === wantedLength) matches[count++] = valueAt;
       }
     }
     return count;
