@@ -112,7 +112,10 @@ function intersection(a: Range, b: Range): Range {
   return { ...a, from: inner(a.from, b.from, 1), to: inner(a.to, b.to, -1), accepts };
 }
 
-/** Where the keys that match a pattern lie, in key order: among the numbers, and among the text with its start. */
+/**
+ * Where the keys that match a pattern lie, in key order: among the numbers, and among the text with its start. As in
+ * SQLite, no blob or NULL matches.
+ */
 function globRanges(image: Image, match: Value[], pattern: string): Range[] {
   const { header, tables, order } = image;
   const glob = Glob.of(pattern, order, (tables.parts[match.length] ?? header).collation);
@@ -121,7 +124,7 @@ function globRanges(image: Image, match: Value[], pattern: string): Range[] {
   if (header.keyType === 'text')
     return [{ ...text, accepts: (key, length) => glob.matchesText(key, length) }];
   const accepts: Range['accepts'] = (key, length) =>
-    glob.matches(partsOf(order.decode(key, 0, length) ?? [])[match.length]);
+    glob.matches(partsOf(order.decode(key, 0, length) ?? [])[match.length] ?? '');
   const leading = matchRange(image, match)!.from ?? new Uint8Array(0);
   const numbers = { from: joinBytes(leading, [NULL_TAG + 1]), to: joinBytes(leading, [TEXT_TAG]) };
   return (glob.mayMatchNumbers ? [numbers, text] : [text]).map((range) => ({ ...range, accepts }));

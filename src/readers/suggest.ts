@@ -139,7 +139,6 @@ class Suggester {
    * later leaves too. False if the keys, or the leaves allowed, have run out.
    */
   private *visit(target: Uint8Array, goesOn?: boolean): ReadTask<boolean> {
-    if (this.visited.size === this.leaves) return false;
     const walk = walkRange(this.image, { from: target, wholeLeaves: true });
     let [hasReached, isKnown] = [false, false];
     for (let step = walk.next(); !step.done;) {

@@ -73,7 +73,6 @@ test('keys are found however their tokens spell them, also as the writer never w
 test.each([
   ['a first key past the cells', '', { end: 59 }],
   ['a key that drops too much, and then grows', [DROP, DROP, B, B, END].map(bitsOf).join('')],
-  ['a first key of endless length', '', { first: '0'.repeat(40) }],
   ['a key with no end', bitsOf(B)],
   ['a code for no token', '1111'],
   ['a token past the cells', bitsOf(END), { end: 63 }],
@@ -83,4 +82,8 @@ test.each([
   ['a length that is too long', '0'.repeat(40), { hasValues: true }],
 ])('a lookup refuses %s', (_, cells, header) => {
   expect(() => imageOf(cells, header).get('z')).toThrow(/cells are malformed/);
+});
+
+test("a lookup refuses a first key of endless length, where the page's own fields would read as a key", () => {
+  expect(() => imageOf('', { first: '0'.repeat(67) }).get('A')).toThrow(/cells are malformed/);
 });

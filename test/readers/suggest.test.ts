@@ -191,11 +191,11 @@ test('in a composite key only the last part is edited, and only text', () => {
 });
 
 test('blobs have no spelling, nor has a word whose type no key has', () => {
-  const [blobs, texts] = [`x'6162'`, `'ab'`].map((key) =>
+  const [blobs, texts] = [`x'136162'`, `'ab'`].map((key) =>
     database(`CREATE TABLE t(k); INSERT INTO t VALUES (${key})`),
   );
   for (const path of [blobs, texts]) build(path, 't', { key: 'k' });
-  expect([suggest(blobs, Buffer.from('ac'), 5), suggest(texts, Buffer.from('ac'), 5)]).toEqual([[], []]);
+  expect([suggest(blobs, Buffer.from('\x13ac'), 5), suggest(texts, Buffer.from('ac'), 5)]).toEqual([[], []]);
   const pages = [];
   expect([suggest(texts, 'ac', 0, { onPageRead: (page) => pages.push(page) }), pages]).toEqual([[], []]);
 });

@@ -1,5 +1,5 @@
 /** A GLOB pattern under a collation: which keys it matches, and what they all start with. */
-import type { Value } from '../../format/datum.js';
+import type { Key } from '../../format/datum.js';
 import { foldCase } from '../../format/fold.js';
 import type { KeyOrder } from '../../format/key-order.js';
 import { encodeKey } from '../../format/keys.js';
@@ -125,9 +125,8 @@ export class Glob {
     return this.matcher.matches(this.folded, end)!;
   }
 
-  /** As in SQLite, a number is matched by its text, and a blob or NULL never matches. */
-  matches(value: Value | undefined): boolean {
-    if (value === undefined || value === null || value instanceof Uint8Array) return false;
+  /** As in SQLite, a number is matched by its text. */
+  matches(value: Key): boolean {
     const text =
       typeof value === 'number' ? sqliteText(value) : typeof value === 'bigint' ? String(value) : value;
     const bytes = encodeKey(text, 'text');
