@@ -1,6 +1,6 @@
 /** The bound on memory changes no result. */
 import fc from 'fast-check';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync, writeSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, unlinkSync, writeFileSync, writeSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
@@ -16,7 +16,7 @@ import { blobs, numbers, texts, values } from '../support/tables.js';
 
 vi.mock('node:fs', async (original) => {
   const fs = await original();
-  return { ...fs, rmSync: vi.fn(fs.rmSync), writeSync: vi.fn(fs.writeSync) };
+  return { ...fs, unlinkSync: vi.fn(fs.unlinkSync), writeSync: vi.fn(fs.writeSync) };
 });
 vi.mock('node:os', async (original) => {
   const os = await original();
@@ -119,13 +119,17 @@ test('a missing temporary folder is named, unless the keys fit in memory', async
 });
 
 test('whenever the disk fills, it is named, no file is left, and the old output stays', async () => {
-  const { rmSync: remove, writeSync: write } = await vi.importActual('node:fs');
+  const { unlinkSync: remove, writeSync: write } = await vi.importActual('node:fs');
   const [folder, output] = [scratch(), fileWith('old')];
   mkdirSync(folder);
   vi.stubEnv('TMPDIR', folder);
-  onTestFinished(() => [rmSync, writeSync].forEach((mock) => mock.mockReset()));
+  onTestFinished(() => [unlinkSync, writeSync].forEach((mock) => mock.mockReset()));
   // Some systems cannot remove an open file. Then only closing a spool removes it.
-  rmSync.mockImplementation((path, options) => options?.force && remove(path, options));
+  const refused = new Set();
+  unlinkSync.mockImplementation((path) => {
+    if (dirname(path) !== folder || refused.has(path)) remove(path);
+    refused.add(path);
+  });
   writeSync.mockClear();
   await pack(csv, scratch(), { memory: 20_000 });
   const writes = writeSync.mock.calls.length;

@@ -4,6 +4,8 @@ import { KeySorter } from '../../src/entries/sort-keys.js';
 import { inlineCode } from '../../src/format/value-code.js';
 import { build, get } from '../../src/index.js';
 import { PlainCosts } from '../../src/writer/plain-costs.js';
+import { TokenRemovalCosts } from '../../src/writer/tokens/removal-costs.js';
+import { buildTrie, ROOT } from '../../src/writer/tokens/trie.js';
 import { database, randomFrom, scratch, series } from '../support/harness.js';
 
 function sortedKeys(count) {
@@ -46,4 +48,19 @@ test('a dense key whose code is longer than any page is written whole', () => {
     output: scratch(),
   });
   expect([long, Buffer.from('ffff', 'hex')].map((key) => get(output, key).length)).toEqual([1, 1]);
+});
+
+test('a trie holds a string that is longer than its first arrays', () => {
+  const { parents, bases, costs } = buildTrie(['a'.repeat(3000)], Int32Array.of(7));
+  let node = ROOT;
+  for (let i = 0; i < 3000; i++) node = parents[bases[node] + 97] === node ? bases[node] + 97 : 0;
+  expect(costs[node]).toBe(7);
+});
+
+test("a token's loss is found among hundreds of other matches", () => {
+  const removal = new TokenRemovalCosts(1);
+  for (let i = 0; i < 200; i++) removal.note(0, 1, 50);
+  for (const cost of [10, 13]) removal.note(0, 1, cost);
+  removal.addLosses(Int32Array.of(0, 10), Int32Array.of(0, 0), Int32Array.of(0, 0), 1, 1);
+  expect(removal.losses[0]).toBe(3);
 });
