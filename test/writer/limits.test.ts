@@ -50,10 +50,11 @@ test('a dense key whose code is longer than any page is written whole', () => {
   expect([long, Buffer.from('ffff', 'hex')].map((key) => get(output, key).length)).toEqual([1, 1]);
 });
 
-test('a trie holds a string that is longer than its first arrays', () => {
-  const { parents, bases, costs } = buildTrie(['a'.repeat(3000)], Int32Array.of(7));
+test('a trie holds strings that outgrow its first arrays', () => {
+  const strings = Array.from({ length: 98 }, (_, byte) => String.fromCharCode(byte).repeat(500));
+  const { parents, bases, costs } = buildTrie(strings, new Int32Array(98).fill(7));
   let node = ROOT;
-  for (let i = 0; i < 3000; i++) node = parents[bases[node] + 97] === node ? bases[node] + 97 : 0;
+  for (let i = 0; i < 500; i++) node = parents[bases[node] + 97] === node ? bases[node] + 97 : 0;
   expect(costs[node]).toBe(7);
 });
 
