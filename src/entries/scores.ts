@@ -145,16 +145,10 @@ export class ScoreCollector implements FieldSink {
     const { lowBytes } = coder;
     const coding = { order: 0, lowBytes, decimals, hasIntegers: this.hasIntegers, base: BigInt(coder.base) };
     const scores = new Scores(coding, entries.count);
-    const { codes, lows } = scores;
-    for (let entry = 0; entry < codes.length; entry++) {
-      const row = rows ? rows[entry] : entry;
-      codes[entry] = Number.isNaN(numbers[row])
-        ? NULL_SCORE
-        : FIRST_NUMBER + coder.code(numbers[row], this.remainders?.[row] ?? 0, lows, entry * lowBytes);
-    }
+    codeAll(numbers, this.remainders, rows, coder, scores);
     free(this.numbers);
     mergeSpellings(scores, entries, neighbours);
-    coding.order = bestOrder(codes);
+    coding.order = bestOrder(scores.codes);
     return scores;
   }
 
@@ -224,6 +218,22 @@ interface Coder {
   code: (number: number, remainder: number, lows: Uint8Array, at: number) => number;
 }
 
+function codeAll(
+  numbers: Float64Array,
+  remainders: Uint16Array | undefined,
+  rows: Uint32Array | undefined,
+  { code, lowBytes }: Coder,
+  { codes, lows }: Scores,
+): void {
+  for (let entry = 0; entry < codes.length; entry++) {
+    const row = rows ? rows[entry] : entry;
+    const number = numbers[row];
+    codes[entry] = Number.isNaN(number)
+      ? NULL_SCORE
+      : FIRST_NUMBER + code(number, remainders ? remainders[row] : 0, lows, entry * lowBytes);
+  }
+}
+
 function notANumber(
   { row, value }: { row: number; value: Key },
   entries: Entries,
@@ -260,7 +270,8 @@ function mergeSpellings(
 
 /** The least and the greatest, apart from NaN. */
 function boundsOf(numbers: Float64Array): number[] {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < numbers.length; i++) {
     if (numbers[i] < least) least = numbers[i];
     if (numbers[i] > most) most = numbers[i];

@@ -38,6 +38,19 @@ function cellSize(shared: number, length: number): number {
   return 1 + nibbleExtension(shared) + nibbleExtension(length - shared) + length - shared;
 }
 
+/** The entries that are in either. For so few, inserting them is several times as quick as a sort. */
+function inKeyOrder(best: number[], equal: number[]): number[] {
+  const entries = best.slice();
+  for (const entry of equal) if (!best.includes(entry)) entries.push(entry);
+  for (let i = 1; i < entries.length; i++) {
+    const entry = entries[i];
+    let place = i;
+    for (; place > 0 && entries[place - 1] > entry; place--) entries[place] = entries[place - 1];
+    entries[place] = entry;
+  }
+  return entries;
+}
+
 /** A list does not depend on the tree, so the trees of one page size share those that are made. */
 export class ListMaker {
   private readonly scores: Scores;
@@ -74,7 +87,9 @@ export class ListMaker {
       const isListed = leaves > MOST_UNLISTED_LEAVES;
       mostUnlisted = Math.max(mostUnlisted, isListed ? groups.leavesWithoutList(group) : leaves);
       if (!isListed) return;
-      const inner = outermost.splice(outermost.findLastIndex(({ first }) => first < group.first) + 1);
+      let kept = outermost.length;
+      while (kept > 0 && outermost[kept - 1].first >= group.first) kept--;
+      const inner = outermost.splice(kept);
       const number = group.first * MAX_PAGE_SIZE + group.longest;
       const list = made.get(number) ?? this.make(group, inner);
       made.set(number, list);
@@ -118,7 +133,7 @@ export class ListMaker {
     const equal: number[] = [];
     if (form.length === longest)
       this.offerAll(equal, first, contents.neighbours.repeats.indexOf(0, first + 1));
-    const entries = best.concat(equal.filter((entry) => !best.includes(entry))).sort((a, b) => a - b);
+    const entries = inKeyOrder(best, equal);
     const firstCell = bounds.length - 1;
     const fits = longest <= contents.neighbours.longestKey;
     if (fits) copy(form, 0, longest, this.key, 0);

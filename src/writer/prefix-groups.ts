@@ -28,6 +28,12 @@ export function sortFormOf({ order, entries }: Contents, entry: number): Uint8Ar
   return order.bytewise ? key : order.sortForm(key);
 }
 
+function least(numbers: ArrayLike<number>, at: number, end: number): number {
+  let found = numbers[at];
+  for (; at < end; at++) if (numbers[at] < found) found = numbers[at];
+  return found;
+}
+
 function firstAtMost(numbers: ArrayLike<number>, most: number, at: number, end: number): number {
   while (at < end && numbers[at] > most) at++;
   return at;
@@ -48,19 +54,24 @@ export class PrefixGroups {
     this.collations = [contents.order, ...contents.order.parts].map(({ collation }) => collation);
   }
 
-  /** Gives each group that spans several leaves, after the groups within it. */
+  /**
+   * Gives each group that spans more than two leaves, after the groups within it. At each boundary that a group of two
+   * leaves crosses it gives one of those too, of which only the leaves are exact.
+   */
   forEach(visit: (group: Group) => void): void {
     const { cuts, contents, guideEntries } = this;
     const { common } = contents.neighbours;
     const { count } = contents.entries;
-    const sharedAt = (cut: number): number =>
-      Math.max(cut > 0 && cut <= count ? common[cut - 1] : 0, cut < count ? common[cut] : 0);
+    // What all the keys of a leaf share, with the key before them too. It is one place on, between two zeros.
+    const shared = new Int32Array(cuts.length + 1);
+    for (let leaf = 0; cuts[leaf] < count; leaf++)
+      shared[leaf + 1] = least(common, cuts[leaf], Math.min(count, cuts[leaf + 1]));
     // The groups that are open, the outermost first, above one that never ends.
     const [depths, firsts] = [0, 0].map(() => new Int32Array(MAX_PAGE_SIZE + 2));
     depths[0] = -1;
     for (let leaf = 0, top = 0, end = 0; end < count; leaf++) {
-      // A group whose keys share more than this lies within the leaf.
-      const deepest = Math.max(sharedAt(cuts[leaf]), sharedAt(cuts[leaf + 1]));
+      // A group that covers a whole leaf and touches this one has keys that share no more than this.
+      const deepest = Math.max(shared[leaf], shared[leaf + 1], shared[leaf + 2]);
       for (const stop = Math.min(count, cuts[leaf + 1]); end < stop;) {
         let first = end;
         end = firstAtMost(common, deepest, end + 1, stop);
