@@ -449,7 +449,8 @@ static inline const uint8_t *lowtree_ranking_(const lowtree *tree) {
 
 #if DBL_MANT_DIG == 53
 /* A completion's score, as the nearest double; LOWTREE_ABSENT if it is NULL. It needs a 64-bit double. */
-static inline lowtree_result lowtree_score_of(const lowtree *tree, const lowtree_completion *completion, double *score) {
+static inline lowtree_result lowtree_score_of(const lowtree *tree, const lowtree_completion *completion,
+                                              double *score) {
   union { double real; uint64_t bits; } pun;
   const uint8_t *header = lowtree_ranking_(tree);
   uint64_t high = 0, low = (uint64_t)completion->rank[1] << 32 | completion->rank[2];

@@ -538,7 +538,8 @@ APART int compare_forms(lowtree *tree, unsigned how) {
     begin_bound(tree, &other, how);
     begin_form(tree, &own, tree->key, (size_t)tree->key_length, how & OWN_LITERAL);
     if (ON_SORT_FORM(tree)) {
-      use_as_form(&own, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)((tree->stream.stop - tree->stream.at) >> UNIT));
+      uint32_t at = tree->stream.at;
+      use_as_form(&own, tree->page.bytes + (at >> UNIT), (size_t)((tree->stream.stop - at) >> UNIT));
     }
     if (LOWTREE_COMPLETE && how & OWN_IS_FORM) use_as_form(&own, tree->key, (size_t)tree->key_length);
     if (skips && own.collation == other.collation) skip_same(&own, &other);
@@ -554,7 +555,8 @@ APART int compare_forms(lowtree *tree, unsigned how) {
 }
 
 /* The order of two strings of bytes. `*common` becomes the length of their common start. */
-HOT int compare_bytes(const uint8_t *own, size_t own_length, const uint8_t *other, size_t other_length, size_t *common) {
+HOT int compare_bytes(const uint8_t *own, size_t own_length, const uint8_t *other, size_t other_length,
+                      size_t *common) {
   size_t i = 0, most = own_length < other_length ? own_length : other_length;
   while (WIDE && i + 12 <= most && u32(own + i) == u32(other + i)) i += 4;
   while (i < most && own[i] == other[i]) i++;
@@ -686,7 +688,9 @@ HOT int is_ready(lowtree *tree) { return tree->stream.at != tree->stream.stop ||
 HOT uint32_t window_at(const uint8_t *page, uint32_t at) {
   const uint8_t *bytes = page + (at >> 3);
   /* A compiler makes one load of the first form, and fewer instructions for a Cortex-M0 of the second. */
-  if (WIDE) return ((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3]) << (at & 7);
+  if (WIDE) {
+    return ((uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3]) << (at & 7);
+  }
   return ((((uint32_t)bytes[0] * 256 + bytes[1]) * 256 + bytes[2]) * 256 + bytes[3]) << (at & 7);
 }
 
@@ -789,7 +793,7 @@ SHARED uint32_t token_at(const uint8_t *table, uint32_t window) {
         ENDS(table[14]))) {
     table += 14;
     while (!ENDS(u16(table += 2))) {
-      if (spare == 0) return NO_LIMIT << 5 & NO_LIMIT;
+      if (spare == 0) return NO_LIMIT - 31; /* no code, and so no token */
     }
   }
   return (token + ~(~rest >> spare)) << 5 | spare;
@@ -866,7 +870,7 @@ APART uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **to, c
   return right;
 }
 
-/* Sets tree->entry.repeated if the entry has the value of the one before. tree->path.slot[0] is the next slot to come. */
+/* Sets tree->entry.repeated if the entry has the value of the one before. */
 static void take_dense_key(lowtree *tree) {
   uint32_t symbol;
   uint8_t *end;
@@ -882,7 +886,7 @@ static void take_dense_key(lowtree *tree) {
   for (end = tree->key + tree->key_length;; end -= symbol - DROP_SYMBOL) {
     symbol = take_symbols(tree, DENSE_OF(tree)->key_tokens, &end, tree->key + tree->longest_key);
     tree->key_length = (uint32_t)(end - tree->key);
-    if (symbol - (DROP_SYMBOL + 1) >= tree->key_length) break;
+    if (symbol - (DROP_SYMBOL + 1) >= tree->key_length) break; /* it is no drop, or drops too much */
   }
   CHECK((symbol == END_SYMBOL || symbol == END_SAME_SYMBOL) && tree->token.depth == 0);
   tree->entry.repeated = symbol == END_SAME_SYMBOL;
@@ -1033,7 +1037,7 @@ HOT int compare_dense_restart(lowtree *tree, uint32_t at) {
   }
 }
 
-/* Counts the slots whose keys are below the lower bound. `*high` becomes that, or 1 more if the next guide equals it. */
+/* Counts the slots whose keys are below the lower bound. `*high` becomes that, plus 1 for an equal guide. */
 HOT uint32_t bisect_slots(lowtree *tree, uint32_t *high, int is_dense) {
   const uint8_t *page = tree->page.bytes;
   uint32_t low = 0, top = *high, end = tree->node.cells_end >> UNIT, equal = 0, i;
@@ -1088,7 +1092,8 @@ APART void skip_cells_below(lowtree *tree) {
     CHECK(at + size <= end);
     if (shared < matched) break;
     if (shared == matched) {
-      if (compare_bytes(page + at, (size_t)size, from + matched, tree->bounds.from_length - matched, &common) >= 0) break;
+      size_t unmatched = tree->bounds.from_length - matched;
+      if (compare_bytes(page + at, (size_t)size, from + matched, unmatched, &common) >= 0) break;
       matched += common;
     }
     cell = at + size;
@@ -1170,7 +1175,9 @@ APART uint32_t count_delta_guides(lowtree *tree, unsigned goal) {
     end_cell(tree, (take_length(tree, head & NIBBLE_MAX) - repeated) << UNIT);
     if (tree->fault || shared < matched) break;
     if (shared > matched) continue;
-    while ((own = at_end(tree) ? -1 : (int)take_byte(tree)) == byte && own >= 0) byte = bound_byte(tree, &form, ++matched);
+    while ((own = at_end(tree) ? -1 : (int)take_byte(tree)) == byte && own >= 0) {
+      byte = bound_byte(tree, &form, ++matched);
+    }
     order = order_of(own, byte);
     if (IS_UPPER(goal)) order = is_past_end(tree, order) ? ABOVE : BELOW;
     if (order > 0) break;
@@ -1328,7 +1335,8 @@ static int classify(lowtree *tree) {
   int order = compare(tree, WITH_FROM);
   if (order < 0) return BEFORE;
   if (tree->search.kind == EXACT ? order > 0 : is_beyond(tree)) return AFTER;
-  if (tree->search.kind == PREFIX) { /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
+  /* RTRIM, and NOCASE after a zero, can put other keys among those with the prefix. */
+  if (tree->search.kind == PREFIX) {
     order = compare(tree, OWN_LITERAL | OTHER_LITERAL);
     if (order != EQUAL && order != LONGER) return SKIPPED;
   }
@@ -1351,7 +1359,9 @@ static void look_ahead(lowtree *tree) {
     read_cell(tree);
     verdict = classify(tree);
   }
-  tree->search.exhausted = verdict == WANTED ? NOTHING_EXHAUSTED : verdict == SKIPPED ? LEAF_EXHAUSTED : SEARCH_EXHAUSTED;
+  tree->search.exhausted = verdict == WANTED ? NOTHING_EXHAUSTED
+                           : verdict == SKIPPED ? LEAF_EXHAUSTED
+                                                : SEARCH_EXHAUSTED;
   replay(tree, end);
 }
 
@@ -1471,7 +1481,7 @@ APART size_t copy_key(const lowtree *tree, uint8_t *to) {
 #endif
 
 #if LOWTREE_BROWSE || LOWTREE_SUGGEST
-/* The level from which to seek tree->bounds.from, which is not after the current leaf: 0 if that leaf starts below it. */
+/* The level from which to seek the lower bound, which is not after the current leaf: 0 if that leaf starts below it. */
 APART unsigned level_to_seek_from(lowtree *tree) {
   if (tree->entry.level == 0) {
     restart(tree, 0);
@@ -1488,7 +1498,7 @@ APART unsigned level_to_seek_from(lowtree *tree) {
 /* In tree->path.slot: the page's last child, however many it has. */
 #define LAST_CHILD 0xffffu
 
-/* Moves to the entry before, and returns whether there is one. Between entries, BROWSE_OF(tree)->cell is tree->node.next_cell. */
+/* Moves to the entry before, and returns whether there is one. */
 static int step_back(lowtree *tree) {
   while (!tree->fault) {
     if (tree->entry.level == 0) {
@@ -1629,7 +1639,8 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
   BROWSE_OF(tree)->longest = 1;
   BROWSE_OF(tree)->limit = NO_LIMIT;
   if (LOWTREE_PARTS) skip_parts(tree->bounds.from, tree->bounds.from_length, tree->key_parts - 1u, &last);
-  if (tree->key_type >= LOWTREE_TAGGED_KEYS && (last == tree->bounds.from_length || tree->bounds.from[last] < LOWTREE_TEXT_TAG)) {
+  if (tree->key_type >= LOWTREE_TAGGED_KEYS &&
+      (last == tree->bounds.from_length || tree->bounds.from[last] < LOWTREE_TEXT_TAG)) {
     return first(tree, level); /* a number, or NULL */
   }
   for (go_to_end(tree, level, UPPER_END); step_back(tree); go_to_end(tree, level, UPPER_END)) {
@@ -1644,7 +1655,7 @@ lowtree_result lowtree_longest_prefix(lowtree *tree, const void *key, size_t len
 }
 #endif
 
-/* Suggestions. These are the steps of src/readers/suggest.ts and nearness.ts, and must give the same keys in the same order. */
+/* Suggestions. These are the steps of src/readers/suggest.ts and nearness.ts, and must give the same keys in order. */
 
 #if LOWTREE_SUGGEST
 /* Follows the last character. A character is the number that its bytes spell, and none is this. */
@@ -1712,7 +1723,8 @@ static uint32_t cost_of(const suggester *state) {
       if (kind & PAST_WORD && *word++ == END) break;
       if (kind & PAST_KEY && *key++ == END) break;
       /* Before the key's first character stands the word's END. */
-      cost += kind != (PAST_WORD | PAST_KEY) && skipped != state->word && skipped[-1] == *skipped ? DOUBLE_COST : EDIT_COST;
+      cost += kind != (PAST_WORD | PAST_KEY) && skipped != state->word && skipped[-1] == *skipped ? DOUBLE_COST
+                                                                                                  : EDIT_COST;
     }
   }
   return least;
@@ -1766,14 +1778,15 @@ APART void rank_key(lowtree *tree, suggester *state) {
 }
 
 /*
- * Ranks the whole leaf of the first key that is not below tree->bounds.from, with the guide word after it; if `goes_on`, the
- * later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
+ * Ranks the whole leaf of the first key that is not below the lower bound, with the guide word after it; if `goes_on`,
+ * the later leaves too. Returns 0 if the keys, or the leaves allowed, have run out.
  */
 APART int visit(lowtree *tree, suggester *state, int goes_on) {
   uint32_t leaf, i, is_new;
   if (state->visits == state->most_visits) return 0;
   /* The key met last ends its leaf. Many edits lead to that leaf again, and then need no read. */
-  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u, TO_LOWER_END);
+  descend(tree, tree->key_length && compare(tree, WITH_FROM) >= 0 ? level_to_seek_from(tree) : tree->levels - 1u,
+          TO_LOWER_END);
   restart(tree, 0);
   for (leaf = tree->path.page[0]; leaf < tree->first_overflow && state->visits < state->most_visits; leaf++) {
     state->visited[state->visits] = leaf;
@@ -1789,7 +1802,7 @@ APART int visit(lowtree *tree, suggester *state, int goes_on) {
   return 0;
 }
 
-/* Makes tree->bounds.from the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
+/* Makes the lower bound the word with `removed` characters from `at` replaced by `added`, which may be END for none. */
 APART void edit(lowtree *tree, const suggester *state, uint32_t at, uint32_t removed, uint32_t added) {
   uint8_t *start = (uint8_t *)(state->key + state->length + MOST_EDITS + 2), *next = start;
   uint32_t i;
@@ -1887,7 +1900,9 @@ lowtree_result lowtree_suggest(lowtree *tree, const void *word, size_t length, u
     state.most_visits = leaves;
     state.word = state.visited + leaves;
     if (LOWTREE_PARTS) skip_parts(tree->bounds.from, tree->bounds.from_length, tree->key_parts - 1u, &last);
-    if (tree->key_type != LOWTREE_TEXT_KEYS) state.fixed = split(tree, tree->bounds.from, last, state.word, room - 1) + 1;
+    if (tree->key_type != LOWTREE_TEXT_KEYS) {
+      state.fixed = split(tree, tree->bounds.from, last, state.word, room - 1) + 1;
+    }
     state.length = split(tree, tree->bounds.from, tree->bounds.from_length, state.word, room - 1);
     state.key = state.word + state.length + 1;
     if (3 * (state.length + 2) > room) tree->fault = LOWTREE_TOO_SMALL;
@@ -1966,7 +1981,7 @@ APART int offer(lowtree *tree, completer *state) {
 
 /*
  * Offers the keys of the prefix's list, from the leaf of the list tree that the path has reached. Returns 0 if there is
- * no such list, or if a key of it lacks the prefix, as under RTRIM and NOCASE it may: others could then be missing.
+ * no such list, or if a key of it lacks the prefix, as after a zero under NOCASE: others could then be missing.
  */
 static int offer_list(lowtree *tree, completer *state) {
   uint32_t number, goes_on = 0;
@@ -2003,6 +2018,18 @@ static int offer_list(lowtree *tree, completer *state) {
     }
     if (!goes_on) return 0;
   }
+}
+
+/* Whether the prefix's sort form loses bytes, as under RTRIM and NOCASE it may. No list serves it then. */
+APART int loses_bytes(lowtree *tree) {
+  sort_form form, literal;
+  int byte;
+  begin_form(tree, &form, tree->bounds.from, tree->bounds.from_length, 0);
+  begin_form(tree, &literal, tree->bounds.from, tree->bounds.from_length, 1);
+  while ((byte = form_byte(tree, &literal)) >= 0) {
+    if (byte != form_byte(tree, &form)) return 1;
+  }
+  return 0;
 }
 
 /* Searches the list tree, whose interior pages are those of any tree with guide prefixes. */
@@ -2059,7 +2086,7 @@ lowtree_result lowtree_complete(lowtree *tree, const void *prefix, size_t length
     *spare = state.rank[1] = state.rank[2] = 0;
     if (state.ranking) last = leaf_of(tree, TO_UPPER_END);
     leaves = last + 1 - leaf_of(tree, TO_LOWER_END);
-    if (state.ranking && count <= LIST_LENGTH && leaves > MOST_UNLISTED_LEAVES) {
+    if (state.ranking && count <= LIST_LENGTH && leaves > MOST_UNLISTED_LEAVES && !loses_bytes(tree)) {
       is_listed = find_list(tree, &state);
       if (!is_listed) leaf_of(tree, TO_LOWER_END);
     }
@@ -2499,7 +2526,9 @@ lowtree_result lowtree_verify(lowtree *tree) {
   uint32_t number, at = HEADER_SIZE + tree->symbol_bytes, left = METADATA_BYTES(tree), end = 0, crc = 0;
   uint8_t fault = tree->fault, result;
   /* A tree with a callback need not have been given its tables. */
-  if (tree->status && (tree->status != LOWTREE_TOO_SMALL || tree->format.version < 2)) return (lowtree_result)tree->status;
+  if (tree->status && (tree->status != LOWTREE_TOO_SMALL || tree->format.version < 2)) {
+    return (lowtree_result)tree->status;
+  }
   forget_page(tree);
   if (LOWTREE_KEEP) KEPT_OF(tree)->buffered = 0;
   MEMORY_OF(tree)->verified = tree->fault = 0;

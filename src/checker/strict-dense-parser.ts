@@ -47,7 +47,7 @@ export class DenseParser {
       if (slotted) [slots.length, key.length] = [slots.length - 1, 0];
       if (cells.length === 0)
         for (const byte of scanner.bytes(scanner.golomb(spec.KEY_LENGTH_ORDER))) this.append(key, byte);
-      const isSame = cells.length > 0 && this.editKey(scanner, key);
+      const isSame = cells.length > 0 && this.editKey(scanner, key, slotted);
       if (isSame && (slotted || quotesKey || !this.header.hasValues))
         throw new Malformed('an entry takes a value that it cannot');
       const cell: ParsedCell = { key: Uint8Array.from(key), repeated: false };
@@ -92,11 +92,12 @@ export class DenseParser {
   }
 
   /** Returns whether the entry has the value of the one before it. */
-  private editKey(scanner: Scanner, key: number[]): boolean {
+  private editKey(scanner: Scanner, key: number[], slotted: boolean): boolean {
     let last = 0;
     const take = (symbol: number): void => {
       if ((last = symbol) <= spec.LITERAL_SYMBOL)
         this.append(key, symbol === spec.LITERAL_SYMBOL ? scanner.bits(8) : symbol);
+      else if (slotted && symbol > spec.DROP_SYMBOL) throw new Malformed('a restart point drops bytes');
       else if (symbol - spec.DROP_SYMBOL > key.length)
         throw new Malformed('a key drops more bytes than it has');
       else if (symbol > spec.DROP_SYMBOL) key.length -= symbol - spec.DROP_SYMBOL;
