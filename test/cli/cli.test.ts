@@ -163,5 +163,5 @@ test('the command reference is the help, in which every command has an example',
     encoding: 'utf8',
   });
   expect(readFileSync(join(ROOT, 'docs/commands.md'), 'utf8'), 'run npm run docs:commands').toBe(reference);
-  expect(reference.match(/^Example:\n {2}lowtree \w+ /gm)).toHaveLength(17);
+  expect(reference.match(/^Example:\n {2}lowtree \w+ /gm)).toHaveLength(18);
 });

@@ -15,7 +15,7 @@ export const exportCommand = withImageFlags(
     'export words.lt -o tables.c --tables',
     'export words.lt --split 64k -o site/words',
   )
-    .requiredOption('-o, --output <file>', 'the file to write, or with --split the folder; - is stdout')
+    .requiredOption('-o, --output <file>', 'the file to write, or the folder of a split image; - is stdout')
     .addOption(nameFlag())
     .option(
       '--split <bytes>',

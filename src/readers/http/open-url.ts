@@ -51,7 +51,7 @@ export async function openRemote<E extends AnyEntry>(
  */
 export async function openUrl<E extends AnyEntry = Entry>(
   url: string | URL,
-  options: UrlOptions = {},
+  options: AsyncOptions & HttpOptions<GivenHeaders> = {},
 ): Promise<AsyncReader<E>> {
   validateOptions(options, { ...ASYNC_KINDS, headers: 'object', timeoutMs: 'number', fetch: 'function' });
   return (await openRemote<E>(url instanceof URL ? url.href : requireString('the URL', url), options)).reader;
