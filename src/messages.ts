@@ -19,6 +19,13 @@ export function counted(value: number, one: string, many: string = `${one}s`): s
   return `${formatCount(value)} ${value === 1 ? one : many}`;
 }
 
+/** How far a layout's pages, without its lists of completions, are above the bound. It ends a sentence. */
+export function boundText(leastPages: number, pages: number, hasLists: boolean): string {
+  const excess =
+    pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : '';
+  return `fewer than ${counted(leastPages, 'page')}${hasLists ? ' besides its lists' : ''}${excess}.`;
+}
+
 /** The first `most` items, separated by commas. */
 export function abridged(items: unknown[], most: number): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ', …' : '');

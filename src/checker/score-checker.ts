@@ -1,5 +1,5 @@
 /** Checks the entries' scores, and works out from them what each stored list of completions must hold. */
-import { compareBytes, joinBytes, sharedLength } from '../format/bytes.js';
+import { compareArrays, joinBytes, sharedLength } from '../format/bytes.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { FIRST_NUMBER, LIST_LENGTH, type ScoreCoding, SKIPPED } from '../format/ranking.js';
 import { BLOB_KIND } from '../format/spec.js';
@@ -32,8 +32,6 @@ export function parseRank(scanner: Scanner, { order, lowBytes }: ScoreCoding): b
   for (let i = 0; code >= FIRST_NUMBER && i < lowBytes; i++) rank = 256n * rank + BigInt(scanner.bits(8));
   return rank;
 }
-
-const compare = (a: Uint8Array, b: Uint8Array): number => compareBytes(a, 0, a.length, b, 0, b.length);
 
 /** The best of the entries that are offered, in key order. */
 class Best {
@@ -71,7 +69,7 @@ export class ScoreChecker {
     const blob = new Scanner(value.inline.bytes, 0, 8 * value.inline.bytes.length);
     const head = blob.varint();
     const [shortest, goesOn, last] = [head >> 1, head % 2 === 1, this.lists.at(-1)];
-    const continues = last !== undefined && compare(last.key, key) === 0 && last.shortest === shortest;
+    const continues = last !== undefined && compareArrays(last.key, key) === 0 && last.shortest === shortest;
     if (continues !== Boolean(last?.goesOn)) throw new Malformed('a list does not go on as it says');
     if (shortest > key.length) throw new Malformed('a list serves no prefix');
     if (continues) Object.assign(last, { goesOn, blobs: [...last.blobs, blob] });
@@ -81,7 +79,7 @@ export class ScoreChecker {
   addEntry(page: number, { key, rank }: ParsedCell): void {
     const { lists, open, spellings } = this;
     const form = this.order.sortForm(key);
-    if (!this.lastForm || compare(form, this.lastForm) !== 0) spellings.clear();
+    if (!this.lastForm || compareArrays(form, this.lastForm) !== 0) spellings.clear();
     this.lastForm = form;
     const spelling = this.order.bytewise ? '' : key.join();
     const isSkipped = rank === BigInt(SKIPPED);
@@ -116,7 +114,7 @@ export class ScoreChecker {
     try {
       const stored = blobs.flatMap((blob) => this.parseList(key, blob));
       const isRight = (one: Ranked, i: number): boolean =>
-        one.rank === stored[i].rank && compare(one.key, stored[i].key) === 0;
+        one.rank === stored[i].rank && compareArrays(one.key, stored[i].key) === 0;
       if (stored.length !== expected.length || !expected.every(isRight))
         this.report(page, 'a list does not hold the best keys');
     } catch (error) {

@@ -28,8 +28,10 @@ export function withImportFlags(target: Command): Command {
   }
   return target
     .option('--encoding <name>', 'a legacy code page, such as windows-1252')
-    .option('--delimiter <text>', 'what parts the fields; found from the first lines by default', (text) =>
-      text.replace(/^(\\t|tab)$/, '\t'),
+    .option(
+      '--delimiter <text>',
+      'what separates the fields; found from the first lines by default',
+      (text) => text.replace(/^(\\t|tab)$/, '\t'),
     )
     .option('--quotechar <character>', 'what encloses a field; " by default')
     .option('--no-quotes', 'take quotes as plain text')

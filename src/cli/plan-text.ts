@@ -1,6 +1,6 @@
 /** A plan, for people. */
 import type { Plan, Shape } from '../index.js';
-import { counted, formatBytes, formatCount, GUIDE_NAMES } from '../messages.js';
+import { boundText, counted, formatBytes, formatCount, GUIDE_NAMES } from '../messages.js';
 import { describeDevice, type DeviceFlags } from './device-text.js';
 import { table } from './formatting.js';
 
@@ -82,7 +82,7 @@ export function describePlan(plan: Plan, flags: DeviceFlags & { compress?: boole
     ...(plan.deltaLevels
       ? [`With --guides delta, ${counted(plan.deltaLevels, 'level')} would do, in format 3.`]
       : []),
-    `No layout has fewer than ${counted(leastPages, 'page')}${completions ? ' besides its lists' : ''}${pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : ''}.`,
+    `No layout has ${boundText(leastPages, pages, Boolean(completions))}`,
     ...(plan.completions
       ? [
           `With the interior pages in RAM, the ten best completions of any prefix take at most ${counted(plan.completions.worstReads, 'read')}.`,

@@ -27,7 +27,7 @@ function describe({ stage, done, total }: Progress): string {
  * as for want of memory. On Windows, and wherever there is no shell, the next run in that folder does. Calling the result ends the wait.
  */
 function removeAfterKill(folder: string): () => void {
-  // There, anyone may make a folder named \bin.
+  // On Windows any user may make a folder named \bin, so /bin/sh cannot be trusted.
   if (process.platform === 'win32') return () => undefined;
   const script = `read line; rm -f -- "$0"/.lowtree-${process.pid}-*.partial*`;
   const shell = attempt(() =>

@@ -1,6 +1,6 @@
 /** How each key relates to the one before it, which is all that front coding and guides need to know. */
 import type { Lengths } from '../arrays.js';
-import type { KeyOrder } from '../format/key-order.js';
+import { type KeyOrder, SPACE } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import type { Entries } from './entries.js';
 
@@ -20,8 +20,6 @@ export interface Neighbours {
   /** No guide is longer. In version 2 it may exceed `longestKey`, and then some guide is this long. */
   longestGuide: number;
 }
-
-const SPACE = 0x20;
 
 /** `version` is that of the entries' format. */
 export function neighboursOf(

@@ -2,7 +2,7 @@
 import type { FieldSink } from './fields.js';
 
 const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
-/** So many digits are exact as a double, and so is their division by a power of ten correctly rounded. */
+/** This many digits are exact as a double, so dividing them by a power of ten rounds correctly. */
 const MOST_DIGITS = 15;
 
 /** Whether the bytes are a few digits, perhaps with a minus and a point. If so `sink` gets their integer or real. */

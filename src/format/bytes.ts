@@ -75,6 +75,11 @@ export function compareBytes(
   return aEnd - aStart - (bEnd - bStart);
 }
 
+/** The same for two whole arrays. */
+export function compareArrays(a: Uint8Array, b: Uint8Array): number {
+  return compareBytes(a, 0, a.length, b, 0, b.length);
+}
+
 /** How many bytes two strings have in common at their start. */
 export function sharedLength(a: Uint8Array, b: Uint8Array): number {
   let same = 0;

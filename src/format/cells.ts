@@ -21,6 +21,11 @@ export function nibbleExtension(length: number): number {
   return length < NIBBLE_MAX ? 0 : varintSize(length - NIBBLE_MAX);
 }
 
+/** The bytes of a leaf's cell or a delta guide's, without any value. */
+export function cellSize(shared: number, suffix: number): number {
+  return 1 + nibbleExtension(shared) + nibbleExtension(suffix) + suffix;
+}
+
 /** Writes the lengths that start a leaf's cell or a delta guide's, and returns the offset after them. */
 export function putLengths(page: Uint8Array, at: number, shared: number, suffix: number): number {
   page[at++] = (Math.min(shared, NIBBLE_MAX) << 4) | Math.min(suffix, NIBBLE_MAX);

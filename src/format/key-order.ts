@@ -10,7 +10,8 @@ import { decodeKey } from './keys.js';
 import { hasMarker, NULL_TAG, TEXT_TAG, widthOf } from './number-key.js';
 import type { Collation, KeyType } from './spec.js';
 
-const SPACE = 0x20;
+/** What RTRIM leaves out. */
+export const SPACE = 0x20;
 const NOTHING = new Uint8Array(0);
 
 export class KeyOrder {

@@ -24,7 +24,7 @@ export const NULL_SCORE = 1;
 export const FIRST_NUMBER = 2;
 /** With codes of about 2^29 at most, this keeps a Golomb number within its 31 bits. */
 export const MAX_SCORE_ORDER = 29;
-export const MAX_LOW_BYTES = 8;
+const MAX_LOW_BYTES = 8;
 export const MAX_DECIMALS = 15;
 /** In place of a number of decimals. */
 export const DOUBLES = 255;

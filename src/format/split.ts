@@ -25,7 +25,7 @@ export function fileAt({ id, pageSize, pages }: Header, pagesAFile: number, numb
   return { id, pageSize, firstPage, lastPage: Math.min(pages, firstPage + pagesAFile) - 1 };
 }
 
-/** But for the first, a name says what its file holds, so that no cache can give other bytes for it. */
+/** Every name but the first says what its file holds, so that no cache can give other bytes for it. */
 export function nameOf({ id, pageSize, firstPage, lastPage }: SplitFile): string {
   if (firstPage === 0) return FIRST_FILE;
   return `${id.toString(16).padStart(8, '0')}-${pageSize}-${firstPage}-${lastPage}.lt`;

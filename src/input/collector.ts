@@ -77,7 +77,8 @@ export class EntryCollector {
     this.spools = keySpools(memory);
     const collations = source.parts.map(({ collation }) => collation);
     this.sorter = new KeySorter({
-      ...{ ...options, keyParts: keys?.length ?? 0, collations, isSorted, memory, spools: this.spools },
+      ...options,
+      ...{ keyParts: keys?.length ?? 0, collations, isSorted, memory, spools: this.spools },
       keepsRows: () => keepsRows,
       onCount: (count) => requireCapacity(count, keepsRows),
     });

@@ -29,14 +29,13 @@ const DICTIONARY_COLUMNS: FileColumn[] = [
 /** The key's fields, the value's and the score's. One that is not named is the first column that is not yet taken. */
 function findFields(columns: FileColumn[], selection: Selection): { name?: string; place: number }[] {
   const score = [selection.score ?? []].flat();
-  const places = score.map((name) => columns.findIndex((column) => foldName(column.name) === foldName(name)));
+  const placeOf = (name: string): number => columns.findIndex((one) => foldName(one.name) === foldName(name));
+  const places = score.map(placeOf);
   return [keyNames(selection), valueNames(selection)]
     .flatMap((names) => (names.length > 0 ? names : [undefined]))
     .concat(score)
     .map((name) => {
-      const found = columns.findIndex((column, i) =>
-        name === undefined ? !places.includes(i) : foldName(column.name) === foldName(name),
-      );
+      const found = name === undefined ? columns.findIndex((_, i) => !places.includes(i)) : placeOf(name);
       places.push(found);
       return {
         name,
@@ -62,6 +61,7 @@ export class FileRows implements RowSink {
   ) {}
 
   addColumns(columns: FileColumn[], isDictionary: boolean = false): void {
+    // Columns that come after the first ones cannot be selected.
     if (this.columns.push(...columns) > columns.length) return;
     const { name: table, options } = this;
     const fields = findFields(columns, options);

@@ -4,7 +4,8 @@ import { attempt, closing } from '../control-flow.js';
 import { LowtreeError, reasonOf, withReason } from '../errors.js';
 import { explain, sqliteReason } from '../io/failures.js';
 import { CHECK_MEMORY } from '../io/memory.js';
-import { type Loaded, loadTable } from '../input/tables/load.js';
+import type { Loaded } from '../input/collector.js';
+import { loadTable } from '../input/tables/load.js';
 import { legacyDigest } from '../input/tables/legacy-digest.js';
 import { commandName, option } from '../messages.js';
 import { type Database, hasCode } from '../sqlite/connection/database.js';
@@ -24,7 +25,7 @@ function requireForms({ forms = [] }: StoredOptions): void {
   throw withReason('missing-forms', new LowtreeError('not-found', `${cause}; ${remedy}`));
 }
 
-/** Reads the source as the layout's build did. The notices of that were given then, but its forms may have changed. */
+/** Reads the source as the layout's build did. Notices are repeated only with forms, whose lists may have changed. */
 export function loadAgain(
   db: Database,
   { info, options }: StoredLayout,

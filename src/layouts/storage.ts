@@ -21,7 +21,7 @@ export const HEADER_HEX = `hex(substr(data, 1, ${HEADER_SIZE}))`;
 export interface LayoutInfo {
   name: string;
   table: string;
-  /** The column, or the columns parted by commas. */
+  /** The column, or the columns separated by commas. */
   key: string;
   /** Null for a set. */
   value: string | null;

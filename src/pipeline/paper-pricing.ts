@@ -2,7 +2,7 @@
 import type { Guides, Tree } from '../planner/model.js';
 import { paperModels } from '../planner/paper-model.js';
 import { countPages, interiorPages } from '../planner/problem.js';
-import type { Loaded } from '../input/tables/load.js';
+import type { Loaded } from '../input/collector.js';
 import type { Settings } from './options.js';
 import type { Pricing } from './pricing.js';
 

@@ -1,5 +1,5 @@
 /** One interface for the ways to price entries: lowtree's pages in each coding, and the paper's. */
-import type { Loaded } from '../input/tables/load.js';
+import type { Loaded } from '../input/collector.js';
 import type { SizedModel } from '../planner/fill.js';
 import type { Guides, Tree } from '../planner/model.js';
 import { Planner } from '../planner/planner.js';

@@ -35,7 +35,7 @@ function remedy(given: Kind, present: Kind): string {
   return `${option(present === 'a number' ? 'number' : 'hex')} reads it as ${present}`;
 }
 
-/** A notice for the first of the leading parts and bounds whose type no key has there. It calls that `subject`, if given. */
+/** A notice for the first of the leading parts and bounds whose type no key has there. `subject` is its name for that part. */
 export function* boundNotice(
   image: Image,
   options: ScanOptions,

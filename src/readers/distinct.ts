@@ -1,4 +1,4 @@
-/** Tells the first of equal keys, or of equal spellings, as a walk meets them. */
+/** Picks the first of equal keys, or of equal spellings, as a walk meets them. */
 import type { KeyOrder } from '../format/key-order.js';
 import type { KeyTest } from './batch.js';
 

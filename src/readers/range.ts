@@ -1,7 +1,8 @@
 /** From the options of a scan to bounds on sort forms. */
 import { type OptionKinds, wrongType } from '../arguments.js';
 import { invalid, requireInteger } from '../errors.js';
-import { compareBytes, joinBytes, sharedLength } from '../format/bytes.js';
+import { compareArrays, joinBytes, sharedLength } from '../format/bytes.js';
+import { SPACE } from '../format/key-order.js';
 import { type AnyKey, type Key, RawText, type Value } from '../format/datum.js';
 import { foldCase } from '../format/fold.js';
 import { encodeKey } from '../format/keys.js';
@@ -54,8 +55,6 @@ export interface Range {
   wholeLeaves?: boolean;
 }
 
-const SPACE = 0x20;
-
 /** The least sort form above this one. */
 export function justAfter(form: Uint8Array): Uint8Array {
   return joinBytes(form, [0]);
@@ -105,7 +104,7 @@ function prefixRange(image: Image, match: Value[], prefix: Key): Range | undefin
 /** The keys that are in both ranges. */
 function intersection(a: Range, b: Range): Range {
   const inner = (x: Uint8Array | undefined, y: Uint8Array | undefined, inwards: number): typeof x =>
-    x && y && compareBytes(y, 0, y.length, x, 0, x.length) * inwards > 0 ? y : (x ?? y);
+    x && y && compareArrays(y, x) * inwards > 0 ? y : (x ?? y);
   const [first, second] = [a.accepts, b.accepts];
   const accepts: Range['accepts'] =
     first && second ? (key, length) => first(key, length) && second(key, length) : (first ?? second);

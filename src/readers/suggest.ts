@@ -5,7 +5,7 @@
  */
 import { validateOptions } from '../arguments.js';
 import { requireInteger } from '../errors.js';
-import { compareBytes } from '../format/bytes.js';
+import { compareArrays, compareBytes } from '../format/bytes.js';
 import type { AnyKey, Key } from '../format/datum.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { Batch } from './batch.js';
@@ -39,8 +39,6 @@ const SHORT_WORD = 4;
 /** They are often typed for one another. */
 const VOWELS = Array.from('aeiou', (vowel) => vowel.charCodeAt(0));
 
-const compareForms = (a: Uint8Array, b: Uint8Array): number => compareBytes(a, 0, a.length, b, 0, b.length);
-
 interface Candidate {
   key: unknown;
   form: Uint8Array;
@@ -53,7 +51,7 @@ interface Candidate {
 
 /** The commonest typing error is to leave a letter out, so of two keys that cost the same the longer comes first. */
 const compareCandidates = (a: Candidate, b: Candidate): number =>
-  a.cost - b.cost || b.length - a.length || b.shared - a.shared || compareForms(a.form, b.form);
+  a.cost - b.cost || b.length - a.length || b.shared - a.shared || compareArrays(a.form, b.form);
 
 class Suggester {
   /** By sort form. */

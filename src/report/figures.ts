@@ -1,5 +1,5 @@
 /** The report's text and figures. None of them is the user's text. */
-import { counted, formatCount, GUIDE_NAMES } from '../messages.js';
+import { boundText, counted, formatCount, GUIDE_NAMES } from '../messages.js';
 import { type ComparedRow, comparisonTable } from './html.js';
 import type { MeasuredTree, Subject } from './subject.js';
 
@@ -51,10 +51,8 @@ export function figuresTable(subject: Subject): string {
 }
 
 function boundNote({ lowest, leastPages, listPages }: Subject): string {
-  const pages = lowest.pages - listPages;
-  const excess =
-    pages > leastPages ? `; this one has ${(100 * (pages / leastPages - 1)).toFixed(2)}% more` : '';
-  return `No layout of these entries in this coding has fewer than ${counted(leastPages, 'page')}${listPages > 0 ? ' besides its lists' : ''}${excess}.`;
+  const bound = boundText(leastPages, lowest.pages - listPages, listPages > 0);
+  return `No layout of these entries in this coding has ${bound}`;
 }
 
 function estimateNote({ recorded }: Subject): string {

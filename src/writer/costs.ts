@@ -5,7 +5,7 @@ import { type Lengths, newLengths } from '../arrays.js';
 import { type Entries, keyOf, keyTooLong } from '../entries/entries.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { varintSize } from '../format/bytes.js';
-import { nibbleExtension } from '../format/cells.js';
+import { cellSize } from '../format/cells.js';
 import { encodeTables, type Tables } from '../format/front.js';
 import { frontSize } from '../format/header.js';
 import type { KeyOrder } from '../format/key-order.js';
@@ -51,11 +51,6 @@ export function inlineLimit(pageSize: number): number {
 /** The bytes of a whole guide with no value, and of its slot. */
 export function guideSize(length: number): number {
   return SLOT_SIZE + varintSize(2 * length) + length;
-}
-
-/** The bytes of a delta guide's cell. A repeated guide's `suffix` counts its mark. */
-function deltaGuideSize(shared: number, suffix: number): number {
-  return 1 + nibbleExtension(shared) + nibbleExtension(suffix) + suffix;
 }
 
 /** What entries cost under one inline limit, which says whose values are in the overflow. */
@@ -279,10 +274,11 @@ export abstract class Costs {
   /** None is larger than the guide prefix with its slot, so each fits in `leastPageSize`. */
   private deltaGuides(): GuideCosts {
     const { common } = this.contents.neighbours;
-    const wholeSizes = Uint16Array.from(this.guideSizes, (_, length) => deltaGuideSize(0, length + 1));
-    const weights = newLengths(common.length + 1, deltaGuideSize(0, wholeSizes.length));
+    // A guide has one byte more than its keys share. For a repeated guide, that is its mark.
+    const wholeSizes = Uint16Array.from(this.guideSizes, (_, length) => cellSize(0, length + 1));
+    const weights = newLengths(common.length + 1, cellSize(0, wholeSizes.length));
     for (let entry = 0; entry < common.length; entry++) weights[entry] = wholeSizes[common[entry]];
-    return { weights, delta: { common, weight: deltaGuideSize }, prefersLightGuides: true };
+    return { weights, delta: { common, weight: cellSize }, prefersLightGuides: true };
   }
 }
 

@@ -5,7 +5,7 @@
 import { grown } from '../arrays.js';
 import type { Scores } from '../entries/scores.js';
 import { copy, putVarint, varintSize } from '../format/bytes.js';
-import { nibbleExtension, putLengths } from '../format/cells.js';
+import { cellSize, putLengths } from '../format/cells.js';
 import { LIST_LENGTH, MOST_UNLISTED_LEAVES, SKIPPED } from '../format/ranking.js';
 import { BLOB_KIND, type Guides, LEAF_OVERHEAD, MAX_PAGE_SIZE, MAX_VARINT_SIZE } from '../format/spec.js';
 import { inlineCode } from '../format/value-code.js';
@@ -32,10 +32,6 @@ interface List {
   /** The numbers of its cells. It has none if its key is too long, alone or with one of its entries. */
   firstCell: number;
   endCell: number;
-}
-
-function cellSize(shared: number, length: number): number {
-  return 1 + nibbleExtension(shared) + nibbleExtension(length - shared) + length - shared;
 }
 
 /** The entries that are in either. For so few, inserting them is several times as quick as a sort. */
@@ -171,7 +167,7 @@ export class ListMaker {
         const length = keyLengths[entries[i]];
         let shared = 0;
         while (shared < known && shared < length && previous[shared] === keys.bytes[start + shared]) shared++;
-        const end = size + cellSize(shared, length) + Math.ceil(scores.bits(entries[i]) / 8);
+        const end = size + cellSize(shared, length - shared) + Math.ceil(scores.bits(entries[i]) / 8);
         if (end > room) break;
         known = copy(keys.bytes, start + shared, start + length, previous, shared);
         const scoreAt = copy(previous, shared, length, body, putLengths(body, size, shared, length - shared));

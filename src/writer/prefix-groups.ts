@@ -5,11 +5,10 @@
  * lengths that neighbouring keys share finds them all.
  */
 import { PART_ESCAPE } from '../format/composite-key.js';
+import { SPACE } from '../format/key-order.js';
 import { TEXT_TAG } from '../format/number-key.js';
 import { type Collation, type Guides, MAX_PAGE_SIZE } from '../format/spec.js';
 import type { Contents } from './costs.js';
-
-const SPACE = 0x20;
 
 /** The entries from `first` up to `end`. Each start of their sort forms from `shortest` to `longest` bytes selects them. */
 export interface Group {

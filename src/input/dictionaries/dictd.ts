@@ -1,9 +1,10 @@
 /**
- * dictd: a line of the `.index` is headword, offset, length and perhaps the spelling to show, parted by tabs.
+ * dictd: a line of the `.index` is headword, offset, length and perhaps the spelling to show, separated by tabs.
  * The numbers are base-64 numerals, and count the inflated bytes of the `.dict`.
  */
 import { badInput } from '../../errors.js';
 import { formatCount } from '../../messages.js';
+import { CR, LF, TAB } from '../text/characters.js';
 import { readInflated } from '../text/inflate.js';
 import { type RangeVisitor, readArticles } from './articles.js';
 import { DATA_ENDINGS, requireCompanion } from './companions.js';
@@ -13,7 +14,7 @@ import { DictionaryIndex, quotedWord } from './dictionary-index.js';
 import { printedSpellings } from './printed-spellings.js';
 import { Transcoder } from './transcoder.js';
 
-const [TAB, LINE_FEED, RETURN, HYPHEN, ZERO] = Buffer.from('\t\n\r-0');
+const [HYPHEN, ZERO] = Buffer.from('-0');
 const FEW_HYPHENATED = 100;
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 const DIGIT_VALUES = Int8Array.from({ length: 256 }, (_, byte) => DIGITS.indexOf(String.fromCharCode(byte)));
@@ -56,12 +57,12 @@ function parseIndex(path: string, bytes: Buffer): ParsedIndex {
     const start = at;
     let tabCount = 0;
     let hasNul = false;
-    for (; at < bytes.length && bytes[at] !== LINE_FEED && bytes[at] !== RETURN; at++) {
+    for (; at < bytes.length && bytes[at] !== LF && bytes[at] !== CR; at++) {
       if (bytes[at] === TAB && tabCount++ < tabs.length) tabs[tabCount - 1] = at;
       else if (bytes[at] === 0) hasNul = true;
     }
     const end = at;
-    if (bytes[at] === RETURN && bytes[at + 1] === LINE_FEED) at++;
+    if (bytes[at] === CR && bytes[at + 1] === LF) at++;
     if (start === end) continue;
 
     const shaped = (tabCount === 2 || tabCount === 3) && !hasNul;
@@ -71,7 +72,7 @@ function parseIndex(path: string, bytes: Buffer): ParsedIndex {
       const word = quotedWord(bytes.subarray(start, tabCount > 0 ? tabs[0] : end));
       const fault = shaped
         ? 'has a bad offset or length'
-        : 'is not a headword, an offset and a length, parted by tabs';
+        : 'is not a headword, an offset and a length, separated by tabs';
       const cause = end === bytes.length ? '; the file may be cut short' : '';
       throw badInput(`line ${formatCount(line)} (${word}) of ${path} ${fault}${cause}`);
     }
@@ -110,7 +111,7 @@ function checkWhole(
   { onNotice }: DictionaryOptions,
 ): void {
   const lost = `no entry leads to ${formatCount(unreached)} of the ${formatCount(length)} bytes of ${data}`;
-  if (unreached > 0 && index.bytes.at(-1) !== LINE_FEED && index.bytes.at(-1) !== RETURN)
+  if (unreached > 0 && index.bytes.at(-1) !== LF && index.bytes.at(-1) !== CR)
     throw badInput(`${index.path} is cut short: ${index.name(index.count - 1)} has no line end, and ${lost}`);
   if (unreached > length * UNREACHED_SHARE) onNotice?.(`${lost}; ${index.path} may have lost lines`);
 }

@@ -2,8 +2,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { badInput, invalid } from '../../errors.js';
 import { codePointAt, utf8Size } from '../../format/fold.js';
+import { load } from '../../io/packages.js';
 import { counted, formatCount, option } from '../../messages.js';
-import { loadIconv } from '../text/decode.js';
 import type { DictionaryOptions } from './dictionary.js';
 
 /** Tolerate 8 invalid bytes, or 1 in 10,000. More mean a code page. */
@@ -13,7 +13,7 @@ const PRINTABLE_ASCII = String.fromCharCode(...Array.from({ length: 95 }, (_, i)
 const REPLACEMENT = '\ufffd';
 
 function decoderOf(encoding: string): (bytes: Buffer) => string {
-  const { encodingExists, decode } = loadIconv();
+  const { encodingExists, decode } = load('iconv');
   // Tabs, numerals and NULs delimit an index, so its encoding must leave ASCII as it is.
   if (encodingExists(encoding) && decode(Buffer.from(PRINTABLE_ASCII), encoding) === PRINTABLE_ASCII)
     return (bytes) => decode(bytes, encoding);
@@ -100,7 +100,7 @@ export class Transcoder {
             `as in ${option('encoding', 'windows-1252')}`,
         );
       }
-      const letter = loadIconv().decode(bytes.subarray(invalid, (at = invalid + 1)), 'windows-1252');
+      const letter = load('iconv').decode(bytes.subarray(invalid, (at = invalid + 1)), 'windows-1252');
       parts.push(Buffer.from(letter === REPLACEMENT ? String.fromCharCode(bytes[invalid]) : letter));
     }
     return Buffer.concat(parts);

@@ -9,7 +9,7 @@ export interface DictionaryTables {
   articles: string;
   /** `(name, value)`. */
   metadata: string;
-  /** `(article, headword)`, for each article whose headword is not its first word. It is there only if one is such. */
+  /** `(article, headword)`, for each article whose headword is not its first word. Absent if there is no such article. */
   headwords?: string;
 }
 

@@ -15,8 +15,6 @@ import { describeSource, isRowid, ROWID, type Source } from './describe.js';
 import { withoutWrites } from './filter.js';
 import { requireFewEnough } from './select.js';
 
-export type { Loaded };
-
 function warnOfRowids(db: Database, source: Source, { onNotice }: Watcher): void {
   const { table, columns, values } = source;
   if (table.type !== 'table' || !values.some(({ cid }) => cid === ROWID)) return;

@@ -1,4 +1,4 @@
-/** The bytes of a file or a stream, in chunks. A chunk is valid only until the next is asked for. */
+/** Checks the user's input, and reads it with progress. A chunk is valid only until the next is asked for. */
 import { statSync } from 'node:fs';
 import { wrongType } from '../../arguments.js';
 import { LowtreeError } from '../../errors.js';
@@ -30,6 +30,14 @@ export async function* chunksOf(input: Input, watcher: Watcher): AsyncGenerator<
     throw new LowtreeError('io', `${input} has ${counted(stats.size, 'byte')}, but none could be read`);
 }
 
+export async function* prepended(
+  head: Uint8Array,
+  rest?: AsyncIterator<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  yield head;
+  if (rest) yield* { [Symbol.asyncIterator]: () => rest };
+}
+
 /** Reads at least `length` bytes, if there are that many. `all` then gives the whole stream. */
 export async function lookAhead(
   input: AsyncIterable<Uint8Array>,
@@ -44,9 +52,5 @@ export async function lookAhead(
     else length -= chunks[chunks.push(Buffer.from(next.value)) - 1].length;
   }
   const head = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-  async function* all(): AsyncIterable<Uint8Array> {
-    yield head;
-    if (!whole) yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return { head, all: all() };
+  return { head, all: prepended(head, whole ? undefined : iterator) };
 }

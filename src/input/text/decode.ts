@@ -1,5 +1,4 @@
 /** Bytes in any encoding to UTF-8, strictly: nothing is replaced in silence. */
-import type Iconv from 'iconv-lite';
 import { isUtf8 } from 'node:buffer';
 import { badInput, invalid, type LowtreeError } from '../../errors.js';
 import { CHUNK_BYTES } from '../../io/chunks.js';
@@ -44,13 +43,8 @@ function utf8Decoder(): Decoder {
   };
 }
 
-/** Loaded on demand, since few files need it. */
-export function loadIconv(): typeof Iconv {
-  return load('iconv');
-}
-
 function iconvDecoder(encoding: string): Decoder {
-  const iconv = loadIconv();
+  const iconv = load('iconv');
   const advice = 'try one such as windows-1252 or shift_jis';
   const bare = encoding.toLowerCase().replace(/:\d{4}$|[^0-9a-z]/g, '');
   if (NOT_FOR_TEXT.includes(bare)) throw invalid(`"${encoding}" is not an encoding of text; ${advice}`);

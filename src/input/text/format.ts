@@ -55,7 +55,7 @@ export function detectFormat(
   const oneField = misnamed ? 'tsv' : 'lines';
   // The reader of a word list has its own notice of tabs.
   const isEven = best?.share >= TABLE_SHARE;
-  if (!isEven && !(best?.parted >= TABLE_SHARE && best.delimiter !== '\t')) return oneField;
+  if (!isEven && !(best?.splitShare >= TABLE_SHARE && best.delimiter !== '\t')) return oneField;
   const needsRagged = !isEven || (settings.headers === false && !isTable(best));
   const choice = `most lines have a ${delimiterName(best.delimiter)}; give ${formatOption(best.delimiter === '\t' ? 'tsv' : 'csv')}${needsRagged ? ` and ${option('ragged', true)}` : ''} if they are columns, or ${formatOption(oneField)} if each line is one field`;
   if (isEven && !isComment(filled[0])) throw badInput(choice);

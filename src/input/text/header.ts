@@ -12,8 +12,8 @@ const LEAST_VALUES = 3;
 const NUMBER = /^[-+]?[\d.,:/ -]*\d$/;
 
 function wordsOf(text: string): string[] {
-  const parted = text.slice(0, 200).replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2');
-  return parted.toLowerCase().match(/[\p{L}\p{M}]+/gu) ?? [];
+  const spaced = text.slice(0, 200).replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2');
+  return spaced.toLowerCase().match(/[\p{L}\p{M}]+/gu) ?? [];
 }
 
 export function isComment(text: string): boolean {

@@ -73,7 +73,7 @@ const COUNTED_WORDS = [
   /^(?<indent> *)\d+(?<gap> +)(?<word>\S+)\s*$/,
 ];
 
-/** How to part lines of a word and a number. A list such as "room 1", "room 2" repeats its words. */
+/** How to separate the word and the number in such lines. A list such as "room 1", "room 2" repeats its words. */
 function countRemedy(lines: string[], pattern: RegExp): string | undefined {
   const pairs = lines.map((line) => pattern.exec(line)?.groups).filter((pair) => pair !== undefined);
   const words = new Set(pairs.map(({ word }) => word).filter((word) => !/^[\d.]{1,15}$/.test(word)));
@@ -81,8 +81,8 @@ function countRemedy(lines: string[], pattern: RegExp): string | undefined {
     return undefined;
   const [delimiter] = pairs[0].gap;
   const isAligned = pairs.some(({ indent, gap }) => indent || gap.length > 1);
-  const parting = `${option('delimiter', delimiter, `--delimiter '${delimiter}'`)} and ${option('headers', false)}`;
-  return `${isAligned ? `remove the extra spaces, as "awk '{$1=$1};1'" does, and ` : ''}part them with ${parting}`;
+  const options = `${option('delimiter', delimiter, `--delimiter '${delimiter}'`)} and ${option('headers', false)}`;
+  return `${isAligned ? `remove the extra spaces, as "awk '{$1=$1};1'" does, and ` : ''}separate them with ${options}`;
 }
 
 /** A notice that says what the file seems to be, and what to do. */

@@ -23,9 +23,9 @@ export interface RowSink {
   /** One field for each column so far. The array may be reused after the call. */
   addRow(fields: Field[]): void;
   /**
-   * The fast way, for a sink that has it: `rows` rows whose every field is text, or a score's digits in a
-   * column with no type. Field `i`, counted row by row, is
-   * the valid UTF-8 in `bytes` from `spans[2 * i]` up to `spans[2 * i + 1]`. Both arrays are reused after the call.
+   * The fast way to add `rows` rows, for a sink that has it. Every field is text, except that a column with no type
+   * holds a score's digits. Field `i`, counted row by row, is the valid UTF-8 in `bytes` from `spans[2 * i]` up to
+   * `spans[2 * i + 1]`. Both arrays are reused after the call.
    */
   addTextRows?(bytes: Uint8Array, spans: Uint32Array, rows: number): void;
 }

@@ -3,7 +3,7 @@ import { isAscii } from 'node:buffer';
 import { LowtreeError } from '../../errors.js';
 import type { Watcher } from '../../watcher.js';
 import { countLineEnds, eachLine } from './characters.js';
-import { chunksOf, type Input } from './chunks.js';
+import { chunksOf, type Input, prepended } from './chunks.js';
 import { blankComments } from './comments.js';
 import { BadBytes, decode } from './decode.js';
 import { inflated } from './inflate.js';
@@ -98,12 +98,8 @@ export class TextWindow {
   /** From `start` on, which must be the start of a line, comment lines are blank. */
   async blankComments(marks: string[]): Promise<void> {
     if (marks.length === 0) return;
-    const [read, { chunks }] = [Buffer.from(this.store.subarray(this.start, this.stored)), this];
-    async function* rest(): AsyncIterable<Uint8Array> {
-      yield read;
-      yield* { [Symbol.asyncIterator]: () => chunks };
-    }
-    this.chunks = blankComments(rest(), marks)[Symbol.asyncIterator]();
+    const read = Buffer.from(this.store.subarray(this.start, this.stored));
+    this.chunks = blankComments(prepended(read, this.chunks), marks)[Symbol.asyncIterator]();
     [this.stored, this.final] = [this.start, false];
     await this.fill(read.length);
   }

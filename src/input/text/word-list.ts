@@ -76,7 +76,7 @@ export async function readWordList(
   if (comment) rows.notify(comment);
   if (tabbedLine > 0 && settings.format === undefined) {
     rows.notify(
-      `took each line as one key, though line ${tabbedLine} has a tab; give ${formatOption('tsv')} if tabs part columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,
+      `took each line as one key, though line ${tabbedLine} has a tab; give ${formatOption('tsv')} if tabs separate columns, with ${option('ragged', true)} if rows differ in length, or ${formatOption('lines')} if they do not`,
     );
   }
 }

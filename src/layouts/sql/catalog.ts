@@ -1,11 +1,10 @@
 /** Readers for SQL functions, which cannot query their own connection: its layouts are copied into memory. */
 import { constants } from 'node:buffer';
-import { statSync } from 'node:fs';
 import { isAbsolute, sep } from 'node:path';
 import { attempt } from '../../control-flow.js';
 import { invalid, LowtreeError } from '../../errors.js';
 import { explaining } from '../../io/failures.js';
-import { requireFile } from '../../io/files.js';
+import { requireFile, statsOf } from '../../io/files.js';
 import { openImage, type SyncReader } from '../../readers/sync-reader.js';
 import { type Database, sourceName, type Statement } from '../../sqlite/connection/database.js';
 import { foldName } from '../../sqlite/connection/schema.js';
@@ -97,7 +96,7 @@ export class Catalog {
         add(name, 'bytes', () => inMemory(image));
         continue;
       }
-      const stats = attempt(() => statSync(image, { bigint: true }));
+      const stats = attempt(() => statsOf(image));
       add(name, `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`, () => {
         const { reader, close, origin } = openReader(image, {});
         if (!origin) return { reader, close: () => close('changed') };

@@ -46,7 +46,7 @@ export function quickerFirst(a: LatencyRow, b: LatencyRow): number {
 }
 
 /** The RAM for a page buffer and for the top `cachedLevels` levels. The index of the lists is kept with the last. */
-export function pageBytes({ tree, lists }: Layout, pageSize: number, cachedLevels: number): number {
+function pageBytes({ tree, lists }: Layout, pageSize: number, cachedLevels: number): number {
   const index = lists && cachedLevels === tree.length - 1 ? lists.interiorPages : 0;
   return pageSize * (1 + countPages(tree.slice(tree.length - cachedLevels)) + index);
 }

@@ -20,7 +20,7 @@ function hasTreeWithin(model: CostModel, levels: number): boolean {
   );
 }
 
-/** Where to part a range of page sizes, so that both halves span the same ratio. */
+/** Where to split a range of page sizes, so that both halves span the same ratio. */
 export function middleOf(low: number, high: number): number {
   return Math.floor(Math.sqrt(low * high));
 }

@@ -1,13 +1,12 @@
 /** A GLOB pattern under a collation: which keys it matches, and what they all start with. */
 import type { Key } from '../../format/datum.js';
 import { foldCase } from '../../format/fold.js';
-import type { KeyOrder } from '../../format/key-order.js';
+import { type KeyOrder, SPACE } from '../../format/key-order.js';
 import { encodeKey } from '../../format/keys.js';
 import type { Collation } from '../../format/spec.js';
 import { type Edge, type Graph, Matcher } from './matcher.js';
 import { CharacterReader, parsePattern, type Piece, REPLACEMENT_CHARACTER, type Span } from './pattern.js';
 
-const SPACE = 0x20;
 /** No later character folds to others. */
 const LAST_FOLDED = 0x2ffff;
 /** How the text of a number may start. */

@@ -148,8 +148,8 @@ export class HttpClient {
     if (basic && !headers.some(([name]) => /^authorization$/i.test(name)))
       headers.push(['Authorization', basic]);
     const crossOrigin = origin !== page.location?.origin || this.redirect === 'follow';
-    // Chromium repeats the CORS preflight for each request that avoids the cache. So where there is one, only a fresh
-    // request does, and renews the cache.
+    // Chromium repeats the CORS preflight for each request that avoids the cache. So if requests have a preflight, only
+    // a fresh one avoids the cache, and its reply renews the cache.
     const preflighted = page.location && crossOrigin && headers.length > 0;
     const modes = preflighted ? ({ fresh: 'reload', range: 'default' } as const) : undefined;
     const cache = mode === 'fresh' || mode === 'range' ? (modes?.[mode] ?? 'no-store') : mode;

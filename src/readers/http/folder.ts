@@ -17,7 +17,7 @@ const WEB_PAGE = 'is a web page, as some hosts send for a missing file';
 
 const firstLimit: Limit = (start) => Math.min(imageLength(start), MAX_FILE_BYTES);
 
-/** First files that a cache on the way has given after they were replaced. The next opening goes past that cache. */
+/** The versions of first files that a cache has served although they were replaced. The next opening bypasses it. */
 const stale = new Set<string>();
 
 export class FolderSource implements BlockSource {

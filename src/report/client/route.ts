@@ -1,5 +1,5 @@
 /** The path of a typed key from a tree's root to its leaf. */
-import { compareBytes, fromHex } from '../../format/bytes.js';
+import { compareArrays, fromHex } from '../../format/bytes.js';
 import { encodeParts } from '../../format/composite-key.js';
 import type { Key } from '../../format/datum.js';
 import { KeyOrder } from '../../format/key-order.js';
@@ -89,7 +89,7 @@ export class Router {
     const form = order.sortForm(stored);
     const compare = ({ key }: Guide): number =>
       rules.guides === 'form-prefix'
-        ? compareBytes(key, 0, key.length, form, 0, form.length)
+        ? compareArrays(key, form)
         : order.compareWithForm(key, 0, key.length, form, form.length);
     const first = guides.findIndex((guide) => compare(guide) >= 0);
     if (first < 0) return { before: guides.length };

@@ -14,7 +14,7 @@ export function vacuumTree(model: SizedModel): Tree {
   const { reach } = toProblem(model);
   // A level's cells are numbered from 0, those that moved up included. The leaves' cells are the entries so far.
   let appended = 0;
-  /** For each level, the numbers of the cells that moved up to part its pages. */
+  /** For each level, the numbers of the cells that moved up to separate its pages. */
   const splits: number[][] = [[]];
   /** For each level, the weight of the first n of those, for every n. */
   const movedWeights: number[][] = [];

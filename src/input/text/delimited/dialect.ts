@@ -30,12 +30,12 @@ export interface Dialect {
   startsAsComment: boolean;
 }
 
-/** How evenly a delimiter parts the sample into columns. */
+/** How evenly a delimiter splits the sample into columns. */
 export interface Fit {
   delimiter: string;
   /** The share of rows that have the usual number of fields, and the share that have several. */
   share: number;
-  parted: number;
+  splitShare: number;
   /** The first row that has the delimiter, comments apart. */
   start: number;
   /** The rows above `start` are no title, so the file may have one column with this character in its values. */
@@ -55,11 +55,11 @@ function withoutComments(sample: Sample): Sample {
 }
 
 function compareFits(a: Fit, b: Fit, ragged: boolean | undefined): number {
-  const evenness = ragged ? b.parted - a.parted : b.share - a.share;
+  const evenness = ragged ? b.splitShare - a.splitShare : b.share - a.share;
   return Number(a.isDoubtful) - Number(b.isDoubtful) || evenness || a.start - b.start;
 }
 
-/** The delimiters that part the sample into columns, the evenest first. */
+/** The delimiters that split the sample into columns, the evenest first. */
 export function fitDelimiters(sample: Sample, { quote = '"', ragged }: ParseSettings): Fit[] {
   const uncommented = withoutComments(sample);
   const fits = DELIMITERS.filter((delimiter) => delimiter !== quote).flatMap((delimiter) => {
@@ -74,7 +74,7 @@ export function fitDelimiters(sample: Sample, { quote = '"', ragged }: ParseSett
     if (width === 1 && start > 0 && !ragged) return [];
     const isDoubtful = start > 0 && !isTitleAbove(rows, start, /[;|]/.test(delimiter));
     return [
-      { delimiter, share: width > 1 ? share : 0, parted: wide.length / rows.length, start, isDoubtful },
+      { delimiter, share: width > 1 ? share : 0, splitShare: wide.length / rows.length, start, isDoubtful },
     ];
   });
   return fits.sort((a, b) => compareFits(a, b, ragged));

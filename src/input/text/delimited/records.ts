@@ -62,7 +62,7 @@ export class RecordScanner {
     const { stops, delimiter, quote } = this;
     const length = bytes.length;
     const opening = quote.length > 0 ? quote[0] : -1;
-    const parting = delimiter.length === 1 ? delimiter[0] : -1;
+    const delimiterByte = delimiter.length === 1 ? delimiter[0] : -1;
     let slot = first;
     this.seen = this.breaks = 0;
     if (this.escaped.length > 0) this.escaped.length = 0;
@@ -79,7 +79,7 @@ export class RecordScanner {
         for (; at < length; at++) {
           const byte = bytes[at];
           if (stops[byte] === 0) continue;
-          if (byte === parting || byte === LF || byte === CR || matches(bytes, at, delimiter)) break;
+          if (byte === delimiterByte || byte === LF || byte === CR || matches(bytes, at, delimiter)) break;
           if (matches(bytes, at, quote)) this.seen |= STRAY;
         }
         spans[slot + 1] = at;
