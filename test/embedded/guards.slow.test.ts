@@ -28,8 +28,8 @@ const folding = (items) => ({
   tables: { foldTable: hex(`0100 e00040 01 0800 ${items}`) },
 });
 /** One level of lists, in the last page, for three leaves. */
-function listed(list) {
-  const ranking = `00000000 01000000 05000000 05000000 ${'00'.repeat(8)} ${Buffer.from('ranking\0').toString('hex')}`;
+function listed(list, lowBytes = '00') {
+  const ranking = `00${lowBytes}0000 01000000 05000000 05000000 ${'00'.repeat(8)} ${Buffer.from('ranking\0').toString('hex')}`;
   const scored = (key) => leaf(`01 ${key} 40`, [], 7);
   return {
     pages: [interior(1, 2, '02 62 02 63', [9, 11]), ...['61', '62', '63'].map(scored)],
@@ -37,6 +37,7 @@ function listed(list) {
     tables: { foldTable: hex(`0000 ${ranking}`) },
   };
 }
+const SOUND_LIST = '00 21 00 01 62 40';
 const COMPLETE = 'complete x 5 -';
 
 const FAULTS = [
@@ -54,10 +55,10 @@ const FAULTS = [
   ['bits that are no code', dense(`001 ${'1'.repeat(20)}`), find('b')],
   ['a list of folds that ends in a repeat', folding('c0'), find('á')],
   ['a list of folds that ends too soon', folding('61'), find('á')],
-  ['a list on an interior page', listed(interior(1, 0, '')), COMPLETE],
-  ['a list whose cells end past its page', listed(leaf('', [], 0x7fff)), COMPLETE],
+  ['a list on an interior page', listed(leaf(SOUND_LIST).fill(1, 0, 1)), COMPLETE],
+  ['a list whose cells end past its page', listed(leaf(SOUND_LIST, [], 0x7fff)), COMPLETE],
   ['a listed score that runs past its list', listed(leaf('00 21 00 01 61 01')), COMPLETE],
-  ['a listed score of only zeros', listed(leaf('00 21 00 01 61 00')), COMPLETE],
+  ['a score that runs past the image', listed(leaf('00 21 00 01 61 60'), 'ff'), COMPLETE],
 ];
 
 function answer(defines, image, command) {
@@ -78,7 +79,7 @@ test.each(FAULTS)(
 test('those images are read without their faults', () => {
   expect(answer([FAST], folding('c0 61'), find('á')).entries()).toHaveLength(1);
   expect(answer([FAST], dense('001 010'), find('ab')).entries()).toHaveLength(1);
-  expect(answer([FAST], listed(leaf('00 21 00 01 62 40')), COMPLETE).entries()).toEqual([
+  expect(answer([FAST], listed(leaf(SOUND_LIST)), COMPLETE).entries()).toEqual([
     { key: 'b', value: null },
   ]);
 });
