@@ -738,8 +738,8 @@ static uint32_t take_varint(lowtree *tree) {
 /* Starts to read at a place in the current node. */
 SHARED void read_from(lowtree *tree, uint32_t at) {
   tree->stream.page = tree->page.number;
-  tree->stream.at = at;
-  tree->stream.stop = at < tree->node.cells_end ? tree->node.cells_end : at;
+  tree->stream.stop = tree->node.cells_end;
+  tree->stream.at = at < tree->stream.stop ? at : tree->stream.stop;
   tree->stream.beyond = 0;
   if (LOWTREE_DENSE) tree->token.depth = 0;
 }
@@ -765,6 +765,12 @@ SHARED uint32_t take_length(lowtree *tree, uint32_t nibble) {
 /* Makes the key its first `shared` bytes and the next `own` of the stream. */
 static void take_key(lowtree *tree, uint32_t shared, uint32_t own) {
   CHECK(shared <= tree->key_length && own <= tree->longest_key - shared);
+  if (LOWTREE_FAST && has_whole_byte(tree) && own <= (tree->stream.stop - tree->stream.at) >> UNIT) {
+    copy(tree->key + shared, tree->page.bytes + (tree->stream.at >> UNIT), (size_t)own);
+    tree->stream.at += own << UNIT;
+    shared += own;
+    own = 0;
+  }
   for (tree->key_length = shared; own > 0; own--) tree->key[tree->key_length++] = (uint8_t)take_byte(tree);
 }
 
@@ -799,8 +805,11 @@ SHARED uint32_t token_at(const uint8_t *table, uint32_t window) {
   return (token + ~(~rest >> spare)) << 5 | spare;
 }
 
-/* Reads a code that may run on into a page which is not loaded. It goes bit by bit, so as to load none in vain. */
-static uint32_t take_token_slowly(lowtree *tree, const uint8_t *table) {
+/*
+ * Reads a code that may run on into a page which is not loaded. It goes bit by bit, so as to load none in vain. Returns
+ * its token, which after a fault is one that no table has.
+ */
+APART uint32_t take_token_slowly(lowtree *tree, const uint8_t *table) {
   uint32_t window = 0, spare = MAX_CODE_BITS, found;
   do {
     window |= take_slowly(tree, 1) << (32 - MAX_CODE_BITS) << --spare;
@@ -809,45 +818,39 @@ static uint32_t take_token_slowly(lowtree *tree, const uint8_t *table) {
   return tree->fault ? NO_LIMIT : found >> 5;
 }
 
-/* Reads a code, and returns its token. After a fault, that is one which no table has. */
-HOT uint32_t take_token(lowtree *tree, const uint8_t *table) {
-  uint32_t found = token_at(table, window_at(tree->page.bytes, tree->stream.at));
-  uint32_t next = tree->stream.at + MAX_CODE_BITS - (found & 31);
-  if (next > tree->stream.stop) return take_token_slowly(tree, table);
-  tree->stream.at = next;
-  return found >> 5;
-}
-
 /*
  * Decodes symbols, and writes those that are bytes from `*to` up to `end`. Returns the first symbol that it does not
  * write, or NO_SYMBOL at the stream's end or after a fault.
  */
 APART uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **to, const uint8_t *end) {
-  uint16_t *halves = DENSE_OF(tree)->halves, *top = halves + tree->token.depth;
+  uint16_t *halves = DENSE_OF(tree)->halves;
   uint8_t *out = *to;
-  uint32_t narrow_count, pairs = tree->token.pairs, token, left, right;
+  uint32_t narrow_count, depth = tree->token.depth, pairs = tree->token.pairs, token, left, right;
   REQUIRE(table, NO_SYMBOL);
   narrow_count = u16(table) > MAX_NARROW_TOKENS ? 0 : u16(table);
   for (;; *out++ = (uint8_t)right) {
-    if (top != halves) {
-      token = *--top;
-    } else if (at_end(tree)) {
-      right = NO_SYMBOL;
-      break;
+    if (depth > 0) {
+      token = halves[--depth];
     } else {
-      token = take_token(tree, table);
+      uint32_t found = token_at(table, window_at(tree->page.bytes, tree->stream.at));
+      uint32_t next = tree->stream.at + MAX_CODE_BITS - (found & 31);
+      if (next <= tree->stream.stop) {
+        tree->stream.at = next;
+        token = found >> 5;
+      } else if (at_end(tree)) {
+        right = NO_SYMBOL;
+        break;
+      } else {
+        token = take_token_slowly(tree, table);
+      }
       pairs = 0;
     }
     for (;; token = left) {
-      if (WIDE && token < narrow_count) {
-        right = u32(table + TOKENS_AT - 1 + 3 * (size_t)token);
-        left = right >> 8 & 0xfff;
-        right >>= 20;
-      } else if (token < narrow_count) {
-        const uint8_t *bytes = table + 3 * token + TOKENS_AT;
-        right = bytes[1];
-        left = bytes[0] | (right & 15) << 8;
-        right = right >> 4 | (uint32_t)bytes[2] << 4;
+      if (token < narrow_count) {
+        const uint8_t *bytes = table + TOKENS_AT + 3 * (size_t)token;
+        right = WIDE ? u32(bytes - 1) >> 8 : bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
+        left = right & 0xfff;
+        right >>= 12;
       } else {
         REQUIRE(token < u16(table), NO_SYMBOL);
         left = u32(table + 4 * token + TOKENS_AT);
@@ -855,8 +858,8 @@ APART uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **to, c
         left &= 0xffff;
       }
       if (left == token) break;
-      REQUIRE(top != halves + LOWTREE_MAX_TOKEN_DEPTH && ++pairs < MAX_TOKEN_SYMBOLS, NO_SYMBOL);
-      *top++ = (uint16_t)right;
+      REQUIRE(depth < LOWTREE_MAX_TOKEN_DEPTH && ++pairs < MAX_TOKEN_SYMBOLS, NO_SYMBOL);
+      halves[depth++] = (uint16_t)right;
     }
     if (right >= LITERAL_SYMBOL) {
       if (right > LITERAL_SYMBOL) break;
@@ -864,7 +867,7 @@ APART uint32_t take_symbols(lowtree *tree, const uint8_t *table, uint8_t **to, c
     }
     if (out == end) break;
   }
-  tree->token.depth = (uint8_t)(top - halves);
+  tree->token.depth = (uint8_t)depth;
   tree->token.pairs = (uint8_t)pairs;
   *to = out;
   return right;
@@ -1243,7 +1246,7 @@ static unsigned begin_move(lowtree *tree) {
 static int step(lowtree *tree) {
   while (!tree->fault) {
     if (tree->entry.level == 0 && has_cell(tree) && !tree->search.exhausted) {
-      if (!LOWTREE_FAST || tree->page.number != tree->path.page[0]) load_node(tree);
+      if (tree->page.number != tree->path.page[0]) load_node(tree);
       read_cell(tree);
       return !tree->fault;
     }
@@ -1984,12 +1987,13 @@ APART int offer(lowtree *tree, completer *state) {
  * no such list, or if a key of it lacks the prefix, as after a zero under NOCASE: others could then be missing.
  */
 static int offer_list(lowtree *tree, completer *state) {
-  uint32_t number, goes_on = 0;
+  uint32_t number, end, goes_on = 0;
   for (number = tree->path.page[0];; number++) {
     load(tree, number);
     REQUIRE(!tree->fault && tree->page.bytes[0] == 0, 0);
-    tree->node.cells_end = u16(tree->page.bytes + CELLS_END_AT) << UNIT;
-    REQUIRE(tree->node.cells_end >> UNIT <= tree->page_size - CHECKSUM_SIZE, 0);
+    end = u16(tree->page.bytes + CELLS_END_AT);
+    REQUIRE(end <= tree->page_size - CHECKSUM_SIZE, 0);
+    tree->node.cells_end = end << UNIT;
     for (tree->node.next_cell = LEAF_CELLS_AT << UNIT; has_cell(tree) && !tree->fault;) {
       uint32_t head, length;
       int order;

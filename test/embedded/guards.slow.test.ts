@@ -79,9 +79,7 @@ test.each(FAULTS)(
 test('those images are read without their faults', () => {
   expect(answer([FAST], folding('c0 61'), find('á')).entries()).toHaveLength(1);
   expect(answer([FAST], dense('001 010'), find('ab')).entries()).toHaveLength(1);
-  expect(answer([FAST], listed(leaf(SOUND_LIST)), COMPLETE).entries()).toEqual([
-    { key: 'b', value: null },
-  ]);
+  expect(answer([FAST], listed(leaf(SOUND_LIST)), COMPLETE).entries()).toEqual([{ key: 'b', value: null }]);
 });
 
 test('a restart point that drops bytes is refused by LOWTREE_FAST, which decodes only its start, and by check', () => {
