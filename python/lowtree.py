@@ -9,7 +9,8 @@ import struct
 import sys
 
 try:
-    from typing import Any, Callable, Iterator, Optional
+    from typing import Any, Callable, Iterator, Optional, TypeVar
+    _Item = TypeVar("_Item")
     _Cell = tuple[bytes, bytes, bytes, int]  # its sort form, its key, its page's bytes, and where its value starts
     _Read = Callable[[int, int], bytes]  # gives the page that has this number and size
     import sqlite3
@@ -27,7 +28,11 @@ _BINARY, _NOCASE, _RTRIM, _UNICODE = range(4)  # collations
 _ALL_TEXT, _ALL_BLOBS, _TAGGED, _COMPOSITE = range(4)  # key types
 _NO_AFFINITY, _TEXT_AFFINITY, _NUMERIC_AFFINITY = range(3)
 _NULL, _INTEGER, _REAL, _TEXT, _BLOB, _MIXED = range(6)  # types of values
+_DROPPED, _SHIFTED, _LISTED, _MARK = range(4)  # kinds of ranges in a fold table
 _LITERAL, _KEY_END, _SAME_VALUE, _COPY_KEY, _REMOVE = 256, 257, 258, 1024, 2048  # symbols of tokens
+_FLOOR_BYTES = (0, 8, 8, 7, 6, 5, 4, 3, 2, 1, 1, 2, 3, 4, 5, 6, 7, 8, 8)  # by tag: the bytes between it and any tail
+_VALUE_BYTES = (0, 1, 2, 3, 4, 5, 6, 7, 8, 8, 0, 0, 10, 10, 10, 10)  # by a plain value's code: the bytes after it
+_UTF8_RANGES = (b"\xc2", b"\xe0"), (b"\xe0\xa0", b"\xed\xa0"), (b"\xee", b"\xf0"), (b"\xf0\x90", b"\xf4\x90")
 _CASE_RULES = """
 0000 +32  005b 0    00c0 +32  00df 0    0100 even 0130 -199 0131 even 0138 odd  014a even 0178 -121 0179 odd  0180 any
 01a0 even 01a2 any  01af odd  01b1 any  01cd odd  01dd any  01de even 01f6 any  01f8 even 0220 any  0222 even 0234 any
@@ -80,10 +85,11 @@ def _uint(data: bytes, at: int, width: int) -> int:
 
 
 def _varint(data: bytes, at: int) -> tuple[int, int]:
-    """Returns the number, and where it ends."""
+    """Returns the number, of at most 5 bytes, and where it ends."""
     number = shift = 0
     while data[at] >= 0x80 and shift < 28:
-        number, at, shift = number | (data[at] & 0x7F) << shift, at + 1, shift + 7
+        number |= (data[at] & 0x7F) << shift
+        at, shift = at + 1, shift + 7
     return number | data[at] << shift, at + 1
 
 
@@ -96,6 +102,28 @@ def _count_while(count: int, test: Callable[[int], bool]) -> int:
     return low
 
 
+class _Cache:
+    """Keeps `items` in about `room` bytes. When full it keeps only the lasting ones, if they take under half."""
+
+    def __init__(self, room: int) -> None:
+        self.room, self.used, self.lasting_used = room, 0, 0
+        self.items: dict[Any, Any] = {}
+        self.lasting: dict[Any, Any] = {}
+
+    def add(self, key: Any, item: _Item, length: int, is_lasting: bool = False) -> _Item:
+        length += _ITEM_BYTES
+        if self.used + length > self.room:
+            if 2 * self.lasting_used >= self.room:
+                self.lasting, self.lasting_used = {}, 0
+            self.items, self.used = self.lasting.copy(), self.lasting_used
+        self.items[key] = item
+        self.used += length
+        if is_lasting:
+            self.lasting[key] = item
+            self.lasting_used += length
+        return item
+
+
 class _Bits:
     """Reads the bits of `data` from `at` up to `end`."""
 
@@ -103,7 +131,8 @@ class _Bits:
         self.data, self.at, self.end = data, at, end
 
     def number(self, count: int) -> int:
-        first, self.at = self.at // 8, self.at + count
+        first = self.at // 8
+        self.at += count
         _require(self.at <= self.end, "a cell runs past its end")
         return int.from_bytes(self.data[first:(self.at + 7) // 8], "big") >> (-self.at % 8) & ((1 << count) - 1)
 
@@ -111,11 +140,10 @@ class _Bits:
         return self.number(8 * length).to_bytes(length, "big")
 
     def golomb(self, order: int) -> int:
-        first, at = self.at, self.at
-        while not self.data[at >> 3] & (0x80 >> (at & 7)):
-            at += 1
-        self.at = at
-        return self.number(at - first + order + 1) - (1 << order)
+        start = self.at
+        while not self.data[self.at // 8] & (0x80 >> self.at % 8):
+            self.at += 1
+        return self.number(self.at - start + order + 1) - (1 << order)
 
 
 def _decode(data: bytes) -> str:
@@ -124,13 +152,13 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-8", "surrogateescape")
     text, start, at = "", 0, 0
     while at < len(data):
-        size = 1 if data[at] < 0x80 else 2 if data[at] < 0xE0 else 3 if data[at] < 0xF0 else 4
-        piece, at = data[at:at + size], at + size
-        if size > 1 and not (sum(byte >> 6 == 2 for byte in piece) == size - 1 and (
-                b"\xc2" <= piece < b"\xe0" or b"\xe0\xa0" <= piece < b"\xed\xa0"
-                or b"\xee" <= piece < b"\xf0" or b"\xf0\x90" <= piece < b"\xf4\x90")):
-            text += data[start:at - size].decode() + chr(0xDC00 + piece[0])
-            start = at = at - size + 1
+        size = 1 + (data[at] >= 0x80) + (data[at] >= 0xE0) + (data[at] >= 0xF0)
+        piece = data[at:at + size]
+        if size > 1 and not (sum(byte >> 6 == 2 for byte in piece) == size - 1
+                             and any(low <= piece < high for low, high in _UTF8_RANGES)):
+            text += data[start:at].decode() + chr(0xDC00 + piece[0])
+            start, size = at + 1, 1
+        at += size
     return text + data[start:].decode()
 
 
@@ -141,11 +169,6 @@ def _encode(text: str) -> bytes:
         return text.encode("utf-8", "surrogateescape")
     except UnicodeError:
         raise Error("invalid-argument", "a key has a lone surrogate, which is not text") from None
-
-
-def _floor_size(tag: int) -> int:
-    """The bytes between a number's tag and its tail."""
-    return 8 if tag in (0x01, 0x12) else 10 - tag if tag < 10 else tag - 9
 
 
 def _flip(double: bytes, is_negative: bool) -> bytes:
@@ -170,15 +193,19 @@ def _tag(part: Any) -> bytes:
 
 def _untag(key: bytes) -> Any:
     tag = key[0]
-    if tag in (0, 0x13, 0x14):
-        return None if tag == 0 else _decode(key[1:]) if tag == 0x13 else key[1:]
-    size = _floor_size(tag)
+    if tag == 0:
+        return None
+    if tag in (0x13, 0x14):
+        return _decode(key[1:]) if tag == 0x13 else key[1:]
+    size = _FLOOR_BYTES[tag]
     tail = key[1:] if tag in (0x01, 0x12) else key[1 + size:]
-    _require(tag < 0x13 and len(key) > size and len(tail) in (0, 1, 8), "a key is malformed")
+    _require(len(key) > size and len(tail) in (0, 1, 8), "a key is malformed")
     if len(tail) == 8:
         return struct.unpack(">d", _flip(tail, tag < 10))[0]
     floor = int.from_bytes(key[1:1 + size], "big") - (256 ** size if tag < 10 else 0)
-    return floor if not tail else -0.0 if tail[0] else float(floor)
+    if tail:
+        return -0.0 if tail[0] else float(floor)
+    return floor
 
 
 def _split(key: bytes, count: int) -> list[bytes]:
@@ -186,13 +213,15 @@ def _split(key: bytes, count: int) -> list[bytes]:
     parts = []
     for _ in range(count - 1):
         tag = key[0]
-        end = key.index(b"\0") if tag >= 0x13 else 1 + _floor_size(tag) if tag else 1
-        part, key = key[:end], key[end:]
+        end = key.index(b"\0") + 1 if tag >= 0x13 else 1 + _FLOOR_BYTES[tag]
+        part = key[:end]
         if tag >= 0x13:
-            part, key = part.replace(b"\1\1", b"\0").replace(b"\1\2", b"\1"), key[1:]
-        elif 0x01 < tag < 0x12:
-            part, key = (part + key[1:9], key[9:]) if key[0] == 3 else (part + (b"", b"\0", b"\1")[key[0]], key[1:])
+            part = part[:-1].replace(b"\1\1", b"\0").replace(b"\1\2", b"\1")
+        elif 0x01 < tag < 0x12:  # The next byte picks the number's tail.
+            part += (b"", b"\0", b"\1", key[end + 1:end + 9])[key[end]]
+            end += 9 if key[end] == 3 else 1
         parts.append(part)
+        key = key[end:]
     return parts + [key]
 
 
@@ -232,45 +261,50 @@ def _spelling(key: Any, query: Any, is_prefix: bool) -> int:
 
 
 class _FoldTable:
-    """The Unicode collation. It remembers characters in up to `room` bytes."""
+    """The Unicode collation."""
 
-    def __init__(self, table: bytes, room: int) -> None:
-        self.table, self.room = table, room
-        self.known: dict[str, str] = {}
+    def __init__(self, table: bytes, cache: _Cache) -> None:
+        self.table, self.cache = table, cache
         self.marks: dict[str, int] = {}  # the class of each mark that has been met
 
     def look_up(self, code: int) -> str:
         table, s = self.table, code - 0xAC00
         if 0 <= s < 11172:  # a Hangul syllable
             return chr(0x1100 + s // 588) + chr(0x1161 + s % 588 // 28) + (chr(0x11A7 + s % 28) if s % 28 else "")
-        at = 6 * _count_while(_uint(table, 0, 2), lambda i: _uint(table, 2 + 6 * i, 3) & 0x1FFFFF <= code) - 4
+        ranges = _count_while(_uint(table, 0, 2), lambda i: _uint(table, 2 + 6 * i, 3) & 0x1FFFFF <= code)
+        at = 2 + 6 * (ranges - 1)  # the last range that does not start above the character
         index = code - (_uint(table, at, 3) & 0x1FFFFF)
-        if code < 0x80 or at < 0 or index > table[at + 3]:
+        if code < 0x80 or not ranges or index > table[at + 3]:
             return chr(code).lower() if code < 0x80 else chr(code)
-        kind, at = table[at + 2] >> 5, _uint(table, at + 4, 2)
-        if kind == 3:
-            self.marks[chr(code)] = at
-        if kind != 2:
-            return "" if kind == 0 else chr(_uint(table, at, 3) + index if kind == 1 else code)
+        kind, argument = table[at + 2] >> 5, _uint(table, at + 4, 2)
+        if kind == _SHIFTED:
+            return chr(_uint(table, argument, 3) + index)
+        if kind == _MARK:
+            self.marks[chr(code)] = argument
+        if kind != _LISTED:
+            return "" if kind == _DROPPED else chr(code)
+        at = argument
         while index >= 0:
-            serves, at = (table[at] - 190, at + 1) if 0xC0 <= table[at] < 0xFF else (1, at)
-            item, start, index = table[at], at + 1, index - serves
+            is_repeat = 0xC0 <= table[at] < 0xFF
+            index -= table[at] - 190 if is_repeat else 1
+            start = at + 1 + is_repeat
+            item = table[start - 1]
             at = start + (item - 0x80 if 0x80 <= item < 0xFF else 0)
-        return chr(item) if item < 0x80 else chr(code) if item == 0xFF else _decode(table[start:at])
+        if item == 0xFF:
+            return chr(code)
+        return chr(item) if item < 0x80 else _decode(table[start:at])
 
     def learn(self, character: str) -> str:
         folded = self.look_up(ord(character))
         for result in folded:
             _require(result == character or not 0xD800 <= ord(result) < 0xE000, "the fold table is not valid")
             self.look_up(ord(result))  # which notes it if it is a mark
-        if len(self.known) * _ITEM_BYTES < self.room:
-            self.known[character] = folded
-        return folded
+        return self.cache.add(character, folded, len(folded))
 
     def fold(self, text: bytes) -> bytes:
         if not text or max(text) < 0x80:
             return text.lower()
-        folded = "".join([self.known.get(c) or self.learn(c) for c in _decode(text)])
+        folded = "".join([self.cache.items.get(c) or self.learn(c) for c in _decode(text)])
         if self.marks:
             result, run = list(folded), 0
             for at, character in enumerate(folded):  # an insertion sort of each run of marks
@@ -283,85 +317,73 @@ class _FoldTable:
 
 
 class _TokenTable:
-    """Decodes a dense image's keys, or its values. It remembers tokens in up to `room` bytes."""
+    """Decodes a dense image's keys, or its values."""
 
-    def __init__(self, table: bytes, room: int) -> None:
-        self.table, self.room, self.count = table, room, _uint(table, 0, 2)
-        self.known: dict[int, list[tuple[bytes, int]]] = {}
-        self.lengths = []  # for each length: the bound of its codes when padded to 20 bits, and a token less its code
-        code = token = 0
-        for length in range(1, 21):
-            count = _uint(table, 2 * length, 2)
-            code, token = 2 * code + count, token + count
-            self.lengths += [(length, code << (20 - length), token - code)] if count else []
+    def __init__(self, table: bytes, cache: _Cache) -> None:
+        self.table, self.cache, self.count = table, cache, _uint(table, 0, 2)
+        self.code_counts = [_uint(table, 2 * length, 2) for length in range(1, 21)]
 
-    def expand(self, token: int) -> list[tuple[bytes, int]]:
-        """A token's symbols, in steps: some bytes to append, and then any other symbol or 0."""
-        steps, text, pending, symbols, width = [], b"", [token], 0, 3 if self.count <= 4096 else 4
+    def token(self, bits: _Bits) -> int:
+        code = first = 0
+        for at, count in enumerate(self.code_counts, bits.at):
+            code = 2 * code + (bits.data[at // 8] >> (7 - at % 8) & 1)
+            if code < count:
+                break
+            code, first = code - count, first + count
+        _require(code < count and at < bits.end, "a key or a value has a wrong code")
+        bits.at = at + 1
+        return first + code
+
+    def expand(self, token: int) -> list[int]:
+        """A token's symbols."""
+        symbols: list[int] = []
+        pending, width = [token], 3 if self.count <= 4096 else 4
         while pending:
             number = pending.pop()
-            _require(number < self.count and symbols + len(pending) < 255, "a token is unknown or too long")
+            _require(number < self.count and len(symbols) + len(pending) < 255, "a token is unknown or too long")
             right, left = divmod(_uint(self.table, 42 + width * number, width), 16 ** width)
-            if left != number:
-                pending += [right, left]
-            elif right < _LITERAL:
-                text, symbols = text + bytes([right]), symbols + 1
+            if left == number:
+                symbols.append(right)
             else:
-                steps.append((text, right))
-                text, symbols = b"", symbols + 1
-        steps += [(text, 0)] if text else []
-        if self.room > 0:
-            self.known[token], self.room = steps, self.room - _ITEM_BYTES * len(steps) - symbols
-        return steps
+                pending += [right, left]
+        return self.cache.add((self, token), symbols, 8 * len(symbols))
 
     def decode(self, bits: _Bits, text: bytearray, limit: int, key: Optional[bytes] = None) -> int:
         """Edits `text` into the next key, and returns its last symbol. Given `key`, decodes that key's value."""
-        data, at, end, known, from_bytes = bits.data, bits.at, bits.end, self.known, int.from_bytes
-        while at < end:
-            window = from_bytes(data[at >> 3:(at >> 3) + 4], "big") >> (12 - (at & 7)) & 0xFFFFF  # the next 20 bits
-            for length, bound, offset in self.lengths:
-                if window < bound:
-                    break
-            else:
-                break
-            at += length
-            token = (window >> (20 - length)) + offset
-            for piece, symbol in known.get(token) or self.expand(token):
-                text += piece
-                if len(text) > limit or at > end:
-                    _require(False, "a key or a value is too long")
-                elif not symbol:
-                    pass
-                elif symbol == _LITERAL:
-                    text.append(_Bits(data, at, end).number(8))
-                    at += 8
+        while key is None or bits.at < bits.end:
+            token = self.token(bits)
+            for symbol in self.cache.items.get((self, token)) or self.expand(token):
+                if symbol <= _LITERAL:
+                    text.append(bits.number(8) if symbol == _LITERAL else symbol)
                 elif key is not None:
                     first, last = divmod(symbol - _COPY_KEY, 32)
                     _require(0 <= first < 32 and first + last < len(key), "a value has a wrong symbol")
                     text.extend(key[first:len(key) - last])
-                elif symbol <= _SAME_VALUE:
-                    bits.at = at
+                elif symbol in (_KEY_END, _SAME_VALUE):
                     return symbol
                 else:
                     _require(0 < symbol - _REMOVE <= len(text), "a key has a wrong symbol")
                     text[_REMOVE - symbol:] = b""
-        _require(key is not None and at == end, "a key or a value has a wrong code")
+                _require(len(text) <= limit, "a key or a value is too long")
         return 0
 
 
 def _datum(kind: int, data: bytes) -> Any:
     """The value that has this type and these bytes."""
-    if kind in (_INTEGER, _REAL):
-        _require(len(data) == 8 or kind == _INTEGER and 0 < len(data) < 8, "a number has the wrong length")
-        integer = int.from_bytes(data, "big") - (256 ** len(data) if data[0] >= 0x80 else 0)
-        return integer if kind == _INTEGER else struct.unpack(">d", data)[0]
-    return None if kind == _NULL else data if kind == _BLOB else _decode(data)
+    if kind in (_TEXT, _BLOB):
+        return _decode(data) if kind == _TEXT else data
+    if kind == _NULL:
+        return None
+    _require(len(data) == 8 or kind == _INTEGER and 0 < len(data) < 8, "a number has the wrong length")
+    if kind == _REAL:
+        return struct.unpack(">d", data)[0]
+    return int.from_bytes(data, "big") - (256 ** len(data) if data[0] >= 0x80 else 0)
 
 
 def _plain_field(data: bytes, at: int) -> tuple[int, int, int]:
     """A plain value's code, and where the bytes after the code start and end."""
     code, at = (data[at], at + 1) if data[at] < 0x80 else _varint(data, at)
-    return code, at, at + ((code - 16) // 4 if code >= 16 else code if code < 9 else 8 if code == 9 else 10)
+    return code, at, at + ((code - 16) // 4 if code >= 16 else _VALUE_BYTES[code])
 
 
 def _key_cell(data: bytes, at: int, before: bytes, mark: int = 0) -> tuple[bytes, int]:
@@ -374,7 +396,7 @@ def _key_cell(data: bytes, at: int, before: bytes, mark: int = 0) -> tuple[bytes
         more, at = _varint(data, at)
         suffix += more
     key = before[:shared] + data[at:at + suffix - mark]
-    if len(key) != shared + suffix - mark or suffix < mark:
+    if len(key) != shared + suffix - mark or suffix < mark:  # For speed, only a fault makes the call.
         _require(False, "a cell has wrong lengths")
     return key, at + suffix - mark
 
@@ -386,9 +408,10 @@ class _Page:
         self.number, self.data, self.level, self.is_list = number, data, data[0], is_list
         self.guides = _PREFIXES if is_list else guides
         self.in_bits = dense and not is_list and not self.level  # whether its positions count bits, not bytes
-        self.width, self.start = (3, 48) if self.in_bits else (2, 9 if self.level else 5)
-        self.count, self.end, self.first_child = _uint(data, 1, 2), _uint(data, 3, self.width), _uint(data, 5, 4)
-        self.known: dict[int, _Cell] = {}  # the guides, or the cells with a slot, that searches have decoded
+        self.width, self.start = (3, 48) if self.in_bits else (2, 5)
+        if self.level:
+            self.start, self.first_child = 9, _uint(data, 5, 4)
+        self.count, self.end = _uint(data, 1, 2), _uint(data, 3, self.width)
         room = len(data) - 4 - self.width * self.count
         _require(self.start <= self.end <= (8 * room if self.in_bits else room), "a page's cells overlap its slots")
         if self.level and self.guides == _DELTA:
@@ -440,14 +463,13 @@ class _Image:
         _require(at <= len(tables) and self.dense <= 1 and (self.key_type == _COMPOSITE) == (self.key_parts > 0)
                  and max(self.collations) <= _UNICODE and self.value_type <= _MIXED, "the coding tables are not valid")
         self.symbols = [table[at + 1:at + 1 + min(8, table[at])] for at in range(0, len(table), 9)]
-        self.fold_table = _FoldTable(fold_table, cache_bytes // 16)
-        self.key_tokens = _TokenTable(key_tokens, cache_bytes // 8)
-        self.value_tokens = _TokenTable(value_tokens, cache_bytes // 8)
+        tables_cache = _Cache(cache_bytes // (4 if self.dense else 16))
+        self.cache = _Cache(cache_bytes - tables_cache.room)  # pages by number, and cells by page number and index
+        self.fold_table = _FoldTable(fold_table, tables_cache)
+        self.key_tokens = _TokenTable(key_tokens, tables_cache)
+        self.value_tokens = _TokenTable(value_tokens, tables_cache)
         self.ranking = fold_table[-32:] if len(fold_table) >= 34 and fold_table[-8:] == b"ranking\0" else b""
         self.list_levels, self.list_root = _uint(self.ranking, 4, 4), _uint(self.ranking, 8, 4)
-        self.cache: dict[int, Any] = {}
-        self.cached = self.cached_interior = 0
-        self.room = cache_bytes * (11 if self.dense else 15) // 16  # what the fold and token tables leave
         self.top = b"\xff" * (self.longest_key + 1)  # above every sort form, and above every end of one
 
     def require_unchanged(self) -> None:
@@ -463,7 +485,7 @@ class _Image:
 
     def fetch(self, number: int, is_tree: bool) -> Any:
         """A tree page or an overflow page's bytes, from the cache or else from the source."""
-        page = self.cache.get(number)
+        page = self.cache.items.get(number)
         if page is None:
             page = self.read(number, self.page_size)
             if len(page) != self.page_size or crc32(page[:-4], self.id ^ number) != _uint(page, len(page) - 4, 4):
@@ -472,19 +494,9 @@ class _Image:
             if is_tree:
                 is_list = number >= self.first_overflow or 0 < self.list_root <= number < self.first_leaf
                 page = _Page(number, page, self.guides, self.dense, is_list)
-            self.make_room(number, self.page_size + 2 * _ITEM_BYTES)
-            self.cache[number] = page
+            self.cache.add(number, page, self.page_size + _ITEM_BYTES, number < self.first_leaf)
         _require(isinstance(page, _Page) == is_tree, "a page is both in the tree and in overflow")
         return page
-
-    def make_room(self, number: int, length: int) -> None:
-        """Counts bytes for a page. A full cache drops all leaves, and the interior too if that takes over half."""
-        if self.cached + length > self.room:
-            kept = self.first_leaf if 2 * self.cached_interior < self.room else 0
-            self.cache = {other: page for other, page in self.cache.items() if other < kept}
-            self.cached = self.cached_interior = self.cached_interior if kept else 0
-        self.cached += length
-        self.cached_interior += length if number < self.first_leaf else 0
 
     def part_form(self, part: bytes, index: int) -> bytes:
         """The sort form of a tagged part of a key."""
@@ -494,7 +506,7 @@ class _Image:
             return part if is_last else part.replace(b"\1", b"\1\2").replace(b"\0", b"\1\1") + b"\0"
         if not 0x01 < tag < 0x12:
             return part
-        end = 1 + _floor_size(tag)
+        end = 1 + _FLOOR_BYTES[tag]
         if len(part) > end + 1:  # a real with a fraction
             return part if is_last else part[:end] + b"\3" + part[end:]
         return part[:end] if is_last else part[:end] + b"\0"
@@ -503,7 +515,9 @@ class _Image:
         if collation == _NOCASE:
             start = text.split(b"\0")[0]
             return start.lower() + bytes(len(text) - len(start))
-        return self.fold_table.fold(text) if collation == _UNICODE else text.rstrip(b" ") if collation else text
+        if collation == _UNICODE:
+            return self.fold_table.fold(text)
+        return text.rstrip(b" ") if collation == _RTRIM else text
 
     def form(self, key: bytes) -> bytes:
         """The sort form of a stored key."""
@@ -517,9 +531,9 @@ class _Image:
         return b"".join([self.part_form(part, i) for i, part in enumerate(_split(key, len(self.collations)))])
 
     def key(self, key: bytes) -> Any:
-        if self.key_type == _COMPOSITE:
-            return tuple([_untag(part) for part in _split(key, self.key_parts)])
-        return _decode(key) if self.key_type == _ALL_TEXT else _untag(key) if self.key_type == _TAGGED else key
+        if self.key_type in (_ALL_TEXT, _ALL_BLOBS):
+            return _decode(key) if self.key_type == _ALL_TEXT else key
+        return tuple(map(_untag, _split(key, self.key_parts))) if self.key_parts else _untag(key)
 
     def run(self, page: _Page, index: int) -> Iterator[_Cell]:
         """A leaf's cells from one restart point up to the next."""
@@ -530,9 +544,11 @@ class _Image:
         if page.in_bits:
             bits, text, value_at = _Bits(data, at, end), bytearray(), 0
             while bits.at < end:
-                symbol = _KEY_END if bits.at == 48 else self.key_tokens.decode(bits, text, self.longest_key)
-                key = bits.string(bits.golomb(3)) if bits.at == 48 else bytes(text)
-                text[:] = key
+                if bits.at == page.start:  # A page's first key is not coded.
+                    text, symbol = bytearray(bits.string(bits.golomb(3))), _KEY_END
+                else:
+                    symbol = self.key_tokens.decode(bits, text, self.longest_key)
+                key = bytes(text)
                 _require(symbol == _KEY_END or value_at, "a cell shares the value of no other")
                 if symbol == _KEY_END and self.has_values:
                     value_at = bits.at
@@ -549,37 +565,39 @@ class _Image:
 
     def cell(self, page: _Page, index: int) -> _Cell:
         """A guide, or a leaf's cell that has a slot. A repeated guide prefix gets a zero byte after its form."""
-        if index in page.known:
-            return page.known[index]
+        known: dict[Any, _Cell] = self.cache.items
+        if (page.number, index) in known:
+            return known[page.number, index]
         if not page.level:
             cell = next(self.run(page, index + 1))
         elif page.guides == _DELTA:
-            before = max([-1] + [i for i in page.known if i < index])  # Decoding starts at the nearest known guide.
-            _, key, _, at = page.known.get(before, (b"", b"", b"", page.start))
+            before = index - 1
+            while before >= 0 and (page.number, before) not in known:  # Decoding starts at the nearest known guide.
+                before -= 1
+            _, key, _, at = known.get((page.number, before), (b"", b"", b"", page.start))
             for _, cell in zip(range(index - before), page.delta_guides(key, at)):
                 pass
         else:
             code, at = _varint(page.data, page.slot(index))
             key, at = page.data[at:at + code // 2], at + code // 2
             form = self.form(key) if page.guides == _WORDS or self.version == 1 else key
-            cell = form + bytes(code % 2 if page.guides != _WORDS else 0), key, page.data, 8 * at if self.dense else at
-        self.make_room(page.number, len(cell[0]) + len(cell[1]) + _ITEM_BYTES)
-        if len(page.known) > 16 and page.number not in self.cache:  # A scan holds on to the pages above it.
-            page.known.clear()
-        page.known[index] = cell
-        return cell
+            mark = code % 2 if page.guides != _WORDS else 0
+            cell = form + bytes(mark), key, page.data, 8 * at if self.dense else at
+        return self.cache.add((page.number, index), cell, len(cell[0]) + len(cell[1]), page.number < self.first_leaf)
 
     def visit(self, start: bytes, stop: bytes, step: int, in_lists: bool = False) -> Iterator[tuple[_Page, int]]:
         """Each leaf that may hold forms from `start` up to `stop`, with the run to begin at, and each guide word."""
         number, levels = (self.list_root, self.list_levels) if in_lists else (self.root, self.levels)
         path: list[tuple[_Page, int]] = []  # the pages above, each with the index of the child that was taken
-        target, last_leaf = start if step > 0 else stop, 0
+        target = start if step > 0 else stop
+        last_leaf = 0
         while start < stop:
             page = self.fetch(number, True)
             _require(page.level == levels - 1 - len(path) and page.is_list == in_lists, "a page is in the wrong place")
             # With a zero after the target, a guide prefix that equals it is counted, unless that is repeated.
-            form, known = target + b"\0" if page.level and page.guides != _WORDS else target, page.known
-            index = _count_while(page.count, lambda i: (known.get(i) or self.cell(page, i))[0] < form)
+            form = target + b"\0" if page.level and page.guides != _WORDS else target
+            known: dict[Any, _Cell] = self.cache.items  # which spares most calls of `cell`
+            index = _count_while(page.count, lambda i: (known.get((number, i)) or self.cell(page, i))[0] < form)
             if not page.level:
                 _require(not last_leaf or number == last_leaf + step, "the leaves are out of order")
                 last_leaf = number
@@ -590,7 +608,7 @@ class _Image:
                     page, index = path.pop()
                 between, index = min(index, index + step), index + step
                 guide = self.cell(page, between)[0]
-                if guide > stop if step > 0 else guide < start:
+                if step > 0 and guide > stop or step < 0 and guide < start:
                     return
                 if page.guides == _WORDS and start <= guide < stop:
                     yield page, between
@@ -628,19 +646,23 @@ class _Image:
             bits.at += count
             _require(bits.at <= bits.end, "a value runs past its end")
             return kind, is_coded, 0, bits.at - count
-        page, at, _ = bits.number(self.page_bits), bits.number(len("{:b}".format(self.page_size - 1))), bits.golomb(0)
-        return kind, False, self.first_overflow + page, at
+        page = self.first_overflow + bits.number(self.page_bits)
+        at = bits.number(len("{:b}".format(self.page_size - 1)))
+        bits.golomb(0)  # the record's rough length
+        return kind, False, page, at
 
     def dense_value(self, key: bytes, data: bytes, at: int) -> Any:
         field = _Bits(data, at, 8 * (len(data) - 4))
         kind, is_coded, page, at = self.dense_field(field)
-        bits, text = _Bits(data, at, field.at), bytearray()
+        end = field.at
         if page:
             code, start = _varint(self.overflow(page, at, min(5, self.page_size - 4 - at)), 0)
-            is_coded, count = code % 2 == 1, code // 2 if code % 2 else 4 * code
-            bits = _Bits(self.overflow(page, at, start + (count + 7) // 8) + bytes(4), 8 * start, 8 * start + count)
+            is_coded = code % 2 == 1
+            end = 8 * start + (code // 2 if is_coded else 4 * code)
+            data, at = self.overflow(page, at, (end + 7) // 8), 8 * start
+        bits, text = _Bits(data, at, end), bytearray()
         if not is_coded:
-            return _datum(kind, bits.data[start:-4] if page else bits.string((bits.end - at) // 8))
+            return _datum(kind, data[start:] if page else bits.string((end - at) // 8))
         self.value_tokens.decode(bits, text, 1 << 26, key)
         return _datum(kind, bytes(text))
 
@@ -649,16 +671,17 @@ class _Image:
         code, start, end = _plain_field(data, at)
         _require(end <= len(data) and code not in (10, 11), "a value has a wrong code")
         data = data[start:end]
-        if 12 <= code < 16:
+        if code < 12:
+            return _datum({0: _NULL, 9: _REAL}.get(code, _INTEGER), data), end
+        if code < 16:
             data = self.overflow(_uint(data, 4, 4), _uint(data, 8, 2), _uint(data, 0, 4))
-        if code >= 12 and code & 2:
-            text, is_literal = bytearray(), False
-            for byte in data:
-                text += bytes([byte]) if is_literal else self.symbols[byte] if byte < 255 else b""
-                is_literal = byte == 255 and not is_literal
-            _require(not is_literal, "a compressed value is cut short")
+        if code & 2:
+            text, at = bytearray(), 0
+            while at < len(data):
+                text += self.symbols[data[at]] if data[at] < 255 else bytes([data[at + 1]])
+                at += 1 if data[at] < 255 else 2
             data = bytes(text)
-        return _datum(_TEXT + code % 2 if code > 9 else _REAL if code == 9 else _INTEGER if code else _NULL, data), end
+        return _datum(_BLOB if code & 1 else _TEXT, data), end
 
     def entry(self, cell: _Cell) -> tuple[Any, Any]:
         _, key, data, at = cell
@@ -678,7 +701,8 @@ class _Image:
         return code << low_bits | (bits.number(low_bits) if code > 1 else 0)
 
     def score(self, rank: int) -> Any:
-        low_bits, decimals, base = 8 * self.ranking[1], self.ranking[2], struct.unpack("<q", self.ranking[16:24])[0]
+        low_bits, decimals = 8 * self.ranking[1], self.ranking[2]
+        base = struct.unpack("<q", self.ranking[16:24])[0]
         if rank >> low_bits == 1:
             return None
         number, extra = rank + ((base - 2) << low_bits), 0
@@ -725,7 +749,7 @@ class Reader:
         """Closes the file or the database, unless the caller opened it."""
         def refuse(number: int, size: int) -> bytes:
             raise Error("invalid-argument", "the reader has been closed")
-        self._image.read, self._image.cache = refuse, {}
+        self._image.read, self._image.cache = refuse, _Cache(0)
         self._close()
 
     def __enter__(self) -> "Reader":
@@ -794,19 +818,24 @@ class Reader:
         if not isinstance(count, int) or count < 0 or prefix is None:
             raise Error("invalid-argument", "complete takes a prefix, and a count that is a whole number")
         with _Decoding():
-            image, (start, stop) = self._image, self._range(self._parts(leading), prefix)
-            best: list[Any] = []
+            image = self._image
+            start, stop = self._range(self._parts(leading), prefix)
             if not image.ranking:
+                orders: dict[bytes, int] = {}  # MicroPython's dict does not keep the order itself.
                 for _, key, _, _ in image.cells(start, stop):
-                    if len(best) == count:
+                    if len(orders) == count:
                         break
-                    best += [key] if key not in best and self._begins(key, len(leading), prefix) else []
-                return [(image.key(key), None) for key in best]
+                    if self._begins(key, len(leading), prefix):
+                        orders.setdefault(key, len(orders))
+                return [(image.key(key), None) for key in sorted(orders, key=lambda key: orders[key])]
             has_list = count <= 10 and start < stop and not self._is_lossy(len(leading), prefix)
             candidates = list(image.listed(start)) if has_list else []
+            best = []
             for order, (form, key, rank) in enumerate(candidates or image.ranked(start, stop)):
-                best += [(form != start, -rank, order, key)] if self._begins(key, len(leading), prefix) else []
-                best = sorted(best)[:count] if len(best) > 2 * count else best
+                if self._begins(key, len(leading), prefix):
+                    best.append((form != start, -rank, order, key))
+                if len(best) > 2 * count:
+                    best = sorted(best)[:count]
             return [(image.key(key), image.score(-rank)) for _, rank, _, key in sorted(best)[:count]]
 
     def _parts(self, key: Any, is_whole: bool = False) -> list[Any]:
@@ -828,9 +857,10 @@ class Reader:
         for index, part in enumerate(parts):
             form += image.part_form(_tag(part), index)
         if parts and image.key_type < _TAGGED:
-            tag, form = form[0] - image.key_type, form[1:]
-            if tag != 0x13:  # No key has this type.
-                return (b"", b"") if tag < 0x13 else (image.top, image.top)
+            tag = 0x13 if image.key_type == _ALL_TEXT else 0x14  # which these keys do not store
+            if form[0] != tag:
+                return (b"", b"") if form[0] < tag else (image.top, image.top)
+            form = form[1:]
         if len(parts) == len(image.collations):
             return form, form + (b"\0" if prefix is None else image.top)
         form = form if prefix is None else form[:-1]  # less the zero that would end the part
@@ -849,7 +879,7 @@ class Reader:
         return text.lower().startswith(start.lower()) if is_nocase else text.startswith(start)
 
     def _equal(self, forms: tuple[bytes, bytes], query: list[Any], is_prefix: bool) -> list[tuple[Any, Any]]:
-        """The entries of one key, in the order of their spellings."""
+        """The entries of one key, in the order of their spellings. MicroPython's sort would not keep ties in order."""
         found = [self._image.entry(cell) for cell in self._image.cells(*forms)]
         if len(found) < 2 or _UNICODE not in self._image.collations:
             return found

@@ -109,6 +109,12 @@ class Sources(Case):
             file.reads = 0
             reader.get(key)
             self.assertEqual(file.reads, 3)
+        reader = self.open(file, cache_bytes=30000)  # Leaves fill this cache several times, and the interior stays.
+        reader.get("key 0000")
+        list(reader.scan(stop="key 1000"))
+        file.reads = 0
+        reader.get("key 0000")
+        self.assertEqual(file.reads, 1)
         reader = self.open(BUILDS / "wide.lt", cache_bytes=10000)
         tracemalloc.start()
         self.assertEqual(sum(1 for _ in reader.scan()), 600)
