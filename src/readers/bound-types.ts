@@ -60,7 +60,7 @@ export function* boundNotice(
         kind === kindOf(read) ? 'numbers sort before all text, and blobs after' : 'it was compared as text';
       const advice =
         name === 'prefix' && present === 'a number'
-          ? `use ${option('from')} and ${option('to')}`
+          ? `${subject ? 'scan with' : 'use'} ${option('from')} and ${option('to')}`
           : remedy(kind, present);
       return subject
         ? `${subject} is ${kind}, but no stored key is; ${advice}`

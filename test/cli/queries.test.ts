@@ -84,3 +84,13 @@ test('--output writes the value that get gives first, and reads no further than 
   }
   expect(lowtree(['get', path, 'É', '--output', '-']).stdout).toBe('accent');
 });
+
+test('complete gives a notice where no key has the type of the prefix', () => {
+  const path = database(`CREATE TABLE t(k, v); INSERT INTO t VALUES (x'0419', 4)`);
+  built(path);
+  built(path, { name: 'numbers', key: 'v' });
+  const notice = (...args) => lowtree(['complete', path, '--name', ...args]).stderr;
+  expect(notice('t', '04')).toMatch(/the prefix is text, but no stored key is; --hex/);
+  expect(notice('t', '05', '--hex')).toBe('');
+  expect(notice('numbers', '4')).toMatch(/scan with --from and --to/);
+});
