@@ -26,6 +26,8 @@ const COMMENT = /^[#;] [^\t ]+ [^\t]*$/;
 /** About so many bytes, from all over the file, are judged first. All are judged if those have few keys. */
 const SAMPLE_BYTES = 1 << 20;
 const FEW_KEYS = 100;
+/** Most forms share at least this many characters with their headword. */
+const STEM_LENGTH = 2;
 /** No key is this long, so a line is read no further. */
 const LINE_BYTES = 1 << 20;
 
@@ -100,6 +102,19 @@ function bestTrial(lines: Lines, step: number, separators: string[], isKey: IsKe
     : best;
 }
 
+/** Whether most lines with a third column have a word there that starts as the first does, and so is no tag. */
+function hasMoreForms(lines: Lines, step: number, separator: string): boolean {
+  let lead = 0;
+  lines(step, (line) => {
+    if (ARROW.test(line)) return;
+    const [first, , third] = line
+      .split(line.includes('\t') ? '\t' : separator, 3)
+      .map((field) => field.trim());
+    if (third) lead += third !== first && third.startsWith(first.slice(0, STEM_LENGTH)) ? 1 : -1;
+  });
+  return lead > 0;
+}
+
 /** Gives each form with its headword and the number of its line. Lines of one word are passed over. */
 export function readForms(
   file: WholeFile,
@@ -133,6 +148,10 @@ export function readForms(
       `read ${file.name} with the ${isReversed ? 'headword' : 'form'} first, ${why}; ${option('formsOrder')} settles the order`,
     );
   }
+  if (isReversed && hasMoreForms(lines, step, separator))
+    onNotice?.(
+      `took only the first form of each line of ${file.name}; to give several, write them as "go -> goes,went"`,
+    );
   // A third word on most lines is a tag. On a few, it is part of a phrase.
   const isPhrase = 2 * longer >= pairs ? isKey : (): boolean => true;
   lines(1, (line, number) => {

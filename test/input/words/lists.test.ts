@@ -179,3 +179,13 @@ test('check and rebuild read the lists again, as the build did', () => {
   database(`UPDATE lowtree_layouts SET options = '{"key":"k","forms":7}'`, path);
   expect(() => check(path)).toThrow('malformed options');
 });
+
+test.each([',', ' ', '\t'])(
+  'a headword with several forms separated by %j gets a notice',
+  async (separator) => {
+    const list = 'boat boats boated\nice iced ices\ngood best better\nmouse mice'.replaceAll(' ', separator);
+    expect((await read(list, { formsOrder: 'headword-first' })).notices).toEqual(
+      matching(/only the first form/),
+    );
+  },
+);
