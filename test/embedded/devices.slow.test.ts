@@ -138,6 +138,16 @@ describe.runIf(has('arm-none-eabi-gcc', 'qemu-system-arm'))('on a Cortex-M0', ()
     expect(ram).toBeLessThanOrEqual(mostRam);
     expect(needs).toEqual([]);
   });
+
+  test("a dictionary's reader fits its bounds, and LOWTREE_COMPLETE adds at most 1,500 bytes", () => {
+    const [plain, completing, fast] = [[], ['COMPLETE'], ['FAST']].map((more) =>
+      cortexM0Footprint([...onlyWith('DENSE', 'UNICODE', 'DELTA', 'KEEP', ...more), '-DLOWTREE_SECTOR=512']),
+    );
+    expect(plain.code).toBeLessThanOrEqual(6912);
+    expect(plain.ram).toBeLessThanOrEqual(796);
+    expect(completing.code - plain.code).toBeLessThanOrEqual(1500);
+    expect(fast.needs).toEqual([]);
+  });
 });
 
 describe.runIf(has('avr-gcc', 'simavr'))('on an AVR, whose int has 16 bits', () => {
@@ -175,7 +185,7 @@ test.each([
 ])('it compiles as %s without a warning', (name, compiler, flags) => {
   if (!has(compiler)) return;
   const lone = name === 'C' ? SWITCHES.flatMap((one) => [onlyWith(one), [`-DLOWTREE_${one}=0`]]) : [];
-  for (const defines of [['-Os'], ['-Os', ...onlyWith()], ...lone]) {
+  for (const defines of [['-Os'], ['-Os', ...onlyWith()], ['-DLOWTREE_FAST=1'], ...lone]) {
     const args = [...flags, ...WARNINGS, ...PICKY, ...defines, '-c', READER, '-o', scratch('.o')];
     expect(outputOf(compiler, args).stderr).toBe('');
   }
