@@ -1,5 +1,6 @@
 /** A stored layout as bytes, whether it is in a database or an image file. */
-import { fstatSync } from 'node:fs';
+import { existsSync, fstatSync } from 'node:fs';
+import { join } from 'node:path';
 import { closing } from '../control-flow.js';
 import { badInput } from '../errors.js';
 import { type ChangeCheck, changeCheck, checkingAfter } from '../io/changes.js';
@@ -13,6 +14,7 @@ import {
   startsAsDatabase,
 } from '../io/files.js';
 import { looksLikeImage } from '../format/header.js';
+import { FIRST_FILE } from '../format/split.js';
 import { commandName } from '../messages.js';
 import type { SyncSource } from '../readers/sync-reader.js';
 import {
@@ -50,6 +52,8 @@ function openFile(path: string): Checked {
 }
 
 function isImageFile(path: string): boolean {
+  if (existsSync(join(path, FIRST_FILE)))
+    throw badInput(`${path} is a folder; a split export is read from a web server, by a URL that ends in /`);
   const start = firstBytes(path, SQLITE_MAGIC.length);
   if (startsAsDatabase(start) || looksLikeImage(start)) return !startsAsDatabase(start);
   const problem =

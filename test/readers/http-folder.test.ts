@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { exportLayout } from '../../src/index.js';
+import { exportLayout, info } from '../../src/index.js';
 import { openImage, openUrl } from '../../src/reader.js';
 import { built, collect, expectFailure, fileWith, scratch, start, uneven } from '../support/harness.js';
 import { sendRange, serve } from '../support/server.js';
@@ -63,6 +63,11 @@ test('a cold lookup takes two plain requests, and a later one at most one', asyn
     const next = () => collect(reader.scan({ from: entry.key, limit: 1 }));
     expect(await requestsFor(next)).toBeLessThanOrEqual(1);
   }
+});
+
+test('a folder that is named by its first file or by its path gets advice', async () => {
+  await expect(openUrl(`${url}index.lt?v=1`)).rejects.toThrow(/truncated.*folder's URL, without index.lt/);
+  expect(() => info(folder)).toThrow(/is a folder; a split export is read from a web server/);
 });
 
 test('files are shared and kept, within cacheBytes', async () => {

@@ -1,7 +1,8 @@
 /** Opens an image, or a folder of its files, on a server. */
 import { requireString, validateOptions } from '../../arguments.js';
-import type { LowtreeError } from '../../errors.js';
+import { LowtreeError } from '../../errors.js';
 import type { AnyEntry, Entry } from '../../format/datum.js';
+import { FIRST_FILE } from '../../format/split.js';
 import {
   ASYNC_KINDS,
   type AsyncOptions,
@@ -27,11 +28,19 @@ async function openFile<E extends AnyEntry>(url: string, options: UrlOptions): P
   return { reader: await RangeReader.open(source, options), source };
 }
 
+/** A folder's first file, opened by itself, looks like an image that was cut short. */
+function withFolderAdvice(url: string, error: LowtreeError): LowtreeError {
+  if (error.code !== 'corrupt' || !url.split(/[?#]/)[0].endsWith(`/${FIRST_FILE}`)) return error;
+  const advice = `if this is a split export, give its folder's URL, without ${FIRST_FILE}`;
+  return new LowtreeError(error.code, `${error.message}; ${advice}`, error.page);
+}
+
 export async function openRemote<E extends AnyEntry>(
   url: string,
   options: UrlOptions = {},
 ): Promise<Remote<E>> {
-  if (!FOLDER_URL.test(url)) return openFile(url, options);
+  if (!FOLDER_URL.test(url))
+    return openFile<E>(url, options).catch((error) => Promise.reject(withFolderAdvice(url, error)));
   const source = new FolderSource(url, options, cacheBytesOf(options));
   const until = Date.now() + timeoutOf(options);
   try {
