@@ -1,8 +1,10 @@
 /** Checks the entries' scores, and works out from them what each stored list of completions must hold. */
 import { compareArrays, joinBytes, sharedLength } from '../format/bytes.js';
+import type { Header } from '../format/header.js';
 import type { KeyOrder } from '../format/key-order.js';
 import { FIRST_NUMBER, LIST_LENGTH, type ScoreCoding, SKIPPED } from '../format/ranking.js';
 import { BLOB_KIND } from '../format/spec.js';
+import { MissingLists } from './missing-lists.js';
 import { Malformed, Scanner } from './scanner.js';
 import { type ParsedCell, parseLengths } from './strict-parser.js';
 
@@ -53,15 +55,21 @@ export class ScoreChecker {
   private listsOpened: number = 0;
   /** Each one's prefix starts with that of the one before. */
   private readonly open: OpenList[] = [];
+  private readonly missing: MissingLists;
   private lastForm: Uint8Array | undefined;
   /** Those of the keys that equal the last. */
   private readonly spellings: Set<string> = new Set();
 
   constructor(
+    header: Header,
     private readonly coding: ScoreCoding,
     private readonly order: KeyOrder,
     private readonly report: (page: number, message: string) => void,
-  ) {}
+  ) {
+    this.missing = new MissingLists(header, (length, leaf) => {
+      if (!this.open.some(({ key }) => key.length === length)) report(leaf, 'a prefix that starts here lacks its list');
+    });
+  }
 
   /** Takes the entries of the tree of lists, in order, before any other. Throws Malformed. */
   addList(page: number, { key, value }: ParsedCell): void {
@@ -76,7 +84,8 @@ export class ScoreChecker {
     else this.lists.push({ page, key, shortest, goesOn, blobs: [blob] });
   }
 
-  addEntry(page: number, { key, rank }: ParsedCell): void {
+  /** `leaf` is the entry's page or, for a guide word, the leaf before it. */
+  addEntry(page: number, leaf: number, { key, rank }: ParsedCell): void {
     const { lists, open, spellings } = this;
     const form = this.order.sortForm(key);
     if (!this.lastForm || compareArrays(form, this.lastForm) !== 0) spellings.clear();
@@ -87,6 +96,7 @@ export class ScoreChecker {
       this.report(page, "a score's mark of a repeated spelling is wrong");
     spellings.add(spelling);
 
+    this.missing.add(leaf, form, key.length);
     const serves = (list: StoredList): boolean => sharedLength(list.key, form) >= list.shortest;
     while (open.length > 0 && !serves(open.at(-1)!)) this.close(open.pop()!);
     while (this.listsOpened < lists.length && serves(lists[this.listsOpened]))
@@ -103,6 +113,7 @@ export class ScoreChecker {
   /** To be called after the last entry. */
   finish(): void {
     const { lists, open, listsOpened } = this;
+    this.missing.finish();
     for (const list of open) this.close(list);
     if (listsOpened < lists.length) this.report(lists[listsOpened].page, 'a list serves no key');
     if (lists.at(-1)?.goesOn) this.report(lists.at(-1)!.page, 'a list does not go on as it says');

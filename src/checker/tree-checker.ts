@@ -89,7 +89,7 @@ export class TreeChecker {
   /** Checks the tree of lists as a tree, and keeps its lists to compare them with the entries. */
   private checkLists(ranking: Ranking): void {
     const { header, validPage, violations } = this;
-    const scores = new ScoreChecker(ranking, this.order, (page, message) => this.report(page, message));
+    const scores = new ScoreChecker(header, ranking, this.order, (page, message) => this.report(page, message));
     this.scores = scores;
     if (ranking.listLevels === 0) return;
     const lists = new TreeChecker(listHeader(header, ranking), NO_TABLES, validPage, violations, {});
@@ -176,7 +176,7 @@ export class TreeChecker {
   private checkEntry(number: number, cell: ParsedCell): void {
     const { key, value } = cell;
     this.onEntry?.(number, cell);
-    this.scores?.addEntry(number, cell);
+    this.scores?.addEntry(number, this.nextOnLevel[0]! - 1, cell);
     this.entriesMet++;
     if (!this.order.bytewise && this.order.decode(key, 0, key.length) === undefined)
       this.report(number, 'a key is malformed');
