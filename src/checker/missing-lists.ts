@@ -54,7 +54,8 @@ export class MissingLists {
       prefix.longestKey = Math.max(prefix.longestKey, ended.longestKey);
       ended = prefix;
       const fits =
-        prefix.length <= header.longestKey && prefix.length + ended.longestKey + MOST_OVERHEAD <= header.pageSize;
+        prefix.length <= header.longestKey &&
+        prefix.length + ended.longestKey + MOST_OVERHEAD <= header.pageSize;
       const canBeAsked = header.keyType !== 'tagged' || (prefix.length > 0 && form[0] >= TEXT_TAG);
       if (lastLeaf - ended.firstLeaf >= MOST_UNLISTED_LEAVES && fits && canBeAsked)
         this.requireList(prefix.length, ended.firstLeaf);

@@ -67,7 +67,8 @@ export class ScoreChecker {
     private readonly report: (page: number, message: string) => void,
   ) {
     this.missing = new MissingLists(header, (length, leaf) => {
-      if (!this.open.some(({ key }) => key.length === length)) report(leaf, 'a prefix that starts here lacks its list');
+      if (!this.open.some(({ key }) => key.length === length))
+        report(leaf, 'a prefix that starts here lacks its list');
     });
   }
 

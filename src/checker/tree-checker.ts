@@ -89,7 +89,9 @@ export class TreeChecker {
   /** Checks the tree of lists as a tree, and keeps its lists to compare them with the entries. */
   private checkLists(ranking: Ranking): void {
     const { header, validPage, violations } = this;
-    const scores = new ScoreChecker(header, ranking, this.order, (page, message) => this.report(page, message));
+    const scores = new ScoreChecker(header, ranking, this.order, (page, message) =>
+      this.report(page, message),
+    );
     this.scores = scores;
     if (ranking.listLevels === 0) return;
     const lists = new TreeChecker(listHeader(header, ranking), NO_TABLES, validPage, violations, {});

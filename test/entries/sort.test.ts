@@ -5,6 +5,8 @@ import { KeySorter } from '../../src/entries/sort-keys.js';
 import { sortByBuckets } from '../../src/entries/sort/bucket-sort.js';
 import { compareAdjacent } from '../../src/entries/adjacent.js';
 import { sortByPieces } from '../../src/entries/sort/piece-sort.js';
+import { sortArena } from '../../src/entries/sort/sort-arena.js';
+import { KeyOrder } from '../../src/format/key-order.js';
 import { keySpools } from '../../src/io/spool.js';
 import { randomFrom } from '../support/harness.js';
 
@@ -157,4 +159,18 @@ test('a sort form of 65,536 bytes is refused, although its key is shorter', () =
   expect(() => arranged([syllables(7282)], 'unicode')).toThrow(
     expect.objectContaining({ code: 'key-too-long' }),
   );
+});
+
+test('a sort frees no array that is still in use', () => {
+  // Only arrays of a mebibyte or more are freed.
+  const count = 270_000;
+  const bytes = new Uint8Array(count).map((_, i) => 0x62 - (i % 2));
+  const offsets = new Uint32Array(count + 1).map((_, i) => i);
+  const { keys, rows } = sortArena(
+    { count, keyType: 'text', keyParts: 0, bytes, offsets, longest: 1 },
+    { order: new KeyOrder('text', 'nocase', [], new Uint8Array(0)), formsAreKeys: false, keepsRows: true },
+    (size) => new Uint8Array(size),
+  );
+  expect([keys.bytes[0], keys.bytes[count - 1], keys.offsets[count]]).toEqual([0x61, 0x62, count]);
+  expect([rows[0], rows[count - 1]]).toEqual([1, count - 2]);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { makeFoldTable } from '../../src/entries/fold-table.js';
 import { allChanges, foldCharacter } from '../../src/entries/unicode.js';
-import { TextFolder } from '../../src/format/fold.js';
+import { FOLD_KINDS, TextFolder } from '../../src/format/fold.js';
 import { get, scan } from '../../src/index.js';
 import { built, database } from '../support/harness.js';
 
@@ -200,4 +200,20 @@ test('get gives the exact spelling first, and a bound may have letters that no k
     [3, 1, 2, 4],
   ]);
   expect([values(scan(path, { to: 'Ż' })), values(scan(path, { from: 'Я' }))]).toEqual([[1, 2, 3, 4], []]);
+});
+
+test('only a small table has repeated items, which readers of format 2 cannot read', () => {
+  const hasRepeats = (isSmall) => {
+    const table = Buffer.from(makeFoldTable(codes('é'), isSmall));
+    for (let range = 2; range < 2 + 6 * table.readUInt16LE(0); range += 6) {
+      if (table[range + 2] >> 5 !== FOLD_KINDS.listed) continue;
+      for (let at = table.readUInt16LE(range + 4), left = table[range + 3]; left >= 0; left--) {
+        const item = table[at++];
+        if (item >= 0xc0 && item < 0xff) return true;
+        if (item > 0x80 && item < 0xff) at += item - 0x80;
+      }
+    }
+    return false;
+  };
+  expect([hasRepeats(false), hasRepeats(true)]).toEqual([false, true]);
 });

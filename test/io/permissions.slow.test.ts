@@ -89,7 +89,8 @@ describe('a WAL database that cannot be written beside', () => {
     );
     built(path);
     chmodSync(place, 0o555);
-    expect(unprivileged([MAIN, 'get', path, 'a']).stdout).toBe('b\n');
+    // It is read in place, and so needs no temporary folder.
+    expect(unprivileged([MAIN, 'get', path, 'a'], { TMPDIR: place }).stdout).toBe('b\n');
     expectFailure(unprivileged([MAIN, 'drop', path, 't']), /read-only/);
     expectFailure(
       unprivileged([MAIN, 'export', path, '-o', join(place, 'a.lt')]),

@@ -191,3 +191,13 @@ test('the search for a price ends once its trees have too many pages to be of us
   expect([whole.length, short.length]).toEqual([levels, levels]);
   expect(countPages(short)).toBeGreaterThan(countPages(whole));
 });
+
+test('refilling saves as many leaves as a page has room for, where it cannot save them all', () => {
+  // Each six entries make three leaves with light guides, or two that weigh 8 more. A page has room for that twice.
+  const weights = Uint8Array.from({ length: 25 }, (_, at) => [1, 25, 1, 10, 1, 25][at % 6]);
+  const leaves = { budget: 3, totals: Uint32Array.from(weights, (_, at) => at) };
+  const problem = toProblem({ guides: 'prefix', entries: 24, weights, nodeBudget: 30, leaves });
+  const light = Int32Array.from({ length: 13 }, (_, leaf) => 2 * leaf);
+  const [cuts] = refillLeaves(problem, [light, Int32Array.of(0, 24)]);
+  expect(cuts.length - 1).toBe(10);
+});

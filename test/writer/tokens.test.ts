@@ -371,3 +371,15 @@ test('a second thread changes no byte', () => {
     thread.close();
   }
 });
+
+test('the matches from one place try at most 16 quotes', () => {
+  const costOf = (quotes) => {
+    const [literal, key] = [256, 1024].map((symbol) => String.fromCharCode(symbol));
+    const source = new Text();
+    source.symbols.set(Buffer.from('ab'.repeat(quotes)));
+    new QuoteFinder().mark(Buffer.from('ab'), source, 0, 2 * quotes);
+    const parser = new Parser([literal, key, key.repeat(quotes)], new Int32Array(3).fill(BIT));
+    return parser.parse(source, 0, 2 * quotes) / BIT;
+  };
+  expect([costOf(16), costOf(17)]).toEqual([1, 17]);
+});

@@ -1,6 +1,7 @@
 /** Filters and views, which are read through SQL. */
 import Database from 'better-sqlite3';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { describeSource } from '../../../src/input/tables/describe.js';
 import { legacyDigest } from '../../../src/input/tables/legacy-digest.js';
 import { inTransaction } from '../../../src/sqlite/connection/database.js';
 import { series } from '../../support/harness.js';
@@ -110,4 +111,18 @@ describe('a view', () => {
     expect(contents(loaded)).toEqual(rowsOf(db, KV, 'FROM t WHERE k NOT NULL ORDER BY k, i'));
     expect(loaded.nullKeys).toBe(db.prepare('SELECT count(*) FROM t WHERE k IS NULL').pluck().get());
   });
+});
+
+test.each([
+  ['collation', 'UNION'],
+  ['filter', 'WHERE (v > 0'],
+])("a failure of SQLite's own is not blamed on the %s", (_, sql) => {
+  const db = memory('CREATE TABLE t(k, v)');
+  const failure = new Database.SqliteError('out of memory', 'SQLITE_NOMEM');
+  const prepare = db.prepare.bind(db);
+  vi.spyOn(db, 'prepare').mockImplementation((text) => {
+    if (text.includes(sql)) throw failure;
+    return prepare(text);
+  });
+  expect(() => describeSource(db, 't', { ...KV, where: 'v > 0' })).toThrow(failure);
 });

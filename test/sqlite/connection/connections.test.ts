@@ -228,3 +228,16 @@ test('anything but a path or an open connection is a typed error', async () => {
       await expect(async () => work(source)).rejects.toThrow(withCode('invalid-argument'));
   }
 });
+
+test('pages are read from the file alone after a full checkpoint, though the log then starts again', () => {
+  const path = database(`PRAGMA journal_mode = WAL; ${TABLE}`);
+  const writer = new Database(path);
+  onTestFinished(() => writer.close());
+  writer.exec(`INSERT INTO t VALUES ('a', 1); PRAGMA wal_checkpoint(FULL)`);
+  inTransaction(path, 'read', (db) => {
+    writer.exec(`INSERT INTO t VALUES ('b', 2)`);
+    const pages = openPages(db);
+    pages?.close();
+    expect(pages).toBeDefined();
+  });
+});
