@@ -14,7 +14,7 @@ import { table } from './formatting.js';
 
 const RUNNERS_UP = 8;
 
-function adviceLines(smallest: TuneRow[]): string[] {
+function adviceLines(smallest: TuneRow[], isDrawn: boolean): string[] {
   const flags = ({ pageSize, guides }: TuneRow): string =>
     `--page-size ${pageSize}${guides === 'prefix' ? '' : ` --guides ${guides}`}`;
   const counts = [...new Set(smallest.map(({ levels }) => levels))].sort((a, b) => a - b);
@@ -26,12 +26,12 @@ function adviceLines(smallest: TuneRow[]): string[] {
     smallest.some(({ guides }) => guides === 'delta') && 'Delta needs format 3.',
     smallest.some(({ levels, reads }) => reads.worst > levels)
       ? 'Some keys take more reads than levels; see --reads.'
-      : 'To see every choice, add -o FILE.html.',
-  ];
-  return [...lines, cautions.filter(Boolean).join(' ')];
+      : !isDrawn && 'To see every choice, add -o FILE.html.',
+  ].filter(Boolean);
+  return cautions.length > 0 ? [...lines, cautions.join(' ')] : lines;
 }
 
-export function describeTuning({ entries, rows, smallest }: Tuning): string[] {
+export function describeTuning({ entries, rows, smallest }: Tuning, isDrawn: boolean): string[] {
   const cells = rows
     .toSorted((a, b) => a.pageSize - b.pageSize)
     .map((row) => {
@@ -56,7 +56,7 @@ export function describeTuning({ entries, rows, smallest }: Tuning): string[] {
     '',
     `Device buffers in bytes: one page, key ${formatCount(rows[0].longestKey)}${tables}.`,
     '',
-    ...adviceLines(smallest),
+    ...adviceLines(smallest, isDrawn),
   ];
 }
 

@@ -119,3 +119,9 @@ test('the text ends with the flags of the smallest pages, and no output replaces
   expect(lowtree(line).stdout.trimEnd().split('\n').slice(-3, -1)).toEqual(advice);
   expectFailure(lowtree([...line, '-o', path, '--force']), /is the source itself/);
 });
+
+test('the advice suggests the page only where none is written', () => {
+  const line = ['tune', database("CREATE TABLE t(k); INSERT INTO t VALUES ('a')"), 't', '--key', 'k'];
+  expect(lowtree(line).stdout).toMatch(/add -o FILE/);
+  expect(lowtree([...line, '-o', scratch()]).stdout).not.toMatch(/add -o FILE/);
+});

@@ -87,7 +87,7 @@ async function tune(source: string, table: string | undefined, flags: TuneFlags)
     return answer(result, result.best, describeQuickest);
   }
   const result = await ask('tune');
-  return answer(result, result.rows, describeTuning);
+  return answer(result, result.rows, () => describeTuning(result, flags.output !== undefined));
 }
 
 export const tuneCommand = command(
