@@ -10,7 +10,7 @@ import { MAX_PAGE_SIZE } from '../format/spec.js';
 import { option } from '../messages.js';
 import type { Guides } from '../planner/model.js';
 import { leastTableBytes } from '../writer/dense-coding.js';
-import { type FeatureBuffer, featureBuffers, readerBytes, type Switches } from './firmware.js';
+import { type Feature, type FeatureBuffer, featureBuffers, readerBytes, type Switches } from './firmware.js';
 import { type DeviceFit, type Layout, type Plan, planLayout } from './lay-out.js';
 import type { Settings } from './options.js';
 import type { Priced, Pricing } from './pricing.js';
@@ -49,6 +49,8 @@ interface Candidate extends LatencyRow {
 class Fitter {
   private readonly device: NonNullable<Settings['device']>;
   private readonly keyBuffer: number;
+  /** Those that were named, and completions wherever there are scores. */
+  private readonly features: Feature[];
   private readonly featureBuffers: FeatureBuffer[];
   private readonly tablesTakeRam: boolean;
   /** Only where the bound on the tables is to be chosen. */
@@ -64,7 +66,8 @@ class Fitter {
     const device = (this.device = settings.device!);
     // C has no empty arrays.
     this.keyBuffer = Math.max(1, priced.neighbours.longestKey);
-    this.featureBuffers = featureBuffers(device.features ?? [], this.keyBuffer);
+    this.features = [...(device.features ?? []), ...(priced.entries.scores ? (['complete'] as const) : [])];
+    this.featureBuffers = featureBuffers(this.features, this.keyBuffer);
     this.tablesTakeRam = !device.tablesInFlash && !device.mapped;
     this.designs = device.guides ? [device.guides] : allDesigns(settings);
     const choosesBound = settings.dense && settings.tableBytes === undefined && this.tablesTakeRam;
@@ -93,7 +96,7 @@ class Fitter {
       DELTA: Number(guides === 'delta'),
       KEEP: Number(keepsPages),
       ...(device.mapped ? { MEMORY: 1 } : { SECTOR: device.sector }),
-      ...Object.fromEntries((device.features ?? []).map((feature) => [feature.toUpperCase(), 1])),
+      ...Object.fromEntries(this.features.map((feature) => [feature.toUpperCase(), 1])),
     };
   }
 

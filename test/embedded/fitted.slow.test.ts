@@ -2,9 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { cortexM0Footprint } from '../../bench/footprint.js';
 import { readerBytes } from '../../src/pipeline/firmware.js';
-const READER_BYTES = readerBytes({ PARTS: 1 });
 import { expectFirmwareToWork, twoScripts } from '../support/fitted.js';
-import { fileWith } from '../support/harness.js';
+import { fileWith, randomFrom } from '../support/harness.js';
 
 const has = (tool) => process.env.CI || spawnSync('which', [tool]).status === 0;
 const QEMU = ['-M', 'microbit', '-display', 'none', '-monitor', 'none', '-serial', 'none', '-semihosting'];
@@ -18,10 +17,19 @@ const linkerScript = (ramBytes) => `
   }`;
 
 describe.runIf(has('arm-none-eabi-gcc') && has('qemu-system-arm'))('on a Cortex-M0', () => {
-  test("the RAM that is counted for the reader is the compiler's figure, rounded up", () => {
-    const { ram } = cortexM0Footprint();
-    expect(ram).toBeLessThanOrEqual(READER_BYTES);
-    expect(ram).toBeGreaterThan(0.85 * READER_BYTES);
+  test("the RAM that is counted for the reader is the compiler's figure for its switches", () => {
+    const random = randomFrom(5);
+    const names = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'SUGGEST', 'BROWSE', 'METADATA', 'COMPLETE'];
+    const storages = [{}, { SECTOR: 512 }, { KEEP: 1 }, { KEEP: 1, SECTOR: 512 }, { KEEP: 1, SECTOR: 96 }, { MEMORY: 1 }];
+    const others = Array.from({ length: 24 }, (_, i) => ({
+      ...Object.fromEntries(names.map((name) => [name, random(2)])),
+      ...storages[i % storages.length],
+    }));
+    for (const switches of [{}, { DENSE: 1, UNICODE: 1, DELTA: 1, KEEP: 1, SECTOR: 512 }, ...others]) {
+      const defines = Object.entries(switches).map(([name, value]) => `-DLOWTREE_${name}=${value}`);
+      const { ram } = cortexM0Footprint(['-DLOWTREE_MINIMAL', ...defines]);
+      expect(readerBytes(switches), `${defines.join(' ')}: run npm run measure:reader`).toBe(ram);
+    }
   });
 
   test('50,000 words in two scripts are found in 4,096 bytes of RAM, with the reads that were stated', async () => {

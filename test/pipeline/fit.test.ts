@@ -86,6 +86,11 @@ test.each([
   expect(device.switches.includes('LOWTREE_PARTS=1')).toBe(needsParts);
 });
 
+test('scores bring the switch and the buffer of completions', () => {
+  const { device } = build(uneven(20), 't', { key: 'k', score: 'rowid', ram: 4096, output: scratch() });
+  expect(device).toMatchObject({ switches: ['LOWTREE_COMPLETE=1'], featureBuffers: [{ feature: 'complete' }] });
+});
+
 test('a stored layout is fitted again when it is rebuilt', () => {
   const growing = uneven(20);
   const device = { ram: 2500, sector: 128, collate: 'unicode', features: ['browse'] };
@@ -117,7 +122,7 @@ test('a layout with no coding tables has none to export', () => {
 
 test.each([
   { ram: 4096, sector: 512 },
-  { ram: 2560, sector: 256, tablesInFlash: true, features: ['suggest', 'browse', 'metadata'] },
+  { ram: 3072, sector: 256, tablesInFlash: true, features: ['suggest', 'browse', 'metadata', 'complete'] },
   { ram: 1024, mapped: true },
 ])('the C in the summary opens the image, and reads as it says: %j', (device) =>
   expectFirmwareToWork(

@@ -5,8 +5,9 @@
  */
 #include "open.inc"
 
-#if LOWTREE_SUGGEST && LOWTREE_BROWSE
-typedef char buffers_are_as_counted[sizeof suggest_spare + sizeof near_spare == FEATURE_BYTES ? 1 : -1];
+#if LOWTREE_SUGGEST && LOWTREE_BROWSE && LOWTREE_COMPLETE
+typedef char buffers_are_as_counted
+    [sizeof suggest_spare + sizeof near_spare + sizeof complete_spare == FEATURE_BYTES ? 1 : -1];
 #endif
 
 enum { QUERY_SIZE = 32 };
