@@ -9,12 +9,16 @@ export type Feature = (typeof FEATURES)[number];
 const LAYOUT_SWITCHES = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'KEEP', 'MEMORY'] as const;
 
 /** The value of each `LOWTREE_` switch. Those that are 0 or absent are off. */
-export type Switches = Partial<Record<(typeof LAYOUT_SWITCHES)[number] | 'SECTOR' | Uppercase<Feature>, number>>;
+export type Switches = Partial<
+  Record<(typeof LAYOUT_SWITCHES)[number] | 'SECTOR' | Uppercase<Feature>, number>
+>;
 
 /** The C reader's state and deepest stack on a Cortex-M0, compiled with `-Os`. A test holds it to the compiler's figures. */
 export function readerBytes(switches: Switches): number {
   const row = LAYOUT_SWITCHES.filter((name) => switches[name]).join(' ');
-  const bits = FEATURES.map((feature, i) => (switches[feature.toUpperCase() as Uppercase<Feature>] ? 1 << i : 0));
+  const bits = FEATURES.map((feature, i) =>
+    switches[feature.toUpperCase() as Uppercase<Feature>] ? 1 << i : 0,
+  );
   return READER_RAM[row][sum(bits)];
 }
 

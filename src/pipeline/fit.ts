@@ -94,8 +94,7 @@ class Fitter {
       UNICODE: Number(priced.order.folds),
       PARTS: Number(priced.entries.keyType === 'composite' || priced.valueParts > 0),
       DELTA: Number(guides === 'delta'),
-      KEEP: Number(keepsPages),
-      ...(device.mapped ? { MEMORY: 1 } : { SECTOR: device.sector }),
+      ...(device.mapped ? { MEMORY: 1 } : { KEEP: Number(keepsPages), SECTOR: device.sector }),
       ...Object.fromEntries(this.features.map((feature) => [feature.toUpperCase(), 1])),
     };
   }

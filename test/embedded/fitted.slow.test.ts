@@ -8,6 +8,9 @@ import { fileWith, randomFrom } from '../support/harness.js';
 const has = (tool) => process.env.CI || spawnSync('which', [tool]).status === 0;
 const QEMU = ['-M', 'microbit', '-display', 'none', '-monitor', 'none', '-serial', 'none', '-semihosting'];
 
+/** The stack frames of fitted.c itself and of its callback, by -fstack-usage. `--ram` does not count them. */
+const OWN_STACK = 160;
+
 /** The variables are at the end of `ramBytes`, and the stack has what is left before them. */
 const linkerScript = (ramBytes) => `
   SECTIONS {
@@ -20,7 +23,14 @@ describe.runIf(has('arm-none-eabi-gcc') && has('qemu-system-arm'))('on a Cortex-
   test("the RAM that is counted for the reader is the compiler's figure for its switches", () => {
     const random = randomFrom(5);
     const names = ['DENSE', 'UNICODE', 'PARTS', 'DELTA', 'SUGGEST', 'BROWSE', 'METADATA', 'COMPLETE'];
-    const storages = [{}, { SECTOR: 512 }, { KEEP: 1 }, { KEEP: 1, SECTOR: 512 }, { KEEP: 1, SECTOR: 96 }, { MEMORY: 1 }];
+    const storages = [
+      {},
+      { SECTOR: 512 },
+      { KEEP: 1 },
+      { KEEP: 1, SECTOR: 512 },
+      { KEEP: 1, SECTOR: 96 },
+      { MEMORY: 1 },
+    ];
     const others = Array.from({ length: 24 }, (_, i) => ({
       ...Object.fromEntries(names.map((name) => [name, random(2)])),
       ...storages[i % storages.length],
@@ -35,7 +45,7 @@ describe.runIf(has('arm-none-eabi-gcc') && has('qemu-system-arm'))('on a Cortex-
   test('50,000 words in two scripts are found in 4,096 bytes of RAM, with the reads that were stated', async () => {
     const flagsFor = ({ device }) => [
       ...['-Os', '-mcpu=cortex-m0', '-mthumb', '-ffreestanding', '-nostdlib'],
-      ...['-T', fileWith(linkerScript(device.ramBytes)), '-lgcc'],
+      ...['-T', fileWith(linkerScript(device.ramBytes + OWN_STACK)), '-lgcc'],
     ];
     const run = (program) => ['qemu-system-arm', [...QEMU, '-kernel', program]];
     const { device } = await expectFirmwareToWork(

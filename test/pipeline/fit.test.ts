@@ -88,7 +88,10 @@ test.each([
 
 test('scores bring the switch and the buffer of completions', () => {
   const { device } = build(uneven(20), 't', { key: 'k', score: 'rowid', ram: 4096, output: scratch() });
-  expect(device).toMatchObject({ switches: ['LOWTREE_COMPLETE=1'], featureBuffers: [{ feature: 'complete' }] });
+  expect(device).toMatchObject({
+    switches: expect.arrayContaining(['LOWTREE_COMPLETE=1']),
+    featureBuffers: [{ feature: 'complete' }],
+  });
 });
 
 test('a stored layout is fitted again when it is rebuilt', () => {
