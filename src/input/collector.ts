@@ -5,7 +5,7 @@ import type { Entries } from '../entries/entries.js';
 import type { KeyCollector } from '../entries/key-collector.js';
 import type { Neighbours } from '../entries/neighbours.js';
 import { free } from '../entries/free.js';
-import { ScoreCollector } from '../entries/scores.js';
+import { ScoreCollector } from '../entries/score-collector.js';
 import { KeySorter } from '../entries/sort-keys.js';
 import { ValueCollector } from '../entries/value-collector.js';
 import { placeValues, sortValues } from '../entries/values.js';
