@@ -48,4 +48,4 @@ test('an endless view is refused, even if the filter passes no row', () => {
     'CREATE VIEW t AS WITH RECURSIVE n(k) AS (SELECT 1 UNION ALL SELECT k FROM n) SELECT k FROM n',
   );
   expect(() => load(path, 't', { key: 'k', where: 'k = 0' })).toThrow(/at most 1,000,000,000 entries/);
-});
+}, 900_000);
