@@ -49,7 +49,8 @@ async function installLocally(cwd, specifier) {
 
   cpSync(CONSUMERS, cwd, { recursive: true });
   const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
-  await run(cwd, join(root, 'node_modules/.bin/tsc'), ...flags, ...readdirSync(CONSUMERS));
+  const programs = readdirSync(CONSUMERS).filter((name) => name.endsWith('.ts'));
+  await run(cwd, join(root, 'node_modules/.bin/tsc'), ...flags, ...programs);
 }
 
 async function installGlobally(cwd, specifier) {
