@@ -203,8 +203,7 @@ function askTable<Result>(
     name: requireString("the table's name", table),
     command: 'build',
     operands: [sourceName(database), table],
-    // build has no --no-dense.
-    options: { ...optionsAmong(options, LAYOUT_KINDS), dense: options.dense || undefined },
+    options: optionsAmong(options, LAYOUT_KINDS),
   };
   const output = openOutput(options, database);
   try {

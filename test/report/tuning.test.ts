@@ -95,6 +95,14 @@ test.skipIf(process.platform === 'win32')(
   },
 );
 
+test("a table's command keeps --no-dense, without which forms would make it dense", () => {
+  const [output, forms] = [scratch('.html'), scratch('.txt')];
+  writeFileSync(forms, 'boats\tboat\n');
+  const path = database("CREATE TABLE t(k, v); INSERT INTO t VALUES ('boat', 'a vessel')");
+  tune(path, 't', { ...COLUMNS, forms: [forms], dense: false, output, onNotice() {} });
+  expect(choicesOf(output)[0].command).toContain(' --no-dense ');
+});
+
 test.each([
   ['C:\\data\\words.txt', 'C:\\data\\words.txt'],
   ["José's a,b.txt", `"José's a,b.txt"`],
